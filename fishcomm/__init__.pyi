@@ -1,0 +1,53 @@
+# The public names. `lazy_loader` reads this file, and imports each on first use.
+
+from . import plots as plots
+from .analysis.food_web import food_web as food_web
+from .analysis.summary import summarise as summarise
+from .biology.curves import ByAge as ByAge
+from .biology.curves import ByGroup as ByGroup
+from .biology.curves import Constant as Constant
+from .biology.curves import KnifeEdge as KnifeEdge
+from .biology.curves import Logistic as Logistic
+from .biology.curves import PowerOfWeight as PowerOfWeight
+from .biology.fish import Fish as Fish
+from .biology.growth import LengthWeight as LengthWeight
+from .biology.growth import VonBertalanffy as VonBertalanffy
+from .biology.growth import YearsInGroups as YearsInGroups
+from .biology.preference import BoxPreference as BoxPreference
+from .biology.preference import LogNormalPreference as LogNormalPreference
+from .community.cohorts import Cohort as Cohort
+from .community.community import Community as Community
+from .community.fleet import Fleet as Fleet
+from .community.links import PredationLink as PredationLink
+from .community.size_groups import SizeGroup as SizeGroup
+from .community.species import Species as Species
+from .engine.commits import Die as Die
+from .engine.commits import MoveUp as MoveUp
+from .engine.process import BoundProcess as BoundProcess
+from .engine.process import Contributions as Contributions
+from .engine.process import Process as Process
+from .engine.result import Result as Result
+from .engine.result import Solver as Solver
+from .engine.scheduler import Phase as Phase
+from .engine.scheduler import Scheduler as Scheduler
+from .engine.state import State as State
+from .io.results import open_result as open_result
+from .io.scenario import Scenario as Scenario
+from .io.scenario import load_scenario as load_scenario
+from .processes.fishing import Fishing as Fishing
+from .processes.growth import Ageing as Ageing
+from .processes.mortality import BackgroundMortality as BackgroundMortality
+from .processes.noise import RecruitmentNoise as RecruitmentNoise
+from .processes.ratio_predation import RatioDependentPredation as RatioDependentPredation
+from .processes.schedules import age_structured as age_structured
+from .processes.spawning import SaturatingSpawning as SaturatingSpawning
+from .report.output import save_result as save_result
+from .solvers.time_stepping import Simulation as Simulation
+from .solvers.time_stepping import TimeStepping as TimeStepping
+from .solvers.time_stepping import continue_run as continue_run
+from .support.errors import ConvergenceError as ConvergenceError
+from .support.errors import FishcommWarning as FishcommWarning
+from .support.errors import InputError as InputError
+from .support.forms import register as register
+
+__version__: str

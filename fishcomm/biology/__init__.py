@@ -1,0 +1,1 @@
+"""Curves: growth, maturity, mortality, recruitment, selectivity and prey preference."""

@@ -1,0 +1,1 @@
+"""The description of a community: its species, size groups, links and fleets."""

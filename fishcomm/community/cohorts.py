@@ -1,0 +1,94 @@
+"""How a species' life is divided into stages."""
+
+import math
+
+import attrs
+import numpy as np
+
+from fishcomm.biology.curves import TIE
+from fishcomm.biology.fish import Fish, Grid
+from fishcomm.biology.growth import GrowthCurve, YearsInGroups
+from fishcomm.community.species import Species
+from fishcomm.support.arrays import Floats, Ints
+from fishcomm.support.errors import InputError, located, unknown
+from fishcomm.support.fields import COUNT, POSITIVE, label, quantity
+
+
+@attrs.frozen
+class Cohort:
+    """The fish of one species at one stage: an age, or a size class counted from 1."""
+
+    species: str = label()
+    stage: int = quantity("", COUNT)
+    size_group: str = label()
+    weight: float = quantity("g", POSITIVE)
+    length: float = quantity("cm", POSITIVE)
+
+
+def stages_of(species: Species, grid: Grid, stages: str) -> Fish:
+    """The species at each of its ages, or in each size group that it grows through."""
+    growth = species.growth
+    with located(f"Species {species.name!r}"):
+        if isinstance(growth, YearsInGroups):
+            if stages != "age":
+                raise InputError("its growth is years in size groups, which needs a community staged by age.")
+            return _by_table(species, growth, grid)
+        return _by_age(species, growth, grid) if stages == "age" else _by_size(species, growth, grid)
+
+
+def _by_table(species: Species, growth: YearsInGroups, grid: Grid) -> Fish:
+    for name in growth.years:
+        if name not in grid.names:
+            raise unknown("size group", name, grid.names)
+    group = np.repeat(np.arange(len(grid.names)), [growth.years.get(name, 0) for name in grid.names])
+    return _fish(species, grid, group, grid.size[group], age=np.arange(1.0, len(group) + 1))
+
+
+def _by_age(species: Species, growth: GrowthCurve, grid: Grid) -> Fish:
+    if species.lifespan is None:
+        raise InputError("lifespan is missing. In a community staged by age, give its last age in years.")
+    age = np.arange(1.0, species.lifespan + 1)
+    length = growth.length_at(age)
+    if not length.min() > 0:
+        raise InputError(f"its growth curve gives a length of {length.min():g} cm. Lower t0 to below 1 year.")
+    size = length if grid.measure == "length" else species.length_weight.weight(length)
+    group = np.searchsorted(grid.lower, size, side="right") - 1
+    outside = (group < 0) | (size > grid.upper[group])
+    if outside.any():
+        raise InputError(
+            f"at age {age[outside][0]:g} its {grid.measure} is {size[outside][0]:.4g}, which lies in no size "
+            "group. Widen the groups so that they hold every age."
+        )
+    return _fish(species, grid, group, size, age)
+
+
+def _by_size(species: Species, growth: GrowthCurve, grid: Grid) -> Fish:
+    by_length = grid.measure == "length"
+    largest, unit = (species.asymptotic_length, "cm") if by_length else (species.asymptotic_weight, "g")
+    if not grid.lower[0] < largest <= grid.upper[-1] * (1 + TIE):
+        raise InputError(
+            f"its asymptotic {grid.measure} is {largest:g} {unit}, outside the size groups "
+            f"({grid.lower[0]:g} to {grid.upper[-1]:g} {unit}). Widen them, or check the unit."
+        )
+    count = int(np.searchsorted(grid.lower, largest * (1 - TIE)))
+    size = grid.size[:count].copy()
+    # The last class ends at the asymptotic size, and its fish keep their place within it.
+    lower, upper = grid.lower[count - 1], grid.upper[count - 1]
+    size[-1] = lower + (size[-1] - lower) * min(1.0, (largest - lower) / (upper - lower))
+    age = growth.age_at(size if by_length else species.length_weight.length(size))
+    return _fish(species, grid, np.arange(count), size, age)
+
+
+def _fish(species: Species, grid: Grid, group: Ints, size: Floats, age: Floats) -> Fish:
+    convert = species.length_weight
+    return Fish(
+        species=species.name,
+        weight=convert.weight(size) if grid.measure == "length" else size,
+        length=size if grid.measure == "length" else convert.length(size),
+        age=age,
+        asymptotic_length=species.asymptotic_length,
+        k=getattr(species.growth, "k", math.nan),
+        length_weight=convert,
+        group=group,
+        grid=grid,
+    )

@@ -1,0 +1,221 @@
+"""A community: species, size groups, who eats whom, and the fleets that fish them."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from fishcomm.biology.fish import Fish, Grid
+from fishcomm.biology.preference import Preference
+from fishcomm.community.cohorts import Cohort, stages_of
+from fishcomm.community.fleet import Fleet
+from fishcomm.community.links import PredationLink
+from fishcomm.community.size_groups import SizeGroup, grid_of
+from fishcomm.community.species import Species
+from fishcomm.support import limits
+from fishcomm.support.arrays import Floats
+from fishcomm.support.errors import InputError, Problems, suggest, unknown
+from fishcomm.support.fields import NON_NEGATIVE, all_different, choice
+from fishcomm.support.forms import part
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def _several(value: Any) -> tuple[Any, ...]:
+    return tuple(value) if isinstance(value, Iterable) else (value,)
+
+
+def _rows(value: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float]]:
+    return {predator: dict(row) for predator, row in value.items()}
+
+
+@attrs.frozen(kw_only=True)
+class Community:
+    """Everything that is the case about a community, whichever processes and solver it meets.
+
+    Attributes:
+        stages: "age" for yearly cohorts, or "size" if each size group is a stage.
+        links: predation between size groups, written by hand.
+        size_rule: links all groups by the ratio of predator to prey weight.
+        interaction: `{predator: {prey: strength}}` by species, multiplying every link. A pair left out has 1.
+    """
+
+    species: tuple[Species, ...] = attrs.field(converter=_several)
+    size_groups: tuple[SizeGroup, ...] = attrs.field(converter=_several)
+    stages: str = choice("age", "size", default="age")
+    links: tuple[PredationLink, ...] = attrs.field(default=(), converter=_several)
+    size_rule: Preference | None = part("preference", default=None)
+    interaction: Mapping[str, Mapping[str, float]] = attrs.field(factory=dict, converter=_rows)
+    fleets: tuple[Fleet, ...] = attrs.field(default=(), converter=_several)
+
+    def __attrs_post_init__(self) -> None:
+        self._check_members()
+        problems = Problems()
+        self._check_names(problems)
+        with problems.gathered():
+            limits.within(
+                "cohorts",
+                len(self.species) * max(len(fish.weight) for fish in self.fish),
+                limits.COHORTS,
+                "Use fewer species or wider size groups.",
+            )
+        problems.raise_any()
+
+    def __str__(self) -> str:
+        rule = " and a size rule" if self.size_rule else ""
+        return (
+            f"Community of {len(self.species)} species, staged by {self.stages}, in {len(self.size_groups)} size "
+            f"groups; {len(self.links)} links{rule}; {len(self.fleets)} fleets"
+        )
+
+    def __getitem__(self, name: str) -> Species:
+        return self.species[self.index(name)]
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(species.name for species in self.species)
+
+    @cached_property
+    def grid(self) -> Grid:
+        return grid_of(self.size_groups)
+
+    @cached_property
+    def fish(self) -> tuple[Fish, ...]:
+        """Each species at each of its stages."""
+        grid, problems, fish = self.grid, Problems(), []
+        for species in self.species:
+            with problems.gathered():
+                fish.append(stages_of(species, grid, self.stages))
+        problems.raise_any()
+        return tuple(fish)
+
+    def index(self, name: str) -> int:
+        if name not in self.names:
+            raise unknown("species", name, self.names)
+        return self.names.index(name)
+
+    def cohorts(self) -> list[Cohort]:
+        return [
+            Cohort(
+                species=fish.species,
+                stage=1 + (place if self.stages == "age" else int(group)),
+                size_group=self.grid.names[group],
+                weight=float(fish.weight[place]),
+                length=float(fish.length[place]),
+            )
+            for fish in self.fish
+            for place, group in enumerate(fish.group)
+        ]
+
+    def graph(self, level: str = "size group", *, min_preference: float = 0.0) -> "nx.DiGraph[Any]":
+        """Edges from predator to prey, between each "size group", "species" or "cohort".
+
+        An edge's `preference` is the strongest between any two cohorts that it joins.
+        """
+        from fishcomm.community.graph import link_graph  # networkx is slow to import
+
+        return link_graph(self, level, min_preference)
+
+    def with_species(self, *added: Species) -> "Community":
+        return attrs.evolve(self, species=(*self.species, *added))
+
+    def changing_species(self, name: str, **changes: Any) -> "Community":
+        """A community in which one species has other values for the named fields."""
+        for field in changes:
+            if field not in attrs.fields_dict(Species):
+                raise unknown("species field", field, attrs.fields_dict(Species))
+        changed = attrs.evolve(self[name], **changes)
+        return attrs.evolve(self, species=[changed if s.name == name else s for s in self.species])
+
+    def without_species(self, name: str) -> "Community":
+        """A community without the species, in which no link, interaction or fleet names it."""
+        self.index(name)
+        return attrs.evolve(
+            self,
+            species=[species for species in self.species if species.name != name],
+            links=[link.without_species(name) for link in self.links],
+            interaction={
+                predator: {prey: strength for prey, strength in row.items() if prey != name}
+                for predator, row in self.interaction.items()
+                if predator != name
+            },
+            fleets=[fleet.without_species(name) for fleet in self.fleets],
+        )
+
+    def with_links(self, *added: PredationLink) -> "Community":
+        return attrs.evolve(self, links=(*self.links, *added))
+
+    def without_link(self, predator: str, prey: str) -> "Community":
+        """A community in which one size group does not eat another, whether by hand or by the rule."""
+        links = [link for link in self.links if (link.predator, link.prey) != (predator, prey)]
+        if any(self.size_rule_of(species) for species in self.species):
+            links.append(PredationLink(predator, prey, preference=0.0))
+        elif len(links) == len(self.links):
+            raise unknown("link", f"{predator} → {prey}", map(str, self.links))
+        return attrs.evolve(self, links=links)
+
+    def with_fleets(self, *added: Fleet) -> "Community":
+        return attrs.evolve(self, fleets=(*self.fleets, *added))
+
+    def size_rule_of(self, predator: Species) -> Preference | None:
+        return predator.prey_preference or self.size_rule
+
+    def interaction_of(self, predator: Species) -> Floats:
+        """How strongly the predator meets each species."""
+        if not predator.eats_fish:
+            return np.zeros(len(self.species))
+        if row := self.interaction.get(predator.name):
+            return np.array([row.get(prey, 1.0) for prey in self.names], dtype=float)
+        return np.ones(len(self.species))
+
+    def weight_for_rule(self, fish: Fish) -> Floats:
+        """The weights that a size rule compares: a size class's own, or that of an age's size group."""
+        return self.grid.size[fish.group] if self.stages == "age" else fish.weight
+
+    def _check_members(self) -> None:
+        members = {"species": Species, "size_groups": SizeGroup, "links": PredationLink, "fleets": Fleet}
+        for field, kind in members.items():
+            for member in getattr(self, field):
+                if not isinstance(member, kind):
+                    raise InputError(f"Community: {field} holds {member!r}. Give {kind.__name__} objects.")
+        if self.size_rule is not None and not callable(self.size_rule):
+            raise InputError(
+                f"Community: size_rule is {self.size_rule!r}. Give a function of the weight ratio."
+            )
+        if not self.species:
+            raise InputError("A community needs at least one species.")
+        limits.within("species", len(self.species), limits.SPECIES, "Pool similar species.")
+        if self.stages == "age" and self.grid.measure != "weight":
+            raise InputError(
+                "The size groups are by length, and the community is staged by age. "
+                'Give the groups by weight, or set stages="size".'
+            )
+        all_different("species", self.names)
+        all_different("fleet", (fleet.name for fleet in self.fleets))
+
+    def _check_names(self, problems: Problems) -> None:
+        def check(place: str, kind: str, given: Iterable[str], known: Mapping[str, None]) -> None:
+            for name in given:
+                if name not in known:
+                    problems.add(f"{place} names the unknown {kind} {name!r}. {suggest(name, known)}")
+
+        species, groups = dict.fromkeys(self.names), dict.fromkeys(self.grid.names)
+        for link in self.links:
+            check(f"Link {link}", "size group", (link.predator, link.prey), groups)
+            check(
+                f"Link {link}",
+                "species",
+                (*(link.predator_species or ()), *(link.prey_species or ())),
+                species,
+            )
+        for fleet in self.fleets:
+            check(f"Fleet {fleet.name!r}", "species", fleet.named_species, species)
+        for predator, row in self.interaction.items():
+            check("The interaction", "species", (predator, *row), species)
+            for prey, strength in row.items():
+                if strength not in NON_NEGATIVE:
+                    with problems.gathered():
+                        NON_NEGATIVE.check(f"The interaction of {predator!r} with {prey!r}", strength)

@@ -1,0 +1,89 @@
+"""A fleet: what it catches, and how hard it fishes in each year."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from fishcomm.biology.curves import Constant, as_curve, evaluate
+from fishcomm.biology.fish import Curve, Fish
+from fishcomm.support.arrays import Floats, Ints
+from fishcomm.support.errors import InputError, located
+from fishcomm.support.fields import NON_NEGATIVE, WHOLE, label, quantities
+from fishcomm.support.forms import part
+
+BySpecies = Curve | Mapping[str, Curve]
+
+
+def _curves(value: Any) -> Any:
+    if hasattr(value, "items"):
+        return {species: as_curve(curve) for species, curve in value.items()}
+    return as_curve(value)
+
+
+@attrs.frozen(kw_only=True)
+class Fleet:
+    """Fishing mortality per year is `effort * catchability * selectivity`.
+
+    Attributes:
+        selectivity, catchability: a curve or a number for all species, or a mapping from species to one.
+            A species that a mapping leaves out is not caught.
+        effort: a constant, or a mapping from year to effort. Each value holds from the start of its year
+            until the next year given; before the first, the fleet does not fish.
+    """
+
+    name: str = label()
+    selectivity: BySpecies = part("curve", default=Constant(1.0), converter=_curves)
+    catchability: BySpecies = part("curve", default=Constant(1.0), converter=_curves)
+    effort: float | Mapping[int, float] = quantities("", NON_NEGATIVE, default=1.0)
+
+    def __attrs_post_init__(self) -> None:
+        with located(f"Fleet {self.name!r}"):
+            if isinstance(self.effort, tuple):
+                raise InputError("effort is a list. Give one number, or a mapping from year to effort.")
+            for year in self.effort_years:
+                WHOLE.check("a year of effort", year)
+            for role in ("selectivity", "catchability"):
+                given = getattr(self, role)
+                for curve in given.values() if isinstance(given, Mapping) else (given,):
+                    if not callable(curve):
+                        raise InputError(f"{role} holds {curve!r}. Give a number or a curve.")
+
+    @property
+    def effort_years(self) -> Iterable[int]:
+        """The years in which effort changes."""
+        return self.effort.keys() if isinstance(self.effort, Mapping) else ()
+
+    @property
+    def named_species(self) -> list[str]:
+        mappings = [given for given in (self.selectivity, self.catchability) if isinstance(given, Mapping)]
+        return [species for mapping in mappings for species in mapping]
+
+    def effort_in(self, years: Ints) -> Floats:
+        if not isinstance(self.effort, Mapping):
+            return np.full(len(years), float(self.effort))
+        changes = sorted(self.effort)
+        levels = np.array([0.0, *(self.effort[year] for year in changes)])
+        return levels[np.searchsorted(changes, years, side="right")]
+
+    def mortality_per_effort(self, fish: Fish) -> Floats | None:
+        """Per year at each stage; None if the fleet does not take the species."""
+        selectivity, catchability = (
+            given.get(fish.species) if isinstance(given, Mapping) else given
+            for given in (self.selectivity, self.catchability)
+        )
+        if selectivity is None or catchability is None:
+            return None
+        selected = evaluate(selectivity, fish, f"selectivity of fleet {self.name!r}")
+        return selected * evaluate(catchability, fish, f"catchability of fleet {self.name!r}")
+
+    def without_species(self, name: str) -> "Fleet":
+        def others(given: BySpecies) -> BySpecies:
+            if not isinstance(given, Mapping):
+                return given
+            return {species: curve for species, curve in given.items() if species != name}
+
+        return attrs.evolve(
+            self, selectivity=others(self.selectivity), catchability=others(self.catchability)
+        )

@@ -1,0 +1,102 @@
+"""A species: one life history, made of replaceable curves."""
+
+import math
+
+import attrs
+
+from fishcomm.biology.curves import Threshold, as_curve
+from fishcomm.biology.fish import Curve
+from fishcomm.biology.growth import GrowthCurve, LengthWeight, YearsInGroups
+from fishcomm.biology.preference import Preference
+from fishcomm.support import limits
+from fishcomm.support.errors import InputError, located
+from fishcomm.support.fields import COUNT, NON_NEGATIVE, WHOLE, choice, label, quantities, quantity
+from fishcomm.support.forms import part
+
+
+@attrs.frozen(kw_only=True)
+class Species:
+    """A life history. A curve is any function of `Fish`; a plain number is a constant one.
+
+    Attributes:
+        maturity: the share of fish that are mature.
+        fecundity: eggs a year from each mature fish.
+        mortality: background mortality per year, apart from modelled predation and fishing.
+        lifespan: the last age in a community staged by age, unless `growth` sets it.
+        eats_fish: False for a species that lives on other food at every size.
+        prey_preference: replaces the community's size rule for this predator.
+        initial_numbers: the fish in every stage, or in each from the first. By default, one in each.
+        arrival_year: the year in which an invader appears with its initial numbers.
+    """
+
+    name: str = label()
+    growth: GrowthCurve | YearsInGroups = part("growth")
+    length_weight: LengthWeight = LengthWeight()
+    maturity: Curve | None = part("curve", default=None, converter=as_curve)
+    fecundity: Curve | None = part("curve", default=None, converter=as_curve)
+    mortality: Curve | None = part("curve", default=None, converter=as_curve)
+    lifespan: int | None = quantity("yr", COUNT, default=None)
+    habitat: str = choice("demersal", "pelagic", default="demersal")
+    eats_fish: bool = True
+    prey_preference: Preference | None = part("preference", default=None)
+    initial_numbers: float | tuple[float, ...] | None = quantities("fish", NON_NEGATIVE, default=None)
+    arrival_year: int | None = quantity("", WHOLE, default=None)
+    common_name: str = ""
+    scientific_name: str = ""
+
+    def __attrs_post_init__(self) -> None:
+        with located(f"Species {self.name!r}"):
+            self._check_parts()
+            self._check_lifespan()
+            self._check_maturity()
+
+    @property
+    def asymptotic_length(self) -> float:
+        """In cm; NaN where growth is a table of size groups."""
+        return getattr(self.growth, "asymptotic_length", math.nan)
+
+    @property
+    def asymptotic_weight(self) -> float:
+        return self.length_weight.weight(self.asymptotic_length)
+
+    @property
+    def last_age(self) -> int | None:
+        return sum(self.growth.years.values()) if isinstance(self.growth, YearsInGroups) else self.lifespan
+
+    def _check_parts(self) -> None:
+        if not isinstance(self.growth, YearsInGroups) and not hasattr(self.growth, "age_at"):
+            raise InputError(
+                f"growth is {self.growth!r}. Give VonBertalanffy(...), YearsInGroups(...), or an object "
+                "with asymptotic_length, length_at and age_at."
+            )
+        if not isinstance(self.length_weight, LengthWeight):
+            raise InputError(f"length_weight is {self.length_weight!r}. Give LengthWeight(a, b).")
+        for role in ("maturity", "fecundity", "mortality", "prey_preference"):
+            curve = getattr(self, role)
+            if curve is not None and not callable(curve):
+                raise InputError(f"{role} is {curve!r}. Give a curve, which is anything that can be called.")
+
+    def _check_lifespan(self) -> None:
+        if self.lifespan not in (None, self.last_age):
+            raise InputError(
+                f"lifespan is {self.lifespan} years, but the years in its size groups sum to {self.last_age}. "
+                "Leave lifespan out, or make the two agree."
+            )
+        limits.within("years of life", self.last_age or 0, limits.STAGES, "Check the unit.")
+
+    def _check_maturity(self) -> None:
+        if not isinstance(self.maturity, Threshold):
+            return
+        age, last_age = self.maturity.age, self.last_age
+        if age is not None and last_age is not None and age > last_age:
+            raise InputError(
+                f"maturity.age is {age:g}, past its last age ({last_age}), so it would never spawn. "
+                "Lower the age, or lengthen its life."
+            )
+        for measure, unit in (("length", "cm"), ("weight", "g")):
+            size, limit = getattr(self.maturity, measure), getattr(self, f"asymptotic_{measure}")
+            if size is not None and size >= limit:
+                raise InputError(
+                    f"maturity.{measure} is {size:g} {unit}, not below the asymptotic {measure} "
+                    f"({limit:g} {unit}). Lower it, or check that both are in {unit}."
+                )

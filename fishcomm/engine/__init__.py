@@ -1,0 +1,1 @@
+"""What runs a community: its arrays, the process protocol, the scheduler and results."""

@@ -1,0 +1,61 @@
+"""What a commit rule works with: the numbers, the contributions that are due, and the ledger."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Protocol
+
+import attrs
+import numpy as np
+
+from fishcomm.engine.layout import Layout
+from fishcomm.engine.process import Call
+from fishcomm.engine.state import Clock
+from fishcomm.support.arrays import Floats
+
+OLD_AGE = "old age"
+
+
+@attrs.frozen
+class Books:
+    """A commit rule changes `numbers`, and adds every fish that it removes or adds to the ledger."""
+
+    layout: Layout
+    clock: Clock
+    phase: str
+    dt: float
+    numbers: Floats
+    contributions: Mapping[str, Floats]  # by kind, with a row for each process
+    deaths: Floats  # [process, species, stage], row for row with the hazards
+    aged_out: Floats  # [species, stage]
+    born: Floats  # [species]
+    preparations: list[Call] = attrs.field(factory=list)  # run just before the rule's own calls
+
+    def total(self, kind: str) -> Floats:
+        """An array that holds the sum over the processes whenever the rule's calls run."""
+        rows = self.contributions[kind]
+        if len(rows) == 1:
+            only: Floats = rows[0]
+            return only
+        total = np.zeros(rows.shape[1:])
+        if len(rows):
+            self.preparations.append(partial(np.add.reduce, rows, 0, None, total))
+        return total
+
+    def recruits(self) -> Floats:
+        """As `total`, with the anomalies applied."""
+        expected = self.total("recruits")
+        if not len(self.contributions["recruit_anomaly"]):
+            return expected
+        anomaly, actual = self.total("recruit_anomaly"), np.zeros_like(expected)
+        self.preparations.append(lambda: np.multiply(expected, np.exp(anomaly), out=actual))
+        return actual
+
+
+class Commit(Protocol):
+    """How a phase turns contributions into new numbers."""
+
+    @property
+    def takes(self) -> tuple[str, ...]:
+        """The kinds of contribution that it uses up."""
+
+    def bind(self, books: Books) -> Sequence[Call]: ...

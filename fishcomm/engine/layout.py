@@ -1,0 +1,101 @@
+"""A community laid out once as `[species, stage]` arrays."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fishcomm.biology.curves import evaluate
+from fishcomm.biology.fish import Curve
+from fishcomm.community.community import Community
+from fishcomm.community.species import Species
+from fishcomm.support.arrays import Flags, Floats, Ints, read_only
+from fishcomm.support.errors import InputError
+
+T = TypeVar("T")
+
+
+class Layout:
+    """Species `i` lives in the stages from `first[i]` up to, but not including, `stop[i]`.
+
+    Sizes and ages repeat their nearest value outside that range, so that any formula stays finite there.
+    """
+
+    def __init__(self, community: Community) -> None:
+        self.community = community
+        by_size = community.stages == "size"
+        self.first: Ints = np.array([fish.group[0] if by_size else 0 for fish in community.fish])
+        counts = np.array([len(fish.group) for fish in community.fish])
+        self.stop: Ints = self.first + counts
+        self.shape = (len(counts), len(community.size_groups) if by_size else int(counts.max()))
+        since_first = np.arange(self.shape[1]) - self.first[:, None]
+        self.live: Flags = (since_first >= 0) & (since_first < counts[:, None])
+        self._nearest_cohort = (np.cumsum(counts) - counts)[:, None] + np.clip(
+            since_first, 0, counts[:, None] - 1
+        )
+        self.group: Ints = np.concatenate([fish.group for fish in community.fish])[self._nearest_cohort]
+        self.weight = self._padded(fish.weight for fish in community.fish)
+        self._shared: dict[Callable[[Layout], Any], Any] = {}
+
+    @cached_property
+    def length(self) -> Floats:
+        return self._padded(fish.length for fish in self.community.fish)
+
+    @cached_property
+    def age(self) -> Floats:
+        return self._padded(fish.age for fish in self.community.fish)
+
+    @cached_property
+    def maturity(self) -> Floats:
+        return read_only(self.curves("maturity", lambda species: species.maturity, most=1.0))
+
+    @cached_property
+    def width(self) -> Floats:
+        """How far a fish must grow to leave each stage: a year, or its size group's width."""
+        grid = self.community.grid
+        return np.ones(self.shape[1]) if self.community.stages == "age" else grid.upper - grid.lower
+
+    def shared(self, build: "Callable[[Layout], T]") -> T:
+        """`build(self)`, worked out only for the first process that asks."""
+        if build not in self._shared:
+            self._shared[build] = build(self)
+        return cast(T, self._shared[build])
+
+    def fill(self, rows: Iterable[ArrayLike | None]) -> Floats:
+        """An array with each species' values in its own stages, and 0 elsewhere."""
+        array = np.zeros(self.shape)
+        for row, values, first, stop in zip(array, rows, self.first, self.stop, strict=True):
+            if values is not None:
+                row[first:stop] = values
+        return array
+
+    def curves(self, role: str, curve_of: Callable[[Species], Curve | None], most: float = np.inf) -> Floats:
+        """Each species' curve at its stages; 0 for a species that has none."""
+        curves = map(curve_of, self.community.species)
+        return self.fill(
+            None if curve is None else evaluate(curve, fish, role, most)
+            for curve, fish in zip(curves, self.community.fish, strict=True)
+        )
+
+    def initial_numbers(self) -> Floats:
+        return self.fill(
+            _initial_numbers(species, len(fish.group))
+            for species, fish in zip(self.community.species, self.community.fish, strict=True)
+        )
+
+    def _padded(self, rows: Iterable[Floats]) -> Floats:
+        return read_only(np.concatenate(list(rows))[self._nearest_cohort])
+
+
+def _initial_numbers(species: Species, stages: int) -> ArrayLike:
+    given = species.initial_numbers
+    if not isinstance(given, tuple):
+        return 1.0 if given is None else given
+    if any(given[stages:]):
+        raise InputError(
+            f"Species {species.name!r}: initial_numbers has fish in stage {len(np.trim_zeros(given, 'b'))}, but "
+            f"the species has only {stages} stages. Give at most {stages} values."
+        )
+    return (*given[:stages], *[0.0] * (stages - len(given)))

@@ -1,0 +1,165 @@
+"""The one protocol that every biological rule follows."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Protocol
+
+import attrs
+import numpy as np
+
+from fishcomm.engine.state import CHANGING, FIXED, YEARLY, State
+from fishcomm.support.arrays import Floats
+from fishcomm.support.errors import InputError, located, unknown
+
+if TYPE_CHECKING:
+    from fishcomm.engine.preferences import Preferences
+
+Call = Callable[[], object]
+
+
+@attrs.frozen
+class Kind:
+    """A kind of contribution. Those of one kind add up, whichever processes make them."""
+
+    by_stage: bool
+    signed: bool = False
+
+
+KINDS = {
+    "hazard": Kind(by_stage=True),
+    "growth": Kind(by_stage=True),
+    "recruits": Kind(by_stage=False),
+    "recruit_anomaly": Kind(by_stage=False, signed=True),
+}
+
+
+class Contributions:
+    """The arrays that one process fills: those that it names in `writes`, and no others.
+
+    Attributes:
+        hazard: `[species, stage]` instantaneous mortality, per year.
+        growth: `[species, stage]` cm or g per year, as the size groups are measured; 1 for a year of age.
+        recruits: `[species]` fish per year that enter the first stage.
+        recruit_anomaly: `[species]` the logarithm of a factor on the recruits.
+    """
+
+    hazard: Floats
+    growth: Floats
+    recruits: Floats
+    recruit_anomaly: Floats
+
+    def __init__(self, writer: str, arrays: Mapping[str, Floats]) -> None:
+        self.__dict__.update(arrays, _writer=writer, arrays=arrays, hunt=None)
+
+    if TYPE_CHECKING:
+        arrays: Mapping[str, Floats]
+        hunt: "Hunt | None"
+        _writer: str
+    else:
+
+        def __getattr__(self, name: str) -> Floats:
+            if name in KINDS:
+                raise InputError(f"Process {self._writer!r} uses out.{name}. Add {name!r} to its `writes`.")
+            raise AttributeError(name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name not in KINDS:
+            raise unknown("kind of contribution", name, KINDS)
+        array = getattr(self, name)
+        try:
+            array[...] = value
+        except ValueError:
+            raise InputError(
+                f"Process {self._writer!r} sets out.{name} to shape {np.shape(value)}. Give shape {array.shape}."
+            ) from None
+
+    def hunts(self, preferences: "Preferences", effort: Floats, ration: Floats | None = None) -> None:
+        """Say who causes this process's hazard, so that diets and food webs can be worked out.
+
+        Each predator cohort is credited in proportion to its `effort` times its preference for the prey.
+        `ration` is all that one predator eats, in g a year, if the process knows it.
+        """
+        self.__dict__["hunt"] = Hunt(preferences, effort, ration)
+
+
+@attrs.frozen
+class Hunt:
+    preferences: "Preferences"
+    effort: Floats
+    ration: Floats | None
+
+
+class Process(Protocol):
+    """One biological rule. It reads the state and contributes; only the scheduler changes the state.
+
+    A process may also have:
+
+    - `name`, by default that of its class;
+    - `reads`, so that it is called only when one of those has changed;
+    - `phase`, by default the first that commits something that it writes;
+    - `cause`, under which its deaths are booked: "predation", "fishing", or by default its name;
+    - `applies_to(community)`, false where it has nothing to do;
+    - `outputs(history)`, more variables for the result.
+    """
+
+    @property
+    def writes(self) -> tuple[str, ...]: ...
+
+    def contribute(self, state: State, out: Contributions) -> None:
+        """Fill `out`, which starts at zero."""
+
+
+class BoundProcess(ABC):
+    """A process that works out once whatever never changes, and leaves only kernels for each step."""
+
+    @abstractmethod
+    def bind(self, state: State, out: Contributions) -> Sequence[Call]:
+        """The calls that overwrite `out` from the state's values at that moment."""
+
+    def contribute(self, state: State, out: Contributions) -> None:
+        for call in self.bind(state, out):
+            call()
+
+
+def name_of(process: Process) -> str:
+    return str(getattr(process, "name", type(process).__name__))
+
+
+def cause_of(process: Process) -> str:
+    return str(getattr(process, "cause", name_of(process)))
+
+
+def reads_of(process: Process) -> tuple[str, ...] | None:
+    """None if the process does not say, and so may read anything."""
+    return getattr(process, "reads", None)
+
+
+def check_declarations(process: Process) -> None:
+    if isinstance(process, type):
+        raise InputError(f"{process.__name__} is a class. Give an instance: {process.__name__}().")
+    with located(f"Process {name_of(process)!r}"):
+        if not callable(getattr(process, "contribute", None)):
+            raise InputError("it has no method contribute(state, out). Add one.")
+        writes, reads = getattr(process, "writes", None), reads_of(process)
+        if not isinstance(writes, tuple | list) or not writes:
+            raise InputError(f"writes is {writes!r}. Give a tuple, such as ('hazard',).")
+        if not isinstance(reads, tuple | list | None):
+            raise InputError(f"reads is {reads!r}. Give a tuple, such as ('numbers',).")
+        for kind in writes:
+            if kind not in KINDS:
+                raise unknown("kind of contribution", kind, KINDS)
+        for name in reads or ():
+            if name not in (*FIXED, *YEARLY, *CHANGING):
+                raise unknown("part of the state", name, (*FIXED, *YEARLY, *CHANGING))
+
+
+def check_contributions(state: State, out: Contributions) -> None:
+    """Refuse a value that would make numbers negative or not finite, naming the species that has it."""
+    for kind, array in out.arrays.items():
+        lowest = -np.finfo(float).max if KINDS[kind].signed else 0.0
+        if not (array.min() >= lowest and array.max() < np.inf):
+            place = tuple(np.argwhere(~((array >= lowest) & (array < np.inf)))[0])
+            raise InputError(
+                f"Process {out._writer!r} gives {state.community.names[place[0]]!r} a {kind} of {array[place]}. "
+                f"It must be finite{'' if KINDS[kind].signed else ' and not negative'}."
+            )

@@ -1,0 +1,194 @@
+"""Keeps the yearly states and flows of a run, and labels them."""
+
+import attrs
+import numpy as np
+
+from fishcomm.engine.assembly import Assembly
+from fishcomm.engine.layout import Layout
+from fishcomm.engine.result import Variable
+from fishcomm.support import limits
+from fishcomm.support.arrays import Floats, Ints
+from fishcomm.support.compiled import kernel
+from fishcomm.support.errors import InputError
+
+STAGE_MEANINGS = {"age": "age in years", "size": "size class"}
+
+
+@attrs.frozen
+class History:
+    """What a process's `outputs` is given. A year that was not run has NaN for its deaths."""
+
+    layout: Layout
+    years: Ints
+    numbers: Floats  # [year, species, stage], at the start of each year
+    deaths: Floats  # [year, species, stage], by this process during each year
+
+
+class Recorder:
+    """Each row holds the state at the start of a year, and the births and deaths during that year."""
+
+    def __init__(self, assembly: Assembly, rows: int) -> None:
+        self._assembly = assembly
+        self._causes = list(dict.fromkeys(assembly.causes))
+        self._cause_of_row = np.array([self._causes.index(cause) for cause in assembly.causes])
+        self._reporters = [member for member in assembly.members if hasattr(member.process, "outputs")]
+        self._by_stage = [member for member in self._reporters if member.deaths is not None]
+        species, stages = assembly.layout.shape
+        self._shapes = {
+            "numbers": (species, stages),
+            "flows": (2 * len(self._causes) + 1, species),  # deaths in fish, deaths in g, recruits
+            "deaths_by_stage": (len(self._by_stage), species, stages),
+            "arrivals": (species,),
+        }
+        self.years: list[int] = []
+        self._kept: dict[str, Floats] = {}
+        self._flows_known = 0
+        self._reserve(rows)
+
+    def open_year(self, year: int) -> None:
+        """Start a row with the present state."""
+        row = len(self.years)
+        if row == len(self._kept["numbers"]):
+            self._reserve(2 * row)
+        self._kept["numbers"][row] = self._assembly.numbers
+        self.years.append(year)
+
+    def close_year(self, year: int) -> None:
+        """Clear the ledger, into the year's row if it has one."""
+        assembly, row = self._assembly, len(self.years) - 1
+        if self.years[row] != year:
+            assembly.deaths[:] = assembly.born[:] = 0.0
+            return
+        for place, member in enumerate(self._by_stage):
+            self._kept["deaths_by_stage"][row, place] = member.deaths
+        layout = assembly.layout
+        _sum_ledger(
+            assembly.deaths, assembly.born, self._cause_of_row, layout.weight, layout.stop, self._flows, row
+        )
+        self._flows_known = row + 1
+
+    def note_arrival(self, species: int, count: float) -> None:
+        """Book fish that appear at the very end of the newest row's year."""
+        self._kept["arrivals"][len(self.years) - 1, species] += count
+
+    def variables(self, year_now: int) -> dict[str, Variable]:
+        """Everything so far, ending with the present state."""
+        added = self.years[-1] != year_now
+        if added:
+            self.open_year(year_now)
+        years = np.array(self.years)
+        kept = {name: array[: len(years)] for name, array in self._kept.items()}
+        if added:
+            self.years.pop()
+            kept["numbers"] = kept["numbers"].copy()  # the last row will be used again
+        for name in kept.keys() - {"numbers"}:
+            kept[name] = kept[name].copy()
+            kept[name][self._flows_known :] = np.nan
+        variables = _state_variables(self._assembly.layout, years, kept["numbers"]) | self._flow_variables(
+            kept
+        )
+        for member in self._reporters:
+            places = [place for place, other in enumerate(self._by_stage) if other is member]
+            deaths = kept["deaths_by_stage"][:, places[0]] if places else np.zeros_like(kept["numbers"])
+            history = History(self._assembly.layout, years, kept["numbers"], deaths)
+            variables |= member.process.outputs(history)  # type: ignore[attr-defined]
+        return variables
+
+    def _flow_variables(self, kept: dict[str, Floats]) -> dict[str, Variable]:
+        count = len(self._causes)
+        deaths, mass, recruits = kept["flows"][:, :count], kept["flows"][:, count:-1], kept["flows"][:, -1]
+
+        def mass_lost_to(cause: str) -> Floats:
+            return mass[:, self._causes.index(cause)] if cause in self._causes else recruits * 0.0
+
+        by_species, by_cause = ("year", "species"), ("year", "cause", "species")
+        return {
+            "cause": Variable(("cause",), np.array(self._causes), meaning="cause of death"),
+            "recruits": Variable(by_species, recruits, "fish", "recruits during the year"),
+            "arrivals": Variable(
+                by_species, kept["arrivals"], "fish", "invaders that arrive as the year ends"
+            ),
+            "deaths": Variable(by_cause, deaths, "fish", "deaths during the year"),
+            "death_biomass": Variable(by_cause, mass, "g", "weight of the fish that died during the year"),
+            "catch": Variable(by_species, mass_lost_to("fishing"), "g", "catch during the year"),
+            "eaten": Variable(
+                by_species, mass_lost_to("predation"), "g", "weight eaten by fish during the year"
+            ),
+        }
+
+    def _reserve(self, rows: int) -> None:
+        values = rows * sum(float(np.prod(shape)) for shape in self._shapes.values())
+        limits.fits_in_memory("The result", values, "Raise save_every to keep fewer years, or run fewer.")
+        for name, shape in self._shapes.items():
+            earlier, self._kept[name] = self._kept.get(name), np.zeros((rows, *shape))
+            if earlier is not None:
+                self._kept[name][: len(earlier)] = earlier
+        self._flows = self._kept["flows"]
+
+
+def _state_variables(layout: Layout, years: Ints, numbers: Floats) -> dict[str, Variable]:
+    community = layout.community
+    totals = _weighted_totals(numbers, layout.weight, layout.maturity, layout.stop)
+    if not np.isfinite(totals).all():
+        row, species = np.argwhere(~np.isfinite(totals).all(axis=0))[0]
+        raise InputError(
+            f"Species {community.names[species]!r} has grown past any number by year {years[row]}. "
+            "Nothing limits it: give it density-dependent recruitment or predators."
+        )
+
+    def by_cohort(values: Floats, unit: str, meaning: str) -> Variable:
+        return Variable(("species", "stage"), np.where(layout.live, values, np.nan), unit, meaning)
+
+    by_species = ("year", "species")
+    return {
+        "year": Variable(("year",), years),
+        "species": Variable(("species",), np.array(community.names)),
+        "stage": Variable(
+            ("stage",), np.arange(1, layout.shape[1] + 1), meaning=STAGE_MEANINGS[community.stages]
+        ),
+        "numbers": Variable(("year", "species", "stage"), numbers, "fish", "fish at the start of the year"),
+        "abundance": Variable(by_species, totals[0], "fish", "abundance"),
+        "biomass": Variable(by_species, totals[1], "g", "biomass"),
+        "ssb": Variable(by_species, totals[2], "g", "spawning stock biomass"),
+        "weight": by_cohort(layout.weight, "g", "weight of one fish"),
+        "length": by_cohort(layout.length, "cm", "length of one fish"),
+        "maturity": by_cohort(layout.maturity, "1", "share that is mature"),
+        "size_group_index": Variable(
+            ("species", "stage"),
+            np.where(layout.live, layout.group, -1),
+            meaning="place along size_group, or -1",
+        ),
+        "size_group": Variable(("size_group",), np.array(community.grid.names)),
+    }
+
+
+@kernel
+def _sum_ledger(
+    deaths: Floats, born: Floats, cause_of_row: Ints, weight: Floats, stop: Ints, flows: Floats, year: int
+) -> None:
+    causes = flows.shape[1] // 2
+    for i in range(len(stop)):
+        for row in range(len(deaths)):
+            count, mass = 0.0, 0.0
+            for j in range(stop[i]):
+                count += deaths[row, i, j]
+                mass += deaths[row, i, j] * weight[i, j]
+                deaths[row, i, j] = 0.0
+            flows[year, cause_of_row[row], i] += count
+            flows[year, causes + cause_of_row[row], i] += mass
+        flows[year, -1, i] = born[i]
+        born[i] = 0.0
+
+
+@kernel
+def _weighted_totals(numbers: Floats, weight: Floats, maturity: Floats, stop: Ints) -> Floats:
+    totals = np.empty((3, len(numbers), len(stop)))
+    for year in range(len(numbers)):
+        for i in range(len(stop)):
+            count, mass, mature = 0.0, 0.0, 0.0
+            for j in range(stop[i]):
+                count += numbers[year, i, j]
+                mass += numbers[year, i, j] * weight[i, j]
+                mature += numbers[year, i, j] * weight[i, j] * maturity[i, j]
+            totals[0, year, i], totals[1, year, i], totals[2, year, i] = count, mass, mature
+    return totals

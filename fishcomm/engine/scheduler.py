@@ -1,0 +1,154 @@
+"""The schedule: named phases, each with its processes and the rule that commits what they contribute."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import attrs
+
+from fishcomm.engine.books import Commit
+from fishcomm.engine.process import Process, check_declarations, name_of
+from fishcomm.support import limits
+from fishcomm.support.errors import InputError, unknown
+from fishcomm.support.fields import COUNT, all_different, choice, label, quantity
+from fishcomm.support.forms import part
+
+
+def _processes(given: Iterable[Process]) -> tuple[Process, ...]:
+    return tuple(given)
+
+
+@attrs.frozen
+class Phase:
+    """All of a phase's processes see the same state, so their order cannot matter.
+
+    A contribution that this phase's rule does not take waits for the next phase whose rule does.
+    """
+
+    name: str = label()
+    commit: Commit | None = part("commit", default=None)
+    processes: tuple[Process, ...] = part("process", default=(), converter=_processes)
+    when: str = choice("step", "year start", "year end", default="step")
+
+    def __attrs_post_init__(self) -> None:
+        for process in self.processes:
+            check_declarations(process)
+
+    @property
+    def takes(self) -> tuple[str, ...]:
+        return self.commit.takes if self.commit else ()
+
+
+def _phases(given: Iterable[Phase]) -> tuple[Phase, ...]:
+    return tuple(given)
+
+
+@attrs.frozen
+class Scheduler:
+    """The phases of one time step, in order. Print it to see them. Every change gives a new scheduler."""
+
+    phases: tuple[Phase, ...] = attrs.field(converter=_phases)
+    steps_per_year: int = quantity("", COUNT, default=1)
+
+    def __attrs_post_init__(self) -> None:
+        limits.within("steps a year", self.steps_per_year, limits.STEPS_PER_YEAR, "Use a longer step.")
+        all_different("phase", (phase.name for phase in self.phases))
+        all_different("process", map(name_of, self.processes))
+        for index, phase in enumerate(self.phases):
+            for process in phase.processes:
+                for kind in process.writes:
+                    if self.committer(kind, index) is None:
+                        raise InputError(
+                            f"Process {name_of(process)!r} writes {kind} in the phase {phase.name!r}, and no "
+                            "phase from there on commits that. Put it in an earlier phase, or add one that does."
+                        )
+
+    def __str__(self) -> str:
+        lines = [f"Scheduler with {self.steps_per_year} step{'s' * (self.steps_per_year > 1)} a year"]
+        for number, phase in enumerate(self.phases, start=1):
+            when = "" if phase.when == "step" else f", at {phase.when}"
+            lines.append(f"{number}. {phase.name}{when}")
+            lines += [f"     {name_of(process)} → {', '.join(process.writes)}" for process in phase.processes]
+            if phase.commit:
+                lines.append(f"     commit: {type(phase.commit).__name__}")
+        return "\n".join(lines)
+
+    def __getitem__(self, name: str) -> Process:
+        for process in self.processes:
+            if name_of(process) == name:
+                return process
+        raise unknown("process", name, map(name_of, self.processes))
+
+    @property
+    def processes(self) -> list[Process]:
+        return [process for phase in self.phases for process in phase.processes]
+
+    def committer(self, kind: str, start: int = 0) -> int | None:
+        """The place of the first phase from `start` on whose rule takes this kind of contribution."""
+        return next(
+            (index for index in range(start, len(self.phases)) if kind in self.phases[index].takes), None
+        )
+
+    def with_process(self, process: Process, phase: str | None = None) -> "Scheduler":
+        """Add a process to the named phase, or else to the first that commits something that it writes."""
+        check_declarations(process)
+        phase = phase or getattr(process, "phase", None)
+        if phase is None:
+            places = [place for kind in process.writes if (place := self.committer(kind)) is not None]
+            if not places:
+                raise InputError(
+                    f"No phase commits {' or '.join(process.writes)} for {name_of(process)!r}. Add one."
+                )
+            phase = self.phases[min(places)].name
+        return self.changing_phase(phase, processes=(*self.phases[self._place(phase)].processes, process))
+
+    def replacing_process(self, name: str, process: Process) -> "Scheduler":
+        return self._swapping(name, (process,))
+
+    def changing_process(self, name: str, **changes: Any) -> "Scheduler":
+        """Give other values to the named fields of a process that is an attrs class."""
+        process: Any = self[name]
+        fields = attrs.fields_dict(type(process)) if attrs.has(type(process)) else {}
+        for field in changes:
+            if field not in fields:
+                raise unknown(f"field of the process {name!r} called", field, fields)
+        return self.replacing_process(name, attrs.evolve(process, **changes))
+
+    def without_process(self, name: str) -> "Scheduler":
+        return self._swapping(name, ())
+
+    def with_phase(self, phase: Phase, *, before: str | None = None, after: str | None = None) -> "Scheduler":
+        """Insert a phase; at the end, if neither `before` nor `after` is given."""
+        if before is not None and after is not None:
+            raise InputError(f"Put the phase {phase.name!r} either before or after another, not both.")
+        place = len(self.phases)
+        if before is not None:
+            place = self._place(before)
+        elif after is not None:
+            place = self._place(after) + 1
+        return attrs.evolve(self, phases=(*self.phases[:place], phase, *self.phases[place:]))
+
+    def replacing_phase(self, name: str, phase: Phase) -> "Scheduler":
+        place = self._place(name)
+        return attrs.evolve(self, phases=(*self.phases[:place], phase, *self.phases[place + 1 :]))
+
+    def changing_phase(self, name: str, **changes: Any) -> "Scheduler":
+        """Give a phase another `commit`, `when` or `processes`."""
+        return self.replacing_phase(name, attrs.evolve(self.phases[self._place(name)], **changes))
+
+    def without_phase(self, name: str) -> "Scheduler":
+        place = self._place(name)
+        return attrs.evolve(self, phases=(*self.phases[:place], *self.phases[place + 1 :]))
+
+    def _place(self, name: str) -> int:
+        names = [phase.name for phase in self.phases]
+        if name not in names:
+            raise unknown("phase", name, names)
+        return names.index(name)
+
+    def _swapping(self, name: str, replacements: tuple[Process, ...]) -> "Scheduler":
+        old = self[name]
+        phase = next(phase for phase in self.phases if any(process is old for process in phase.processes))
+        kept = [
+            new for process in phase.processes for new in (replacements if process is old else (process,))
+        ]
+        return self.changing_phase(phase.name, processes=kept)

@@ -1,0 +1,111 @@
+"""What a process may read."""
+
+import zlib
+from collections.abc import Mapping
+
+import attrs
+import numpy as np
+
+from fishcomm.community.community import Community
+from fishcomm.engine.layout import Layout
+from fishcomm.support.arrays import Floats
+from fishcomm.support.errors import InputError
+
+FIXED = ("weight", "length", "age", "maturity")
+YEARLY = ("year",)
+CHANGING = ("numbers", "time", "random")
+
+
+@attrs.define
+class Clock:
+    """Where a run stands, and what makes its chance repeatable."""
+
+    year: int
+    steps_per_year: int
+    seed: int = 0
+    whole_fish: bool = False
+    step: int = 0
+
+    def random(self, stream: str) -> np.random.Generator:
+        """Draws that depend only on the seed, the moment and `stream`, so a run can be split or replayed."""
+        return seeded(self.seed, stream, self.year, self.step)
+
+
+def seeded(seed: int, stream: str, *counters: int) -> np.random.Generator:
+    return np.random.default_rng([seed, zlib.crc32(stream.encode()), *(count % 2**32 for count in counters)])
+
+
+class State:
+    """A run as one process sees it. The arrays are `[species, stage]`, read-only, and always up to date."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        clock: Clock,
+        arrays: Mapping[str, Floats],
+        reader: str,
+        reads: tuple[str, ...] | None,
+        dt: float,
+    ) -> None:
+        self.layout = layout
+        self.dt = dt  # years between two commits of the process's phase
+        self._clock, self._arrays, self._reader, self._reads = clock, arrays, reader, reads
+        self._random: tuple[tuple[int, int], np.random.Generator] | None = None
+
+    @property
+    def community(self) -> Community:
+        return self.layout.community
+
+    @property
+    def weight(self) -> Floats:
+        return self.layout.weight
+
+    @property
+    def length(self) -> Floats:
+        return self.layout.length
+
+    @property
+    def age(self) -> Floats:
+        return self.layout.age
+
+    @property
+    def maturity(self) -> Floats:
+        return self.layout.maturity
+
+    @property
+    def seed(self) -> int:
+        return self._clock.seed
+
+    @property
+    def whole_fish(self) -> bool:
+        return self._clock.whole_fish
+
+    @property
+    def numbers(self) -> Floats:
+        self._declared("numbers")
+        return self._arrays["numbers"]
+
+    @property
+    def year(self) -> int:
+        self._declared("year")
+        return self._clock.year
+
+    @property
+    def time(self) -> float:
+        """The year, with the share of it that has passed."""
+        self._declared("time")
+        return self._clock.year + self._clock.step / self._clock.steps_per_year
+
+    @property
+    def random(self) -> np.random.Generator:
+        """This process's own draws for this step."""
+        self._declared("random")
+        moment = self._clock.year, self._clock.step
+        if self._random is None or self._random[0] != moment:
+            self._random = moment, self._clock.random(self._reader)
+        return self._random[1]
+
+    def _declared(self, name: str) -> None:
+        # A process is called only when something that it declared has changed.
+        if self._reads is not None and name not in self._reads:
+            raise InputError(f"Process {self._reader!r} uses state.{name}. Add {name!r} to its `reads`.")

@@ -1,0 +1,1 @@
+"""The built-in processes, each with its kernels."""

@@ -1,0 +1,1 @@
+"""Strategies that are applied to a community and its processes."""

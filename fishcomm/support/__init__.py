@@ -1,0 +1,1 @@
+"""What every layer needs: errors, checked fields, named forms, limits and compilation."""

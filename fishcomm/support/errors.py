@@ -1,0 +1,83 @@
+"""The errors and warnings that users meet, and help in wording them."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Something that the user gave cannot be used. Each problem says what, where and how to mend it."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class ConvergenceError(RuntimeError):
+    """A solver did not find its answer."""
+
+
+class FishcommWarning(UserWarning):
+    """The run goes on, but the user should know something about it."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, FishcommWarning, stacklevel=3)
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` in front of each problem raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(f"{place}: {problem}" for problem in error.problems)) from None
+
+
+class Problems:
+    """Gathers the problems of one input, so that the user sees them all at once."""
+
+    def __init__(self) -> None:
+        self.found: list[str] = []
+
+    def add(self, problem: str) -> None:
+        if problem not in self.found:
+            self.found.append(problem)
+
+    @contextmanager
+    def gathered(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            for problem in error.problems:
+                self.add(problem)
+
+    def raise_any(self) -> None:
+        if self.found:
+            raise InputError(*self.found)
+
+
+def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known name that `word` most likely was meant to be."""
+    by_lower = {name.lower(): name for name in known}
+    matches = difflib.get_close_matches(str(word).lower(), by_lower, n=1, cutoff=cutoff)
+    return by_lower[matches[0]] if matches else None
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the likely name, or else lists the choices."""
+    names = list(known)
+    if match := closest(word, names):
+        return f"Did you mean {match!r}?"
+    if not names:
+        return "There is none to choose from."
+    more = f" and {len(names) - 20} more" if len(names) > 20 else ""
+    return f"Choose from {', '.join(map(repr, names[:20]))}{more}."
+
+
+def unknown(kind: str, word: str, known: Iterable[str]) -> InputError:
+    return InputError(f"There is no {kind} {word!r}. {suggest(word, known)}")

@@ -1,0 +1,141 @@
+"""attrs fields that carry a unit and check their value."""
+
+import math
+from collections.abc import Iterable, Mapping
+from numbers import Integral, Real
+from typing import Any
+
+import attrs
+
+from fishcomm.support.errors import InputError, suggest
+
+
+@attrs.frozen
+class Range:
+    """The values that a number may take."""
+
+    wanted: str
+    low: float = -math.inf
+    high: float = math.inf
+    low_allowed: bool = False
+    high_allowed: bool = False
+    whole: bool = False
+
+    def __contains__(self, value: Any) -> bool:
+        if type(value) not in (float, int) and (isinstance(value, bool) or not isinstance(value, Real)):
+            return False
+        if self.whole and not isinstance(value, Integral):
+            return False
+        above = value >= self.low if self.low_allowed else value > self.low
+        below = value <= self.high if self.high_allowed else value < self.high
+        return bool(above and below)
+
+    def check(self, what: str, value: Any, unit: str = "") -> None:
+        if value not in self:
+            shown = f"{value} {unit}".strip() if isinstance(value, Real) else repr(value)
+            raise InputError(f"{what} is {shown}. Give {self.wanted}.")
+
+
+FINITE = Range("a finite number")
+POSITIVE = Range("a number above 0", low=0)
+POSITIVE_OR_INFINITE = Range("a number above 0, or inf", low=0, high_allowed=True)
+NON_NEGATIVE = Range("a number of 0 or more", low=0, low_allowed=True)
+SHARE = Range("a number from 0 to 1", low=0, high=1, low_allowed=True, high_allowed=True)
+POSITIVE_SHARE = Range("a number above 0 and at most 1", low=0, high=1, high_allowed=True)
+WHOLE = Range("a whole number", low=-(10**9), high=10**9, whole=True)
+COUNT = Range("a whole number of 1 or more", low=0, whole=True)
+TALLY = Range("a whole number of 0 or more", low=-1, whole=True)
+SEED = Range("a whole number from 0 to 2^63 - 1", low=-1, high=2**63, whole=True)
+
+
+def owner(instance: object) -> str:
+    """How a message names an object: `Species 'cod'`, or just its class."""
+    name = getattr(instance, "name", None)
+    has_own_name = attrs.has(type(instance)) and "name" in attrs.fields_dict(type(instance))
+    return f"{type(instance).__name__} {name!r}" if has_own_name else type(instance).__name__
+
+
+def quantity(unit: str, allowed: Range, *, default: Any = attrs.NOTHING) -> Any:
+    """A number in `unit`. With a default of None it may be left out."""
+
+    def check(instance: object, field: "attrs.Attribute[Any]", value: Any) -> None:
+        if (value is not None or default is not None) and value not in allowed:
+            allowed.check(f"{owner(instance)}: {field.name}", value, unit)
+
+    return attrs.field(default=default, validator=check, metadata={"unit": unit})
+
+
+def quantities(unit: str, allowed: Range, *, default: Any = attrs.NOTHING) -> Any:
+    """One number, a sequence of them or a mapping to them, each in `unit`."""
+
+    def check(instance: object, field: "attrs.Attribute[Any]", value: Any) -> None:
+        if value is not None or default is not None:
+            check_each(f"{owner(instance)}: {field.name}", value, allowed, unit)
+
+    return attrs.field(default=default, converter=own_copy, validator=check, metadata={"unit": unit})
+
+
+def check_each(what: str, value: Any, allowed: Range, unit: str = "") -> None:
+    if not isinstance(value, Mapping | tuple):
+        allowed.check(what, value, unit)
+        return
+    if not value:
+        raise InputError(f"{what} is empty. Give at least one value.")
+    for key, item in value.items() if isinstance(value, Mapping) else enumerate(value):
+        if item not in allowed:
+            allowed.check(f"{what}[{key!r}]", item, unit)
+
+
+def own_copy(value: Any) -> Any:
+    """Detach a mapping or sequence from the caller's, who may go on to change it."""
+    if hasattr(value, "items"):
+        return dict(value.items())
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return tuple(value)
+    return value
+
+
+def choice(*options: str, default: Any = attrs.NOTHING) -> Any:
+    """One of a few words."""
+
+    def check(instance: object, field: "attrs.Attribute[Any]", value: Any) -> None:
+        if value not in options:
+            raise InputError(f"{owner(instance)}: {field.name} is {value!r}. {suggest(value, options)}")
+
+    return attrs.field(default=default, validator=check)
+
+
+def label(*, default: Any = attrs.NOTHING) -> Any:
+    """A name: text that is not blank."""
+
+    def check(instance: object, field: "attrs.Attribute[Any]", value: Any) -> None:
+        if not isinstance(value, str) or not value.strip():
+            raise InputError(f"{type(instance).__name__}: {field.name} is {value!r}. Give some text.")
+
+    return attrs.field(default=default, validator=check)
+
+
+def names(value: str | Iterable[str] | None) -> tuple[str, ...] | None:
+    """A converter that takes one name or several."""
+    if value is None:
+        return None
+    return (value,) if isinstance(value, str) else tuple(value)
+
+
+def exactly_one(instance: object, *fields: str) -> str:
+    """The one of `fields` that was given."""
+    given = [name for name in fields if getattr(instance, name) is not None]
+    if len(given) != 1:
+        found = f"{' and '.join(given)} were given" if given else "none was given"
+        raise InputError(f"{owner(instance)}: give exactly one of {', '.join(fields)}; {found}.")
+    return given[0]
+
+
+def all_different(kind: str, given: Iterable[str]) -> None:
+    seen: set[str] = set()
+    for name in given:
+        if name in seen:
+            raise InputError(f"The {kind} name {name!r} is used twice. Rename or remove one of them.")
+        seen.add(name)

@@ -1,0 +1,25 @@
+"""Sizes past which fishcomm refuses before it allocates. All lie well above real use."""
+
+from fishcomm.support.errors import InputError
+
+FILE_BYTES = 50 * 2**20
+SPECIES = 10_000
+STAGES = 20_000
+COHORTS = 5_000_000
+YEARS = 1_000_000
+STEPS_PER_YEAR = 100_000
+GRAPH_NODES = 5_000
+ARRAY_BYTES = 4 * 2**30
+
+
+def within(what: str, amount: float, limit: float, remedy: str) -> None:
+    if amount > limit:
+        raise InputError(f"{amount:,.0f} {what} is over the limit of {limit:,.0f}. {remedy}")
+
+
+def fits_in_memory(what: str, values: float, remedy: str, bytes_each: int = 8) -> None:
+    size = values * bytes_each
+    if size > ARRAY_BYTES:
+        raise InputError(
+            f"{what} would take {size / 2**30:,.1f} GiB, over the limit of {ARRAY_BYTES // 2**30} GiB. {remedy}"
+        )
