@@ -100,9 +100,7 @@ class KnifeEdge(Threshold):
 
     def __call__(self, fish: Fish) -> Floats:
         size, threshold = self.sizes_and_threshold(fish)
-        return np.heaviside(
-            size - threshold * (1 - TIE if self.inclusive else 1 + TIE), float(self.inclusive)
-        )
+        return np.heaviside(size - threshold * (1 - TIE if self.inclusive else 1 + TIE), float(self.inclusive))
 
 
 @register("curve", "logistic")
@@ -147,9 +145,5 @@ def _fault(values: Floats, fish: Fish, most: float) -> str:
     stage = int(np.argmin((values >= 0) & (values <= most) & np.isfinite(values)))
     wanted = "finite and not negative" if np.isinf(most) else f"from 0 to {most:g}"
     lacking = [name for name in ("age", "asymptotic_length", "k") if np.isnan(getattr(fish, name)).any()]
-    hint = (
-        f" The species' growth gives no {' or '.join(lacking)}."
-        if np.isnan(values[stage]) and lacking
-        else ""
-    )
+    hint = f" The species' growth gives no {' or '.join(lacking)}." if np.isnan(values[stage]) and lacking else ""
     return f"the curve gives {values[stage]:g} at {fish.weight[stage]:g} g. It must be {wanted}.{hint}"

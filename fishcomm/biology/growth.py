@@ -1,7 +1,7 @@
 """How a fish's size follows from its age, and its weight from its length."""
 
 from collections.abc import Mapping
-from typing import Protocol, TypeVar, cast, runtime_checkable
+from typing import Protocol, TypeVar
 
 import attrs
 import numpy as np
@@ -22,13 +22,12 @@ class LengthWeight:
     b: float = quantity("", POSITIVE, default=3.0)
 
     def weight(self, length: Size) -> Size:
-        return cast(Size, self.a * length**self.b)
+        return self.a * length**self.b
 
     def length(self, weight: Size) -> Size:
-        return cast(Size, (weight / self.a) ** (1 / self.b))
+        return (weight / self.a) ** (1 / self.b)
 
 
-@runtime_checkable
 class GrowthCurve(Protocol):
     """Length in cm against age in years, in both directions."""
 

@@ -182,9 +182,7 @@ class Community:
                 if not isinstance(member, kind):
                     raise InputError(f"Community: {field} holds {member!r}. Give {kind.__name__} objects.")
         if self.size_rule is not None and not callable(self.size_rule):
-            raise InputError(
-                f"Community: size_rule is {self.size_rule!r}. Give a function of the weight ratio."
-            )
+            raise InputError(f"Community: size_rule is {self.size_rule!r}. Give a function of the weight ratio.")
         if not self.species:
             raise InputError("A community needs at least one species.")
         limits.within("species", len(self.species), limits.SPECIES, "Pool similar species.")

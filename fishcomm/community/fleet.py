@@ -84,6 +84,4 @@ class Fleet:
                 return given
             return {species: curve for species, curve in given.items() if species != name}
 
-        return attrs.evolve(
-            self, selectivity=others(self.selectivity), catchability=others(self.catchability)
-        )
+        return attrs.evolve(self, selectivity=others(self.selectivity), catchability=others(self.catchability))

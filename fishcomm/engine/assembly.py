@@ -53,7 +53,7 @@ class Assembly:
         killers = [process for active in self._active for process in active if "hazard" in process.writes]
         _warn_of_unused_parts(community, [process for active in self._active for process in active])
         limits.fits_in_memory(
-            "The state", np.prod(self.layout.shape) * (2 * len(killers) + 10), "Use fewer species or stages."
+            "The state", self.layout.live.size * (2 * len(killers) + 10), "Use fewer species or stages."
         )
         self.causes = [*map(cause_of, killers), OLD_AGE]  # one for each row of `deaths`
         self.numbers = np.zeros(self.layout.shape)
@@ -103,9 +103,7 @@ class Assembly:
             for row, (committer, name) in enumerate(writers):
                 assert committer is not None  # the scheduler has checked
                 self._rows[name, kind] = self._stacks[kind][row]
-                self._due[committer, kind] = slice(
-                    self._due.get((committer, kind), slice(row, row)).start, row + 1
-                )
+                self._due[committer, kind] = slice(self._due.get((committer, kind), slice(row, row)).start, row + 1)
 
     def _bind_phase(self, place: int, phase: Phase) -> None:
         dt = 1 / self.scheduler.steps_per_year if phase.when == "step" else 1.0

@@ -49,9 +49,7 @@ def share_among_causes(books: Books, dice: Dice, dead: Floats) -> None:
     hazards = books.contributions["hazard"]
     from_here_on = np.cumsum(hazards[::-1], axis=0)[::-1]
     for hazard, remaining, booked in zip(hazards, from_here_on, books.deaths, strict=True):
-        taken = dice.some_of(
-            dead, np.divide(hazard, remaining, out=np.zeros_like(hazard), where=remaining > 0)
-        )
+        taken = dice.some_of(dead, np.divide(hazard, remaining, out=np.zeros_like(hazard), where=remaining > 0))
         booked += taken
         dead = dead - taken
 

@@ -26,11 +26,7 @@ class Die:
     def bind(self, books: Books) -> list[Call]:
         if books.clock.whole_fish:
             return [partial(chance.die, books)]
-        return [
-            partial(
-                _die, books.numbers, books.contributions["hazard"], books.dt, books.layout.stop, books.deaths
-            )
-        ]
+        return [partial(_die, books.numbers, books.contributions["hazard"], books.dt, books.layout.stop, books.deaths)]
 
 
 @register("commit", "move-up")

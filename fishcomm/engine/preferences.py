@@ -50,9 +50,7 @@ class GroupPreferences:
 
     def _sum(self, values: Floats, senders: Floats, tables: Floats, receivers: Floats, out: Floats) -> Call:
         layout = self.layout
-        return partial(
-            _sum_by_guild, values, layout.group, layout.stop, senders, self.table_of, tables, receivers, out
-        )
+        return partial(_sum_by_guild, values, layout.group, layout.stop, senders, self.table_of, tables, receivers, out)
 
 
 def group_preferences(layout: Layout) -> GroupPreferences:
@@ -65,13 +63,9 @@ def group_preferences(layout: Layout) -> GroupPreferences:
 
     rules = predators_by_rule(layout)
     scopes = dict.fromkeys((link.predator_species, link.prey_species) for link in community.links)
-    limits.fits_in_memory(
-        "The links", (len(rules) + len(scopes)) * len(groups) ** 2, "Use wider size groups."
-    )
+    limits.fits_in_memory("The links", (len(rules) + len(scopes)) * len(groups) ** 2, "Use wider size groups.")
     tables = np.zeros((len(rules) + len(scopes), len(groups), len(groups)))
-    reach = [(predators, np.ones(count)) for _, predators in rules] + [
-        (named(a), named(b)) for a, b in scopes
-    ]
+    reach = [(predators, np.ones(count)) for _, predators in rules] + [(named(a), named(b)) for a, b in scopes]
     for table, (rule, _) in zip(tables, rules, strict=False):
         weight = group_weights(layout)
         table[:] = evaluate_preference(rule, weight[:, None] / weight)

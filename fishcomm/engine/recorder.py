@@ -62,9 +62,7 @@ class Recorder:
         for place, member in enumerate(self._by_stage):
             self._kept["deaths_by_stage"][row, place] = member.deaths
         layout = assembly.layout
-        _sum_ledger(
-            assembly.deaths, assembly.born, self._cause_of_row, layout.weight, layout.stop, self._flows, row
-        )
+        _sum_ledger(assembly.deaths, assembly.born, self._cause_of_row, layout.weight, layout.stop, self._flows, row)
         self._flows_known = row + 1
 
     def note_arrival(self, species: int, count: float) -> None:
@@ -84,9 +82,7 @@ class Recorder:
         for name in kept.keys() - {"numbers"}:
             kept[name] = kept[name].copy()
             kept[name][self._flows_known :] = np.nan
-        variables = _state_variables(self._assembly.layout, years, kept["numbers"]) | self._flow_variables(
-            kept
-        )
+        variables = _state_variables(self._assembly.layout, years, kept["numbers"]) | self._flow_variables(kept)
         for member in self._reporters:
             places = [place for place, other in enumerate(self._by_stage) if other is member]
             deaths = kept["deaths_by_stage"][:, places[0]] if places else np.zeros_like(kept["numbers"])
@@ -105,15 +101,11 @@ class Recorder:
         return {
             "cause": Variable(("cause",), np.array(self._causes), meaning="cause of death"),
             "recruits": Variable(by_species, recruits, "fish", "recruits during the year"),
-            "arrivals": Variable(
-                by_species, kept["arrivals"], "fish", "invaders that arrive as the year ends"
-            ),
+            "arrivals": Variable(by_species, kept["arrivals"], "fish", "invaders that arrive as the year ends"),
             "deaths": Variable(by_cause, deaths, "fish", "deaths during the year"),
             "death_biomass": Variable(by_cause, mass, "g", "weight of the fish that died during the year"),
             "catch": Variable(by_species, mass_lost_to("fishing"), "g", "catch during the year"),
-            "eaten": Variable(
-                by_species, mass_lost_to("predation"), "g", "weight eaten by fish during the year"
-            ),
+            "eaten": Variable(by_species, mass_lost_to("predation"), "g", "weight eaten by fish during the year"),
         }
 
     def _reserve(self, rows: int) -> None:
@@ -143,9 +135,7 @@ def _state_variables(layout: Layout, years: Ints, numbers: Floats) -> dict[str, 
     return {
         "year": Variable(("year",), years),
         "species": Variable(("species",), np.array(community.names)),
-        "stage": Variable(
-            ("stage",), np.arange(1, layout.shape[1] + 1), meaning=STAGE_MEANINGS[community.stages]
-        ),
+        "stage": Variable(("stage",), np.arange(1, layout.shape[1] + 1), meaning=STAGE_MEANINGS[community.stages]),
         "numbers": Variable(("year", "species", "stage"), numbers, "fish", "fish at the start of the year"),
         "abundance": Variable(by_species, totals[0], "fish", "abundance"),
         "biomass": Variable(by_species, totals[1], "g", "biomass"),

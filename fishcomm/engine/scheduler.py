@@ -1,6 +1,6 @@
 """The schedule: named phases, each with its processes and the rule that commits what they contribute."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import attrs
@@ -26,7 +26,7 @@ class Phase:
 
     name: str = label()
     commit: Commit | None = part("commit", default=None)
-    processes: tuple[Process, ...] = part("process", default=(), converter=_processes)
+    processes: Sequence[Process] = part("process", default=(), converter=_processes)
     when: str = choice("step", "year start", "year end", default="step")
 
     def __attrs_post_init__(self) -> None:
@@ -84,9 +84,7 @@ class Scheduler:
 
     def committer(self, kind: str, start: int = 0) -> int | None:
         """The place of the first phase from `start` on whose rule takes this kind of contribution."""
-        return next(
-            (index for index in range(start, len(self.phases)) if kind in self.phases[index].takes), None
-        )
+        return next((index for index in range(start, len(self.phases)) if kind in self.phases[index].takes), None)
 
     def with_process(self, process: Process, phase: str | None = None) -> "Scheduler":
         """Add a process to the named phase, or else to the first that commits something that it writes."""
@@ -95,9 +93,7 @@ class Scheduler:
         if phase is None:
             places = [place for kind in process.writes if (place := self.committer(kind)) is not None]
             if not places:
-                raise InputError(
-                    f"No phase commits {' or '.join(process.writes)} for {name_of(process)!r}. Add one."
-                )
+                raise InputError(f"No phase commits {' or '.join(process.writes)} for {name_of(process)!r}. Add one.")
             phase = self.phases[min(places)].name
         return self.changing_phase(phase, processes=(*self.phases[self._place(phase)].processes, process))
 
@@ -148,7 +144,5 @@ class Scheduler:
     def _swapping(self, name: str, replacements: tuple[Process, ...]) -> "Scheduler":
         old = self[name]
         phase = next(phase for phase in self.phases if any(process is old for process in phase.processes))
-        kept = [
-            new for process in phase.processes for new in (replacements if process is old else (process,))
-        ]
+        kept = [new for process in phase.processes for new in (replacements if process is old else (process,))]
         return self.changing_phase(phase.name, processes=kept)

@@ -63,12 +63,8 @@ class Fishing(BoundProcess):
             "fleet": Variable(("fleet",), np.array([fleet.name for fleet in layout.community.fleets])),
             "effort": Variable(("year", "fleet"), efforts, "1", "fishing effort during the year"),
             "fleet_catch": Variable(("year", "fleet", "species"), catch, "g", "catch during the year"),
-            "yield_rate": Variable(
-                ("year", "species"), yield_rate, "g/yr", "rate of catch as the year begins"
-            ),
-            "caught": Variable(
-                ("year", "species", "stage"), history.deaths, "fish", "fish caught during the year"
-            ),
+            "yield_rate": Variable(("year", "species"), yield_rate, "g/yr", "rate of catch as the year begins"),
+            "caught": Variable(("year", "species", "stage"), history.deaths, "fish", "fish caught during the year"),
         }
 
     def _efforts(self, community: Community, years: Ints) -> Floats:

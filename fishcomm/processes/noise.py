@@ -59,14 +59,10 @@ class RecruitmentNoise(BoundProcess):
 
         def shocks(stream: str) -> Floats:
             blocks = range(block - lead_in, block + 1)
-            return np.concatenate(
-                [seeded(state.seed, stream, each).standard_normal(BLOCK) for each in blocks]
-            )
+            return np.concatenate([seeded(state.seed, stream, each).standard_normal(BLOCK) for each in blocks])
 
         own = np.stack([shocks(f"noise: {name}") for name in state.community.names], axis=1)
-        series = (
-            math.sqrt(1 - self.correlation) * own + math.sqrt(self.correlation) * shocks("noise")[:, None]
-        )
+        series = math.sqrt(1 - self.correlation) * own + math.sqrt(self.correlation) * shocks("noise")[:, None]
         if memory:
             for year in range(1, len(series)):
                 series[year] = memory * series[year - 1] + math.sqrt(1 - memory**2) * series[year]

@@ -121,9 +121,7 @@ def _predation(
         change = _sweep_down(work, guilds, table_of, tables, guild_demand, True)
         sweeps += 1
         if sweeps > MOST_SWEEPS and change > 1e-6:
-            raise ConvergenceError(
-                "The survivals along a cycle of links did not settle. Weaken one of the links."
-            )
+            raise ConvergenceError("The survivals along a cycle of links did not settle. Weaken one of the links.")
         if sweeps > MOST_SWEEPS:
             break
     for g in range(work.shape[1]):

@@ -96,9 +96,7 @@ class Simulation:
             variables=run.variables(),
             community=self._community,
             scheduler=self._scheduler,
-            solver=attrs.evolve(
-                self._settings, first_year=run.first_year, years=run.clock.year - run.first_year
-            ),
+            solver=attrs.evolve(self._settings, first_year=run.first_year, years=run.clock.year - run.first_year),
             findings={"continued": True} if self._start else {},
         )
 
@@ -111,9 +109,7 @@ def continue_run(result: Result, years: int, *, community: Community | None = No
     if "numbers" not in result:
         raise InputError(f"A result of {type(result.solver).__name__} holds no state to go on from.")
     settings = result.solver if isinstance(result.solver, TimeStepping) else TimeStepping()
-    later = attrs.evolve(settings, years=years).solve(
-        community or result.community, result.scheduler, start=result
-    )
+    later = attrs.evolve(settings, years=years).solve(community or result.community, result.scheduler, start=result)
     return attrs.evolve(later, about=attrs.evolve(result.about, mean_from=None, mean_to=None))
 
 
@@ -124,6 +120,4 @@ def _warn_of_events_after(end: int, community: Community) -> None:
             warn(f"Fleet {fleet.name!r} starts to fish in {first}, and the run ends as {end} begins. {fix}")
     for species in community.species:
         if species.arrival_year is not None and species.arrival_year > end:
-            warn(
-                f"Species {species.name!r} arrives in {species.arrival_year}, after the run's end in {end}. {fix}"
-            )
+            warn(f"Species {species.name!r} arrives in {species.arrival_year}, after the run's end in {end}. {fix}")

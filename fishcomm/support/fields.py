@@ -51,7 +51,7 @@ SEED = Range("a whole number from 0 to 2^63 - 1", low=-1, high=2**63, whole=True
 def owner(instance: object) -> str:
     """How a message names an object: `Species 'cod'`, or just its class."""
     name = getattr(instance, "name", None)
-    has_own_name = attrs.has(type(instance)) and "name" in attrs.fields_dict(type(instance))
+    has_own_name = any(field.name == "name" for field in getattr(instance, "__attrs_attrs__", ()))
     return f"{type(instance).__name__} {name!r}" if has_own_name else type(instance).__name__
 
 

@@ -27,13 +27,11 @@ def register(family: str, name: str) -> Callable[[C], C]:
         raise unknown("family of forms", family, FAMILIES)
 
     def add(cls: C) -> C:
-        if not attrs.has(cls):
+        if not hasattr(cls, "__attrs_attrs__"):
             raise InputError(f"{cls.__name__} cannot be registered: put @attrs.frozen below @register.")
         taken = _classes[family].get(name, cls)
         if (taken.__module__, taken.__qualname__) != (cls.__module__, cls.__qualname__):
-            raise InputError(
-                f"The {family} form {name!r} already means {taken.__name__}. Choose another name."
-            )
+            raise InputError(f"The {family} form {name!r} already means {taken.__name__}. Choose another name.")
         _classes[family][name] = cls
         _names[cls] = name
         return cls
