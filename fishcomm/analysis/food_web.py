@@ -1,0 +1,179 @@
+"""The food web that a year's predation realised: who ate how much of whom, and at what trophic level."""
+
+import warnings
+from collections.abc import Hashable, Iterator
+from typing import Any
+
+import attrs
+import networkx as nx
+import numpy as np
+
+from fishcomm.community.graph import nodes_at
+from fishcomm.engine.assembly import Assembly
+from fishcomm.engine.process import Hunt, cause_of, name_of
+from fishcomm.engine.result import Result
+from fishcomm.engine.run import Run, Start
+from fishcomm.engine.state import Clock
+from fishcomm.support.arrays import Flags, Floats, Ints
+from fishcomm.support.errors import FishcommWarning, InputError
+from fishcomm.support.fields import POSITIVE
+
+PETERS_COEFFICIENT, PETERS_EXPONENT = 3.504, 0.82  # Peters' ration, as in Martínez Murillo 2001
+
+
+@attrs.frozen
+class Flows:
+    """One year's feeding, in g. Every axis runs along `nodes`."""
+
+    year: int
+    nodes: dict[Hashable, dict[str, Any]]
+    biomass: Floats  # as the year starts
+    eaten: Floats  # [predator, prey]
+    other_food: Floats
+
+
+def food_web(
+    result: Result, year: int | None = None, level: str = "species", *, other_food_level: float = 2.0
+) -> "nx.DiGraph[Any]":
+    """The web of one year, by default the last that was run, between each "species", "size group" or "cohort".
+
+    Edges lead from predator to prey, and hold the year's `flow` in g. Nodes hold their `biomass` as the year
+    starts, the `other_food` that they ate in g, and a `trophic_level`, which is NaN where there are no fish.
+
+    Other food is the part of the ration that fish did not meet, and lies at `other_food_level`. The ration is
+    that of the fish that survive each step. Where no process gives one, Peters' 3.504 w^0.82 g a year is assumed.
+    """
+    POSITIVE.check("other_food_level", other_food_level)
+    flows = yearly_flows(result, year, level)
+    levels = trophic_levels(flows, other_food_level)
+    graph: nx.DiGraph[Any] = nx.DiGraph(level=level, year=flows.year)
+    for place, (node, described) in enumerate(flows.nodes.items()):
+        graph.add_node(
+            node,
+            **described,
+            biomass=float(flows.biomass[place]),
+            other_food=float(flows.other_food[place]),
+            trophic_level=float(levels[place]),
+        )
+    names = list(flows.nodes)
+    graph.add_edges_from(
+        (names[predator], names[prey], {"flow": float(flows.eaten[predator, prey])})
+        for predator, prey in np.argwhere(flows.eaten > 0)
+    )
+    return graph
+
+
+def yearly_flows(result: Result, year: int | None = None, level: str = "species") -> Flows:
+    """Replay a year from its saved state, and share each step's kills among the predators that made them."""
+    if "numbers" not in result:
+        raise InputError(f"A result of {type(result.solver).__name__} holds no community to draw a food web from.")
+    start = Start(result, _last_year_run(result) if year is None else year)
+    nodes, places = nodes_at(result.community, level)
+    assembly = _resumed(start)
+    layout = assembly.layout
+    node_of = np.full(layout.shape, -1)
+    node_of[layout.live] = places
+
+    biomass = _by_node(assembly.numbers * layout.weight, node_of, len(nodes))
+    eaten, other_food = np.zeros((len(nodes), len(nodes))), np.zeros(layout.shape)
+    for kills, survivors in _steps(assembly):
+        unmet = survivors * _ration([hunt for hunt, _ in kills], layout.weight) / assembly.clock.steps_per_year
+        for hunt, killed in kills:
+            unmet -= _share_out(hunt, killed, node_of, eaten)
+        other_food += np.maximum(unmet, 0.0)
+    _check_replay(start, assembly)
+    return Flows(assembly.clock.year, nodes, biomass, eaten, _by_node(other_food, node_of, len(nodes)))
+
+
+def trophic_levels(flows: Flows, other_food_level: float = 2.0) -> Floats:
+    """One more than the mean level of each node's food, solved together so that cycles are allowed.
+
+    A level is NaN where there are no fish, or where some of the food comes from a cycle that nothing else feeds.
+    """
+    food = flows.eaten.sum(axis=1) + flows.other_food
+    diet = flows.eaten / np.where(food > 0, food, 1.0)[:, None]
+    other = np.divide(flows.other_food, food, out=np.ones_like(food), where=food > 0)
+    known = ~_and_their_predators(~_and_their_predators(other > 0, diet), diet)
+    levels = np.full(len(food), np.nan)
+    levels[known] = np.linalg.solve(
+        np.eye(known.sum()) - diet[np.ix_(known, known)], 1 + other[known] * other_food_level
+    )
+    present = (flows.biomass > 0) | (food > 0) | flows.eaten.any(axis=0)
+    return np.where(present, levels, np.nan)
+
+
+def _and_their_predators(chosen: Flags, diet: Floats) -> Flags:
+    added = chosen
+    while added.any():
+        added = diet[:, added].any(axis=1) & ~chosen
+        chosen = chosen | added
+    return chosen
+
+
+def _last_year_run(result: Result) -> int:
+    years = result.array("year")
+    run = years[~np.isnan(result.array("eaten")[:, 0])]
+    return int(run[-1] if len(run) else years[-1])
+
+
+def _resumed(start: Start) -> Assembly:
+    result = start.result
+    year, whole_fish = int(result.array("year")[start.row]), getattr(result.solver, "whole_fish", False)
+    clock = Clock(year, result.scheduler.steps_per_year, result.seed or 0, whole_fish)
+    with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # the run itself gave them
+        return Run(result.community, result.scheduler, clock, start=start, years=0).assembly
+
+
+def _steps(assembly: Assembly) -> Iterator[tuple[list[tuple[Hunt, Floats]], Floats]]:
+    """Run the year. After each step, give each hunt with the grams that it killed, and the fish that survived."""
+    killers = [member for member in assembly.members if member.deaths is not None]
+    for step, calls in enumerate(assembly.steps):
+        assembly.clock.step = step
+        numbers, booked = assembly.numbers.copy(), assembly.deaths[:-1].copy()
+        for call in calls:
+            call()
+        deaths = assembly.deaths[:-1] - booked  # the last row is old age, which comes after the feeding
+        kills = []
+        for member, dead in zip(killers, deaths, strict=True):
+            if member.out.hunt is not None:
+                kills.append((member.out.hunt, dead * assembly.layout.weight))
+            elif cause_of(member.process) == "predation" and dead.any():
+                raise InputError(
+                    f"Process {name_of(member.process)!r} books deaths to predation without saying who the "
+                    "predators are. Call out.hunts(...) in it, or give it another cause."
+                )
+        yield kills, np.maximum(numbers - deaths.sum(axis=0), 0.0)
+
+
+def _ration(hunts: list[Hunt], weight: Floats) -> Floats:
+    given = [hunt.ration for hunt in hunts if hunt.ration is not None]
+    return np.max(given, axis=0) if given else PETERS_COEFFICIENT * weight**PETERS_EXPONENT
+
+
+def _share_out(hunt: Hunt, killed: Floats, node_of: Ints, eaten: Floats) -> Floats:
+    """Add the kills to `eaten`, by predator and prey. Gives the grams that each predator cohort got."""
+    effort, pressure, got = hunt.effort.copy(), np.zeros_like(killed), np.zeros_like(killed)
+    find_pressure = hunt.preferences.over_predators(effort, pressure)
+    find_pressure()
+    per_pressure = np.divide(killed, pressure, out=np.zeros_like(killed), where=pressure > 0)
+    for predator in np.unique(node_of[(hunt.effort > 0) & (node_of >= 0)]):
+        np.multiply(hunt.effort, node_of == predator, out=effort)
+        find_pressure()
+        eaten[predator] += _by_node(pressure * per_pressure, node_of, len(eaten))
+    hunt.preferences.over_prey(per_pressure, got)()
+    return got * hunt.effort
+
+
+def _by_node(values: Floats, node_of: Ints, count: int) -> Floats:
+    return np.bincount(node_of.ravel() + 1, values.ravel(), count + 1)[1:].astype(float)
+
+
+def _check_replay(start: Start, assembly: Assembly) -> None:
+    saved = start.result.array("eaten")[start.row]
+    predation = np.array(assembly.causes) == "predation"
+    replayed = (assembly.deaths[predation] * assembly.layout.weight).sum(axis=(0, 2))
+    if not np.isnan(saved).any() and not np.allclose(replayed, saved, rtol=1e-6, atol=1e-12 * saved.max()):
+        raise InputError(
+            f"Year {assembly.clock.year} comes out differently when it is run again, so its food web is unknown. "
+            "Let each process keep no memory of its own, and draw only from state.random."
+        )
