@@ -1,0 +1,195 @@
+"""What all plots share: sizes, colours, axes and legends.
+
+Margins are set from the measured labels, because a layout engine draws each plot twice.
+"""
+
+import io
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+
+from fishcomm.support.arrays import Floats, Ints
+
+WIDTH, HEIGHT = 6.4, 3.0  # inches: of a figure, and of the area that holds its data
+SMALL = 9.0  # points
+ROW = 0.21  # inches for a line of small text
+INK, MUTED, FAINT, NEUTRAL = "#1f2933", "#5f6b76", "#e3e7eb", "#b8c0c8"
+
+# Petroff's ten colours (2021), which stay apart under the common kinds of colour blindness.
+COLOURS = ("#3f90da", "#ffa90e", "#bd1f01", "#94a4a2", "#832db6", "#a96b59", "#e76300", "#b9ac70", "#717581", "#92dadd")
+DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)), (0, (3, 1, 1, 1, 1, 1)))
+MOST_NAMED = len(COLOURS) * len(DASHES)
+LONGEST_NAME = 40
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class Plot(Figure):
+    """A figure that a notebook shows even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
+
+
+def new_plot(height: float = HEIGHT, *, left: float = 1.05, bottom: float = 0.55, panels: int = 1) -> list[Axes]:
+    """Panels side by side in a new figure. Sizes are in inches."""
+    top, right = 0.35, 0.2
+    whole = height + bottom + top
+    figure = Plot(figsize=(WIDTH, whole))
+    figure.set_layout_engine("none")  # whatever the user's rcParams say
+    each = (WIDTH - right) / panels
+    return [
+        figure.add_axes(((place * each + left) / WIDTH, bottom / whole, (each - left) / WIDTH, height / whole))
+        for place in range(panels)
+    ]
+
+
+def figure_of(ax: Axes) -> Figure:
+    return ax.figure.figure
+
+
+def dress(ax: Axes, title: str, x: str, y: str, grid: str = "y") -> None:
+    # A title that is given its height is not measured against the ticks at every draw.
+    ax.set_title(title, loc="left", y=1.0, pad=8, fontsize=10.5, color=INK, parse_math=False)
+    ax.set_xlabel(x, color=INK, parse_math=False)
+    ax.set_ylabel(y, color=INK, parse_math=False)
+    for side, spine in ax.spines.items():
+        spine.set(visible=side in ("left", "bottom"), color=MUTED)
+    ax.tick_params(labelsize=SMALL, color=MUTED, labelcolor=INK)
+    ax.set_axisbelow(True)
+    if grid:
+        (ax.xaxis if grid == "x" else ax.yaxis).grid(color=FAINT)
+
+
+def say(ax: Axes, text: str) -> None:
+    """Explain a panel that has nothing to show."""
+    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", color=MUTED, parse_math=False)
+
+
+def colour_of(species: int) -> str:
+    """A species' colour follows from its place in the community, whichever others are drawn with it."""
+    return COLOURS[species % len(COLOURS)]
+
+
+def line_of(species: int) -> dict[str, Any]:
+    return {"color": colour_of(species), "linestyle": DASHES[species // len(COLOURS) % len(DASHES)]}
+
+
+def size_colours(count: int) -> Floats:
+    return colormaps["viridis"](np.linspace(0.8, 0.1, count))
+
+
+def largest(amounts: Floats, most: int) -> Ints:
+    """The places of the `most` largest amounts, in their original order."""
+    return np.sort(np.argsort(-amounts, kind="stable")[:most])
+
+
+def short(name: str) -> str:
+    """A name on one line. A very long one loses its middle, as names tend to differ at their ends."""
+    name = "".join(letter if letter.isprintable() else " " for letter in str(name))
+    half = LONGEST_NAME // 2
+    return name if len(name) <= LONGEST_NAME else f"{name[:half]}…{name[1 - half :]}"
+
+
+def width_of(names: Sequence[str]) -> float:
+    """The inches that the widest of the names takes in small text."""
+    font = FontProperties(size=SMALL)
+    widths = (text_to_path.get_text_width_height_descent(short(name), font, ismath=False)[0] for name in names)
+    return max(widths, default=0.0) / 72
+
+
+def number(value: float, _: object = None) -> str:
+    """A tick's label, with powers of ten written without mathtext, which is slow to start."""
+    if value == 0 or 1e-3 <= abs(value) < 1e5:
+        return f"{value:,.8g}"
+    digits, power = f"{value:.7e}".split("e")
+    digits = digits.rstrip("0").rstrip(".")
+    return f"{'' if digits == '1' else digits + '×'}10{str(int(power)).translate(SUPERSCRIPTS)}"
+
+
+def percent(share: float) -> str:
+    return "<0.01%" if 0 < share < 0.01 else f"{share:.1f}%" if share >= 1 else f"{share:.2g}%"
+
+
+def amount_axis(ax: Axes, values: Floats, *, log: bool) -> None:
+    """Scale the y axis for `values[point, series]`. On a log axis, zeros lie below the bottom edge."""
+    positive = values[values > 0]
+    if log and len(positive):
+        # A series that dwindles for ever must not flatten the others, so the axis ends at about
+        # 18 decades, or else a little below the lowest peak.
+        peaks = np.fmax.reduce(values, axis=0)
+        least = max(positive.min(), min(peaks[peaks > 0].min() * 1e-3, peaks[peaks > 0].max() * 1e-18), 1e-300)
+        low, high = math.floor(math.log10(least) - 0.02), math.log10(positive.max())
+        high = max(high + 0.04 * (high - low), low + 1)
+        stride = math.ceil((high - low) / 7)
+        ax.set_yscale("log", nonpositive="clip")
+        ax.set_yticks(10.0 ** np.arange(math.ceil(low / stride) * stride, math.floor(high) + 1, stride))
+        ax.set_ylim(10.0**low, 10.0**high)
+    else:
+        ax.set_ylim(0, 1.05 * positive.max() if len(positive) else 1)
+        ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter(FuncFormatter(number))
+    ax.yaxis.set_minor_locator(NullLocator())
+
+
+def name_ticks(axis: Axis, names: Sequence[str], most: int = MOST_NAMED, **text: Any) -> None:
+    """Name the places 0, 1, 2 and so on, or every so many of them where there are more than `most`."""
+    places = range(0, len(names), math.ceil(len(names) / most))
+    axis.set_ticks(places, [short(names[place]) for place in places], parse_math=False, **text)
+
+
+class NamesAcross:
+    """Names along an x axis that is `room` inches long: level if they fit, and otherwise upright."""
+
+    def __init__(self, names: Sequence[str], room: float) -> None:
+        self._names, self._most = names, int(room / 0.115)
+        widest = width_of(names)
+        self._upright = (widest + 0.06) * len(names) > room
+        self.extra_height = max(widest - 0.12, 0.0) if self._upright else 0.0
+
+    def put_on(self, ax: Axes) -> None:
+        crowded = len(self._names) > 0.7 * self._most
+        most = self._most if len(self._names) <= self._most else self._most // 3
+        name_ticks(ax.xaxis, self._names, most, rotation=90 * self._upright, fontsize=SMALL - 1.5 * crowded)
+        ax.set_xlim(-0.6, len(self._names) - 0.4)
+
+
+class Legend:
+    """A legend in as many columns as fit beneath a new plot, or beside axes that the user gave."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self._names = names
+        self._columns = max(1, min(len(names), int((WIDTH - 0.2) / (width_of(names) + 0.55))))
+        self.height = math.ceil(len(names) / self._columns) * ROW * 0.92 + 0.12
+
+    def put_on(self, ax: Axes, handles: Sequence[Artist], *, beneath: bool) -> None:
+        place: dict[str, Any] = (
+            {"loc": "lower center", "bbox_to_anchor": (0.5, 0), "bbox_transform": ax.figure.transFigure}
+            if beneath
+            else {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+        )
+        legend = ax.legend(
+            handles,
+            ["name"] * len(handles),  # matplotlib would drop a label that starts with an underscore
+            ncols=self._columns if beneath else math.ceil(len(handles) / 18),
+            fontsize=SMALL,
+            frameon=False,
+            handlelength=2.4,
+            handletextpad=0.5,
+            columnspacing=1.2,
+            labelspacing=0.4,
+            **place,
+        )
+        for text, name in zip(legend.get_texts(), self._names, strict=True):
+            text.set(text=short(name), parse_math=False, color=INK)
