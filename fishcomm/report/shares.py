@@ -29,7 +29,14 @@ def species_shares(result: Result, variable: str = "abundance", *, ax: Axes | No
         (ax,) = style.new_plot(max(len(bars) * style.ROW, style.HEIGHT), left=max(style.width_of(labels) + 0.25, 0.95))
     ax.barh(range(len(bars)), lengths, height=0.72, color=colours)
     for place, share in enumerate(lengths):
-        ax.text(share, place, f" {style.percent(share)}", va="center", fontsize=style.SMALL, color=style.INK)
+        ax.text(
+            share,
+            place,
+            f"\N{NO-BREAK SPACE}{style.percent(share)}",
+            va="center",
+            fontsize=style.SMALL,
+            color=style.INK,
+        )
     style.name_ticks(ax.yaxis, labels)
     ax.set_ylim(max(len(bars), 4) - 0.4, -0.6)
     ax.set_xlim(0, 1.18 * max(lengths) or 100)

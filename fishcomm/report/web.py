@@ -79,12 +79,11 @@ def food_web(
     selves = ends[loops, 0]
     ring: dict[str, Any] = {"marker": RING, "facecolors": "none", "edgecolors": colours[selves], "zorder": 3}
     if len(loops):
-        ax.scatter(
-            selves, height[selves], s=(diameters[selves] + widest_node) ** 2, linewidths=list(widths[loops]), **ring
-        )
-    ax.scatter(
-        points[:, 0], height, s=diameters**2, c=colours, edgecolors="white", linewidths=list(diameters / 20), zorder=4
-    )
+        areas = (diameters[selves] + widest_node) ** 2
+        ax.scatter(selves, height[selves], areas, linewidths=list(widths[loops]), **ring)
+    if len(here := np.flatnonzero(~np.isnan(height))):
+        rims = list(diameters[here] / 20)
+        ax.scatter(here, height[here], diameters[here] ** 2, colours[here], edgecolors="w", linewidths=rims, zorder=4)
     if key:
         arrow = Line2D([], [], color=style.MUTED, marker=">", markersize=5)
         loop = Line2D([], [], color=style.MUTED, marker="o", markersize=8, fillstyle="none", linestyle="")
