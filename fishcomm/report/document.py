@@ -1,0 +1,95 @@
+"""A self-contained HTML page of tables and pictures. It knows nothing of results."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import TYPE_CHECKING
+
+import attrs
+import jinja2
+import matplotlib
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from fishcomm.support.errors import InputError
+
+if TYPE_CHECKING:
+    from fishcomm.report.tables import TextTable
+
+MOST_VECTOR_POINTS = 60_000  # past this, lines take less room as pixels
+
+
+@attrs.frozen
+class Picture:
+    """An embedded image, or else the `problem` that kept it from being drawn."""
+
+    title: str
+    caption: str
+    address: str = ""
+    problem: str = ""
+
+
+@attrs.frozen
+class Section:
+    title: str
+    tables: "Sequence[TextTable]" = ()
+    pictures: Sequence[Picture] = ()
+    notes: Sequence[str] = ()
+
+
+@attrs.frozen(kw_only=True)
+class Document:
+    """Every field is plain text, and is escaped."""
+
+    title: str
+    description: str = ""
+    source: str = ""
+    facts: Sequence[tuple[str, str]] = ()
+    notes: Sequence[str] = ()
+    sections: Sequence[Section] = ()
+
+    def html(self) -> str:
+        filled = [section for section in self.sections if section.tables or section.pictures or section.notes]
+        return _template().render(page=self, sections=filled)
+
+
+def picture(title: str, caption: str, draw: Callable[[], Figure]) -> Picture:
+    with warnings.catch_warnings():
+        # The browser sets an SVG's text, and has fonts that matplotlib lacks.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        try:
+            return Picture(title, caption, address=_data_address(draw()))
+        except InputError as error:
+            return Picture(title, caption, problem=str(error))
+
+
+def _data_address(figure: Figure) -> str:
+    lines = [line for ax in figure.axes for line in (*ax.lines, *ax.collections)]
+    if sum(map(_points_in, lines)) > MOST_VECTOR_POINTS:
+        for line in lines:
+            line.set_rasterized(True)
+    image = io.BytesIO()
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "fishcomm", "svg.image_inline": True}):
+        figure.savefig(image, format="svg", dpi=180, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    return f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"
+
+
+def _points_in(line: object) -> int:
+    if isinstance(line, LineCollection):
+        return sum(map(len, line.get_paths()))
+    return len(line.get_path()) if isinstance(line, Line2D) else 0
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("fishcomm.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("page.html")
