@@ -41,8 +41,8 @@ def located(place: str) -> Iterator[None]:
 class Problems:
     """Gathers the problems of one input, so that the user sees them all at once."""
 
-    def __init__(self) -> None:
-        self.found: list[str] = []
+    def __init__(self, found: Iterable[str] = ()) -> None:
+        self.found = list(found)
 
     def add(self, problem: str) -> None:
         if problem not in self.found:

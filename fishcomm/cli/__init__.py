@@ -1,0 +1,54 @@
+"""The command line. Each command imports what it needs only when it runs."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from cyclopts import App, CycloptsError, Parameter
+
+from fishcomm.cli import check, list_scenarios, new, run
+from fishcomm.cli.console import tell
+from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError
+from fishcomm.support.version import VERSION
+
+BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
+MOST_PROBLEMS = 50
+
+app = App(
+    name="fishcomm",
+    help="Size-structured fish communities. Start with `fishcomm list` and `fishcomm run newfoundland`.",
+    version=VERSION,
+    default_parameter=Parameter(negative=()),
+    result_action="return_value",
+)
+app.command(list_scenarios.list_scenarios, name="list")
+for command in (new.new, run.run, check.check):
+    app.command(command)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and give its exit status."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", FishcommWarning)
+        warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+        try:
+            app(arguments, exit_on_error=False, print_error=False)
+        except InputError as error:
+            for problem in error.problems[:MOST_PROBLEMS]:
+                tell(f"error: {problem}")
+            if len(error.problems) > MOST_PROBLEMS:
+                tell(f"... and {len(error.problems) - MOST_PROBLEMS} more problems.")
+            return BAD_INPUT
+        except CycloptsError as error:
+            tell(f"error: {error} See --help.")
+            return BAD_INPUT
+        except ConvergenceError as error:
+            tell(f"error: {error}")
+            return NOT_CONVERGED
+        except KeyboardInterrupt:
+            tell("Interrupted.")
+            return INTERRUPTED
+        except BrokenPipeError:  # the reader, such as `head`, has seen enough
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0

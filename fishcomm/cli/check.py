@@ -1,0 +1,30 @@
+"""`fishcomm check`"""
+
+from fishcomm.cli.console import Settings, overrides_from, say, show, tell, telling_of_compilation
+from fishcomm.support.errors import InputError
+
+
+def check(file: str, /, *, settings: Settings = None, json: bool = False) -> None:
+    """Show what is understood in a table or a scenario, and what is wrong with it.
+
+    Args:
+        file: A table (CSV, TSV or xlsx), or a scenario as `run` takes it.
+        settings: KEY=VALUE for a scenario, as for `run`.
+        json: Print the findings as JSON.
+    """
+    from fishcomm.analysis.summary import json_safe
+    from fishcomm.io.inspection import inspect_file
+    from fishcomm.report.tables import as_json, inspection_tables
+
+    with telling_of_compilation():
+        found = inspect_file(file, overrides_from(settings))
+    if json:
+        say(as_json(json_safe(found.as_plain())))
+    else:
+        show(inspection_tables(found))
+        for warning in found.warnings:
+            tell(f"note: {warning}")
+    if found.errors:
+        raise InputError(*found.errors)
+    if not json:
+        say(f"{file} can be used.")

@@ -1,0 +1,97 @@
+"""The community that a scenario describes."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from fishcomm.biology.curves import ByGroup, evaluate
+from fishcomm.community.community import Community
+from fishcomm.community.fleet import Fleet
+from fishcomm.community.size_groups import SizeGroup
+from fishcomm.community.species import Species
+from fishcomm.io.life_history import LifeHistory
+from fishcomm.io.pair_tables import read_effort, read_interaction
+from fishcomm.io.plain import from_plain, part_from_plain
+from fishcomm.io.settings import FishingSettings, Settings
+from fishcomm.io.species_table import read_species_table
+from fishcomm.support.errors import InputError, Problems, located
+
+
+def build_community(settings: Settings, stages: str, place: str, notes: list[str]) -> Community:
+    """`place` names the scenario in its own problems; those of a table name the table."""
+    with located(place):
+        groups = _size_groups(settings)
+    table = read_species_table(settings.species, [group.name for group in groups], settings.ignore_columns)
+    notes += table.notes
+    measure = "age" if stages == "age" else groups[0].measure
+    species = LifeHistory(settings.life_history, settings.traits, measure).species_of(table, notes)
+    names = [each.name for each in species]
+    with located(place):
+        community = Community(
+            species=species,
+            size_groups=groups,
+            stages=stages,
+            links=settings.links,
+            size_rule=part_from_plain("preference", settings.size_rule, "size_rule"),
+            interaction=_interaction(settings.interaction, names, notes),
+            fleets=_fleets(settings.fishing, species, notes),
+        )
+    with located(table.source):
+        _check_eggs_are_given(community)
+    return community
+
+
+def _size_groups(settings: Settings) -> list[SizeGroup]:
+    if not settings.size_groups:
+        raise InputError("size_groups is missing. Add it, with a line such as small = {lower=0, upper=10, size=5}.")
+    return _named(SizeGroup, settings.size_groups, "size_groups")
+
+
+def _named(cls: Any, tables: Mapping[str, Mapping[str, Any]], path: str) -> list[Any]:
+    problems, built = Problems(), []
+    for name, fields in tables.items():
+        with problems.gathered():
+            built.append(from_plain(cls, {"name": name, **fields}, f"{path}.{name}"))
+    problems.raise_any()
+    return built
+
+
+def _interaction(given: Any, species: Sequence[str], notes: list[str]) -> Mapping[str, Mapping[str, float]]:
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        return read_interaction(given, species, notes)
+    for predator, row in given.items():
+        if not isinstance(row, Mapping):
+            raise InputError(f"interaction.{predator} is {row!r}. Give a table from prey species to strength.")
+    return given
+
+
+def _fleets(fishing: FishingSettings, species: Sequence[Species], notes: list[str]) -> list[Fleet]:
+    fleets: list[Fleet] = _named(Fleet, fishing.fleets, "fishing.fleets")
+    if fishing.effort is not None and not fleets:
+        notes.append("No fleet is described, so fishing.effort is the fishing mortality per year of all mature fish.")
+        fleets = [Fleet(name="fleet", selectivity={s.name: s.maturity for s in species if s.maturity is not None})]
+    if fishing.effort_table is None:
+        return fleets
+    open_fleets = [fleet.name for fleet in fleets if "effort" not in fishing.fleets.get(fleet.name, {})]
+    if not open_fleets:
+        raise InputError("fishing.effort_table is given, and no fleet lacks an effort of its own. Remove one of them.")
+    effort = read_effort(fishing.effort_table, open_fleets, notes)
+    return [attrs.evolve(fleet, effort=effort.get(fleet.name, fleet.effort)) for fleet in fleets]
+
+
+def _check_eggs_are_given(community: Community) -> None:
+    """An empty cell where a species spawns is more likely an oversight than a fecundity of 0."""
+    problems = Problems()
+    for species, fish in zip(community.species, community.fish, strict=True):
+        if isinstance(species.fecundity, ByGroup) and species.maturity is not None:
+            spawning = fish.group[evaluate(species.maturity, fish, "maturity") >= 0.5]
+            for group in (community.grid.names[index] for index in spawning):
+                if group not in species.fecundity.values:
+                    problems.add(
+                        f"Species {species.name!r} is mature in the size group {group!r}, and eggs_{group} is "
+                        "missing. Give the eggs of one fish there, or 0."
+                    )
+    problems.raise_any()

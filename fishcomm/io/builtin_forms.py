@@ -1,0 +1,8 @@
+"""Importing this module registers every form that comes with fishcomm."""
+
+import fishcomm.biology.curves
+import fishcomm.biology.growth
+import fishcomm.biology.preference
+import fishcomm.processes.noise
+import fishcomm.processes.schedules
+import fishcomm.solvers.time_stepping  # noqa: F401

@@ -1,0 +1,98 @@
+"""What is understood in a file, and what is wrong with it."""
+
+import warnings
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from fishcomm.biology.growth import LengthWeight
+from fishcomm.engine.result import About
+from fishcomm.engine.run import Run
+from fishcomm.engine.state import Clock
+from fishcomm.io.life_history import LifeHistory
+from fishcomm.io.plain import to_plain
+from fishcomm.io.scenario import load_scenario
+from fishcomm.io.species_table import SpeciesRow, SpeciesTable, read_species_table
+from fishcomm.support.errors import FishcommWarning, InputError, Problems, located
+from fishcomm.support.fields import POSITIVE
+
+
+@attrs.define
+class Inspection:
+    kind: str
+    species: list[dict[str, Any]] = attrs.field(factory=list)
+    warnings: list[str] = attrs.field(factory=list)
+    errors: list[str] = attrs.field(factory=list)
+    inputs: dict[str, Any] | None = None  # of a scenario, with every default filled in
+    about: About = About()
+
+    def as_plain(self) -> dict[str, Any]:
+        plain = {"kind": self.kind, "species": self.species, "warnings": self.warnings, "errors": self.errors}
+        return plain | ({"inputs": self.inputs} if self.inputs else {})
+
+
+def inspect_file(name: str, overrides: Mapping[str, Any]) -> Inspection:
+    path = Path(name.rpartition("#")[0] or name)
+    is_scenario = path.suffix.lower() == ".toml" or path.is_dir() or not (path.suffix or path.exists())
+    found = Inspection("scenario" if is_scenario else "species table")
+    try:
+        if is_scenario:
+            _inspect_scenario(name, overrides, found)
+        elif overrides:
+            raise InputError(f"--set changes a scenario, and {name} is a table. Leave it out.")
+        else:
+            _inspect_species(read_species_table(name), found)
+    except InputError as error:
+        found.errors += error.problems
+    return found
+
+
+def _inspect_scenario(name: str, overrides: Mapping[str, Any], found: Inspection) -> None:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", FishcommWarning)
+        scenario = load_scenario(name, overrides)
+        found.about = scenario.about
+        found.inputs = {
+            "community": to_plain(scenario.community),
+            "scheduler": to_plain(scenario.scheduler),
+            "solver": to_plain(scenario.solver, "solver"),
+        }
+        found.species = [
+            {"name": s.name, "asymptotic_weight_g": s.asymptotic_weight, "asymptotic_length_cm": s.asymptotic_length}
+            for s in scenario.community.species
+        ]
+        with located(name):
+            Run(scenario.community, scenario.scheduler, Clock(1, scenario.scheduler.steps_per_year))
+    found.warnings += [*scenario.about.notes, *(str(warning.message) for warning in caught)]
+
+
+def _inspect_species(table: SpeciesTable, found: Inspection) -> None:
+    found.warnings += table.notes
+    problems = Problems(table.problems)
+    for row in table.rows:
+        with problems.gathered():
+            found.species.append({"name": row.name} | _sizes(row) | row.values)
+            # A scenario may supply what the table lacks, so only what it does give is held against it.
+            LifeHistory(defaults={"growth": {"k": 1.0}} if _has_asymptote(row) else {}).species_from(
+                row, table, found.warnings
+            )
+    found.errors += problems.found
+
+
+def _has_asymptote(row: SpeciesRow) -> bool:
+    return bool(row.values.keys() & {"asymptotic_length", "asymptotic_weight"})
+
+
+def _sizes(row: SpeciesRow) -> dict[str, float | None]:
+    """The asymptotic sizes as given, or each from the other."""
+    length, weight = row.values.get("asymptotic_length"), row.values.get("asymptotic_weight")
+    with suppress(InputError, OverflowError):  # the row's own check says what is wrong
+        convert = LengthWeight(**{n: row.values[key] for n in "ab" if (key := f"length_weight.{n}") in row.values})
+        if weight is None and length in POSITIVE:
+            weight = convert.weight(row.values["asymptotic_length"])
+        elif length is None and weight in POSITIVE:
+            length = convert.length(row.values["asymptotic_weight"])
+    return {"asymptotic_weight_g": weight, "asymptotic_length_cm": length}

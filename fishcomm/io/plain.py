@@ -1,0 +1,160 @@
+"""attrs objects to and from the plain data of TOML and JSON. Every problem is named by its dotted key."""
+
+import types
+import typing
+from collections.abc import Callable, Mapping, Sequence
+from numbers import Integral, Real
+from typing import Any, TypeVar, cast
+
+import attrs
+
+import fishcomm.io.builtin_forms  # noqa: F401
+from fishcomm.support.errors import InputError, Problems, located, suggest
+from fishcomm.support.forms import find_form, form_name, forms_of
+
+T = TypeVar("T")
+Advice = Callable[[str], str]
+
+PYTHON = "python"  # stands where a form's name would, for an object that no file can rebuild
+_WORDS = {float: "a number", int: "a whole number", bool: "true or false", str: "text"}
+
+
+def to_plain(value: Any, family: str | None = None) -> Any:
+    """Every field is written, defaults too, so that what is stored never depends on a later default."""
+    if value is None or isinstance(value, str | bool):
+        return value
+    if isinstance(value, Real):
+        return int(value) if isinstance(value, Integral) else float(value)
+    if isinstance(value, Mapping):
+        return {str(name): to_plain(item, family) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [to_plain(item, family) for item in value]
+    form = form_name(type(value))
+    if (family and not form) or not attrs.has(type(value)):
+        return {"form": PYTHON, "object": _described(value)}
+    fields = {
+        field.name: to_plain(getattr(value, field.name), field.metadata.get("family"))
+        for field in attrs.fields(type(value))
+        if field.init
+    }
+    return {"form": form} | fields if family else fields
+
+
+def from_plain(cls: type[T], data: Any, path: str = "", *, missing: Advice = lambda _: "Add it.") -> T:
+    """`missing` words the advice for a key, given by its path, that has no default."""
+    return cast(T, _Reader(missing).instance(cls, data, path))
+
+
+def part_from_plain(family: str, data: Any, path: str) -> Any:
+    """The registered form that `data` names, with its values."""
+    return _Reader(lambda _: "Add it.").part(family, Any, data, path)
+
+
+def _described(value: Any) -> str:
+    if attrs.has(type(value)):
+        return repr(value)
+    named = value if hasattr(value, "__qualname__") else type(value)
+    return f"{named.__module__}.{named.__qualname__}"
+
+
+def _joined(path: str, name: object) -> str:
+    return f"{path}.{name}" if path else str(name)
+
+
+def _options(hint: Any) -> tuple[Any, ...]:
+    is_union = typing.get_origin(hint) in (typing.Union, types.UnionType)
+    return typing.get_args(hint) if is_union else (hint,)
+
+
+@attrs.frozen
+class _Reader:
+    missing: Advice
+
+    def instance(self, cls: Any, data: Any, path: str) -> Any:
+        if not isinstance(data, Mapping):
+            raise InputError(f"{path} is {data!r}. Give a table with the keys {', '.join(attrs.fields_dict(cls))}.")
+        fields = {field.name: field for field in attrs.fields(attrs.resolve_types(cls)) if field.init}
+        problems, values = Problems(), {}
+        for name, item in data.items():
+            if name not in fields:
+                problems.add(f"{_joined(path, name)} is not a known key. {suggest(name, fields)}")
+                continue
+            with problems.gathered():
+                hint, family, place = fields[name].type, fields[name].metadata.get("family"), _joined(path, name)
+                values[name] = self.part(family, hint, item, place) if family else self.value(hint, item, place)
+        for name, field in fields.items():
+            if name not in data and field.default is attrs.NOTHING:
+                problems.add(f"{_joined(path, name)} is missing. {self.missing(_joined(path, name))}")
+        problems.raise_any()
+        try:
+            return cls(**values)
+        except InputError as error:
+            unnamed = (problem.removeprefix(f"{cls.__name__}: ") for problem in error.problems)
+            raise InputError(*(f"{path}: {problem}" if path else problem for problem in unnamed)) from None
+
+    def part(self, family: str, hint: Any, data: Any, path: str) -> Any:
+        if isinstance(data, list):
+            return tuple(self.part(family, Any, item, _joined(path, index)) for index, item in enumerate(data))
+        if data is None or callable(data) or attrs.has(type(data)) or (family == "curve" and isinstance(data, Real)):
+            return data
+        if isinstance(data, str):
+            data = {"form": data}
+        if not isinstance(data, Mapping):
+            raise InputError(f'{path} is {data!r}. Give a table such as {{form = "{next(iter(forms_of(family)))}"}}.')
+        form = data.get("form")
+        if form == PYTHON:
+            raise InputError(f"{path} was the Python object {data.get('object')}, which a file cannot hold.")
+        if isinstance(form, str):
+            with located(_joined(path, "form")):
+                cls = find_form(family, form)
+            return self.instance(cls, {name: item for name, item in data.items() if name != "form"}, path)
+        if any(typing.get_origin(option) is Mapping for option in _options(hint)):
+            return {name: self.part(family, Any, item, _joined(path, name)) for name, item in data.items()}
+        raise InputError(f"{_joined(path, 'form')} is missing. {suggest('', forms_of(family))}")
+
+    def value(self, hint: Any, data: Any, path: str) -> Any:
+        options = _options(hint)
+        for option in options:
+            origin, arguments = typing.get_origin(option), typing.get_args(option)
+            if option is Any or (option is type(None) and data is None):
+                return data
+            if origin in (tuple, Sequence) and isinstance(data, list | tuple):
+                return tuple(self._each(arguments[0], dict(enumerate(data)), path).values())
+            if origin in (Mapping, dict) and isinstance(data, Mapping):
+                items = self._each(arguments[1], data, path)
+                return {_key(arguments[0], name, path): item for name, item in items.items()}
+            if origin is None and attrs.has(option) and isinstance(data, Mapping | option):
+                return data if isinstance(data, option) else self.instance(option, data, path)
+            if _is(option, data):
+                return option(data)
+        if isinstance(data, str) and tuple[str, ...] in options:
+            return (data,)
+        wanted = [_wording(option) for option in options if option is not type(None)]
+        raise InputError(f"{path} is {data!r}. Give {' or '.join(dict.fromkeys(wanted))}.")
+
+    def _each(self, hint: Any, items: Mapping[Any, Any], path: str) -> dict[Any, Any]:
+        problems, values = Problems(), {}
+        for name, item in items.items():
+            with problems.gathered():
+                values[name] = self.value(hint, item, _joined(path, name))
+        problems.raise_any()
+        return values
+
+
+def _is(kind: Any, data: Any) -> bool:
+    if kind in (str, bool) or isinstance(data, bool):
+        return type(data) is kind
+    if kind is int:
+        return isinstance(data, Integral) or (isinstance(data, float) and data.is_integer())
+    return kind is float and isinstance(data, Real)
+
+
+def _key(kind: type, name: Any, path: str) -> Any:
+    try:
+        return kind(name)
+    except ValueError:
+        raise InputError(f"{path} has the key {name!r}. Give {_WORDS[kind]}, such as a year.") from None
+
+
+def _wording(option: Any) -> str:
+    return _WORDS.get(option) or ("a list" if typing.get_origin(option) in (tuple, Sequence) else "a table")

@@ -1,0 +1,142 @@
+"""Results on disk: one netCDF file that holds the arrays and, as JSON, all the inputs that made them."""
+
+import json
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from fishcomm.community.community import Community
+from fishcomm.engine.result import About, Result, Variable
+from fishcomm.engine.scheduler import Scheduler
+from fishcomm.io.plain import from_plain, part_from_plain, to_plain
+from fishcomm.support.errors import InputError, located
+from fishcomm.support.version import VERSION
+
+RESULT_FILE = "result.nc"
+RESULT_FORMAT = 1
+
+
+class Unavailable:
+    """Stands for a stored input that holds a part written in Python, and says so when it is used."""
+
+    def __init__(self, plain: Any, reason: str) -> None:
+        self.plain, self.reason = plain, reason
+
+    def __repr__(self) -> str:
+        return f"<unavailable: {self.reason}>"
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name in ("seed", "whole_fish"):
+            return self.plain.get(name)
+        raise InputError(
+            f"This result's arrays are whole, but its inputs cannot be rebuilt here: {self.reason} Pass your own "
+            "objects, as in solver.solve(community, scheduler, start=result), or register the part as a form."
+        )
+
+
+def plain_inputs(result: Result) -> dict[str, Any]:
+    """The community, scheduler and solver with every value resolved."""
+    parts = {
+        "community": (result.community, None),
+        "scheduler": (result.scheduler, None),
+        "solver": (result.solver, "solver"),
+    }
+    return {
+        name: part.plain if isinstance(part, Unavailable) else to_plain(part, family)
+        for name, (part, family) in parts.items()
+    }
+
+
+def write_result(result: Result, path: Path) -> None:
+    attributes: dict[str, Any] = {"scenario": result.about.name, "fishcomm_version": result.version}
+    if result.seed is not None:
+        attributes["seed"] = result.seed
+    records = {"inputs": plain_inputs(result), "about": to_plain(result.about), "findings": to_plain(result.findings)}
+    write_netcdf(path, result.variables, attributes | {name: json.dumps(data) for name, data in records.items()})
+
+
+def open_result(path: str | os.PathLike[str]) -> Result:
+    """Read back a result, from its `result.nc` or the folder that holds it."""
+    file = Path(path) / RESULT_FILE if Path(path).is_dir() else Path(path)
+    variables, attributes = read_netcdf(file)
+    try:
+        inputs, about, findings = (json.loads(attributes[name]) for name in ("inputs", "about", "findings"))
+    except (KeyError, TypeError, ValueError):
+        raise InputError(f"{file} is not the result of one run. Open a folder written by `fishcomm run`.") from None
+    with located(str(file)):
+        return Result(
+            variables=variables,
+            community=_rebuilt(inputs["community"], lambda plain: from_plain(Community, plain, "community")),
+            scheduler=_rebuilt(inputs["scheduler"], lambda plain: from_plain(Scheduler, plain, "scheduler")),
+            solver=_rebuilt(inputs["solver"], lambda plain: part_from_plain("solver", plain, "solver")),
+            findings=findings,
+            about=from_plain(About, about, "about"),
+            version=attributes["fishcomm_version"],
+        )
+
+
+def write_netcdf(path: Path, variables: Mapping[str, Variable], attributes: Mapping[str, Any]) -> None:
+    try:
+        with netCDF4.Dataset(path, "w") as file:
+            file.setncatts({"fishcomm_format": RESULT_FORMAT, "fishcomm_version": VERSION, **attributes})
+            for name, variable in variables.items():
+                for dim, size in zip(variable.dims, variable.data.shape, strict=True):
+                    if dim not in file.dimensions:
+                        file.createDimension(dim, size)
+                _write_variable(file, name, variable)
+    except RuntimeError as error:  # how the library reports a full disk
+        raise OSError(f"{error}; the disk may be full") from None
+
+
+def read_netcdf(path: Path) -> tuple[dict[str, Variable], dict[str, Any]]:
+    if not path.is_file():
+        raise InputError(f"There is no file {path}. Give the folder that fishcomm wrote, or the .nc file in it.")
+    try:
+        with netCDF4.Dataset(path.resolve()) as file:
+            attributes = {name: file.getncattr(name) for name in file.ncattrs()}
+            _check_format(path, attributes)
+            file.set_auto_mask(False)
+            return {name: _read_variable(stored) for name, stored in file.variables.items()}, attributes
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"{path} cannot be read as a result ({error}). It may be damaged: run it again.") from None
+
+
+def _write_variable(file: netCDF4.Dataset, name: str, variable: Variable) -> None:
+    data, described = variable.data, {"units": variable.unit, "long_name": variable.meaning}
+    if data.dtype.kind == "b":
+        data, described["dtype"] = data.astype(np.int8), "bool"  # as xarray stores it
+    is_text = data.dtype.kind in "UO"
+    stored = file.createVariable(name, str if is_text else data.dtype, variable.dims)
+    stored.setncatts({key: text for key, text in described.items() if text})
+    stored[...] = data.astype(object) if is_text else data
+
+
+def _read_variable(stored: Any) -> Variable:
+    said = {name: stored.getncattr(name) for name in stored.ncattrs()}
+    data = np.asarray(stored[...])
+    data = data.astype(str if data.dtype.kind == "O" else bool if said.get("dtype") == "bool" else data.dtype)
+    return Variable(stored.dimensions, data, said.get("units", ""), said.get("long_name", ""))
+
+
+def _check_format(path: Path, attributes: Mapping[str, Any]) -> None:
+    version = attributes.get("fishcomm_format")
+    if not isinstance(version, int | np.integer):
+        raise InputError(f"{path} was not written by fishcomm. Open it with xarray instead.")
+    if version > RESULT_FORMAT:
+        raise InputError(
+            f"{path} has format {version}, from fishcomm {attributes.get('fishcomm_version')}. This is fishcomm "
+            f"{VERSION}, which reads up to format {RESULT_FORMAT}. Upgrade fishcomm to open it."
+        )
+
+
+def _rebuilt(plain: Any, build: Callable[[Any], Any]) -> Any:
+    try:
+        return build(plain)
+    except InputError as error:
+        return Unavailable(plain, error.problems[0])

@@ -1,0 +1,106 @@
+"""A scenario: a community, its schedule and a solver, ready to run."""
+
+import inspect
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from fishcomm.community.community import Community
+from fishcomm.engine.result import About, Result, Solver
+from fishcomm.engine.run import Observer
+from fishcomm.engine.scheduler import Scheduler
+from fishcomm.io.build_community import build_community
+from fishcomm.io.build_run import build_scheduler, build_solver
+from fishcomm.io.document import Document, read_document, with_overrides
+from fishcomm.io.plain import from_plain
+from fishcomm.io.settings import Settings
+from fishcomm.io.shipped import SCENARIO_FILE, find_scenario, shipped_scenarios
+from fishcomm.processes.schedules import MODELS
+from fishcomm.solvers.time_stepping import TimeStepping
+from fishcomm.support.errors import InputError, located, unknown
+
+
+@attrs.frozen
+class Origin:
+    """The file that a scenario came from, and what has been set since."""
+
+    name: str
+    place: str
+    document: Document
+    notes: tuple[str, ...]
+    overrides: Mapping[str, Any] = attrs.field(factory=dict)
+
+    def build(self, overrides: Mapping[str, Any]) -> "Scenario":
+        origin, notes = attrs.evolve(self, overrides={**self.overrides, **overrides}), list(self.notes)
+        with located(self.place):
+            settings = from_plain(Settings, with_overrides(self.document, origin.overrides))
+            if settings.model not in MODELS:
+                raise unknown("model", settings.model, MODELS)
+            stages, schedule = MODELS[settings.model]
+            scheduler, solver = build_scheduler(settings, schedule()), build_solver(settings)
+        community = build_community(settings, stages, self.place, notes)
+        about = About(
+            name=self.name,
+            title=settings.title,
+            description=" ".join(settings.description.split()),
+            source=settings.source,
+            labels=settings.labels,
+            notes=tuple(dict.fromkeys([*settings.notes, *notes])),
+            mean_from=settings.mean_from,
+            mean_to=settings.mean_to,
+        )
+        scenario = Scenario(community, scheduler, solver, about=about)
+        object.__setattr__(scenario, "_origin", origin)  # not an argument, so that attrs.evolve drops it
+        return scenario
+
+
+@attrs.frozen(repr=False)
+class Scenario:
+    """All that a run needs. `load_scenario` reads one from a file."""
+
+    community: Community
+    scheduler: Scheduler
+    solver: Solver = TimeStepping()
+    about: About = attrs.field(default=About(), kw_only=True)
+    _origin: Origin | None = attrs.field(default=None, init=False, eq=False)
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.about.name!r}: {len(self.community.species)} species, {self.solver!r}>"
+
+    def __str__(self) -> str:
+        parts = (self.about.title or self.about.name, self.community, self.scheduler, repr(self.solver))
+        return "\n".join(map(str, parts))
+
+    def run(self, *, start: Result | None = None, observe: Observer | None = None) -> Result:
+        """Solve it, from the end of `start` if that is given. `observe` sees the state after each year."""
+        options = {name: value for name, value in (("start", start), ("observe", observe)) if value is not None}
+        for name in options:
+            if name not in inspect.signature(self.solver.solve).parameters:
+                raise InputError(f"{type(self.solver).__name__} takes no {name}. Leave it out, or use time stepping.")
+        return attrs.evolve(self.solver.solve(self.community, self.scheduler, **options), about=self.about)
+
+    def with_overrides(self, overrides: Mapping[str, Any]) -> "Scenario":
+        """The scenario with other values for some of its file's keys, each named by its dotted path."""
+        if self._origin is None:
+            raise InputError("This scenario was made or changed in Python, so it has no keys. Use attrs.evolve.")
+        return self._origin.build(overrides)
+
+
+def load_scenario(name_or_path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """A shipped scenario by name, a TOML file, or a folder that holds `scenario.toml`.
+
+    `overrides` sets keys by their dotted paths, as in `{"years": 50, "fishing.effort": 0.5}`. A table may be
+    given there as a pandas DataFrame, or by its path from the working folder.
+    """
+    path, notes = find_scenario(name_or_path), list[str]()
+    name = _name_of(path)
+    place = f"scenario {name!r}" if path in shipped_scenarios().values() else str(path)
+    document = read_document(path, notes)
+    return Origin(name, place, document, tuple(notes)).build(overrides or {})
+
+
+def _name_of(path: Path) -> str:
+    return path.resolve().parent.name if path.name == SCENARIO_FILE else path.stem

@@ -1,0 +1,56 @@
+"""The keys of a scenario file. docs/scenarios.md says what each means."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from fishcomm.community.links import PredationLink
+from fishcomm.engine.result import Label
+
+Tables = Mapping[str, Mapping[str, Any]]
+
+SOLVER_KEYS = ("years", "first_year", "seed", "whole_fish", "save_every")
+"""Top-level keys that go to whichever solver has a field of that name."""
+
+
+@attrs.frozen(kw_only=True)
+class FishingSettings:
+    effort: float | None = None
+    fleets: Tables = attrs.field(factory=dict)
+    effort_table: Any = None
+
+
+@attrs.frozen(kw_only=True)
+class Settings:
+    format: int = 1
+    title: str = ""
+    description: str = ""
+    source: str = ""
+    notes: tuple[str, ...] = ()
+    labels: Mapping[str, Label] = attrs.field(factory=dict)
+    option: str | None = None
+    options: Tables = attrs.field(factory=dict)
+
+    model: str
+    species: Any
+    ignore_columns: tuple[str, ...] = ()
+    life_history: Mapping[str, Any] = attrs.field(factory=dict)
+    traits: Tables = attrs.field(factory=dict)
+    size_groups: Tables = attrs.field(factory=dict)
+    links: tuple[PredationLink, ...] = ()
+    size_rule: Any = None
+    interaction: Any = None
+    fishing: FishingSettings = FishingSettings()
+    processes: Mapping[str, Mapping[str, Any] | bool] = attrs.field(factory=dict)
+    steps_per_year: int | None = None
+
+    solver: str = "time-stepping"
+    solvers: Tables = attrs.field(factory=dict)
+    years: int | None = None
+    first_year: int | None = None
+    seed: int | None = None
+    whole_fish: bool | None = None
+    save_every: int | None = None
+    mean_from: int | None = None
+    mean_to: int | None = None

@@ -1,0 +1,75 @@
+"""A species table as plain values, before any scenario has said what to make of them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+
+from fishcomm.io.cells import as_text, is_missing
+from fishcomm.io.headers import Match
+from fishcomm.io.species_columns import NAME_TARGETS, per_group_column, species_vocabulary
+from fishcomm.io.tables import Row, Source, Table, read_table
+from fishcomm.support import limits
+from fishcomm.support.errors import InputError, Problems
+
+
+@attrs.frozen
+class SpeciesRow:
+    name: str
+    place: str
+    values: dict[str, Any]  # by the column's target; a missing cell has no entry
+
+
+@attrs.frozen
+class SpeciesTable:
+    source: str
+    rows: tuple[SpeciesRow, ...]
+    headers: dict[str, str]  # the user's own header for each target
+    notes: tuple[str, ...]
+    problems: tuple[str, ...]  # with single cells or rows, so that the rest can still be shown
+
+
+def read_species_table(
+    source: Source, groups: Sequence[str] | None = None, ignored: Sequence[str] = ()
+) -> SpeciesTable:
+    """`groups` are the size groups that columns may name; by default, whichever they do name."""
+    usual = species_vocabulary(groups or ())
+    table = read_table(source, lambda header: usual.recognises(header) or per_group_column(header) is not None)
+    limits.within(f"species in {table.source}", len(table.rows), limits.SPECIES, "Pool similar species.")
+    named = [found[1] for h in table.headers if not usual.recognises(h) and (found := per_group_column(h))]
+    notes = list(table.notes)
+    vocabulary = species_vocabulary(list(dict.fromkeys(named))) if groups is None else usual
+    matches = vocabulary.match(table, notes, ignored)
+    names = _name_column(table, matches)
+    problems, rows = Problems(), dict[str, SpeciesRow]()
+    for row in table.rows:
+        with problems.gathered():
+            read = _read_row(table, row, names, matches, problems)
+            if read.name in rows:
+                raise InputError(f"{read.place}: an earlier row has the same name. Rename or remove one.")
+            rows[read.name] = read
+    headers = {target: table.headers[match.index] for target, match in matches.items()}
+    return SpeciesTable(table.source, tuple(rows.values()), headers, tuple(notes), tuple(problems.found))
+
+
+def _name_column(table: Table, matches: dict[str, Match]) -> int:
+    for target in NAME_TARGETS:
+        if target in matches:
+            return matches[target].index
+    if not table.headers[0] and not table.counts_rows(0):
+        return 0
+    raise InputError(f"{table.source} has no column that names the species. Add one headed 'species'.")
+
+
+def _read_row(table: Table, row: Row, names: int, matches: dict[str, Match], problems: Problems) -> SpeciesRow:
+    cell = row.cells[names]
+    if is_missing(cell) and (not isinstance(cell, str) or cell in ("", "NA") or not cell.isalpha()):
+        raise InputError(f"{table.place(row, names)}: the species has no name. Give it one, or remove the row.")
+    name, values = as_text(cell), {}
+    for target, match in matches.items():
+        try:
+            if target not in NAME_TARGETS[:3] and (value := match.read(table, row)) is not None:
+                values[target] = value
+        except InputError as error:
+            problems.add(str(error).replace(", column ", f", species {name!r}, column ", 1))
+    return SpeciesRow(name, f"{table.source}, row {row.line}, species {name!r}", values)

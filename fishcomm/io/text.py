@@ -1,0 +1,79 @@
+"""The one place where a user's file is opened and decoded."""
+
+import codecs
+import re
+from pathlib import Path
+
+from fishcomm.support import limits
+from fishcomm.support.errors import InputError, closest
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "mac_roman"]
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if not path.is_file():
+            raise InputError(_not_a_file(path))
+        limits.within(f"bytes in {path}", path.stat().st_size, limits.FILE_BYTES, "Check that it is the right file.")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def decode(data: bytes, source: str, notes: list[str]) -> str:
+    """Text with "\\n" for every kind of line end. A code page that had to be guessed is noted."""
+    try:
+        text = data.decode(_marked_encoding(data))
+    except UnicodeDecodeError:
+        text = _from_code_page(data, source, notes)
+    text = re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a\x00"))
+    if re.search(r"[\x00-\x08\x0e-\x1f]", text):
+        raise InputError(f"{source} is not text. Save it as CSV (UTF-8) or xlsx.")
+    return text
+
+
+def _marked_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[0::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2:
+            return encoding
+    return "utf-8"
+
+
+def _from_code_page(data: bytes, source: str, notes: list[str]) -> str:
+    encoding = "cp1252"  # much the likeliest, and a few accents are too little for a detector to go on
+    western = data.decode(encoding, errors="replace")
+    if "\ufffd" in western or re.search(r"[^\x00-\x7f]{3}", western):
+        from charset_normalizer import from_bytes
+
+        match = from_bytes(data, cp_isolation=_CODE_PAGES).best()
+        if match is None:
+            raise InputError(f"{source} is in no encoding that can be recognised. Save it as UTF-8.")
+        encoding = match.encoding
+    text = data.decode(encoding, errors="replace")
+    example = re.search(r"\w*[^\x00-\x7f]+\w*", text)
+    notes.append(
+        f"{source} is not UTF-8, and was read as {encoding}, giving {example[0] if example else text[:20]!r}. "
+        "If that is wrong, save it as UTF-8."
+    )
+    return text
+
+
+def _not_a_file(path: Path) -> str:
+    if path.exists():
+        return f"{path} is not a file. Name the file itself."
+    nearby = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
+    match = closest(path.name, nearby)
+    return f"There is no file {path}. " + (
+        f"Did you mean {str(path.parent / match)!r}?" if match else "Check the path."
+    )
