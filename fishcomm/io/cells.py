@@ -21,7 +21,7 @@ _GROUPED = {
 
 def tidy(text: str) -> str:
     """Without stray or invisible spaces, and with one spelling of each accent."""
-    return " ".join(re.sub("[\u200b-\u200f\ufeff]", "", unicodedata.normalize("NFC", text)).split())
+    return " ".join(re.sub("[\u200b\u200e\u200f\ufeff]", "", unicodedata.normalize("NFC", text)).split())
 
 
 def key(text: str) -> str:

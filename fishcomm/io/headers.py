@@ -105,7 +105,7 @@ class Vocabulary:
                 matches[column.target] = Match(column, index, _factor(column, unit))
         absent = {key(name): name for c in self.columns if c.target not in matches for name in c.names if len(name) > 3}
         for header in unknown:
-            if meant := closest(key(re.sub(r"[(\[].*", "", header)), absent, NEAR):
+            if meant := _meant(key(re.sub(r"[(\[].*", "", header)), absent):
                 problems.add(
                     f"{table.source}: the column {header!r} is not known. Did you mean {absent[meant]!r}? "
                     "If not, give it a name less like that one."
@@ -114,6 +114,16 @@ class Vocabulary:
         if unknown:
             notes.append(f"{table.source}: these columns are not used: {', '.join(unknown)}.")
         return matches
+
+
+def _meant(word: str, known: Iterable[str]) -> str | None:
+    """The known name that `word` is a slip for: one much like it, or with one letter wrong or two swapped."""
+    for name in known:
+        if len(name) == len(word):
+            wrong = [(a, b) for a, b in zip(name, word, strict=True) if a != b]
+            if len(wrong) == 1 or (len(wrong) == 2 and wrong[0] == wrong[1][::-1]):
+                return name
+    return closest(word, known, NEAR)
 
 
 def _factor(column: Column, unit: str) -> float:

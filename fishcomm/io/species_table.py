@@ -5,12 +5,15 @@ from typing import Any
 
 import attrs
 
-from fishcomm.io.cells import as_text, is_missing
+from fishcomm.io.cells import as_text, is_missing, key
 from fishcomm.io.headers import Match
 from fishcomm.io.species_columns import NAME_TARGETS, per_group_column, species_vocabulary
 from fishcomm.io.tables import Row, Source, Table, read_table
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, Problems
+
+SUMMING_ROWS = ("total", "totals", "sum", "mean", "average", "grandtotal")
+NAMELESS = "Give it one, or remove the row. Units belong in the header, as in 'linf (mm)'."
 
 
 @attrs.frozen
@@ -64,7 +67,9 @@ def _name_column(table: Table, matches: dict[str, Match]) -> int:
 def _read_row(table: Table, row: Row, names: int, matches: dict[str, Match], problems: Problems) -> SpeciesRow:
     cell = row.cells[names]
     if is_missing(cell) and (not isinstance(cell, str) or cell in ("", "NA") or not cell.isalpha()):
-        raise InputError(f"{table.place(row, names)}: the species has no name. Give it one, or remove the row.")
+        raise InputError(f"{table.place(row, names)}: the species has no name. {NAMELESS}")
+    if key(as_text(cell)) in SUMMING_ROWS:
+        raise InputError(f"{table.place(row, names)}: {cell!r} looks like a summary, not a species. Remove the row.")
     name, values = as_text(cell), {}
     for target, match in matches.items():
         try:

@@ -31,7 +31,10 @@ def decode(data: bytes, source: str, notes: list[str]) -> str:
     """Text with "\\n" for every kind of line end. A code page that had to be guessed is noted."""
     try:
         text = data.decode(_marked_encoding(data))
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        if _marked_encoding(data) != "utf-8" or _mostly_utf8(data):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{source}, line {line} is not in the encoding of the rest. Retype that line.") from None
         text = _from_code_page(data, source, notes)
     text = re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a\x00"))
     if re.search(r"[\x00-\x08\x0e-\x1f]", text):
@@ -48,6 +51,11 @@ def _marked_encoding(data: bytes) -> str:
         if zeros.count(0) > len(zeros) / 2:
             return encoding
     return "utf-8"
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    letters = re.findall(r"[^\x00-\x7f]", data.decode("utf-8", errors="replace"))
+    return 3 * letters.count("\ufffd") < len(letters)
 
 
 def _from_code_page(data: bytes, source: str, notes: list[str]) -> str:

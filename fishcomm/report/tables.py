@@ -42,7 +42,7 @@ def shown(value: Any, digits: int = 4) -> str:
         return (
             f"{value:,.0f}"
             if 1000 <= abs(value) < 1e6
-            else f"{value:.{digits}g}".replace("e+0", "e").replace("e+", "e")
+            else f"{value:.{digits}g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
         )
     if isinstance(value, Mapping):
         return _shown_fields(value)

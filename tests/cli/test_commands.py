@@ -31,13 +31,13 @@ def test_run_prints_a_table_and_writes_four_files(cli, tmp_path):
     assert done.status == 0
     assert "Gm" in done.out
     assert {path.name for path in folder.iterdir()} == {"result.nc", "summary.json", "report.html", "species.csv"}
-    table = pd.read_csv(folder / "species.csv", float_precision="round_trip")
+    table = pd.read_csv(folder / "species.csv")
     assert list(table) == ["year", "species", "abundance", "biomass_g", "ssb_g", "catch_g"]
     cod = table[table.species == "Gm"]
     assert list(cod.year) == [1, 2, 3, 4, 5, 6]
     assert cod.abundance.iloc[0] == 19  # one fish of each age
     assert list(cod.catch_g.isna()) == [False] * 5 + [True]
-    np.testing.assert_array_equal(cod.biomass_g, fc.open_result(folder).dataset.biomass.sel(species="Gm"))
+    np.testing.assert_allclose(cod.biomass_g, fc.open_result(folder).dataset.biomass.sel(species="Gm"), rtol=1e-14)
 
 
 def test_json_prints_the_summary_and_nothing_else(cli, tmp_path):

@@ -100,6 +100,16 @@ def test_every_bad_cell_is_listed_and_the_rest_is_kept(write):
     assert all(words in problem for words, problem in zip(expected, table.problems, strict=True))
 
 
+def test_a_row_of_totals_is_no_species(write):
+    table = read_species_table(write("s.csv", CLEAN + "Total,136.5,0.77\n"))
+    assert "'Total' looks like a summary" in table.problems[0]
+
+
+def test_one_stray_byte_does_not_turn_utf8_into_a_code_page(write):
+    with pytest.raises(InputError, match="line 3 is not in the encoding of the rest"):
+        read_species_table(write("s.csv", "species,linf\nLíñgé,1\n".encode() + b"Spr\xe4t,2\n"))
+
+
 def test_interaction_is_matched_by_name(write):
     notes = []
     path = write("i.csv", ",N.pout,cod\nCod,0.5,0.1\nN pout,0,0.2\n")
@@ -108,7 +118,7 @@ def test_interaction_is_matched_by_name(write):
         "N pout": {"N pout": 0, "cod": 0.2},
     }
     assert any("'N.pout' is taken to be 'N pout'" in note for note in notes)
-    with pytest.raises(InputError, match="no column for the species 'cods'. Is it the one called 'cod'"):
+    with pytest.raises(InputError, match=r"no column for the species 'cods'\. Is it the one called 'cod'"):
         read_interaction(path, ["cods", "N pout"], notes)
 
 
