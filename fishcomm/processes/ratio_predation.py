@@ -73,14 +73,17 @@ class RatioDependentPredation(BoundProcess):
 
 
 def _preference_totals(links: GroupPreferences) -> Floats:
-    """For each predator cohort, the sum over prey groups of its strongest link to each."""
+    """For each predator cohort, the sum over prey groups of its strongest preference in each, before interactions."""
     totals = np.zeros((links.members.shape[1], links.tables.shape[1]))
     species_by_guilds: dict[bytes, list[int]] = {}
     for species, guilds in enumerate(links.members.T):
         species_by_guilds.setdefault(guilds.tobytes(), []).append(species)
     for alike in species_by_guilds.values():
-        own_tables = links.tables[links.table_of[links.members[:, alike[0]] > 0]]
-        totals[alike] = own_tables.max(axis=0, initial=0.0).sum(axis=1)
+        own = links.members[:, alike[0]] > 0
+        own_tables, strongest = links.tables[links.table_of[own]], np.zeros(links.tables.shape[1:])
+        for reaching in set(map(tuple, (links.meets[own].T > 0).tolist())):  # links that reach the same prey add up
+            np.maximum(strongest, own_tables[np.array(reaching, dtype=bool)].sum(axis=0), out=strongest)
+        totals[alike] = strongest.sum(axis=1)
     return np.take_along_axis(totals, links.layout.group, axis=1)
 
 
@@ -171,31 +174,27 @@ def _sweep_down(
 
 @kernel
 def _share_deaths(work: Floats, g: int, dt: float) -> None:
-    """Eq. 6. A species that would lose more than it has loses all, and the others share the rest."""
+    """Eq. 6. No species can lose more than it has: one fish's exposure is at most 1, and so is `scale`."""
     species = work.shape[2]
     fish = 0.0
     for i in range(species):
         fish += work[FISH, g, i]
-    deaths = 0.0
+    deaths, spared = 0.0, 0.0  # together they make up the exposure of all the fish
     for i in range(species):
         demand, own = work[DEMAND, g, i], work[FISH, g, i]
         if demand > 0.0:
+            exposure = work[HAZARD, g, i] = demand / (demand + max(fish - own, 0.0))
             deaths += own * (demand / (fish + demand))
-            work[HAZARD, g, i] = demand / (demand + max(fish - own, 0.0))  # for now, the exposure of one fish
+            spared += own * exposure * (own / (fish + demand))
     if deaths == 0.0:
         work[HAZARD, g] = 0.0
         return
-    scale = 0.0  # the chance of death per unit of exposure; it rises as species are used up
-    for _ in range(species):
-        left, exposure = deaths, 0.0
-        for i in range(species):
-            if scale * work[HAZARD, g, i] >= 1.0:
-                left -= work[FISH, g, i]
-            else:
-                exposure += work[FISH, g, i] * work[HAZARD, g, i]
-        if exposure == 0.0 or left / exposure <= scale:
-            break
-        scale = left / exposure
+    scale = deaths / (deaths + spared)
     for i in range(species):
         dying = scale * work[HAZARD, g, i]
-        work[HAZARD, g, i] = (-math.log1p(-dying) if dying < 1.0 else -math.log(LEAST_SURVIVAL)) / dt
+        if dying < 0.5:  # whichever share is smaller is worked out directly, to keep its digits
+            work[HAZARD, g, i] = -math.log1p(-dying) / dt
+        else:
+            others = max(fish - work[FISH, g, i], 0.0)
+            surviving = spared / (deaths + spared) + scale * (others / (work[DEMAND, g, i] + others))
+            work[HAZARD, g, i] = -math.log(max(surviving, LEAST_SURVIVAL)) / dt
