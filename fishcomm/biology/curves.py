@@ -1,7 +1,6 @@
 """Curves over a species' stages. Each can serve for maturity, fecundity, mortality or selectivity."""
 
 from collections.abc import Mapping
-from numbers import Real
 from typing import Any
 
 import attrs
@@ -54,6 +53,10 @@ class ByGroup:
 
     values: Mapping[str, float] = quantities("", NON_NEGATIVE)
 
+    def __attrs_post_init__(self) -> None:
+        if not isinstance(self.values, Mapping):
+            raise InputError(f"ByGroup: values is {self.values!r}. Name the size groups, as in {{'large': 0.5}}.")
+
     def __call__(self, fish: Fish) -> Floats:
         for name in self.values:
             if name not in fish.grid.names:
@@ -67,6 +70,10 @@ class ByAge:
     """A value for ages 1, 2, 3 and so on. Older fish keep the last."""
 
     values: tuple[float, ...] = quantities("", NON_NEGATIVE)
+
+    def __attrs_post_init__(self) -> None:
+        if not isinstance(self.values, tuple):
+            raise InputError(f"ByAge: values is {self.values!r}. Give a list that starts at age 1, as in [0, 0.5, 1].")
 
     def __call__(self, fish: Fish) -> Floats:
         return np.interp(fish.age, np.arange(1, len(self.values) + 1), self.values)
@@ -120,8 +127,13 @@ def logistic(x: Floats) -> Floats:
 
 
 def as_curve(value: Any) -> Any:
-    """A converter that lets a plain number stand for a constant curve."""
-    return Constant(float(value)) if isinstance(value, Real) and not isinstance(value, bool) else value
+    """A converter that lets a plain number stand for a constant curve. What cannot is left for `check_curve`."""
+    return Constant(float(value)) if value in NON_NEGATIVE else value
+
+
+def check_curve(role: str, curve: object) -> None:
+    if not callable(curve):
+        raise InputError(f"{role} is {curve!r}. Give a number of 0 or more, or a curve.")
 
 
 def evaluate(curve: Curve, fish: Fish, role: str, most: float = np.inf) -> Floats:

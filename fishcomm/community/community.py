@@ -29,6 +29,10 @@ def _several(value: Any) -> tuple[Any, ...]:
 
 
 def _rows(value: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float]]:
+    if not hasattr(value, "items") or not all(hasattr(row, "items") for _, row in value.items()):
+        raise InputError("Community: interaction must name its species, as in {'cod': {'capelin': 0.5}}.")
+    if hasattr(value, "columns"):  # a data frame would be read by column, and so with predator and prey swapped
+        raise InputError("Community: interaction is a table. With a row for each predator, give its to_dict('index').")
     return {predator: dict(row) for predator, row in value.items()}
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fishcomm.biology.curves import Constant, as_curve, evaluate
+from fishcomm.biology.curves import Constant, as_curve, check_curve, evaluate
 from fishcomm.biology.fish import Curve, Fish
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.errors import InputError, located
@@ -46,9 +46,11 @@ class Fleet:
                 WHOLE.check("a year of effort", year)
             for role in ("selectivity", "catchability"):
                 given = getattr(self, role)
-                for curve in given.values() if isinstance(given, Mapping) else (given,):
-                    if not callable(curve):
-                        raise InputError(f"{role} holds {curve!r}. Give a number or a curve.")
+                if isinstance(given, Mapping):
+                    for species, curve in given.items():
+                        check_curve(f"{role} of {species!r}", curve)
+                else:
+                    check_curve(role, given)
 
     @property
     def effort_years(self) -> Iterable[int]:

@@ -1,10 +1,11 @@
 """A species: one life history, made of replaceable curves."""
 
 import math
+from collections.abc import Mapping
 
 import attrs
 
-from fishcomm.biology.curves import Threshold, as_curve
+from fishcomm.biology.curves import Threshold, as_curve, check_curve
 from fishcomm.biology.fish import Curve
 from fishcomm.biology.growth import GrowthCurve, LengthWeight, YearsInGroups
 from fishcomm.biology.preference import Preference
@@ -71,10 +72,15 @@ class Species:
             )
         if not isinstance(self.length_weight, LengthWeight):
             raise InputError(f"length_weight is {self.length_weight!r}. Give LengthWeight(a, b).")
-        for role in ("maturity", "fecundity", "mortality", "prey_preference"):
-            curve = getattr(self, role)
-            if curve is not None and not callable(curve):
-                raise InputError(f"{role} is {curve!r}. Give a curve, which is anything that can be called.")
+        if isinstance(self.initial_numbers, Mapping):
+            raise InputError("initial_numbers is a mapping. Give one number, or a list that starts at the first stage.")
+        if self.eats_fish not in (True, False):
+            raise InputError(f"eats_fish is {self.eats_fish!r}. Give True or False.")
+        for role in ("maturity", "fecundity", "mortality"):
+            if getattr(self, role) is not None:
+                check_curve(role, getattr(self, role))
+        if self.prey_preference is not None and not callable(self.prey_preference):
+            raise InputError(f"prey_preference is {self.prey_preference!r}. Give a function of the weight ratio.")
 
     def _check_lifespan(self) -> None:
         if self.lifespan not in (None, self.last_age):

@@ -1,7 +1,6 @@
 """A scheduler bound to a community's arrays: the flat lists of calls that make up a year."""
 
 from collections.abc import Sequence
-from functools import partial
 
 import attrs
 import numpy as np
@@ -14,8 +13,9 @@ from fishcomm.engine.process import (
     Call,
     Contributions,
     Process,
+    applies,
+    calls_of,
     cause_of,
-    check_contributions,
     name_of,
     reads_of,
 )
@@ -49,7 +49,7 @@ class Assembly:
 
     def __init__(self, community: Community, scheduler: Scheduler, clock: Clock) -> None:
         self.layout, self.scheduler, self.clock = Layout(community), scheduler, clock
-        self._active = [[p for p in phase.processes if _applies(p, community)] for phase in scheduler.phases]
+        self._active = [[p for p in phase.processes if applies(p, community)] for phase in scheduler.phases]
         killers = [process for active in self._active for process in active if "hazard" in process.writes]
         _warn_of_unused_parts(community, [process for active in self._active for process in active])
         limits.fits_in_memory(
@@ -133,8 +133,7 @@ class Assembly:
         out = Contributions(name, {kind: self._rows[name, kind] for kind in process.writes})
         row = sum(member.deaths is not None for member in self.members)
         self.members.append(Member(process, out, self.deaths[row] if "hazard" in process.writes else None))
-        bind = getattr(process, "bind", None)
-        calls = bind(state, out) if bind else [partial(_contribute, process, state, out)]
+        calls = calls_of(process, state, out)
         if reads is None or any(name in CHANGING for name in reads):
             self.tasks.append(Task(calls, phase.when))
         elif "year" in reads:
@@ -142,18 +141,6 @@ class Assembly:
         else:
             for call in calls:
                 call()
-
-
-def _contribute(process: Process, state: State, out: Contributions) -> None:
-    for array in out.arrays.values():
-        array.fill(0.0)
-    process.contribute(state, out)
-    check_contributions(state, out)
-
-
-def _applies(process: Process, community: Community) -> bool:
-    applies_to = getattr(process, "applies_to", None)
-    return applies_to is None or bool(applies_to(community))
 
 
 def _warn_of_unused_parts(community: Community, processes: list[Process]) -> None:

@@ -2,11 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol
 
 import attrs
 import numpy as np
 
+from fishcomm.community.community import Community
 from fishcomm.engine.state import CHANGING, FIXED, YEARLY, State
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, located, unknown
@@ -134,6 +136,24 @@ def reads_of(process: Process) -> tuple[str, ...] | None:
     return getattr(process, "reads", None)
 
 
+def applies(process: Process, community: Community) -> bool:
+    applies_to = getattr(process, "applies_to", None)
+    return applies_to is None or bool(applies_to(community))
+
+
+def calls_of(process: Process, state: State, out: Contributions) -> Sequence[Call]:
+    """The calls that bring `out` up to date with the state, whichever way the process is written."""
+    bind = getattr(process, "bind", None)
+    return bind(state, out) if bind else [partial(_contribute, process, state, out)]
+
+
+def _contribute(process: Process, state: State, out: Contributions) -> None:
+    for array in out.arrays.values():
+        array.fill(0.0)
+    process.contribute(state, out)
+    check_contributions(state, out)
+
+
 def check_declarations(process: Process) -> None:
     if isinstance(process, type):
         raise InputError(f"{process.__name__} is a class. Give an instance: {process.__name__}().")
@@ -148,6 +168,8 @@ def check_declarations(process: Process) -> None:
         for kind in writes:
             if kind not in KINDS:
                 raise unknown("kind of contribution", kind, KINDS)
+        if len(set(writes)) < len(writes):
+            raise InputError(f"writes is {writes!r}. Name each kind once.")
         for name in reads or ():
             if name not in (*FIXED, *YEARLY, *CHANGING):
                 raise unknown("part of the state", name, (*FIXED, *YEARLY, *CHANGING))

@@ -126,8 +126,9 @@ class Run:
 
     def _round_to_whole_fish(self) -> None:
         numbers = self.assembly.numbers
-        given = numbers.copy()
+        invaders = [index for arriving in self._invaders.values() for index in arriving]
+        fractions = (numbers % 1).any() or (self._initial[invaders] % 1).any()
         for array in (numbers, self._initial):
             np.round(array, out=array)
-        if (numbers != given).any():
+        if fractions:
             warn("With whole_fish, the starting numbers were rounded to the nearest whole fish.")

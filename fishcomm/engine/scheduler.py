@@ -14,7 +14,7 @@ from fishcomm.support.forms import part
 
 
 def _processes(given: Iterable[Process]) -> tuple[Process, ...]:
-    return tuple(given)
+    return tuple(given) if isinstance(given, Iterable) else (given,)
 
 
 @attrs.frozen
@@ -30,6 +30,8 @@ class Phase:
     when: str = choice("step", "year start", "year end", default="step")
 
     def __attrs_post_init__(self) -> None:
+        if self.commit is not None and (isinstance(self.commit, type) or not hasattr(self.commit, "takes")):
+            raise InputError(f"Phase {self.name!r}: commit is {self.commit!r}. Give a rule such as Die(), or None.")
         for process in self.processes:
             check_declarations(process)
 
@@ -50,6 +52,8 @@ class Scheduler:
     steps_per_year: int = quantity("", COUNT, default=1)
 
     def __attrs_post_init__(self) -> None:
+        if not self.phases or not all(isinstance(phase, Phase) for phase in self.phases):
+            raise InputError(f"Scheduler: phases is {self.phases!r}. Give one or more Phase objects.")
         limits.within("steps a year", self.steps_per_year, limits.STEPS_PER_YEAR, "Use a longer step.")
         all_different("phase", (phase.name for phase in self.phases))
         all_different("process", map(name_of, self.processes))
@@ -129,6 +133,9 @@ class Scheduler:
 
     def changing_phase(self, name: str, **changes: Any) -> "Scheduler":
         """Give a phase another `commit`, `when` or `processes`."""
+        for field in changes:
+            if field not in attrs.fields_dict(Phase):
+                raise unknown("field of a phase called", field, attrs.fields_dict(Phase))
         return self.replacing_phase(name, attrs.evolve(self.phases[self._place(name)], **changes))
 
     def without_phase(self, name: str) -> "Scheduler":

@@ -31,6 +31,8 @@ class TimeStepping:
     save_every: int = quantity("yr", COUNT, default=1)
 
     def __attrs_post_init__(self) -> None:
+        if self.whole_fish not in (True, False):
+            raise InputError(f"TimeStepping: whole_fish is {self.whole_fish!r}. Give True or False.")
         limits.within("years", self.years, limits.YEARS, "Run fewer, and go on from the result.")
 
     def solve(
@@ -62,6 +64,11 @@ class Simulation:
         *,
         start: Result | None = None,
     ) -> None:
+        if not isinstance(community, Community) or not isinstance(scheduler, Scheduler):
+            raise InputError(
+                f"A run was given a {type(community).__name__} and a {type(scheduler).__name__}. "
+                "Give a Community and then a Scheduler, such as age_structured()."
+            )
         year = int(start.array("year")[-1]) if start else settings.first_year
         self._community, self._scheduler, self._settings, self._start = community, scheduler, settings, start
         self._run = Run(
