@@ -1,0 +1,46 @@
+"""Martínez Murillo 2001 on the shipped scenario, with nothing fitted. Means are over the years 99 to 450."""
+
+import numpy as np
+import pytest
+
+import fishcomm as fc
+
+TABLE_4 = {  # per cent of all fish, as printed
+    "Gm": 70.9,
+    "Hp": 16.62,
+    "Gc": 8.65,
+    "Rh": 2.23,
+    "Mv": 0.66,
+    "Sma": 0.36,
+    "Sme": 0.36,
+    "Bs": 0.18,
+    "Rr": 9e-10,
+    "Cr": 2.92e-14,
+}
+
+
+@pytest.fixture(scope="module")
+def abundance():
+    settled = fc.load_scenario("newfoundland").run().dataset.abundance.sel(year=slice(99, 450))
+    assert settled.sizes == {"year": 352, "species": 10}
+    return settled
+
+
+def test_shares_are_within_three_points_of_table_4(abundance):
+    shares = 100 * abundance.mean("year") / abundance.mean("year").sum()
+    assert sum(abs(shares.sel(species=code).item() - printed) for code, printed in TABLE_4.items()) <= 3
+
+
+def test_total_abundance_swings_five_to_twenty_fold(abundance):
+    total = abundance.sum("species").values
+    assert 5 <= total.max() / total.min() <= 20
+
+
+def test_the_main_period_is_fifteen_to_twenty_two_years(abundance):
+    total = abundance.sum("species").values
+    power = np.abs(np.fft.rfft(total - total.mean()))
+    assert 15 <= 1 / np.fft.rfftfreq(len(total))[power.argmax()] <= 22
+
+
+def test_the_two_redfish_have_one_life_history_and_so_one_abundance(abundance):
+    np.testing.assert_array_equal(abundance.sel(species="Sma"), abundance.sel(species="Sme"))

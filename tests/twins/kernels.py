@@ -1,0 +1,90 @@
+"""Each compiled kernel in plain NumPy. Arrays are `[species, stage]`, and nothing is changed in place."""
+
+import numpy as np
+
+
+def die(numbers, hazards, dt):
+    """The survivors, and the deaths by cause."""
+    total = hazards.sum(axis=0)
+    share = np.divide(hazards, total, out=np.zeros_like(hazards), where=total > 0)
+    return numbers * np.exp(-total * dt), -numbers * np.expm1(-total * dt) * share
+
+
+def move_up(numbers, share, stop):
+    """The numbers after `share` of each stage has moved on, and those of each species that left its last."""
+    numbers, last = numbers.copy(), (np.arange(len(stop)), stop - 1)
+    parts = np.maximum(1, np.ceil(share.max(axis=1, keepdims=True)))
+    aged_out = np.zeros(len(stop))
+    for part in range(int(parts.max())):
+        leaving = numbers * (share / parts) * (part < parts)
+        numbers -= leaving
+        aged_out += leaving[last]
+        leaving[last] = 0
+        numbers[:, 1:] += leaving[:, :-1]
+    return numbers, aged_out
+
+
+def enter(numbers, recruits, first):
+    numbers = numbers.copy()
+    numbers[np.arange(len(first)), first] += recruits
+    return numbers
+
+
+def offspring(numbers, maturity, fecundity, capacity, round_up):
+    """Martínez Murillo 2001, Eq. 7."""
+    spawners = numbers * maturity
+    young = capacity / (spawners.sum(axis=1) + capacity) * (spawners * fecundity).sum(axis=1)
+    return np.where(numbers.any(axis=1), np.maximum(1, np.ceil(young)), 0) if round_up else young
+
+
+def share_deaths(fish, demand):
+    """Eq. 6 in one size group: the share of each species that is eaten, given the demand that it faces."""
+    total = fish.sum()
+    deaths = (fish * demand / (total + demand)).sum()
+    if deaths == 0:
+        return np.zeros_like(fish)
+    exposure = np.divide(demand, demand + (total - fish), out=np.zeros_like(fish), where=demand > 0)
+    return exposure * deaths / (fish * exposure).sum()
+
+
+def predation(numbers, weight, wanted, in_group, preference):
+    """Eqs 5 and 6 for any links: the share of each cohort that is eaten.
+
+    `in_group` is `[species, stage, group]`, and `preference` is `[predator, its group, prey, its group]`.
+    """
+    fish, biomass, appetite = (np.einsum("ij,ijg->ig", numbers * each, in_group) for each in (1, weight, wanted))
+    present = biomass.sum(axis=0) > 0
+    total = np.where(present, fish.sum(axis=0), 1.0)
+    fish_per_gram = np.divide(total, biomass.sum(axis=0), out=np.zeros_like(total), where=present)
+    escaping = np.ones_like(fish)
+    for _ in range(100_000):
+        demand = np.einsum("ig,igkh->kh", appetite * escaping, preference) * fish_per_gram
+        before, escaping = escaping, np.sqrt(escaping * total / (total + demand))
+        if np.abs(escaping / before - 1).max() < 1e-14:
+            break
+    dying = np.stack([share_deaths(fish[:, g], demand[:, g]) if present[g] else fish[:, g] for g in range(len(total))])
+    return np.einsum("gi,ijg->ij", dying, in_group)
+
+
+def fishing(effort, per_effort):
+    """The hazard from each fleet. `effort` ends in `[fleet]`, and `per_effort` is `[fleet, species, stage]`."""
+    return effort[..., None, None] * per_effort
+
+
+def by_fleet(efforts, per_effort, weight, numbers, caught):
+    """The catch `[year, fleet, species]` and the yield rate `[year, species]`."""
+    own = fishing(efforts, per_effort)
+    total = own.sum(axis=1, keepdims=True)
+    share = np.divide(own, total, out=np.zeros_like(own), where=total > 0)
+    return (share * (caught * weight)[:, None]).sum(axis=-1), (total[:, 0] * numbers * weight).sum(axis=-1)
+
+
+def sum_ledger(deaths, weight):
+    """Deaths in fish and in g, summed over the stages."""
+    return deaths.sum(axis=-1), (deaths * weight).sum(axis=-1)
+
+
+def weighted_totals(numbers, weight, maturity):
+    """Abundance, biomass and spawning stock biomass."""
+    biomass = numbers * weight
+    return numbers.sum(axis=-1), biomass.sum(axis=-1), (biomass * maturity).sum(axis=-1)
