@@ -1,0 +1,65 @@
+"""Measures two pieces of work side by side, so that a busy machine slows both alike."""
+
+import gc
+import time
+import tracemalloc
+
+import attrs
+
+
+@attrs.frozen
+class Ratio:
+    what: str
+    top: float
+    bottom: float
+    unit: str
+    at_least: float | None = None
+    at_most: float | None = None
+
+    @property
+    def value(self):
+        return self.top / self.bottom
+
+    @property
+    def met(self):
+        return (self.at_least or 0) <= self.value <= (self.at_most or float("inf"))
+
+    def __str__(self):
+        target = f"at least {self.at_least}" if self.at_least else f"at most {self.at_most}" if self.at_most else ""
+        verdict = f"{target}: {'met' if self.met else 'MISSED'}" if target else ""
+        figures = f"({self.top:.1f} / {self.bottom:.1f} {self.unit})"
+        return f"{self.what:<44}{self.value:6.1f}×  {figures:<22}{verdict}".rstrip()
+
+
+def time_ratio(what, top, bottom, repeats=15, **target):
+    """The best CPU time of each over several turns, after one that compiles and warms up."""
+    top(), bottom()
+    turns = [(_milliseconds(top), _milliseconds(bottom)) for _ in range(repeats)]
+    return Ratio(what, *map(min, zip(*turns, strict=True)), "ms", **target)
+
+
+def memory_ratio(what, top, bottom, **target):
+    top(), bottom()
+    return Ratio(what, _peak_mebibytes(top), _peak_mebibytes(bottom), "MiB", **target)
+
+
+def require_agreement(what, difference, tolerance):
+    if not difference <= tolerance:
+        raise SystemExit(f"{what} differ by {difference:.1e}, more than {tolerance:.0e}, so they were not timed.")
+    print(f"  {what} agree within {difference:.1e}")
+
+
+def _milliseconds(work):
+    start = time.process_time()
+    work()
+    return 1e3 * (time.process_time() - start)
+
+
+def _peak_mebibytes(work):
+    gc.collect()
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1] / 2**20
+    finally:
+        tracemalloc.stop()
