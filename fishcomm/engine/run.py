@@ -58,6 +58,15 @@ def _fitted(saved: Floats, layout: Layout, species: int) -> Floats:
     return row[: layout.shape[1]]
 
 
+def check_pair(community: Community, scheduler: Scheduler) -> None:
+    """Asks for a field of each, so that the stand-in for a part that could not be stored gives its own reason."""
+    if not hasattr(community, "size_groups") or not hasattr(scheduler, "phases"):
+        raise InputError(
+            f"A run was given a {type(community).__name__} and a {type(scheduler).__name__}. "
+            "Give a Community and then a Scheduler, such as age_structured()."
+        )
+
+
 class Run:
     """Steps an assembly, lets invaders in, and records the years."""
 

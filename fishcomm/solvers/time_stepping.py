@@ -4,7 +4,7 @@ import attrs
 
 from fishcomm.community.community import Community
 from fishcomm.engine.result import Result
-from fishcomm.engine.run import Observer, Run, Start
+from fishcomm.engine.run import Observer, Run, Start, check_pair
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.engine.state import Clock, State
 from fishcomm.support import limits
@@ -64,11 +64,7 @@ class Simulation:
         *,
         start: Result | None = None,
     ) -> None:
-        if not isinstance(community, Community) or not isinstance(scheduler, Scheduler):
-            raise InputError(
-                f"A run was given a {type(community).__name__} and a {type(scheduler).__name__}. "
-                "Give a Community and then a Scheduler, such as age_structured()."
-            )
+        check_pair(community, scheduler)
         year = int(start.array("year")[-1]) if start else settings.first_year
         self._community, self._scheduler, self._settings, self._start = community, scheduler, settings, start
         self._run = Run(
