@@ -1,6 +1,7 @@
 """Size groups: the units of the food web."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 import attrs
@@ -9,7 +10,7 @@ import numpy as np
 from fishcomm.biology.curves import TIE
 from fishcomm.biology.fish import Grid
 from fishcomm.support import limits
-from fishcomm.support.errors import InputError
+from fishcomm.support.errors import InputError, unknown
 from fishcomm.support.fields import (
     NON_NEGATIVE,
     POSITIVE,
@@ -62,3 +63,28 @@ def grid_of(groups: Sequence[SizeGroup]) -> Grid:
             )
     lower, upper, size = np.array([(g.lower, g.upper, g.size) for g in groups], dtype=float).T.copy()
     return Grid(groups[0].measure, tuple(group.name for group in groups), lower, upper, size)
+
+
+def length_classes(edges: Iterable[float], at: str = "middle") -> tuple[SizeGroup, ...]:
+    """Size groups between successive lengths in cm, each represented by its "middle" or its "lower" edge."""
+    return _classes(tuple(map(float, edges)), "length", at)
+
+
+def weight_classes(edges: Iterable[float], at: str = "lower") -> tuple[SizeGroup, ...]:
+    """As `length_classes`, between weights in g."""
+    return _classes(tuple(map(float, edges)), "weight", at)
+
+
+@lru_cache(maxsize=16)
+def _classes(edges: tuple[float, ...], measure: str, at: str) -> tuple[SizeGroup, ...]:
+    if at not in ("lower", "middle"):
+        raise unknown("place in a class called", at, ("lower", "middle"))
+    if len(edges) < 2 or not all(lower < upper for lower, upper in pairwise(edges)):
+        raise InputError(f"The class edges begin {edges[:6]}. Give two or more, each above the one before.")
+    limits.within("size classes", len(edges) - 1, limits.STAGES, "Use wider classes.")
+    unit = "cm" if measure == "length" else "g"
+    digits = next(digits for digits in range(4, 18) if len({f"{edge:.{digits}g}" for edge in edges}) == len(edges))
+    return tuple(
+        SizeGroup(f"{lower:.{digits}g} {unit}", lower, upper, lower if at == "lower" else (lower + upper) / 2, measure)
+        for lower, upper in pairwise(edges)
+    )

@@ -9,6 +9,7 @@ from fishcomm.biology.curves import Threshold, as_curve, check_curve
 from fishcomm.biology.fish import Curve
 from fishcomm.biology.growth import GrowthCurve, LengthWeight, YearsInGroups
 from fishcomm.biology.preference import Preference
+from fishcomm.biology.recruitment import Recruitment
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, located
 from fishcomm.support.fields import COUNT, NON_NEGATIVE, WHOLE, choice, label, quantities, quantity
@@ -22,6 +23,7 @@ class Species:
     Attributes:
         maturity: the share of fish that are mature.
         fecundity: eggs a year from each mature fish.
+        recruitment: recruits a year, from the spawning stock.
         mortality: background mortality per year, apart from modelled predation and fishing.
         lifespan: the last age in a community staged by age, unless `growth` sets it.
         eats_fish: False for a species that lives on other food at every size.
@@ -35,6 +37,7 @@ class Species:
     length_weight: LengthWeight = LengthWeight()
     maturity: Curve | None = part("curve", default=None, converter=as_curve)
     fecundity: Curve | None = part("curve", default=None, converter=as_curve)
+    recruitment: Recruitment | None = part("recruitment", default=None)
     mortality: Curve | None = part("curve", default=None, converter=as_curve)
     lifespan: int | None = quantity("yr", COUNT, default=None)
     habitat: str = choice("demersal", "pelagic", default="demersal")
@@ -79,6 +82,8 @@ class Species:
         for role in ("maturity", "fecundity", "mortality"):
             if getattr(self, role) is not None:
                 check_curve(role, getattr(self, role))
+        if self.recruitment is not None and not callable(self.recruitment):
+            raise InputError(f"recruitment is {self.recruitment!r}. Give a curve, such as BevertonHolt(...).")
         if self.prey_preference is not None and not callable(self.prey_preference):
             raise InputError(f"prey_preference is {self.prey_preference!r}. Give a function of the weight ratio.")
 

@@ -64,6 +64,7 @@ class Assembly:
         self.tasks: list[Task] = []
         self._readable = {"numbers": read_only(self.numbers)}
         self._allocate_contributions()
+        self.hazards = self._stacks["hazard"]  # row for row with `deaths`
         for place, phase in enumerate(scheduler.phases):
             self._bind_phase(place, phase)
         last = scheduler.steps_per_year - 1

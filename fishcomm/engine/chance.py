@@ -71,3 +71,17 @@ def enter(books: Books, recruits: Floats) -> None:
     born = Dice(books, "recruits").about(recruits * books.dt)
     books.numbers[np.arange(len(born)), books.layout.first] += born
     books.born[:] += born
+
+
+def sweep(books: Books, mortality: Floats, leaving: Floats, recruits: Floats) -> None:
+    enter(books, recruits)
+    dice, numbers, stop = Dice(books, "sweep"), books.numbers, books.layout.stop
+    dead, inflow = np.zeros_like(numbers), np.zeros(len(numbers))
+    for j in range(numbers.shape[1]):
+        present, dying, moving = numbers[:, j] + inflow, mortality[:, j] * books.dt, leaving[:, j] * books.dt
+        dead[:, j] = dice.some_of(present, dying / (1 + dying + moving))
+        inflow = dice.some_of(present - dead[:, j], moving / (1 + moving))
+        numbers[:, j] = present - dead[:, j] - inflow
+        books.aged_out[:, j] += inflow * (stop == j + 1)
+        inflow *= stop > j + 1
+    share_among_causes(books, dice, dead)

@@ -40,14 +40,25 @@ class MoveUp:
     takes: ClassVar = ("growth", *RECRUITMENT)
 
     def bind(self, books: Books) -> list[Call]:
-        layout, growth, recruits = books.layout, books.total("growth"), books.recruits()
+        layout, growth = books.layout, books.total("growth")
         reach = books.dt / layout.width
+        entering = Enter().bind(books) if len(books.contributions["recruits"]) else []
         if books.clock.whole_fish:
-            return [partial(chance.move_up, books, growth, reach), partial(chance.enter, books, recruits)]
-        calls: list[Call] = [partial(_move_up, books.numbers, growth, reach, layout.stop, books.aged_out)]
-        if len(books.contributions["recruits"]):
-            calls.append(partial(_enter, books.numbers, recruits, books.dt, layout.first, books.born))
-        return calls
+            return [partial(chance.move_up, books, growth, reach), *entering]
+        return [partial(_move_up, books.numbers, growth, reach, layout.stop, books.aged_out), *entering]
+
+
+@register("commit", "enter")
+@attrs.frozen
+class Enter:
+    """Recruits enter the first stage."""
+
+    takes: ClassVar = RECRUITMENT
+
+    def bind(self, books: Books) -> list[Call]:
+        if books.clock.whole_fish:
+            return [partial(chance.enter, books, books.recruits())]
+        return [partial(_enter, books.numbers, books.recruits(), books.dt, books.layout.first, books.born)]
 
 
 @kernel

@@ -53,6 +53,11 @@ class GroupPreferences:
         return partial(_sum_by_guild, values, layout.group, layout.stop, senders, self.table_of, tables, receivers, out)
 
 
+def preferences_of(layout: Layout) -> Preferences:
+    """The cheapest form that is exact for this community."""
+    return group_preferences(layout)
+
+
 def group_preferences(layout: Layout) -> GroupPreferences:
     community = layout.community
     groups, count = community.grid.names, len(community.species)

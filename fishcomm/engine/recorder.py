@@ -97,9 +97,14 @@ class Recorder:
         def mass_lost_to(cause: str) -> Floats:
             return mass[:, self._causes.index(cause)] if cause in self._causes else recruits * 0.0
 
+        mortality = np.zeros((count, *self._shapes["numbers"]))
+        for cause, hazard in zip(self._cause_of_row, self._assembly.hazards, strict=False):  # old age has none
+            mortality[cause] += hazard
+        mortality[:, ~self._assembly.layout.live | (self._flows_known == 0)] = np.nan
         by_species, by_cause = ("year", "species"), ("year", "cause", "species")
         return {
             "cause": Variable(("cause",), np.array(self._causes), meaning="cause of death"),
+            "mortality": Variable(("cause", "species", "stage"), mortality, "1/yr", "mortality in the last step"),
             "recruits": Variable(by_species, recruits, "fish", "recruits during the year"),
             "arrivals": Variable(by_species, kept["arrivals"], "fish", "invaders that arrive as the year ends"),
             "deaths": Variable(by_cause, deaths, "fish", "deaths during the year"),
@@ -131,7 +136,8 @@ def _state_variables(layout: Layout, years: Ints, numbers: Floats) -> dict[str, 
     def by_cohort(values: Floats, unit: str, meaning: str) -> Variable:
         return Variable(("species", "stage"), np.where(layout.live, values, np.nan), unit, meaning)
 
-    by_species = ("year", "species")
+    by_species, grid, unit = ("year", "species"), community.grid, community.size_groups[0].unit
+    largest = np.array([(species.asymptotic_length, species.asymptotic_weight) for species in community.species]).T
     return {
         "year": Variable(("year",), years),
         "species": Variable(("species",), np.array(community.names)),
@@ -148,7 +154,11 @@ def _state_variables(layout: Layout, years: Ints, numbers: Floats) -> dict[str, 
             np.where(layout.live, layout.group, -1),
             meaning="place along size_group, or -1",
         ),
-        "size_group": Variable(("size_group",), np.array(community.grid.names)),
+        "size_group": Variable(("size_group",), np.array(grid.names)),
+        "size_lower": Variable(("size_group",), grid.lower, unit, "lower edge of the size group"),
+        "size_upper": Variable(("size_group",), grid.upper, unit, "upper edge of the size group"),
+        "asymptotic_length": Variable(("species",), largest[0], "cm", "asymptotic length"),
+        "asymptotic_weight": Variable(("species",), largest[1], "g", "asymptotic weight"),
     }
 
 

@@ -24,13 +24,14 @@ def build_community(settings: Settings, stages: str, place: str, notes: list[str
         groups = _size_groups(settings)
     table = read_species_table(settings.species, [group.name for group in groups], settings.ignore_columns)
     notes += table.notes
-    measure = "age" if stages == "age" else groups[0].measure
+    classes = settings.size_classes
+    measure = "age" if stages == "age" else classes.measure if classes else groups[0].measure
     species = LifeHistory(settings.life_history, settings.traits, measure).species_of(table, notes)
     names = [each.name for each in species]
     with located(place):
         community = Community(
             species=species,
-            size_groups=groups,
+            size_groups=classes.for_species(species) if classes else groups,
             stages=stages,
             links=settings.links,
             size_rule=part_from_plain("preference", settings.size_rule, "size_rule"),
@@ -43,8 +44,8 @@ def build_community(settings: Settings, stages: str, place: str, notes: list[str
 
 
 def _size_groups(settings: Settings) -> list[SizeGroup]:
-    if not settings.size_groups:
-        raise InputError("size_groups is missing. Add it, with a line such as small = {lower=0, upper=10, size=5}.")
+    if bool(settings.size_groups) == bool(settings.size_classes):
+        raise InputError("Give either size_groups, each by name, or size_classes, such as {count = 40}.")
     return _named(SizeGroup, settings.size_groups, "size_groups")
 
 

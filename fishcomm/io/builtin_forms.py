@@ -3,6 +3,7 @@
 import fishcomm.biology.curves
 import fishcomm.biology.growth
 import fishcomm.biology.preference
+import fishcomm.biology.traits
 import fishcomm.processes.noise
 import fishcomm.processes.schedules
 import fishcomm.solvers.time_stepping  # noqa: F401

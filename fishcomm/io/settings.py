@@ -7,6 +7,7 @@ import attrs
 
 from fishcomm.community.links import PredationLink
 from fishcomm.engine.result import Label
+from fishcomm.io.size_classes import SizeClasses
 
 Tables = Mapping[str, Mapping[str, Any]]
 
@@ -38,6 +39,7 @@ class Settings:
     life_history: Mapping[str, Any] = attrs.field(factory=dict)
     traits: Tables = attrs.field(factory=dict)
     size_groups: Tables = attrs.field(factory=dict)
+    size_classes: SizeClasses | None = None
     links: tuple[PredationLink, ...] = ()
     size_rule: Any = None
     interaction: Any = None

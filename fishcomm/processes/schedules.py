@@ -3,12 +3,16 @@
 from collections.abc import Callable
 
 from fishcomm.engine.commits import Die, MoveUp
+from fishcomm.engine.process import Process
 from fishcomm.engine.scheduler import Phase, Scheduler
+from fishcomm.engine.sweep import ImplicitSweep
 from fishcomm.processes.fishing import Fishing
-from fishcomm.processes.growth import Ageing
+from fishcomm.processes.growth import Ageing, GrowthByCurve
 from fishcomm.processes.mortality import BackgroundMortality
+from fishcomm.processes.proportional_predation import ProportionalPredation
 from fishcomm.processes.ratio_predation import RatioDependentPredation
 from fishcomm.processes.spawning import SaturatingSpawning
+from fishcomm.processes.stock_recruitment import StockRecruitment
 
 
 def age_structured() -> Scheduler:
@@ -22,5 +26,20 @@ def age_structured() -> Scheduler:
     )
 
 
-MODELS: dict[str, tuple[str, Callable[[], Scheduler]]] = {"age-structured": ("age", age_structured)}
+def length_based() -> Scheduler:
+    """Pope et al. 2006: fish are born, grow and die continuously, and predators never fill up."""
+    processes: list[Process] = [
+        ProportionalPredation(),
+        Fishing(),
+        BackgroundMortality(),
+        GrowthByCurve(),
+        StockRecruitment(),
+    ]
+    return Scheduler([Phase("turnover", ImplicitSweep(exact_survival=True), processes)], steps_per_year=20)
+
+
+MODELS: dict[str, tuple[str, Callable[[], Scheduler]]] = {
+    "age-structured": ("age", age_structured),
+    "length-based": ("size", length_based),
+}
 """By the name that a scenario gives: how the community is staged, and the schedule."""

@@ -1,0 +1,103 @@
+"""The commit rule that takes deaths, growth and recruits together."""
+
+import math
+from functools import partial
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from fishcomm.engine import chance
+from fishcomm.engine.books import Books
+from fishcomm.engine.commits import RECRUITMENT
+from fishcomm.engine.process import Call
+from fishcomm.support.arrays import Floats, Ints
+from fishcomm.support.compiled import kernel
+from fishcomm.support.forms import register
+
+
+@register("commit", "implicit-sweep")
+@attrs.frozen(kw_only=True)
+class ImplicitSweep:
+    """From the first stage up, `new = (old + inflow * dt) / (1 + (leaving + Z) * dt)`. No step makes it negative.
+
+    Fish leave a class at `growth / width` a year. With `exact_survival` they leave at `Z s / (1 - s)`, where `s` is
+    the share that outlives the crossing, which makes a steady state exact for rates that are constant within a class.
+    """
+
+    exact_survival: bool = False
+
+    takes: ClassVar = ("hazard", "growth", *RECRUITMENT)
+
+    def bind(self, books: Books) -> list[Call]:
+        layout, recruits = books.layout, books.recruits()
+        rates, calls = self._rates(books)
+        if books.clock.whole_fish:
+            return [*calls, partial(chance.sweep, books, rates[0], rates[1], recruits)]
+        span, hazards = np.stack([layout.first, layout.stop]), books.contributions["hazard"]
+        ledger = books.deaths, books.aged_out, books.born
+        return [*calls, partial(_sweep, books.numbers, hazards, rates, recruits, books.dt, span, *ledger)]
+
+    def balance(self, books: Books, out: Floats) -> list[Call]:
+        """Calls that put into `out` the numbers that the present rates would keep unchanged."""
+        rates, calls = self._rates(books)
+        span = np.stack([books.layout.first, books.layout.stop])
+        return [*calls, partial(_balance, rates, books.recruits(), span, out)]
+
+    def _rates(self, books: Books) -> tuple[Floats, list[Call]]:
+        layout, hazards, growth = books.layout, books.contributions["hazard"], books.total("growth")
+        rates = np.zeros((2, *layout.shape))  # total mortality, and the rate of leaving
+        find = partial(_rates, hazards, growth, 1 / layout.width, layout.stop, self.exact_survival, rates)
+        return rates, [find]
+
+
+@kernel
+def _rates(hazards: Floats, growth: Floats, per_width: Floats, stop: Ints, exact: bool, rates: Floats) -> None:
+    for i in range(len(stop)):
+        mortality, leaving = rates[0, i], rates[1, i]
+        for j in range(stop[i]):
+            mortality[j] = 0.0
+            leaving[j] = growth[i, j] * per_width[j]
+        for cause in range(len(hazards)):
+            for j in range(stop[i]):
+                mortality[j] += hazards[cause, i, j]
+        if exact:
+            for j in range(stop[i]):
+                if mortality[j] > 0.0 and leaving[j] > 0.0:
+                    leaving[j] = mortality[j] / math.expm1(mortality[j] / leaving[j])
+
+
+@kernel
+def _sweep(
+    numbers: Floats,
+    hazards: Floats,
+    rates: Floats,
+    recruits: Floats,
+    dt: float,
+    span: Ints,
+    deaths: Floats,
+    aged_out: Floats,
+    born: Floats,
+) -> None:
+    for i in range(len(numbers)):
+        first, stop = span[0, i], span[1, i]
+        inflow = recruits[i] * dt
+        born[i] += inflow
+        for j in range(first, stop):
+            staying = 1.0 / (1.0 + (rates[0, i, j] + rates[1, i, j]) * dt)
+            numbers[i, j] = (numbers[i, j] + inflow) * staying
+            inflow = numbers[i, j] * (rates[1, i, j] * dt)
+        aged_out[i, stop - 1] += inflow
+        for cause in range(len(hazards)):
+            for j in range(stop):
+                deaths[cause, i, j] += numbers[i, j] * hazards[cause, i, j] * dt
+
+
+@kernel
+def _balance(rates: Floats, recruits: Floats, span: Ints, out: Floats) -> None:
+    for i in range(len(out)):
+        inflow = recruits[i]
+        for j in range(span[0, i], span[1, i]):
+            stay = 1.0 / (rates[0, i, j] + rates[1, i, j])
+            out[i, j] = inflow * stay if inflow > 0.0 else 0.0
+            inflow = out[i, j] * rates[1, i, j] if rates[1, i, j] > 0.0 else 0.0

@@ -1,0 +1,47 @@
+"""A scenario's grid of size classes, which by default reaches as far as its largest species."""
+
+import math
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from fishcomm.community.size_groups import SizeGroup, length_classes, weight_classes
+from fishcomm.community.species import Species
+from fishcomm.support import limits
+from fishcomm.support.errors import InputError
+from fishcomm.support.fields import COUNT, NON_NEGATIVE, POSITIVE, choice, exactly_one, quantity
+
+
+@attrs.frozen(kw_only=True)
+class SizeClasses:
+    """Classes between the given `edges`, or equal ones of a given `width` or `count` from `start` to `stop`.
+
+    Without `stop`, they end at `headroom` times the largest asymptotic size.
+    """
+
+    measure: str = choice("length", "weight", default="length")
+    at: str = choice("lower", "middle", default="middle")
+    edges: tuple[float, ...] | None = None
+    width: float | None = quantity("", POSITIVE, default=None)
+    count: int | None = quantity("", COUNT, default=None)
+    start: float = quantity("", NON_NEGATIVE, default=0.0)
+    stop: float | None = quantity("", POSITIVE, default=None)
+    headroom: float = quantity("", POSITIVE, default=1.0)
+
+    def __attrs_post_init__(self) -> None:
+        exactly_one(self, "edges", "width", "count")
+
+    def for_species(self, species: Sequence[Species]) -> tuple[SizeGroup, ...]:
+        build = length_classes if self.measure == "length" else weight_classes
+        if self.edges is not None:
+            return build(self.edges, self.at)
+        stop = self.stop or self.headroom * max(getattr(each, f"asymptotic_{self.measure}") for each in species)
+        if not stop > self.start:
+            raise InputError(
+                f"size_classes would run from {self.start:g} to {stop:g}. Lower start, or check the units."
+            )
+        count = self.count or (stop - self.start) / (self.width or 1)
+        limits.within("size classes", count, limits.STAGES, "Use wider classes, or check the species' units.")
+        width = self.width or (stop - self.start) / count
+        return build(self.start + width * np.arange(math.ceil(count - 1e-9) + 1), self.at)
