@@ -1,8 +1,13 @@
 # The public names. `lazy_loader` reads this file, and imports each on first use.
 
 from . import plots as plots
+from .analysis.diet import diet as diet
 from .analysis.food_web import food_web as food_web
+from .analysis.indicators import indicators as indicators
 from .analysis.summary import summarise as summarise
+from .analysis.sweep import Sweep as Sweep
+from .analysis.sweep import open_sweep as open_sweep
+from .analysis.sweep import sweep as sweep
 from .biology.curves import ByAge as ByAge
 from .biology.curves import ByGroup as ByGroup
 from .biology.curves import Constant as Constant
@@ -58,6 +63,8 @@ from .processes.schedules import length_based as length_based
 from .processes.spawning import SaturatingSpawning as SaturatingSpawning
 from .processes.stock_recruitment import StockRecruitment as StockRecruitment
 from .report.output import save_result as save_result
+from .report.sweep_output import save_sweep as save_sweep
+from .solvers.steady_state import SteadyState as SteadyState
 from .solvers.time_stepping import Simulation as Simulation
 from .solvers.time_stepping import TimeStepping as TimeStepping
 from .solvers.time_stepping import continue_run as continue_run

@@ -18,10 +18,12 @@ import numpy as np
 from fishcomm.biology.curves import ByAge, ByGroup, Constant, KnifeEdge, Logistic, PowerOfWeight
 from fishcomm.biology.growth import LengthWeight, VonBertalanffy, YearsInGroups
 from fishcomm.biology.preference import BoxPreference, LogNormalPreference
+from fishcomm.biology.recruitment import BevertonHolt, ConstantRecruitment, HockeyStick, PowerLawRecruitment, Ricker
+from fishcomm.biology.traits import ProportionalToK
 from fishcomm.community.community import Community
 from fishcomm.community.fleet import Fleet
 from fishcomm.community.links import PredationLink
-from fishcomm.community.size_groups import SizeGroup
+from fishcomm.community.size_groups import SizeGroup, length_classes
 from fishcomm.community.species import Species
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.process import (
@@ -118,25 +120,63 @@ def _life_by_age(draw: st.DrawFn, groups: Sequence[SizeGroup]) -> dict[str, Any]
         "growth": growth,
         "lifespan": lifespan,
         "maturity": draw(_ogives(last_age)),
+        "fecundity": draw(_curves(1e3, groups)),
+        "mortality": draw(st.none() | _curves(2, groups)),
         "initial_numbers": draw(count | st.lists(count | st.just(0), min_size=1, max_size=last_age) | st.none()),
     }
 
 
 @st.composite
-def species(draw: st.DrawFn, name: str = "fish", size_groups: Sequence[SizeGroup] | None = None) -> Species:
-    """Random life histories for a community staged by age.
+def _length_classes(draw: st.DrawFn, most: int) -> tuple[SizeGroup, ...]:
+    """Equal or widening classes from a few cm to 150."""
+    space = draw(st.sampled_from([np.linspace, np.geomspace]))
+    edges = space(draw(_between(1, 5)), 150, 1 + draw(st.integers(most, 6 * most)))
+    return length_classes(edges, draw(st.sampled_from(["lower", "middle"])))
 
-    Without `size_groups`, they suit any community with a group called "size 1" and room for every weight.
+
+def _recruitment() -> st.SearchStrategy[Any]:
+    slope, maximum = _between(1e-3, 10), _between(1e6, 1e10)
+    return st.one_of(
+        st.builds(BevertonHolt, slope=slope, maximum=maximum),
+        st.builds(HockeyStick, slope=slope, maximum=maximum),
+        st.builds(Ricker, slope=slope, decay=_between(1e-12, 1e-9)),
+        st.builds(PowerLawRecruitment, rho=_between(1, 9), phi=_between(0.2, 0.9)),
+        st.builds(ConstantRecruitment, recruits=maximum),
+    )
+
+
+@st.composite
+def _life_by_size(draw: st.DrawFn) -> dict[str, Any]:
+    mature_at = _between(0.2, 0.7)
+    return {
+        "growth": VonBertalanffy(draw(_between(10, 150)), draw(_between(0.1, 1))),
+        "maturity": draw(
+            st.builds(KnifeEdge, relative_length=mature_at)
+            | st.builds(Logistic, relative_length=mature_at, steepness=_between(0.2, 5))
+        ),
+        "recruitment": draw(_recruitment()),
+        "mortality": draw(st.builds(Constant, _between(0.05, 1)) | st.builds(ProportionalToK, _between(0.5, 2))),
+        "initial_numbers": draw(_between(1, 1e6).map(round) | st.none()),
+    }
+
+
+@st.composite
+def species(
+    draw: st.DrawFn, name: str = "fish", size_groups: Sequence[SizeGroup] | None = None, *, stages: str = "age"
+) -> Species:
+    """Random life histories for a community staged by "age" or by "size".
+
+    Without `size_groups`, those by age suit any community with a group called "size 1" and room for every weight,
+    and those by size suit length classes that reach 150 cm.
     """
     groups = size_groups or draw(_weight_groups(1))
+    life = draw(_life_by_size() if stages == "size" else _life_by_age(groups))
     return Species(
         name=name,
         length_weight=LengthWeight(draw(_between(0.005, 0.02)), draw(_between(2.8, 3.2))),
-        fecundity=draw(_curves(1e3, groups)),
-        mortality=draw(st.none() | _curves(2, groups)),
         eats_fish=draw(st.sampled_from([True, True, True, False])),
         prey_preference=draw(_size_rules()) if draw(st.integers(0, 4)) == 4 else None,
-        **draw(_life_by_age(groups)),
+        **life,
     )
 
 
@@ -162,20 +202,21 @@ def _fleet(draw: st.DrawFn, name: str, names: Sequence[str], groups: Sequence[Si
 def communities(
     draw: st.DrawFn,
     *,
+    stages: str = "age",
     min_species: int = 1,
     max_species: int = 5,
     max_groups: int = 5,
     max_fleets: int = 2,
     invaders: bool = True,
 ) -> Community:
-    """Random communities staged by age, each of which `age_structured()` can run.
+    """Random communities that `age_structured()` can run or, with `stages="size"`, the length-based models.
 
     They mix links by hand (with cannibalism, cycles and species limits), size rules, interactions, species that
     eat no fish, fleets and invaders. Effort changes and invaders arrive in the years 1 to 5.
     """
-    groups = draw(_weight_groups(max_groups))
+    groups = draw(_length_classes(max_groups) if stages == "size" else _weight_groups(max_groups))
     names = [f"species {number + 1}" for number in range(draw(st.integers(min_species, max_species)))]
-    members = [draw(species(name, groups)) for name in names]
+    members = [draw(species(name, groups, stages=stages)) for name in names]
     if invaders and draw(st.booleans()):
         members[-1] = attrs.evolve(members[-1], arrival_year=draw(st.sampled_from(EVENT_YEARS[1:])))
     name = st.sampled_from(names)
@@ -183,6 +224,7 @@ def communities(
     return Community(
         species=members,
         size_groups=groups,
+        stages=stages,
         links=draw(_links(names, groups)),
         size_rule=draw(st.none() | _size_rules()),
         interaction=draw(st.dictionaries(name, st.dictionaries(name, _zero_or_between(0.05, 2)), max_size=3)),

@@ -27,9 +27,17 @@ def test_built_in_processes_keep_the_contract(process):
     check_process(process)
 
 
+BY_SIZE = [fc.GrowthByCurve(), fc.StockRecruitment(), fc.ProportionalPredation(), fc.RationPredation()]
+
+
+@pytest.mark.parametrize("process", BY_SIZE, ids=lambda process: type(process).__name__)
+def test_size_based_processes_keep_the_contract(process):
+    check_process(process, communities(stages="size"), examples=15, steps_per_year=10)
+
+
 def test_every_built_in_process_is_checked():
     shipped = {cls for cls in forms_of("process").values() if cls.__module__.startswith("fishcomm.")}
-    assert shipped == set(map(type, BUILT_IN))
+    assert shipped == set(map(type, BUILT_IN + BY_SIZE))
 
 
 @pytest.mark.parametrize(

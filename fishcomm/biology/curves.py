@@ -1,5 +1,6 @@
 """Curves over a species' stages. Each can serve for maturity, fecundity, mortality or selectivity."""
 
+import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -138,8 +139,8 @@ def check_curve(role: str, curve: object) -> None:
 
 def evaluate(curve: Curve, fish: Fish, role: str, most: float = np.inf) -> Floats:
     """The curve's value at each stage, refused in the user's terms if it is not a usable one."""
-    values = np.empty(len(fish.weight))
-    with located(f"Species {fish.species!r}: {role}"):
+    values, limit = np.empty(len(fish.weight)), min(most, sys.float_info.max)
+    try:
         given = curve(fish)
         try:
             values[:] = given
@@ -148,8 +149,12 @@ def evaluate(curve: Curve, fish: Fish, role: str, most: float = np.inf) -> Float
                 f"the curve gave {np.shape(given)} values for {len(values)} stages. "
                 "Return one number, or one for each stage."
             ) from None
-        if not (values.min() >= 0 and values.max() <= min(most, np.finfo(float).max)):
+        # argmin and argmax stop at a NaN too, and on short arrays cost a third of min and max.
+        if not (values[values.argmin()] >= 0 and values[values.argmax()] <= limit):
             raise InputError(_fault(values, fish, most))
+    except InputError:
+        with located(f"Species {fish.species!r}: {role}"):
+            raise
     return values
 
 

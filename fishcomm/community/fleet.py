@@ -77,8 +77,10 @@ class Fleet:
         )
         if selectivity is None or catchability is None:
             return None
-        selected = evaluate(selectivity, fish, f"selectivity of fleet {self.name!r}")
-        return selected * evaluate(catchability, fish, f"catchability of fleet {self.name!r}")
+        caught = evaluate(catchability, fish, f"catchability of fleet {self.name!r}")
+        if not np.count_nonzero(caught):
+            return None
+        return caught * evaluate(selectivity, fish, f"selectivity of fleet {self.name!r}")
 
     def without_species(self, name: str) -> "Fleet":
         def others(given: BySpecies) -> BySpecies:

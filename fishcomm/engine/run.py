@@ -97,6 +97,13 @@ class Run:
             self._round_to_whole_fish()
         self._recorder.open_year(clock.year)
 
+    def restart(self, numbers: Floats) -> None:
+        """Begin this first year again, from other numbers."""
+        self.assembly.numbers[:] = numbers
+        self.assembly.deaths[:] = self.assembly.born[:] = 0.0
+        self._recorder.years.clear()
+        self._recorder.open_year(self.clock.year)
+
     def step(self) -> None:
         clock = self.clock
         if clock.step == clock.steps_per_year - 1:

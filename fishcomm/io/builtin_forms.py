@@ -6,4 +6,5 @@ import fishcomm.biology.preference
 import fishcomm.biology.traits
 import fishcomm.processes.noise
 import fishcomm.processes.schedules
+import fishcomm.solvers.steady_state
 import fishcomm.solvers.time_stepping  # noqa: F401

@@ -35,7 +35,7 @@ def length_based() -> Scheduler:
         GrowthByCurve(),
         StockRecruitment(),
     ]
-    return Scheduler([Phase("turnover", ImplicitSweep(exact_survival=True), processes)], steps_per_year=20)
+    return Scheduler([Phase("turnover", ImplicitSweep(exact_survival=True), processes)], steps_per_year=10)
 
 
 MODELS: dict[str, tuple[str, Callable[[], Scheduler]]] = {

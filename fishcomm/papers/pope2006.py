@@ -1,0 +1,49 @@
+"""Pope et al. 2006: the refit of ρ and θ.
+
+The printed pair gives about four times too few fish. The authors tuned theirs by hand to North Sea targets, and
+Table 2 gives what each scenario reached at F = 0.7. The scenarios hold a least-squares fit to those figures.
+Nothing is fitted to Table 3.
+"""
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from fishcomm.biology.recruitment import PowerLawRecruitment
+from fishcomm.engine.result import Result
+from fishcomm.io.scenario import load_scenario
+from fishcomm.support.arrays import Floats
+from fishcomm.support.errors import ConvergenceError
+
+RHO, THETA = "life_history.recruitment.rho", "life_history.recruitment.theta"
+
+# Table 2, in million tonnes: the catch of small, medium and large species, consumption and biomass.
+TABLE_2 = {
+    "pope-key": (1.54, 0.61, 0.81, 3.50, 5.04),
+    "pope-2": (1.45, 0.54, 1.00, 3.46, 5.14),
+    "pope-3": (1.74, 0.20, 1.21, 3.48, 5.60),
+    "pope-4": (1.64, 0.00, 1.49, 4.00, 6.07),
+}
+SCALES = np.array([1.5, 1.5, 1.5, 3.5, 5.0])
+
+
+def targeted_outputs(result: Result) -> Floats:
+    """Our values for a row of `TABLE_2`."""
+    group = np.searchsorted([30.0, 60.0], result.array("asymptotic_length"), side="right")
+    catches = np.bincount(group, result.array("catch")[0], minlength=3)
+    return np.array([*catches, result.array("eaten")[0].sum(), result.array("biomass")[0].sum()]) / 1e12
+
+
+def refit_recruitment(name: str) -> tuple[float, float]:
+    """The ρ and θ that bring one of the four scenarios closest to Table 2, searched for from the printed pair."""
+    steady = load_scenario(name, {"option": "printed", "solvers.steady-state.check_stability": False})
+    printed = steady.community.species[0].recruitment
+    assert isinstance(printed, PowerLawRecruitment)
+
+    def misfit(pair: Floats) -> Floats:
+        result = steady.with_overrides({RHO: pair[0], THETA: pair[1]}).run()
+        return (targeted_outputs(result) - TABLE_2[name]) / SCALES
+
+    fit = least_squares(misfit, [printed.rho, printed.theta], diff_step=1e-7, x_scale=[0.1, 0.03], ftol=1e-12)
+    if not fit.success:
+        raise ConvergenceError(f"The refit of rho and theta did not converge: {fit.message}")
+    return float(fit.x[0]), float(fit.x[1])

@@ -1,0 +1,93 @@
+"""A community's steady state as the fixed point of a map on the logarithms of its numbers."""
+
+import math
+
+import numpy as np
+
+from fishcomm.engine.assembly import Assembly
+from fishcomm.engine.process import Call, reads_of
+from fishcomm.support.arrays import Flags, Floats, Ints
+from fishcomm.support.compiled import kernel
+
+EMPTY = 1e-250  # stands for no fish, whose logarithm would not be finite
+BRINK = math.log(1e-150)  # a dying species is held here, where it touches no other and could still come back
+CROWDED = math.log(1e100)  # past this nothing can be a steady state
+
+
+class SteadyMap:
+    """One pass is a whole year or, if `direct`, a jump to the numbers that the present rates would keep unchanged."""
+
+    def __init__(self, assembly: Assembly, *, direct: bool) -> None:
+        layout = assembly.layout
+        self.assembly, self.evaluations = assembly, 0
+        self._numbers = assembly.numbers.reshape(-1)
+        self._cells: Ints = np.flatnonzero(layout.live)
+        self._starts: Ints = np.concatenate([[0], np.cumsum(layout.stop - layout.first)])
+        self._lift = np.zeros(layout.shape[0])  # how far the last pass would have taken a species below the brink
+        self._calls = _balancing_calls(assembly) if direct else None
+        self.direct = self._calls is not None
+
+    def logarithms(self) -> Floats:
+        return np.log(np.maximum(self._numbers[self._cells], EMPTY))
+
+    def set_numbers(self, x: Floats, empty: Flags | None = None) -> None:
+        self._numbers[self._cells] = np.exp(np.minimum(x, CROWDED))
+        if empty is not None:
+            self._numbers[self._cells[empty]] = 0.0
+
+    def settle(self, x: Floats) -> Floats:
+        """Put the fixed point into the assembly, with no fish at all where there are as good as none."""
+        self.change(x)
+        self.set_numbers(x, empty=self.of_species(self._lift > 0) | (x < math.log(EMPTY) + 1))
+        return self.assembly.numbers.copy()
+
+    def after_pass(self, x: Floats, empty: Flags | None = None) -> Floats:
+        self.evaluations += 1
+        self.set_numbers(x, empty)
+        if self._calls is None:
+            self.assembly.finish_year()
+        else:
+            for call in self._calls:
+                call()
+        return self.logarithms()
+
+    def change(self, x: Floats) -> Floats:
+        after = self.after_pass(x)
+        _hold_at_brink(after, self._starts, self._lift)
+        return after - x
+
+    def admissible(self, x: Floats) -> Floats:
+        _hold_at_brink(x, self._starts, np.empty_like(self._lift))
+        return x
+
+    def of_species(self, chosen: Flags) -> Flags:
+        """The entries of `x` that belong to the chosen species."""
+        return np.repeat(chosen, np.diff(self._starts))
+
+
+def _balancing_calls(assembly: Assembly) -> list[Call] | None:
+    """None unless every step is alike, and one rule that knows its own balance makes all the changes."""
+    phases = assembly.scheduler.phases
+    rules = [phase.commit for phase in phases if phase.commit is not None]
+    reads = [reads_of(member.process) for member in assembly.members]
+    if len(rules) != 1 or not hasattr(rules[0], "balance") or any(phase.when != "step" for phase in phases):
+        return None
+    if any(declared is None or "time" in declared for declared in reads):
+        return None  # it may follow the seasons
+    for task in assembly.tasks:
+        for call in task.calls if task.when == "year start" else ():
+            call()
+    balance = rules[0].balance(assembly.books[0], assembly.numbers)
+    rates = [call for task in assembly.tasks if task.when == "step" and not task.commits for call in task.calls]
+    return [*rates, *balance]
+
+
+@kernel
+def _hold_at_brink(x: Floats, starts: Ints, lift: Floats) -> None:
+    for i in range(len(lift)):
+        most = -math.inf
+        for cell in range(starts[i], starts[i + 1]):
+            most = max(most, x[cell])
+        lift[i] = max(BRINK - most, 0.0)
+        for cell in range(starts[i], starts[i + 1]):
+            x[cell] = max(x[cell] + lift[i], math.log(EMPTY))

@@ -1,0 +1,147 @@
+"""Finding the state that a whole year leaves as it was."""
+
+import math
+from typing import Any, NoReturn
+
+import attrs
+import numpy as np
+
+from fishcomm.community.community import Community
+from fishcomm.engine.process import name_of, reads_of
+from fishcomm.engine.result import Result, Variable
+from fishcomm.engine.run import Run, Start, check_pair
+from fishcomm.engine.scheduler import Scheduler
+from fishcomm.engine.state import Clock
+from fishcomm.solvers.fixed_point import anderson, newton
+from fishcomm.solvers.stability import Stability, stability_of
+from fishcomm.solvers.steady_map import BRINK, CROWDED, SteadyMap
+from fishcomm.support.arrays import Floats
+from fishcomm.support.errors import ConvergenceError, InputError, warn
+from fishcomm.support.fields import COUNT, WHOLE, Range, quantity
+from fishcomm.support.forms import register
+
+TOLERANCE = Range("a number from 1e-13 to 0.01", low=1e-13, high=0.01, low_allowed=True, high_allowed=True)
+VANISHING = 1e-9  # of the community's biomass
+SETTLING_YEARS = 200
+
+
+@register("solver", "steady-state")
+@attrs.frozen(kw_only=True)
+class SteadyState:
+    """The fixed point of the whole year, found directly. `findings["steady_state"]` says what was found.
+
+    Attributes:
+        tolerance: the largest relative change that a year may make in any cohort.
+        check_stability: also find whether a disturbance dies away, which costs more than the solving.
+        year: whose fishing effort holds for ever; by default, the last that any fleet gives.
+        most_steps: how many steps each of the methods may take.
+    """
+
+    tolerance: float = quantity("", TOLERANCE, default=1e-10)
+    check_stability: bool = True
+    year: int | None = quantity("", WHOLE, default=None)
+    most_steps: int = quantity("", COUNT, default=300)
+
+    def solve(self, community: Community, scheduler: Scheduler, *, start: Result | None = None) -> Result:
+        """`start` only gives a first guess."""
+        check_pair(community, scheduler)
+        events = [year for fleet in community.fleets for year in fleet.effort_years]
+        events += [species.arrival_year for species in community.species if species.arrival_year is not None]
+        clock = _ClockWithoutChance(
+            max(events, default=1) if self.year is None else self.year, scheduler.steps_per_year
+        )
+        run = Run(community, scheduler, clock, start=Start(start) if start else None, years=1)
+        for member in run.assembly.members:
+            if getattr(member.process, "draws_by_chance", False) or "random" in (reads_of(member.process) or ()):
+                clock.random(name_of(member.process))
+        with np.errstate(all="ignore"):  # a trial far from the answer may overflow, and is then turned down
+            steady = SteadyMap(run.assembly, direct=True)
+            x, method = self._search(steady)
+            numbers = steady.settle(x)
+            year = SteadyMap(run.assembly, direct=False)
+            stability = stability_of(year) if self.check_stability else Stability()
+        variables, residual = _one_year(run, numbers)
+        if not residual <= self.tolerance:
+            raise ConvergenceError(
+                f"The state found still changes by {residual:.1e} in a year, more than the tolerance of "
+                f"{self.tolerance:g}. Raise solvers.steady-state.tolerance, or use solver=time-stepping."
+            )
+        if stability.stable is False:
+            warn(
+                f"The steady state is unstable: a disturbance grows {stability.growth_factor:.3g}-fold a year, so the "
+                "community would not stay in it. See what it does with solver=time-stepping."
+            )
+        found = {"residual": residual, "method": method, "evaluations": steady.evaluations}
+        findings = {"steady_state": found | attrs.asdict(stability) | _casualties(variables)}
+        return Result(variables=variables, community=community, scheduler=scheduler, solver=self, findings=findings)
+
+    def _search(self, steady: SteadyMap) -> tuple[Floats, str]:
+        tolerance, guess = self.tolerance / 4, _first_guess(steady)
+        if (x := anderson(steady, guess, tolerance, self.most_steps)) is not None:
+            return x, "Anderson acceleration"
+        if (x := newton(steady, guess, tolerance, self.most_steps)) is not None:
+            return x, "Newton-Krylov"
+        year, path = SteadyMap(steady.assembly, direct=False), [guess]
+        for _ in range(SETTLING_YEARS):
+            path.append(path[-1] + year.change(path[-1]))
+        steady.evaluations += year.evaluations
+        centre = np.mean(path[SETTLING_YEARS // 2 :], axis=0)  # a cycle goes round the state that is sought
+        for problem in (steady, year) if steady.direct else (steady,):
+            if (x := newton(problem, centre, tolerance, self.most_steps)) is not None:
+                return x, "Newton-Krylov after time stepping"
+        raise ConvergenceError(_diagnosis(year, np.array(path)))
+
+
+class _ClockWithoutChance(Clock):
+    def random(self, stream: str) -> NoReturn:
+        raise InputError(
+            f"SteadyState does not support the process {stream!r}, which draws by chance. "
+            "Use solver=time-stepping, or remove that process."
+        )
+
+
+def _first_guess(steady: SteadyMap) -> Floats:
+    """The starting numbers, with a few fish in every empty cohort so that no species is lost from the outset."""
+    numbers = steady.assembly.numbers
+    most = numbers.max(axis=1, keepdims=True)
+    numbers[:] = np.where(numbers > 0, numbers, np.where(most > 0, 1e-9 * most, 1.0)) * steady.assembly.layout.live
+    return steady.logarithms()
+
+
+def _one_year(run: Run, numbers: Floats) -> tuple[dict[str, Variable], float]:
+    """The flows of a year that is really run from `numbers`, and the largest relative change that it makes."""
+    run.restart(numbers)
+    run.run(1)
+    counted = np.maximum(numbers, run.assembly.numbers) > math.exp(BRINK)
+    with np.errstate(divide="ignore"):
+        residual = np.abs(run.assembly.numbers[counted] / numbers[counted] - 1).max(initial=0.0)
+    variables = run.variables()
+    yearly = {name: v._replace(data=v.data[:1]) for name, v in variables.items() if v.dims[0] == "year"}
+    return variables | yearly, float(residual)
+
+
+def _casualties(variables: dict[str, Variable]) -> dict[str, Any]:
+    names, biomass = variables["species"].data, variables["biomass"].data[0]
+    vanishing = (biomass > 0) & (biomass < VANISHING * biomass.sum())
+    return {"lost_species": names[biomass == 0].tolist(), "vanishing_species": names[vanishing].tolist()}
+
+
+def _diagnosis(year: SteadyMap, path: Floats) -> str:
+    """What time stepping does instead of settling."""
+    names = np.array(year.assembly.layout.community.names)
+    totals = np.array([path[:, year.of_species(names == name)].max(axis=1) for name in names]).T
+    late = np.nan_to_num(totals[len(path) // 2 :], nan=CROWDED)
+    middle = len(late) // 2
+    rising = (late[-1] >= CROWDED - 1) | (late[middle:].min(axis=0) > late[:middle].max(axis=0) - 1e-9) & (
+        late[-1] - late[0] > 0.1
+    )
+    if rising.any():
+        cause = f"{', '.join(map(repr, names[rising].tolist()))} grew without limit. Check recruitment and mortality"
+    elif (swing := np.ptp(late, axis=0)).max() > 0.01:
+        cause = f"{str(names[swing.argmax()])!r} still varied {np.exp(min(swing.max(), 700)):.3g}-fold, so it may cycle"
+    else:
+        cause = f"a cohort still changed by {np.abs(path[-1] - path[-2]).max():.1e} a year"
+    return (
+        f"No steady state was found. In {SETTLING_YEARS} years of time stepping, {cause}. "
+        "Look at it with solver=time-stepping, or raise solvers.steady-state.most_steps."
+    )
