@@ -8,6 +8,9 @@ from .analysis.summary import summarise as summarise
 from .analysis.sweep import Sweep as Sweep
 from .analysis.sweep import open_sweep as open_sweep
 from .analysis.sweep import sweep as sweep
+from .biology.by_class import ByClass as ByClass
+from .biology.by_class import LateStages as LateStages
+from .biology.by_class import RisingByStage as RisingByStage
 from .biology.curves import ByAge as ByAge
 from .biology.curves import ByGroup as ByGroup
 from .biology.curves import Constant as Constant
@@ -26,6 +29,7 @@ from .biology.recruitment import HockeyStick as HockeyStick
 from .biology.recruitment import LinearRecruitment as LinearRecruitment
 from .biology.recruitment import PowerLawRecruitment as PowerLawRecruitment
 from .biology.recruitment import Ricker as Ricker
+from .biology.selectivity import LogGaussian as LogGaussian
 from .biology.traits import ByAsymptoticLength as ByAsymptoticLength
 from .biology.traits import ProportionalToK as ProportionalToK
 from .community.cohorts import Cohort as Cohort
@@ -51,6 +55,7 @@ from .engine.sweep import ImplicitSweep as ImplicitSweep
 from .io.results import open_result as open_result
 from .io.scenario import Scenario as Scenario
 from .io.scenario import load_scenario as load_scenario
+from .processes.constant_mortality import ConstantMortality as ConstantMortality
 from .processes.fishing import Fishing as Fishing
 from .processes.growth import Ageing as Ageing
 from .processes.growth import GrowthByCurve as GrowthByCurve
@@ -58,8 +63,10 @@ from .processes.mortality import BackgroundMortality as BackgroundMortality
 from .processes.noise import RecruitmentNoise as RecruitmentNoise
 from .processes.proportional_predation import ProportionalPredation as ProportionalPredation
 from .processes.ratio_predation import RatioDependentPredation as RatioDependentPredation
+from .processes.ration_predation import RationPredation as RationPredation
 from .processes.schedules import age_structured as age_structured
 from .processes.schedules import length_based as length_based
+from .processes.schedules import ration_based as ration_based
 from .processes.spawning import SaturatingSpawning as SaturatingSpawning
 from .processes.stock_recruitment import StockRecruitment as StockRecruitment
 from .report.output import save_result as save_result

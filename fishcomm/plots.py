@@ -1,7 +1,23 @@
-"""Plots of results and communities. Each gives a matplotlib `Figure`, and none touches pyplot."""
+"""Plots of results, communities and sweeps. Each gives a matplotlib `Figure`, and none touches pyplot."""
 
+from fishcomm.report.by_size import indicator_through_time, mortality_at_size, size_spectrum
+from fishcomm.report.removals import catch_by_fleet, diet
 from fishcomm.report.shares import size_group_shares, species_by_size, species_shares
+from fishcomm.report.sweep_plots import sweep_contours, sweep_curves
 from fishcomm.report.time_series import through_time
 from fishcomm.report.web import food_web
 
-__all__ = ["food_web", "size_group_shares", "species_by_size", "species_shares", "through_time"]
+__all__ = [
+    "catch_by_fleet",
+    "diet",
+    "food_web",
+    "indicator_through_time",
+    "mortality_at_size",
+    "size_group_shares",
+    "size_spectrum",
+    "species_by_size",
+    "species_shares",
+    "sweep_contours",
+    "sweep_curves",
+    "through_time",
+]

@@ -8,6 +8,7 @@ import attrs
 import networkx as nx
 import numpy as np
 
+from fishcomm.analysis.indicators import last_flow_row
 from fishcomm.community.graph import nodes_at
 from fishcomm.engine.assembly import Assembly
 from fishcomm.engine.process import Hunt, cause_of, name_of
@@ -111,9 +112,7 @@ def _and_their_predators(chosen: Flags, diet: Floats) -> Flags:
 
 
 def _last_year_run(result: Result) -> int:
-    years = result.array("year")
-    run = years[~np.isnan(result.array("eaten")[:, 0])]
-    return int(run[-1] if len(run) else years[-1])
+    return int(result.array("year")[last_flow_row(result)])
 
 
 def _resumed(start: Start) -> Assembly:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fishcomm.analysis.indicators import final_indicators
 from fishcomm.engine.result import Result
 from fishcomm.support.arrays import Flags, Floats
 from fishcomm.support.forms import form_name
@@ -86,6 +87,7 @@ def _community_summary(result: Result) -> dict[str, Any]:
             for index, name in enumerate(result.array("species"))
         ],
         "total": {key: values.sum() for key, values in (means | finals).items()},
+        "indicators": {name: held.data for name, held in final_indicators(result).items() if not held.dims},
         "abundance_swing": swing,
         "main_period_years": main_period(total, years[1] - years[0] if len(years) > 1 else 1),
     }

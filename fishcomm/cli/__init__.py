@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from cyclopts import App, CycloptsError, Parameter
 
-from fishcomm.cli import check, list_scenarios, new, run
+from fishcomm.cli import check, import_tables, list_scenarios, new, run, sweep
 from fishcomm.cli.console import tell
 from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError
 from fishcomm.support.version import VERSION
@@ -23,7 +23,8 @@ app = App(
     result_action="return_value",
 )
 app.command(list_scenarios.list_scenarios, name="list")
-for command in (new.new, run.run, check.check):
+app.command(import_tables.app)
+for command in (new.new, run.run, sweep.sweep, check.check):
     app.command(command)
 
 

@@ -7,11 +7,16 @@ import attrs
 import numpy as np
 from matplotlib.figure import Figure
 
+from fishcomm.analysis.lengths import staged_by_size
 from fishcomm.analysis.summary import averaged_years
 from fishcomm.engine.result import Result
+from fishcomm.report.by_size import indicator_through_time, mortality_at_size, size_spectrum
+from fishcomm.report.removals import catch_by_fleet, diet
 from fishcomm.report.shares import size_group_shares, species_by_size, species_shares
 from fishcomm.report.time_series import through_time
 from fishcomm.report.web import food_web
+
+MOST_GROUPS = 20  # for a figure that names every size group
 
 
 @attrs.frozen
@@ -43,12 +48,51 @@ def _heaviest_by_size(result: Result) -> Figure:
     return species_by_size(result, str(result.array("species")[heaviest]))
 
 
+def _few_groups(result: Result) -> bool:
+    return len(result.array("size_group")) <= MOST_GROUPS
+
+
+def _indicator(name: str, title: str, caption: str) -> Entry:
+    def wanted(result: Result) -> bool:
+        return staged_by_size(result) and len(result.array("year")) > 1
+
+    return Entry("Indicators", title, caption, COMMUNITY, partial(indicator_through_time, name=name), wanted)
+
+
 COMMUNITY = ("year", "numbers")
 FIGURES = [
     _changing("abundance", "Abundance", "The number of fish of each species as each year starts, on a log scale."),
     _changing("biomass", "Biomass", "The weight of each species as each year starts, on a log scale."),
     _changing("ssb", "Spawning stock biomass", "The weight of each species' mature fish, on a log scale."),
     _changing("catch", "Catch", "The weight of each species that the fleets take during each year."),
+    _indicator("spectrum_slope", "Spectrum slope", "The slope of ln fish per cm on length, from 20 to 100 cm."),
+    _indicator("large_fish_indicator", "Large fish indicator", "The share of the biomass in fish of 40 cm or more."),
+    _indicator("mean_maximum_length", "Mean maximum length", "The species' mean L∞, weighted by biomass."),
+    _indicator("typical_length", "Typical length", "The geometric mean length, weighted by biomass."),
+    Entry(
+        "By size",
+        "Size spectrum",
+        "The final state on a log scale, with the line fitted from 20 to 100 cm.",
+        COMMUNITY,
+        size_spectrum,
+        staged_by_size,
+    ),
+    Entry(
+        "By size",
+        "Mortality at size",
+        "The last step's mortality by cause, as a mean over the fish of each length.",
+        (*COMMUNITY, "mortality"),
+        mortality_at_size,
+        staged_by_size,
+    ),
+    Entry(
+        "Composition",
+        "Catch by fleet",
+        "Each species' catch in the last year, by the fleet that took it.",
+        (*COMMUNITY, "fleet_catch"),
+        catch_by_fleet,
+        lambda result: bool((result.array("fleet_catch") > 0).any()),
+    ),
     Entry("Composition", "Shares by species", "Each species' share of all fish, by number.", COMMUNITY, species_shares),
     Entry(
         "Composition",
@@ -56,6 +100,7 @@ FIGURES = [
         "Each size group's share of all fish, by number, from the smallest group to the largest.",
         COMMUNITY,
         size_group_shares,
+        _few_groups,
     ),
     Entry(
         "Composition",
@@ -63,6 +108,7 @@ FIGURES = [
         "Its mean, least and greatest abundance in each size group, on a log scale, and each group's share.",
         COMMUNITY,
         _heaviest_by_size,
+        _few_groups,
     ),
     *(
         Entry(
@@ -72,7 +118,16 @@ FIGURES = [
             "Food other than fish is assumed to lie at trophic level 2.",
             (*COMMUNITY, "eaten"),
             partial(food_web, level=level),
+            wanted,
         )
-        for level in ("size group", "species")
+        for level, wanted in (("size group", _few_groups), ("species", lambda result: True))
+    ),
+    Entry(
+        "Food web",
+        "Diet",
+        "A bar for each predator, divided among the fish that it ate in the last year. Other food is left out.",
+        (*COMMUNITY, "eaten"),
+        diet,
+        lambda result: staged_by_size(result) and bool((result.array("eaten") > 0).any()),
     ),
 ]

@@ -7,11 +7,16 @@ from typing import Any
 
 import attrs
 
+from fishcomm.analysis.indicators import final_indicators
 from fishcomm.analysis.summary import summarise
 from fishcomm.engine.result import About, Result
 from fishcomm.io.inspection import Inspection
 from fishcomm.io.results import plain_inputs
 
+HEADLINE_INDICATORS = (
+    *("spectrum_slope", "spectrum_r2", "large_fish_indicator", "mean_maximum_length", "typical_length"),
+    *("mean_weight", "mean_weight_in_catch", "total_consumption", "m2_max"),
+)
 LISTED = 8  # a longer list of numbers is shown by its ends
 
 
@@ -58,7 +63,7 @@ def as_json(data: Any) -> str:
 
 def summary_tables(result: Result) -> list[TextTable]:
     summary = summarise(result)
-    return [table for make in (_abundance_table,) if (table := make(summary))]
+    return [table for table in (_abundance_table(summary), _indicator_table(result)) if table]
 
 
 def input_tables(result: Result) -> list[TextTable]:
@@ -128,7 +133,36 @@ def _abundance_table(summary: Mapping[str, Any]) -> TextTable | None:
         note += f", with a main period of {period:.1f} years." if period else "."
     first, last = summary["mean_from"], summary["mean_to"]
     title = f"Means over years {first} to {last}" if last > first else f"Year {first}"
+    if "steady_state" in summary:
+        title, note = "Steady state", _steady_state_note(summary["steady_state"])
     return text_table(title, ["species", "share (%)", "fish", "biomass (t)", "SSB (t)", "catch (t/yr)"], rows, note)
+
+
+def _steady_state_note(found: Mapping[str, Any]) -> str:
+    stability = "Stability was not checked."
+    if found["stable"] is not None:
+        stability = "It is stable" if found["stable"] else "It is unstable, so the community would not stay there"
+        if found["growth_factor"] is not None:
+            stability += f": a small disturbance is multiplied by {shown(found['growth_factor'])} a year"
+        stability += f", with a period of {found['period_years']:.1f} years." if found["period_years"] else "."
+    lost = f"Species lost: {', '.join(found['lost_species'])}." if found["lost_species"] else "No species is lost."
+    return f"The residual is {shown(found['residual'], 2)}. {stability} {lost}"
+
+
+def _indicator_table(result: Result) -> TextTable | None:
+    if "numbers" not in result:
+        return None
+    found = final_indicators(result)
+    rows = [
+        [
+            held.meaning,
+            *((_tonnes(value), "t") if name.startswith("total_") else (value, held.unit * (held.unit != "1"))),
+        ]
+        for name in HEADLINE_INDICATORS
+        if math.isfinite(value := float((held := found[name]).data))
+    ]
+    title = "Indicators" if "steady_state" in result.findings else "Indicators at the end of the run"
+    return text_table(title, ["indicator", "value", "unit"], rows)
 
 
 def _records(title: str, records: Sequence[Mapping[str, Any]], note: str = "") -> TextTable:

@@ -1,0 +1,212 @@
+"""Community indicators, after Pope et al. 2006 and LeMans (Hall et al. 2006)."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from fishcomm.analysis.lengths import Lengths
+from fishcomm.engine.result import Result, Variable, as_dataset
+from fishcomm.support.arrays import Flags, Floats
+from fishcomm.support.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+TOTALS = {
+    "total_abundance": "abundance",
+    "total_biomass": "biomass",
+    "total_ssb": "ssb",
+    "total_catch": "catch",
+    "total_consumption": "eaten",
+    "total_recruits": "recruits",
+}
+FLOWS = ("total_catch", "total_consumption", "total_recruits", "mean_weight_in_catch", "catch_by_linf")
+
+
+def _rising(count: int | None = None, below: float | None = None) -> Any:
+    def check(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
+        try:
+            values = np.array(value, dtype=float)
+            good = values.ndim == 1 and len(values) == (count or len(values)) and (np.diff(values) > 0).all()
+            good = good and (values >= 0 if below is None else (values > 0) & (values < below)).all()
+        except (TypeError, ValueError):
+            good = False
+        if not good:
+            wanted = f"{count or 'a list of'} rising numbers " + (
+                f"between 0 and {below}" if below else "from 0, in cm"
+            )
+            raise InputError(f"{field.name} is {value!r}. Give {wanted}, such as {field.default}.")
+
+    return check
+
+
+def _a_length(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
+    if not isinstance(value, int | float | np.number) or not 0 <= float(value) < math.inf:
+        raise InputError(f"{field.name} is {value!r}. Give one length in cm, such as {field.default}.")
+
+
+@attrs.frozen(kw_only=True)
+class IndicatorSettings:
+    """The lengths, in cm, that indicators are taken over.
+
+    Attributes:
+        spectrum_range: the spectrum is fitted to the classes that have fish, and their middle in this range.
+        m2_range: the same for the regression of ln M2 on ln weight.
+        size_range: the fish that count towards mean weight in the sea and mean L∞.
+        large_fish: a large fish is at least this long.
+        quantiles: shares of the biomass.
+        linf_groups: the L∞ at which each group but the first begins.
+    """
+
+    spectrum_range: Sequence[float] = attrs.field(default=(20, 100), validator=_rising(2))
+    m2_range: Sequence[float] = attrs.field(default=(20, 100), validator=_rising(2))
+    size_range: Sequence[float] = attrs.field(default=(0, math.inf), validator=_rising(2))
+    large_fish: float = attrs.field(default=40, validator=_a_length)
+    quantiles: Sequence[float] = attrs.field(default=(0.1, 0.5, 0.9), validator=_rising(below=1))
+    linf_groups: Sequence[float] = attrs.field(default=(30, 60), validator=_rising())
+
+    @staticmethod
+    def given(**settings: Any) -> "IndicatorSettings":
+        known = attrs.fields_dict(IndicatorSettings)
+        for name in sorted(settings.keys() - known.keys()):
+            raise unknown("indicator setting", name, known)
+        return IndicatorSettings(**settings)
+
+
+DEFAULTS = IndicatorSettings()
+
+
+def indicators(result: Result, **settings: Any) -> "xr.Dataset":
+    """The community's indicators by year, with units. One that has no meaning for this result is NaN.
+
+    The settings, with lengths in cm, are `spectrum_range=(20, 100)`, `m2_range=(20, 100)`, `size_range=(0, inf)`
+    for mean weight in the sea and mean L∞, `large_fish=40`, `quantiles=(0.1, 0.5, 0.9)` and `linf_groups=(30, 60)`.
+    Predation mortality (M2) is that of the last step, so it has no year.
+    """
+    return as_dataset(indicator_arrays(result, IndicatorSettings.given(**settings)), {"scenario": result.about.name})
+
+
+def last_flow_row(result: Result) -> int:
+    """The row of the last saved year that was run to its end, or the last row if none was."""
+    run = np.flatnonzero(~np.isnan(result.array("eaten")[:, 0]))
+    return int(run[-1]) if len(run) else -1
+
+
+def final_indicators(result: Result, settings: IndicatorSettings = DEFAULTS) -> dict[str, Variable]:
+    """Those of the final state, with the flows of the last saved year that was run."""
+    return {
+        name: held._replace(dims=held.dims[1:], data=np.asarray(held.data[0 if name in FLOWS else 1]))
+        if "year" in held.dims
+        else held
+        for name, held in indicator_arrays(result, settings, [last_flow_row(result), -1]).items()
+        if name != "year"
+    }
+
+
+def indicator_arrays(
+    result: Result, settings: IndicatorSettings = DEFAULTS, rows: slice | list[int] = slice(None)
+) -> dict[str, Variable]:
+    """The indicators of some of the saved years, without the cost of xarray."""
+    if "numbers" not in result:
+        raise InputError(f"A result of {type(result.solver).__name__} holds no community to take indicators from.")
+    found = {"year": Variable(("year",), result.array("year")[rows])}
+    for name, part in TOTALS.items():
+        held = result.variables[part]
+        found[name] = Variable(("year",), held.data[rows].sum(axis=1), held.unit, f"total {held.meaning}")
+    lengths, numbers = Lengths.of(result), result.array("numbers")[rows]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return (
+            found
+            | _spectrum(lengths, numbers, settings)
+            | _sizes(result, lengths, numbers, settings)
+            | _catches(result, rows, settings)
+            | _predation(result, lengths, settings)
+        )
+
+
+def mortality_at_length(result: Result, lengths: Lengths) -> Floats:
+    """`[cause, class]`: the last step's mortality, as a mean over the fish of the final state."""
+    numbers = result.array("numbers")[-1]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rates = np.where(numbers > 0, result.array("mortality"), 0.0)
+        return lengths.by_class(rates * numbers) / lengths.by_class(numbers)
+
+
+def _spectrum(lengths: Lengths, numbers: Floats, settings: IndicatorSettings) -> dict[str, Variable]:
+    per_cm = lengths.by_class(numbers) / np.diff(lengths.edges)
+    slope, intercept, r2 = _line(lengths.middles, np.log(per_cm), _within(lengths.middles, settings.spectrum_range))
+    return {
+        "length_class": Variable(("length_class",), lengths.middles, "cm", "middle of the length class"),
+        "spectrum": Variable(("year", "length_class"), per_cm, "fish/cm", "size spectrum"),
+        "spectrum_slope": Variable(("year",), slope, "1/cm", "spectrum slope"),
+        "spectrum_intercept": Variable(("year",), intercept, "ln(fish/cm)", "spectrum intercept"),
+        "spectrum_r2": Variable(("year",), r2, "1", "spectrum r²"),
+    }
+
+
+def _sizes(result: Result, lengths: Lengths, numbers: Floats, settings: IndicatorSettings) -> dict[str, Variable]:
+    weight, linf = np.nan_to_num(result.array("weight")), result.array("asymptotic_length")[:, None]
+    counted = lengths.share_from(settings.size_range[0]) - lengths.share_from(settings.size_range[1])
+    middle = (lengths.lower + lengths.upper) / 2 if lengths.own_classes else result.array("length")
+
+    def mean(values: Floats, each: Floats) -> Floats:
+        flat = numbers.reshape(len(numbers), -1)
+        return np.asarray(flat @ np.where(each > 0, values * each, 0.0).ravel() / (flat @ each.ravel()))
+
+    large, shares = lengths.share_from(settings.large_fish), np.array(settings.quantiles, dtype=float)
+    by_year = {
+        "mean_weight": (mean(weight, counted), "g", "mean weight in the sea"),
+        "mean_linf": (mean(linf, counted), "cm", "mean L∞ by number"),
+        "mean_maximum_length": (mean(linf, counted * weight), "cm", "mean maximum length"),
+        "large_fish_indicator": (mean(large, weight), "1", f"share of biomass from {settings.large_fish:g} cm up"),
+        "typical_length": (np.exp(mean(np.log(middle), weight)), "cm", "typical length"),
+    }
+    quantiles = lengths.quantiles(numbers * weight, shares)
+    return {name: Variable(("year",), *parts) for name, parts in by_year.items()} | {
+        "biomass_share": Variable(("biomass_share",), shares, "1", "share of biomass"),
+        "length_quantile": Variable(("year", "biomass_share"), quantiles, "cm", "length quantile"),
+    }
+
+
+def _catches(result: Result, rows: slice | list[int], settings: IndicatorSettings) -> dict[str, Variable]:
+    catch, linf = result.array("catch")[rows], result.array("asymptotic_length")
+    fish = result.array("deaths")[rows][:, result.array("cause") == "fishing"].sum(axis=(1, 2))
+    groups = list(itertools.pairwise([0.0, *settings.linf_groups, math.inf]))
+    names = [f"{low:g} cm up" if high == math.inf else f"{low:g} to <{high:g} cm" for low, high in groups]
+    by_group = catch @ np.array([(linf >= low) & (linf < high) for low, high in groups]).T
+    by_group[catch[:, np.isnan(linf)].any(axis=1)] = np.nan  # some of the catch has no group
+    return {
+        "mean_weight_in_catch": Variable(("year",), catch.sum(axis=1) / fish, "g", "mean weight in the catch"),
+        "linf_group": Variable(("linf_group",), np.array(names), meaning="L∞ group"),
+        "catch_by_linf": Variable(("year", "linf_group"), by_group, "g", "catch by L∞ group"),
+    }
+
+
+def _predation(result: Result, lengths: Lengths, settings: IndicatorSettings) -> dict[str, Variable]:
+    numbers = result.array("numbers")[-1]
+    m2 = mortality_at_length(result, lengths)[result.array("cause") == "predation"].sum(axis=0)
+    weight = lengths.by_class(numbers * np.nan_to_num(result.array("weight"))) / lengths.by_class(numbers)
+    slope, intercept, _ = _line(np.log(weight), np.log(m2), _within(lengths.middles, settings.m2_range))
+    return {
+        "m2": Variable(("length_class",), m2, "1/yr", "predation mortality"),
+        "m2_max": Variable((), np.asarray(np.fmax.reduce(m2)), "1/yr", "greatest predation mortality"),
+        "m2_slope": Variable((), slope, "1", "slope of ln M2 on ln weight"),
+        "m2_intercept": Variable((), intercept, "ln(1/yr)", "intercept of ln M2 on ln weight"),
+    }
+
+
+def _within(values: Floats, bounds: Sequence[float]) -> Flags:
+    return (values >= bounds[0]) & (values <= bounds[1])
+
+
+def _line(x: Floats, y: Floats, chosen: Flags) -> tuple[Floats, Floats, Floats]:
+    """Least squares along the last axis, over the chosen finite points: slope, intercept and r²."""
+    used = chosen & np.isfinite(x) & np.isfinite(y)
+    mean_x, mean_y = (np.where(used, values, 0.0).sum(axis=-1) / used.sum(axis=-1) for values in (x, y))
+    dx, dy = np.where(used, x - mean_x[..., None], 0.0), np.where(used, y - mean_y[..., None], 0.0)
+    xx, xy, yy = (dx * dx).sum(axis=-1), (dx * dy).sum(axis=-1), (dy * dy).sum(axis=-1)
+    return np.asarray(xy / xx), np.asarray(mean_y - xy / xx * mean_x), np.asarray(xy**2 / (xx * yy))

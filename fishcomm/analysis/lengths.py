@@ -1,0 +1,85 @@
+"""A result's cohorts laid along length, whether its stages are length classes, weight classes or ages."""
+
+import math
+
+import attrs
+import numpy as np
+
+from fishcomm.engine.recorder import STAGE_MEANINGS
+from fishcomm.engine.result import Result
+from fishcomm.support.arrays import Floats
+
+CLASS_WIDTH = 10.0  # cm, for a result that has no length classes of its own
+FINE_CLASSES = 500
+
+
+def staged_by_size(result: Result) -> bool:
+    return "stage" in result and result.variables["stage"].meaning == STAGE_MEANINGS["size"]
+
+
+@attrs.frozen
+class Lengths:
+    """Each cohort's fish lie evenly from `lower` to `upper`, in cm. An age's fish all have one length."""
+
+    lower: Floats  # [species, stage]; NaN where there is no cohort
+    upper: Floats
+    edges: Floats  # of the length classes
+    own_classes: bool  # whether the classes are the result's stages
+
+    @staticmethod
+    def of(result: Result) -> "Lengths":
+        length, by_size = result.array("length"), staged_by_size(result)
+        lower = upper = length
+        if by_size:
+            edges = np.append(result.array("size_lower"), result.array("size_upper")[-1])
+            if np.isinf(edges[-1]):  # an open class ends with the largest species
+                in_cm = result.variables["size_lower"].unit == "cm"
+                largest = result.array("asymptotic_length" if in_cm else "asymptotic_weight")
+                edges[-1] = np.fmax(np.fmax.reduce(largest), edges[-2] * 1.01)
+            group = result.array("size_group_index")
+            lower, upper = (np.where(group >= 0, edges[group + side], np.nan) for side in (0, 1))
+            if result.variables["size_lower"].unit == "cm":
+                return Lengths(lower, upper, edges[: length.shape[1] + 1], own_classes=True)
+            weight = result.array("weight")
+            with np.errstate(divide="ignore", invalid="ignore"):
+                exponent = np.nan_to_num(_log_range(length) / _log_range(weight), nan=1 / 3)
+            lower, upper = (length * (edge / weight) ** exponent for edge in (lower, upper))
+        classes = math.floor(np.fmax.reduce(upper, axis=None, initial=0.0) / CLASS_WIDTH) + 1
+        return Lengths(lower, upper, CLASS_WIDTH * np.arange(classes + 1.0), own_classes=False)
+
+    @property
+    def middles(self) -> Floats:
+        return (self.edges[:-1] + self.edges[1:]) / 2
+
+    def share_from(self, length: float) -> Floats:
+        """`[species, stage]`: the share of each cohort that is at least this long."""
+        return _share_from(self.lower, self.upper, length)
+
+    def by_class(self, amounts: Floats) -> Floats:
+        """`[..., species, stage]` summed into `[..., class]`."""
+        if self.own_classes:
+            return np.asarray(amounts.sum(axis=-2))
+        totals = np.zeros((*amounts.shape[:-2], len(self.edges) - 1))
+        for species, (lower, upper) in enumerate(zip(self.lower, self.upper, strict=True)):
+            totals -= amounts[..., species, :] @ np.diff(_share_from(lower[:, None], upper[:, None], self.edges))
+        return totals
+
+    def quantiles(self, amounts: Floats, shares: Floats) -> Floats:
+        """`[row, share]`: the length below which each share of `amounts[row, species, stage]` lies."""
+        fine = self if self.own_classes else attrs.evolve(self, edges=np.linspace(0, self.edges[-1], FINE_CLASSES + 1))
+        held = fine.by_class(amounts)
+        below = held.cumsum(axis=1)
+        wanted = below[:, -1:] * shares
+        place, row = (below[:, None, :] >= wanted[:, :, None]).argmax(axis=2), np.arange(len(held))[:, None]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            beyond = (below[row, place] - wanted) / held[row, place]
+        return np.asarray(fine.edges[place + 1] - beyond * np.diff(fine.edges)[place])
+
+
+def _share_from(lower: Floats, upper: Floats, length: float | Floats) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(upper > lower, np.clip((upper - length) / (upper - lower), 0.0, 1.0), lower >= length)
+
+
+def _log_range(values: Floats) -> Floats:
+    return np.asarray(np.log(np.fmax.reduce(values, axis=1) / np.fmin.reduce(values, axis=1))[:, None])
