@@ -1,13 +1,16 @@
 """The food web as arrays: who prefers whom, without ever listing every pair of cohorts."""
 
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Protocol
 
 import attrs
 import numpy as np
 
-from fishcomm.biology.preference import Preference, evaluate_preference
+from fishcomm.biology.preference import LogNormalPreference, Preference, evaluate_preference
+from fishcomm.engine.factored_preferences import factored_preferences
 from fishcomm.engine.layout import Layout
+from fishcomm.engine.pairwise_preferences import PairwisePreferences
 from fishcomm.engine.process import Call
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats, Ints
@@ -53,12 +56,68 @@ class GroupPreferences:
         return partial(_sum_by_guild, values, layout.group, layout.stop, senders, self.table_of, tables, receivers, out)
 
 
+@attrs.frozen
+class SummedPreferences:
+    """Parts that each cover some of the links."""
+
+    parts: Sequence[Preferences]
+
+    def over_prey(self, prey: Floats, out: Floats) -> Call:
+        own = np.zeros_like(out)
+        return partial(_add_up, [part.over_prey(prey, own) for part in self.parts], own, out)
+
+    def over_predators(self, predators: Floats, out: Floats) -> Call:
+        own = np.zeros_like(out)
+        return partial(_add_up, [part.over_predators(predators, own) for part in self.parts], own, out)
+
+
+def _add_up(calls: Sequence[Call], own: Floats, out: Floats) -> None:
+    out.fill(0.0)
+    for call in calls:
+        call()
+        out += own
+
+
 def preferences_of(layout: Layout) -> Preferences:
-    """The cheapest form that is exact for this community."""
-    return group_preferences(layout)
+    """The cheapest form that is right for this community, to 1e-13 of each preference."""
+    community, rules = layout.community, predators_by_rule(layout)
+    if community.stages == "age" or not rules or _weights_agree(layout):
+        return group_preferences(layout)
+    parts = [part for rule, followers in rules for part in _parts_of_rule(layout, rule, followers)]
+    if any(link.preference for link in community.links):
+        parts.append(group_preferences(layout, with_rules=False))
+    return parts[0] if len(parts) == 1 else SummedPreferences(parts)
 
 
-def group_preferences(layout: Layout) -> GroupPreferences:
+def _weights_agree(layout: Layout) -> bool:
+    """Whether all the fish of a size class weigh the same. The longest-growing species is in every class in use."""
+    return bool((layout.weight == layout.weight[layout.stop.argmax()])[layout.live].all())
+
+
+def _parts_of_rule(layout: Layout, rule: Preference, followers: Floats) -> Iterator[Preferences]:
+    """One size rule between cohorts that each have their own weight."""
+    guilds = [(own * followers, row) for own, row in layout.shared(diets) if (own * followers).any() and row.any()]
+    if not guilds:
+        return
+    members, meets = (np.array(side) for side in zip(*guilds, strict=True))
+    hunting = layout.live & (members.sum(axis=0) > 0)[:, None]
+    names = layout.community.grid.names
+    replaced = np.zeros((len(names), len(names)), dtype=bool)
+    for link in layout.community.links:
+        replaced[names.index(link.predator), names.index(link.prey)] = True
+    # Taking a replaced pair back out of a factored sum would cancel its digits, so those predators go pair by pair.
+    plain = hunting & ~replaced.any(axis=1)
+    factored = None
+    if type(rule) is LogNormalPreference and plain.any():
+        factored = factored_preferences(layout, rule, plain, members, meets)
+    if factored:
+        yield factored
+        hunting &= ~plain
+    if hunting.any():
+        yield PairwisePreferences(layout, rule, hunting, members, meets, replaced)
+
+
+def group_preferences(layout: Layout, *, with_rules: bool = True) -> GroupPreferences:
     community = layout.community
     groups, count = community.grid.names, len(community.species)
     place = {name: index for index, name in enumerate(groups)}
@@ -66,7 +125,7 @@ def group_preferences(layout: Layout) -> GroupPreferences:
     def named(names: tuple[str, ...] | None) -> Floats:
         return np.ones(count) if names is None else np.isin(community.names, names).astype(float)
 
-    rules = predators_by_rule(layout)
+    rules = predators_by_rule(layout) if with_rules else []
     scopes = dict.fromkeys((link.predator_species, link.prey_species) for link in community.links)
     limits.fits_in_memory("The links", (len(rules) + len(scopes)) * len(groups) ** 2, "Use wider size groups.")
     tables = np.zeros((len(rules) + len(scopes), len(groups), len(groups)))

@@ -5,17 +5,21 @@ from typing import Any
 
 import attrs
 
+from fishcomm.biology.by_class import ByClass
 from fishcomm.biology.curves import ByGroup, evaluate
 from fishcomm.community.community import Community
 from fishcomm.community.fleet import Fleet
 from fishcomm.community.size_groups import SizeGroup
 from fishcomm.community.species import Species
+from fishcomm.io.document import merged
+from fishcomm.io.gear_table import fleets_of, read_gears
 from fishcomm.io.life_history import LifeHistory
 from fishcomm.io.pair_tables import read_effort, read_interaction
 from fishcomm.io.plain import from_plain, part_from_plain
 from fishcomm.io.settings import FishingSettings, Settings
 from fishcomm.io.species_table import read_species_table
-from fishcomm.support.errors import InputError, Problems, located
+from fishcomm.io.starting_numbers import with_starting_numbers
+from fishcomm.support.errors import InputError, Problems, located, unknown
 
 
 def build_community(settings: Settings, stages: str, place: str, notes: list[str]) -> Community:
@@ -29,6 +33,8 @@ def build_community(settings: Settings, stages: str, place: str, notes: list[str
     species = LifeHistory(settings.life_history, settings.traits, measure).species_of(table, notes)
     names = [each.name for each in species]
     with located(place):
+        if settings.maturity_by_class is not None:
+            species = [_with_maturity_by_class(each, settings.maturity_by_class) for each in species]
         community = Community(
             species=species,
             size_groups=classes.for_species(species) if classes else groups,
@@ -38,9 +44,18 @@ def build_community(settings: Settings, stages: str, place: str, notes: list[str
             interaction=_interaction(settings.interaction, names, notes),
             fleets=_fleets(settings.fishing, species, notes),
         )
+        if settings.initial_numbers is not None:
+            community = with_starting_numbers(community, settings.initial_numbers, notes)
     with located(table.source):
         _check_eggs_are_given(community)
     return community
+
+
+def _with_maturity_by_class(species: Species, fields: Mapping[str, Any]) -> Species:
+    if species.maturity is None:
+        return species
+    by_class = from_plain(ByClass, {**fields, "curve": species.maturity}, "maturity_by_class")
+    return attrs.evolve(species, maturity=by_class)
 
 
 def _size_groups(settings: Settings) -> list[SizeGroup]:
@@ -70,7 +85,15 @@ def _interaction(given: Any, species: Sequence[str], notes: list[str]) -> Mappin
 
 
 def _fleets(fishing: FishingSettings, species: Sequence[Species], notes: list[str]) -> list[Fleet]:
-    fleets: list[Fleet] = _named(Fleet, fishing.fleets, "fishing.fleets")
+    gears = [] if fishing.gears is None else read_gears(fishing.gears, [each.name for each in species], notes)
+    described = merged(fleets_of(gears, fishing.gears_by_class), fishing.fleets)
+    if gears:  # a slip in a gear's name would otherwise add a fleet that takes every fish
+        geared = list(dict.fromkeys(row.gear for row in gears))
+        for name, fields in fishing.fleets.items():
+            if name not in geared and fields.keys() <= {"effort"}:
+                with located("fishing.fleets"):
+                    raise unknown("gear", name, geared)
+    fleets: list[Fleet] = _named(Fleet, described, "fishing.fleets")
     if fishing.effort is not None and not fleets:
         notes.append("No fleet is described, so fishing.effort is the fishing mortality per year of all mature fish.")
         fleets = [Fleet(name="fleet", selectivity={s.name: s.maturity for s in species if s.maturity is not None})]

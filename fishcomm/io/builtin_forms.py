@@ -1,9 +1,12 @@
 """Importing this module registers every form that comes with fishcomm."""
 
+import fishcomm.biology.by_class
 import fishcomm.biology.curves
 import fishcomm.biology.growth
 import fishcomm.biology.preference
+import fishcomm.biology.selectivity
 import fishcomm.biology.traits
+import fishcomm.processes.constant_mortality
 import fishcomm.processes.noise
 import fishcomm.processes.schedules
 import fishcomm.solvers.steady_state

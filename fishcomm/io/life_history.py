@@ -8,6 +8,7 @@ import attrs
 
 from fishcomm.biology.growth import LengthWeight
 from fishcomm.community.species import Species
+from fishcomm.io.lemans_columns import with_lemans_curves
 from fishcomm.io.plain import from_plain
 from fishcomm.io.species_columns import COLUMNS, CURVES, IMPLIED_FORMS
 from fishcomm.io.species_table import SpeciesRow, SpeciesTable
@@ -54,7 +55,9 @@ class LifeHistory:
     def resolve(self, row: SpeciesRow, notes: list[str]) -> dict[str, Any]:
         """The species as plain data, with every rule worked out."""
         plain = deepcopy(dict(self.defaults))
-        for layer in (self._preferring_measure(_nested(row.values)), self.traits.get(row.name, {})):
+        if "rec_a" in row.values and "rec_fun" not in row.values:
+            notes.append("Where a species has rec_a and no rec_fun, its recruitment is a hockey stick.")
+        for layer in (self._preferring_measure(_nested(with_lemans_curves(row.values))), self.traits.get(row.name, {})):
             for field, value in layer.items():
                 plain[field] = _overlaid(field, plain.get(field), deepcopy(value))
         if isinstance(plain.get("habitat"), str):

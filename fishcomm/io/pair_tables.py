@@ -30,7 +30,7 @@ def read_interaction(source: Source, species: Sequence[str], notes: list[str]) -
         notes.append(f"{table.source} has no row names: its rows are taken as predators, in the order of its columns.")
     else:
         in_order = [as_text(row.cells[labels]) for row in table.rows]
-    rows = {name: table.rows[index] for name, index in _places(in_order, species, table, "row", notes).items()}
+    rows = {name: table.rows[index] for name, index in places_of(in_order, species, table, "row", notes).items()}
     _note_unused(table, {*columns.values(), labels}, notes)
     problems, interaction = Problems(), dict[str, dict[str, float]]()
     for predator, row in rows.items():
@@ -82,10 +82,10 @@ def read_effort(source: Source, fleets: Sequence[str], notes: list[str]) -> dict
 
 
 def _named_columns(table: Table, names: Sequence[str], kind: str, notes: list[str]) -> dict[str, int]:
-    return _places(table.headers, names, table, f"column for the {kind}", notes)
+    return places_of(table.headers, names, table, f"column for the {kind}", notes)
 
 
-def _places(given: Sequence[str], names: Sequence[str], table: Table, what: str, notes: list[str]) -> dict[str, int]:
+def places_of(given: Sequence[str], names: Sequence[str], table: Table, what: str, notes: list[str]) -> dict[str, int]:
     """Where each of `names` stands among `given`. Each must be there exactly once."""
     matched, problems, places = match_names(given, names, table.source, notes), Problems(), dict[str, int]()
     for index, text in enumerate(given):

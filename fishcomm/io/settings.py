@@ -19,6 +19,8 @@ SOLVER_KEYS = ("years", "first_year", "seed", "whole_fish", "save_every")
 class FishingSettings:
     effort: float | None = None
     fleets: Tables = attrs.field(factory=dict)
+    gears: Any = None
+    gears_by_class: Tables = attrs.field(factory=dict)
     effort_table: Any = None
 
 
@@ -38,6 +40,8 @@ class Settings:
     ignore_columns: tuple[str, ...] = ()
     life_history: Mapping[str, Any] = attrs.field(factory=dict)
     traits: Tables = attrs.field(factory=dict)
+    maturity_by_class: Mapping[str, Any] | None = None
+    initial_numbers: Any = None
     size_groups: Tables = attrs.field(factory=dict)
     size_classes: SizeClasses | None = None
     links: tuple[PredationLink, ...] = ()

@@ -7,10 +7,11 @@ import attrs
 
 from fishcomm.community.species import Species
 from fishcomm.io.headers import Column, Vocabulary
+from fishcomm.io.lemans_columns import LEMANS_COLUMNS
 from fishcomm.support.forms import forms_of
 
 COLUMNS = (
-    Column("species", "species species_name", kind=str),
+    Column("species", "species species_name species_names", kind=str),
     Column("name", "name", kind=str),
     Column("code", "code stock", kind=str),
     Column("common_name", "common_name", kind=str),
@@ -32,6 +33,7 @@ COLUMNS = (
     Column("eats_fish", "eats_fish piscivorous", kind=bool),
     Column("initial_numbers", "initial_numbers"),
     Column("arrival_year", "arrival_year invasion_year", kind=int),
+    *LEMANS_COLUMNS,
 )
 
 NAME_TARGETS = ("species", "name", "code", "common_name", "scientific_name")

@@ -41,6 +41,7 @@ def read_species_table(
     limits.within(f"species in {table.source}", len(table.rows), limits.SPECIES, "Pool similar species.")
     named = [found[1] for h in table.headers if not usual.recognises(h) and (found := per_group_column(h))]
     notes = list(table.notes)
+    table = _with_recruitment_headers(table, notes)
     vocabulary = species_vocabulary(list(dict.fromkeys(named))) if groups is None else usual
     matches = vocabulary.match(table, notes, ignored)
     names = _name_column(table, matches)
@@ -53,6 +54,15 @@ def read_species_table(
             rows[read.name] = read
     headers = {target: table.headers[match.index] for target, match in matches.items()}
     return SpeciesTable(table.source, tuple(rows.values()), headers, tuple(notes), tuple(problems.found))
+
+
+def _with_recruitment_headers(table: Table, notes: list[str]) -> Table:
+    """Beside W_a and W_b, as in LeMaRns's own table, a and b belong to recruitment."""
+    keys = set(map(key, table.headers))
+    if not {"wa", "wb", "a", "b"} <= keys or keys & {"reca", "recb"}:
+        return table
+    notes.append(f"{table.source}: W_a and W_b give weight, so a and b are taken to be LeMaRns's rec_a and rec_b.")
+    return attrs.evolve(table, headers=tuple(f"rec_{key(h)}" if key(h) in ("a", "b") else h for h in table.headers))
 
 
 def _name_column(table: Table, matches: dict[str, Match]) -> int:

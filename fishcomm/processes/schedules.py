@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from fishcomm.engine.commits import Die, MoveUp
+from fishcomm.engine.commits import Die, Enter, MoveUp
 from fishcomm.engine.process import Process
 from fishcomm.engine.scheduler import Phase, Scheduler
 from fishcomm.engine.sweep import ImplicitSweep
@@ -11,6 +11,7 @@ from fishcomm.processes.growth import Ageing, GrowthByCurve
 from fishcomm.processes.mortality import BackgroundMortality
 from fishcomm.processes.proportional_predation import ProportionalPredation
 from fishcomm.processes.ratio_predation import RatioDependentPredation
+from fishcomm.processes.ration_predation import RationPredation
 from fishcomm.processes.spawning import SaturatingSpawning
 from fishcomm.processes.stock_recruitment import StockRecruitment
 
@@ -38,8 +39,21 @@ def length_based() -> Scheduler:
     return Scheduler([Phase("turnover", ImplicitSweep(exact_survival=True), processes)], steps_per_year=10)
 
 
+def ration_based() -> Scheduler:
+    """LeMans (Hall et al. 2006): recruits arrive as the year starts, and in each step fish die and then grow."""
+    return Scheduler(
+        [
+            Phase("reproduction", Enter(), [StockRecruitment()], when="year start"),
+            Phase("mortality", Die(), [RationPredation(), Fishing(), BackgroundMortality()]),
+            Phase("growth", MoveUp(), [GrowthByCurve()]),
+        ],
+        steps_per_year=10,
+    )
+
+
 MODELS: dict[str, tuple[str, Callable[[], Scheduler]]] = {
     "age-structured": ("age", age_structured),
     "length-based": ("size", length_based),
+    "ration-based": ("size", ration_based),
 }
 """By the name that a scenario gives: how the community is staged, and the schedule."""

@@ -1,0 +1,52 @@
+"""`fishcomm import`"""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cyclopts import App
+
+from fishcomm.cli.console import say, tell, telling_of_compilation
+
+if TYPE_CHECKING:
+    from fishcomm.io.importing import Imported
+
+app = App(name="import", help="Turn another package's tables into a scenario.")
+
+
+@app.command
+def lemans(
+    *,
+    species: Path,
+    out: Path,
+    interaction: Path | None = None,
+    gears: Path | None = None,
+    effort: Path | None = None,
+    settings: Path | None = None,
+) -> None:
+    """Turn LeMaRns's tables into a scenario that gives the same numbers.
+
+    Args:
+        species: A row for each species, with Linf, k, W_a, W_b, Lmat, rec_a and rec_b.
+        out: A new or empty folder for the scenario.
+        interaction: A row for each predator and a column for each prey. Without it, all eat all.
+        gears: A row for each gear and species. Without it, nothing is fished.
+        effort: A row for each year and a column for each gear. Without it, every effort is 1.
+        settings: A name,value table, with any class_edges.csv or N_initial.csv beside it. Without it, the North Sea's.
+    """
+    from fishcomm.io.import_lemans import import_lemans
+    from fishcomm.io.importing import PeerFiles
+
+    files = PeerFiles(species=species, interaction=interaction, gears=gears, effort=effort, settings=settings)
+    _write(import_lemans(files), out, "LeMaRns")
+
+
+def _write(imported: "Imported", folder: Path, peer: str) -> None:
+    with telling_of_compilation():
+        files = imported.write(folder)
+    for note in dict.fromkeys(imported.notes):
+        tell(f"note: {note}")
+    for heading, lines in ((f"Quirks of {peer} that were applied:", imported.quirks), ("Defaults:", imported.defaults)):
+        if lines:
+            say("\n- ".join([heading, *lines]))
+    say(f"Wrote {', '.join(files)} in {folder}. Next: fishcomm run {shlex.quote(str(folder))}")

@@ -1,0 +1,59 @@
+"""Any size rule between cohorts of any weights, pair by pair: exact, but slow in a large community."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fishcomm.biology.preference import Preference, evaluate_preference
+from fishcomm.engine.layout import Layout
+from fishcomm.engine.process import Call
+from fishcomm.support.arrays import Flags, Floats
+
+BLOCK_PAIRS = 2**18
+KEPT_PAIRS = 2**23  # 64 MiB. Pairs beyond these are worked out afresh each time, so that memory stays bounded.
+
+
+class PairwisePreferences:
+    """For the cohorts marked in `hunting`, leaving out the `[predator group, prey group]` pairs in `replaced`."""
+
+    def __init__(
+        self, layout: Layout, rule: Preference, hunting: Flags, members: Floats, meets: Floats, replaced: Flags
+    ) -> None:
+        self._layout, self._rule, self._meets, self._replaced = layout, rule, meets, replaced
+        self._guild_of = members.argmax(axis=0)
+        self._predators, self._prey = np.flatnonzero(hunting), np.flatnonzero(layout.live)
+        self._rows = max(1, BLOCK_PAIRS // len(self._prey))
+        # Each rule of a community keeps a share of the pairs, in proportion to its predators.
+        self._rows_kept = KEPT_PAIRS * len(self._predators) / len(self._prey) ** 2
+        self._kept: dict[int, Floats] = {}
+
+    def over_prey(self, prey: Floats, out: Floats) -> Call:
+        def fill() -> None:
+            values = prey.take(self._prey)
+            out.fill(0.0)
+            for rows, block in self._blocks():
+                out.put(self._predators[rows], block @ values)
+
+        return fill
+
+    def over_predators(self, predators: Floats, out: Floats) -> Call:
+        def fill() -> None:
+            values = predators.take(self._predators)
+            out.fill(0.0)
+            out.put(self._prey, sum(values[rows] @ block for rows, block in self._blocks()))
+
+        return fill
+
+    def _blocks(self) -> Iterator[tuple[slice, Floats]]:
+        for first in range(0, len(self._predators), self._rows):
+            rows = slice(first, first + self._rows)
+            block = self._kept[first] if first in self._kept else self._block(rows)
+            if first + len(block) <= self._rows_kept:
+                self._kept[first] = block
+            yield rows, block
+
+    def _block(self, rows: slice) -> Floats:
+        layout, predators, prey = self._layout, self._predators[rows, None], self._prey
+        liking = evaluate_preference(self._rule, layout.weight.take(predators) / layout.weight.take(prey))
+        meeting = self._meets[self._guild_of[predators // layout.shape[1]], prey // layout.shape[1]]
+        return np.where(self._replaced[layout.group.take(predators), layout.group.take(prey)], 0.0, liking * meeting)
