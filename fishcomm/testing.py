@@ -129,8 +129,8 @@ def _life_by_age(draw: st.DrawFn, groups: Sequence[SizeGroup]) -> dict[str, Any]
 @st.composite
 def _length_classes(draw: st.DrawFn, most: int) -> tuple[SizeGroup, ...]:
     """Equal or widening classes from a few cm to 150."""
-    space = draw(st.sampled_from([np.linspace, np.geomspace]))
-    edges = space(draw(_between(1, 5)), 150, 1 + draw(st.integers(most, 6 * most)))
+    start, count = draw(_between(1, 5)), 1 + draw(st.integers(most, 6 * most))
+    edges = np.geomspace(start, 150, count) if draw(st.booleans()) else np.linspace(start, 150, count)
     return length_classes(edges, draw(st.sampled_from(["lower", "middle"])))
 
 

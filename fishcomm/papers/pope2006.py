@@ -43,7 +43,7 @@ def refit_recruitment(name: str) -> tuple[float, float]:
         result = steady.with_overrides({RHO: pair[0], THETA: pair[1]}).run()
         return (targeted_outputs(result) - TABLE_2[name]) / SCALES
 
-    fit = least_squares(misfit, [printed.rho, printed.theta], diff_step=1e-7, x_scale=[0.1, 0.03], ftol=1e-12)
+    fit = least_squares(misfit, [printed.rho, printed.theta], diff_step=[1e-7, 1e-7], x_scale=[0.1, 0.03], ftol=1e-12)
     if not fit.success:
         raise ConvergenceError(f"The refit of rho and theta did not converge: {fit.message}")
     return float(fit.x[0]), float(fit.x[1])

@@ -31,7 +31,7 @@ class SteadyMap:
         return np.log(np.maximum(self._numbers[self._cells], EMPTY))
 
     def set_numbers(self, x: Floats, empty: Flags | None = None) -> None:
-        self._numbers[self._cells] = np.exp(np.minimum(x, CROWDED))
+        self._numbers[self._cells] = np.exp(x)
         if empty is not None:
             self._numbers[self._cells[empty]] = 0.0
 
@@ -52,6 +52,8 @@ class SteadyMap:
         return self.logarithms()
 
     def change(self, x: Floats) -> Floats:
+        if not x.max() < CROWDED:
+            return np.full_like(x, np.nan)
         after = self.after_pass(x)
         _hold_at_brink(after, self._starts, self._lift)
         return after - x

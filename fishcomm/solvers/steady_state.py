@@ -82,10 +82,10 @@ class SteadyState:
         if (x := newton(steady, guess, tolerance, self.most_steps)) is not None:
             return x, "Newton-Krylov"
         year, path = SteadyMap(steady.assembly, direct=False), [guess]
-        for _ in range(SETTLING_YEARS):
+        while len(path) <= SETTLING_YEARS and path[-1].max() < CROWDED:
             path.append(path[-1] + year.change(path[-1]))
         steady.evaluations += year.evaluations
-        centre = np.mean(path[SETTLING_YEARS // 2 :], axis=0)  # a cycle goes round the state that is sought
+        centre = np.mean(path[len(path) // 2 :], axis=0)  # a cycle goes round the state that is sought
         for problem in (steady, year) if steady.direct else (steady,):
             if (x := newton(problem, centre, tolerance, self.most_steps)) is not None:
                 return x, "Newton-Krylov after time stepping"
@@ -130,11 +130,9 @@ def _diagnosis(year: SteadyMap, path: Floats) -> str:
     """What time stepping does instead of settling."""
     names = np.array(year.assembly.layout.community.names)
     totals = np.array([path[:, year.of_species(names == name)].max(axis=1) for name in names]).T
-    late = np.nan_to_num(totals[len(path) // 2 :], nan=CROWDED)
-    middle = len(late) // 2
-    rising = (late[-1] >= CROWDED - 1) | (late[middle:].min(axis=0) > late[:middle].max(axis=0) - 1e-9) & (
-        late[-1] - late[0] > 0.1
-    )
+    late = totals[len(path) // 2 :]
+    climbing = (np.diff(late, axis=0) > 0).all(axis=0) & (late[-1] - late[0] > 0.1)
+    rising = climbing | ~(late[-1] < CROWDED)
     if rising.any():
         cause = f"{', '.join(map(repr, names[rising].tolist()))} grew without limit. Check recruitment and mortality"
     elif (swing := np.ptp(late, axis=0)).max() > 0.01:
@@ -142,6 +140,6 @@ def _diagnosis(year: SteadyMap, path: Floats) -> str:
     else:
         cause = f"a cohort still changed by {np.abs(path[-1] - path[-2]).max():.1e} a year"
     return (
-        f"No steady state was found. In {SETTLING_YEARS} years of time stepping, {cause}. "
+        f"No steady state was found. In {len(path) - 1} years of time stepping, {cause}. "
         "Look at it with solver=time-stepping, or raise solvers.steady-state.most_steps."
     )
