@@ -16,6 +16,11 @@ folder.mkdir(parents=True, exist_ok=True)
 figures = []
 
 
+def sweep(name, vary, overrides=None, **settings):
+    quick = {"solvers.steady-state.check_stability": False}  # the paper does not ask, and it costs most of the time
+    return fc.sweep(fc.load_scenario(name, quick | (overrides or {})), vary, **settings)
+
+
 def panels(rows, columns):
     figures.append(Figure(figsize=(5.6 * columns, 3.5 * rows), layout="constrained"))
     return figures[-1].subplots(rows, columns, squeeze=False).ravel()
@@ -25,12 +30,12 @@ def lines(ax, label, named):
     for name, values in named.items():
         ax.plot(EFFORTS[F], values, marker=".", label=name)
     ax.set(xlabel=F, ylabel=label)
-    ax.legend(frameon=False, fontsize=8, ncols=1 + len(named) // 7)
+    ax.legend(frameon=False, fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
 
 
-key = fc.sweep("pope-key", EFFORTS)
+key = sweep("pope-key", EFFORTS)
 data = key.dataset
-others = {f"φ = {phi}": fc.sweep(f"pope-{n}", EFFORTS) for n, phi in ((2, 0.25), (3, 0.75), (4, 0.95))}
+others = {f"φ = {phi}": sweep(f"pope-{n}", EFFORTS) for n, phi in ((2, 0.25), (3, 0.75), (4, 0.95))}
 
 for ax, lengths in zip(panels(1, 2), ([0, 30], [0, 130]), strict=True):  # Fig. 1
     for f, slope, intercept in zip(EFFORTS[F], data.spectrum_slope.values, data.spectrum_intercept.values, strict=True):
@@ -43,7 +48,7 @@ for ax, name in zip(panels(1, 2), ("spectrum_slope", "spectrum_intercept"), stri
 
 a, b, c = panels(1, 3)  # Fig. 3
 lines(a, "Mean weight (g)", {"in the sea": data.mean_weight, "in the catch": data.mean_weight_in_catch})
-ranges = {f"{low} to 130 cm": fc.sweep("pope-key", EFFORTS, size_range=(low, 130)) for low in (10, 30)}
+ranges = {f"{low} to 130 cm": sweep("pope-key", EFFORTS, size_range=(low, 130)) for low in (10, 30)}
 lines(b, "Mean L∞ (cm)", {name: swept.dataset.mean_linf for name, swept in ranges.items()})
 groups = {f"L∞ {group}": data.catch_by_linf.sel(linf_group=group) / 1e12 for group in data.linf_group.values}
 lines(c, "Catch (Mt)", groups | {"total": data.total_catch / 1e12})
@@ -75,7 +80,7 @@ for (phi, swept), ssb, row in zip(others.items(), eighth, ninth, strict=True):
         ax.set_title(f"{length} cm, {phi}", loc="left")
 
 fleets = {f"fishing.fleets.{name}.effort": np.linspace(0, 2, 9) for name in ("small", "large")}  # Fig. 10
-both = fc.sweep(fc.load_scenario("pope-key", {"option": "separate-fleets"}), fleets)
+both = sweep("pope-key", fleets, {"option": "separate-fleets"})
 names = ("spectrum_slope", "spectrum_intercept", "total_catch", "total_biomass", "total_consumption", "m2_max")
 for ax, name in zip(panels(3, 2), names, strict=True):
     sweep_contours(both, name, ax=ax)

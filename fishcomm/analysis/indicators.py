@@ -63,7 +63,7 @@ class IndicatorSettings:
     """
 
     spectrum_range: Sequence[float] = attrs.field(default=(20, 100), validator=_rising(2))
-    m2_range: Sequence[float] = attrs.field(default=(20, 100), validator=_rising(2))
+    m2_range: Sequence[float] = attrs.field(default=(0, math.inf), validator=_rising(2))
     size_range: Sequence[float] = attrs.field(default=(0, math.inf), validator=_rising(2))
     large_fish: float = attrs.field(default=40, validator=_a_length)
     quantiles: Sequence[float] = attrs.field(default=(0.1, 0.5, 0.9), validator=_rising(below=1))
@@ -83,7 +83,7 @@ DEFAULTS = IndicatorSettings()
 def indicators(result: Result, **settings: Any) -> "xr.Dataset":
     """The community's indicators by year, with units. One that has no meaning for this result is NaN.
 
-    The settings, with lengths in cm, are `spectrum_range=(20, 100)`, `m2_range=(20, 100)`, `size_range=(0, inf)`
+    The settings, with lengths in cm, are `spectrum_range=(20, 100)`, `m2_range=(0, inf)`, `size_range=(0, inf)`
     for mean weight in the sea and mean L∞, `large_fish=40`, `quantiles=(0.1, 0.5, 0.9)` and `linf_groups=(30, 60)`.
     Predation mortality (M2) is that of the last step, so it has no year.
     """

@@ -32,7 +32,7 @@ def curves(
     log: bool = False,
     ax: Axes | None = None,
 ) -> Figure:
-    """`x` may be names, whose points are not joined. A single line has no legend."""
+    """`x` may be names, whose points are not joined. A single line has no legend, and fills the y axis."""
     legend, own = style.Legend([name for name, _, _ in lines]), ax is None
     if ax is None:
         (ax,) = style.new_plot(bottom=0.55 + legend.height * (len(lines) > 1))
@@ -42,7 +42,7 @@ def curves(
     points: dict[str, Any] = {"marker": "o", "linestyle": ""} if named or len(x) == 1 else {}
     handles = [ax.plot(places[order], values[order], label=name, **look | points)[0] for name, values, look in lines]
     drawn = np.column_stack([values for _, values, _ in lines] or [np.full(len(x), np.nan)])
-    if (drawn < 0).any():
+    if (drawn < 0).any() or (len(lines) == 1 and not log):
         ax.yaxis.set_major_formatter(FuncFormatter(style.number))
     else:
         style.amount_axis(ax, drawn, log=log)

@@ -71,7 +71,7 @@ def test_figures_follow_from_what_the_result_holds(result):
     def titles(result):
         return {entry.title for entry in figures_for(result)}
 
-    assert titles(run(fleets=[fc.Fleet(name="trawl", effort=0.2)])) - titles(result) == {"Catch"}
+    assert titles(run(fleets=[fc.Fleet(name="trawl", effort=0.2)])) - titles(result) == {"Catch", "Catch by fleet"}
     assert titles(result) - titles(run(0)) == {"Abundance", "Biomass", "Spawning stock biomass"}
     assert not titles(attrs.evolve(result, variables={}))
 
