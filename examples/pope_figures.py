@@ -17,7 +17,7 @@ figures = []
 
 
 def sweep(name, vary, overrides=None, **settings):
-    quick = {"solvers.steady-state.check_stability": False}  # the paper does not ask, and it costs most of the time
+    quick = {"solvers.steady-state.check_stability": False}  # the figures do not use it
     return fc.sweep(fc.load_scenario(name, quick | (overrides or {})), vary, **settings)
 
 
