@@ -22,6 +22,7 @@ TABLE_2 = {
     "pope-2": (1.45, 0.54, 1.00, 3.46, 5.14),
     "pope-3": (1.74, 0.20, 1.21, 3.48, 5.60),
     "pope-4": (1.64, 0.00, 1.49, 4.00, 6.07),
+    "north-sea": (1.5, 0.7, 0.8, 3.5, 7.0),  # the table's own North Sea targets
 }
 SCALES = np.array([1.5, 1.5, 1.5, 3.5, 5.0])
 
@@ -34,9 +35,10 @@ def targeted_outputs(result: Result) -> Floats:
 
 
 def refit_recruitment(name: str) -> tuple[float, float]:
-    """The ρ and θ that bring one of the four scenarios closest to Table 2, searched for from the printed pair."""
-    steady = load_scenario(name, {"option": "printed", "solvers.steady-state.check_stability": False})
-    printed = steady.community.species[0].recruitment
+    """The ρ and θ that bring a scenario closest to its row of `TABLE_2`, searched for from the printed pair."""
+    steady = load_scenario(name, {"solvers.steady-state.check_stability": False})
+    paper = load_scenario(name if name.startswith("pope") else "pope-key", {"option": "printed"})
+    printed = paper.community.species[0].recruitment
     assert isinstance(printed, PowerLawRecruitment)
 
     def misfit(pair: Floats) -> Floats:
