@@ -1,5 +1,6 @@
 # The public names. `lazy_loader` reads this file, and imports each on first use.
 
+from . import mortality as mortality
 from . import plots as plots
 from .analysis.diet import diet as diet
 from .analysis.food_web import food_web as food_web
@@ -17,10 +18,12 @@ from .biology.curves import Constant as Constant
 from .biology.curves import KnifeEdge as KnifeEdge
 from .biology.curves import Logistic as Logistic
 from .biology.curves import PowerOfWeight as PowerOfWeight
+from .biology.early_life import EarlyLife as EarlyLife
 from .biology.fish import Fish as Fish
 from .biology.growth import LengthWeight as LengthWeight
 from .biology.growth import VonBertalanffy as VonBertalanffy
 from .biology.growth import YearsInGroups as YearsInGroups
+from .biology.length_scaled import LengthScaledMortality as LengthScaledMortality
 from .biology.preference import BoxPreference as BoxPreference
 from .biology.preference import LogNormalPreference as LogNormalPreference
 from .biology.recruitment import BevertonHolt as BevertonHolt
@@ -71,6 +74,8 @@ from .processes.spawning import SaturatingSpawning as SaturatingSpawning
 from .processes.stock_recruitment import StockRecruitment as StockRecruitment
 from .report.output import save_result as save_result
 from .report.sweep_output import save_sweep as save_sweep
+from .solvers.coexistence import CoexistenceFit as CoexistenceFit
+from .solvers.replacement import Replacement as Replacement
 from .solvers.steady_state import SteadyState as SteadyState
 from .solvers.time_stepping import Simulation as Simulation
 from .solvers.time_stepping import TimeStepping as TimeStepping

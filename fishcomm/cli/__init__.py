@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from cyclopts import App, CycloptsError, Parameter
 
-from fishcomm.cli import check, import_tables, list_scenarios, new, run, sweep
+from fishcomm.cli import check, import_tables, list_scenarios, mortality, new, run, sweep
 from fishcomm.cli.console import tell
 from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError
 from fishcomm.support.version import VERSION
@@ -24,7 +24,7 @@ app = App(
 )
 app.command(list_scenarios.list_scenarios, name="list")
 app.command(import_tables.app)
-for command in (new.new, run.run, sweep.sweep, check.check):
+for command in (new.new, run.run, sweep.sweep, check.check, mortality.mortality):
     app.command(command)
 
 

@@ -51,7 +51,7 @@ class Assembly:
         self.layout, self.scheduler, self.clock = Layout(community), scheduler, clock
         self._active = [[p for p in phase.processes if applies(p, community)] for phase in scheduler.phases]
         killers = [process for active in self._active for process in active if "hazard" in process.writes]
-        _warn_of_unused_parts(community, [process for active in self._active for process in active])
+        _review(community, [process for active in self._active for process in active])
         limits.fits_in_memory(
             "The state", self.layout.live.size * (2 * len(killers) + 10), "Use fewer species or stages."
         )
@@ -144,6 +144,10 @@ class Assembly:
                 call()
 
 
-def _warn_of_unused_parts(community: Community, processes: list[Process]) -> None:
+def _review(community: Community, processes: list[Process]) -> None:
+    """Warn of parts that do not fit together, and let each process do the same."""
+    for process in processes:
+        if review := getattr(process, "review", None):
+            review(community, processes)
     if community.fleets and "fishing" not in map(cause_of, processes):
         warn("The community has fleets, but no process fishes. Add Fishing() to the scheduler.")

@@ -2,6 +2,7 @@
 
 import fishcomm.biology.by_class
 import fishcomm.biology.curves
+import fishcomm.biology.estimators.curve
 import fishcomm.biology.growth
 import fishcomm.biology.preference
 import fishcomm.biology.selectivity
@@ -9,5 +10,6 @@ import fishcomm.biology.traits
 import fishcomm.processes.constant_mortality
 import fishcomm.processes.noise
 import fishcomm.processes.schedules
+import fishcomm.solvers.coexistence
 import fishcomm.solvers.steady_state
 import fishcomm.solvers.time_stepping  # noqa: F401

@@ -1,0 +1,1 @@
+"""Empirical estimators of natural mortality."""

@@ -1,0 +1,162 @@
+"""`fishcomm mortality`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from cyclopts import Parameter
+
+from fishcomm.cli.console import say, show, tell
+from fishcomm.support.errors import InputError, located, warn
+
+if TYPE_CHECKING:
+    from fishcomm.biology.estimators.estimator import Estimate
+    from fishcomm.io.stock_table import Stock
+
+Names = Annotated[list[str] | None, Parameter(json_list=False)]
+
+
+def mortality(
+    file: str | None = None,
+    /,
+    *,
+    method: Names = None,
+    length: float | None = None,
+    up_to: float | None = None,
+    linf: float | None = None,
+    k: float | None = None,
+    t0: Annotated[float | None, Parameter(name="--t0")] = None,
+    age: float | None = None,
+    tmax: float | None = None,
+    tmat: float | None = None,
+    weight: float | None = None,
+    dry_weight: float | None = None,
+    winf: float | None = None,
+    kw: float | None = None,
+    b: float | None = None,
+    temperature: float | None = None,
+    gsi: float | None = None,
+    survival: float | None = None,
+    energy: float | None = None,
+    length_unit: str | None = None,
+    length_type: str = "total",
+    refit: Names = None,
+    by: Literal["habitat", "family"] | None = None,
+    exclude: Names = None,
+    prior: bool = False,
+    out: Path | None = None,
+    json: bool = False,
+) -> None:
+    """Estimate natural mortality for one stock or a table of them, or refit an estimator to your data.
+
+    Args:
+        file: A table with a row for each stock. An input given as an option holds for every row.
+        method: An estimator, such as gislason. May be repeated. By default, all that the inputs allow.
+        length: Body length, in cm.
+        up_to: Give the mean M while growing from --length to this length.
+        linf: Asymptotic length, in cm.
+        k: Von Bertalanffy's coefficient, per year.
+        t0: Von Bertalanffy's age at length zero, in years.
+        age: Age in years. With --t0 it can stand for the length.
+        tmax: Maximum age, in years.
+        tmat: Age at 50% maturity, in years.
+        weight: Wet weight, in g.
+        dry_weight: Dry weight, in g.
+        winf: Asymptotic wet weight, in g.
+        kw: Von Bertalanffy's coefficient of the weight curve, per year.
+        b: The exponent of weight on length.
+        temperature: Mean water temperature, in °C.
+        gsi: Ovary weight as a fraction of somatic weight.
+        survival: The fraction of a cohort that reaches tmax.
+        energy: Maximum body mass, in kJ.
+        length_unit: The unit of all lengths, such as mm, if not cm.
+        length_type: total, fork or standard.
+        refit: A regression to fit to the table, such as gislason or then_nls. May be repeated.
+        by: Refit each habitat or family apart.
+        exclude: The name of a stock to leave out of the table. May be repeated.
+        prior: Add the pooled prior to the JSON.
+        out: A folder for the results, as CSV, JSON and plots.
+        json: Print JSON instead of tables.
+    """
+    options = dict(locals())
+    from fishcomm.analysis.stock_mortality import compare_stocks
+    from fishcomm.biology.estimators.inputs import INPUTS, checked
+    from fishcomm.io.stock_table import cm_in, length_type_of, read_stocks
+    from fishcomm.report import mortality_output as output
+    from fishcomm.report.tables import as_json
+
+    cm = cm_in(length_unit or "cm")
+    given = {
+        name: options[name] * (cm if INPUTS[name].unit == "cm" else 1) for name in INPUTS if options[name] is not None
+    }
+    checked(given)
+    _refuse_misplaced(options)
+    if file is None:
+        end = None if up_to is None else up_to * cm
+        stocks = {"The stock": _one_stock(given, method, end, length_type_of(length_type))}
+    else:
+        rows = _with(read_stocks(file, length_unit=length_unit, length_type=length_type, exclude=exclude), given, file)
+        with located(file):
+            if refit:
+                _refit(refit, rows, by, out, json)
+                return
+            stocks = compare_stocks(rows, method)
+    if out:
+        tell(f"Wrote {', '.join(output.save_estimates(out, stocks))} in {out}")
+    if json:
+        plain = {name: output.plain_estimates(estimates, prior=prior) for name, estimates in stocks.items()}
+        say(as_json(plain if file else plain["The stock"]))
+    else:
+        show(output.estimates_table(name, estimates) for name, estimates in stocks.items())
+
+
+def _refuse_misplaced(options: dict[str, object]) -> None:
+    for option, needed in (("refit", "file"), ("exclude", "file"), ("by", "refit"), ("up_to", "length")):
+        if options[option] is not None and options[needed] is None:
+            what = "a table" if needed == "file" else f"--{needed}"
+            raise InputError(f"--{option.replace('_', '-')} needs {what}. Give it too.")
+    if options["up_to"] is not None and options["file"]:
+        raise InputError("--up-to is for one stock. Leave out the table.")
+    if options["refit"] and options["method"]:
+        raise InputError("--refit and --method were both given. Name the regression with --refit alone.")
+
+
+def _one_stock(
+    given: dict[str, float], methods: list[str] | None, up_to: float | None, length_type: str
+) -> dict[str, "Estimate"]:
+    from fishcomm.biology.estimators.catalogue import find
+    from fishcomm.biology.estimators.estimates import mean_over_lengths, side_by_side
+
+    notes: list[str] = []
+    found = side_by_side(given, methods, notes, length_type)
+    for note in notes:
+        warn(note)
+    if up_to is not None:
+        rest = {name: value for name, value in given.items() if name != "length"}
+        by_length = [name for name in found if "length" in find(name).inputs]
+        if not by_length:
+            raise InputError("--up-to needs a method that depends on length. Give --linf and --k, for gislason.")
+        found |= {name: mean_over_lengths(name, given["length"], up_to, **rest) for name in by_length}
+        tell(f"note: {', '.join(by_length)}: M is the mean from {given['length']:g} to {up_to:g} cm.")
+    return found
+
+
+def _with(stocks: list["Stock"], given: dict[str, float], file: str) -> list["Stock"]:
+    import attrs
+
+    if twice := [name for name in given if any(name in stock.values for stock in stocks)]:
+        raise InputError(f"{file} has {', '.join(twice)}, and so have the options. Give each in one place.")
+    return [attrs.evolve(stock, values={**stock.values, **given}) for stock in stocks]
+
+
+def _refit(models: list[str], stocks: list["Stock"], by: str | None, out: Path | None, json: bool) -> None:
+    from fishcomm.analysis.refits import refit_groups
+    from fishcomm.report import mortality_output as output
+    from fishcomm.report.tables import as_json
+
+    fits = {name: fit for model in models for name, fit in refit_groups(model, stocks, by).items()}
+    if out:
+        tell(f"Wrote {', '.join(output.save_fits(out, fits))} in {out}")
+    if json:
+        say(as_json({name: output.plain_fit(fit) for name, fit in fits.items()}))
+    else:
+        show(output.fit_table(name, fit) for name, fit in fits.items())

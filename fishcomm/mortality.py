@@ -1,0 +1,34 @@
+"""Estimating natural mortality, with or without a community. Every estimate is of total M, predation included."""
+
+from fishcomm.analysis.refits import REGRESSIONS, refit
+from fishcomm.analysis.regression import Fit, Regression
+from fishcomm.analysis.stock_mortality import compare_stocks
+from fishcomm.biology.estimators.catalogue import ESTIMATORS
+from fishcomm.biology.estimators.curve import EstimatedMortality
+from fishcomm.biology.estimators.estimates import compare, estimate, mean_over_lengths
+from fishcomm.biology.estimators.estimator import Estimate, Estimator
+from fishcomm.biology.estimators.prior import Prior, pooled_prior
+from fishcomm.io.stock_table import Stock, read_stocks
+from fishcomm.report.mortality_plots import plot_estimates, plot_residuals, plot_stocks
+
+__all__ = [
+    "ESTIMATORS",
+    "REGRESSIONS",
+    "Estimate",
+    "EstimatedMortality",
+    "Estimator",
+    "Fit",
+    "Prior",
+    "Regression",
+    "Stock",
+    "compare",
+    "compare_stocks",
+    "estimate",
+    "mean_over_lengths",
+    "plot_estimates",
+    "plot_residuals",
+    "plot_stocks",
+    "pooled_prior",
+    "read_stocks",
+    "refit",
+]
