@@ -2,6 +2,12 @@
 
 from fishcomm.report.by_size import indicator_through_time, mortality_at_size, size_spectrum
 from fishcomm.report.removals import catch_by_fleet, diet
+from fishcomm.report.replacement_plots import (
+    defended_share,
+    life_history_scaling,
+    life_table_curves,
+    replacement_curves,
+)
 from fishcomm.report.shares import size_group_shares, species_by_size, species_shares
 from fishcomm.report.sweep_plots import sweep_contours, sweep_curves
 from fishcomm.report.time_series import through_time
@@ -9,10 +15,14 @@ from fishcomm.report.web import food_web
 
 __all__ = [
     "catch_by_fleet",
+    "defended_share",
     "diet",
     "food_web",
     "indicator_through_time",
+    "life_history_scaling",
+    "life_table_curves",
     "mortality_at_size",
+    "replacement_curves",
     "size_group_shares",
     "size_spectrum",
     "species_by_size",

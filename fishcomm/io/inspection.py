@@ -65,7 +65,10 @@ def _inspect_scenario(name: str, overrides: Mapping[str, Any], found: Inspection
             for s in scenario.community.species
         ]
         with located(name):
-            Run(scenario.community, scenario.scheduler, Clock(1, scenario.scheduler.steps_per_year))
+            if check := getattr(scenario.solver, "check", None):  # a solver that does not step
+                check(scenario.community, scenario.scheduler)
+            else:
+                Run(scenario.community, scenario.scheduler, Clock(1, scenario.scheduler.steps_per_year))
     found.warnings += [*scenario.about.notes, *(str(warning.message) for warning in caught)]
 
 

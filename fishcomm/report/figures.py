@@ -12,6 +12,7 @@ from fishcomm.analysis.summary import averaged_years
 from fishcomm.engine.result import Result
 from fishcomm.report.by_size import indicator_through_time, mortality_at_size, size_spectrum
 from fishcomm.report.removals import catch_by_fleet, diet
+from fishcomm.report.replacement_plots import life_table_curves, replacement_curves
 from fishcomm.report.shares import size_group_shares, species_by_size, species_shares
 from fishcomm.report.time_series import through_time
 from fishcomm.report.web import food_web
@@ -59,8 +60,22 @@ def _indicator(name: str, title: str, caption: str) -> Entry:
     return Entry("Indicators", title, caption, COMMUNITY, partial(indicator_through_time, name=name), wanted)
 
 
+def _replacement(title: str, caption: str, draw: Callable[[Result], Figure]) -> Entry:
+    return Entry("Replacement", title, caption, ("net_reproductive_rate",), draw)
+
+
 COMMUNITY = ("year", "numbers")
 FIGURES = [
+    _replacement("Net reproductive rate", "The eggs that one egg leads to, for each species.", replacement_curves),
+    _replacement(
+        "Recruits per SSB",
+        "The survivors at age 1 over their lifetime SSB without fishing, on a log scale.",
+        partial(replacement_curves, variable="recruits_per_ssb", log=True),
+    ),
+    _replacement("Natural mortality", "From first feeding, for a few of the species.", life_table_curves),
+    _replacement(
+        "Survival", "The share of eggs that reach each length.", partial(life_table_curves, variable="survivors")
+    ),
     _changing("abundance", "Abundance", "The number of fish of each species as each year starts, on a log scale."),
     _changing("biomass", "Biomass", "The weight of each species as each year starts, on a log scale."),
     _changing("ssb", "Spawning stock biomass", "The weight of each species' mature fish, on a log scale."),

@@ -12,6 +12,7 @@ from fishcomm.analysis.summary import summarise
 from fishcomm.engine.result import About, Result
 from fishcomm.io.inspection import Inspection
 from fishcomm.io.results import plain_inputs
+from fishcomm.report.replacement_tables import replacement_rows
 
 HEADLINE_INDICATORS = (
     *("spectrum_slope", "spectrum_r2", "large_fish_indicator", "mean_maximum_length", "typical_length"),
@@ -63,7 +64,8 @@ def as_json(data: Any) -> str:
 
 def summary_tables(result: Result) -> list[TextTable]:
     summary = summarise(result)
-    return [table for table in (_abundance_table(summary), _indicator_table(result)) if table]
+    replacement = (text_table(*parts) for parts in replacement_rows(summary))
+    return [table for table in (_abundance_table(summary), _indicator_table(result), *replacement) if table]
 
 
 def input_tables(result: Result) -> list[TextTable]:

@@ -1,0 +1,34 @@
+"""The rows that sum up a replacement result."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from fishcomm.solvers.replacement import HABITATS
+
+PARAMETERS = {
+    "n": "exponent of length in M",
+    "i": "exponent of L∞ in demersal M",
+    "h_dem": "level of demersal M",
+    "h_pel": "level of pelagic and larval M",
+    "e_pel": "exponent of L∞ in pelagic K",
+    "m1": "M at all sizes (1/yr)",
+}
+SPECIES_HEADERS = ["species", "habitat", "L∞ (cm)", "R", "recruits per g of SSB"]
+
+
+def replacement_rows(summary: Mapping[str, Any]) -> Iterator[tuple[str, Sequence[str], list[list[Any]], str]]:
+    """Each table's title, headers, rows and note."""
+    if "replacement" not in summary:
+        return
+    found = summary["replacement"]
+    note = " ".join(["R is the eggs that one egg leads to: 1 is replacement.", *found["assumptions"]])
+    yield "Net reproductive rate", SPECIES_HEADERS, [[*row.values()] for row in summary["species"]], note
+    yield (
+        "By habitat",
+        ["habitat", "mean R", "s.d. of R", "exponent of L∞ in recruits per SSB"],
+        [[name, *found[name].values()] for name in HABITATS if name in found],
+        "Recruits per SSB are the survivors at age 1 over their lifetime SSB, without fishing.",
+    )
+    if fit := summary.get("fit"):
+        rows = [[name, fit[name], name in fit["free"], said] for name, said in PARAMETERS.items()]
+        yield "Parameters", ["parameter", "value", "free", "meaning"], [row for row in rows if row[1] is not None], ""
