@@ -154,3 +154,9 @@ def test_it_imports_without_numba():
     subprocess.run(
         [sys.executable, "-c", "import sys; sys.modules['numba'] = None; import fishcomm.mortality"], check=True
     )
+
+
+@pytest.mark.parametrize(("row", "message"), [("Total,45", "is read as a stock"), ("Notes,", "has no numbers")])
+def test_a_row_that_may_not_be_a_stock_is_warned_of(write, row, message):
+    with pytest.warns(FishcommWarning, match=message):
+        nm.read_stocks(write("s.csv", f"stock,tmax\ncod,25\nling,20\n{row}\n"))

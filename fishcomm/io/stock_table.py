@@ -92,9 +92,15 @@ def read_stocks(
     for name in excluded:
         if all(stock.name != name for stock in stocks):
             raise unknown("stock", name, [stock.name for stock in stocks])
+    stocks = [stock for stock in stocks if stock.name not in excluded]
+    for stock in stocks:
+        if not stock.values:
+            notes.append(f"{table.source}: {stock.name!r} has no numbers. Remove the row if it is not a stock.")
+        elif key(stock.name) in ("total", "sum", "mean", "average"):
+            notes.append(f"{table.source}: {stock.name!r} is read as a stock. Remove the row if it is a summary.")
     for note in notes:
         warn(note)
-    return [stock for stock in stocks if stock.name not in excluded]
+    return stocks
 
 
 def _in_unit(table: Table, match: Match, unit: str) -> Match:
