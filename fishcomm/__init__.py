@@ -1,6 +1,6 @@
 """Size-structured fish communities: describe one once, and ask it anything.
 
-The public interface is the names in `__init__.pyi`, and those in `fishcomm.plots` and `fishcomm.testing`.
+The public interface is the names in `__init__.pyi`, and the modules `mortality`, `plots` and `testing`.
 Each is imported on first use, so that the command line starts quickly.
 """
 

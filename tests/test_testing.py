@@ -18,6 +18,7 @@ BUILT_IN = [
     fc.BackgroundMortality(),
     fc.SaturatingSpawning(),
     fc.Ageing(),
+    fc.ConstantMortality(rate=0.1),
     fc.RecruitmentNoise(sd=0.5, autocorrelation=0.3, correlation=0.4),
 ]
 

@@ -101,6 +101,7 @@ class Process(Protocol):
     - `phase`, by default the first that commits something that it writes;
     - `cause`, under which its deaths are booked: "predation", "fishing", or by default its name;
     - `applies_to(community)`, false where it has nothing to do;
+    - `review(community, processes)`, a chance to warn about the company that it is in;
     - `outputs(history)`, more variables for the result.
     """
 
