@@ -19,7 +19,14 @@ from .biology.curves import KnifeEdge as KnifeEdge
 from .biology.curves import Logistic as Logistic
 from .biology.curves import PowerOfWeight as PowerOfWeight
 from .biology.early_life import EarlyLife as EarlyLife
+from .biology.environment import Environment as Environment
 from .biology.fish import Fish as Fish
+from .biology.foraging import Consumption as Consumption
+from .biology.foraging import Forager as Forager
+from .biology.foraging import Respiration as Respiration
+from .biology.foraging import Situation as Situation
+from .biology.foraging import VisualRange as VisualRange
+from .biology.foraging import VisualRisk as VisualRisk
 from .biology.growth import LengthWeight as LengthWeight
 from .biology.growth import VonBertalanffy as VonBertalanffy
 from .biology.growth import YearsInGroups as YearsInGroups
@@ -55,6 +62,7 @@ from .engine.scheduler import Phase as Phase
 from .engine.scheduler import Scheduler as Scheduler
 from .engine.state import State as State
 from .engine.sweep import ImplicitSweep as ImplicitSweep
+from .io.environment_table import read_environment as read_environment
 from .io.results import open_result as open_result
 from .io.scenario import Scenario as Scenario
 from .io.scenario import load_scenario as load_scenario
@@ -75,6 +83,7 @@ from .processes.stock_recruitment import StockRecruitment as StockRecruitment
 from .report.output import save_result as save_result
 from .report.sweep_output import save_sweep as save_sweep
 from .solvers.coexistence import CoexistenceFit as CoexistenceFit
+from .solvers.life_history import OptimalLifeHistory as OptimalLifeHistory
 from .solvers.replacement import Replacement as Replacement
 from .solvers.steady_state import SteadyState as SteadyState
 from .solvers.time_stepping import Simulation as Simulation

@@ -30,13 +30,17 @@ def build_scheduler(settings: Settings, scheduler: Scheduler) -> Scheduler:
     return scheduler
 
 
-def build_solver(settings: Settings) -> Solver:
+def build_solver(settings: Settings, notes: list[str]) -> Solver:
     for name in settings.solvers:
         with located("solvers"):
             find_form("solver", name)
     with located("solver"):
         fields = attrs.fields_dict(find_form("solver", settings.solver))
     shared = {key: value for key in SOLVER_KEYS if key in fields and (value := getattr(settings, key)) is not None}
+    if "environment" in fields:
+        if settings.environment is None:
+            raise InputError(f"environment is missing, and the solver {settings.solver} needs one. Add its table.")
+        shared["environment"] = settings.environment.build(notes)
     own = settings.solvers.get(settings.solver, {})
     path = f"solvers.{settings.solver}" if own else ""
     return part_from_plain("solver", {**own, **shared, "form": settings.solver}, path)

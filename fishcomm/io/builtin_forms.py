@@ -11,5 +11,6 @@ import fishcomm.processes.constant_mortality
 import fishcomm.processes.noise
 import fishcomm.processes.schedules
 import fishcomm.solvers.coexistence
+import fishcomm.solvers.life_history
 import fishcomm.solvers.steady_state
 import fishcomm.solvers.time_stepping  # noqa: F401

@@ -12,7 +12,7 @@ from fishcomm.io.text import decode, read_bytes
 from fishcomm.support.errors import InputError, located, unknown
 
 SCENARIO_FORMAT = 1
-FILE_KEYS = ("species", "interaction", "initial_numbers", "fishing.gears", "fishing.effort_table")
+FILE_KEYS = ("species", "interaction", "initial_numbers", "fishing.gears", "fishing.effort_table", "environment.table")
 """The keys whose value is the path of a table."""
 
 Document = dict[str, Any]

@@ -40,7 +40,7 @@ class Origin:
             if settings.model not in MODELS:
                 raise unknown("model", settings.model, MODELS)
             stages, schedule = MODELS[settings.model]
-            scheduler, solver = build_scheduler(settings, schedule()), build_solver(settings)
+            scheduler, solver = build_scheduler(settings, schedule()), build_solver(settings, notes)
         community = build_community(settings, stages, self.place, notes)
         about = About(
             name=self.name,

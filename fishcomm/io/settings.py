@@ -7,6 +7,7 @@ import attrs
 
 from fishcomm.community.links import PredationLink
 from fishcomm.engine.result import Label
+from fishcomm.io.environment_table import EnvironmentSettings
 from fishcomm.io.size_classes import SizeClasses
 
 Tables = Mapping[str, Mapping[str, Any]]
@@ -48,6 +49,7 @@ class Settings:
     size_rule: Any = None
     interaction: Any = None
     fishing: FishingSettings = FishingSettings()
+    environment: EnvironmentSettings | None = None
     processes: Mapping[str, Mapping[str, Any] | bool] = attrs.field(factory=dict)
     steps_per_year: int | None = None
 

@@ -12,6 +12,7 @@ from fishcomm.engine.process import Contributions
 from fishcomm.engine.state import State
 from fishcomm.processes.needs import require_stages
 from fishcomm.support.arrays import Floats
+from fishcomm.support.errors import InputError
 from fishcomm.support.forms import register
 
 
@@ -48,6 +49,8 @@ def _mean_growth(species: Species, fish: Fish) -> Floats:
     """Each class's width over the time that it takes to cross. Nobody leaves the last."""
     assert not isinstance(species.growth, YearsInGroups)  # a community staged by size has refused that
     edges = fish.grid.lower[fish.group]
+    if np.isnan(fish.age).any():
+        raise InputError(f"Species {species.name!r} has no growth curve to follow. Give one, such as VonBertalanffy.")
     ages = species.growth.age_at(edges if fish.grid.measure == "length" else species.length_weight.length(edges))
     growth = np.zeros(len(edges))
     growth[:-1] = (fish.grid.upper[fish.group[:-1]] - edges[:-1]) / (ages[1:] - ages[:-1])

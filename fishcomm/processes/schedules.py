@@ -51,9 +51,15 @@ def ration_based() -> Scheduler:
     )
 
 
+def foraging() -> Scheduler:
+    """Rosland 1997: a forager's own sub-models do all but fish it and add its background mortality."""
+    return Scheduler([Phase("mortality", Die(), [Fishing(), BackgroundMortality()])])
+
+
 MODELS: dict[str, tuple[str, Callable[[], Scheduler]]] = {
     "age-structured": ("age", age_structured),
     "length-based": ("size", length_based),
     "ration-based": ("size", ration_based),
+    "foraging": ("size", foraging),
 }
 """By the name that a scenario gives: how the community is staged, and the schedule."""

@@ -15,7 +15,21 @@ _REORDERING = {"reassoc", "contract", "nsz"}
 
 def kernel(function: F) -> F:
     """Compile `function` on its first call."""
-    options = {"error_model": "numpy", "fastmath": _REORDERING}
+    return _compiled(function)
+
+
+def threaded_kernel(function: F) -> F:
+    """A kernel that lets other threads run beside it."""
+    return _compiled(function, nogil=True)
+
+
+def inlined(function: F) -> F:
+    """A helper that is pasted into the kernels that call it."""
+    return _compiled(function, inline="always")
+
+
+def _compiled(function: F, **more: Any) -> F:
+    options = {"error_model": "numpy", "fastmath": _REORDERING, **more}
     try:
         return cast(F, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # neither the package's folder nor the user's cache can be written

@@ -13,7 +13,7 @@ import attrs
 from fishcomm.support.errors import InputError, unknown
 
 ENTRY_POINT_GROUP = "fishcomm.forms"
-FAMILIES = ("growth", "curve", "recruitment", "preference", "process", "commit", "solver")
+FAMILIES = ("growth", "curve", "recruitment", "preference", "submodel", "process", "commit", "solver")
 
 _classes: dict[str, dict[str, type]] = {family: {} for family in FAMILIES}
 _names: dict[type, str] = {}

@@ -1,0 +1,148 @@
+"""The life history that gives a forager the most offspring (Rosland 1997)."""
+
+import math
+import os
+from typing import Any
+
+import attrs
+import numpy as np
+
+from fishcomm.biology.curves import evaluate
+from fishcomm.biology.environment import Environment
+from fishcomm.biology.foraging import Forager
+from fishcomm.community.community import Community
+from fishcomm.community.size_groups import SizeGroup
+from fishcomm.community.species import Species
+from fishcomm.engine.process import name_of
+from fishcomm.engine.result import Result, Variable
+from fishcomm.engine.run import check_pair
+from fishcomm.engine.scheduler import Scheduler
+from fishcomm.engine.state import seeded
+from fishcomm.processes.fishing import Fishing
+from fishcomm.processes.mortality import BackgroundMortality
+from fishcomm.processes.schedules import foraging
+from fishcomm.solvers import dynamic_programming
+from fishcomm.solvers.foraging_tables import Tables, tabulate
+from fishcomm.solvers.life_course import individual_variables, life_course, yearly_findings
+from fishcomm.support import limits
+from fishcomm.support.arrays import Floats
+from fishcomm.support.errors import InputError, warn
+from fishcomm.support.fields import COUNT, SEED, TALLY, Range, quantity
+from fishcomm.support.forms import register
+
+NODES = Range("a whole number of 2 or more", low=1, whole=True)
+# The spacing of the pearlside at 100 × 15 nodes, where its results are within 5% of those on a fine grid.
+WIDEST_WEIGHT_RATIO, WIDEST_CONDITION_STEP = 1.0625, 0.0501
+
+
+@register("solver", "optimal-life-history")
+@attrs.frozen(kw_only=True)
+class OptimalLifeHistory:
+    """Stochastic dynamic programming over weight, condition and oocyte age, choosing habitat and when to spawn.
+
+    Attributes:
+        years: the longest life, in passes through the environment's seasons.
+        weights, conditions: the nodes of the grid.
+        individuals: how many single fish to follow by chance, beside the exact distribution.
+        threads: by default, one for each core. The result does not depend on it.
+    """
+
+    environment: Environment
+    years: int = quantity("yr", COUNT, default=4)
+    weights: int = quantity("nodes", NODES, default=200)
+    conditions: int = quantity("nodes", NODES, default=29)
+    individuals: int = quantity("fish", TALLY, default=0)
+    seed: int = quantity("", SEED, default=0)
+    threads: int | None = quantity("", COUNT, default=None)
+
+    def __attrs_post_init__(self) -> None:
+        if not isinstance(self.environment, Environment):
+            raise InputError("OptimalLifeHistory: give an Environment. read_environment makes one from a table.")
+
+    @property
+    def steps(self) -> int:
+        return self.years * self.environment.seasons
+
+    def optimise(self, species: Species) -> Result:
+        """Solve for one species on its own, without fishing."""
+        any_size = SizeGroup("all sizes", 0, math.inf, 1)
+        return self.solve(Community(species=species, size_groups=any_size, stages="size"), foraging())
+
+    def solve(self, community: Community, scheduler: Scheduler) -> Result:
+        """The community's one species also bears its own `mortality` curve, and the fleets' latest effort."""
+        tables = self.check(community, scheduler)
+        policy, values = dynamic_programming.backward(tables, self.steps, self.threads or _cores())
+        variables = life_course(community.species[0], self.environment, tables, policy)
+        findings: dict[str, Any] = {"net_reproductive_rate": float(values[0, 0, -1])}
+        findings |= yearly_findings(variables, self.environment.seasons)
+        if self.individuals:
+            paths = dynamic_programming.individuals(tables, policy, self.individuals, seeded(self.seed, "individuals"))
+            variables |= individual_variables(tables, *paths)
+            lifetime = paths[1].sum(axis=0)
+            error = lifetime.std(ddof=1) / math.sqrt(len(lifetime)) if len(lifetime) > 1 else math.nan
+            findings["individuals"] = {"mean_reproduction": float(lifetime.mean()), "standard_error": float(error)}
+        variables["species"] = Variable(("species",), np.array(community.names))
+        return Result(variables=variables, community=community, scheduler=scheduler, solver=self, findings=findings)
+
+    def check(self, community: Community, scheduler: Scheduler) -> Tables:
+        """Refuse what cannot be solved, and give the tables of what can."""
+        check_pair(community, scheduler)
+        if len(community.species) != 1:
+            raise InputError(f"OptimalLifeHistory takes one species, and there are {len(community.species)}. Keep one.")
+        species, fish = community.species[0], community.species[0].growth
+        if not isinstance(fish, Forager):
+            raise InputError(
+                f"Species {species.name!r}: OptimalLifeHistory needs growth=Forager(...), with its energetics."
+            )
+        if not fish.first_weight < species.asymptotic_weight:
+            raise InputError(
+                f"Species {species.name!r}: first_weight is {fish.first_weight} g, not below the asymptotic weight "
+                f"({species.asymptotic_weight:g} g). Lower it."
+            )
+        self._check_size(fish)
+        weights = np.geomspace(fish.first_weight, species.asymptotic_weight, self.weights)
+        self._warn_if_coarse(weights, fish)
+        return tabulate(
+            species, self.environment, weights, self.conditions, _other_mortality(community, scheduler, weights)
+        )
+
+    def _check_size(self, fish: Forager) -> None:
+        states, world = self.weights * self.conditions * (fish.ripening_steps + 1), self.environment
+        tables = 8 * world.seasons * world.habitats * self.weights
+        floats = tables + 4 * states + self.steps * (12 * self.individuals + world.habitats + 20)
+        what = f"{self.weights:,} × {self.conditions:,} nodes and {self.individuals:,} individuals for {self.steps:,} steps"
+        limits.fits_in_memory(what, self.steps * states + 8 * floats, "Use fewer of them.", bytes_each=1)
+
+    def _warn_if_coarse(self, weights: Floats, fish: Forager) -> None:
+        enough_weights = 1 + math.ceil(math.log(weights[-1] / weights[0]) / math.log(WIDEST_WEIGHT_RATIO))
+        enough_conditions = 1 + math.ceil((1 - fish.least_condition) / WIDEST_CONDITION_STEP)
+        if self.weights < enough_weights or self.conditions < enough_conditions:
+            warn(
+                f"A grid of {self.weights} weights × {self.conditions} conditions is too coarse to trust. Use at least "
+                f"{enough_weights} × {enough_conditions}, and check that doubling both changes little."
+            )
+
+
+def _other_mortality(community: Community, scheduler: Scheduler, weights: Floats) -> Floats:
+    species, total = community.species[0], np.zeros(len(weights))
+    group = np.maximum(np.searchsorted(community.grid.lower, weights, side="right") - 1, 0)
+    length = species.length_weight.length(weights)
+    fish = attrs.evolve(community.fish[0], weight=weights, length=length, age=weights * np.nan, group=group)
+    for process in scheduler.processes:
+        if isinstance(process, Fishing):
+            for fleet in community.fleets:
+                effort = process.effort * fleet.effort_in(np.array([max(fleet.effort_years, default=0)]))[0]
+                rates = fleet.mortality_per_effort(fish)
+                total += 0.0 if rates is None else effort * rates
+        elif not isinstance(process, BackgroundMortality):
+            raise InputError(
+                f"OptimalLifeHistory does not support the process {name_of(process)!r}. Remove it, or put its "
+                "effect into one of the Forager's sub-models."
+            )
+        elif species.mortality is not None:
+            total += evaluate(species.mortality, fish, "mortality")
+    return total
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
