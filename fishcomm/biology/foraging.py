@@ -57,7 +57,7 @@ class VisualRange:
             return clear
         from scipy.special import lambertw  # slow to import
 
-        return 2 / self.attenuation * lambertw(self.attenuation * clear / 2).real
+        return 2 / self.attenuation * lambertw(self.attenuation * clear / 2, 0).real
 
 
 @register("submodel", "consumption")

@@ -52,7 +52,7 @@ class EnvironmentSettings:
         for name in (*(self.factors or ()), *self.constant):
             if name not in RANGES:
                 raise unknown("part of the environment called", name, RANGES)
-        tables = {name: world.array(name) * (self.factors or {}).get(name, 1.0) for name in RANGES}
+        tables: dict[str, Any] = {name: world.array(name) * (self.factors or {}).get(name, 1.0) for name in RANGES}
         for name in self.constant:
             tables[name][:] = 1.0 if name == "larval_survival" else tables[name].mean(axis=0)
         return attrs.evolve(world, **tables)

@@ -6,16 +6,17 @@ A fish that lands between two nodes is shared between them, backward and forward
 
 import math
 from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fishcomm.solvers.foraging_tables import Tables
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import inlined, kernel, threaded_kernel
+from fishcomm.support.compiled import bare_kernel, inlined, kernel
 
 Policy = NDArray[np.uint8]
+
+NEGLIGIBLE = 1e-280  # a smaller chance is dropped, since arithmetic near the smallest floats is very slow
 
 TALLIES = ("alive", "weight", "condition", "feeding", "hazard", "eggs", "reproduction", "spawning", "starved")
 ALIVE, WEIGHT, CONDITION, FEEDING, HAZARD, EGGS, REPRODUCTION, SPAWNING, STARVED = range(len(TALLIES))
@@ -25,11 +26,15 @@ def backward(tables: Tables, steps: int, threads: int) -> tuple[Policy, Floats]:
     """The best decision in every step and state, and the expected reproduction from each state at the start."""
     shape = len(tables.weights), tables.ripening + 1, len(tables.conditions)
     policy, later, now = np.empty((steps, *shape), dtype=np.uint8), np.zeros(shape), np.zeros(shape)
-    own, *others = pairwise(np.linspace(0, shape[0], min(threads, shape[0]) + 1).astype(int).tolist())
+    parts = min(threads, shape[0])
+    rows = 4 * (tables.levels // 4 + 1)  # one for each number of meals, padded to be summed four at a time
+    own, *others = [
+        (part, parts, np.zeros((rows + 3, (shape[1] + 2) * shape[2])), np.zeros(rows)) for part in range(parts)
+    ]
     with ThreadPoolExecutor(max(len(others), 1)) as pool:
         for step in reversed(range(steps)):
             arguments = tables, step % len(tables.meals), later, now, policy[step]
-            pending = [pool.submit(_choose, *arguments, *span) for span in others]
+            pending = [pool.submit(_choose, *arguments, *share) for share in others]
             _choose(*arguments, *own)
             for part in pending:
                 part.result()
@@ -42,9 +47,11 @@ def forward(tables: Tables, policy: Policy) -> tuple[Floats, Floats]:
     chance, steps = np.zeros(policy.shape[1:]), len(policy)
     chance[0, 0, -1] = 1.0
     tallies, habitats = np.zeros((steps + 1, len(TALLIES))), np.zeros((steps + 1, tables.meals.shape[1]))
+    scratch = np.empty((habitats.shape[1], tables.levels + 1))
     for step in range(steps + 1):  # the last only counts who is left
-        decisions = policy[min(step, steps - 1)]
-        chance = _project(tables, step % len(tables.meals), decisions, chance, tallies[step], habitats[step])
+        season, decisions, after = step % len(tables.meals), policy[min(step, steps - 1)], np.zeros_like(chance)
+        _project(tables, season, decisions, chance, after, scratch, tallies[step], habitats[step])
+        chance = after
     return tallies, habitats
 
 
@@ -93,19 +100,27 @@ def _next_age(age: int, starts: int, ripening: int, restart: int) -> int:
     return age + 1 if age < ripening else starts * restart
 
 
-@threaded_kernel
-def _choose(t: Tables, season: int, later: Floats, now: Floats, policy: Policy, first: int, stop: int) -> None:
-    """One backward step for some weights.
+@bare_kernel
+def _choose(
+    t: Tables,
+    season: int,
+    later: Floats,
+    now: Floats,
+    policy: Policy,
+    part: int,
+    parts: int,
+    work: Floats,
+    chances: Floats,
+) -> None:
+    """One backward step for one of `parts` shares of the weights.
 
     Every choice leads into one of a few layers: each oocyte age without spawning, then ages 0 and `restart` after
     it. What the layers are worth for each number of meals is shared by all ages, and by habitats that do not differ.
     """
     ages, count = t.ripening + 1, len(t.conditions)
     size, unspawned = (ages + 2) * count, ages * count
-    worth_by_meals = np.zeros((4 * (t.levels // 4 + 1), size))  # padded, to be summed four rows at a time
-    chances, expected = np.zeros(len(worth_by_meals)), np.empty(size)
-    best, where = np.empty(size), np.empty(size)
-    for node in range(first, stop):
+    expected, best, where, worth_by_meals = work[0], work[1], work[2], work[3:]
+    for node in range(part * len(now) // parts, (part + 1) * len(now) // parts):
         best[:] = -1.0
         for habitat in range(t.meals.shape[1]):
             if t.differs[season, habitat]:
@@ -167,10 +182,18 @@ def _fill_layers(t: Tables, node: int, gain: float, loss: float, later: Floats, 
                     out[meals, (first + layer) * count + c] = low + part * (later[w1, age, c1] - low)
 
 
-@kernel
-def _project(t: Tables, season: int, policy: Policy, chance: Floats, tally: Floats, habitats: Floats) -> Floats:
+@bare_kernel
+def _project(
+    t: Tables,
+    season: int,
+    policy: Policy,
+    chance: Floats,
+    after: Floats,
+    meal_chances: Floats,
+    tally: Floats,
+    habitats: Floats,
+) -> None:
     weights, conditions = t.weights, t.conditions
-    after, meal_chances = np.zeros_like(chance), np.empty((len(habitats), t.levels + 1))
     for node in range(len(weights)):
         if chance[node].sum() == 0.0:
             continue
@@ -180,7 +203,7 @@ def _project(t: Tables, season: int, policy: Policy, chance: Floats, tally: Floa
             spawns = age == t.ripening
             for c in range(len(conditions)):
                 here = chance[node, age, c]
-                if here == 0.0:
+                if here < NEGLIGIBLE:
                     continue
                 habitat, starts = divmod(int(policy[node, age, c]), 2)
                 survival, next_age = t.survival[season, habitat, node], _next_age(age, starts, t.ripening, t.restart)
@@ -207,7 +230,6 @@ def _project(t: Tables, season: int, policy: Policy, chance: Floats, tally: Floa
                     tally[SPAWNING] += here
                     tally[EGGS] += here * survival * weights[node]
                     tally[REPRODUCTION] += here * survival * t.worth[season, habitat, node]
-    return after
 
 
 @kernel

@@ -18,9 +18,9 @@ def kernel(function: F) -> F:
     return _compiled(function)
 
 
-def threaded_kernel(function: F) -> F:
-    """A kernel that lets other threads run beside it."""
-    return _compiled(function, nogil=True)
+def bare_kernel(function: F) -> F:
+    """A kernel that allocates nothing. It need not count references to its arrays, and other threads run beside it."""
+    return _compiled(function, nogil=True, _nrt=False)
 
 
 def inlined(function: F) -> F:

@@ -31,10 +31,10 @@ class Ratio:
         return f"{self.what:<44}{self.value:6.1f}×  {figures:<22}{verdict}".rstrip()
 
 
-def time_ratio(what, top, bottom, repeats=15, **target):
+def time_ratio(what, top, bottom, repeats=15, clock=time.process_time, **target):
     """The best CPU time of each over several turns, after one that compiles and warms up."""
     top(), bottom()
-    turns = [(_milliseconds(top), _milliseconds(bottom)) for _ in range(repeats)]
+    turns = [(_milliseconds(top, clock), _milliseconds(bottom, clock)) for _ in range(repeats)]
     return Ratio(what, *map(min, zip(*turns, strict=True)), "ms", **target)
 
 
@@ -49,10 +49,10 @@ def require_agreement(what, difference, tolerance):
     print(f"  {what} agree within {difference:.1e}")
 
 
-def _milliseconds(work):
-    start = time.process_time()
+def _milliseconds(work, clock):
+    start = clock()
     work()
-    return 1e3 * (time.process_time() - start)
+    return 1e3 * (clock() - start)
 
 
 def _peak_mebibytes(work):
