@@ -28,9 +28,8 @@ def backward(tables: Tables, steps: int, threads: int) -> tuple[Policy, Floats]:
     policy, later, now = np.empty((steps, *shape), dtype=np.uint8), np.zeros(shape), np.zeros(shape)
     parts = min(threads, shape[0])
     rows = 4 * (tables.levels // 4 + 1)  # one for each number of meals, padded to be summed four at a time
-    own, *others = [
-        (part, parts, np.zeros((rows + 3, (shape[1] + 2) * shape[2])), np.zeros(rows)) for part in range(parts)
-    ]
+    size = 32 * math.ceil((shape[1] + 2) * shape[2] / 32)  # whole vectors, which leave no slow remainder
+    own, *others = [(part, parts, np.zeros((rows + 3, size)), np.zeros(rows)) for part in range(parts)]
     with ThreadPoolExecutor(max(len(others), 1)) as pool:
         for step in reversed(range(steps)):
             arguments = tables, step % len(tables.meals), later, now, policy[step]
@@ -73,7 +72,7 @@ def _meal_chances(mean: float, chances: Floats) -> None:
     for meals in range(len(chances) - 1):
         chances[meals] = chance
         rest -= chance
-        chance *= mean / (meals + 1)
+        chance *= mean * (1.0 / (meals + 1))
     chances[-1] = max(rest, 0.0)
 
 
@@ -118,7 +117,7 @@ def _choose(
     it. What the layers are worth for each number of meals is shared by all ages, and by habitats that do not differ.
     """
     ages, count = t.ripening + 1, len(t.conditions)
-    size, unspawned = (ages + 2) * count, ages * count
+    size, unspawned = work.shape[1], ages * count
     expected, best, where, worth_by_meals = work[0], work[1], work[2], work[3:]
     for node in range(part * len(now) // parts, (part + 1) * len(now) // parts):
         best[:] = -1.0

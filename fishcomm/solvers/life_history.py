@@ -110,7 +110,7 @@ class OptimalLifeHistory:
         states, world = self.weights * self.conditions * (fish.ripening_steps + 1), self.environment
         tables = 8 * world.seasons * world.habitats * self.weights
         floats = tables + 4 * states + self.steps * (12 * self.individuals + world.habitats + 20)
-        what = f"{self.weights:,} × {self.conditions:,} nodes and {self.individuals:,} individuals for {self.steps:,} steps"
+        what = f"{self.weights:,} × {self.conditions:,} nodes, {self.individuals:,} fish and {self.steps:,} steps"
         limits.fits_in_memory(what, self.steps * states + 8 * floats, "Use fewer of them.", bytes_each=1)
 
     def _warn_if_coarse(self, weights: Floats, fish: Forager) -> None:

@@ -1,4 +1,4 @@
-"""The pearlside's backward pass at 200 × 29 nodes against the equations in plain NumPy, over one year of steps."""
+"""The pearlside's backward pass at 200 × 29 nodes against the equations in plain NumPy."""
 
 import time
 
@@ -9,7 +9,7 @@ from fishcomm.solvers.dynamic_programming import backward
 from tests.benchmarks.timing import memory_ratio, require_agreement, time_ratio
 from tests.twins import rosland
 
-STEPS = 73
+STEPS = 20  # every step costs the same
 
 
 def passing(threads=1, **grid):
