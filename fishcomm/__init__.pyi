@@ -5,6 +5,8 @@ from . import plots as plots
 from .analysis.diet import diet as diet
 from .analysis.food_web import food_web as food_web
 from .analysis.indicators import indicators as indicators
+from .analysis.life_history_species import species_from_life_history as species_from_life_history
+from .analysis.sensitivity import sensitivity as sensitivity
 from .analysis.summary import summarise as summarise
 from .analysis.sweep import Sweep as Sweep
 from .analysis.sweep import open_sweep as open_sweep
@@ -40,6 +42,7 @@ from .biology.recruitment import LinearRecruitment as LinearRecruitment
 from .biology.recruitment import PowerLawRecruitment as PowerLawRecruitment
 from .biology.recruitment import Ricker as Ricker
 from .biology.selectivity import LogGaussian as LogGaussian
+from .biology.tabulated import TabulatedGrowth as TabulatedGrowth
 from .biology.traits import ByAsymptoticLength as ByAsymptoticLength
 from .biology.traits import ProportionalToK as ProportionalToK
 from .community.cohorts import Cohort as Cohort

@@ -1,6 +1,7 @@
 """Plots of results, communities and sweeps. Each gives a matplotlib `Figure`, and none touches pyplot."""
 
 from fishcomm.report.by_size import indicator_through_time, mortality_at_size, size_spectrum
+from fishcomm.report.life_history_plots import habitat_through_year, life_history_panels, life_history_policy
 from fishcomm.report.removals import catch_by_fleet, diet
 from fishcomm.report.replacement_plots import (
     defended_share,
@@ -8,6 +9,7 @@ from fishcomm.report.replacement_plots import (
     life_table_curves,
     replacement_curves,
 )
+from fishcomm.report.sensitivity_plots import sensitivity_bars
 from fishcomm.report.shares import size_group_shares, species_by_size, species_shares
 from fishcomm.report.sweep_plots import sweep_contours, sweep_curves
 from fishcomm.report.time_series import through_time
@@ -18,11 +20,15 @@ __all__ = [
     "defended_share",
     "diet",
     "food_web",
+    "habitat_through_year",
     "indicator_through_time",
+    "life_history_panels",
+    "life_history_policy",
     "life_history_scaling",
     "life_table_curves",
     "mortality_at_size",
     "replacement_curves",
+    "sensitivity_bars",
     "size_group_shares",
     "size_spectrum",
     "species_by_size",
