@@ -6,6 +6,7 @@ import fishcomm.biology.estimators.curve
 import fishcomm.biology.growth
 import fishcomm.biology.preference
 import fishcomm.biology.selectivity
+import fishcomm.biology.tabulated
 import fishcomm.biology.traits
 import fishcomm.processes.constant_mortality
 import fishcomm.processes.noise

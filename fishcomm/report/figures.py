@@ -11,6 +11,7 @@ from fishcomm.analysis.lengths import staged_by_size
 from fishcomm.analysis.summary import averaged_years
 from fishcomm.engine.result import Result
 from fishcomm.report.by_size import indicator_through_time, mortality_at_size, size_spectrum
+from fishcomm.report.life_history_plots import habitat_through_year, life_history_panels, life_history_policy
 from fishcomm.report.removals import catch_by_fleet, diet
 from fishcomm.report.replacement_plots import life_table_curves, replacement_curves
 from fishcomm.report.shares import size_group_shares, species_by_size, species_shares
@@ -64,8 +65,19 @@ def _replacement(title: str, caption: str, draw: Callable[[Result], Figure]) -> 
     return Entry("Replacement", title, caption, ("net_reproductive_rate",), draw)
 
 
+def _life_history(title: str, caption: str, draw: Callable[[Result], Figure]) -> Entry:
+    return Entry("Life history", title, caption, ("policy",), draw)
+
+
 COMMUNITY = ("year", "numbers")
 FIGURES = [
+    _life_history("Through life", "Means over the fish that are alive at each age.", life_history_panels),
+    _life_history(
+        "Habitat through the year",
+        "The survivors' mean habitat, numbered in the environment's order. Each year of life starts at its dot.",
+        habitat_through_year,
+    ),
+    _life_history("Policy", "The best choices of a fish in full condition that has no batch.", life_history_policy),
     _replacement("Net reproductive rate", "The eggs that one egg leads to, for each species.", replacement_curves),
     _replacement(
         "Recruits per SSB",

@@ -12,6 +12,7 @@ from fishcomm.analysis.summary import summarise
 from fishcomm.engine.result import About, Result
 from fishcomm.io.inspection import Inspection
 from fishcomm.io.results import plain_inputs
+from fishcomm.report.life_history_tables import life_history_rows, set_apart
 from fishcomm.report.replacement_tables import replacement_rows
 
 HEADLINE_INDICATORS = (
@@ -64,8 +65,8 @@ def as_json(data: Any) -> str:
 
 def summary_tables(result: Result) -> list[TextTable]:
     summary = summarise(result)
-    replacement = (text_table(*parts) for parts in replacement_rows(summary))
-    return [table for table in (_abundance_table(summary), _indicator_table(result), *replacement) if table]
+    others = (text_table(*parts) for parts in (*replacement_rows(summary), *life_history_rows(summary)))
+    return [table for table in (_abundance_table(summary), _indicator_table(result), *others) if table]
 
 
 def input_tables(result: Result) -> list[TextTable]:
@@ -84,6 +85,7 @@ def inspection_tables(found: Inspection) -> list[TextTable]:
 
 def describe_inputs(inputs: Mapping[str, Any], about: About) -> list[TextTable]:
     community, scheduler = inputs["community"], inputs["scheduler"]
+    species, solver, apart = set_apart(inputs)
     groups = community["size_groups"]
     unit = "cm" if groups and groups[0]["measure"] == "length" else "g"
     rule = f"All groups are also linked by the size rule: {shown(community['size_rule'])}."
@@ -92,7 +94,8 @@ def describe_inputs(inputs: Mapping[str, Any], about: About) -> list[TextTable]:
         for phase in scheduler["phases"]
     ]
     tables = [
-        _records("Species", community["species"], "Lengths are in cm, weights in g and rates per year."),
+        _records("Species", species, "Lengths are in cm, weights in g and rates per year."),
+        *(text_table(*parts) for parts in apart),
         _records(
             "Size groups", groups if len(groups) <= 12 else [*groups[:3], *groups[-2:]], _groups_note(groups, unit)
         ),
@@ -104,7 +107,7 @@ def describe_inputs(inputs: Mapping[str, Any], about: About) -> list[TextTable]:
         text_table(
             "Schedule", ["phase", "when", "processes", "commit"], steps, f"Steps a year: {scheduler['steps_per_year']}."
         ),
-        text_table("Solver", ["setting", "value"], [(name, shown(value)) for name, value in inputs["solver"].items()]),
+        text_table("Solver", ["setting", "value"], [(name, shown(value)) for name, value in solver.items()]),
         text_table(
             "Where the values come from",
             ["value", "status", "note"],
