@@ -19,10 +19,12 @@ from .biology.curves import ByGroup as ByGroup
 from .biology.curves import Constant as Constant
 from .biology.curves import KnifeEdge as KnifeEdge
 from .biology.curves import Logistic as Logistic
+from .biology.curves import LogLogistic as LogLogistic
 from .biology.curves import PowerOfWeight as PowerOfWeight
 from .biology.early_life import EarlyLife as EarlyLife
 from .biology.environment import Environment as Environment
 from .biology.fish import Fish as Fish
+from .biology.food_growth import GrowthFromFood as GrowthFromFood
 from .biology.foraging import Consumption as Consumption
 from .biology.foraging import Forager as Forager
 from .biology.foraging import Respiration as Respiration
@@ -41,6 +43,7 @@ from .biology.recruitment import HockeyStick as HockeyStick
 from .biology.recruitment import LinearRecruitment as LinearRecruitment
 from .biology.recruitment import PowerLawRecruitment as PowerLawRecruitment
 from .biology.recruitment import Ricker as Ricker
+from .biology.recruitment import Shepherd as Shepherd
 from .biology.selectivity import LogGaussian as LogGaussian
 from .biology.tabulated import TabulatedGrowth as TabulatedGrowth
 from .biology.traits import ByAsymptoticLength as ByAsymptoticLength
@@ -49,6 +52,7 @@ from .community.cohorts import Cohort as Cohort
 from .community.community import Community as Community
 from .community.fleet import Fleet as Fleet
 from .community.links import PredationLink as PredationLink
+from .community.resources import Resource as Resource
 from .community.size_groups import SizeGroup as SizeGroup
 from .community.size_groups import length_classes as length_classes
 from .community.size_groups import weight_classes as weight_classes
@@ -56,9 +60,11 @@ from .community.species import Species as Species
 from .engine.commits import Die as Die
 from .engine.commits import Enter as Enter
 from .engine.commits import MoveUp as MoveUp
+from .engine.commits import Publish as Publish
 from .engine.process import BoundProcess as BoundProcess
 from .engine.process import Contributions as Contributions
 from .engine.process import Process as Process
+from .engine.renewal import Renew as Renew
 from .engine.result import Result as Result
 from .engine.result import Solver as Solver
 from .engine.scheduler import Phase as Phase
@@ -70,6 +76,10 @@ from .io.results import open_result as open_result
 from .io.scenario import Scenario as Scenario
 from .io.scenario import load_scenario as load_scenario
 from .processes.constant_mortality import ConstantMortality as ConstantMortality
+from .processes.encounter_feeding import EncounterFeeding as EncounterFeeding
+from .processes.energy import EggRecruitment as EggRecruitment
+from .processes.energy import EnergyAllocation as EnergyAllocation
+from .processes.energy import Starvation as Starvation
 from .processes.fishing import Fishing as Fishing
 from .processes.growth import Ageing as Ageing
 from .processes.growth import GrowthByCurve as GrowthByCurve
@@ -81,6 +91,7 @@ from .processes.ration_predation import RationPredation as RationPredation
 from .processes.schedules import age_structured as age_structured
 from .processes.schedules import length_based as length_based
 from .processes.schedules import ration_based as ration_based
+from .processes.schedules import size_spectrum as size_spectrum
 from .processes.spawning import SaturatingSpawning as SaturatingSpawning
 from .processes.stock_recruitment import StockRecruitment as StockRecruitment
 from .report.output import save_result as save_result

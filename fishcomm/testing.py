@@ -52,6 +52,7 @@ except ModuleNotFoundError as error:
 
 __all__ = ["check_process", "communities", "species"]
 
+OTHER_STATE = {"intake": "intake", "eggs": "eggs", "resource": "grazing"}  # each with the kind that has its shape
 EVENT_YEARS = range(1, 6)  # when the random fleets change their effort and the invaders arrive
 
 
@@ -327,9 +328,11 @@ class _Trial:
     def __init__(self, process: Process, layout: Layout, steps_per_year: int, start: _Moment) -> None:
         self._name, self._layout = name_of(process), layout
         self._clock, self._numbers = Clock(start.year, steps_per_year, step=start.step), start.numbers.copy()
-        readable = {"numbers": read_only(self._numbers)}
+        self._others = {name: np.zeros(KINDS[kind].shape(layout)) for name, kind in OTHER_STATE.items()}
+        self._fill_others()
+        readable = {name: read_only(array) for name, array in {"numbers": self._numbers, **self._others}.items()}
         self._state = State(layout, self._clock, readable, self._name, reads_of(process), 1 / steps_per_year)
-        shapes = {kind: layout.shape if KINDS[kind].by_stage else layout.shape[:1] for kind in process.writes}
+        shapes = {kind: KINDS[kind].shape(layout) for kind in process.writes}
         self._out = Contributions(self._name, {kind: np.zeros(shape) for kind, shape in shapes.items()})
         with self._watched(start):
             self._calls = calls_of(process, self._state, self._out)
@@ -342,12 +345,20 @@ class _Trial:
 
     def at(self, moment: _Moment) -> dict[str, Floats]:
         self._numbers[:] = moment.numbers
+        self._fill_others()
         self._clock.year, self._clock.step = moment.year, moment.step
         with self._watched(moment):
             for call in self._calls:
                 call()
             check_contributions(self._state, self._out)
         return {kind: array.copy() for kind, array in self._out.arrays.items()}
+
+    def _fill_others(self) -> None:
+        """Stand-ins for the rest of the state, which vary with the numbers and follow the species' order."""
+        level = self._numbers / (self._numbers + 1e3)
+        self._others["intake"][:] = 40 * level * self._layout.weight ** (2 / 3)
+        self._others["eggs"][:] = 100 * level * self._layout.weight
+        self._others["resource"][:] = self._layout.community.resource_grid.capacity * level.max()
 
     @contextmanager
     def _watched(self, moment: _Moment) -> Iterator[None]:

@@ -1,5 +1,6 @@
 """Curves over a species' stages. Each can serve for maturity, fecundity, mortality or selectivity."""
 
+import math
 import sys
 from collections.abc import Mapping
 from typing import Any
@@ -92,6 +93,12 @@ class Threshold:
     def __attrs_post_init__(self) -> None:
         exactly_one(self, "length", "weight", "age", "relative_length")
 
+    def weight_of(self, fish: Fish) -> float:
+        """The threshold as a weight; NaN for an age."""
+        if self.weight is not None:
+            return self.weight
+        return math.nan if self.age is not None else fish.length_weight.weight(self.sizes_and_threshold(fish)[1])
+
     def sizes_and_threshold(self, fish: Fish) -> tuple[Floats, float]:
         if self.relative_length is not None:
             return fish.length, self.relative_length * fish.asymptotic_length
@@ -121,6 +128,21 @@ class Logistic(Threshold):
     def __call__(self, fish: Fish) -> Floats:
         size, threshold = self.sizes_and_threshold(fish)
         return logistic(self.steepness * (size - threshold))
+
+
+@register("curve", "log-logistic")
+@attrs.frozen(kw_only=True)
+class LogLogistic(Threshold):
+    """`1 / (1 + (weight / threshold)**-exponent)`, with the threshold taken as a weight; 0 below `zero_below`."""
+
+    exponent: float = quantity("", POSITIVE, default=10.0)
+    zero_below: float = quantity("", NON_NEGATIVE, default=0.0)
+
+    def __call__(self, fish: Fish) -> Floats:
+        if not self.weight_of(fish) > 0:
+            raise InputError("a log-logistic curve needs a weight or a length above 0. Give one.")
+        values = logistic(self.exponent * np.log(fish.weight / self.weight_of(fish)))
+        return np.where(values < self.zero_below, 0.0, values)
 
 
 def logistic(x: Floats) -> Floats:

@@ -50,6 +50,16 @@ class LogNormalPreference:
         return np.exp(-0.5 * (np.log(ratio / self.ratio) / self.width) ** 2)
 
 
+@attrs.frozen
+class SmallerPreyOnly:
+    """Another preference, but 0 for prey of the predator's own weight or more."""
+
+    rule: Preference
+
+    def __call__(self, ratio: Floats) -> Floats:
+        return np.where(ratio > 1 + TIE, self.rule(ratio), 0.0)
+
+
 def evaluate_preference(preference: Preference, ratio: Floats) -> Floats:
     values = np.asarray(preference(ratio), dtype=float)
     if values.shape != ratio.shape or not (values.min() >= 0 and np.isfinite(values.max())):

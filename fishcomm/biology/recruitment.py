@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fishcomm.biology.fish import Fish
-from fishcomm.support.fields import FINITE, NON_NEGATIVE, POSITIVE_OR_INFINITE, Range, quantity
+from fishcomm.support.fields import FINITE, NON_NEGATIVE, POSITIVE, POSITIVE_OR_INFINITE, Range, quantity
 from fishcomm.support.forms import register
 
 COMPENSATING = Range("a number from 0 up to, but not including, 1", low=0, high=1, low_allowed=True)
 
 
 class Recruitment(Protocol):
-    """Recruits a year, from the spawning stock biomass in g."""
+    """Recruits a year, from the spawning stock biomass in g or, in a size spectrum, the eggs laid in a year."""
 
     def __call__(self, spawning: float, fish: Fish, /) -> ArrayLike: ...
 
@@ -97,6 +97,19 @@ class Ricker(StandardRecruitment):
 
     def shape(self, fish: Fish) -> Shape:
         return Shape(self.slope, decay=self.decay)
+
+
+@register("recruitment", "shepherd")
+@attrs.frozen(kw_only=True)
+class Shepherd(StandardRecruitment):
+    """`slope * S / (1 + (crowding * S)**bend)`."""
+
+    slope: float = quantity("recruits per g", NON_NEGATIVE, default=1.0)
+    crowding: float = quantity("per g", NON_NEGATIVE)
+    bend: float = quantity("", POSITIVE)
+
+    def shape(self, fish: Fish) -> Shape:
+        return Shape(self.slope, crowding=self.crowding, bend=self.bend)
 
 
 @register("recruitment", "linear")

@@ -7,6 +7,7 @@ import numpy as np
 
 from fishcomm.biology.curves import TIE
 from fishcomm.biology.fish import Fish, Grid
+from fishcomm.biology.food_growth import BEYOND_ASYMPTOTE, GrowthFromFood
 from fishcomm.biology.growth import GrowthCurve, YearsInGroups
 from fishcomm.community.species import Species
 from fishcomm.support.arrays import Floats, Ints
@@ -33,6 +34,8 @@ def stages_of(species: Species, grid: Grid, stages: str) -> Fish:
             if stages != "age":
                 raise InputError("its growth is years in size groups, which needs a community staged by age.")
             return _by_table(species, growth, grid)
+        if isinstance(growth, GrowthFromFood) and stages == "size" and grid.measure == "weight":
+            return _from_egg(species, growth, grid)
         return _by_age(species, growth, grid) if stages == "age" else _by_size(species, growth, grid)
 
 
@@ -79,6 +82,31 @@ def _by_size(species: Species, growth: GrowthCurve, grid: Grid) -> Fish:
     return _fish(species, grid, np.arange(count), size, age)
 
 
+def weight_limits(species: Species, growth: GrowthFromFood) -> tuple[float, float]:
+    """The largest weight, and that from which all energy goes to eggs."""
+    asymptote = species.asymptotic_weight
+    return growth.largest_weight or BEYOND_ASYMPTOTE * asymptote, growth.spawning_weight or asymptote
+
+
+def _from_egg(species: Species, growth: GrowthFromFood, grid: Grid) -> Fish:
+    """From the egg's bin to the largest weight, and at least to the bin in which growth stops."""
+    largest, spawning = weight_limits(species, growth)
+    if not growth.egg_weight < min(largest, spawning):
+        raise InputError(
+            f"its egg weight (w_min) is {growth.egg_weight:g} g, not below its adult weight ({min(largest, spawning):g} g). "
+            "Lower it, or check that both are in g."
+        )
+    first, within, growing = np.searchsorted(grid.lower, np.array([growth.egg_weight, largest, spawning]) * (1 + TIE))
+    if first == 0 or min(largest, spawning) > grid.upper[-1] * (1 + TIE):
+        raise InputError(
+            f"it grows from {growth.egg_weight:g} to {spawning:g} g, outside the size groups "
+            f"({grid.lower[0]:g} to {grid.upper[-1]:g} g). Widen them, or check the unit."
+        )
+    group = np.arange(first - 1, min(max(within, growing + 1), len(grid.size)))
+    age = growth.age_at(species.length_weight.length(grid.size[group]))
+    return _fish(species, grid, group, grid.size[group], age)
+
+
 def _fish(species: Species, grid: Grid, group: Ints, size: Floats, age: Floats) -> Fish:
     convert = species.length_weight
     return Fish(
@@ -87,7 +115,7 @@ def _fish(species: Species, grid: Grid, group: Ints, size: Floats, age: Floats) 
         length=size if grid.measure == "length" else convert.length(size),
         age=age,
         asymptotic_length=species.asymptotic_length,
-        k=getattr(species.growth, "k", math.nan),
+        k=getattr(species.growth, "k", None) or math.nan,
         length_weight=convert,
         group=group,
         grid=grid,

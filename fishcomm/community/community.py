@@ -8,10 +8,11 @@ import attrs
 import numpy as np
 
 from fishcomm.biology.fish import Fish, Grid
-from fishcomm.biology.preference import Preference
+from fishcomm.biology.preference import Preference, SmallerPreyOnly
 from fishcomm.community.cohorts import Cohort, stages_of
 from fishcomm.community.fleet import Fleet
 from fishcomm.community.links import PredationLink
+from fishcomm.community.resources import Resource, ResourceGrid, resource_grid
 from fishcomm.community.size_groups import SizeGroup, grid_of
 from fishcomm.community.species import Species
 from fishcomm.support import limits
@@ -44,6 +45,7 @@ class Community:
         stages: "age" for yearly cohorts, or "size" if each size group is a stage.
         links: predation between size groups, written by hand.
         size_rule: links all groups by the ratio of predator to prey weight.
+        only_smaller_prey: no size rule reaches prey of the predator's own weight or more.
         interaction: `{predator: {prey: strength}}` by species, multiplying every link. A pair left out has 1.
     """
 
@@ -52,8 +54,10 @@ class Community:
     stages: str = choice("age", "size", default="age")
     links: tuple[PredationLink, ...] = attrs.field(default=(), converter=_several)
     size_rule: Preference | None = part("preference", default=None)
+    only_smaller_prey: bool = False
     interaction: Mapping[str, Mapping[str, float]] = attrs.field(factory=dict, converter=_rows)
     fleets: tuple[Fleet, ...] = attrs.field(default=(), converter=_several)
+    resources: tuple[Resource, ...] = attrs.field(default=(), converter=_several)
 
     def __attrs_post_init__(self) -> None:
         self._check_members()
@@ -66,6 +70,9 @@ class Community:
                 limits.COHORTS,
                 "Use fewer species or wider size groups.",
             )
+        with problems.gathered():
+            all_different("resource", (*self.names, *(resource.name for resource in self.resources)))
+            limits.within("resource bins", self.resource_grid.capacity.size, limits.COHORTS, "Use fewer resources.")
         problems.raise_any()
 
     def __str__(self) -> str:
@@ -85,6 +92,10 @@ class Community:
     @cached_property
     def grid(self) -> Grid:
         return grid_of(self.size_groups)
+
+    @cached_property
+    def resource_grid(self) -> ResourceGrid:
+        return resource_grid(self.resources, self.grid)
 
     @cached_property
     def fish(self) -> tuple[Fish, ...]:
@@ -165,7 +176,8 @@ class Community:
         return attrs.evolve(self, fleets=(*self.fleets, *added))
 
     def size_rule_of(self, predator: Species) -> Preference | None:
-        return predator.prey_preference or self.size_rule
+        rule = predator.prey_preference or self.size_rule
+        return SmallerPreyOnly(rule) if rule and self.only_smaller_prey else rule
 
     def interaction_of(self, predator: Species) -> Floats:
         """How strongly the predator meets each species."""
@@ -180,7 +192,13 @@ class Community:
         return self.grid.size[fish.group] if self.stages == "age" else fish.weight
 
     def _check_members(self) -> None:
-        members = {"species": Species, "size_groups": SizeGroup, "links": PredationLink, "fleets": Fleet}
+        members = {
+            "species": Species,
+            "size_groups": SizeGroup,
+            "links": PredationLink,
+            "fleets": Fleet,
+            "resources": Resource,
+        }
         for field, kind in members.items():
             for member in getattr(self, field):
                 if not isinstance(member, kind):

@@ -41,7 +41,7 @@ class Task:
 
     calls: Sequence[Call]
     when: str
-    commits: bool = False
+    books: Books | None = None  # of the commit rule whose calls these are
 
 
 class Assembly:
@@ -56,15 +56,18 @@ class Assembly:
             "The state", self.layout.live.size * (2 * len(killers) + 10), "Use fewer species or stages."
         )
         self.causes = [*map(cause_of, killers), OLD_AGE]  # one for each row of `deaths`
-        self.numbers = np.zeros(self.layout.shape)
+        initial = community.resource_grid.initial
+        self.stocks = np.concatenate([np.zeros(self.layout.live.size), initial.ravel()])  # all that carries over
+        self.numbers = self.stocks[: self.layout.live.size].reshape(self.layout.shape)
+        self.resource = self.stocks[self.layout.live.size :].reshape(initial.shape)
         self.deaths = np.zeros((len(self.causes), *self.layout.shape))
         self.born = np.zeros(self.layout.shape[0])
         self.members: list[Member] = []
-        self.books: list[Books] = []
         self.tasks: list[Task] = []
-        self._readable = {"numbers": read_only(self.numbers)}
+        self._readable = {"numbers": read_only(self.numbers), "resource": read_only(self.resource)}
         self._allocate_contributions()
         self.hazards = self._stacks["hazard"]  # row for row with `deaths`
+        self.growths = self._stacks["growth"]
         for place, phase in enumerate(scheduler.phases):
             self._bind_phase(place, phase)
         last = scheduler.steps_per_year - 1
@@ -99,8 +102,7 @@ class Assembly:
                 for process in active
                 if kind in process.writes
             ]
-            shape = self.layout.shape if meaning.by_stage else self.layout.shape[:1]
-            self._stacks[kind] = np.zeros((len(writers), *shape))
+            self._stacks[kind] = np.zeros((len(writers), *meaning.shape(self.layout)))
             for row, (committer, name) in enumerate(writers):
                 assert committer is not None  # the scheduler has checked
                 self._rows[name, kind] = self._stacks[kind][row]
@@ -119,18 +121,19 @@ class Assembly:
             phase=phase.name,
             dt=dt,
             numbers=self.numbers,
+            resource=self.resource,
+            readable=self._readable,
             contributions={kind: self._stacks[kind][due[kind]] for kind in phase.takes},
             deaths=self.deaths[due["hazard"]],
             aged_out=self.deaths[-1],
             born=self.born,
         )
         calls = phase.commit.bind(books)
-        self.books.append(books)
-        self.tasks += [Task(books.preparations, phase.when), Task(calls, phase.when, commits=True)]
+        self.tasks += [Task(books.preparations, phase.when), Task(calls, phase.when, books)]
 
     def _bind_process(self, process: Process, phase: Phase, dt: float) -> None:
         name, reads = name_of(process), reads_of(process)
-        state = State(self.layout, self.clock, self._readable, name, reads, dt)
+        state = State(self.layout, self.clock, dict(self._readable), name, reads, dt)
         out = Contributions(name, {kind: self._rows[name, kind] for kind in process.writes})
         row = sum(member.deaths is not None for member in self.members)
         self.members.append(Member(process, out, self.deaths[row] if "hazard" in process.writes else None))

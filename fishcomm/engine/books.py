@@ -24,6 +24,8 @@ class Books:
     phase: str
     dt: float
     numbers: Floats
+    resource: Floats
+    readable: dict[str, Floats]  # what the processes of later phases can read
     contributions: Mapping[str, Floats]  # by kind, with a row for each process
     deaths: Floats  # [process, species, stage], row for row with the hazards
     aged_out: Floats  # [species, stage]

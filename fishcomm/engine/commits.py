@@ -9,8 +9,9 @@ import attrs
 from fishcomm.engine import chance
 from fishcomm.engine.books import Books
 from fishcomm.engine.process import Call
-from fishcomm.support.arrays import Floats, Ints
+from fishcomm.support.arrays import Floats, Ints, read_only
 from fishcomm.support.compiled import kernel
+from fishcomm.support.fields import choice
 from fishcomm.support.forms import register
 
 RECRUITMENT = ("recruits", "recruit_anomaly")
@@ -46,6 +47,22 @@ class MoveUp:
         if books.clock.whole_fish:
             return [partial(chance.move_up, books, growth, reach), *entering]
         return [partial(_move_up, books.numbers, growth, reach, layout.stop, books.aged_out), *entering]
+
+
+@register("commit", "publish")
+@attrs.frozen
+class Publish:
+    """Changes nothing, and lets later phases read the sum of one kind of contribution."""
+
+    kind: str = choice("intake", "eggs")
+
+    @property
+    def takes(self) -> tuple[str, ...]:
+        return (self.kind,)
+
+    def bind(self, books: Books) -> list[Call]:
+        books.readable[self.kind] = read_only(books.total(self.kind))
+        return []
 
 
 @register("commit", "enter")

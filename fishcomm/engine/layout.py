@@ -7,8 +7,10 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fishcomm.biology.curves import evaluate
-from fishcomm.biology.fish import Curve
+from fishcomm.biology.curves import TIE, evaluate
+from fishcomm.biology.fish import Curve, Fish
+from fishcomm.biology.food_growth import GrowthFromFood
+from fishcomm.community.cohorts import weight_limits
 from fishcomm.community.community import Community
 from fishcomm.community.species import Species
 from fishcomm.support.arrays import Flags, Floats, Ints, read_only
@@ -79,12 +81,27 @@ class Layout:
 
     def initial_numbers(self) -> Floats:
         return self.fill(
-            _initial_numbers(species, len(fish.group))
+            _rough_spectrum(species, fish, self.community)
+            if species.initial_numbers is None
+            and isinstance(species.growth, GrowthFromFood)
+            and self.community.resources
+            else _initial_numbers(species, len(fish.group))
             for species, fish in zip(self.community.species, self.community.fish, strict=True)
         )
 
     def _padded(self, rows: Iterable[Floats]) -> Floats:
         return read_only(np.concatenate(list(rows))[self._nearest_cohort])
+
+
+def _rough_spectrum(species: Species, fish: Fish, community: Community) -> Floats:
+    """mizer's first guess for a species that grows from food. It is far from any steady state."""
+    growth, resource = species.growth, community.resources[0]
+    assert isinstance(growth, GrowthFromFood)
+    largest, n = weight_limits(species, growth)[0], growth.intake_exponent
+    q = resource.exponent - 2 + n if growth.search_exponent is None else growth.search_exponent
+    inside = (fish.weight >= growth.egg_weight * (1 - TIE)) & (fish.weight <= largest * (1 + TIE))
+    density = resource.abundance / 1000 * largest ** (2 * n - q - 1.65) * fish.weight ** (-n - 0.35)
+    return inside * density * (fish.grid.upper - fish.grid.lower)[fish.group]
 
 
 def _initial_numbers(species: Species, stages: int) -> ArrayLike:

@@ -8,6 +8,8 @@ import attrs
 import numpy as np
 
 from fishcomm.biology.preference import LogNormalPreference, Preference, evaluate_preference
+from fishcomm.community.resources import bin_ratio
+from fishcomm.engine.bin_preferences import bin_preferences
 from fishcomm.engine.factored_preferences import factored_preferences
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.pairwise_preferences import PairwisePreferences
@@ -81,12 +83,30 @@ def _add_up(calls: Sequence[Call], own: Floats, out: Floats) -> None:
 def preferences_of(layout: Layout) -> Preferences:
     """The cheapest form that is right for this community, to 1e-13 of each preference."""
     community, rules = layout.community, predators_by_rule(layout)
-    if community.stages == "age" or not rules or _weights_agree(layout):
+    ratio = bin_ratio(community.grid)
+    if ratio and community.stages == "size" and not community.links and _weigh_what_their_bins_do(layout):
+        return bin_preferences(layout, ratio, rules, diets(layout), below=0, prey_bins=layout.shape[1])
+    if community.stages == "age" or not rules or _weigh_what_their_bins_do(layout) or _weights_agree(layout):
         return group_preferences(layout)
     parts = [part for rule, followers in rules for part in _parts_of_rule(layout, rule, followers)]
     if any(link.preference for link in community.links):
         parts.append(group_preferences(layout, with_rules=False))
     return parts[0] if len(parts) == 1 else SummedPreferences(parts)
+
+
+def resource_preferences(layout: Layout, meets: Floats) -> Preferences:
+    """The size rules with the resources as prey. `meets` is `[species, resource]`."""
+    grid, ratio = layout.community.resource_grid, bin_ratio(layout.community.grid)
+    assert ratio is not None  # a community with resources has checked
+    rows, diet_of = np.unique(meets, axis=0, return_inverse=True)
+    by_diet = [((diet_of == place).astype(float), row) for place, row in enumerate(rows)]
+    used = len(np.trim_zeros((grid.capacity + grid.initial).sum(axis=0), "b"))
+    return bin_preferences(layout, ratio, predators_by_rule(layout), by_diet, grid.below, used)
+
+
+def _weigh_what_their_bins_do(layout: Layout) -> bool:
+    grid = layout.community.grid
+    return grid.measure == "weight" and bool((layout.weight == grid.size)[layout.live].all())
 
 
 def _weights_agree(layout: Layout) -> bool:

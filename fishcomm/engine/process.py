@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from fishcomm.community.community import Community
+from fishcomm.engine.layout import Layout
 from fishcomm.engine.state import CHANGING, FIXED, YEARLY, State
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, located, unknown
@@ -23,15 +24,22 @@ Call = Callable[[], object]
 class Kind:
     """A kind of contribution. Those of one kind add up, whichever processes make them."""
 
-    by_stage: bool
+    by: str
     signed: bool = False
+
+    def shape(self, layout: Layout) -> tuple[int, ...]:
+        resources = layout.community.resource_grid.capacity.shape
+        return {"cohort": layout.shape, "species": layout.shape[:1], "resource": resources}[self.by]
 
 
 KINDS = {
-    "hazard": Kind(by_stage=True),
-    "growth": Kind(by_stage=True),
-    "recruits": Kind(by_stage=False),
-    "recruit_anomaly": Kind(by_stage=False, signed=True),
+    "hazard": Kind("cohort"),
+    "growth": Kind("cohort"),
+    "recruits": Kind("species"),
+    "recruit_anomaly": Kind("species", signed=True),
+    "intake": Kind("cohort"),
+    "eggs": Kind("cohort"),
+    "grazing": Kind("resource"),
 }
 
 
@@ -43,19 +51,25 @@ class Contributions:
         growth: `[species, stage]` cm or g per year, as the size groups are measured; 1 for a year of age.
         recruits: `[species]` fish per year that enter the first stage.
         recruit_anomaly: `[species]` the logarithm of a factor on the recruits.
+        intake, eggs: `[species, stage]` g eaten and eggs laid by one fish in a year.
+        grazing: `[resource, bin]` mortality of the resources, per year.
     """
 
     hazard: Floats
     growth: Floats
     recruits: Floats
     recruit_anomaly: Floats
+    intake: Floats
+    eggs: Floats
+    grazing: Floats
 
     def __init__(self, writer: str, arrays: Mapping[str, Floats]) -> None:
-        self.__dict__.update(arrays, _writer=writer, arrays=arrays, hunt=None)
+        self.__dict__.update(arrays, _writer=writer, arrays=arrays, hunt=None, notes={})
 
     if TYPE_CHECKING:
         arrays: Mapping[str, Floats]
         hunt: "Hunt | None"
+        notes: dict[str, tuple[Floats, str, str]]
         _writer: str
     else:
 
@@ -75,13 +89,24 @@ class Contributions:
                 f"Process {self._writer!r} sets out.{name} to shape {np.shape(value)}. Give shape {array.shape}."
             ) from None
 
-    def hunts(self, preferences: "Preferences", effort: Floats, ration: Floats | None = None) -> None:
+    def note(self, name: str, values: Floats, unit: str, meaning: str) -> None:
+        """Put a `[species, stage]` array into the result, with the values that it has in the last step."""
+        self.notes[name] = values, unit, meaning
+
+    def hunts(
+        self,
+        preferences: "Preferences",
+        effort: Floats,
+        ration: Floats | None = None,
+        resources: "Preferences | None" = None,
+    ) -> None:
         """Say who causes this process's hazard, so that diets and food webs can be worked out.
 
         Each predator cohort is credited in proportion to its `effort` times its preference for the prey.
-        `ration` is all that one predator eats, in g a year, if the process knows it.
+        `ration` is all that one predator eats, in g a year, if the process knows it. `resources` are its
+        preferences for those, which it eats with the same effort.
         """
-        self.__dict__["hunt"] = Hunt(preferences, effort, ration)
+        self.__dict__["hunt"] = Hunt(preferences, effort, ration, resources)
 
 
 @attrs.frozen
@@ -89,6 +114,7 @@ class Hunt:
     preferences: "Preferences"
     effort: Floats
     ration: Floats | None
+    resources: "Preferences | None" = None
 
 
 class Process(Protocol):
@@ -180,9 +206,10 @@ def check_contributions(state: State, out: Contributions) -> None:
     """Refuse a value that would make numbers negative or not finite, naming the species that has it."""
     for kind, array in out.arrays.items():
         lowest = -np.finfo(float).max if KINDS[kind].signed else 0.0
-        if not (array.min() >= lowest and array.max() < np.inf):
+        if array.size and not (array.min() >= lowest and array.max() < np.inf):
             place = tuple(np.argwhere(~((array >= lowest) & (array < np.inf)))[0])
+            who = state.community.resources if KINDS[kind].by == "resource" else state.community.species
             raise InputError(
-                f"Process {out._writer!r} gives {state.community.names[place[0]]!r} a {kind} of {array[place]}. "
+                f"Process {out._writer!r} gives {who[place[0]].name!r} a {kind} of {array[place]}. "
                 f"It must be finite{'' if KINDS[kind].signed else ' and not negative'}."
             )

@@ -11,6 +11,7 @@ from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import kernel
 from fishcomm.support.errors import InputError
 
+STATES = ("numbers", "resource")
 STAGE_MEANINGS = {"age": "age in years", "size": "size class"}
 
 
@@ -36,6 +37,7 @@ class Recorder:
         species, stages = assembly.layout.shape
         self._shapes = {
             "numbers": (species, stages),
+            "resource": assembly.resource.shape,
             "flows": (2 * len(self._causes) + 1, species),  # deaths in fish, deaths in g, recruits
             "deaths_by_stage": (len(self._by_stage), species, stages),
             "arrivals": (species,),
@@ -51,6 +53,8 @@ class Recorder:
         if row == len(self._kept["numbers"]):
             self._reserve(2 * row)
         self._kept["numbers"][row] = self._assembly.numbers
+        if self._assembly.resource.size:
+            self._kept["resource"][row] = self._assembly.resource
         self.years.append(year)
 
     def close_year(self, year: int) -> None:
@@ -78,17 +82,29 @@ class Recorder:
         kept = {name: array[: len(years)] for name, array in self._kept.items()}
         if added:
             self.years.pop()
-            kept["numbers"] = kept["numbers"].copy()  # the last row will be used again
-        for name in kept.keys() - {"numbers"}:
+            kept |= {name: kept[name].copy() for name in STATES}  # the last row will be used again
+        for name in kept.keys() - set(STATES):
             kept[name] = kept[name].copy()
             kept[name][self._flows_known :] = np.nan
         variables = _state_variables(self._assembly.layout, years, kept["numbers"]) | self._flow_variables(kept)
+        variables |= _resource_variables(self._assembly.layout, kept["resource"]) | self._last_rates()
         for member in self._reporters:
             places = [place for place, other in enumerate(self._by_stage) if other is member]
             deaths = kept["deaths_by_stage"][:, places[0]] if places else np.zeros_like(kept["numbers"])
             history = History(self._assembly.layout, years, kept["numbers"], deaths)
             variables |= member.process.outputs(history)  # type: ignore[attr-defined]
         return variables
+
+    def _last_rates(self) -> dict[str, Variable]:
+        assembly, community = self._assembly, self._assembly.layout.community
+        rates = {name: note for member in assembly.members for name, note in member.out.notes.items()}
+        if community.stages == "size":
+            rates["growth_rate"] = assembly.growths.sum(axis=0), f"{community.size_groups[0].unit}/yr", "growth"
+        known = assembly.layout.live & (self._flows_known > 0)
+        return {
+            name: Variable(("species", "stage"), np.where(known, values, np.nan), unit, f"{meaning} in the last step")
+            for name, (values, unit, meaning) in rates.items()
+        }
 
     def _flow_variables(self, kept: dict[str, Floats]) -> dict[str, Variable]:
         count = len(self._causes)
@@ -121,6 +137,20 @@ class Recorder:
             if earlier is not None:
                 self._kept[name][: len(earlier)] = earlier
         self._flows = self._kept["flows"]
+
+
+def _resource_variables(layout: Layout, amounts: Floats) -> dict[str, Variable]:
+    resources, grid = layout.community.resources, layout.community.resource_grid
+    if not resources:
+        return {}
+    return {
+        "resource": Variable(("resource",), np.array([resource.name for resource in resources])),
+        "resource_bin": Variable(("resource_bin",), np.arange(1, len(grid.weight) + 1)),
+        "resource_weight": Variable(("resource_bin",), grid.weight, "g", "weight of one individual"),
+        "resource_width": Variable(("resource_bin",), grid.width, "g", "width of the bin"),
+        "resource_numbers": Variable(("year", "resource", "resource_bin"), amounts, "1", "individuals in the bin"),
+        "resource_biomass": Variable(("year", "resource"), amounts @ grid.weight, "g", "biomass of the resource"),
+    }
 
 
 def _state_variables(layout: Layout, years: Ints, numbers: Floats) -> dict[str, Variable]:

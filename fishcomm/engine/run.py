@@ -45,6 +45,12 @@ class Start:
         for index, name in enumerate(layout.community.names):
             if name in saved:
                 assembly.numbers[index] = _fitted(saved[name], layout, index)
+        if "resource" in result:
+            saved = dict(zip(result.array("resource"), result.array("resource_numbers")[self.row], strict=True))
+            for amounts, resource in zip(assembly.resource, layout.community.resources, strict=True):
+                if len(earlier := saved.get(resource.name, amounts)) != len(amounts):
+                    raise InputError(f"The result has {resource.name!r} on other bins. Keep its smallest weight.")
+                amounts[:] = earlier
 
 
 def _fitted(saved: Floats, layout: Layout, species: int) -> Floats:
@@ -97,9 +103,9 @@ class Run:
             self._round_to_whole_fish()
         self._recorder.open_year(clock.year)
 
-    def restart(self, numbers: Floats) -> None:
-        """Begin this first year again, from other numbers."""
-        self.assembly.numbers[:] = numbers
+    def restart(self, stocks: Floats) -> None:
+        """Begin this first year again, from other numbers of fish and resources."""
+        self.assembly.stocks[:] = stocks
         self.assembly.deaths[:] = self.assembly.born[:] = 0.0
         self._recorder.years.clear()
         self._recorder.open_year(self.clock.year)

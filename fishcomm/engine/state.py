@@ -13,7 +13,7 @@ from fishcomm.support.errors import InputError
 
 FIXED = ("weight", "length", "age", "maturity")
 YEARLY = ("year",)
-CHANGING = ("numbers", "time", "random")
+CHANGING = ("numbers", "resource", "intake", "eggs", "time", "random")
 
 
 @attrs.define
@@ -82,8 +82,22 @@ class State:
 
     @property
     def numbers(self) -> Floats:
-        self._declared("numbers")
-        return self._arrays["numbers"]
+        return self._array("numbers")
+
+    @property
+    def resource(self) -> Floats:
+        """`[resource, bin]` individuals, on `community.resource_grid`."""
+        return self._array("resource")
+
+    @property
+    def intake(self) -> Floats:
+        """The g a year that one fish eats, as an earlier phase has published it."""
+        return self._array("intake")
+
+    @property
+    def eggs(self) -> Floats:
+        """The eggs a year that one fish lays, as an earlier phase has published them."""
+        return self._array("eggs")
 
     @property
     def year(self) -> int:
@@ -104,6 +118,15 @@ class State:
         if self._random is None or self._random[0] != moment:
             self._random = moment, self._clock.random(self._reader)
         return self._random[1]
+
+    def _array(self, name: str) -> Floats:
+        self._declared(name)
+        if name not in self._arrays:
+            raise InputError(
+                f"Process {self._reader!r} uses state.{name}, which no earlier phase publishes. "
+                "Put it in a later phase, or use size_spectrum()."
+            )
+        return self._arrays[name]
 
     def _declared(self, name: str) -> None:
         # A process is called only when something that it declared has changed.

@@ -38,11 +38,11 @@ class ImplicitSweep:
         ledger = books.deaths, books.aged_out, books.born
         return [*calls, partial(_sweep, books.numbers, hazards, rates, recruits, books.dt, span, *ledger)]
 
-    def balance(self, books: Books, out: Floats) -> list[Call]:
-        """Calls that put into `out` the numbers that the present rates would keep unchanged."""
+    def balance(self, books: Books) -> list[Call]:
+        """Calls that put in the numbers that the present rates would keep unchanged."""
         rates, calls = self._rates(books)
         span = np.stack([books.layout.first, books.layout.stop])
-        return [*calls, partial(_balance, rates, books.recruits(), span, out)]
+        return [*calls, partial(_balance, rates, books.recruits(), span, books.numbers)]
 
     def _rates(self, books: Books) -> tuple[Floats, list[Call]]:
         layout, hazards, growth = books.layout, books.contributions["hazard"], books.total("growth")

@@ -9,6 +9,7 @@ from fishcomm.biology.by_class import ByClass
 from fishcomm.biology.curves import ByGroup, evaluate
 from fishcomm.community.community import Community
 from fishcomm.community.fleet import Fleet
+from fishcomm.community.resources import Resource
 from fishcomm.community.size_groups import SizeGroup
 from fishcomm.community.species import Species
 from fishcomm.io.document import merged
@@ -41,6 +42,8 @@ def build_community(settings: Settings, stages: str, place: str, notes: list[str
             stages=stages,
             links=settings.links,
             size_rule=part_from_plain("preference", settings.size_rule, "size_rule"),
+            only_smaller_prey=settings.only_smaller_prey,
+            resources=_named(Resource, settings.resources, "resources"),
             interaction=_interaction(settings.interaction, names, notes),
             fleets=_fleets(settings.fishing, species, notes),
         )

@@ -47,6 +47,8 @@ class Settings:
     size_classes: SizeClasses | None = None
     links: tuple[PredationLink, ...] = ()
     size_rule: Any = None
+    only_smaller_prey: bool = False
+    resources: Tables = attrs.field(factory=dict)
     interaction: Any = None
     fishing: FishingSettings = FishingSettings()
     environment: EnvironmentSettings | None = None

@@ -6,9 +6,12 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
+from fishcomm.biology.food_growth import GrowthFromFood
+from fishcomm.community.cohorts import weight_limits
 from fishcomm.community.size_groups import SizeGroup, length_classes, weight_classes
 from fishcomm.community.species import Species
 from fishcomm.support import limits
+from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
 from fishcomm.support.fields import COUNT, NON_NEGATIVE, POSITIVE, choice, exactly_one, quantity
 
@@ -17,11 +20,13 @@ from fishcomm.support.fields import COUNT, NON_NEGATIVE, POSITIVE, choice, exact
 class SizeClasses:
     """Classes between the given `edges`, or equal ones of a given `width` or `count` from `start` to `stop`.
 
-    Without `stop`, they end at `headroom` times the largest asymptotic size.
+    Without `stop`, they end at `headroom` times the largest asymptotic size. With log `spacing`, the lower
+    edges of `count` classes run from `start` to `stop`: by default, from the smallest egg to the largest weight.
     """
 
     measure: str = choice("length", "weight", default="length")
     at: str = choice("lower", "middle", default="middle")
+    spacing: str = choice("even", "log", default="even")
     edges: tuple[float, ...] | None = None
     width: float | None = quantity("", POSITIVE, default=None)
     count: int | None = quantity("", COUNT, default=None)
@@ -36,6 +41,8 @@ class SizeClasses:
         build = length_classes if self.measure == "length" else weight_classes
         if self.edges is not None:
             return build(self.edges, self.at)
+        if self.spacing == "log":
+            return build(self._widening(species), self.at)
         stop = self.stop or self.headroom * max(getattr(each, f"asymptotic_{self.measure}") for each in species)
         if not stop > self.start:
             raise InputError(
@@ -45,3 +52,17 @@ class SizeClasses:
         limits.within("size classes", count, limits.STAGES, "Use wider classes, or check the species' units.")
         width = self.width or (stop - self.start) / count
         return build(self.start + width * np.arange(math.ceil(count - 1e-9) + 1), self.at)
+
+    def _widening(self, species: Sequence[Species]) -> Floats:
+        fed = [(each, each.growth) for each in species if isinstance(each.growth, GrowthFromFood)]
+        fed = fed if self.measure == "weight" else []
+        sizes = [getattr(each, f"asymptotic_{self.measure}") for each in species]
+        start = self.start or min((growth.egg_weight for _, growth in fed), default=0.0)
+        stop = self.stop or self.headroom * max([weight_limits(*pair)[0] for pair in fed] or sizes)
+        if self.count is None or self.count < 2 or not 0 < start < stop:
+            raise InputError(
+                f"size_classes with log spacing would run from {start:g} to {stop:g}. Give a count of 2 or more, "
+                "and a start between 0 and that end."
+            )
+        limits.within("size classes", self.count, limits.STAGES, "Use wider classes.")
+        return start * 10 ** (np.arange(self.count + 1) * (math.log10(stop / start) / (self.count - 1)))

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable
 
-from fishcomm.engine.commits import Die, Enter, MoveUp
+from fishcomm.engine.commits import Die, Enter, MoveUp, Publish
 from fishcomm.engine.process import Process
+from fishcomm.engine.renewal import Renew
 from fishcomm.engine.scheduler import Phase, Scheduler
 from fishcomm.engine.sweep import ImplicitSweep
+from fishcomm.processes.encounter_feeding import EncounterFeeding
+from fishcomm.processes.energy import EggRecruitment, EnergyAllocation
 from fishcomm.processes.fishing import Fishing
 from fishcomm.processes.growth import Ageing, GrowthByCurve
 from fishcomm.processes.mortality import BackgroundMortality
@@ -51,6 +54,20 @@ def ration_based() -> Scheduler:
     )
 
 
+def size_spectrum() -> Scheduler:
+    """As in mizer: every rate is taken from the step's starting state, and then all are committed together."""
+    turnover: list[Process] = [Fishing(), BackgroundMortality(), EggRecruitment()]
+    return Scheduler(
+        [
+            Phase("feeding", Publish("intake"), [EncounterFeeding()]),
+            Phase("allocation", Publish("eggs"), [EnergyAllocation()]),
+            Phase("turnover", ImplicitSweep(), turnover),
+            Phase("resources", Renew()),
+        ],
+        steps_per_year=10,
+    )
+
+
 def foraging() -> Scheduler:
     """Rosland 1997: a forager's own sub-models do all but fish it and add its background mortality."""
     return Scheduler([Phase("mortality", Die(), [Fishing(), BackgroundMortality()])])
@@ -60,6 +77,7 @@ MODELS: dict[str, tuple[str, Callable[[], Scheduler]]] = {
     "age-structured": ("age", age_structured),
     "length-based": ("size", length_based),
     "ration-based": ("size", ration_based),
+    "size-spectrum": ("size", size_spectrum),
     "foraging": ("size", foraging),
 }
 """By the name that a scenario gives: how the community is staged, and the schedule."""

@@ -20,8 +20,11 @@ class SteadyMap:
     def __init__(self, assembly: Assembly, *, direct: bool) -> None:
         layout = assembly.layout
         self.assembly, self.evaluations = assembly, 0
-        self._numbers = assembly.numbers.reshape(-1)
-        self._cells: Ints = np.flatnonzero(layout.live)
+        renewed = np.array([resource.dynamics != "constant" for resource in layout.community.resources])[:, None] > 0
+        sustained = renewed & (layout.community.resource_grid.capacity > 0)
+        assembly.resource[renewed & ~sustained] = 0.0
+        self._numbers = assembly.stocks
+        self._cells: Ints = np.flatnonzero(np.concatenate([layout.live.ravel(), sustained.ravel()]))
         self._starts: Ints = np.concatenate([[0], np.cumsum(layout.stop - layout.first)])
         self._lift = np.zeros(layout.shape[0])  # how far the last pass would have taken a species below the brink
         self._calls = _balancing_calls(assembly) if direct else None
@@ -39,7 +42,7 @@ class SteadyMap:
         """Put the fixed point into the assembly, with no fish at all where there are as good as none."""
         self.change(x)
         self.set_numbers(x, empty=self.of_species(self._lift > 0) | (x < math.log(EMPTY) + 1))
-        return self.assembly.numbers.copy()
+        return self._numbers.copy()
 
     def after_pass(self, x: Floats, empty: Flags | None = None) -> Floats:
         self.evaluations += 1
@@ -64,24 +67,32 @@ class SteadyMap:
 
     def of_species(self, chosen: Flags) -> Flags:
         """The entries of `x` that belong to the chosen species."""
-        return np.repeat(chosen, np.diff(self._starts))
+        return np.pad(np.repeat(chosen, np.diff(self._starts)), (0, len(self._cells) - self._starts[-1]))
 
 
 def _balancing_calls(assembly: Assembly) -> list[Call] | None:
-    """None unless every step is alike, and one rule that knows its own balance makes all the changes."""
-    phases = assembly.scheduler.phases
-    rules = [phase.commit for phase in phases if phase.commit is not None]
+    """None unless every step is alike, takes all its rates first, and then commits by rules that know their balance."""
+    phases = {phase.name: phase for phase in assembly.scheduler.phases}
     reads = [reads_of(member.process) for member in assembly.members]
-    if len(rules) != 1 or not hasattr(rules[0], "balance") or any(phase.when != "step" for phase in phases):
-        return None
-    if any(declared is None or "time" in declared for declared in reads):
+    if any(phase.when != "step" for phase in phases.values()) or any(r is None or "time" in r for r in reads):
         return None  # it may follow the seasons
+    rates: list[Call] = []
+    balances: list[Call] = []
     for task in assembly.tasks:
-        for call in task.calls if task.when == "year start" else ():
-            call()
-    balance = rules[0].balance(assembly.books[0], assembly.numbers)
-    rates = [call for task in assembly.tasks if task.when == "step" and not task.commits for call in task.calls]
-    return [*rates, *balance]
+        if task.when == "year start":
+            for call in task.calls:
+                call()
+        elif task.books is None or not task.calls:
+            rates += task.calls
+        elif balance := getattr(phases[task.books.phase].commit, "balance", None):
+            known = len(task.books.preparations)
+            balances += balance(task.books)
+            rates += task.books.preparations[known:]
+        else:
+            return None
+    changing = [phase for phase in phases.values() if hasattr(phase.commit, "balance")]
+    later = list(phases.values())[list(phases).index(changing[0].name) + 1 :] if changing else []
+    return [*rates, *balances] if balances and not any(phase.processes for phase in later) else None
 
 
 @kernel

@@ -105,6 +105,10 @@ def _first_guess(steady: SteadyMap) -> Floats:
     numbers = steady.assembly.numbers
     most = numbers.max(axis=1, keepdims=True)
     numbers[:] = np.where(numbers > 0, numbers, np.where(most > 0, 1e-9 * most, 1.0)) * steady.assembly.layout.live
+    capacity, resource = steady.assembly.layout.community.resource_grid.capacity, steady.assembly.resource
+    for amounts, most, described in zip(resource, capacity, steady.assembly.layout.community.resources, strict=True):
+        if described.dynamics != "constant":
+            amounts[:] = np.where(amounts > 0, amounts, most)
     return steady.logarithms()
 
 
@@ -112,9 +116,9 @@ def _one_year(run: Run, numbers: Floats) -> tuple[dict[str, Variable], float]:
     """The flows of a year that is really run from `numbers`, and the largest relative change that it makes."""
     run.restart(numbers)
     run.run(1)
-    counted = np.maximum(numbers, run.assembly.numbers) > math.exp(BRINK)
+    counted = np.maximum(numbers, run.assembly.stocks) > math.exp(BRINK)
     with np.errstate(divide="ignore"):
-        residual = np.abs(run.assembly.numbers[counted] / numbers[counted] - 1).max(initial=0.0)
+        residual = np.abs(run.assembly.stocks[counted] / numbers[counted] - 1).max(initial=0.0)
     variables = run.variables()
     yearly = {name: v._replace(data=v.data[:1]) for name, v in variables.items() if v.dims[0] == "year"}
     return variables | yearly, float(residual)

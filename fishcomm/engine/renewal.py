@@ -1,0 +1,62 @@
+"""The commit rule for resources."""
+
+import math
+from functools import partial
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from fishcomm.engine.books import Books
+from fishcomm.engine.process import Call
+from fishcomm.support.arrays import Floats, Ints
+from fishcomm.support.compiled import kernel
+from fishcomm.support.forms import register
+
+DYNAMICS = ("semichemostat", "logistic", "constant")
+SEMICHEMOSTAT, LOGISTIC, CONSTANT = range(len(DYNAMICS))
+
+
+@register("commit", "renew")
+@attrs.frozen
+class Renew:
+    """Each resource follows its own dynamics, solved exactly for grazing that holds through the step."""
+
+    takes: ClassVar = ("grazing",)
+
+    def bind(self, books: Books) -> list[Call]:
+        return self._over(books, books.dt)
+
+    def balance(self, books: Books) -> list[Call]:
+        """Calls that put in the amounts that the present grazing would keep unchanged."""
+        return self._over(books, math.inf)
+
+    def _over(self, books: Books, dt: float) -> list[Call]:
+        resources, grid = books.layout.community.resources, books.layout.community.resource_grid
+        if not resources:
+            return []
+        rates = np.array([resource.renewal * grid.weight**resource.renewal_exponent for resource in resources])
+        dynamics = np.array([DYNAMICS.index(resource.dynamics) for resource in resources])
+        return [partial(_renew, books.resource, books.total("grazing"), rates, grid.capacity, dynamics, dt)]
+
+
+@kernel
+def _renew(amounts: Floats, grazing: Floats, rates: Floats, capacity: Floats, dynamics: Ints, dt: float) -> None:
+    for r in range(len(amounts)):
+        for k in range(amounts.shape[1]):
+            amount, rate, most = amounts[r, k], rates[r, k], capacity[r, k]
+            if dynamics[r] == SEMICHEMOSTAT and (amount > 0.0 or most > 0.0):
+                pace = rate + grazing[r, k]
+                settled = rate * most / pace
+                amounts[r, k] = settled + (amount - settled) * math.exp(-pace * dt) if pace * dt < 700 else settled
+            elif dynamics[r] == LOGISTIC and amount > 0.0:
+                amounts[r, k] = _logistic(amount, rate - grazing[r, k], rate / most, dt) if most > 0.0 else 0.0
+
+
+@kernel
+def _logistic(amount: float, net_rate: float, crowding: float, dt: float) -> float:
+    if net_rate == 0.0:
+        return amount / (1.0 + crowding * amount * dt)
+    fading = math.exp(-abs(net_rate) * dt)
+    crowded = crowding * amount * -math.expm1(-abs(net_rate) * dt) / abs(net_rate)
+    return amount / (fading + crowded) if net_rate > 0.0 else amount * fading / (1.0 + crowded)

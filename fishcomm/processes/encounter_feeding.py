@@ -1,0 +1,72 @@
+"""Feeding by encounter, with predators that fill up."""
+
+from functools import partial
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from fishcomm.engine.preferences import preferences_of, resource_preferences
+from fishcomm.engine.process import BoundProcess, Call, Contributions
+from fishcomm.engine.state import State
+from fishcomm.processes.budgets import Budgets
+from fishcomm.processes.needs import require_stages
+from fishcomm.support.arrays import Floats, Ints
+from fishcomm.support.compiled import kernel
+from fishcomm.support.forms import register
+
+
+@register("process", "encounter-feeding")
+@attrs.frozen
+class EncounterFeeding(BoundProcess):
+    """A fish meets `E`, its search volume times the preferred biomass, and eats `E H / (E + H)` of it.
+
+    `H` is the most that it can eat. What it eats is taken from the fish and the resources that it met.
+    """
+
+    name: ClassVar = "predation"
+    reads: ClassVar = ("numbers", "resource")
+    writes: ClassVar = ("intake", "hazard", "grazing")
+
+    def bind(self, state: State, out: Contributions) -> list[Call]:
+        layout = state.layout
+        require_stages(state.community, self, "size")
+        budgets, fish = layout.shared(Budgets.of), layout.shared(preferences_of)
+        biomass, effort, level, encounter = np.zeros((4, *layout.shape))
+        available = np.zeros((2, *layout.shape))  # fish, and resources
+        out.note("feeding_level", level, "1", "share of the greatest intake that is eaten")
+        out.note("encounter", encounter, "g/yr", "food that one fish meets")
+        before: list[Call] = [
+            partial(np.multiply, state.numbers, layout.weight, biomass),
+            fish.over_prey(biomass, available[0]),
+        ]
+        after, resources = [fish.over_predators(effort, out.hazard)], None
+        if state.community.resources:
+            resources, amount = resource_preferences(layout, budgets.meets_resources), np.zeros(state.resource.shape)
+            weight = np.tile(state.community.resource_grid.weight, (len(amount), 1))
+            before += [partial(np.multiply, state.resource, weight, amount), resources.over_prey(amount, available[1])]
+            after.append(resources.over_predators(effort, out.grazing))
+        out.hunts(fish, effort, out.intake, resources)
+        appetite = budgets.search, 1 / budgets.most_intake
+        feed = partial(_feed, state.numbers, available, *appetite, layout.stop, encounter, level, effort, out.intake)
+        return [*before, feed, *after]
+
+
+@kernel
+def _feed(
+    numbers: Floats,
+    available: Floats,
+    search: Floats,
+    handling: Floats,
+    stop: Ints,
+    encounter: Floats,
+    level: Floats,
+    effort: Floats,
+    intake: Floats,
+) -> None:
+    for i in range(len(stop)):
+        for j in range(stop[i]):
+            met = search[i, j] * (available[0, i, j] + available[1, i, j])
+            hungry = 1.0 / (1.0 + met * handling[i, j])
+            encounter[i, j], level[i, j], intake[i, j] = met, met * handling[i, j] * hungry, met * hungry
+            effort[i, j] = numbers[i, j] * search[i, j] * hungry
