@@ -15,7 +15,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fishcomm.biology.curves import ByAge, ByGroup, Constant, KnifeEdge, Logistic, PowerOfWeight
+from fishcomm.biology.curves import ByAge, ByGroup, Constant, KnifeEdge, Logistic, LogLogistic, PowerOfWeight
+from fishcomm.biology.food_growth import GrowthFromFood
 from fishcomm.biology.growth import LengthWeight, VonBertalanffy, YearsInGroups
 from fishcomm.biology.preference import BoxPreference, LogNormalPreference
 from fishcomm.biology.recruitment import BevertonHolt, ConstantRecruitment, HockeyStick, PowerLawRecruitment, Ricker
@@ -23,7 +24,8 @@ from fishcomm.biology.traits import ProportionalToK
 from fishcomm.community.community import Community
 from fishcomm.community.fleet import Fleet
 from fishcomm.community.links import PredationLink
-from fishcomm.community.size_groups import SizeGroup, length_classes
+from fishcomm.community.resources import Resource
+from fishcomm.community.size_groups import SizeGroup, length_classes, weight_classes
 from fishcomm.community.species import Species
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.process import (
@@ -50,7 +52,7 @@ except ModuleNotFoundError as error:
         "fishcomm.testing needs hypothesis. Install it with: pip install 'fishcomm[testing]'", name="hypothesis"
     ) from error
 
-__all__ = ["check_process", "communities", "species"]
+__all__ = ["check_process", "communities", "species", "spectra"]
 
 OTHER_STATE = {"intake": "intake", "eggs": "eggs", "resource": "grazing"}  # each with the kind that has its shape
 EVENT_YEARS = range(1, 6)  # when the random fleets change their effort and the invaders arrive
@@ -233,6 +235,52 @@ def communities(
     )
 
 
+@st.composite
+def _fed_species(draw: st.DrawFn, name: str) -> Species:
+    largest = draw(_between(10, 1e4))
+    growth = GrowthFromFood(
+        asymptotic_length=LengthWeight().length(largest),
+        egg_weight=draw(st.sampled_from([0.001, 0.01, 0.5])),
+        intake=draw(_between(15, 60)),
+        resource_interaction=draw(_between(0.3, 1)),
+    )
+    return Species(
+        name=name,
+        growth=growth,
+        maturity=LogLogistic(weight=largest * draw(_between(0.1, 0.4))),
+        mortality=0.6 * largest ** (-1 / 3),
+        recruitment=BevertonHolt(maximum=draw(_between(1e8, 1e12))),
+        prey_preference=LogNormalPreference(draw(_between(20, 1e4)), draw(_between(1, 2.5))),
+        eats_fish=draw(st.sampled_from([True, True, True, False])),
+    )
+
+
+@st.composite
+def spectra(draw: st.DrawFn, *, min_species: int = 1, max_species: int = 4, max_bins: int = 60) -> Community:
+    """Random communities that `size_spectrum()` can run, with one or two resources and eggs of different sizes."""
+    names = [f"species {number + 1}" for number in range(draw(st.integers(min_species, max_species)))]
+    bins = weight_classes(np.geomspace(0.001, 2e4, 1 + draw(st.integers(max_bins // 4, max_bins))))
+    resources = [Resource(abundance=draw(_between(1e10, 1e12)), smallest=1e-9)]
+    if draw(st.booleans()):
+        resources.append(Resource(name="benthos", abundance=1e10, smallest=0.01, largest=100, renewal=1))
+    name = st.sampled_from(names)
+    fleet = st.builds(
+        Fleet,
+        name=st.just("trawl"),
+        selectivity=st.builds(KnifeEdge, weight=_between(5, 500)),
+        effort=_between(0.05, 2),
+    )
+    return Community(
+        species=[draw(_fed_species(each)) for each in names],
+        size_groups=bins,
+        stages="size",
+        only_smaller_prey=draw(st.sampled_from([True, True, False])),
+        interaction=draw(st.dictionaries(name, st.dictionaries(name, _zero_or_between(0.05, 1)), max_size=3)),
+        fleets=draw(st.lists(fleet, max_size=1)),
+        resources=resources,
+    )
+
+
 # The contract
 
 
@@ -411,7 +459,7 @@ def _check_on(process: Process, community: Community, steps_per_year: int) -> No
             found = _Trial(process, reordered, steps_per_year, moved).at(moved)
             compare(
                 expected,
-                {kind: array[np.argsort(order)] for kind, array in found.items()},
+                {k: array if KINDS[k].by == "resource" else array[np.argsort(order)] for k, array in found.items()},
                 moment,
                 "depends on the order of the species. Find a species with state.community.index(name).",
             )
@@ -426,5 +474,5 @@ def _check_on(process: Process, community: Community, steps_per_year: int) -> No
 
 def _differences(kind: str, expected: Floats, found: Floats, layout: Layout) -> Flags:
     """Where two contributions differ by more than rounding, among the cohorts that exist."""
-    differs = ~np.isclose(found, expected, rtol=1e-7, atol=1e-12 * np.abs(expected).max())
-    return differs & layout.live if KINDS[kind].by_stage else differs
+    differs = ~np.isclose(found, expected, rtol=1e-7, atol=1e-12 * np.abs(expected).max(initial=0.0))
+    return differs & layout.live if KINDS[kind].by == "cohort" else differs

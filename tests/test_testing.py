@@ -9,7 +9,7 @@ from hypothesis import Phase, find, given, settings
 
 import fishcomm as fc
 from fishcomm.support.forms import forms_of
-from fishcomm.testing import check_process, communities, species
+from fishcomm.testing import check_process, communities, species, spectra
 from tests.community.examples import Rule, pond
 
 BUILT_IN = [
@@ -36,9 +36,17 @@ def test_size_based_processes_keep_the_contract(process):
     check_process(process, communities(stages="size"), examples=15, steps_per_year=10)
 
 
+BY_FOOD = [fc.EncounterFeeding(), fc.EnergyAllocation(), fc.Starvation(), fc.EggRecruitment()]
+
+
+@pytest.mark.parametrize("process", BY_FOOD, ids=lambda process: type(process).__name__)
+def test_size_spectrum_processes_keep_the_contract(process):
+    check_process(process, spectra(), examples=10, steps_per_year=10)
+
+
 def test_every_built_in_process_is_checked():
     shipped = {cls for cls in forms_of("process").values() if cls.__module__.startswith("fishcomm.")}
-    assert shipped == set(map(type, BUILT_IN + BY_SIZE))
+    assert shipped == set(map(type, BUILT_IN + BY_SIZE + BY_FOOD))
 
 
 @pytest.mark.parametrize(

@@ -93,8 +93,8 @@ def _from_egg(species: Species, growth: GrowthFromFood, grid: Grid) -> Fish:
     largest, spawning = weight_limits(species, growth)
     if not growth.egg_weight < min(largest, spawning):
         raise InputError(
-            f"its egg weight (w_min) is {growth.egg_weight:g} g, not below its adult weight ({min(largest, spawning):g} g). "
-            "Lower it, or check that both are in g."
+            f"its egg weight (w_min) is {growth.egg_weight:g} g, not below its adult weight "
+            f"({min(largest, spawning):g} g). Lower it, or check that both are in g."
         )
     first, within, growing = np.searchsorted(grid.lower, np.array([growth.egg_weight, largest, spawning]) * (1 + TIE))
     if first == 0 or min(largest, spawning) > grid.upper[-1] * (1 + TIE):

@@ -81,7 +81,8 @@ def _maturity_weight(species: Species, fish: Fish) -> float:
         raise InputError("it has no maturity. Give w_mat or lmat.")
     if isinstance(curve, Threshold) and curve.age is None:
         return curve.weight_of(fish)
-    return float(fish.weight[min(np.searchsorted(evaluate(curve, fish, "maturity"), 0.5), len(fish.weight) - 1)])
+    stage = int(np.searchsorted(evaluate(curve, fish, "maturity"), 0.5))
+    return float(fish.weight[min(stage, len(fish.weight) - 1)])
 
 
 def _intake(species: Species, given: GrowthFromFood, mature: float) -> float:

@@ -40,7 +40,8 @@ class Resource:
     def __attrs_post_init__(self) -> None:
         if self.smallest >= self.largest:
             raise InputError(
-                f"Resource {self.name!r}: smallest is {self.smallest} g, not below largest ({self.largest} g). Swap them."
+                f"Resource {self.name!r}: smallest is {self.smallest} g, not below largest ({self.largest} g). "
+                "Swap them."
             )
 
 

@@ -26,7 +26,8 @@ class BackgroundMortality:
 
     def review(self, community: Community, processes: Sequence[Process]) -> None:
         total = [species.name for species in community.species if _includes_predation(species.mortality)]
-        if total and "predation" in map(cause_of, processes):
+        linked = community.links or any(map(community.size_rule_of, community.species))
+        if total and linked and "predation" in map(cause_of, processes):
             who = ", ".join(map(repr, total[:3])) + f" and {len(total) - 3} more" * (len(total) > 3)
             warn(
                 f"Predation is counted twice: the mortality of {who} is an estimate of total M, and the community "

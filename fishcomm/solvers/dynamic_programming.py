@@ -16,6 +16,7 @@ from fishcomm.support.compiled import bare_kernel, inlined, kernel
 
 Policy = NDArray[np.uint8]
 
+MOST_THREADS = 16
 NEGLIGIBLE = 1e-280  # a smaller chance is dropped, since arithmetic near the smallest floats is very slow
 
 TALLIES = ("alive", "weight", "condition", "feeding", "hazard", "eggs", "reproduction", "spawning", "starved")
@@ -23,22 +24,32 @@ ALIVE, WEIGHT, CONDITION, FEEDING, HAZARD, EGGS, REPRODUCTION, SPAWNING, STARVED
 
 
 def backward(tables: Tables, steps: int, threads: int) -> tuple[Policy, Floats]:
-    """The best decision in every step and state, and the expected reproduction from each state at the start."""
+    """The best decision in every step and state, and the expected reproduction from each state at the start.
+
+    Weight never falls, so heavier fish never wait on lighter ones. Each thread takes a band of weights and keeps one
+    batch of steps behind the next heavier band, which lets the threads meet only once a batch.
+    """
     shape = len(tables.weights), tables.ripening + 1, len(tables.conditions)
-    policy, later, now = np.empty((steps, *shape), dtype=np.uint8), np.zeros(shape), np.zeros(shape)
-    parts = min(threads, shape[0])
+    bands = min(threads, shape[0], MOST_THREADS)
+    batch = MOST_THREADS // bands if bands > 1 else 1
+    policy, values = np.empty((steps, *shape), dtype=np.uint8), np.zeros((bands * batch + 1, *shape))
     rows = 4 * (tables.levels // 4 + 1)  # one for each number of meals, padded to be summed four at a time
     size = 32 * math.ceil((shape[1] + 2) * shape[2] / 32)  # whole vectors, which leave no slow remainder
-    own, *others = [(part, parts, np.zeros((rows + 3, size)), np.zeros(rows)) for part in range(parts)]
-    with ThreadPoolExecutor(max(len(others), 1)) as pool:
-        for step in reversed(range(steps)):
-            arguments = tables, step % len(tables.meals), later, now, policy[step]
-            pending = [pool.submit(_choose, *arguments, *share) for share in others]
-            _choose(*arguments, *own)
-            for part in pending:
-                part.result()
-            later, now = now, later
-    return policy, later
+    scratch = [(np.zeros((rows + 3, size)), np.zeros(rows)) for _ in range(bands)]
+
+    def advance(band: int, turn: int) -> None:
+        start = (turn - (bands - 1 - band)) * batch
+        for done in range(max(start, 0), min(start + batch, steps)):
+            step, later, now = steps - 1 - done, values[done % len(values)], values[(done + 1) % len(values)]
+            _choose(tables, step % len(tables.meals), later, now, policy[step], band, bands, *scratch[band])
+
+    with ThreadPoolExecutor(bands) as pool:
+        for turn in range(math.ceil(steps / batch) + bands - 1):
+            pending = [pool.submit(advance, band, turn) for band in range(1, bands)]
+            advance(0, turn)
+            for task in pending:
+                task.result()
+    return policy, values[steps % len(values)]
 
 
 def forward(tables: Tables, policy: Policy) -> tuple[Floats, Floats]:

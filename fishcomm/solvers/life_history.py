@@ -109,7 +109,7 @@ class OptimalLifeHistory:
     def _check_size(self, fish: Forager) -> None:
         states, world = self.weights * self.conditions * (fish.ripening_steps + 1), self.environment
         tables = 8 * world.seasons * world.habitats * self.weights
-        floats = tables + 4 * states + self.steps * (12 * self.individuals + world.habitats + 20)
+        floats = tables + 20 * states + self.steps * (12 * self.individuals + world.habitats + 20)
         what = f"{self.weights:,} × {self.conditions:,} nodes, {self.individuals:,} fish and {self.steps:,} steps"
         limits.fits_in_memory(what, self.steps * states + 8 * floats, "Use fewer of them.", bytes_each=1)
 

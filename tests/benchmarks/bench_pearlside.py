@@ -24,13 +24,20 @@ def measure():
     def twin():
         return rosland.backward(tables, STEPS)
 
-    def ours(threads=1):
-        return backward(tables, STEPS, threads)
+    def ours(threads=1, steps=STEPS):
+        return backward(tables, steps, threads)
 
     theirs = twin()
     require_agreement("fishcomm and the twin", np.abs(ours()[1] - theirs).max() / theirs.max(), 1e-10)
     yield time_ratio("speed over the twin, on one core", twin, ours, repeats=2, at_least=80)
-    yield time_ratio("two cores over one", ours, lambda: ours(2), clock=time.perf_counter, at_least=1.6)
+    yield time_ratio(
+        "two cores over one, all 292 steps",
+        lambda: ours(1, 292),
+        lambda: ours(2, 292),
+        repeats=5,
+        clock=time.perf_counter,
+        at_least=1.6,
+    )
     large, small = passing(weights=400, conditions=58), passing()
     yield time_ratio("4 times the nodes: time", large, small, repeats=3, at_most=4.8)
     yield memory_ratio("4 times the nodes: memory", large, small, at_most=4.8)

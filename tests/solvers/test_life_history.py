@@ -69,7 +69,7 @@ def test_forward_reproduction_is_the_backward_value_and_the_policy_a_byte_a_stat
 @pytest.mark.parametrize(
     "changes", [{}, {"ripening_steps": 1, "feeding_levels": 3}, {"rest_after_spawning": True, "feeding_levels": 4}]
 )
-@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("threads", [1, 2, 5])
 def test_the_kernel_equals_its_twin_in_every_state(changes, threads):
     result, tables = tables_of(fish(**changes), solver())
     values = backward(tables, 24, threads)[1]
