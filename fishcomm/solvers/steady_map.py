@@ -12,6 +12,9 @@ from fishcomm.support.compiled import kernel
 EMPTY = 1e-250  # stands for no fish, whose logarithm would not be finite
 BRINK = math.log(1e-150)  # a dying species is held here, where it touches no other and could still come back
 CROWDED = math.log(1e100)  # past this nothing can be a steady state
+# A jump empties every cohort above one that starves. So that this is no cliff in the logarithms, each cohort is
+# counted with this share of its species' biomass added.
+CUSHION = 1e-5
 
 
 class SteadyMap:
@@ -29,19 +32,25 @@ class SteadyMap:
         self._lift = np.zeros(layout.shape[0])  # how far the last pass would have taken a species below the brink
         self._calls = _balancing_calls(assembly) if direct else None
         self.direct = self._calls is not None
+        self._weight = layout.weight[layout.live]
+        self._cushion = CUSHION if self.direct else 0.0
 
     def logarithms(self) -> Floats:
-        return np.log(np.maximum(self._numbers[self._cells], EMPTY))
+        x = _cushioned(self._numbers[self._cells], self._weight, self._starts, self._cushion)
+        return np.log(x, out=x)
 
     def set_numbers(self, x: Floats, empty: Flags | None = None) -> None:
-        self._numbers[self._cells] = np.exp(x)
+        _put_uncushioned(np.exp(x), self._weight, self._starts, self._cushion, self._cells, self._numbers)
         if empty is not None:
             self._numbers[self._cells[empty]] = 0.0
 
     def settle(self, x: Floats) -> Floats:
         """Put the fixed point into the assembly, with no fish at all where there are as good as none."""
-        self.change(x)
-        self.set_numbers(x, empty=self.of_species(self._lift > 0) | (x < math.log(EMPTY) + 1))
+        self.change(x)  # after a jump, even the thinnest cohorts are exact
+        if not self.direct:
+            self.set_numbers(x)
+        self._numbers[self._cells[self.of_species(self._lift > 0)]] = 0.0
+        self._numbers[self._numbers < 3 * EMPTY] = 0.0
         return self._numbers.copy()
 
     def after_pass(self, x: Floats, empty: Flags | None = None) -> Floats:
@@ -93,6 +102,33 @@ def _balancing_calls(assembly: Assembly) -> list[Call] | None:
     changing = [phase for phase in phases.values() if hasattr(phase.commit, "balance")]
     later = list(phases.values())[list(phases).index(changing[0].name) + 1 :] if changing else []
     return [*rates, *balances] if balances and not any(phase.processes for phase in later) else None
+
+
+@kernel
+def _cushioned(numbers: Floats, weight: Floats, starts: Ints, cushion: float) -> Floats:
+    for i in range(len(starts) - 1):
+        biomass = 0.0
+        for cell in range(starts[i], starts[i + 1]):
+            biomass += numbers[cell] * weight[cell]
+        for cell in range(starts[i], starts[i + 1]):
+            numbers[cell] += cushion * biomass / weight[cell]
+    for cell in range(len(numbers)):
+        if numbers[cell] < EMPTY:
+            numbers[cell] = EMPTY
+    return numbers
+
+
+@kernel
+def _put_uncushioned(counted: Floats, weight: Floats, starts: Ints, cushion: float, cells: Ints, out: Floats) -> None:
+    for i in range(len(starts) - 1):
+        biomass = 0.0
+        for cell in range(starts[i], starts[i + 1]):
+            biomass += counted[cell] * weight[cell]
+        added = cushion * biomass / (1.0 + cushion * (starts[i + 1] - starts[i]))
+        for cell in range(starts[i], starts[i + 1]):
+            counted[cell] = max(counted[cell] - added / weight[cell], 0.0)
+    for cell in range(len(cells)):
+        out[cells[cell]] = counted[cell]
 
 
 @kernel

@@ -56,8 +56,7 @@ class SteadyState:
                 clock.random(name_of(member.process))
         with np.errstate(all="ignore"):  # a trial far from the answer may overflow, and is then turned down
             steady = SteadyMap(run.assembly, direct=True)
-            x, method = self._search(steady)
-            numbers = steady.settle(x)
+            numbers, method = self._search(steady)
             year = SteadyMap(run.assembly, direct=False)
             stability = stability_of(year) if self.check_stability else Stability()
         variables, residual = _one_year(run, numbers)
@@ -76,19 +75,22 @@ class SteadyState:
         return Result(variables=variables, community=community, scheduler=scheduler, solver=self, findings=findings)
 
     def _search(self, steady: SteadyMap) -> tuple[Floats, str]:
-        tolerance, guess = self.tolerance / 4, _first_guess(steady)
+        tolerance, guess = self.tolerance / 10, _first_guess(steady)
         if (x := anderson(steady, guess, tolerance, self.most_steps)) is not None:
-            return x, "Anderson acceleration"
+            return steady.settle(x), "Anderson acceleration"
         if (x := newton(steady, guess, tolerance, self.most_steps)) is not None:
-            return x, "Newton-Krylov"
-        year, path = SteadyMap(steady.assembly, direct=False), [guess]
+            return steady.settle(x), "Newton-Krylov"
+        steady.set_numbers(guess)
+        year = SteadyMap(steady.assembly, direct=False)
+        path = [year.logarithms()]
         while len(path) <= SETTLING_YEARS and path[-1].max() < CROWDED:
             path.append(path[-1] + year.change(path[-1]))
         steady.evaluations += year.evaluations
         centre = np.mean(path[len(path) // 2 :], axis=0)  # a cycle goes round the state that is sought
         for problem in (steady, year) if steady.direct else (steady,):
-            if (x := newton(problem, centre, tolerance, self.most_steps)) is not None:
-                return x, "Newton-Krylov after time stepping"
+            year.set_numbers(centre)
+            if (x := newton(problem, problem.logarithms(), tolerance, self.most_steps)) is not None:
+                return problem.settle(x), "Newton-Krylov after time stepping"
         raise ConvergenceError(_diagnosis(year, np.array(path)))
 
 
