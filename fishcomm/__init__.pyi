@@ -17,6 +17,7 @@ from .biology.by_class import RisingByStage as RisingByStage
 from .biology.curves import ByAge as ByAge
 from .biology.curves import ByGroup as ByGroup
 from .biology.curves import Constant as Constant
+from .biology.curves import ConstantPlusPower as ConstantPlusPower
 from .biology.curves import KnifeEdge as KnifeEdge
 from .biology.curves import Logistic as Logistic
 from .biology.curves import LogLogistic as LogLogistic
@@ -36,7 +37,10 @@ from .biology.growth import VonBertalanffy as VonBertalanffy
 from .biology.growth import YearsInGroups as YearsInGroups
 from .biology.length_scaled import LengthScaledMortality as LengthScaledMortality
 from .biology.preference import BoxPreference as BoxPreference
+from .biology.preference import GaussianMixturePreference as GaussianMixturePreference
 from .biology.preference import LogNormalPreference as LogNormalPreference
+from .biology.preference import PowerLawPreference as PowerLawPreference
+from .biology.preference import TruncatedLogNormalPreference as TruncatedLogNormalPreference
 from .biology.recruitment import BevertonHolt as BevertonHolt
 from .biology.recruitment import ConstantRecruitment as ConstantRecruitment
 from .biology.recruitment import HockeyStick as HockeyStick
@@ -44,6 +48,7 @@ from .biology.recruitment import LinearRecruitment as LinearRecruitment
 from .biology.recruitment import PowerLawRecruitment as PowerLawRecruitment
 from .biology.recruitment import Ricker as Ricker
 from .biology.recruitment import Shepherd as Shepherd
+from .biology.selectivity import DoubleLogistic as DoubleLogistic
 from .biology.selectivity import LogGaussian as LogGaussian
 from .biology.tabulated import TabulatedGrowth as TabulatedGrowth
 from .biology.traits import ByAsymptoticLength as ByAsymptoticLength

@@ -48,6 +48,19 @@ class PowerOfWeight:
         return self.coefficient * fish.weight**self.exponent
 
 
+@register("curve", "constant-plus-power")
+@attrs.frozen
+class ConstantPlusPower:
+    """`value + coefficient * weight**exponent`: mizer's background mortality."""
+
+    value: float = quantity("", NON_NEGATIVE)
+    coefficient: float = quantity("", NON_NEGATIVE, default=0.0)
+    exponent: float = quantity("", FINITE, default=-1 / 3)
+
+    def __call__(self, fish: Fish) -> Floats:
+        return self.value + self.coefficient * fish.weight**self.exponent
+
+
 @register("curve", "by-group")
 @attrs.frozen
 class ByGroup:

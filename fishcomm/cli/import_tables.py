@@ -41,6 +41,33 @@ def lemans(
     _write(import_lemans(files), out, "LeMaRns")
 
 
+@app.command
+def mizer(
+    *,
+    out: Path,
+    species: Path | None = None,
+    interaction: Path | None = None,
+    gears: Path | None = None,
+    effort: Path | None = None,
+    settings: Path | None = None,
+) -> None:
+    """Turn mizer's tables into a size-spectrum scenario.
+
+    Args:
+        out: A new or empty folder for the scenario.
+        species: A row for each species, with at least w_inf, w_max or l_max. Only the trait model does without it.
+        interaction: A row for each predator and a column for each prey. Without it, all eat all.
+        gears: A row for each gear and species. Without it, the species table's gear columns are used.
+        effort: A row for each year and a column for each gear. Without it, nothing is fished.
+        settings: A name,value table, with any N_initial.csv and resource_initial.csv beside it. Without it, mizer's.
+    """
+    from fishcomm.io.import_mizer import import_mizer
+    from fishcomm.io.importing import PeerFiles
+
+    tables = PeerFiles(species=species, interaction=interaction, gears=gears, effort=effort, settings=settings)
+    _write(import_mizer(tables), out, "mizer")
+
+
 def _write(imported: "Imported", folder: Path, peer: str) -> None:
     with telling_of_compilation():
         files = imported.write(folder)

@@ -20,18 +20,28 @@ from fishcomm.io.plain import from_plain, part_from_plain
 from fishcomm.io.settings import FishingSettings, Settings
 from fishcomm.io.species_table import read_species_table
 from fishcomm.io.starting_numbers import with_starting_numbers
+from fishcomm.io.trait_species import TraitSpecies
 from fishcomm.support.errors import InputError, Problems, located, unknown
 
 
-def build_community(settings: Settings, stages: str, place: str, notes: list[str]) -> Community:
-    """`place` names the scenario in its own problems; those of a table name the table."""
+def build_community(
+    settings: Settings, stages: str, place: str, notes: list[str], from_rules: dict[str, dict[str, float]]
+) -> Community:
+    """`place` names the scenario in its own problems; those of a table name the table.
+
+    `from_rules` gains the values that the rules of `life_history` gave.
+    """
     with located(place):
+        if settings.trait_species is not None:
+            return _trait_based(settings, settings.trait_species, notes)
+        if settings.species is None:
+            raise InputError("species is missing. Give the path of a species table.")
         groups = _size_groups(settings)
     table = read_species_table(settings.species, [group.name for group in groups], settings.ignore_columns)
     notes += table.notes
     classes = settings.size_classes
     measure = "age" if stages == "age" else classes.measure if classes else groups[0].measure
-    species = LifeHistory(settings.life_history, settings.traits, measure).species_of(table, notes)
+    species = LifeHistory(settings.life_history, settings.traits, measure, from_rules).species_of(table, notes)
     names = [each.name for each in species]
     with located(place):
         if settings.maturity_by_class is not None:
@@ -52,6 +62,26 @@ def build_community(settings: Settings, stages: str, place: str, notes: list[str
     with located(table.source):
         _check_eggs_are_given(community)
     return community
+
+
+def _trait_based(settings: Settings, traits: TraitSpecies, notes: list[str]) -> Community:
+    for name in ("species", "life_history", "traits", "maturity_by_class", "size_groups", "size_rule"):
+        if (given := getattr(settings, name)) is not None and (name == "species" or given):
+            raise InputError(f"trait_species describes the species in full, so {name} cannot be used. Remove one.")
+    if settings.model != "size-spectrum" or settings.size_classes is None:
+        raise InputError('trait_species needs model = "size-spectrum" and size_classes. Give them.')
+    with located("trait_species"):
+        community = traits.community(settings.size_classes, _named(Resource, settings.resources, "resources"))
+    community = attrs.evolve(
+        community,
+        links=settings.links,
+        interaction=_interaction(settings.interaction, community.names, notes),
+        fleets=_fleets(settings.fishing, community.species, notes),
+    )
+    if settings.initial_numbers is None:
+        return community
+    unstarted = [attrs.evolve(each, initial_numbers=None) for each in community.species]
+    return with_starting_numbers(attrs.evolve(community, species=unstarted), settings.initial_numbers, notes)
 
 
 def _with_maturity_by_class(species: Species, fields: Mapping[str, Any]) -> Species:

@@ -1,5 +1,6 @@
 """A table of gears: a row for each gear and each species that it catches."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ from fishcomm.biology.by_class import ByClass
 from fishcomm.biology.fish import Curve
 from fishcomm.io.headers import Column, Vocabulary, match_names
 from fishcomm.io.lemans_columns import option_named
+from fishcomm.io.mizer_columns import SELECTIVITY_COLUMNS
 from fishcomm.io.plain import from_plain, part_from_plain
 from fishcomm.io.tables import Source, read_table
 from fishcomm.support.errors import InputError, Problems, located, unknown
@@ -17,20 +19,40 @@ from fishcomm.support.fields import NON_NEGATIVE, POSITIVE
 COLUMNS = (
     Column("gear", "gear fleet gear_name", kind=str),
     Column("species", "species catch_species", kind=str),
-    Column("curve", "curve selectivity", kind=str),
+    Column("curve", "curve selectivity sel_func", kind=str),
     Column("catchability", "catchability max_catchability"),
-    Column("L50", "L50", "cm"),
     Column("eta", "eta steepness"),
     Column("Lmu", "Lmu", "cm"),
     Column("Lsigma", "Lsigma"),
     Column("Lmin", "Lmin", "cm"),
+    *SELECTIVITY_COLUMNS,
 )
 SELECTIVITIES = {
     "logistic": {"L50": "length", "eta": "steepness"},
     "log-gaussian": {"Lmu": "median", "Lsigma": "width"},
     "knife-edge": {"Lmin": "length"},
+    "knife_edge_weight": {"knife_edge_size": "weight"},
+    "knife_edge_length": {"knife_edge_length": "length"},
+    "sigmoid_length": {"L50": "length", "L25": "steepness"},
+    "double_sigmoid_length": {
+        "L50": "length",
+        "L25": "steepness",
+        "l50_right": "falling_length",
+        "l25_right": "falling_steepness",
+    },
+    "sigmoid_weight": {"sigmoidal_weight": "weight", "sigmoidal_sigma": "exponent"},
 }
 """For each form of curve, the columns that it needs and the fields that they give."""
+
+MIZER_FORMS = {
+    "knife_edge_weight": "knife-edge",
+    "knife_edge_length": "knife-edge",
+    "sigmoid_length": "logistic",
+    "double_sigmoid_length": "double-logistic",
+    "sigmoid_weight": "log-logistic",
+}
+QUARTERS = {"L25": ("L25", "L50"), "l25_right": ("l50_right", "l25_right")}
+"""A length at which a quarter are caught gives a steepness, from the gap between these two, the smaller first."""
 
 
 @attrs.frozen
@@ -42,19 +64,24 @@ class GearRow:
     parameters: dict[str, float]  # by column
 
     def selectivity(self, by_class: Mapping[str, Mapping[str, Any]]) -> Curve:
-        fields = {SELECTIVITIES[self.form][column]: value for column, value in self.parameters.items()}
-        curve: Curve = part_from_plain("curve", {"form": self.form, **fields}, "")
+        given = self.parameters
+        slopes = {name: math.log(3) / (given[b] - given[a]) for name, (a, b) in QUARTERS.items() if name in given}
+        fields = {SELECTIVITIES[self.form][column]: value for column, value in (given | slopes).items()}
+        curve: Curve = part_from_plain("curve", {"form": MIZER_FORMS.get(self.form, self.form), **fields}, "")
         if self.form not in by_class:
             return curve
         return from_plain(ByClass, {**by_class[self.form], "curve": curve}, f"fishing.gears_by_class.{self.form}")
 
 
-def read_gears(source: Source, species: Sequence[str], notes: list[str]) -> list[GearRow]:
+def read_gears(
+    source: Source, species: Sequence[str], notes: list[str], defaults: Mapping[str, Mapping[str, Any]] | None = None
+) -> list[GearRow]:
+    """`defaults` are the cells, by species, that a row may leave out."""
     vocabulary = Vocabulary(COLUMNS)
     table = read_table(source, vocabulary.recognises)
     notes += table.notes
     matches = vocabulary.match(table, notes)
-    if lacking := [column.target for column in COLUMNS[:4] if column.target not in matches]:
+    if lacking := [column.target for column in COLUMNS[: 2 if defaults else 4] if column.target not in matches]:
         raise InputError(*(f"{table.source} has no column {target!r}. Add it." for target in lacking))
     given = (table.text(row, matches["species"].index) or "" for row in table.rows)
     names = match_names(given, species, table.source, notes)
@@ -65,7 +92,8 @@ def read_gears(source: Source, species: Sequence[str], notes: list[str]) -> list
             with located(f"{table.source}, row {row.line}"):
                 if cells["species"] is not None and cells["species"] not in names:
                     raise unknown("species", cells["species"], species)
-                read = _gear_row(cells | {"species": names.get(cells["species"])})
+                name = names.get(cells["species"], "")
+                read = gear_row(cells | {"species": name or None}, (defaults or {}).get(name, {}))
                 if (read.gear, read.species) in rows:
                     raise InputError(
                         f"an earlier row also has {read.gear!r} catching {read.species!r}. "
@@ -89,15 +117,24 @@ def fleets_of(rows: Sequence[GearRow], by_class: Mapping[str, Mapping[str, Any]]
     return fleets
 
 
-def _gear_row(cells: Mapping[str, Any]) -> GearRow:
+def gear_row(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> GearRow:
+    cells = {**defaults, **{column: value for column, value in given.items() if value is not None}}
+
     def needed(column: str) -> Any:
         if cells.get(column) is None:
             raise InputError(f"{column} is missing. Fill it in.")
         return cells[column]
 
     form = option_named("curve", needed("curve"), tuple(SELECTIVITIES))
+    if form == "knife-edge" and "Lmin" not in cells and "knife_edge_size" in cells:
+        form = "knife_edge_weight"  # mizer's knife_edge
     NON_NEGATIVE.check("catchability", needed("catchability"))
     for column in SELECTIVITIES[form]:
-        (NON_NEGATIVE if column in ("L50", "Lmin") else POSITIVE).check(column, needed(column))
+        (NON_NEGATIVE if column in ("L25", "L50", "Lmin") or "knife" in column else POSITIVE).check(
+            column, needed(column)
+        )
     parameters = {column: cells[column] for column in SELECTIVITIES[form]}
+    for low, high in (pair for name, pair in QUARTERS.items() if name in parameters):
+        if not cells[low] < cells[high]:
+            raise InputError(f"{low} is {cells[low]:g} cm, not below {high} ({cells[high]:g} cm). Swap them.")
     return GearRow(needed("gear"), needed("species"), form, cells["catchability"], parameters)

@@ -11,6 +11,7 @@ from fishcomm.io.tables import Row, Table
 from fishcomm.support.errors import InputError, Problems, closest, located
 
 NEAR = 0.8  # how alike two names must be for one to count as a slip for the other
+NO_SLIPS = ("fmort",)  # usual names of other things
 
 UNITS: Mapping[str, Mapping[str, float]] = {
     "cm": {"cm": 1, "mm": 0.1, "m": 100, "in": 2.54, "inch": 2.54, "inches": 2.54},
@@ -105,7 +106,9 @@ class Vocabulary:
                 matches[column.target] = Match(column, index, _factor(column, unit))
         absent = {key(name): name for c in self.columns if c.target not in matches for name in c.names if len(name) > 3}
         for header in unknown:
-            if meant := _meant(key(re.sub(r"[(\[].*", "", header)), absent):
+            word = key(re.sub(r"[(\[].*", "", header))
+            alike = [known for known, name in absent.items() if "." in header or "." not in name]
+            if word not in NO_SLIPS and (meant := _meant(word, alike)):
                 problems.add(
                     f"{table.source}: the column {header!r} is not known. Did you mean {absent[meant]!r}? "
                     "If not, give it a name less like that one."

@@ -85,6 +85,8 @@ knife-edge = {{ at = "next-middle" }}
 
 
 def import_lemans(files: PeerFiles) -> Imported:
+    if files.species is None:
+        raise InputError("A species table is needed. Add --species.")
     made = Imported()
     settings, given = read_settings(LeMansSettings, files.settings, made.notes)
     beside = files.settings.parent if files.settings else Path()
@@ -97,13 +99,7 @@ def import_lemans(files: PeerFiles) -> Imported:
         made.add_interaction(read_interaction(files.interaction, names, made.notes))
     else:
         made.defaults.append("With no interaction table, every species eats every species, its own included.")
-    effort_years = _add_fishing(made, files, names, edges)
-    first_year, years = min(effort_years, default=1), settings.years
-    if effort_years and "years" not in given:
-        years = effort_years[-1] - first_year + 1
-        given.add("years")
-    if effort_years and not set(range(first_year, first_year + years)) <= set(effort_years):
-        made.defaults.append("A year that the effort table lacks keeps the effort of the year before.")
+    first_year, years = made.span(_add_fishing(made, files, names, edges), settings.years, given)
     if left := [f"{name} = {value}" for name, value in attrs.asdict(settings).items() if name not in given]:
         made.defaults.append(f"These settings are the North Sea's: {', '.join(left)}.")
     start = _add_start(made, settings, beside, names, len(edges) - 1)

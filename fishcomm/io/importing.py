@@ -1,6 +1,7 @@
 """What every importer shares: its files, a table of settings, and the folder that it writes."""
 
 import json
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -18,15 +19,17 @@ from fishcomm.io.scenario import load_scenario
 from fishcomm.io.shipped import SCENARIO_FILE
 from fishcomm.io.tables import read_table
 from fishcomm.support.errors import InputError, Problems, located, unknown
+from fishcomm.support.fields import Range
 
 T = TypeVar("T")
+STEP = Range("a step of at least 0.00001 years", low=1e-5, low_allowed=True)
 
 
 @attrs.frozen(kw_only=True)
 class PeerFiles:
     """The tables of another package."""
 
-    species: Path
+    species: Path | None
     interaction: Path | None = None
     gears: Path | None = None
     effort: Path | None = None
@@ -60,6 +63,16 @@ class Imported:
         self.tables["effort.csv"] = ["year", *effort], [[y, *(e[y] for e in effort.values())] for y in years]
         return years
 
+    def span(self, effort_years: Sequence[int], years: int, given: set[str]) -> tuple[int, int]:
+        """The first year and the length of the run. Unless `given` has years, the effort table settles them."""
+        first_year = min(effort_years, default=1)
+        if effort_years and "years" not in given:
+            years = effort_years[-1] - first_year + 1
+            given.add("years")
+        if effort_years and not set(range(first_year, first_year + years)) <= set(effort_years):
+            self.defaults.append("A year that the effort table lacks keeps the effort of the year before.")
+        return first_year, years
+
     def notes_as_toml(self) -> str:
         notes = [*(f"Quirk: {quirk}" for quirk in self.quirks), *(f"Default: {text}" for text in self.defaults)]
         return "notes = [\n" + "".join(f"    {json.dumps(note, ensure_ascii=False)},\n" for note in notes) + "]"
@@ -78,6 +91,16 @@ class Imported:
         return [SCENARIO_FILE, *self.tables]
 
 
+def steps_in_a_year(dt: float) -> int:
+    if abs(round(1 / dt) * dt - 1) > 1e-6:
+        steps = math.ceil(1 / dt)
+        raise InputError(
+            f"dt is {dt:g} years, which does not divide the year. "
+            f"Set it to {1 / steps:.10g}, for {steps} step{'s' * (steps > 1)} a year."
+        )
+    return round(1 / dt)
+
+
 def read_settings(cls: type[T], source: Path | None, notes: list[str]) -> tuple[T, set[str]]:
     """A name,value table as the attrs class `cls`, and the names that it gave."""
     if source is None:
@@ -87,7 +110,8 @@ def read_settings(cls: type[T], source: Path | None, notes: list[str]) -> tuple[
     headers = [key(header) for header in table.headers]
     if not {"name", "value"} <= set(headers):
         raise InputError(f"{table.source} must have the two columns 'name' and 'value'.")
-    kinds = {field.name: field.type for field in attrs.fields(cls)}  # type: ignore[arg-type]
+    fields = {field.name.rstrip("_"): field for field in attrs.fields(cls)}  # type: ignore[arg-type]
+    kinds = {name: field.type for name, field in fields.items()}
     given = [table.text(row, headers.index("name")) or "" for row in table.rows]
     names = match_names(given, list(kinds), table.source, notes)
     problems, values = Problems(), dict[str, Any]()
@@ -99,8 +123,11 @@ def read_settings(cls: type[T], source: Path | None, notes: list[str]) -> tuple[
                 if (name := names[text]) in values:
                     raise InputError(f"{name} is given twice. Keep one.")
             values[name] = Match(Column(name, name, kind=kinds[name]), headers.index("value")).read(table, row)
+            if kinds[name] is str and key(str(row.cells[headers.index("value")])) == "none":
+                values[name] = "none"  # an option here, not a missing value
             if values[name] is None:
                 raise InputError(f"{table.source}, row {row.line}: {name} has no value. Give one, or remove the row.")
     problems.raise_any()
+    values = {fields[name].name: value for name, value in values.items()}
     with located(table.source):
         return from_plain(cls, values), set(values)

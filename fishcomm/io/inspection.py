@@ -13,6 +13,7 @@ from fishcomm.engine.result import About
 from fishcomm.engine.run import Run
 from fishcomm.engine.state import Clock
 from fishcomm.io.life_history import LifeHistory
+from fishcomm.io.mizer_columns import GEAR, MIZER, is_mizers, mizer_life_history, with_asymptote
 from fishcomm.io.plain import to_plain
 from fishcomm.io.scenario import load_scenario
 from fishcomm.io.species_table import SpeciesRow, SpeciesTable, read_species_table
@@ -65,6 +66,8 @@ def _inspect_scenario(name: str, overrides: Mapping[str, Any], found: Inspection
             for s in scenario.community.species
         ]
         with located(name):
+            for row, filled in zip(found.species, scenario.filled_in().values(), strict=True):
+                row["filled_in"] = filled
             if check := getattr(scenario.solver, "check", None):  # a solver that does not step
                 check(scenario.community, scenario.scheduler)
             else:
@@ -75,13 +78,17 @@ def _inspect_scenario(name: str, overrides: Mapping[str, Any], found: Inspection
 def _inspect_species(table: SpeciesTable, found: Inspection) -> None:
     found.warnings += table.notes
     problems = Problems(table.problems)
-    for row in table.rows:
+    spectrum = LifeHistory(mizer_life_history(), measure="weight") if is_mizers(table.headers) else None
+    if not spectrum and (idle := LifeHistory().unused_columns(table)):
+        found.warnings.append(f"{table.source}: only a size-spectrum model uses these columns: {', '.join(idle)}.")
+    for given in table.rows:
+        row = attrs.evolve(given, values=with_asymptote(given.values))
         with problems.gathered():
-            found.species.append({"name": row.name} | _sizes(row) | row.values)
+            read = {target.removeprefix(MIZER).removeprefix(GEAR): value for target, value in row.values.items()}
+            found.species.append({"name": row.name} | _sizes(row) | read)
             # A scenario may supply what the table lacks, so only what it does give is held against it.
-            LifeHistory(defaults={"growth": {"k": 1.0}} if _has_asymptote(row) else {}).species_from(
-                row, table, found.warnings
-            )
+            reader = spectrum or LifeHistory(defaults={"growth": {"k": 1.0}} if _has_asymptote(row) else {})
+            reader.species_from(row, table, found.warnings)
     found.errors += problems.found
 
 

@@ -1,12 +1,12 @@
 """LeMaRns's global settings, under its own names. The defaults are those of its North Sea model."""
 
-import math
 from itertools import pairwise
 from pathlib import Path
 
 import attrs
 
 from fishcomm.io.headers import Column, Match, Vocabulary
+from fishcomm.io.importing import STEP, steps_in_a_year
 from fishcomm.io.tables import read_table
 from fishcomm.support.errors import InputError
 from fishcomm.support.fields import (
@@ -26,7 +26,7 @@ from fishcomm.support.fields import (
 class LeMansSettings:
     n_classes: int = quantity("", COUNT, default=32)
     class_edges: str = choice("uniform", "file", default="uniform")
-    dt: float = quantity("yr", Range("a step of at least 0.00001 years", low=1e-5, low_allowed=True), default=0.1)
+    dt: float = quantity("yr", STEP, default=0.1)
     years: int = quantity("", COUNT, default=50)
     pred_mu: float = quantity("", Range("a number between -30 and 30", low=-30, high=30), default=-2.25)
     pred_sigma: float = quantity("", POSITIVE, default=0.5)
@@ -41,16 +41,11 @@ class LeMansSettings:
     n0_slope: float = quantity("", FINITE, default=-5.0)
 
     def __attrs_post_init__(self) -> None:
-        if abs(self.steps_per_year * self.dt - 1) > 1e-6:
-            steps = math.ceil(1 / self.dt)
-            raise InputError(
-                f"dt is {self.dt:g} years, which does not divide the year. "
-                f"Set it to {1 / steps:.10g}, for {steps} step{'s' * (steps > 1)} a year."
-            )
+        steps_in_a_year(self.dt)
 
     @property
     def steps_per_year(self) -> int:
-        return round(1 / self.dt)
+        return steps_in_a_year(self.dt)
 
 
 def read_class_edges(path: Path, notes: list[str]) -> list[float]:

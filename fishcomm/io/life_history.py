@@ -9,6 +9,7 @@ import attrs
 from fishcomm.biology.growth import LengthWeight
 from fishcomm.community.species import Species
 from fishcomm.io.lemans_columns import with_lemans_curves
+from fishcomm.io.mizer_columns import FIELDS, GEAR, MIZER, grows_from_food, steepness_from_quarter, with_mizer_curves
 from fishcomm.io.plain import from_plain
 from fishcomm.io.species_columns import COLUMNS, CURVES, IMPLIED_FORMS
 from fishcomm.io.species_table import SpeciesRow, SpeciesTable
@@ -17,6 +18,7 @@ from fishcomm.support.fields import FINITE, POSITIVE
 from fishcomm.support.forms import find_form
 
 THRESHOLDS = ("length", "weight", "age", "relative_length")
+RULES = ("linf_exponent", "winf_exponent")
 AGREE = 0.01  # a length and a weight that differ by more than this are pointed out
 
 
@@ -25,11 +27,13 @@ class LifeHistory:
     """What a scenario says of its species. `traits` wins over the table, and the table over `defaults`.
 
     `measure` is "length", "weight" or "age": the one to go by where a table gives a size in several.
+    `from_rules` gathers what each rule gave, by species and dotted path.
     """
 
     defaults: Mapping[str, Any] = attrs.field(factory=dict)
     traits: Mapping[str, Mapping[str, Any]] = attrs.field(factory=dict)
     measure: str = "length"
+    from_rules: dict[str, dict[str, float]] = attrs.field(factory=dict)
 
     def species_of(self, table: SpeciesTable, notes: list[str]) -> list[Species]:
         problems, species = Problems(list(table.problems)), []
@@ -41,7 +45,18 @@ class LifeHistory:
             with problems.gathered():
                 species.append(self.species_from(row, table, notes))
         problems.raise_any()
+        if idle := self.unused_columns(table):
+            notes.append(f"{table.source}: these columns of mizer's are not used here: {', '.join(idle)}.")
         return species
+
+    def unused_columns(self, table: SpeciesTable) -> list[str]:
+        """mizer's gears are for its importer, and its other columns for species that grow from food."""
+        idle = set()
+        for row in table.rows:
+            kinds = (GEAR,) if grows_from_food(row.values, self.defaults) else (GEAR, MIZER)
+            sizes = () if row.values.keys() & {"asymptotic_length", "asymptotic_weight"} else ("w_max", "l_max")
+            idle |= {t for t in row.values if t.startswith(kinds) and t.removeprefix(MIZER) not in sizes}
+        return [header for target, header in table.headers.items() if target in idle]
 
     def species_from(self, row: SpeciesRow, table: SpeciesTable, notes: list[str]) -> Species:
         try:
@@ -57,7 +72,8 @@ class LifeHistory:
         plain = deepcopy(dict(self.defaults))
         if "rec_a" in row.values and "rec_fun" not in row.values:
             notes.append("Where a species has rec_a and no rec_fun, its recruitment is a hockey stick.")
-        for layer in (self._preferring_measure(_nested(with_lemans_curves(row.values))), self.traits.get(row.name, {})):
+        given = self._preferring_measure(_nested(with_mizer_curves(with_lemans_curves(row.values), self.defaults)))
+        for layer in (given, self.traits.get(row.name, {})):
             for field, value in layer.items():
                 plain[field] = _overlaid(field, plain.get(field), deepcopy(value))
         if isinstance(plain.get("habitat"), str):
@@ -71,7 +87,12 @@ class LifeHistory:
         for curve in CURVES:
             if isinstance(plain.get(curve), dict):
                 plain[curve] = _overlaid(curve, None, plain[curve])
-        return {"name": row.name} | _with_rules_applied(plain, length)
+        scale = from_plain(LengthWeight, plain.get("length_weight", {}), "length_weight")
+        sizes = {} if length is None else dict(zip(RULES, (length, scale.weight(length)), strict=True))
+        plain = _with_rules_applied(plain, sizes, self.from_rules.setdefault(row.name, {}))
+        if isinstance(plain.get("maturity"), dict) and "quarter_weight" in plain["maturity"]:
+            steepness_from_quarter(plain["maturity"], scale)
+        return {"name": row.name} | plain
 
     def _preferring_measure(self, given: dict[str, Any]) -> dict[str, Any]:
         maturity = given.get("maturity", {})
@@ -121,7 +142,7 @@ def _overlaid(field: str, below: Any, above: Any) -> Any:
         below = {name: value for name, value in below.items() if name not in THRESHOLDS}
     form = above.get("form") or _form_for(field, below.get("form"), below | above, above)
     if below.get("form", form) != form:
-        shared = _fields(field, form) & {*THRESHOLDS, "asymptotic_length", "k"}
+        shared = _fields(field, form) & {*THRESHOLDS, "asymptotic_length", "k", "ratio", "width"}
         below = {name: value for name, value in below.items() if name in shared}
     merged = below | above
     for name in below.keys() & above.keys() & {"years", "values"}:
@@ -131,7 +152,7 @@ def _overlaid(field: str, below: Any, above: Any) -> Any:
 
 
 def _form_for(field: str, chosen: str | None, merged: Mapping[str, Any], added: Mapping[str, Any]) -> str | None:
-    if chosen and added.keys() <= _fields(field, chosen):
+    if chosen and added.keys() - {"quarter_weight"} <= _fields(field, chosen):
         return chosen
     paths = {f"{field}.{name}" for name in (added if chosen else merged)}
     return next((form for path, form in IMPLIED_FORMS.items() if path in paths), chosen)
@@ -142,17 +163,22 @@ def _fields(field: str, form: Any) -> set[str]:
         return set(attrs.fields_dict(find_form(CURVES[field], str(form))))
 
 
-def _with_rules_applied(value: Any, length: float | None) -> Any:
-    """`{coefficient = c, linf_exponent = e}` stands for `c * linf**e`."""
+def _with_rules_applied(value: Any, sizes: Mapping[str, float], found: dict[str, float], path: str = "") -> Any:
+    """`{coefficient = c, linf_exponent = e}` stands for `c * linf**e`, and likewise with `winf_exponent`."""
     if not isinstance(value, dict):
         return value
-    if "linf_exponent" not in value or "form" in value:
-        return {name: _with_rules_applied(item, length) for name, item in value.items()}
-    if length is None or value.keys() != {"coefficient", "linf_exponent"}:
-        raise InputError(f"the rule {value} needs just coefficient and linf_exponent, and a species with a linf.")
+    rule = next((name for name in RULES if name in value), None)
+    if rule is None or "form" in value:
+        return {name: _with_rules_applied(item, sizes, found, f"{path}.{name}") for name, item in value.items()}
+    if not sizes or value.keys() != {"coefficient", rule}:
+        raise InputError(f"the rule {value} needs just coefficient and {rule}, and a species with a linf or w_inf.")
     for name, number in value.items():
         FINITE.check(f"{name} of the rule {value}", number)
-    return value["coefficient"] * length ** value["linf_exponent"]
+    try:
+        found[path[1:]] = value["coefficient"] * sizes[rule] ** value[rule]
+    except OverflowError:
+        raise InputError(f"the rule {value} gives too large a number. Lower its exponent.") from None
+    return found[path[1:]]
 
 
 def _check_years_are_given(row: SpeciesRow, table: SpeciesTable) -> None:
@@ -171,7 +197,8 @@ def _naming_the_column(problem: str, table: SpeciesTable) -> str:
     """Add the user's own header to a message that speaks of a field."""
     words = set(problem.replace("['", ".").replace("']", "").replace(":", " ").split())
     curve = problem.split(":")[0]
-    for target, header in table.headers.items():
+    for given, header in table.headers.items():
+        target = FIELDS.get(given.removeprefix(MIZER), given)
         if header != target and (target in words or (target.removeprefix(f"{curve}.") in words - {target})):
             return f"column {header!r}: {problem}"
     return problem

@@ -8,7 +8,9 @@ from typing import Any
 
 import attrs
 
+from fishcomm.biology.food_growth import GrowthFromFood
 from fishcomm.community.community import Community
+from fishcomm.community.energetics import energetics_of
 from fishcomm.engine.result import About, Result, Solver
 from fishcomm.engine.run import Observer
 from fishcomm.engine.scheduler import Scheduler
@@ -32,6 +34,7 @@ class Origin:
     document: Document
     notes: tuple[str, ...]
     overrides: Mapping[str, Any] = attrs.field(factory=dict)
+    from_rules: Mapping[str, Mapping[str, float]] = attrs.field(factory=dict)
 
     def build(self, overrides: Mapping[str, Any]) -> "Scenario":
         origin, notes = attrs.evolve(self, overrides={**self.overrides, **overrides}), list(self.notes)
@@ -41,7 +44,8 @@ class Origin:
                 raise unknown("model", settings.model, MODELS)
             stages, schedule = MODELS[settings.model]
             scheduler, solver = build_scheduler(settings, schedule()), build_solver(settings, notes)
-        community = build_community(settings, stages, self.place, notes)
+        from_rules: dict[str, dict[str, float]] = {}
+        community = build_community(settings, stages, self.place, notes, from_rules)
         about = About(
             name=self.name,
             title=settings.title,
@@ -53,7 +57,9 @@ class Origin:
             mean_to=settings.mean_to,
         )
         scenario = Scenario(community, scheduler, solver, about=about)
-        object.__setattr__(scenario, "_origin", origin)  # not an argument, so that attrs.evolve drops it
+        object.__setattr__(
+            scenario, "_origin", attrs.evolve(origin, from_rules=from_rules)
+        )  # not an argument, so that attrs.evolve drops it
         return scenario
 
 
@@ -81,6 +87,15 @@ class Scenario:
             if name not in inspect.signature(self.solver.solve).parameters:
                 raise InputError(f"{type(self.solver).__name__} takes no {name}. Leave it out, or use time stepping.")
         return attrs.evolve(self.solver.solve(self.community, self.scheduler, **options), about=self.about)
+
+    def filled_in(self) -> dict[str, dict[str, float]]:
+        """By species and dotted path, the values that came from a rule: the scenario's own, or an energy budget's."""
+        ruled = self._origin.from_rules if self._origin else {}
+        filled = {name: dict(ruled.get(name, {})) for name in self.community.names}
+        if all(isinstance(each.growth, GrowthFromFood) for each in self.community.species):
+            for values, budget in zip(filled.values(), energetics_of(self.community), strict=True):
+                values |= {f"growth.{field}": value for field, value in budget.filled_in().items()}
+        return filled
 
     def with_overrides(self, overrides: Mapping[str, Any]) -> "Scenario":
         """The scenario with other values for some of its file's keys, each named by its dotted path."""

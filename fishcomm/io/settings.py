@@ -9,6 +9,7 @@ from fishcomm.community.links import PredationLink
 from fishcomm.engine.result import Label
 from fishcomm.io.environment_table import EnvironmentSettings
 from fishcomm.io.size_classes import SizeClasses
+from fishcomm.io.trait_species import TraitSpecies
 
 Tables = Mapping[str, Mapping[str, Any]]
 
@@ -37,7 +38,8 @@ class Settings:
     options: Tables = attrs.field(factory=dict)
 
     model: str
-    species: Any
+    species: Any = None
+    trait_species: TraitSpecies | None = None
     ignore_columns: tuple[str, ...] = ()
     life_history: Mapping[str, Any] = attrs.field(factory=dict)
     traits: Tables = attrs.field(factory=dict)

@@ -8,6 +8,7 @@ import attrs
 from fishcomm.community.species import Species
 from fishcomm.io.headers import Column, Vocabulary
 from fishcomm.io.lemans_columns import LEMANS_COLUMNS
+from fishcomm.io.mizer_columns import GEAR_COLUMNS, MIZER_COLUMNS
 from fishcomm.support.forms import forms_of
 
 COLUMNS = (
@@ -34,6 +35,8 @@ COLUMNS = (
     Column("initial_numbers", "initial_numbers"),
     Column("arrival_year", "arrival_year invasion_year", kind=int),
     *LEMANS_COLUMNS,
+    *MIZER_COLUMNS,
+    *GEAR_COLUMNS,
 )
 
 NAME_TARGETS = ("species", "name", "code", "common_name", "scientific_name")

@@ -7,6 +7,7 @@ import attrs
 
 from fishcomm.io.cells import as_text, is_missing, key
 from fishcomm.io.headers import Match
+from fishcomm.io.mizer_columns import LOWER_CASE_ONLY
 from fishcomm.io.species_columns import NAME_TARGETS, per_group_column, species_vocabulary
 from fishcomm.io.tables import Row, Source, Table, read_table
 from fishcomm.support import limits
@@ -33,7 +34,7 @@ class SpeciesTable:
 
 
 def read_species_table(
-    source: Source, groups: Sequence[str] | None = None, ignored: Sequence[str] = ()
+    source: Source, groups: Sequence[str] | None = None, ignored: Sequence[str] = (), *, from_mizer: bool = False
 ) -> SpeciesTable:
     """`groups` are the size groups that columns may name; by default, whichever they do name."""
     usual = species_vocabulary(groups or ())
@@ -41,7 +42,7 @@ def read_species_table(
     limits.within(f"species in {table.source}", len(table.rows), limits.SPECIES, "Pool similar species.")
     named = [found[1] for h in table.headers if not usual.recognises(h) and (found := per_group_column(h))]
     notes = list(table.notes)
-    table = _with_recruitment_headers(table, notes)
+    table = _with_mizer_headers(_with_recruitment_headers(table, notes), from_mizer, ignored, notes)
     vocabulary = species_vocabulary(list(dict.fromkeys(named))) if groups is None else usual
     matches = vocabulary.match(table, notes, ignored)
     names = _name_column(table, matches)
@@ -63,6 +64,16 @@ def _with_recruitment_headers(table: Table, notes: list[str]) -> Table:
         return table
     notes.append(f"{table.source}: W_a and W_b give weight, so a and b are taken to be LeMaRns's rec_a and rec_b.")
     return attrs.evolve(table, headers=tuple(f"rec_{key(h)}" if key(h) in ("a", "b") else h for h in table.headers))
+
+
+def _with_mizer_headers(table: Table, from_mizer: bool, ignored: Sequence[str], notes: list[str]) -> Table:
+    """In mizer's tables k is the cost of activity, and a capital M is not its m."""
+    clash = [h for h in table.headers if h.lower() in LOWER_CASE_ONLY and not h.islower() and h not in ignored]
+    renamed = {header: f"capital {header}" for header in clash}
+    if "k" in table.headers and (from_mizer or {"kvb", "ks"} & set(map(key, table.headers))):
+        notes.append(f"{table.source}: k is taken to be mizer's cost of activity. Von Bertalanffy's is k_vb.")
+        renamed["k"] = "activity"
+    return attrs.evolve(table, headers=tuple(renamed.get(header, header) for header in table.headers))
 
 
 def _name_column(table: Table, matches: dict[str, Match]) -> int:

@@ -45,6 +45,14 @@ def with_starting_numbers(community: Community, given: Any, notes: list[str]) ->
         classes = len(community.size_groups) if community.stages == "size" else None
         wanted = [species.name for species in community.species if species.initial_numbers is None]
         numbers = read_starting_numbers(given, wanted, classes, notes)
+        for fish in community.fish if classes else ():
+            row, first = numbers.get(fish.species, []), int(fish.group[0])
+            if any(row[:first]):
+                raise InputError(
+                    f"initial_numbers has {fish.species!r} in a class below that of its eggs, class {first + 1}. "
+                    "Write 0 there, or lower its egg weight."
+                )
+            del row[:first]
     if own := [species.name for species in community.species if species.initial_numbers is not None]:
         notes.append(f"These species start with their own initial_numbers, not the scenario's: {', '.join(own)}.")
     started = [

@@ -75,7 +75,7 @@ def input_tables(result: Result) -> list[TextTable]:
 
 def inspection_tables(found: Inspection) -> list[TextTable]:
     if found.inputs:
-        return describe_inputs(found.inputs, found.about)
+        return [*describe_inputs(found.inputs, found.about), *_filled_in_tables(found.species)]
     rows = [
         [row["name"], row["asymptotic_length_cm"], row["asymptotic_weight_g"], _without_sizes(row)]
         for row in found.species
@@ -103,6 +103,7 @@ def describe_inputs(inputs: Mapping[str, Any], about: About) -> list[TextTable]:
         if community["links"]
         else text_table("Links", ["size rule"], [[community["size_rule"]]]),
         text_table("Interaction", ["predator", "strength for each prey"], _interaction_rows(community["interaction"])),
+        _records("Resources", community.get("resources", [])),
         _records("Fleets", community["fleets"]),
         text_table(
             "Schedule", ["phase", "when", "processes", "commit"], steps, f"Steps a year: {scheduler['steps_per_year']}."
@@ -115,6 +116,14 @@ def describe_inputs(inputs: Mapping[str, Any], about: About) -> list[TextTable]:
         ),
     ]
     return [table for table in tables if table.headers]
+
+
+def _filled_in_tables(species: Sequence[Mapping[str, Any]]) -> list[TextTable]:
+    filled = {row["name"]: row.get("filled_in", {}) for row in species}
+    paths = list(dict.fromkeys(path for values in filled.values() for path in values))
+    rows = [[name, *map(values.get, paths)] for name, values in filled.items() if values]
+    headers = ["species", *(path.removeprefix("growth.").replace(".", " ").replace("_", " ") for path in paths)]
+    return [text_table("Filled in by a rule", headers, rows, "An empty cell was given.")] if rows else []
 
 
 def _abundance_table(summary: Mapping[str, Any]) -> TextTable | None:
