@@ -208,11 +208,10 @@ def _add_start(made: Imported, beside: Path, community: Community) -> list[float
 
 def _add_fishing(made: Imported, files: PeerFiles, table: SpeciesTable | None, community: Community) -> list[int]:
     """Gives the years that have an effort."""
-    defaults = {
-        each.name: {"curve": "knife_edge", "catchability": 1.0, "knife_edge_size": curve.weight_of(fish)}
-        for each, fish in zip(community.species, community.fish, strict=True)
-        if isinstance(curve := each.maturity, Threshold)
-    }
+    defaults = {}
+    for each, fish in zip(community.species, community.fish, strict=True):
+        mature = each.maturity.weight_of(fish) if isinstance(each.maturity, Threshold) else None
+        defaults[each.name] = {"curve": "knife_edge", "catchability": 1.0, "knife_edge_size": mature}
     if files.gears:
         gears = read_gears(files.gears, community.names, made.notes, defaults)
         if table and (idle := [header for target, header in table.headers.items() if target.startswith(GEAR)]):

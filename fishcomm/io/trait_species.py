@@ -108,8 +108,8 @@ class TraitSpecies:
         growth = surplus * (1 - budgets.to_spawning)
         shape: Floats = np.ones(growth.shape)
         shape[:, 1:] = np.cumprod(growth[:, :-1] / (growth + mortality * width)[:, 1:], axis=1)
-        for index, row in enumerate(shape):
-            row *= (np.arange(len(row)) < last[index]) / row[index * gap]
+        species = np.arange(self.count)
+        shape *= (np.arange(len(weight)) < last[:, None]) / shape[species, species * gap][:, None]
         half_gap = (weight[gap] / weight[0]) ** ((1 - slope) / 2)
         level = (
             resource.abundance * (half_gap - 1 / half_gap) / (1 - slope) / (shape[0] * weight ** (slope - 1) @ width)
