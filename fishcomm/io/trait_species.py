@@ -147,7 +147,7 @@ class TraitSpecies:
 def _rates(community: Community, numbers: Floats, resource: Floats) -> dict[str, Floats]:
     """What the model's own feeding and allocation give in this state."""
     layout = Layout(community)
-    arrays = {kind: np.zeros(layout.shape) for kind in ("intake", "hazard", "growth", "eggs")}
+    arrays: dict[str, Floats] = {kind: np.zeros(layout.shape) for kind in ("intake", "hazard", "growth", "eggs")}
     arrays["grazing"] = np.zeros(resource.shape)
     seen = {"numbers": numbers.copy(), "resource": resource.copy(), "intake": arrays["intake"]}
     for process in (EncounterFeeding(), EnergyAllocation()):
