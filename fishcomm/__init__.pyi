@@ -3,7 +3,11 @@
 from . import mortality as mortality
 from . import plots as plots
 from .analysis.diet import diet as diet
+from .analysis.diet import diet_at_size as diet_at_size
+from .analysis.diet import trophic_level as trophic_level
 from .analysis.food_web import food_web as food_web
+from .analysis.grid_error import grid_error as grid_error
+from .analysis.growth_curves import growth_curves as growth_curves
 from .analysis.indicators import indicators as indicators
 from .analysis.life_history_species import species_from_life_history as species_from_life_history
 from .analysis.sensitivity import sensitivity as sensitivity
@@ -80,6 +84,7 @@ from .io.environment_table import read_environment as read_environment
 from .io.results import open_result as open_result
 from .io.scenario import Scenario as Scenario
 from .io.scenario import load_scenario as load_scenario
+from .io.scenario import rerun as rerun
 from .processes.constant_mortality import ConstantMortality as ConstantMortality
 from .processes.encounter_feeding import EncounterFeeding as EncounterFeeding
 from .processes.energy import EggRecruitment as EggRecruitment

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from cyclopts import App, CycloptsError, Parameter
 
-from fishcomm.cli import check, import_tables, list_scenarios, mortality, new, run, sweep
+from fishcomm.cli import check, grid_error, import_tables, list_scenarios, mortality, new, run, sweep
 from fishcomm.cli.console import tell
 from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError
 from fishcomm.support.version import VERSION
@@ -24,7 +24,7 @@ app = App(
 )
 app.command(list_scenarios.list_scenarios, name="list")
 app.command(import_tables.app)
-for command in (new.new, run.run, sweep.sweep, check.check, mortality.mortality):
+for command in (new.new, run.run, sweep.sweep, check.check, grid_error.grid_error, mortality.mortality):
     app.command(command)
 
 
@@ -47,6 +47,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except ConvergenceError as error:
             tell(f"error: {error}")
             return NOT_CONVERGED
+        except MemoryError:
+            tell("error: this machine ran out of memory. Use fewer species, classes or years, or raise save_every.")
+            return BAD_INPUT
         except KeyboardInterrupt:
             tell("Interrupted.")
             return INTERRUPTED

@@ -1,6 +1,7 @@
 """Results on disk: one netCDF file that holds the arrays and, as JSON, all the inputs that made them."""
 
 import json
+import math
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -13,6 +14,7 @@ from fishcomm.community.community import Community
 from fishcomm.engine.result import About, Result, Variable
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.io.plain import from_plain, part_from_plain, to_plain
+from fishcomm.support import limits
 from fishcomm.support.errors import InputError, located
 from fishcomm.support.version import VERSION
 
@@ -67,14 +69,15 @@ def open_result(path: str | os.PathLike[str]) -> Result:
     variables, attributes = read_netcdf(file)
     try:
         inputs, about, findings = (json.loads(attributes[name]) for name in ("inputs", "about", "findings"))
+        community, scheduler, solver = (inputs[name] for name in ("community", "scheduler", "solver"))
     except (KeyError, TypeError, ValueError):
         raise InputError(f"{file} is not the result of one run. Open a folder written by `fishcomm run`.") from None
     with located(str(file)):
         return Result(
             variables=variables,
-            community=_rebuilt(inputs["community"], lambda plain: from_plain(Community, plain, "community")),
-            scheduler=_rebuilt(inputs["scheduler"], lambda plain: from_plain(Scheduler, plain, "scheduler")),
-            solver=_rebuilt(inputs["solver"], lambda plain: part_from_plain("solver", plain, "solver")),
+            community=_rebuilt(community, lambda plain: from_plain(Community, plain, "community")),
+            scheduler=_rebuilt(scheduler, lambda plain: from_plain(Scheduler, plain, "scheduler")),
+            solver=_rebuilt(solver, lambda plain: part_from_plain("solver", plain, "solver")),
             findings=findings,
             about=from_plain(About, about, "about"),
             version=attributes["fishcomm_version"],
@@ -101,6 +104,10 @@ def read_netcdf(path: Path) -> tuple[dict[str, Variable], dict[str, Any]]:
         with netCDF4.Dataset(path.resolve()) as file:
             attributes = {name: file.getncattr(name) for name in file.ncattrs()}
             _check_format(path, attributes)
+            values = sum(
+                math.prod(stored.shape) * getattr(stored.dtype, "itemsize", 8) for stored in file.variables.values()
+            )
+            limits.fits_in_memory(f"Reading {path}", values, "Open it lazily with xarray.", bytes_each=1)
             file.set_auto_mask(False)
             return {name: _read_variable(stored) for name, stored in file.variables.items()}, attributes
     except (OSError, RuntimeError) as error:

@@ -117,5 +117,14 @@ def load_scenario(name_or_path: str | os.PathLike[str], overrides: Mapping[str, 
     return Origin(name, place, document, tuple(notes)).build(overrides or {})
 
 
+def rerun(result: Result) -> Result:
+    """Solve again from the inputs that a result holds, with no other file at hand."""
+    start = None
+    if result.findings.get("continued"):  # it began from another result's end, which is its own first row
+        first = {name: v._replace(data=v.data[:1]) for name, v in result.variables.items() if v.dims[:1] == ("year",)}
+        start = attrs.evolve(result, variables={**result.variables, **first})
+    return Scenario(result.community, result.scheduler, result.solver, about=result.about).run(start=start)
+
+
 def _name_of(path: Path) -> str:
     return path.resolve().parent.name if path.name == SCENARIO_FILE else path.stem
