@@ -1,6 +1,7 @@
 """Plots of results, communities and sweeps. Each gives a matplotlib `Figure`, and none touches pyplot."""
 
 from fishcomm.report.by_size import indicator_through_time, mortality_at_size, size_spectrum
+from fishcomm.report.by_weight import diet_at_size, feeding_level, growth_curves, trophic_level, weight_spectrum
 from fishcomm.report.life_history_plots import habitat_through_year, life_history_panels, life_history_policy
 from fishcomm.report.removals import catch_by_fleet, diet
 from fishcomm.report.replacement_plots import (
@@ -19,7 +20,10 @@ __all__ = [
     "catch_by_fleet",
     "defended_share",
     "diet",
+    "diet_at_size",
+    "feeding_level",
     "food_web",
+    "growth_curves",
     "habitat_through_year",
     "indicator_through_time",
     "life_history_panels",
@@ -36,4 +40,6 @@ __all__ = [
     "sweep_contours",
     "sweep_curves",
     "through_time",
+    "trophic_level",
+    "weight_spectrum",
 ]

@@ -31,6 +31,7 @@ class Flows:
     biomass: Floats  # as the year starts
     eaten: Floats  # [predator, prey]
     other_food: Floats
+    resources: int = 0  # so many of the nodes, at the end, are resources
 
 
 def food_web(
@@ -41,8 +42,9 @@ def food_web(
     Edges lead from predator to prey, and hold the year's `flow` in g. Nodes hold their `biomass` as the year
     starts, the `other_food` that they ate in g, and a `trophic_level`, which is NaN where there are no fish.
 
-    Other food is the part of the ration that fish did not meet, and lies at `other_food_level`. The ration is
-    that of the fish that survive each step. Where no process gives one, Peters' 3.504 w^0.82 g a year is assumed.
+    Each resource is a node too, and lies at `other_food_level`. So does other food: the part of a ration that fish
+    did not meet. Fish that grow from what they eat have none. The ration is that of the fish that survive each step.
+    Where no process gives one, Peters' 3.504 w^0.82 g a year is assumed.
     """
     POSITIVE.check("other_food_level", other_food_level)
     flows = yearly_flows(result, year, level)
@@ -70,20 +72,29 @@ def yearly_flows(result: Result, year: int | None = None, level: str = "species"
         raise InputError(f"A result of {type(result.solver).__name__} holds no community to draw a food web from.")
     start = Start(result, _last_year_run(result) if year is None else year)
     nodes, places = nodes_at(result.community, level)
-    assembly = _resumed(start)
+    assembly = resumed(start)
     layout = assembly.layout
     node_of = np.full(layout.shape, -1)
     node_of[layout.live] = places
 
+    fish, bins = len(nodes), result.community.resource_grid.weight
+    for resource in result.community.resources:
+        nodes[resource.name + " (resource)" * (resource.name in nodes)] = {"resource": True}
     biomass = _by_node(assembly.numbers * layout.weight, node_of, len(nodes))
+    biomass[fish:] = assembly.resource @ bins
+    all_food_is_known = any("intake" in member.process.writes and member.out.hunt for member in assembly.members)
     eaten, other_food = np.zeros((len(nodes), len(nodes))), np.zeros(layout.shape)
-    for kills, survivors in _steps(assembly):
+    for kills, survivors, resources in _steps(assembly):
         unmet = survivors * _ration([hunt for hunt, _ in kills], layout.weight) / assembly.clock.steps_per_year
         for hunt, killed in kills:
             unmet -= _share_out(hunt, killed, node_of, eaten)
-        other_food += np.maximum(unmet, 0.0)
+            for row, grazed in enumerate(_grazed(hunt, resources * bins), start=fish):
+                eaten[:, row] += _by_node(grazed, node_of, len(nodes)) / assembly.clock.steps_per_year
+        if not all_food_is_known:
+            other_food += np.maximum(unmet, 0.0)
     _check_replay(start, assembly)
-    return Flows(assembly.clock.year, nodes, biomass, eaten, _by_node(other_food, node_of, len(nodes)))
+    other = _by_node(other_food, node_of, len(nodes))
+    return Flows(assembly.clock.year, nodes, biomass, eaten, other, len(nodes) - fish)
 
 
 def trophic_levels(flows: Flows, other_food_level: float = 2.0) -> Floats:
@@ -96,8 +107,9 @@ def trophic_levels(flows: Flows, other_food_level: float = 2.0) -> Floats:
     other = np.divide(flows.other_food, food, out=np.ones_like(food), where=food > 0)
     known = ~_and_their_predators(~_and_their_predators(other > 0, diet), diet)
     levels = np.full(len(food), np.nan)
+    is_fish = np.arange(len(food)) < len(food) - flows.resources
     levels[known] = np.linalg.solve(
-        np.eye(known.sum()) - diet[np.ix_(known, known)], 1 + other[known] * other_food_level
+        np.eye(known.sum()) - diet[np.ix_(known, known)], (is_fish + other * other_food_level)[known]
     )
     present = (flows.biomass > 0) | (food > 0) | flows.eaten.any(axis=0)
     return np.where(present, levels, np.nan)
@@ -115,7 +127,7 @@ def _last_year_run(result: Result) -> int:
     return int(result.array("year")[last_flow_row(result)])
 
 
-def _resumed(start: Start) -> Assembly:
+def resumed(start: Start) -> Assembly:
     result = start.result
     year, whole_fish = int(result.array("year")[start.row]), getattr(result.solver, "whole_fish", False)
     clock = Clock(year, result.scheduler.steps_per_year, result.seed or 0, whole_fish)
@@ -123,12 +135,12 @@ def _resumed(start: Start) -> Assembly:
         return Run(result.community, result.scheduler, clock, start=start, years=0).assembly
 
 
-def _steps(assembly: Assembly) -> Iterator[tuple[list[tuple[Hunt, Floats]], Floats]]:
-    """Run the year. After each step, give each hunt with the grams that it killed, and the fish that survived."""
+def _steps(assembly: Assembly) -> Iterator[tuple[list[tuple[Hunt, Floats]], Floats, Floats]]:
+    """Run the year. Each step gives its hunts with the grams killed, the survivors, and its starting resources."""
     killers = [member for member in assembly.members if member.deaths is not None]
     for step, calls in enumerate(assembly.steps):
         assembly.clock.step = step
-        numbers, booked = assembly.numbers.copy(), assembly.deaths[:-1].copy()
+        numbers, resources, booked = assembly.numbers.copy(), assembly.resource.copy(), assembly.deaths[:-1].copy()
         for call in calls:
             call()
         deaths = assembly.deaths[:-1] - booked  # the last row is old age, which comes after the feeding
@@ -141,7 +153,16 @@ def _steps(assembly: Assembly) -> Iterator[tuple[list[tuple[Hunt, Floats]], Floa
                     f"Process {name_of(member.process)!r} books deaths to predation without saying who the "
                     "predators are. Call out.hunts(...) in it, or give it another cause."
                 )
-        yield kills, np.maximum(numbers - deaths.sum(axis=0), 0.0)
+        yield kills, np.maximum(numbers - deaths.sum(axis=0), 0.0), resources
+
+
+def _grazed(hunt: Hunt, biomass: Floats) -> Iterator[Floats]:
+    """For each resource, the g a year that each predator cohort eats of it."""
+    if hunt.resources is not None:
+        for row in range(len(biomass)):
+            met = np.zeros_like(hunt.effort)
+            hunt.resources.over_prey(biomass * (np.arange(len(biomass)) == row)[:, None], met)()
+            yield met * hunt.effort
 
 
 def _ration(hunts: list[Hunt], weight: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Community indicators, after Pope et al. 2006 and LeMans (Hall et al. 2006)."""
+"""Community indicators, after Pope et al. 2006, LeMans (Hall et al. 2006) and mizer."""
 
 import itertools
 import math
@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from fishcomm.analysis.lengths import Lengths
+from fishcomm.analysis.lengths import Lengths, staged_by_weight
+from fishcomm.biology.curves import TIE
 from fishcomm.engine.result import Result, Variable, as_dataset
 from fishcomm.support.arrays import Flags, Floats
 from fishcomm.support.errors import InputError, unknown
@@ -27,7 +28,7 @@ TOTALS = {
 FLOWS = ("total_catch", "total_consumption", "total_recruits", "mean_weight_in_catch", "catch_by_linf")
 
 
-def _rising(count: int | None = None, below: float | None = None) -> Any:
+def _rising(count: int | None = None, below: float | None = None, unit: str = "cm") -> Any:
     def check(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
         try:
             values = np.array(value, dtype=float)
@@ -37,21 +38,22 @@ def _rising(count: int | None = None, below: float | None = None) -> Any:
             good = False
         if not good:
             wanted = f"{count or 'a list of'} rising numbers " + (
-                f"between 0 and {below}" if below else "from 0, in cm"
+                f"between 0 and {below}" if below else f"from 0, in {unit}"
             )
             raise InputError(f"{field.name} is {value!r}. Give {wanted}, such as {field.default}.")
 
     return check
 
 
-def _a_length(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
+def _a_size(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
     if not isinstance(value, int | float | np.number) or not 0 <= float(value) < math.inf:
-        raise InputError(f"{field.name} is {value!r}. Give one length in cm, such as {field.default}.")
+        size = "weight in g" if field.name == "large_weight" else "length in cm"
+        raise InputError(f"{field.name} is {value!r}. Give one {size}, such as {field.default}.")
 
 
 @attrs.frozen(kw_only=True)
 class IndicatorSettings:
-    """The lengths, in cm, that indicators are taken over.
+    """The lengths in cm, and weights in g, that indicators are taken over.
 
     Attributes:
         spectrum_range: the spectrum is fitted to the classes that have fish, and their middle in this range.
@@ -60,14 +62,18 @@ class IndicatorSettings:
         large_fish: a large fish is at least this long.
         quantiles: shares of the biomass.
         linf_groups: the L∞ at which each group but the first begins.
+        weight_range: the classes that count towards the indicators by weight.
+        large_weight: for those, a large fish is heavier than this.
     """
 
     spectrum_range: Sequence[float] = attrs.field(default=(20, 100), validator=_rising(2))
     m2_range: Sequence[float] = attrs.field(default=(0, math.inf), validator=_rising(2))
     size_range: Sequence[float] = attrs.field(default=(0, math.inf), validator=_rising(2))
-    large_fish: float = attrs.field(default=40, validator=_a_length)
+    large_fish: float = attrs.field(default=40, validator=_a_size)
     quantiles: Sequence[float] = attrs.field(default=(0.1, 0.5, 0.9), validator=_rising(below=1))
     linf_groups: Sequence[float] = attrs.field(default=(30, 60), validator=_rising())
+    weight_range: Sequence[float] = attrs.field(default=(10, 5000), validator=_rising(2, unit="g"))
+    large_weight: float = attrs.field(default=500, validator=_a_size)
 
     @staticmethod
     def given(**settings: Any) -> "IndicatorSettings":
@@ -86,6 +92,8 @@ def indicators(result: Result, **settings: Any) -> "xr.Dataset":
     The settings, with lengths in cm, are `spectrum_range=(20, 100)`, `m2_range=(0, inf)`, `size_range=(0, inf)`
     for mean weight in the sea and mean L∞, `large_fish=40`, `quantiles=(0.1, 0.5, 0.9)` and `linf_groups=(30, 60)`.
     Predation mortality (M2) is that of the last step, so it has no year.
+
+    A result in weight classes also has mizer's indicators, with `weight_range=(10, 5000)` and `large_weight=500` in g.
     """
     return as_dataset(indicator_arrays(result, IndicatorSettings.given(**settings)), {"scenario": result.about.name})
 
@@ -123,14 +131,17 @@ def indicator_arrays(
             found
             | _spectrum(lengths, numbers, settings)
             | _sizes(result, lengths, numbers, settings)
+            | (_by_weight(result, numbers, settings) if staged_by_weight(result) else {})
             | _catches(result, rows, settings)
             | _predation(result, lengths, settings)
         )
 
 
-def mortality_at_length(result: Result, lengths: Lengths) -> Floats:
+def mortality_at_length(result: Result, lengths: Lengths, species: list[int] | None = None) -> Floats:
     """`[cause, class]`: the last step's mortality, as a mean over the fish of the final state."""
     numbers = result.array("numbers")[-1]
+    if species is not None:
+        numbers = numbers * np.isin(np.arange(len(numbers)), species)[:, None]
     with np.errstate(divide="ignore", invalid="ignore"):
         rates = np.where(numbers > 0, result.array("mortality"), 0.0)
         return lengths.by_class(rates * numbers) / lengths.by_class(numbers)
@@ -169,6 +180,32 @@ def _sizes(result: Result, lengths: Lengths, numbers: Floats, settings: Indicato
     return {name: Variable(("year",), *parts) for name, parts in by_year.items()} | {
         "biomass_share": Variable(("biomass_share",), shares, "1", "share of biomass"),
         "length_quantile": Variable(("year", "biomass_share"), quantiles, "cm", "length quantile"),
+    }
+
+
+def _by_weight(result: Result, numbers: Floats, settings: IndicatorSettings) -> dict[str, Variable]:
+    weight, (low, high) = np.nan_to_num(result.array("weight")), settings.weight_range
+    counted = numbers * _within(weight, (low * (1 - TIE), high * (1 + TIE)))
+    mass, largest = counted * weight, result.array("asymptotic_weight")
+    fish, biomass = counted.sum(axis=2), mass.sum(axis=2)
+    large = (mass * (weight > settings.large_weight * (1 + TIE))).sum(axis=(1, 2))
+    density = mass.sum(axis=1) / (result.array("size_upper") - result.array("size_lower"))
+    slope, intercept, _ = _line(np.log(mass.sum(axis=1) / counted.sum(axis=1)), np.log(density), density > 0)
+    by_year = {
+        "large_fish_proportion": (
+            large / biomass.sum(axis=1),
+            "1",
+            f"share of biomass over {settings.large_weight:g} g",
+        ),
+        "mean_weight_in_range": (biomass.sum(axis=1) / fish.sum(axis=1), "g", "mean weight"),
+        "mean_winf_by_number": (fish @ largest / fish.sum(axis=1), "g", "mean W∞ by number"),
+        "mean_winf_by_biomass": (biomass @ largest / biomass.sum(axis=1), "g", "mean W∞ by biomass"),
+        "biomass_spectrum_slope": (slope, "1", "biomass spectrum slope"),
+        "biomass_spectrum_intercept": (intercept, "ln(g/g)", "biomass spectrum intercept"),
+    }
+    return {
+        name: Variable(("year",), values, unit, f"{meaning}, {low:g} to {high:g} g")
+        for name, (values, unit, meaning) in by_year.items()
     }
 
 

@@ -17,6 +17,10 @@ def staged_by_size(result: Result) -> bool:
     return "stage" in result and result.variables["stage"].meaning == STAGE_MEANINGS["size"]
 
 
+def staged_by_weight(result: Result) -> bool:
+    return staged_by_size(result) and result.variables["size_lower"].unit == "g"
+
+
 @attrs.frozen
 class Lengths:
     """Each cohort's fish lie evenly from `lower` to `upper`, in cm. An age's fish all have one length."""

@@ -1,14 +1,15 @@
 """The community along length, and its indicators through time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fishcomm.analysis.indicators import IndicatorSettings, indicator_arrays, mortality_at_length
-from fishcomm.analysis.lengths import Lengths
+from fishcomm.analysis.lengths import Lengths, staged_by_weight
 from fishcomm.engine.result import Result
 from fishcomm.engine.run import Start
 from fishcomm.report import amounts, style
@@ -37,12 +38,15 @@ def size_spectrum(
     return curves(x, lines, title, "Length (cm)", "Fish per cm", log=True, ax=ax)
 
 
-def mortality_at_size(result: Result, *, ax: Axes | None = None) -> Figure:
-    """The last step's mortality by cause, as a mean over the fish in each length class."""
-    lengths = Lengths.of(result)
-    rates = zip(amounts.names_along(result, "cause"), mortality_at_length(result, lengths), strict=True)
+def mortality_at_size(result: Result, *, species: str | Iterable[str] | None = None, ax: Axes | None = None) -> Figure:
+    """The last step's mortality by cause, as a mean over the fish in each length class, or weight class."""
+    lengths, by_weight = Lengths.of(result), staged_by_weight(result)
+    sizes, label = (result.community.grid.size, "Weight (g)") if by_weight else (lengths.middles, "Length (cm)")
+    classes = attrs.evolve(lengths, own_classes=True) if by_weight else lengths
+    mortality = mortality_at_length(result, classes, list(amounts.places_of(result, species)))
+    rates = zip(amounts.names_along(result, "cause"), mortality, strict=True)
     lines = [(cause, rate, style.line_of(index)) for index, (cause, rate) in enumerate(rates) if (rate > 0).any()]
-    return curves(lengths.middles, lines, "", "Length (cm)", "Mortality (1/yr)", ax=ax)
+    return curves(sizes, lines, "", label, "Mortality (1/yr)", log_x=by_weight, ax=ax)
 
 
 def indicator_through_time(

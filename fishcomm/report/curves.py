@@ -30,6 +30,7 @@ def curves(
     y_label: str,
     *,
     log: bool = False,
+    log_x: bool = False,
     ax: Axes | None = None,
 ) -> Figure:
     """`x` may be names, whose points are not joined. A single line has no legend, and fills the y axis."""
@@ -48,6 +49,8 @@ def curves(
         style.amount_axis(ax, drawn, log=log)
     if named:
         style.name_ticks(ax.xaxis, x.tolist())
+    elif log_x:
+        style.log_x_axis(ax, x)
     else:
         ax.xaxis.set_major_locator(MaxNLocator(7, integer=x.dtype.kind == "i", steps=[1, 2, 5, 10]))
     style.dress(ax, title, x_label, y_label)

@@ -7,10 +7,11 @@ import attrs
 import numpy as np
 from matplotlib.figure import Figure
 
-from fishcomm.analysis.lengths import staged_by_size
+from fishcomm.analysis.lengths import staged_by_size, staged_by_weight
 from fishcomm.analysis.summary import averaged_years
 from fishcomm.engine.result import Result
 from fishcomm.report.by_size import indicator_through_time, mortality_at_size, size_spectrum
+from fishcomm.report.by_weight import diet_at_size, feeding_level, growth_curves, trophic_level, weight_spectrum
 from fishcomm.report.life_history_plots import habitat_through_year, life_history_panels, life_history_policy
 from fishcomm.report.removals import catch_by_fleet, diet
 from fishcomm.report.replacement_plots import life_table_curves, replacement_curves
@@ -19,6 +20,7 @@ from fishcomm.report.time_series import through_time
 from fishcomm.report.web import food_web
 
 MOST_GROUPS = 20  # for a figure that names every size group
+MOST_COHORTS = 2000  # for a figure that needs the food web between all of them
 
 
 @attrs.frozen
@@ -45,18 +47,26 @@ def _changing(variable: str, title: str, caption: str) -> Entry:
     return Entry("Through time", title, caption, (variable,), partial(through_time, variable=variable), wanted)
 
 
-def _heaviest_by_size(result: Result) -> Figure:
+def _heaviest(result: Result) -> str:
     heaviest = np.argmax(result.array("biomass")[averaged_years(result)].mean(axis=0))
-    return species_by_size(result, str(result.array("species")[heaviest]))
+    return str(result.array("species")[heaviest])
+
+
+def _by_length(result: Result) -> bool:
+    return staged_by_size(result) and not staged_by_weight(result)
+
+
+def _has_run(result: Result) -> bool:
+    return not np.isnan(result.array("eaten")).all()
 
 
 def _few_groups(result: Result) -> bool:
     return len(result.array("size_group")) <= MOST_GROUPS
 
 
-def _indicator(name: str, title: str, caption: str) -> Entry:
+def _indicator(name: str, title: str, caption: str, staged: Callable[[Result], bool] = _by_length) -> Entry:
     def wanted(result: Result) -> bool:
-        return staged_by_size(result) and len(result.array("year")) > 1
+        return staged(result) and len(result.array("year")) > 1
 
     return Entry("Indicators", title, caption, COMMUNITY, partial(indicator_through_time, name=name), wanted)
 
@@ -96,21 +106,57 @@ FIGURES = [
     _indicator("large_fish_indicator", "Large fish indicator", "The share of the biomass in fish of 40 cm or more."),
     _indicator("mean_maximum_length", "Mean maximum length", "The species' mean L∞, weighted by biomass."),
     _indicator("typical_length", "Typical length", "The geometric mean length, weighted by biomass."),
+    *(
+        _indicator(name, title, f"{caption}, among fish of 10 to 5,000 g.", staged_by_weight)
+        for name, title, caption in (
+            ("biomass_spectrum_slope", "Spectrum slope", "The slope of ln biomass density on ln weight"),
+            ("large_fish_proportion", "Large fish proportion", "The share of the biomass in fish over 500 g"),
+            ("mean_weight_in_range", "Mean weight", "Biomass over numbers"),
+            ("mean_winf_by_biomass", "Mean maximum weight", "The species' mean W∞, weighted by biomass"),
+        )
+    ),
+    *(
+        Entry(
+            "By size",
+            title,
+            "The final state, on log axes.",
+            COMMUNITY,
+            partial(weight_spectrum, variable=variable),
+            staged_by_weight,
+        )
+        for variable, title in (("biomass", "Biomass spectrum"), ("abundance", "Number spectrum"))
+    ),
     Entry(
         "By size",
         "Size spectrum",
         "The final state on a log scale, with the line fitted from 20 to 100 cm.",
         COMMUNITY,
         size_spectrum,
-        staged_by_size,
+        _by_length,
     ),
     Entry(
         "By size",
         "Mortality at size",
-        "The last step's mortality by cause, as a mean over the fish of each length.",
+        "The last step's mortality by cause, as a mean over the fish of each size.",
         (*COMMUNITY, "mortality"),
         mortality_at_size,
         staged_by_size,
+    ),
+    Entry(
+        "By size",
+        "Growth curves",
+        "Length at age, if the last step's growth rates held for life.",
+        ("feeding_level",),
+        growth_curves,
+        _has_run,
+    ),
+    Entry(
+        "By size",
+        "Feeding level",
+        "The share of its greatest intake that a fish ate in the last step.",
+        ("feeding_level",),
+        feeding_level,
+        _has_run,
     ),
     Entry(
         "Composition",
@@ -120,7 +166,21 @@ FIGURES = [
         catch_by_fleet,
         lambda result: bool((result.array("fleet_catch") > 0).any()),
     ),
-    Entry("Composition", "Shares by species", "Each species' share of all fish, by number.", COMMUNITY, species_shares),
+    Entry(
+        "Composition",
+        "Shares by species",
+        "Each species' share of all fish, by number.",
+        COMMUNITY,
+        species_shares,
+        lambda result: "feeding_level" not in result,
+    ),
+    Entry(
+        "Composition",
+        "Shares by species",
+        "Each species' share of the biomass of fish.",
+        ("feeding_level",),
+        partial(species_shares, variable="biomass"),
+    ),
     Entry(
         "Composition",
         "Shares by size group",
@@ -134,7 +194,7 @@ FIGURES = [
         "The species with most biomass, by size",
         "Its mean, least and greatest abundance in each size group, on a log scale, and each group's share.",
         COMMUNITY,
-        _heaviest_by_size,
+        lambda result: species_by_size(result, _heaviest(result)),
         _few_groups,
     ),
     *(
@@ -152,9 +212,25 @@ FIGURES = [
     Entry(
         "Food web",
         "Diet",
-        "A bar for each predator, divided among the fish that it ate in the last year. Other food is left out.",
+        "A bar for each predator, divided among the fish and resources that it ate in the last year. "
+        " Other food is left out.",
         (*COMMUNITY, "eaten"),
         diet,
-        lambda result: staged_by_size(result) and bool((result.array("eaten") > 0).any()),
+        lambda result: staged_by_size(result) and (bool((result.array("eaten") > 0).any()) or "resource" in result),
+    ),
+    Entry(
+        "Food web",
+        "Diet by size",
+        "What the largest species eats in the final state, as it grows.",
+        ("feeding_level",),
+        lambda result: diet_at_size(result, str(result.array("species")[result.array("asymptotic_weight").argmax()])),
+    ),
+    Entry(
+        "Food web",
+        "Trophic level by size",
+        "From the last year's diets. Resources are assumed to lie at level 2.",
+        ("feeding_level",),
+        trophic_level,
+        lambda result: int((result.array("size_group_index") >= 0).sum()) <= MOST_COHORTS,
     ),
 ]

@@ -28,6 +28,8 @@ INK, MUTED, FAINT, NEUTRAL = "#1f2933", "#5f6b76", "#e3e7eb", "#b8c0c8"
 # Petroff's ten colours (2021), which stay apart under the common kinds of colour blindness.
 COLOURS = ("#3f90da", "#ffa90e", "#bd1f01", "#94a4a2", "#832db6", "#a96b59", "#e76300", "#b9ac70", "#717581", "#92dadd")
 DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)), (0, (3, 1, 1, 1, 1, 1)))
+HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")
+RESOURCE = "#4c9a62"
 MOST_NAMED = len(COLOURS) * len(DASHES)
 LONGEST_NAME = 40
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -86,6 +88,12 @@ def line_of(species: int) -> dict[str, Any]:
     return {"color": colour_of(species), "linestyle": DASHES[species // len(COLOURS) % len(DASHES)]}
 
 
+def fill_of(place: int, species: int) -> dict[str, Any]:
+    """For the area of a species, or of a resource, whose places follow those of the `species`."""
+    colour, turn = (colour_of(place), place // len(COLOURS)) if place < species else (RESOURCE, place - species)
+    return {"facecolor": colour, "hatch": HATCHES[turn % len(HATCHES)], "edgecolor": "w", "linewidth": 0}
+
+
 def size_colours(count: int) -> Floats:
     return colormaps["viridis"](np.linspace(0.8, 0.1, count))
 
@@ -141,6 +149,16 @@ def amount_axis(ax: Axes, values: Floats, *, log: bool) -> None:
         ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_formatter(FuncFormatter(number))
     ax.yaxis.set_minor_locator(NullLocator())
+
+
+def log_x_axis(ax: Axes, values: Floats) -> None:
+    ax.set_xscale("log")
+    if len(positive := values[values > 0]):
+        low, high = math.ceil(math.log10(positive.min())), math.floor(math.log10(positive.max()))
+        if high > low:
+            ax.set_xticks(10.0 ** np.arange(low, high + 1, math.ceil((high - low) / 7)))
+    ax.xaxis.set_major_formatter(FuncFormatter(number))
+    ax.xaxis.set_minor_locator(NullLocator())
 
 
 def name_ticks(axis: Axis, names: Sequence[str], most: int = MOST_NAMED, **text: Any) -> None:

@@ -69,7 +69,8 @@ def food_web(
     _height_axis(ax, height, flowing)
     colours = style.size_colours(len(nodes))
     if level == "species":
-        colours = to_rgba_array([style.colour_of(index) for index in range(len(nodes))])
+        fish = sum("resource" not in graph.nodes[node] for node in nodes)
+        colours = to_rgba_array([style.fill_of(index, fish)["facecolor"] for index in range(len(nodes))])
     points = np.column_stack([np.arange(len(nodes)), height])
     widths = np.maximum(THICKEST * (1.0 if flowing else 0.4) * np.sqrt(strength / (strongest or 1.0)), 0.4)
     widest_node = min(22.0, max(330 / len(nodes), 4.0)) * (1.0 if flowing else 0.7)

@@ -28,6 +28,7 @@ def made(numbers, weight, edges, linf, m2=0.0, length=None):
         "size_lower": Variable(("size_group",), edges[:-1], "cm" if length is None else "g"),
         "size_upper": Variable(("size_group",), edges[1:]),
         "asymptotic_length": Variable(("species",), np.array(linf, dtype=float)),
+        "asymptotic_weight": Variable(("species",), np.array(0.01 * np.array(linf) ** 3.0, dtype=float)),
     }
     return fc.Result(variables=variables, community=None, scheduler=None, solver=None)
 
