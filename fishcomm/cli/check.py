@@ -4,12 +4,16 @@ from fishcomm.cli.console import Settings, overrides_from, say, show, tell, tell
 from fishcomm.support.errors import InputError
 
 
-def check(file: str, /, *, settings: Settings = None, json: bool = False) -> None:
+def check(
+    file: str, /, *, settings: Settings = None, kind: str | None = None, columns: str | None = None, json: bool = False
+) -> None:
     """Show what is understood in a table or a scenario, and what is wrong with it.
 
     Args:
         file: A table (CSV, TSV or xlsx), or a scenario as `run` takes it.
         settings: KEY=VALUE for a scenario, as for `run`.
+        kind: species, interaction, gear, effort, environment or mortality. Without it, the headers decide.
+        columns: The table's columns in order, as in k,Linf,Lmat, if it has no header row.
         json: Print the findings as JSON.
     """
     from fishcomm.analysis.summary import json_safe
@@ -17,7 +21,7 @@ def check(file: str, /, *, settings: Settings = None, json: bool = False) -> Non
     from fishcomm.report.tables import as_json, inspection_tables
 
     with telling_of_compilation():
-        found = inspect_file(file, overrides_from(settings))
+        found = inspect_file(file, overrides_from(settings), kind, columns)
     if json:
         say(as_json(json_safe(found.as_plain())))
     else:
@@ -27,4 +31,4 @@ def check(file: str, /, *, settings: Settings = None, json: bool = False) -> Non
     if found.errors:
         raise InputError(*found.errors)
     if not json:
-        say(f"{file} can be used.")
+        say(f"{file} can be used{' once its missing cells are filled in' if found.missing else ''}.")

@@ -23,6 +23,7 @@ def lemans(
     gears: Path | None = None,
     effort: Path | None = None,
     settings: Path | None = None,
+    columns: str | None = None,
 ) -> None:
     """Turn LeMaRns's tables into a scenario that gives the same numbers.
 
@@ -33,11 +34,14 @@ def lemans(
         gears: A row for each gear and species. Without it, nothing is fished.
         effort: A row for each year and a column for each gear. Without it, every effort is 1.
         settings: A name,value table, with any class_edges.csv or N_initial.csv beside it. Without it, the North Sea's.
+        columns: The species table's columns in order, as in k,Linf,Lmat, if it has no header row.
     """
     from fishcomm.io.import_lemans import import_lemans
     from fishcomm.io.importing import PeerFiles
+    from fishcomm.io.tables import with_columns
 
-    files = PeerFiles(species=species, interaction=interaction, gears=gears, effort=effort, settings=settings)
+    named = with_columns(species, columns)
+    files = PeerFiles(species=named, interaction=interaction, gears=gears, effort=effort, settings=settings)
     _write(import_lemans(files), out, "LeMaRns")
 
 
@@ -50,6 +54,7 @@ def mizer(
     gears: Path | None = None,
     effort: Path | None = None,
     settings: Path | None = None,
+    columns: str | None = None,
 ) -> None:
     """Turn mizer's tables into a size-spectrum scenario.
 
@@ -60,11 +65,14 @@ def mizer(
         gears: A row for each gear and species. Without it, the species table's gear columns are used.
         effort: A row for each year and a column for each gear. Without it, nothing is fished.
         settings: A name,value table, with any N_initial.csv and resource_initial.csv beside it. Without it, mizer's.
+        columns: The species table's columns in order, as in k,Linf,Lmat, if it has no header row.
     """
     from fishcomm.io.import_mizer import import_mizer
     from fishcomm.io.importing import PeerFiles
+    from fishcomm.io.tables import with_columns
 
-    tables = PeerFiles(species=species, interaction=interaction, gears=gears, effort=effort, settings=settings)
+    named = with_columns(species, columns) if species else None
+    tables = PeerFiles(species=named, interaction=interaction, gears=gears, effort=effort, settings=settings)
     _write(import_mizer(tables), out, "mizer")
 
 

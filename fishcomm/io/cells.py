@@ -11,7 +11,7 @@ Cell = str | float
 
 _MISSING = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "ni", "nd", "n.d.", "?", ".", "<na>", "missing"}
 _YES, _NO = {"true", "t", "yes", "y", "1"}, {"false", "f", "no", "n", "0"}
-_PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|[+-]?inf(inity)?")
+_PLAIN = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[+-]?[0-9]+)?|[+-]?inf(inity)?")
 _MARKED = {mark: re.compile(rf"[+-]?[0-9]*[{mark}][0-9]+(e[+-]?[0-9]+)?") for mark in ".,"}
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}([{mark}][0-9]{{3}})+([{decimal}][0-9]*)?")
@@ -22,6 +22,16 @@ _GROUPED = {
 def tidy(text: str) -> str:
     """Without stray or invisible spaces, and with one spelling of each accent."""
     return " ".join(re.sub("[\u200b\u200e\u200f\ufeff]", "", unicodedata.normalize("NFC", text)).split())
+
+
+def unguarded(text: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from taking text for a formula."""
+    return text[1:].lstrip() if re.match(r"' ?[=+@-]", text) else text
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether it is written as one, with either decimal mark."""
+    return isinstance(cell, float) or bool(_PLAIN.fullmatch(cell.lower().replace(",", ".")))
 
 
 def key(text: str) -> str:

@@ -38,6 +38,8 @@ def parse_toml(path: Path, notes: list[str]) -> Document:
         document = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         raise InputError(f"{path} is not valid TOML: {error}.{_toml_advice(text, str(error))}") from None
+    with located(str(path)):
+        _check_whole_numbers(document)
     version = document.get("format", SCENARIO_FORMAT)
     if type(version) is not int or not 1 <= version <= SCENARIO_FORMAT:
         raise InputError(
@@ -121,9 +123,22 @@ def parse_value(text: str) -> Any:
     if re.fullmatch(r"true|false|[+-]?(\d+\.\d*|\.\d+)(e[+-]?\d+)?", word):
         return word == "true" if word.isalpha() else float(word)
     try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
+        value = tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
         return text
+    _check_whole_numbers(value)
+    return value
+
+
+def _check_whole_numbers(value: Any) -> None:
+    """Python reads whole numbers of any length, even those that no float can hold."""
+    waiting = [("the value", value)]
+    while waiting:
+        name, item = waiting.pop()
+        if isinstance(item, dict | list):
+            waiting += item.items() if isinstance(item, dict) else [(name, each) for each in item]
+        elif isinstance(item, int) and abs(item) > 1e308:
+            raise InputError(f"{name} is a number of over 300 digits. Give a smaller one.")
 
 
 def _toml_advice(text: str, error: str) -> str:

@@ -12,6 +12,7 @@ from fishcomm.io.tables import Source, read_table
 from fishcomm.support.errors import InputError, Problems, located, unknown, warn
 from fishcomm.support.fields import COUNT, FINITE, NON_NEGATIVE, POSITIVE, quantities, quantity
 
+IGNORED = ("step", "provenance")
 VOCABULARY = Vocabulary(
     [
         Column("day", "day_of_year day doy"),
@@ -73,7 +74,7 @@ def read_environment(source: Source, light: Sequence[float] | None = None) -> En
 def _read(source: Source, light: Sequence[float] | None, step_days: float | None, notes: list[str]) -> Environment:
     table = read_table(source, VOCABULARY.recognises)
     notes += table.notes
-    matches = VOCABULARY.match(table, notes, ignored=("step", "provenance"))
+    matches = VOCABULARY.match(table, notes, ignored=IGNORED)
     if lacking := [name for name in ("day", "prey", "temperature") if name not in matches]:
         raise InputError(f"{table.source} has no column for {' or '.join(lacking)}. Add it.")
     if ("light" in matches) == (light is not None):

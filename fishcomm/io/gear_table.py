@@ -8,7 +8,7 @@ import attrs
 
 from fishcomm.biology.by_class import ByClass
 from fishcomm.biology.fish import Curve
-from fishcomm.io.headers import Column, Vocabulary, match_names
+from fishcomm.io.headers import Column, Vocabulary, match_names, read_cells
 from fishcomm.io.lemans_columns import option_named
 from fishcomm.io.mizer_columns import SELECTIVITY_COLUMNS
 from fishcomm.io.plain import from_plain, part_from_plain
@@ -88,7 +88,7 @@ def read_gears(
     problems, rows = Problems(), dict[tuple[str, str], GearRow]()
     for row in table.rows:
         with problems.gathered():
-            cells = {target: match.read(table, row) for target, match in matches.items()}
+            cells = read_cells(table, row, matches)
             with located(f"{table.source}, row {row.line}"):
                 if cells["species"] is not None and cells["species"] not in names:
                     raise unknown("species", cells["species"], species)

@@ -8,10 +8,12 @@ import attrs
 
 from fishcomm.io.cells import as_flag, key
 from fishcomm.io.tables import Row, Table
+from fishcomm.support import limits
 from fishcomm.support.errors import InputError, Problems, closest, located
 
 NEAR = 0.8  # how alike two names must be for one to count as a slip for the other
-NO_SLIPS = ("fmort",)  # usual names of other things
+NO_SLIPS = ("fmort", "smax")  # usual names of other things
+MOST_HEADERS, LONGEST_HEADER = 2_000, 200
 
 UNITS: Mapping[str, Mapping[str, float]] = {
     "cm": {"cm": 1, "mm": 0.1, "m": 100, "in": 2.54, "inch": 2.54, "inches": 2.54},
@@ -64,6 +66,16 @@ class Match:
         return self.column.kind(value)
 
 
+def read_cells(table: Table, row: Row, matches: Mapping[str, Match]) -> dict[str, Any]:
+    """A row's values by target. Every cell that cannot be read is reported, not only the first."""
+    problems, cells = Problems(), {}
+    for target, match in matches.items():
+        with problems.gathered():
+            cells[target] = match.read(table, row)
+    problems.raise_any()
+    return cells
+
+
 class Vocabulary:
     """The columns of one kind of table."""
 
@@ -76,6 +88,8 @@ class Vocabulary:
 
     def find(self, header: str) -> tuple[Column, str] | None:
         """The column that a header names, and the unit that it gives."""
+        if len(header) > LONGEST_HEADER:
+            return None
         header = re.sub(r"^X\.", "", header)  # R's mark on a name that it had to mend
         if column := self._by_key.get(key(header)):
             return column, ""
@@ -90,6 +104,9 @@ class Vocabulary:
 
     def match(self, table: Table, notes: list[str], ignored: Sequence[str] = ()) -> dict[str, Match]:
         """The table's columns by target. A near miss is refused, and any other unknown column noted."""
+        limits.within(
+            f"columns in {table.source}", len(table.headers), MOST_HEADERS, "Check that rows are not columns."
+        )
         problems, matches, unknown = Problems(), dict[str, Match](), []
         for index, header in enumerate(table.headers):
             if key(header) in map(key, ignored) or table.counts_rows(index):

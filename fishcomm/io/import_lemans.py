@@ -18,8 +18,9 @@ from fishcomm.io.life_history import LifeHistory
 from fishcomm.io.pair_tables import read_effort, read_interaction
 from fishcomm.io.size_classes import SizeClasses
 from fishcomm.io.species_columns import COLUMNS
-from fishcomm.io.species_table import read_species_table
+from fishcomm.io.species_table import SpeciesTable, read_species_table
 from fishcomm.io.starting_numbers import read_starting_numbers
+from fishcomm.io.tables import Source
 from fishcomm.support.errors import InputError, Problems
 
 HEADROOM = 1.01
@@ -126,7 +127,7 @@ def import_lemans(files: PeerFiles) -> Imported:
     return made
 
 
-def _add_species(made: Imported, source: Path) -> list[Species]:
+def _add_species(made: Imported, source: Source) -> list[Species]:
     table = read_species_table(source)
     made.notes += table.notes
     headers = {column.target: column.names[0] for column in COLUMNS} | NEEDED
@@ -139,7 +140,7 @@ def _add_species(made: Imported, source: Path) -> list[Species]:
         lacking = [row.name for row in table.rows if target not in filled | row.values]
         if lacking and target not in table.headers:
             problems.add(f"{table.source} has no column {header!r}. Add it.")
-        elif lacking and not table.problems:
+        elif lacking := [name for name in lacking if not _unreadable(table, name, target)]:
             problems.add(f"{table.source}: {header} is missing for {', '.join(map(repr, lacking))}. Fill it in.")
     problems.raise_any()
     rows = tuple(attrs.evolve(row, values=filled | row.values) for row in table.rows)
@@ -157,6 +158,11 @@ def _add_species(made: Imported, source: Path) -> list[Species]:
             "For millions, multiply recruitment.slope and recruitment.maximum in species.csv by 1e6."
         )
     return species
+
+
+def _unreadable(table: SpeciesTable, name: str, target: str) -> bool:
+    """Whether the cell was filled in, and is already reported."""
+    return any(f"species {name!r}, column {table.headers[target]!r}" in problem for problem in table.problems)
 
 
 def _size_classes(

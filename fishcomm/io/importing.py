@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -29,7 +30,7 @@ STEP = Range("a step of at least 0.00001 years", low=1e-5, low_allowed=True)
 class PeerFiles:
     """The tables of another package."""
 
-    species: Path | None
+    species: str | os.PathLike[str] | None
     interaction: Path | None = None
     gears: Path | None = None
     effort: Path | None = None

@@ -1,5 +1,6 @@
 """What is understood in a file, and what is wrong with it."""
 
+import os
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
@@ -12,11 +13,14 @@ from fishcomm.biology.growth import LengthWeight
 from fishcomm.engine.result import About
 from fishcomm.engine.run import Run
 from fishcomm.engine.state import Clock
+from fishcomm.io.lemans_columns import option_named
 from fishcomm.io.life_history import LifeHistory
 from fishcomm.io.mizer_columns import GEAR, MIZER, is_mizers, mizer_life_history, with_asymptote
 from fishcomm.io.plain import to_plain
 from fishcomm.io.scenario import load_scenario
 from fishcomm.io.species_table import SpeciesRow, SpeciesTable, read_species_table
+from fishcomm.io.table_kinds import READERS, kind_of
+from fishcomm.io.tables import Source, with_columns
 from fishcomm.support.errors import FishcommWarning, InputError, Problems, located
 from fishcomm.support.fields import POSITIVE
 
@@ -29,26 +33,55 @@ class Inspection:
     errors: list[str] = attrs.field(factory=list)
     inputs: dict[str, Any] | None = None  # of a scenario, with every default filled in
     about: About = About()
+    rows: list[dict[str, Any]] = attrs.field(factory=list)  # of any other table; None is a missing cell
+    missing: int = 0  # cells that a run would need
 
     def as_plain(self) -> dict[str, Any]:
-        plain = {"kind": self.kind, "species": self.species, "warnings": self.warnings, "errors": self.errors}
+        plain: dict[str, Any] = {
+            "kind": self.kind,
+            "species": self.species,
+            "warnings": self.warnings,
+            "errors": self.errors,
+        }
+        if self.rows:
+            plain |= {"rows": self.rows, "missing": self.missing}
         return plain | ({"inputs": self.inputs} if self.inputs else {})
 
 
-def inspect_file(name: str, overrides: Mapping[str, Any]) -> Inspection:
+def inspect_file(
+    name: str, overrides: Mapping[str, Any], kind: str | None = None, columns: str | None = None
+) -> Inspection:
     path = Path(name.rpartition("#")[0] or name)
-    is_scenario = path.suffix.lower() == ".toml" or path.is_dir() or not (path.suffix or path.exists())
+    is_scenario = path.suffix.lower() == ".toml" or os.path.isdir(path) or not (path.suffix or os.path.exists(path))  # noqa: PTH110, PTH112
     found = Inspection("scenario" if is_scenario else "species table")
     try:
+        if is_scenario and (kind or columns):
+            raise InputError(f"--kind and --columns describe a table, and {name} is a scenario. Leave them out.")
         if is_scenario:
             _inspect_scenario(name, overrides, found)
         elif overrides:
             raise InputError(f"--set changes a scenario, and {name} is a table. Leave it out.")
         else:
-            _inspect_species(read_species_table(name), found)
+            _inspect_table(with_columns(name, columns), kind, found)
     except InputError as error:
         found.errors += error.problems
     return found
+
+
+def _inspect_table(source: Source, kind: str | None, found: Inspection) -> None:
+    kind = option_named("kind of table", kind, ("species", *READERS)) if kind else kind_of(source)
+    found.kind = f"{kind} table"
+    if kind == "species":
+        _inspect_species(read_species_table(source), found)
+        return
+    problems = Problems()
+    with warnings.catch_warnings(record=True) as caught, problems.gathered():
+        warnings.simplefilter("always", FishcommWarning)
+        found.rows = READERS[kind](source, found.warnings, problems)
+    found.warnings += [str(warning.message) for warning in caught]
+    found.errors += problems.found
+    if kind == "effort":
+        found.missing = sum(value is None for row in found.rows for value in row.values())
 
 
 def _inspect_scenario(name: str, overrides: Mapping[str, Any], found: Inspection) -> None:

@@ -8,7 +8,7 @@ from fishcomm.io.tables import Source, Table, read_table
 from fishcomm.support.errors import InputError, Problems, closest
 from fishcomm.support.fields import NON_NEGATIVE
 
-_YEAR_HEADERS = ("year", "years", "yr", "time")
+YEAR_HEADERS = ("year", "years", "yr", "time")
 
 
 def read_interaction(source: Source, species: Sequence[str], notes: list[str]) -> dict[str, dict[str, float]]:
@@ -48,17 +48,27 @@ def read_interaction(source: Source, species: Sequence[str], notes: list[str]) -
 
 def read_effort(source: Source, fleets: Sequence[str], notes: list[str]) -> dict[str, dict[int, float]]:
     """A row for each year, and a column for each fleet."""
-    keys = {*map(key, fleets), *_YEAR_HEADERS}
+    problems = Problems()
+    effort, gaps = effort_with_gaps(source, fleets, notes, problems)
+    Problems([*problems.found, *gaps]).raise_any()
+    return {fleet: {y: value for y, value in by_year.items() if value is not None} for fleet, by_year in effort.items()}
+
+
+def effort_with_gaps(
+    source: Source, fleets: Sequence[str], notes: list[str], problems: Problems
+) -> tuple[dict[str, dict[int, float | None]], list[str]]:
+    """The effort, with None where it is missing, and a sentence for each fleet that has such gaps."""
+    keys = {*map(key, fleets), *YEAR_HEADERS}
     table = read_table(source, lambda header: key(header) in keys)
     notes += table.notes
     columns = _named_columns(table, fleets, "fleet", notes)
-    named = [index for index, header in enumerate(table.headers) if key(header) in _YEAR_HEADERS]
+    named = [index for index, header in enumerate(table.headers) if key(header) in YEAR_HEADERS]
     if not named and 0 in columns.values():
         raise InputError(f"{table.source} has no column of years. Add one headed 'year'.")
     years = named[0] if named else 0
     _note_unused(table, {*columns.values(), years}, notes)
-    problems, gaps, seen = Problems(), dict[str, list[int]](), set()
-    effort: dict[str, dict[int, float]] = {fleet: {} for fleet in columns}
+    gaps, seen = dict[str, list[int]](), set()
+    effort: dict[str, dict[int, float | None]] = {fleet: {} for fleet in columns}
     for row in table.rows:
         with problems.gathered():
             year = table.number(row, years)
@@ -71,14 +81,12 @@ def read_effort(source: Source, fleets: Sequence[str], notes: list[str]) -> dict
                         gaps.setdefault(fleet, []).append(int(year))
                     else:
                         NON_NEGATIVE.check(table.place(row, column), value)
-                        effort[fleet][int(year)] = value
-    for fleet, missing in gaps.items():
-        problems.add(
-            f"{table.source}, column {table.headers[columns[fleet]]!r}: effort is missing for {_spans(missing)}. "
-            "Missing is not zero: fill it in, with 0 for no fishing."
-        )
-    problems.raise_any()
-    return effort
+                    effort[fleet][int(year)] = value
+    return effort, [
+        f"{table.source}, column {table.headers[columns[fleet]]!r}: effort is missing for {_spans(set(missing))}. "
+        "Missing is not zero: fill it in, with 0 for no fishing."
+        for fleet, missing in gaps.items()
+    ]
 
 
 def _named_columns(table: Table, names: Sequence[str], kind: str, notes: list[str]) -> dict[str, int]:
@@ -113,7 +121,7 @@ def _note_unused(table: Table, used: set[int | None], notes: list[str]) -> None:
         notes.append(f"{table.source}: these columns are not used: {', '.join(unused)}.")
 
 
-def _spans(years: Sequence[int]) -> str:
+def _spans(years: set[int]) -> str:
     starts = [year for year in sorted(years) if year - 1 not in years]
     ends = [year for year in sorted(years) if year + 1 not in years]
     return ", ".join(f"{a} to {b}" if b > a else str(a) for a, b in zip(starts, ends, strict=True))

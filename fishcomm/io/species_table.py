@@ -6,10 +6,10 @@ from typing import Any
 import attrs
 
 from fishcomm.io.cells import as_text, is_missing, key
-from fishcomm.io.headers import Match
+from fishcomm.io.headers import Match, Vocabulary
 from fishcomm.io.mizer_columns import LOWER_CASE_ONLY
 from fishcomm.io.species_columns import NAME_TARGETS, per_group_column, species_vocabulary
-from fishcomm.io.tables import Row, Source, Table, read_table
+from fishcomm.io.tables import Headerless, Row, Source, Table, read_table
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, Problems
 
@@ -42,6 +42,8 @@ def read_species_table(
     limits.within(f"species in {table.source}", len(table.rows), limits.SPECIES, "Pool similar species.")
     named = [found[1] for h in table.headers if not usual.recognises(h) and (found := per_group_column(h))]
     notes = list(table.notes)
+    if isinstance(source, Headerless):
+        table = _with_names(table, usual, notes)
     table = _with_mizer_headers(_with_recruitment_headers(table, notes), from_mizer, ignored, notes)
     vocabulary = species_vocabulary(list(dict.fromkeys(named))) if groups is None else usual
     matches = vocabulary.match(table, notes, ignored)
@@ -55,6 +57,14 @@ def read_species_table(
             rows[read.name] = read
     headers = {target: table.headers[match.index] for target, match in matches.items()}
     return SpeciesTable(table.source, tuple(rows.values()), headers, tuple(notes), tuple(problems.found))
+
+
+def _with_names(table: Table, vocabulary: Vocabulary, notes: list[str]) -> Table:
+    if any(found[0].target in NAME_TARGETS for found in map(vocabulary.find, table.headers) if found):
+        return table
+    notes.append(f"{table.source} names no species, so they are called 'species 1' and so on, in order.")
+    rows = tuple(Row(row.line, (f"species {n}", *row.cells)) for n, row in enumerate(table.rows, start=1))
+    return attrs.evolve(table, headers=("species", *table.headers), rows=rows)
 
 
 def _with_recruitment_headers(table: Table, notes: list[str]) -> Table:

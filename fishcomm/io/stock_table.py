@@ -6,7 +6,7 @@ import attrs
 
 from fishcomm.biology.estimators.inputs import INPUTS
 from fishcomm.io.cells import key
-from fishcomm.io.headers import UNITS, Column, Match, Vocabulary
+from fishcomm.io.headers import UNITS, Column, Match, Vocabulary, read_cells
 from fishcomm.io.tables import Row, Source, Table, read_table
 from fishcomm.support.errors import InputError, Problems, located, unknown, warn
 from fishcomm.support.fields import POSITIVE, names
@@ -115,8 +115,8 @@ def _in_unit(table: Table, match: Match, unit: str) -> Match:
 
 def _stock(table: Table, row: Row, matches: Mapping[str, Match], length_type: str) -> Stock:
     values, labels = {}, {}
-    for name, match in matches.items():
-        value = match.read(table, row)
+    for name, value in read_cells(table, row, matches).items():
+        match = matches[name]
         if isinstance(value, str):
             labels[name] = value
         elif value is not None:

@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -12,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Union
 
 import attrs
 
-from fishcomm.io.cells import Cell, as_number, as_text, decimal_marks, is_missing, tidy
+from fishcomm.io.cells import Cell, as_number, as_text, decimal_marks, is_missing, is_number, tidy, unguarded
 from fishcomm.io.text import decode, read_bytes
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, located, suggest
@@ -24,7 +25,32 @@ Source = Union[str, os.PathLike[str], "pd.DataFrame"]
 Recogniser = Callable[[str], bool]
 
 HEADER_WITHIN = 30  # rows
+MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 200_000, limits.STAGES + 10, 5_000_000
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+@attrs.frozen
+class Headerless:
+    """A file with no header row, and the names that the user gave its columns."""
+
+    path: str
+    columns: tuple[str, ...]
+
+    def __fspath__(self) -> str:
+        return self.path
+
+    def __str__(self) -> str:
+        return self.path
+
+
+def with_columns(path: str | os.PathLike[str], columns: str | None) -> str | os.PathLike[str]:
+    """`columns` is as typed after --columns."""
+    return path if columns is None else Headerless(str(path), tuple(map(tidy, columns.split(","))))
+
+
+def any_name(header: str) -> bool:
+    """Recognises the headers of a table of numbers whose species or fleets are not known beforehand."""
+    return not is_missing(header) and not is_number(header)
 
 
 @attrs.frozen
@@ -61,7 +87,9 @@ class Table:
     def counts_rows(self, column: int) -> bool:
         """Whether a column is only the row number that R and pandas write."""
         unnamed = self.headers[column].lower() in ("", "x", "#", "row", "index", "unnamed: 0", "...1")
-        return unnamed and all(as_text(row.cells[column]).isdigit() for row in self.rows)
+        if not (unnamed and all(as_text(row.cells[column]).isdigit() for row in self.rows)):
+            return False
+        return column == 0 or len({row.cells[column] for row in self.rows}) == len(self.rows)
 
 
 def read_table(source: Source, recognises: Recogniser, *, sheet: str | None = None) -> Table:
@@ -71,20 +99,44 @@ def read_table(source: Source, recognises: Recogniser, *, sheet: str | None = No
         return _table("the DataFrame", _frame_rows(source), recognises, notes)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{source!r} is not a table. Give the path of a file, or a pandas DataFrame.")
+    columns = source.columns if isinstance(source, Headerless) else ()
     path, _, named_sheet = str(source).rpartition("#")
-    if not Path(source).exists() and path and Path(path).is_file():
+    if not os.path.exists(source) and os.path.isfile(path):  # noqa: PTH110, PTH113 (unlike Path's, never raise)
         source, sheet = path, named_sheet
     name, data = str(source), read_bytes(Path(source))
     if data.startswith(_WORKBOOK_MARKS):
         sheet, rows = _sheet_rows(data, name, sheet, recognises)
-        return _table(f"{name}#{sheet}", rows, recognises, notes)
-    return _table(name, _text_rows(decode(data, name, notes), name, recognises), recognises, notes)
+        name = f"{name}#{sheet}"
+    else:
+        rows = _text_rows(decode(data, name, notes), name, any_name if columns else recognises)
+    return _table(name, _under(columns, rows, name, recognises) if columns else rows, recognises, notes)
+
+
+def _under(columns: tuple[str, ...], rows: list[Row], name: str, recognises: Recogniser) -> list[Row]:
+    if rows and not any(map(is_number, rows[0].cells)) and _header_of(rows[:1], recognises)[0]:
+        raise InputError(f"{name} has a header of its own, in row {rows[0].line}. Leave out --columns.")
+    if not any(map(recognises, columns)):
+        raise InputError(f"--columns names no column that is known here: {', '.join(columns)}. Check the spelling.")
+    for row in rows:
+        if (len(row.cells) < len(columns) and not _is_comment(row)) or any(c != "" for c in row.cells[len(columns) :]):
+            raise InputError(
+                f"{name}, row {row.line} has {len(row.cells)} cells, and --columns names {len(columns)}. "
+                "Name every column, in order."
+            )
+    return [Row(0, columns), *rows]
+
+
+def _check_shape(name: str, rows: int, columns: int) -> None:
+    remedy = "Keep only the table, and delete any stray cells far from it."
+    limits.within(f"rows in {name}", rows, MOST_ROWS, remedy)
+    limits.within(f"columns in {name}", columns, MOST_COLUMNS, remedy)
+    limits.within(f"cells in {name}", rows * columns, MOST_CELLS, remedy)
 
 
 def _cell(value: Any) -> Cell:
     if isinstance(value, Real) and not isinstance(value, bool):
         return float(value)
-    return "" if value is None else tidy(str(value))
+    return "" if value is None else unguarded(tidy(str(value)))
 
 
 def _filled(rows: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
@@ -129,25 +181,56 @@ def _check_unpacked_size(data: bytes, name: str) -> None:
     with suppress(zipfile.BadZipFile, NotImplementedError, ValueError):  # not xlsx, or damaged: the reader will say
         size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
     limits.within(f"bytes unpacked from {name}", size, limits.FILE_BYTES, "Save the one sheet as CSV.")
+    if size:
+        _check_shape(name, *_extent(data))
+
+
+def _extent(data: bytes) -> tuple[int, int]:
+    """The rows and columns of the largest sheet. The library fills in every empty cell up to the furthest value."""
+    extents = [(0, 0)]
+    with suppress(Exception), zipfile.ZipFile(io.BytesIO(data)) as book:  # damaged: the reader will say
+        for part in (part for part in book.namelist() if "worksheets/" in part):
+            places = re.findall(rb'[<:]c [^<>]*?\br="([A-Z]{1,7})(\d{1,12})"[^<>]*(?<!/)><[^/]', book.read(part))
+            letters = max((column for column, _ in places), key=lambda column: (len(column), column), default=b"")
+            width = sum((letter - ord("@")) * 26**power for power, letter in enumerate(reversed(letters)))
+            extents.append((max((int(row) for _, row in places), default=0), width))
+    return max(extents, key=lambda extent: extent[0] * extent[1])
 
 
 def _text_rows(text: str, name: str, recognises: Recogniser) -> list[Row]:
     delimiters = ",;\t| "
     if text[:4].lower() == "sep=" and text[5:6] == "\n":  # Excel's own way of saying
         delimiters, text = text[4], text[5:]
-    head = "\n".join(text.split("\n", 2 * HEADER_WITHIN)[: 2 * HEADER_WITHIN])
+    lines = text.rstrip("\n").count("\n") + 1
+    _check_shape(name, lines, 1)
+    first = text.lstrip("\n").split("\n", 2 * HEADER_WITHIN)[: 2 * HEADER_WITHIN]
+    _check_shape(name, lines, max(line.count(mark) for line in first for mark in ",;\t|"))
+    head = "\n".join(first)[:200_000]
 
     def fitness(delimiter: str) -> tuple[int, bool]:
         try:
             rows = _filled(_split(head, delimiter, strict=False))
         except csv.Error:
             return -1, False
+        if recognises is any_name:
+            return _numbers_freed(rows, delimiter), delimiter in ";\t|"
         return _header_of(rows, recognises)[0], all(len(row.cells) > 1 for row in rows[-2:])
 
     try:
-        return _filled(_split(text, max(delimiters, key=fitness), strict=True))
+        split = list(_split(text, max(delimiters, key=fitness), strict=True))
+        _check_shape(name, len(split), max((len(cells) for _, cells in split), default=0))
+        return _filled(split)
     except csv.Error as error:
         raise InputError(f"{name} cannot be split into cells ({error}). Check that every quote is closed.") from None
+
+
+def _numbers_freed(rows: Sequence[Row], delimiter: str) -> int:
+    """How well a separator suits a table of numbers. Names hold spaces too, so a space is the last resort."""
+    cells = [as_text(cell) for row in rows for cell in row.cells]
+    if delimiter == " ":
+        return int(any(map(is_number, cells)))
+    joined = (cell for cell in cells if " " in cell and not re.fullmatch(r"\d{1,3}( \d{3})+([.,]\d*)?", cell))
+    return 0 if any(all(map(is_number, cell.split())) for cell in joined) else 2 * sum(map(is_number, cells))
 
 
 def _split(text: str, delimiter: str, strict: bool) -> Iterator[tuple[int, Sequence[str]]]:
@@ -176,11 +259,11 @@ def _table(name: str, rows: list[Row], recognises: Recogniser, notes: list[str])
         raise InputError(f"{name} is empty. Give a header row, and the data below it.")
     score, start = _header_of(rows, recognises)
     header, body = rows[start], rows[start + 1 :]
-    if not score:
+    if not score or (recognises is any_name and score < sum(map(is_number, header.cells))):
         raise InputError(
             f"{name} has no header row with names that are known here; it begins "
             f"{' '.join(map(as_text, header.cells))[:60]!r}. Columns are never guessed from their order: "
-            "add a first row that names them."
+            "add a first row that names them, or give their names to check or import, as in --columns k,Linf,Lmat."
         )
     if start:
         notes.append(f"{name}: the header is in row {header.line}, and what stands above it was passed over.")

@@ -76,6 +76,10 @@ def input_tables(result: Result) -> list[TextTable]:
 def inspection_tables(found: Inspection) -> list[TextTable]:
     if found.inputs:
         return [*describe_inputs(found.inputs, found.about), *_filled_in_tables(found.species)]
+    if found.rows:
+        headers = list(dict.fromkeys(name for row in found.rows for name in row))
+        cells = [["missing" if row.get(h, "") is None else row.get(h) for h in headers] for row in found.rows]
+        return [text_table(found.kind.capitalize(), headers, cells)]
     rows = [
         [row["name"], row["asymptotic_length_cm"], row["asymptotic_weight_g"], _without_sizes(row)]
         for row in found.species
