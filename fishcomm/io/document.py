@@ -41,7 +41,9 @@ def parse_toml(path: Path, notes: list[str]) -> Document:
     with located(str(path)):
         _check_whole_numbers(document)
     version = document.get("format", SCENARIO_FORMAT)
-    if type(version) is not int or not 1 <= version <= SCENARIO_FORMAT:
+    if type(version) is not int or version < 1:
+        raise InputError(f"{path} has format {version!r}. Write format = {SCENARIO_FORMAT}, without quotes.")
+    if version > SCENARIO_FORMAT:
         raise InputError(
             f"{path} has format {version!r}, and this fishcomm reads scenarios up to format {SCENARIO_FORMAT}. "
             "Upgrade fishcomm to open it."
@@ -145,6 +147,7 @@ def _toml_advice(text: str, error: str) -> str:
     number = re.search(r"line (\d+)", error)
     line = text.split("\n")[int(number[1]) - 1].strip() if number else ""
     for pattern, advice in (
+        ("\xa0", "Retype its spaces: one is a no-break space, as in text copied from a web page."),
         (r"[“”‘’]", 'Use straight quotes: ".'),
         (r'"[^"]*\\', "In a path, write / for \\."),
         (r"=\s*\d+,\d+\s*$", "Write a decimal point, not a comma."),

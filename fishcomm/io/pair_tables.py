@@ -17,7 +17,9 @@ def read_interaction(source: Source, species: Sequence[str], notes: list[str]) -
     table = read_table(source, lambda header: key(header) in keys or key(header).removeprefix("x") in keys)
     notes += table.notes
     columns = _named_columns(table, species, "species", notes)
-    labels = next((c for c in range(min(columns.values())) if not table.counts_rows(c)), None)
+    others = sorted(set(range(len(table.headers))) - set(columns.values()))
+    naming = [c for c in others if 2 * sum(key(as_text(row.cells[c])) in keys for row in table.rows) > len(keys)]
+    labels = next(iter(naming or [c for c in range(min(columns.values())) if not table.counts_rows(c)]), None)
     if labels is None and table.counts_rows(0) and len(table.rows) != len(columns):
         labels = 0
     if labels is None:

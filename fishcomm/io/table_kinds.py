@@ -34,6 +34,8 @@ def kind_of(source: Source) -> str:
     has = {kind: {found[0].target for found in map(each.find, headers) if found} for kind, each in vocabularies.items()}
     if {"gear", "species"} <= has["gear"] and len(has["gear"]) >= len(has["species"]):
         return "gear"
+    if "curve" in has["gear"] and len(has["gear"]) > len(has["species"]):
+        return "gear"
     if "day" in has["environment"] and len(has["environment"]) > len(has["species"]):
         return "environment"
     of_species = "species" in has["mortality"] and "genus" not in has["mortality"]
@@ -44,26 +46,31 @@ def kind_of(source: Source) -> str:
 
 def _kind_of_grid(table: Table, known: Callable[[str], bool]) -> str | None:
     names = _names_across(table)
-    down = {key(as_text(cell)) for row in table.rows for cell in row.cells[:2] if not is_number(cell)}
+    down = {key(as_text(cell)) for row in table.rows for cell in row.cells if not is_number(cell)}
     if 2 * sum(key(name) in down for name in names) > len(names):
         return "interaction"
     if not names or 2 * sum(map(known, names)) >= len(names):
         return None
     first = [as_text(row.cells[0]) for row in table.rows]
-    years = not table.headers[0] and all(text.isdigit() for text in first) and int(first[0][:9]) > 1
+    years = not table.headers[0] and all(text.isdecimal() for text in first) and int(first[0][:9]) > 1
     if years or any(key(header) in YEAR_HEADERS for header in table.headers):
         return "effort"
     return "interaction" if len(names) == len(table.rows) and all(map(is_number, first)) else None
 
 
 def _names_across(table: Table) -> list[str]:
-    """The headers, less those over years, row numbers and row names."""
-    labels = {c for c in range(len(table.headers))[:2] if all(any_name(as_text(row.cells[c])) for row in table.rows)}
+    """The headers, less those over years, row numbers and text."""
+    labels = {column for column in range(len(table.headers)) if _holds_text(table, column)}
     return [
         header
         for column, header in enumerate(table.headers)
         if header and column not in labels and key(header) not in YEAR_HEADERS and not table.counts_rows(column)
     ]
+
+
+def _holds_text(table: Table, column: int) -> bool:
+    cells = [as_text(row.cells[column]) for row in table.rows]
+    return any(cell[:1].isalpha() and any_name(cell) for cell in cells) and not any(map(is_number, cells))
 
 
 def _own_names(source: Source) -> list[str]:

@@ -259,6 +259,8 @@ def _table(name: str, rows: list[Row], recognises: Recogniser, notes: list[str])
         raise InputError(f"{name} is empty. Give a header row, and the data below it.")
     score, start = _header_of(rows, recognises)
     header, body = rows[start], rows[start + 1 :]
+    if not score and len(rows) == 1 and not any(map(is_number, header.cells)):
+        raise InputError(f"{name} has a header and no rows. Add the data below it.")
     if not score or (recognises is any_name and score < sum(map(is_number, header.cells))):
         raise InputError(
             f"{name} has no header row with names that are known here; it begins "

@@ -155,3 +155,13 @@ def test_outsize_tables_are_refused(write, shape):
         book.save(path)
     with pytest.raises(InputError, match="over the limit"):
         read_species_table(path)
+
+
+@pytest.mark.parametrize("kind", ["interaction", "effort"])
+def test_column_order_and_remarks_change_nothing(write, kind):
+    rows = [line.split(",")[::-1] for line in SAMPLES[kind].splitlines()]
+    text = "\n".join(",".join([*row, remark]) for row, remark in zip(rows, ["Remarks", "", "checked"], strict=True))
+    found, clean = (inspect_file(str(write("t.csv", each)), {}) for each in (text, SAMPLES[kind]))
+    assert len(found.rows) == 2
+    assert all(row in clean.rows for row in found.rows)
+    assert any("not used: Remarks" in warning for warning in found.warnings)
