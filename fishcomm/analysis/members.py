@@ -14,8 +14,10 @@ from fishcomm.engine.result import Result, Variable
 from fishcomm.io.scenario import Scenario
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError
+from fishcomm.support.forms import FAMILIES, forms_of, register
 
 Keep = Callable[[Result], Mapping[str, Variable]]
+Variant = Mapping[str, Any] | Callable[[Scenario], Scenario]  # overrides, or any other change
 
 
 @attrs.frozen
@@ -30,11 +32,32 @@ class Outcome:
         return "" if self.error is None else f"{type(self.error).__name__}: {self.error}"
 
 
-def run_member(scenario: Scenario, keep: Keep, overrides: Mapping[str, Any]) -> Outcome:
+def run_member(scenario: Scenario, keep: Keep, variant: Variant) -> Outcome:
     try:
-        return Outcome(keep(scenario.with_overrides(overrides).run()))
+        changed = variant(scenario) if callable(variant) else scenario.with_overrides(variant) if variant else scenario
+        return Outcome(keep(changed.run()))
     except Exception as error:  # a user's process may raise anything
+        error.__context__ = error.__cause__ = None  # whose frames would hold on to the whole run
         return Outcome(error=error.with_traceback(None))
+
+
+@attrs.frozen
+class Job:
+    """All that a worker needs, down to the forms that the user has registered."""
+
+    scenario: Scenario
+    keep: Keep
+    forms: Sequence[tuple[str, str, type]]
+
+    @staticmethod
+    def of(scenario: Scenario, keep: Keep) -> "Job":
+        forms = [(family, name, cls) for family in FAMILIES for name, cls in forms_of(family).items()]
+        return Job(scenario, keep, [form for form in forms if not form[2].__module__.startswith("fishcomm.")])
+
+    def run(self, batch: Sequence[tuple[int, Variant]]) -> dict[int, Outcome]:
+        for family, name, cls in self.forms:
+            register(family, name)(cls)
+        return {index: run_member(self.scenario, self.keep, variant) for index, variant in batch}
 
 
 def final_state(result: Result, settings: IndicatorSettings = DEFAULTS) -> dict[str, Variable]:
@@ -67,7 +90,8 @@ def final_state(result: Result, settings: IndicatorSettings = DEFAULTS) -> dict[
 def stacked(outcomes: Sequence[Outcome], dims: tuple[str, ...], shape: tuple[int, ...]) -> dict[str, Variable]:
     """The members' variables along `dims`, lined up by their labels. What a member lacks is NaN."""
     labels = _all_labels(outcomes)
-    found = dict(labels)
+    found, ran = dict(labels), [outcome.variables for outcome in outcomes if outcome.error is None]
+    alike = {n for n, v in labels.items() if all(n in held and np.array_equal(held[n].data, v.data) for held in ran)}
     firsts = {name: held for outcome in reversed(outcomes) for name, held in outcome.variables.items()}
     for name, first in firsts.items():
         if name in labels:
@@ -76,7 +100,9 @@ def stacked(outcomes: Sequence[Outcome], dims: tuple[str, ...], shape: tuple[int
         limits.fits_in_memory(f"The members' {name}", len(outcomes) * math.prod(own), "Run fewer members.")
         data = np.full((len(outcomes), *own), np.nan)
         for member, outcome in enumerate(outcomes):
-            if name in outcome.variables:
+            if name in outcome.variables and all(dim in alike for dim in first.dims):
+                data[member] = outcome.variables[name].data
+            elif name in outcome.variables:
                 places = [_places(outcome.variables[dim].data, labels[dim].data) for dim in first.dims]
                 data[member, ...][np.ix_(*places)] = outcome.variables[name].data
         found[name] = Variable((*dims, *first.dims), data.reshape(*shape, *own), first.unit, first.meaning)

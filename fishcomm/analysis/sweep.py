@@ -4,7 +4,7 @@ import itertools
 import json
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fishcomm.analysis.indicators import IndicatorSettings
-from fishcomm.analysis.members import check_keys, final_state, run_member, stacked
+from fishcomm.analysis.members import Outcome, check_keys, final_state, stacked
+from fishcomm.analysis.running import run_members
 from fishcomm.engine.result import About, Result, Variable, as_dataset
 from fishcomm.io.plain import from_plain, to_plain
 from fishcomm.io.results import plain_inputs, read_netcdf, write_netcdf
@@ -73,13 +74,22 @@ def sweep(
     scenario: Scenario | str | os.PathLike[str],
     vary: Mapping[str, Iterable[Any]],
     *,
+    workers: int | None = None,
+    cluster: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
     observe: Callable[[], object] | None = None,
     **settings: Any,
 ) -> Sweep:
     """Run the scenario at every combination of values, as in `sweep("pope-key", {"fishing.effort": [0, 1, 2]})`.
 
     Each member's final state and indicators are kept. One that fails is NaN, with its reason in `failure`.
-    `observe` is called after each member, and the `settings` are those of `indicators`.
+    The `settings` are those of `indicators`.
+
+    Args:
+        workers: processes on this machine. By default one for each core, if the job is long enough to gain.
+        cluster: a `dask.distributed.Client`, or a scheduler's address.
+        checkpoint: a folder for the finished members, from which the same call goes on after an interruption.
+        observe: called after each member.
     """
     base = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
     if not isinstance(vary, Mapping) or not vary:
@@ -87,25 +97,34 @@ def sweep(
     axes = {key: _listed(key, values) for key, values in vary.items()}
     shape = tuple(map(len, axes.values()))
     limits.within("members", math.prod(shape), MOST_MEMBERS, "Give fewer values or keys.")
-    run = partial(run_member, base, partial(final_state, settings=IndicatorSettings.given(**settings)))
+    keep = partial(final_state, settings=IndicatorSettings.given(**settings))
     check_keys(base, [{key: values[i % len(values)] for key, values in axes.items()} for i in range(max(shape))])
 
-    outcomes = []
-    for values in itertools.product(*axes.values()):
-        outcomes.append(run(dict(zip(axes, values, strict=True))))
-        if observe:
-            observe()
+    variants = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+    outcomes = run_members(
+        base, variants, keep, workers=workers, cluster=cluster, checkpoint=checkpoint, observe=observe
+    )
+    report_failures(outcomes)
+
+    taken = {name for outcome in outcomes for name in outcome.variables}
+    dims = tuple(f"varied_{key}" if key in taken else key.replace("/", "_") for key in axes)
+    labels = {dim: Variable((dim,), _labels(values)) for dim, values in zip(dims, axes.values(), strict=True)}
+    return Sweep(variables=labels | stacked(outcomes, dims, shape), keys=dims, inputs=inputs_of(base), about=base.about)
+
+
+def inputs_of(scenario: Scenario) -> dict[str, Any]:
+    return plain_inputs(
+        Result(variables={}, community=scenario.community, scheduler=scenario.scheduler, solver=scenario.solver)
+    )
+
+
+def report_failures(outcomes: Sequence[Outcome]) -> None:
+    """Warn of failed members; if all failed, raise the first one's error."""
     errors = [outcome.error for outcome in outcomes if outcome.error is not None]
     if len(errors) == len(outcomes):
         raise errors[0]
     if errors:
         warn(f"{len(errors)} of {len(outcomes)} members failed, and are left empty. The first: {errors[0]}")
-
-    taken = {name for outcome in outcomes for name in outcome.variables}
-    dims = tuple(f"varied_{key}" if key in taken else key.replace("/", "_") for key in axes)
-    labels = {dim: Variable((dim,), _labels(values)) for dim, values in zip(dims, axes.values(), strict=True)}
-    inputs = plain_inputs(Result(variables={}, community=base.community, scheduler=base.scheduler, solver=base.solver))
-    return Sweep(variables=labels | stacked(outcomes, dims, shape), keys=dims, inputs=inputs, about=base.about)
 
 
 def write_sweep(swept: Sweep, path: Path) -> None:

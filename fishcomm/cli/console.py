@@ -3,8 +3,9 @@
 import re
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
@@ -12,9 +13,12 @@ from cyclopts import Parameter
 from fishcomm.support.errors import InputError
 
 if TYPE_CHECKING:
+    from fishcomm.io.scenario import Scenario
     from fishcomm.report.tables import TextTable
 
 Settings = Annotated[list[str] | None, Parameter(name="--set", json_list=False, allow_leading_hyphen=False)]
+Workers = Annotated[int | None, Parameter(help="Processes on this machine. By default one for each core.")]
+Cluster = Annotated[str | None, Parameter(help="The address of a Dask scheduler to run on instead.")]
 LONG = 0.5  # seconds before a progress bar appears
 
 
@@ -49,6 +53,31 @@ def show(tables: Iterable["TextTable"]) -> None:
         if table.note:
             console.print(plain(table.note))
         console.print()
+
+
+def finish(summary: Mapping[str, Any], folder: Path, json: bool, title: str, tables: Iterable["TextTable"]) -> None:
+    """Print a command's answer, as its summary in JSON or as tables."""
+    from fishcomm.report.tables import as_json
+
+    if json:
+        say(as_json(summary))
+        return
+    say(f"{title}\n")
+    show(tables)
+    say(f"Wrote {', '.join(summary['files'])}. Open {folder / 'report.html'}")
+
+
+def prepared(scenario: str, overrides: Mapping[str, Any], out: Path | None, suffix: str) -> tuple["Scenario", Path]:
+    """The scenario with its notes told, and the folder for its output, which is checked before any work is done."""
+    from fishcomm.io.folders import check_replaceable
+    from fishcomm.io.scenario import load_scenario
+
+    loaded = load_scenario(scenario, overrides)
+    folder = out or Path(f"{loaded.about.name}-{suffix}")
+    check_replaceable(folder)
+    for note in loaded.about.notes:
+        tell(f"note: {note}")
+    return loaded, folder
 
 
 def overrides_from(settings: Iterable[str] | None) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fishcomm.cli.console import Settings, overrides_from, progress, say, show, tell, telling_of_compilation
+from fishcomm.cli.console import Settings, finish, overrides_from, prepared, progress, telling_of_compilation
 
 
 def run(scenario: str, /, *, out: Path | None = None, settings: Settings = None, json: bool = False) -> None:
@@ -14,15 +14,9 @@ def run(scenario: str, /, *, out: Path | None = None, settings: Settings = None,
         settings: KEY=VALUE, for any scenario key by its dotted path. May be repeated.
         json: Print summary.json instead of the table.
     """
-    from fishcomm.io.folders import check_replaceable
-    from fishcomm.io.scenario import load_scenario
     from fishcomm.solvers.time_stepping import TimeStepping
 
-    loaded = load_scenario(scenario, overrides_from(settings))
-    folder = out or Path(f"{loaded.about.name}-results")
-    check_replaceable(folder)
-    for note in loaded.about.notes:
-        tell(f"note: {note}")
+    loaded, folder = prepared(scenario, overrides_from(settings), out, "results")
     with telling_of_compilation():
         if isinstance(loaded.solver, TimeStepping):
             with progress(loaded.solver.years, "years") as advance:
@@ -30,13 +24,8 @@ def run(scenario: str, /, *, out: Path | None = None, settings: Settings = None,
         else:
             result = loaded.run()
 
-        from fishcomm.report.output import REPORT_FILE, save_result
-        from fishcomm.report.tables import as_json, summary_tables
+        from fishcomm.report.output import save_result
+        from fishcomm.report.tables import summary_tables
 
         summary = save_result(result, folder)
-    if json:
-        say(as_json(summary))
-        return
-    say(f"{result.about.title or result.about.name}\n")
-    show(summary_tables(result))
-    say(f"Wrote {', '.join(summary['files'])}. Open {folder / REPORT_FILE}")
+    finish(summary, folder, json, result.about.title or result.about.name, summary_tables(result))

@@ -2,12 +2,24 @@
 
 import math
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 from cyclopts import Parameter
 
-from fishcomm.cli.console import Settings, overrides_from, progress, say, show, tell, telling_of_compilation
+from fishcomm.cli.console import (
+    Cluster,
+    Settings,
+    Workers,
+    finish,
+    overrides_from,
+    prepared,
+    progress,
+    tell,
+    telling_of_compilation,
+)
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError
 
@@ -16,7 +28,15 @@ ADVICE = "Write KEY=START:STOP:COUNT or KEY=a,b,c, such as --vary fishing.effort
 
 
 def sweep(
-    scenario: str, /, *, vary: Varied, out: Path | None = None, settings: Settings = None, json: bool = False
+    scenario: str,
+    /,
+    *,
+    vary: Varied,
+    out: Path | None = None,
+    settings: Settings = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
+    json: bool = False,
 ) -> None:
     """Run a scenario at every combination of some keys' values, and write the final states with a report.
 
@@ -28,33 +48,33 @@ def sweep(
         json: Print summary.json instead of the table.
     """
     from fishcomm.analysis.sweep import sweep as run_sweep
-    from fishcomm.io.folders import check_replaceable
-    from fishcomm.io.scenario import load_scenario
 
     overrides, axes = overrides_from(settings), dict[str, list[Any]]()
     for key, values in map(_axis, vary):
         if key in axes or key in overrides:
             raise InputError(f"{key} is given twice. Give it once, with either --vary or --set.")
         axes[key] = values
-    loaded = load_scenario(scenario, overrides)
-    folder = out or Path(f"{loaded.about.name}-sweep")
-    check_replaceable(folder)
-    for note in loaded.about.notes:
-        tell(f"note: {note}")
-    with telling_of_compilation(), progress(math.prod(map(len, axes.values())), "members") as advance:
-        swept = run_sweep(loaded, axes, observe=advance)
+    loaded, folder = prepared(scenario, overrides, out, "sweep")
+    with resumable(folder, math.prod(map(len, axes.values()))) as options:
+        swept = run_sweep(loaded, axes, workers=workers, cluster=cluster, **options)
 
-    from fishcomm.report.output import REPORT_FILE
-    from fishcomm.report.sweep_output import save_sweep, sweep_tables
-    from fishcomm.report.tables import as_json
+        from fishcomm.report.sweep_output import save_sweep, sweep_tables
 
-    summary = save_sweep(swept, folder)
-    if json:
-        say(as_json(summary))
-        return
-    say(f"{swept.about.title or swept.about.name}\n")
-    show(sweep_tables(swept))
-    say(f"Wrote {', '.join(summary['files'])}. Open {folder / REPORT_FILE}")
+        summary = save_sweep(swept, folder)
+    finish(summary, folder, json, swept.about.title or swept.about.name, sweep_tables(swept))
+
+
+@contextmanager
+def resumable(folder: Path, members: int) -> Iterator[dict[str, Any]]:
+    """Options that show progress, and keep finished members beside `folder` until the block has ended well."""
+    from fishcomm.analysis.checkpoint import remove_checkpoint
+
+    unfinished = folder.resolve().with_name(f"{folder.resolve().name}.unfinished")
+    if unfinished.is_dir():
+        tell(f"note: members of this job that are finished in {unfinished} will not be run again.")
+    with telling_of_compilation(), progress(members, "members") as advance:
+        yield {"checkpoint": unfinished, "observe": advance}
+    remove_checkpoint(unfinished)
 
 
 def _axis(text: str) -> tuple[str, list[Any]]:

@@ -18,11 +18,32 @@ from fishcomm.io.build_community import build_community
 from fishcomm.io.build_run import build_scheduler, build_solver
 from fishcomm.io.document import Document, read_document, with_overrides
 from fishcomm.io.plain import from_plain
-from fishcomm.io.settings import Settings
+from fishcomm.io.settings import COMMUNITY_KEYS, Settings
 from fishcomm.io.shipped import SCENARIO_FILE, find_scenario, shipped_scenarios
 from fishcomm.processes.schedules import MODELS
 from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.errors import InputError, located, unknown
+
+
+@attrs.frozen
+class _Built:
+    """A community with the settings that gave it. Variants that leave those alone share it."""
+
+    settings: Settings
+    community: Community
+    notes: list[str]
+    from_rules: Mapping[str, Mapping[str, float]]
+
+
+def _same_community(one: Settings, other: Settings) -> bool:
+    def described(settings: Settings) -> list[Any]:
+        fishing = attrs.evolve(settings.fishing, effort=None if settings.fishing.effort is None else 1.0)
+        return [fishing, *(getattr(settings, name) for name in COMMUNITY_KEYS)]
+
+    try:
+        return described(one) == described(other)
+    except ValueError:  # two different DataFrames
+        return False
 
 
 @attrs.frozen
@@ -34,7 +55,7 @@ class Origin:
     document: Document
     notes: tuple[str, ...]
     overrides: Mapping[str, Any] = attrs.field(factory=dict)
-    from_rules: Mapping[str, Mapping[str, float]] = attrs.field(factory=dict)
+    built: _Built | None = None
 
     def build(self, overrides: Mapping[str, Any]) -> "Scenario":
         origin, notes = attrs.evolve(self, overrides={**self.overrides, **overrides}), list(self.notes)
@@ -44,8 +65,11 @@ class Origin:
                 raise unknown("model", settings.model, MODELS)
             stages, schedule = MODELS[settings.model]
             scheduler, solver = build_scheduler(settings, schedule()), build_solver(settings, notes)
-        from_rules: dict[str, dict[str, float]] = {}
-        community = build_community(settings, stages, self.place, notes, from_rules)
+        built = self.built
+        if built is None or not _same_community(built.settings, settings):
+            said, from_rules = list[str](), dict[str, dict[str, float]]()
+            built = _Built(settings, build_community(settings, stages, self.place, said, from_rules), said, from_rules)
+        community, notes = built.community, [*notes, *built.notes]
         about = About(
             name=self.name,
             title=settings.title,
@@ -57,9 +81,8 @@ class Origin:
             mean_to=settings.mean_to,
         )
         scenario = Scenario(community, scheduler, solver, about=about)
-        object.__setattr__(
-            scenario, "_origin", attrs.evolve(origin, from_rules=from_rules)
-        )  # not an argument, so that attrs.evolve drops it
+        # The origin is no argument of a scenario, so that attrs.evolve drops it.
+        object.__setattr__(scenario, "_origin", attrs.evolve(origin, built=built))
         return scenario
 
 
@@ -90,12 +113,16 @@ class Scenario:
 
     def filled_in(self) -> dict[str, dict[str, float]]:
         """By species and dotted path, the values that came from a rule: the scenario's own, or an energy budget's."""
-        ruled = self._origin.from_rules if self._origin else {}
+        ruled = self._origin.built.from_rules if self._origin and self._origin.built else {}
         filled = {name: dict(ruled.get(name, {})) for name in self.community.names}
         if all(isinstance(each.growth, GrowthFromFood) for each in self.community.species):
             for values, budget in zip(filled.values(), energetics_of(self.community), strict=True):
                 values |= {f"growth.{field}": value for field, value in budget.filled_in().items()}
         return filled
+
+    def document(self) -> Document | None:
+        """The keys of its file with the overrides laid over them; None if it was made or changed in Python."""
+        return self._origin and with_overrides(self._origin.document, self._origin.overrides)
 
     def with_overrides(self, overrides: Mapping[str, Any]) -> "Scenario":
         """The scenario with other values for some of its file's keys, each named by its dotted path."""

@@ -66,3 +66,8 @@ class Settings:
     save_every: int | None = None
     mean_from: int | None = None
     mean_to: int | None = None
+
+
+_OF_THE_RUN = (*SOLVER_KEYS, "labels", "processes", "steps_per_year", "solver", "solvers", "environment", "fishing")
+COMMUNITY_KEYS = tuple(name for name in attrs.fields_dict(Settings) if name not in _OF_THE_RUN)
+"""The keys that may change the community, beside those under `fishing`."""

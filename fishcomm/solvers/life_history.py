@@ -1,7 +1,6 @@
 """The life history that gives a forager the most offspring (Rosland 1997)."""
 
 import math
-import os
 from typing import Any
 
 import attrs
@@ -71,7 +70,7 @@ class OptimalLifeHistory:
     def solve(self, community: Community, scheduler: Scheduler) -> Result:
         """The community's one species also bears its own `mortality` curve, and the fleets' latest effort."""
         tables = self.check(community, scheduler)
-        policy, values = dynamic_programming.backward(tables, self.steps, self.threads or _cores())
+        policy, values = dynamic_programming.backward(tables, self.steps, self.threads or limits.cores())
         variables = life_course(community.species[0], self.environment, tables, policy)
         findings: dict[str, Any] = {"net_reproductive_rate": float(values[0, 0, -1])}
         findings |= yearly_findings(variables, self.environment.seasons)
@@ -142,7 +141,3 @@ def _other_mortality(community: Community, scheduler: Scheduler, weights: Floats
         elif species.mortality is not None:
             total += evaluate(species.mortality, fish, "mortality")
     return total
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

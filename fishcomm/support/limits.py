@@ -1,5 +1,7 @@
 """Sizes past which fishcomm refuses before it allocates. All lie well above real use."""
 
+import os
+
 from fishcomm.support.errors import InputError
 
 FILE_BYTES = 50 * 2**20
@@ -10,6 +12,10 @@ YEARS = 1_000_000
 STEPS_PER_YEAR = 100_000
 GRAPH_NODES = 5_000
 ARRAY_BYTES = 4 * 2**30
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def within(what: str, amount: float, limit: float, remedy: str) -> None:
