@@ -5,6 +5,8 @@ from . import plots as plots
 from .analysis.diet import diet as diet
 from .analysis.diet import diet_at_size as diet_at_size
 from .analysis.diet import trophic_level as trophic_level
+from .analysis.ensemble import ensemble as ensemble
+from .analysis.ensemble import risk as risk
 from .analysis.food_web import food_web as food_web
 from .analysis.grid_error import grid_error as grid_error
 from .analysis.growth_curves import growth_curves as growth_curves
@@ -104,6 +106,7 @@ from .processes.schedules import ration_based as ration_based
 from .processes.schedules import size_spectrum as size_spectrum
 from .processes.spawning import SaturatingSpawning as SaturatingSpawning
 from .processes.stock_recruitment import StockRecruitment as StockRecruitment
+from .report.ensemble_output import save_ensemble as save_ensemble
 from .report.output import save_result as save_result
 from .report.sweep_output import save_sweep as save_sweep
 from .solvers.coexistence import CoexistenceFit as CoexistenceFit

@@ -2,6 +2,7 @@
 
 from fishcomm.report.by_size import indicator_through_time, mortality_at_size, size_spectrum
 from fishcomm.report.by_weight import diet_at_size, feeding_level, growth_curves, trophic_level, weight_spectrum
+from fishcomm.report.ensemble_output import ensemble_bands, risk_curves
 from fishcomm.report.life_history_plots import habitat_through_year, life_history_panels, life_history_policy
 from fishcomm.report.removals import catch_by_fleet, diet
 from fishcomm.report.replacement_plots import (
@@ -21,6 +22,7 @@ __all__ = [
     "defended_share",
     "diet",
     "diet_at_size",
+    "ensemble_bands",
     "feeding_level",
     "food_web",
     "growth_curves",
@@ -32,6 +34,7 @@ __all__ = [
     "life_table_curves",
     "mortality_at_size",
     "replacement_curves",
+    "risk_curves",
     "sensitivity_bars",
     "size_group_shares",
     "size_spectrum",

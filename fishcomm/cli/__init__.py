@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from cyclopts import App, CycloptsError, Parameter
 
-from fishcomm.cli import check, grid_error, import_tables, list_scenarios, mortality, new, run, sweep
+from fishcomm.cli import check, ensemble, grid_error, import_tables, list_scenarios, mortality, new, run, sweep
 from fishcomm.cli.console import tell
 from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError
 from fishcomm.support.version import VERSION
@@ -26,6 +26,7 @@ app.command(list_scenarios.list_scenarios, name="list")
 app.command(import_tables.app)
 for command in (new.new, run.run, sweep.sweep, check.check, grid_error.grid_error, mortality.mortality):
     app.command(command)
+app.command(ensemble.ensemble)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,0 +1,135 @@
+"""A scenario run at seeded draws of its uncertain values, and the risks that follow."""
+
+import os
+import re
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fishcomm.analysis.members import check_keys, final_state, stacked
+from fishcomm.analysis.running import run_members
+from fishcomm.analysis.sweep import MOST_MEMBERS, Sweep, inputs_of, report_failures
+from fishcomm.engine.result import Result, Variable
+from fishcomm.engine.state import seeded
+from fishcomm.io.scenario import Scenario, load_scenario
+from fishcomm.support import limits
+from fishcomm.support.arrays import Floats
+from fishcomm.support.errors import InputError, located, unknown
+from fishcomm.support.fields import COUNT, FINITE, POSITIVE, SEED
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+SERIES = ("biomass", "ssb", "catch")
+DISTRIBUTIONS = {
+    "uniform": ("low", "high"),
+    "normal": ("mean", "sd"),
+    "lognormal": ("median", "sd of the logarithm"),
+    "triangular": ("low", "mode", "high"),
+}
+
+
+def ensemble(
+    scenario: Scenario | str | os.PathLike[str],
+    draw: Mapping[str, Any] | None = None,
+    *,
+    members: int = 100,
+    seed: int = 0,
+    unfished: bool = False,
+    workers: int | None = None,
+    cluster: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    observe: Callable[[], object] | None = None,
+) -> Sweep:
+    """Run many members, each with its own draws and its own seed, along the dimension `member`.
+
+    A community's biomass, SSB and catch are kept for every saved year. The last four arguments are as for `sweep`.
+
+    Args:
+        draw: for each key, a distribution such as "lognormal(0.7, 0.2)" or one from `scipy.stats`, or a value for
+            each member. Keys are drawn independently, and more members leave the earlier ones as they were.
+        unfished: also run each member without fishing, which `risk` needs.
+    """
+    base = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+    COUNT.check("members", members)
+    SEED.check("seed", seed)
+    limits.within("members", members, MOST_MEMBERS, "Run fewer.")
+    drawn = {key: _draws(key, given, members, seed) for key, given in (draw or {}).items()}
+    if hasattr(base.solver, "seed") and "seed" not in drawn:
+        drawn["seed"] = seeded(seed, "members").integers(2**53, size=members).tolist()
+    if not drawn:
+        raise InputError("Nothing would differ between the members. Give a key to draw, with its distribution.")
+    variants = [{key: values[member] for key, values in drawn.items()} for member in range(members)]
+    check_keys(base, variants[:20])
+    twins = [variant | {"fishing.effort": 0.0} for variant in variants] if unfished else []
+    outcomes = run_members(
+        base, variants + twins, _through_time, workers=workers, cluster=cluster, checkpoint=checkpoint, observe=observe
+    )
+    report_failures(outcomes)
+    variables = stacked(outcomes[:members], ("member",), (members,))
+    if "ssb" in (without := stacked(outcomes[members:], ("member",), (len(twins),))):
+        variables["unfished_ssb"] = without["ssb"]._replace(meaning="spawning stock biomass without fishing")
+    labels = {
+        f"drawn_{key}".replace("/", "_"): Variable(("member",), np.array(values)) for key, values in drawn.items()
+    }
+    labels = {"member": Variable(("member",), np.arange(members))} | labels
+    return Sweep(variables=labels | variables, keys=("member",), inputs=inputs_of(base), about=base.about)
+
+
+def risk(members: Sweep, below: float = 0.2) -> "xr.DataArray":
+    """The chance, by year and species, that SSB is below a share of that member's own SSB without fishing.
+
+    A member that failed, or whose species has no SSB even without fishing, is not counted.
+    """
+    import xarray as xr
+
+    coords = {name: members.array(name) for name in ("year", "species") if name in members.variables}
+    meaning = f"chance that SSB is below {below:g} of unfished"
+    return xr.DataArray(risk_array(members, below), coords, tuple(coords), "risk", {"long_name": meaning})
+
+
+def risk_array(members: Sweep, below: float) -> Floats:
+    POSITIVE.check("below", below)
+    if "unfished_ssb" not in members.variables:
+        raise InputError("A risk needs each member's SSB without fishing. Run the ensemble with unfished=True.")
+    ssb, unfished = members.array("ssb"), members.array("unfished_ssb")
+    counted = ~np.isnan(ssb) & (unfished > 0)
+    with np.errstate(invalid="ignore"):
+        return (counted & (ssb < below * unfished)).sum(axis=0) / counted.sum(axis=0)
+
+
+def _through_time(result: Result) -> dict[str, Variable]:
+    if "numbers" not in result:
+        return final_state(result)
+    kept = {name: result.variables[name] for name in ("year", "species", *SERIES)}
+    if (stable := result.findings.get("steady_state", {}).get("stable")) is not None:
+        kept["steady_state_stable"] = Variable((), np.array(float(stable)), meaning="steady state stable")
+    return {name: held._replace(data=held.data.copy()) for name, held in kept.items()}  # not views of the whole run
+
+
+def _draws(key: str, given: Any, members: int, seed: int) -> list[Any]:
+    random = seeded(seed, f"draw: {key}")
+    with located(key):
+        if isinstance(given, str):
+            return _from_text(given, random, members).tolist()
+        values = given.rvs(size=members, random_state=random) if hasattr(given, "rvs") else given
+        if np.shape(values) != (members,):
+            raise InputError(f'give a distribution such as "normal(1, 0.1)", or a list of {members} values.')
+        return list(np.asarray(values).tolist())
+
+
+def _from_text(text: str, random: np.random.Generator, members: int) -> Floats:
+    name, _, inside = text.strip().rstrip(")").partition("(")
+    if (name := name.strip().lower()) not in DISTRIBUTIONS:
+        raise unknown("distribution", name, DISTRIBUTIONS)
+    wanted = f"{name}({', '.join(DISTRIBUTIONS[name])})"
+    try:
+        values = [float(part) for part in re.split(r"\s*,\s*", inside)]
+        for value, what in zip(values, DISTRIBUTIONS[name], strict=True):
+            (POSITIVE if name == "lognormal" and what == "median" else FINITE).check(what, value)
+        if name == "lognormal":
+            return values[0] * random.lognormal(0.0, values[1], members)
+        return np.asarray(getattr(random, name)(*values, size=members))
+    except ValueError as error:
+        raise InputError(f"{text!r} cannot be drawn from ({error}). Write {wanted}.") from None
