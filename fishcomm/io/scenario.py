@@ -122,7 +122,7 @@ class Scenario:
 
     def document(self) -> Document | None:
         """The keys of its file with the overrides laid over them; None if it was made or changed in Python."""
-        return self._origin and with_overrides(self._origin.document, self._origin.overrides)
+        return with_overrides(self._origin.document, self._origin.overrides) if self._origin else None
 
     def with_overrides(self, overrides: Mapping[str, Any]) -> "Scenario":
         """The scenario with other values for some of its file's keys, each named by its dotted path."""

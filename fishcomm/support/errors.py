@@ -42,11 +42,14 @@ class Problems:
     """Gathers the problems of one input, so that the user sees them all at once."""
 
     def __init__(self, found: Iterable[str] = ()) -> None:
-        self.found = list(found)
+        self._found = dict.fromkeys(found)
+
+    @property
+    def found(self) -> list[str]:
+        return list(self._found)
 
     def add(self, problem: str) -> None:
-        if problem not in self.found:
-            self.found.append(problem)
+        self._found[problem] = None
 
     @contextmanager
     def gathered(self) -> Iterator[None]:
@@ -57,7 +60,7 @@ class Problems:
                 self.add(problem)
 
     def raise_any(self) -> None:
-        if self.found:
+        if self._found:
             raise InputError(*self.found)
 
 
