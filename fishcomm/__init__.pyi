@@ -2,6 +2,8 @@
 
 from . import mortality as mortality
 from . import plots as plots
+from .analysis.calibration import Calibration as Calibration
+from .analysis.calibration import calibrate as calibrate
 from .analysis.diet import diet as diet
 from .analysis.diet import diet_at_size as diet_at_size
 from .analysis.diet import trophic_level as trophic_level
@@ -83,6 +85,7 @@ from .engine.scheduler import Scheduler as Scheduler
 from .engine.state import State as State
 from .engine.sweep import ImplicitSweep as ImplicitSweep
 from .io.environment_table import read_environment as read_environment
+from .io.observations import Observation as Observation
 from .io.results import open_result as open_result
 from .io.scenario import Scenario as Scenario
 from .io.scenario import load_scenario as load_scenario

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from numbers import Real
@@ -12,7 +12,8 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fishcomm.analysis.members import final_state, run_member, stacked
+from fishcomm.analysis.members import Keep, Outcome, final_state, run_member, stacked
+from fishcomm.analysis.running import run_members
 from fishcomm.engine.process import name_of
 from fishcomm.engine.result import Result, Variable, as_dataset
 from fishcomm.io.document import split_key, with_overrides
@@ -61,6 +62,10 @@ def sensitivity(
     scenario: Scenario | str | os.PathLike[str],
     factors: Mapping[str, float | Iterable[float]],
     outputs: str | Iterable[str] | None = None,
+    *,
+    workers: int | None = None,
+    cluster: Any = None,
+    observe: Callable[[], object] | None = None,
 ) -> "xr.Dataset":
     """Multiply each key by each of its factors, as in `sensitivity("pope-key", {"fishing.effort": [0.5, 2]})`.
 
@@ -73,21 +78,28 @@ def sensitivity(
     changes = [change for key, given in factors.items() for change in changes_to(base, key, given)]
     if rounded := [f"{each.key} × {each.factor:g} is {each.value}" for each in changes if each.rounded]:
         warn(f"Whole numbers are rounded: {'; '.join(rounded)}. The index uses the factor that was applied.")
-    basic = run_member(base, _kept, {})
-    if basic.error is not None:
-        raise basic.error
-    chosen = _chosen(basic.variables, names(outputs))
-    run = partial(run_member, base, partial(_kept, only=chosen))
+    basic, chosen, keep = first_run(base, {}, outputs)
 
-    outcomes = [run({change.key: change.value}) for change in changes]
+    variants = [{change.key: change.value} for change in changes]
+    outcomes = run_members(base, variants, keep, workers=workers, cluster=cluster, observe=observe)
 
     errors = [outcome.error for outcome in outcomes if outcome.error is not None]
     if len(errors) == len(outcomes):
         raise errors[0]
     if errors:
         warn(f"{len(errors)} of {len(outcomes)} runs failed, and are left empty. The first: {errors[0]}")
-    basic = attrs.evolve(basic, variables=_only(basic.variables, chosen))
     return _dataset(base, changes, stacked([basic, *outcomes], ("run",), (1 + len(changes),)), chosen)
+
+
+def first_run(
+    scenario: Scenario, overrides: Mapping[str, Any], outputs: str | Iterable[str] | None
+) -> tuple[Outcome, list[str], Keep]:
+    """One run's outcome, the outputs that are chosen from it, and what keeps those of other runs."""
+    first = run_member(scenario, _kept, overrides)
+    if first.error is not None:
+        raise first.error
+    chosen = _chosen(first.variables, names(outputs))
+    return Outcome(_only(first.variables, chosen)), chosen, partial(_kept, only=chosen)
 
 
 def changes_to(scenario: Scenario, key: str, factors: float | Iterable[float]) -> list[Change]:
@@ -102,7 +114,7 @@ def changes_to(scenario: Scenario, key: str, factors: float | Iterable[float]) -
     return [Change(key, float(f), base, math.floor(base * f + 0.5) if whole else base * float(f)) for f in listed]
 
 
-def base_value(scenario: Scenario, key: str) -> float:
+def base_value(scenario: Scenario, key: str, *, zero_allowed: bool = False) -> float:
     """A key's value, whether the file gives it, a table does, or it is left at its default."""
     parts, origin = split_key(key), scenario._origin
     if origin is None:
@@ -114,7 +126,7 @@ def base_value(scenario: Scenario, key: str) -> float:
     if value is None:
         scenario.with_overrides({key: 1})  # names a slip in the key, if there is one
         raise InputError(f"{key} has no value in this scenario. Set one first, or use a sweep.")
-    if value not in FINITE or value == 0:
+    if value not in FINITE or (value == 0 and not zero_allowed):
         shown = repr(value) if isinstance(value, Real | str) else "a table, list or rule"
         raise InputError(f"{key} is {shown}, which a factor cannot change. Name a number other than 0, or use a sweep.")
     return float(value)
@@ -189,10 +201,8 @@ def _chosen(variables: Mapping[str, Variable], outputs: Sequence[str] | None) ->
     return list(dict.fromkeys(outputs))
 
 
-def _dataset(
-    scenario: Scenario, changes: Sequence[Change], found: Mapping[str, Variable], chosen: Sequence[str]
-) -> "xr.Dataset":
-    """The first member of `found` is the basic run."""
+def by_output(found: Mapping[str, Variable], chosen: Sequence[str]) -> tuple[Floats, dict[str, Variable]]:
+    """Stacked members as `[member, output]`, with the outputs' labels."""
     columns = []
     for name in chosen:
         dims = found[name].dims[1:]
@@ -200,7 +210,17 @@ def _dataset(
             at = {dim: str(found[dim].data[index]) for dim, index in zip(dims, place, strict=True)}
             label = f"{name}[{', '.join(at.values())}]" if at else name
             columns.append((label, name, at.get("species", ""), found[name].unit))
-    values = np.hstack([found[name].data.reshape(1 + len(changes), -1) for name in chosen])
+    return np.hstack([found[name].data.reshape(len(found[name].data), -1) for name in chosen]), {
+        name: Variable(("output",), np.array(column))
+        for name, column in zip(("output", "variable", "species", "unit"), zip(*columns, strict=True), strict=True)
+    }
+
+
+def _dataset(
+    scenario: Scenario, changes: Sequence[Change], found: Mapping[str, Variable], chosen: Sequence[str]
+) -> "xr.Dataset":
+    """The first member of `found` is the basic run."""
+    values, labels = by_output(found, chosen)
     applied = np.array([change.value / change.base for change in changes])
     with np.errstate(all="ignore"):
         ratio = np.where(values[0] == 0, np.nan, values[1:] / values[0])
@@ -208,10 +228,7 @@ def _dataset(
     def by_run(field: str, meaning: str) -> Variable:
         return Variable(("run",), np.array([getattr(change, field) for change in changes]), meaning=meaning)
 
-    labels = {
-        name: Variable(("output",), np.array(column))
-        for name, column in zip(("output", "variable", "species", "unit"), zip(*columns, strict=True), strict=True)
-    } | {
+    labels |= {
         "run": Variable(("run",), np.array([f"{change.key} × {change.factor:g}" for change in changes])),
         "key": by_run("key", "the key that was changed"),
         "factor": by_run("factor", "the factor that was asked for"),

@@ -5,14 +5,16 @@ Table 2 gives what each scenario reached at F = 0.7. The scenarios hold a least-
 Nothing is fitted to Table 3.
 """
 
-import numpy as np
-from scipy.optimize import least_squares
+from functools import partial
 
+import numpy as np
+
+from fishcomm.analysis.calibration import calibrate
 from fishcomm.biology.recruitment import PowerLawRecruitment
 from fishcomm.engine.result import Result
+from fishcomm.io.observations import Observation
 from fishcomm.io.scenario import load_scenario
 from fishcomm.support.arrays import Floats
-from fishcomm.support.errors import ConvergenceError
 
 RHO, THETA = "life_history.recruitment.rho", "life_history.recruitment.theta"
 
@@ -24,7 +26,9 @@ TABLE_2 = {
     "pope-4": (1.64, 0.00, 1.49, 4.00, 6.07),
     "north-sea": (1.5, 0.7, 0.8, 3.5, 7.0),  # the table's own North Sea targets
 }
-SCALES = np.array([1.5, 1.5, 1.5, 3.5, 5.0])
+TARGETS = ("small_catch", "medium_catch", "large_catch", "consumption", "biomass")
+SCALES = (1.5, 1.5, 1.5, 3.5, 5.0)  # weights for the fit, not measured errors
+BOUNDS = {RHO: (10, 30), THETA: (-7, 0)}
 
 
 def targeted_outputs(result: Result) -> Floats:
@@ -40,12 +44,12 @@ def refit_recruitment(name: str) -> tuple[float, float]:
     paper = load_scenario(name if name.startswith("pope") else "pope-key", {"option": "printed"})
     printed = paper.community.species[0].recruitment
     assert isinstance(printed, PowerLawRecruitment)
+    start = steady.with_overrides({RHO: printed.rho, THETA: printed.theta})
+    targets = [Observation(what, value, sd=sd) for what, value, sd in zip(TARGETS, TABLE_2[name], SCALES, strict=True)]
+    measures = {what: partial(_targeted, place) for place, what in enumerate(TARGETS)}
+    fit = calibrate(start, BOUNDS, targets, measures=measures)
+    return fit.estimates[RHO].value, fit.estimates[THETA].value
 
-    def misfit(pair: Floats) -> Floats:
-        result = steady.with_overrides({RHO: pair[0], THETA: pair[1]}).run()
-        return (targeted_outputs(result) - TABLE_2[name]) / SCALES
 
-    fit = least_squares(misfit, [printed.rho, printed.theta], diff_step=[1e-7, 1e-7], x_scale=[0.1, 0.03], ftol=1e-12)
-    if not fit.success:
-        raise ConvergenceError(f"The refit of rho and theta did not converge: {fit.message}")
-    return float(fit.x[0]), float(fit.x[1])
+def _targeted(place: int, result: Result) -> float:
+    return float(targeted_outputs(result)[place])

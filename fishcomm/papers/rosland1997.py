@@ -11,7 +11,9 @@ import numpy as np
 from scipy.stats import spearmanr
 
 from fishcomm.analysis.members import final_state
+from fishcomm.analysis.running import run_members
 from fishcomm.analysis.sensitivity import changes_to
+from fishcomm.engine.result import Result, Variable
 from fishcomm.io.scenario import Scenario, load_scenario
 from fishcomm.support.arrays import Floats
 
@@ -97,15 +99,24 @@ def overrides_for(scenario: Scenario, run: Run) -> dict[str, Any]:
     return {change.key: change.value}
 
 
+def _kept(result: Result) -> dict[str, Variable]:
+    found = final_state(result)
+    return {"outputs": Variable(("output",), np.array([found[name].data for name in OUTPUTS]))}
+
+
 def outputs_of(scenario: Scenario) -> Floats:
-    found = final_state(scenario.run())
-    return np.array([found[name].data for name in OUTPUTS])
+    return _kept(scenario.run())["outputs"].data
 
 
 def our_table(overrides: Mapping[str, Any] | None = None) -> Floats:
     """Our ratios as `[run, output]`, in the order of `RUNS` and `OUTPUTS`."""
     basic = load_scenario("pearlside", overrides)
-    return np.array([outputs_of(basic.with_overrides(overrides_for(basic, run))) for run in RUNS]) / outputs_of(basic)
+    outcomes = run_members(basic, [{}, *(overrides_for(basic, run) for run in RUNS)], _kept)
+    for outcome in outcomes:
+        if outcome.error is not None:
+            raise outcome.error
+    values = np.array([outcome.variables["outputs"].data for outcome in outcomes])
+    return values[1:] / values[0]
 
 
 def agreement(table: Floats) -> Agreement:
