@@ -19,6 +19,10 @@ HEADLINE_INDICATORS = (
     *("spectrum_slope", "spectrum_r2", "large_fish_indicator", "mean_maximum_length", "typical_length"),
     *("mean_weight", "mean_weight_in_catch", "total_consumption", "m2_max"),
 )
+WEIGHT_INDICATORS = (  # for weight bins, where means over all fish would be those of the larvae
+    *("biomass_spectrum_slope", "large_fish_proportion", "mean_weight_in_range", "mean_winf_by_biomass"),
+    *("large_fish_indicator", "typical_length", "total_consumption"),
+)
 LISTED = 8  # a longer list of numbers is shown by its ends
 
 
@@ -176,7 +180,7 @@ def _indicator_table(result: Result) -> TextTable | None:
             held.meaning,
             *((_tonnes(value), "t") if name.startswith("total_") else (value, held.unit * (held.unit != "1"))),
         ]
-        for name in HEADLINE_INDICATORS
+        for name in (WEIGHT_INDICATORS if WEIGHT_INDICATORS[0] in found else HEADLINE_INDICATORS)
         if math.isfinite(value := float((held := found[name]).data))
     ]
     title = "Indicators" if "steady_state" in result.findings else "Indicators at the end of the run"
