@@ -14,6 +14,9 @@ from .analysis.grid_error import grid_error as grid_error
 from .analysis.growth_curves import growth_curves as growth_curves
 from .analysis.indicators import indicators as indicators
 from .analysis.life_history_species import species_from_life_history as species_from_life_history
+from .analysis.model_comparison import compare_models as compare_models
+from .analysis.reference_points import reference_points as reference_points
+from .analysis.reference_points import yield_curves as yield_curves
 from .analysis.sensitivity import sensitivity as sensitivity
 from .analysis.summary import summarise as summarise
 from .analysis.sweep import Sweep as Sweep
@@ -110,7 +113,9 @@ from .processes.schedules import size_spectrum as size_spectrum
 from .processes.spawning import SaturatingSpawning as SaturatingSpawning
 from .processes.stock_recruitment import StockRecruitment as StockRecruitment
 from .report.ensemble_output import save_ensemble as save_ensemble
+from .report.model_comparison_output import save_model_comparison as save_model_comparison
 from .report.output import save_result as save_result
+from .report.reference_output import save_reference_points as save_reference_points
 from .report.sweep_output import save_sweep as save_sweep
 from .solvers.coexistence import CoexistenceFit as CoexistenceFit
 from .solvers.life_history import OptimalLifeHistory as OptimalLifeHistory

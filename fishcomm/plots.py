@@ -4,6 +4,7 @@ from fishcomm.report.by_size import indicator_through_time, mortality_at_size, s
 from fishcomm.report.by_weight import diet_at_size, feeding_level, growth_curves, trophic_level, weight_spectrum
 from fishcomm.report.ensemble_output import ensemble_bands, risk_curves
 from fishcomm.report.life_history_plots import habitat_through_year, life_history_panels, life_history_policy
+from fishcomm.report.reference_plots import model_changes, reference_f, yield_against_f
 from fishcomm.report.removals import catch_by_fleet, diet
 from fishcomm.report.replacement_plots import (
     defended_share,
@@ -32,7 +33,9 @@ __all__ = [
     "life_history_policy",
     "life_history_scaling",
     "life_table_curves",
+    "model_changes",
     "mortality_at_size",
+    "reference_f",
     "replacement_curves",
     "risk_curves",
     "sensitivity_bars",
@@ -45,4 +48,5 @@ __all__ = [
     "through_time",
     "trophic_level",
     "weight_spectrum",
+    "yield_against_f",
 ]

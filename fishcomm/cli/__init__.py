@@ -7,7 +7,19 @@ from collections.abc import Sequence
 
 from cyclopts import App, CycloptsError, Parameter
 
-from fishcomm.cli import check, ensemble, grid_error, import_tables, list_scenarios, mortality, new, run, sweep
+from fishcomm.cli import (
+    check,
+    compare,
+    ensemble,
+    grid_error,
+    import_tables,
+    list_scenarios,
+    mortality,
+    new,
+    reference_points,
+    run,
+    sweep,
+)
 from fishcomm.cli.console import tell
 from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError
 from fishcomm.support.version import VERSION
@@ -26,6 +38,8 @@ app.command(list_scenarios.list_scenarios, name="list")
 app.command(import_tables.app)
 for command in (new.new, run.run, sweep.sweep, check.check, grid_error.grid_error, mortality.mortality):
     app.command(command)
+app.command(reference_points.reference_points)
+app.command(compare.compare)
 app.command(ensemble.ensemble)
 
 

@@ -1,0 +1,58 @@
+"""`fishcomm reference-points`"""
+
+from pathlib import Path
+
+from fishcomm.cli.console import Cluster, Settings, Workers, finish, overrides_from, prepared, telling_of_compilation
+from fishcomm.support.errors import ConvergenceError
+
+
+def reference_points(
+    scenario: str,
+    /,
+    *,
+    max_f: float = 3.0,
+    points: int = 16,
+    lost_below: float = 0.01,
+    no_nash: bool = False,
+    tolerance: float = 1e-3,
+    rounds: int = 3,
+    out: Path | None = None,
+    settings: Settings = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
+    json: bool = False,
+) -> None:
+    """Find yield against F, F at maximum yield, the Nash equilibrium, and the F at which each species is lost.
+
+    Args:
+        scenario: A shipped name, a TOML file, or a folder holding scenario.toml.
+        max_f: The greatest F to try. F multiplies the effort of every fleet.
+        points: How many values of F each search starts from.
+        lost_below: A species is lost below this share of its unfished SSB.
+        no_nash: Leave out the Nash equilibrium, which takes most of the time.
+        tolerance: The share of its catch that a species may still have to gain at the Nash point.
+        rounds: How many times the search for that point may start again.
+        out: The folder to write.
+        settings: KEY=VALUE, for any scenario key by its dotted path. May be repeated.
+        json: Print the summary as JSON instead of the tables.
+    """
+    from fishcomm.analysis.reference_points import reference_points as find
+    from fishcomm.report.reference_output import reference_tables, save_reference_points
+
+    loaded, folder = prepared(scenario, overrides_from(settings), out, "reference-points")
+    with telling_of_compilation():
+        found = find(
+            loaded,
+            max_f=max_f,
+            points=points,
+            lost_below=lost_below,
+            nash=not no_nash,
+            tolerance=tolerance,
+            rounds=rounds,
+            workers=workers,
+            cluster=cluster,
+        )
+    summary = save_reference_points(found, folder)
+    finish(summary, folder, json, loaded.about.title or loaded.about.name, reference_tables(found))
+    if summary.get("nash_converged") is False:
+        raise ConvergenceError(f"The Nash search did not converge. The other reference points are in {folder}.")
