@@ -18,18 +18,23 @@ from fishcomm.io.life_history import LifeHistory
 from fishcomm.io.pair_tables import read_effort, read_interaction
 from fishcomm.io.plain import from_plain, part_from_plain
 from fishcomm.io.settings import FishingSettings, Settings
-from fishcomm.io.species_table import read_species_table
+from fishcomm.io.species_table import SpeciesTable, read_species_table
 from fishcomm.io.starting_numbers import with_starting_numbers
 from fishcomm.io.trait_species import TraitSpecies
 from fishcomm.support.errors import InputError, Problems, located, unknown
 
 
 def build_community(
-    settings: Settings, stages: str, place: str, notes: list[str], from_rules: dict[str, dict[str, float]]
+    settings: Settings,
+    stages: str,
+    place: str,
+    notes: list[str],
+    from_rules: dict[str, dict[str, float]],
+    tables: dict[Any, SpeciesTable],
 ) -> Community:
     """`place` names the scenario in its own problems; those of a table name the table.
 
-    `from_rules` gains the values that the rules of `life_history` gave.
+    `from_rules` gains the values that the rules of `life_history` gave, and `tables` the species table, to be read only once.
     """
     with located(place):
         if settings.trait_species is not None:
@@ -37,7 +42,11 @@ def build_community(
         if settings.species is None:
             raise InputError("species is missing. Give the path of a species table.")
         groups = _size_groups(settings)
-    table = read_species_table(settings.species, [group.name for group in groups], settings.ignore_columns)
+    asked = settings.species, tuple(group.name for group in groups), settings.ignore_columns
+    if isinstance(settings.species, str):
+        table = tables[asked] = tables.get(asked) or read_species_table(*asked)
+    else:
+        table = read_species_table(*asked)
     notes += table.notes
     classes = settings.size_classes
     measure = "age" if stages == "age" else classes.measure if classes else groups[0].measure

@@ -3,6 +3,7 @@
 import types
 import typing
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from numbers import Integral, Real
 from typing import Any, TypeVar, cast
 
@@ -61,6 +62,12 @@ def _joined(path: str, name: object) -> str:
     return f"{path}.{name}" if path else str(name)
 
 
+@cache
+def _fields(cls: Any) -> dict[str, Any]:
+    return {field.name: field for field in attrs.fields(attrs.resolve_types(cls)) if field.init}
+
+
+@cache
 def _options(hint: Any) -> tuple[Any, ...]:
     is_union = typing.get_origin(hint) in (typing.Union, types.UnionType)
     return typing.get_args(hint) if is_union else (hint,)
@@ -73,8 +80,7 @@ class _Reader:
     def instance(self, cls: Any, data: Any, path: str) -> Any:
         if not isinstance(data, Mapping):
             raise InputError(f"{path} is {data!r}. Give a table with the keys {', '.join(attrs.fields_dict(cls))}.")
-        fields = {field.name: field for field in attrs.fields(attrs.resolve_types(cls)) if field.init}
-        problems, values = Problems(), {}
+        fields, problems, values = _fields(cls), Problems(), {}
         for name, item in data.items():
             if name not in fields:
                 problems.add(f"{_joined(path, name)} is not a known key. {suggest(name, fields)}")
@@ -114,6 +120,8 @@ class _Reader:
 
     def value(self, hint: Any, data: Any, path: str) -> Any:
         options = _options(hint)
+        if type(data) in options and type(data) in _WORDS:
+            return data
         for option in options:
             origin, arguments = typing.get_origin(option), typing.get_args(option)
             if option is Any or (option is type(None) and data is None):

@@ -20,6 +20,7 @@ from fishcomm.io.document import Document, read_document, with_overrides
 from fishcomm.io.plain import from_plain
 from fishcomm.io.settings import COMMUNITY_KEYS, Settings
 from fishcomm.io.shipped import SCENARIO_FILE, find_scenario, shipped_scenarios
+from fishcomm.io.species_table import SpeciesTable
 from fishcomm.processes.schedules import MODELS
 from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.errors import InputError, located, unknown
@@ -33,6 +34,7 @@ class _Built:
     community: Community
     notes: list[str]
     from_rules: Mapping[str, Mapping[str, float]]
+    tables: Mapping[Any, SpeciesTable]
 
 
 def _same_community(one: Settings, other: Settings) -> bool:
@@ -68,7 +70,9 @@ class Origin:
         built = self.built
         if built is None or not _same_community(built.settings, settings):
             said, from_rules = list[str](), dict[str, dict[str, float]]()
-            built = _Built(settings, build_community(settings, stages, self.place, said, from_rules), said, from_rules)
+            tables = dict(built.tables) if built else {}
+            community = build_community(settings, stages, self.place, said, from_rules, tables)
+            built = _Built(settings, community, said, from_rules, tables)
         community, notes = built.community, [*notes, *built.notes]
         about = About(
             name=self.name,

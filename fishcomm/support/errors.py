@@ -51,13 +51,17 @@ class Problems:
     def add(self, problem: str) -> None:
         self._found[problem] = None
 
-    @contextmanager
-    def gathered(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            for problem in error.problems:
-                self.add(problem)
+    def gathered(self) -> "Problems":
+        """A context that keeps the problems raised inside it, and goes on."""
+        return self
+
+    def __enter__(self) -> None:
+        """Nothing is set up."""
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> bool:
+        for problem in error.problems if isinstance(error, InputError) else ():
+            self.add(problem)
+        return isinstance(error, InputError)
 
     def raise_any(self) -> None:
         if self._found:
