@@ -125,7 +125,7 @@ class _Search:
         self._note_of(fishery.peak == 0, "No fleet catches {}.")
 
         def total(f: Floats) -> Floats:
-            every = np.arange(len(fishery.peak))
+            every = np.arange(len(fishery.peak))  # rows that are alike share one run
             return fishery.each("catch", self._for_all(f.repeat(len(every))), every.tolist()).sum(keepdims=True)
 
         peak = refined_peaks(grid, curves["catch"].data.sum(axis=1, keepdims=True), total)
