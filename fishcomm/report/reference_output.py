@@ -64,7 +64,7 @@ def reference_tables(found: ReferencePoints) -> list[TextTable]:
         MEANING,
     )
     columns = {"species": found.array("species").tolist(), "peak at F = 1": found.array("peak_mortality").tolist()}
-    said = [f"Lost: SSB below {100 * found.array('lost_below'):g}% of unfished, with one F for all; empty if never."]
+    said = [f"Lost: SSB below {100 * found.array('lost_below'):g}% of unfished, with one F for all in the range."]
     for point, label in (("msy", "MSY"), ("nash", "Nash")):
         if f"{point}_f" in found:
             columns[f"{label} F"] = found.array(f"{point}_f").tolist()
