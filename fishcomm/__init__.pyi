@@ -10,6 +10,7 @@ from .analysis.diet import trophic_level as trophic_level
 from .analysis.ensemble import ensemble as ensemble
 from .analysis.ensemble import risk as risk
 from .analysis.food_web import food_web as food_web
+from .analysis.global_sensitivity import global_sensitivity as global_sensitivity
 from .analysis.grid_error import grid_error as grid_error
 from .analysis.growth_curves import growth_curves as growth_curves
 from .analysis.indicators import indicators as indicators
@@ -112,10 +113,12 @@ from .processes.schedules import ration_based as ration_based
 from .processes.schedules import size_spectrum as size_spectrum
 from .processes.spawning import SaturatingSpawning as SaturatingSpawning
 from .processes.stock_recruitment import StockRecruitment as StockRecruitment
+from .report.calibration_output import save_calibration as save_calibration
 from .report.ensemble_output import save_ensemble as save_ensemble
 from .report.model_comparison_output import save_model_comparison as save_model_comparison
 from .report.output import save_result as save_result
 from .report.reference_output import save_reference_points as save_reference_points
+from .report.sensitivity_output import save_sensitivity as save_sensitivity
 from .report.sweep_output import save_sweep as save_sweep
 from .solvers.coexistence import CoexistenceFit as CoexistenceFit
 from .solvers.life_history import OptimalLifeHistory as OptimalLifeHistory

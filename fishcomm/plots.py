@@ -2,6 +2,7 @@
 
 from fishcomm.report.by_size import indicator_through_time, mortality_at_size, size_spectrum
 from fishcomm.report.by_weight import diet_at_size, feeding_level, growth_curves, trophic_level, weight_spectrum
+from fishcomm.report.calibration_plots import calibration_residuals, calibration_series
 from fishcomm.report.ensemble_output import ensemble_bands, risk_curves
 from fishcomm.report.life_history_plots import habitat_through_year, life_history_panels, life_history_policy
 from fishcomm.report.reference_plots import model_changes, reference_f, yield_against_f
@@ -19,6 +20,8 @@ from fishcomm.report.time_series import through_time
 from fishcomm.report.web import food_web
 
 __all__ = [
+    "calibration_residuals",
+    "calibration_series",
     "catch_by_fleet",
     "defended_share",
     "diet",

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from cyclopts import App, CycloptsError, Parameter
 
 from fishcomm.cli import (
+    calibrate,
     check,
     compare,
     ensemble,
@@ -18,6 +19,7 @@ from fishcomm.cli import (
     new,
     reference_points,
     run,
+    sensitivity,
     sweep,
 )
 from fishcomm.cli.console import tell
@@ -41,6 +43,8 @@ for command in (new.new, run.run, sweep.sweep, check.check, grid_error.grid_erro
 app.command(reference_points.reference_points)
 app.command(compare.compare)
 app.command(ensemble.ensemble)
+app.command(calibrate.calibrate)
+app.command(sensitivity.sensitivity)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

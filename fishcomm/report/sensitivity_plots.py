@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fishcomm.report import style
 from fishcomm.support.errors import unknown
@@ -14,10 +15,12 @@ if TYPE_CHECKING:
 
 
 def sensitivity_bars(found: "xr.Dataset", output: str, *, ax: Axes | None = None) -> Figure:
-    """Rosland's index of one output, such as `"ssb[cod]"`, with a bar for each run and the largest at the top."""
+    """The indices of one output, such as `"ssb[cod]"`, from either kind of analysis, with the largest at the top."""
     outputs = found["output"].values.tolist()
     if output not in outputs:
         raise unknown("output called", output, outputs)
+    if "index" not in found:
+        return _global_bars(found.sel(output=output), ax)
     index = found["index"].sel(output=output).values
     order = np.argsort(-np.abs(index), kind="stable")[: style.MOST_NAMED]
     names = [str(name).removeprefix("life_history.") for name in found["run"].values[order]]
@@ -34,4 +37,32 @@ def sensitivity_bars(found: "xr.Dataset", output: str, *, ax: Axes | None = None
     room = 0.25 * (high - low) or 1.0
     ax.set(xlim=(low - room * (low < 0), high + room), ylim=(len(order) - 0.4, -0.6))
     style.name_ticks(ax.yaxis, names)
+    return style.figure_of(ax)
+
+
+def _global_bars(found: "xr.Dataset", ax: Axes | None) -> Figure:
+    if "total" in found:
+        shown, label = {"total": "with interactions", "first_order": "alone"}, "Share of the variance"
+    else:
+        shown = {"mu_star": "mean absolute effect, μ*", "sigma": "spread of the effects, σ"}
+        label = "Effect across the key's range" + (f" ({unit})" if (unit := found["unit"].item()) else "")
+    order = np.argsort(-found[next(iter(shown))].values, kind="stable")[: style.MOST_NAMED]
+    names = [str(name).removeprefix("life_history.") for name in found["key"].values[order]]
+    legend, own = style.Legend(list(shown.values())), ax is None
+    if ax is None:
+        height, left = max(1.2, 2 * style.ROW * len(order)), style.width_of(names) + 0.3
+        (ax,) = style.new_plot(height, left=left, bottom=0.55 + legend.height)
+    style.dress(ax, style.short(found["output"].item()) + ", with 95% intervals", label, "", grid="x")
+    if np.isnan(found[next(iter(shown))].values).all():
+        style.say(ax, "This output does not vary, or some runs lack it.")
+        return style.figure_of(ax)
+    handles = []
+    for place, name in enumerate(shown):
+        margin = found[f"{name}_margin"].values[order] if f"{name}_margin" in found else None
+        rows, lengths = np.arange(len(order)) + 0.38 * (place - 0.5), found[name].values[order]
+        handles.append(ax.barh(rows, lengths, 0.36, xerr=margin, color=style.colour_of(place), ecolor=style.INK)[0])
+    ax.set_ylim(len(order) - 0.4, -0.6)
+    ax.xaxis.set(major_locator=MaxNLocator(4), major_formatter=FuncFormatter(style.number))
+    style.name_ticks(ax.yaxis, names)
+    legend.put_on(ax, handles, beneath=own)
     return style.figure_of(ax)
