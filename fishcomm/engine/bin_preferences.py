@@ -7,32 +7,46 @@ import attrs
 import numpy as np
 
 from fishcomm.biology.preference import Preference, evaluate_preference
+from fishcomm.engine.convolution import BLOCK, TERMS, Curves, both_ways, clear, convolve
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.process import Call
+from fishcomm.engine.tiles import TILE, add_tile, aligned_zeros
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import kernel
+from fishcomm.support.compiled import bare_kernel
 
-NEGLIGIBLE = 1e-18  # of a rule's largest preference
+FINE_GRID = 4 * BLOCK  # stages, from which it pays to look for smooth blocks
 
 
 @attrs.frozen
 class BinPreferences:
-    """The prey are rows on the fish's own bins, or on a grid that starts lower. Nothing wraps round its ends."""
+    """The prey are rows on the fish's own bins, or on a grid that starts lower. Nothing wraps round its ends.
 
-    predators: Ints  # [predator, (first stage, stop, rule, diet)]; the rule is -1 for one that eats none of these
+    Predators with the same rule and diet form a guild, and share one sum.
+    """
+
+    predators: Ints  # [predator, (first stage, stop, guild)]; the guild is -1 for one that eats none of these
+    guilds: Ints  # [guild, (rule, diet, stop)]
     meets: Floats  # [diet, prey row]
-    curves: Floats  # [rule, place]: predator stage j likes prey bin k as much as place k - j + stages - 1 says
-    reach: Ints  # [rule, (first place, stop)] of the preferences that are not negligible
-    prey_bins: int  # no prey lies beyond
+    to_prey: Curves
+    to_predators: Curves
+    prey_span: tuple[int, int]  # where the prey's bins lie in the rows that are summed
 
     def over_prey(self, prey: Floats, out: Floats) -> Call:
-        return partial(_over_prey, prey, *self._arguments(), out)
+        rule, diet, stop = self.guilds.T
+        sums = np.stack([rule, diet, np.full_like(stop, self.prey_span[1]), np.arange(len(stop)), stop], axis=1)
+        curves = self.to_predators
+        return partial(_over_prey, prey, self.predators, self.meets, sums, curves, *self._room(len(self.meets)), out)
 
     def over_predators(self, predators: Floats, out: Floats) -> Call:
-        return partial(_over_predators, predators, *self._arguments(), out)
+        rule, diet, stop = self.guilds.T
+        sums = np.stack([rule, np.arange(len(stop)), stop, diet, np.full_like(stop, self.prey_span[1])], axis=1)
+        met_by, curves = self.meets.T.copy(), self.to_prey
+        return partial(_over_predators, predators, self.predators, met_by, sums, curves, *self._room(len(stop)), out)
 
-    def _arguments(self) -> tuple[Ints, Floats, Floats, Ints, Floats]:
-        return self.predators, self.meets, self.curves, self.reach, np.zeros((len(self.meets), self.prey_bins))
+    def _room(self, sources: int) -> tuple[int, int, Floats, Floats, Floats, Floats]:
+        size = self.to_prey[0].shape[1] // 2
+        by_row, by_diet, by_guild = (aligned_zeros(rows, size) for rows in (*self.meets.T.shape, len(self.guilds)))
+        return *self.prey_span, by_row, by_diet, by_guild, aligned_zeros(sources + 1, size // BLOCK * TERMS)
 
 
 def bin_preferences(
@@ -45,61 +59,94 @@ def bin_preferences(
 ) -> BinPreferences:
     """Each rule and each row of interactions comes with 1 for the species that have it."""
     count, stages = layout.shape
-    predators = np.stack([layout.first, layout.stop, np.full(count, -1), np.full(count, -1)], axis=1)
-    ratios = ratio ** (below + stages - 1 - np.arange(stages - 1.0 + prey_bins))
-    curves, reach = np.zeros((len(rules), len(ratios))), np.zeros((len(rules), 2), dtype=np.int64)
+    # A rule often jumps where prey and predator weigh the same. With their blocks in line, that spoils only one lag.
+    shift = -below % BLOCK if stages >= FINE_GRID else 0
+    size = -(-max(stages, shift + prey_bins) // BLOCK) * BLOCK
+    lags = np.arange(1 - stages, prey_bins)
+    weights, habits = np.zeros((len(rules), 2 * size + 1)), np.full((count, 2), -1)
     for place, (rule, followers) in enumerate(rules):
-        predators[followers > 0, 2] = place
-        curves[place] = evaluate_preference(rule, ratios)
-        liked = np.flatnonzero(curves[place] > NEGLIGIBLE * curves[place].max())
-        reach[place] = (liked[0], liked[-1] + 1) if len(liked) else 0
+        habits[followers > 0, 0] = place
+        weights[place, size + shift + lags] = evaluate_preference(rule, ratio ** (below - lags.astype(float)))
     for place, (members, _) in enumerate(diets):
-        predators[members > 0, 3] = place
-    predators[predators[:, 3] < 0, 2] = -1
-    meets = np.array([row for _, row in diets]) if diets else np.zeros((0, count))
-    return BinPreferences(predators, meets, curves, reach, prey_bins)
+        habits[members > 0, 1] = place
+    eats, guild = (habits >= 0).all(axis=1), np.full(count, -1)
+    kinds, guild[eats] = np.unique(habits[eats], axis=0, return_inverse=True)
+    stops = np.array([layout.stop[guild == place].max() for place in range(len(kinds))], dtype=np.int64)
+    return BinPreferences(
+        np.stack([layout.first, layout.stop, guild], axis=1),
+        np.column_stack([kinds, stops]),
+        np.array([row for _, row in diets]) if diets else np.zeros((0, count)),
+        *both_ways(weights, in_blocks=stages >= FINE_GRID),
+        prey_span=(shift, shift + prey_bins),
+    )
 
 
-@kernel
+@bare_kernel
 def _over_prey(
-    prey: Floats, predators: Ints, meets: Floats, curves: Floats, reach: Ints, met: Floats, out: Floats
+    prey: Floats,
+    predators: Ints,
+    meets: Floats,
+    sums: Ints,
+    curves: Curves,
+    low: int,
+    high: int,
+    by_row: Floats,
+    by_diet: Floats,
+    by_guild: Floats,
+    terms: Floats,
+    out: Floats,
 ) -> None:
-    bins, last = met.shape[1], out.shape[1] - 1
-    met[:] = 0.0
-    for diet in range(len(meets)):
-        for row in range(meets.shape[1]):
-            strength = meets[diet, row]
-            if strength != 0.0:
-                for k in range(bins):
-                    met[diet, k] += strength * prey[row, k]
-    out[:] = 0.0
+    for row in range(len(by_row)):
+        shifted = by_row[row, low:]
+        for k in range(high - low):
+            shifted[k] = prey[row, k]
+    _mix(meets, by_row, high, by_diet)
+    convolve(by_diet, sums, curves, terms, by_guild)
+    clear(out)
     for i in range(len(predators)):
-        first, stop, rule, diet = predators[i]
-        for j in range(first, stop if rule >= 0 else 0):
-            low, high = max(reach[rule, 0] + j - last, 0), min(reach[rule, 1] + j - last, bins)
-            liking, food, total = curves[rule, low + last - j :], met[diet, low:], 0.0
-            for k in range(high - low):
-                total += liking[k] * food[k]
-            out[i, j] = total
+        first, stop, guild = predators[i, 0], predators[i, 1], predators[i, 2]
+        if guild >= 0:
+            found, food = by_guild[guild, first:], out[i, first:]
+            for j in range(stop - first):
+                food[j] = found[j]
 
 
-@kernel
+@bare_kernel
 def _over_predators(
-    hunters: Floats, predators: Ints, meets: Floats, curves: Floats, reach: Ints, felt: Floats, out: Floats
+    hunters: Floats,
+    predators: Ints,
+    met_by: Floats,
+    sums: Ints,
+    curves: Curves,
+    low: int,
+    high: int,
+    by_row: Floats,
+    by_diet: Floats,
+    by_guild: Floats,
+    terms: Floats,
+    out: Floats,
 ) -> None:
-    bins, last = felt.shape[1], hunters.shape[1] - 1
-    felt[:] = 0.0
+    clear(by_guild)
     for i in range(len(predators)):
-        first, stop, rule, diet = predators[i]
-        for j in range(first, stop if rule >= 0 else 0):
-            low, high = max(reach[rule, 0] + j - last, 0), min(reach[rule, 1] + j - last, bins)
-            liking, pressure, effort = curves[rule, low + last - j :], felt[diet, low:], hunters[i, j]
-            for k in range(high - low):
-                pressure[k] += effort * liking[k]
-    out[:] = 0.0
-    for diet in range(len(meets)):
-        for row in range(meets.shape[1]):
-            strength = meets[diet, row]
-            if strength != 0.0:
-                for k in range(bins):
-                    out[row, k] += strength * felt[diet, k]
+        first, stop, guild = predators[i, 0], predators[i, 1], predators[i, 2]
+        if guild >= 0:
+            effort, total = hunters[i, first:], by_guild[guild, first:]
+            for j in range(stop - first):
+                total[j] += effort[j]
+    convolve(by_guild, sums, curves, terms, by_diet)
+    _mix(met_by, by_diet, high, by_row)
+    clear(out)
+    for row in range(len(by_row)):
+        shifted = by_row[row, low:]
+        for k in range(high - low):
+            out[row, k] = shifted[k]
+
+
+@bare_kernel
+def _mix(shares: Floats, rows: Floats, stop: int, out: Floats) -> None:
+    """`shares @ rows`, at least as far as bin `stop`."""
+    count, size = rows.shape
+    clear(out)
+    for at in range(0, stop, TILE):
+        for i in range(len(out)):
+            add_tile(out, i * size + at, shares, i * count, count, rows, at, size)

@@ -10,7 +10,7 @@ import numpy as np
 from fishcomm.engine.books import Books
 from fishcomm.engine.process import Call
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import kernel
+from fishcomm.support.compiled import bare_kernel
 from fishcomm.support.forms import register
 
 DYNAMICS = ("semichemostat", "logistic", "constant")
@@ -40,7 +40,7 @@ class Renew:
         return [partial(_renew, books.resource, books.total("grazing"), rates, grid.capacity, dynamics, dt)]
 
 
-@kernel
+@bare_kernel
 def _renew(amounts: Floats, grazing: Floats, rates: Floats, capacity: Floats, dynamics: Ints, dt: float) -> None:
     for r in range(len(amounts)):
         for k in range(amounts.shape[1]):
@@ -53,7 +53,7 @@ def _renew(amounts: Floats, grazing: Floats, rates: Floats, capacity: Floats, dy
                 amounts[r, k] = _logistic(amount, rate - grazing[r, k], rate / most, dt) if most > 0.0 else 0.0
 
 
-@kernel
+@bare_kernel
 def _logistic(amount: float, net_rate: float, crowding: float, dt: float) -> float:
     if net_rate == 0.0:
         return amount / (1.0 + crowding * amount * dt)

@@ -12,7 +12,7 @@ from fishcomm.engine.books import Books
 from fishcomm.engine.commits import RECRUITMENT
 from fishcomm.engine.process import Call
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import kernel
+from fishcomm.support.compiled import bare_kernel
 from fishcomm.support.forms import register
 
 
@@ -36,7 +36,8 @@ class ImplicitSweep:
             return [*calls, partial(chance.sweep, books, rates[0], rates[1], recruits)]
         span, hazards = np.stack([layout.first, layout.stop]), books.contributions["hazard"]
         ledger = books.deaths, books.aged_out, books.born
-        return [*calls, partial(_sweep, books.numbers, hazards, rates, recruits, books.dt, span, *ledger)]
+        room = np.zeros((2, layout.shape[1]))
+        return [*calls, partial(_sweep, books.numbers, hazards, rates, recruits, books.dt, span, room, *ledger)]
 
     def balance(self, books: Books) -> list[Call]:
         """Calls that put in the numbers that the present rates would keep unchanged."""
@@ -51,7 +52,7 @@ class ImplicitSweep:
         return rates, [find]
 
 
-@kernel
+@bare_kernel
 def _rates(hazards: Floats, growth: Floats, per_width: Floats, stop: Ints, exact: bool, rates: Floats) -> None:
     for i in range(len(stop)):
         mortality, leaving = rates[0, i], rates[1, i]
@@ -67,7 +68,7 @@ def _rates(hazards: Floats, growth: Floats, per_width: Floats, stop: Ints, exact
                     leaving[j] = mortality[j] / math.expm1(mortality[j] / leaving[j])
 
 
-@kernel
+@bare_kernel
 def _sweep(
     numbers: Floats,
     hazards: Floats,
@@ -75,25 +76,32 @@ def _sweep(
     recruits: Floats,
     dt: float,
     span: Ints,
+    room: Floats,
     deaths: Floats,
     aged_out: Floats,
     born: Floats,
 ) -> None:
+    staying, passing = room[0], room[1]
     for i in range(len(numbers)):
         first, stop = span[0, i], span[1, i]
         inflow = recruits[i] * dt
         born[i] += inflow
-        for j in range(first, stop):
-            staying = 1.0 / (1.0 + (rates[0, i, j] + rates[1, i, j]) * dt)
-            numbers[i, j] = (numbers[i, j] + inflow) * staying
-            inflow = numbers[i, j] * (rates[1, i, j] * dt)
+        fish, mortality, leaving = numbers[i, first:], rates[0, i, first:], rates[1, i, first:]
+        # Each stage waits for the one below, so all that need not wait is worked out first.
+        for j in range(stop - first):
+            staying[j] = 1.0 / (1.0 + (mortality[j] + leaving[j]) * dt)
+            passing[j] = staying[j] * leaving[j] * dt
+        for j in range(stop - first):
+            old = fish[j]
+            fish[j] = (old + inflow) * staying[j]
+            inflow = (old + inflow) * passing[j]
         aged_out[i, stop - 1] += inflow
         for cause in range(len(hazards)):
             for j in range(stop):
                 deaths[cause, i, j] += numbers[i, j] * hazards[cause, i, j] * dt
 
 
-@kernel
+@bare_kernel
 def _balance(rates: Floats, recruits: Floats, span: Ints, out: Floats) -> None:
     for i in range(len(out)):
         inflow = recruits[i]

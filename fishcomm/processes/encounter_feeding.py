@@ -12,7 +12,7 @@ from fishcomm.engine.state import State
 from fishcomm.processes.budgets import Budgets
 from fishcomm.processes.needs import require_stages
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import kernel
+from fishcomm.support.compiled import bare_kernel
 from fishcomm.support.forms import register
 
 
@@ -52,7 +52,7 @@ class EncounterFeeding(BoundProcess):
         return [*before, feed, *after]
 
 
-@kernel
+@bare_kernel
 def _feed(
     numbers: Floats,
     available: Floats,

@@ -10,7 +10,7 @@ from fishcomm.engine.state import State
 from fishcomm.processes.budgets import Budgets
 from fishcomm.processes.stock_recruitment import recruitment_calls
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import kernel
+from fishcomm.support.compiled import bare_kernel
 from fishcomm.support.fields import NON_NEGATIVE, quantity
 from fishcomm.support.forms import register
 
@@ -60,7 +60,7 @@ class EggRecruitment(BoundProcess):
         return recruitment_calls(state, out, state.eggs)
 
 
-@kernel
+@bare_kernel
 def _allocate(
     intake: Floats,
     assimilation: Floats,
@@ -78,7 +78,7 @@ def _allocate(
             eggs[i, j] = surplus * to_spawning[i, j] * eggs_per_gram[i]
 
 
-@kernel
+@bare_kernel
 def _starve(
     intake: Floats, assimilation: Floats, metabolism: Floats, per_gram: Floats, stop: Ints, hazard: Floats
 ) -> None:
