@@ -5,16 +5,20 @@ from functools import partial
 from typing import ClassVar
 
 import attrs
+import numpy as np
 
 from fishcomm.engine import chance
 from fishcomm.engine.books import Books
 from fishcomm.engine.process import Call
 from fishcomm.support.arrays import Floats, Ints, read_only
-from fishcomm.support.compiled import kernel
+from fishcomm.support.compiled import bare_kernel
 from fishcomm.support.fields import choice
 from fishcomm.support.forms import register
 
 RECRUITMENT = ("recruits", "recruit_anomaly")
+# (1 - exp(-x)) / x, highest power first, to the last digit for x below the limit. Unlike expm1, it vectorises.
+_SERIES = np.array([(-1) ** power / math.factorial(power + 1) for power in range(13, -1, -1)])
+_SERIES_LIMIT = 0.5
 
 
 @register("commit", "die")
@@ -27,7 +31,9 @@ class Die:
     def bind(self, books: Books) -> list[Call]:
         if books.clock.whole_fish:
             return [partial(chance.die, books)]
-        return [partial(_die, books.numbers, books.contributions["hazard"], books.dt, books.layout.stop, books.deaths)]
+        cells = books.numbers.size
+        hazards, deaths = (rows.reshape(-1, cells) for rows in (books.contributions["hazard"], books.deaths))
+        return [partial(_die, books.numbers.reshape(cells), hazards, books.dt, np.zeros((2, cells)), deaths)]
 
 
 @register("commit", "move-up")
@@ -78,31 +84,38 @@ class Enter:
         return [partial(_enter, books.numbers, books.recruits(), books.dt, books.layout.first, books.born)]
 
 
-@kernel
-def _die(numbers: Floats, hazards: Floats, dt: float, stop: Ints, deaths: Floats) -> None:
-    known, surviving, dying_per_hazard = 0.0, 1.0, 0.0  # neighbouring ages often share a hazard
-    for i in range(len(stop)):
-        for j in range(stop[i]):
-            total = 0.0
-            for cause in range(len(hazards)):
-                total += hazards[cause, i, j]
-            if total == 0.0:
-                continue
-            if total != known:
-                known = total
-                if total * dt < 0.5:  # whichever share is smaller is worked out directly, to keep its digits
-                    dying = -math.expm1(-total * dt)
-                    surviving = 1.0 - dying
-                else:
-                    surviving = math.exp(-total * dt)
-                    dying = 1.0 - surviving
-                dying_per_hazard = dying / total
-            for cause in range(len(hazards)):
-                deaths[cause, i, j] += numbers[i, j] * dying_per_hazard * hazards[cause, i, j]
-            numbers[i, j] *= surviving
+@bare_kernel
+def _die(numbers: Floats, hazards: Floats, dt: float, room: Floats, deaths: Floats) -> None:
+    """Over all cohorts as one long row."""
+    cells, total, exposure = len(numbers), room[0], room[1]  # exposure is the fish-years lived during the step
+    for j in range(cells):
+        total[j] = 0.0
+    for cause in range(len(hazards)):
+        for j in range(cells):
+            total[j] += hazards[cause, j]
+    steep = 0
+    for j in range(cells):
+        x, lived = total[j] * dt, 0.0
+        for term in range(len(_SERIES)):
+            lived = lived * x + _SERIES[term]
+        gentle, alive = x < _SERIES_LIMIT, numbers[j]
+        lived = lived if gentle else 0.0  # the steep ones are left as they are, for the next loop
+        exposure[j], numbers[j] = alive * dt * lived, alive * (1.0 - x * lived)
+        steep += (not gentle) & (alive != 0.0)
+    known, surviving, lived = 0.0, 1.0, 0.0  # neighbouring ages often share a hazard
+    for j in range(cells if steep else 0):
+        if not total[j] * dt < _SERIES_LIMIT and numbers[j] != 0.0:
+            if total[j] != known:
+                known, surviving = total[j], math.exp(-total[j] * dt)
+                lived = (1.0 - surviving) / known
+            exposure[j] = numbers[j] * lived
+            numbers[j] *= surviving
+    for cause in range(len(hazards)):
+        for j in range(cells):
+            deaths[cause, j] += exposure[j] * hazards[cause, j]
 
 
-@kernel
+@bare_kernel
 def _move_up(numbers: Floats, growth: Floats, reach: Floats, stop: Ints, aged_out: Floats) -> None:
     for i in range(len(stop)):
         parts = 1
@@ -120,7 +133,7 @@ def _move_up(numbers: Floats, growth: Floats, reach: Floats, stop: Ints, aged_ou
             aged_out[i, stop[i] - 1] += arriving
 
 
-@kernel
+@bare_kernel
 def _enter(numbers: Floats, recruits: Floats, dt: float, first: Ints, born: Floats) -> None:
     for i in range(len(first)):
         numbers[i, first[i]] += recruits[i] * dt

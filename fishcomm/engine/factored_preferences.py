@@ -12,15 +12,15 @@ import attrs
 import numpy as np
 
 from fishcomm.biology.preference import LogNormalPreference
+from fishcomm.engine.lanes import LANES, add_product, aligned_rows, load, spread, store, sum_of
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.process import Call
 from fishcomm.support import limits
 from fishcomm.support.arrays import Flags, Floats, Ints
-from fishcomm.support.compiled import kernel
+from fishcomm.support.compiled import bare_kernel
 
 SPACING = 0.39  # of the nodes, in widths: the relative error is 2 exp(-π² / (2 SPACING²)), or 2e-14
 MARGIN = 3.8  # widths beyond the outermost pair, past which lies 2e-14 of the integral
-LANES = 8  # the nodes come in multiples of this, so that loops over them vectorise with nothing left over
 MOST_NODES = 512
 
 
@@ -41,10 +41,15 @@ class FactoredPreferences:
     prey: Side
 
     def over_prey(self, prey: Floats, out: Floats) -> Call:
-        return partial(_sum_through_nodes, prey, *self.prey, *self.predators, out)
+        return _through_nodes(prey, self.prey, self.predators, out)
 
     def over_predators(self, predators: Floats, out: Floats) -> Call:
-        return partial(_sum_through_nodes, predators, *self.predators, *self.prey, out)
+        return _through_nodes(predators, self.predators, self.prey, out)
+
+
+def _through_nodes(values: Floats, senders: Side, receivers: Side, out: Floats) -> Call:
+    sums = aligned_rows(len(senders.guilds) + 1, senders.factors.shape[1])
+    return partial(_sum_through_nodes, values, *senders, *receivers, sums, out)
 
 
 def factored_preferences(
@@ -64,12 +69,14 @@ def factored_preferences(
 
     def side(cohorts: Flags, place: Floats, guilds: Floats) -> Side:
         start = np.concatenate([[0], np.cumsum(cohorts.sum(axis=1))])
-        return Side(start, np.nonzero(cohorts)[1].copy(), scale * np.exp(-((place[:, None] - nodes) ** 2)), guilds)
+        factors = aligned_rows(len(place), count)
+        np.multiply(scale, np.exp(-((place[:, None] - nodes) ** 2)), out=factors)
+        return Side(start, np.nonzero(cohorts)[1].copy(), factors, guilds)
 
     return FactoredPreferences(side(hunting, favourite, members), side(hunted, offered, meets))
 
 
-@kernel
+@bare_kernel
 def _sum_through_nodes(
     values: Floats,
     from_start: Ints,
@@ -80,22 +87,38 @@ def _sum_through_nodes(
     to_stage: Ints,
     to_factors: Floats,
     receivers: Floats,
+    sums: Floats,
     out: Floats,
 ) -> None:
-    species = senders.shape[1]
-    nodes = from_factors.shape[1]
-    by_species = np.zeros((species, nodes))
+    """`sums` is room to work in: a row of nodes for each guild, and a last one for the species in hand."""
+    guilds, species = senders.shape
+    nodes = sums.shape[1]
+    for guild in range(guilds):
+        for node in range(0, nodes, LANES):
+            store(sums, guild, node, spread(0.0))
     for i in range(species):
-        for row in range(from_start[i], from_start[i + 1]):
-            amount = values[i, from_stage[row]]
-            for node in range(nodes):
-                by_species[i, node] += amount * from_factors[row, node]
-    by_guild = np.dot(senders, by_species)
-    np.dot(receivers.T, by_guild, by_species)
-    out[:] = 0.0
-    for i in range(species):
-        for row in range(to_start[i], to_start[i + 1]):
-            total = 0.0
-            for node in range(nodes):
-                total += by_species[i, node] * to_factors[row, node]
-            out[i, to_stage[row]] = total
+        if from_start[i] == from_start[i + 1]:
+            continue
+        for node in range(0, nodes, LANES):
+            sent = spread(0.0)
+            for row in range(np.uintp(from_start[i]), np.uintp(from_start[i + 1])):  # unsigned: no test for wrapping
+                sent = add_product(sent, spread(values[i, np.uintp(from_stage[row])]), load(from_factors, row, node))
+            for guild in range(guilds):
+                if senders[guild, i] != 0.0:
+                    store(sums, guild, node, add_product(load(sums, guild, node), spread(senders[guild, i]), sent))
+    for i in range(species - 1, -1, -1):  # backwards, so that the sum the other way starts on rows still in the cache
+        for j in range(out.shape[1]):
+            out[i, j] = 0.0
+        if to_start[i] == to_start[i + 1]:
+            continue
+        for node in range(0, nodes, LANES):
+            received = spread(0.0)
+            for guild in range(guilds):
+                if receivers[guild, i] != 0.0:
+                    received = add_product(received, spread(receivers[guild, i]), load(sums, guild, node))
+            store(sums, guilds, node, received)
+        for row in range(np.uintp(to_start[i]), np.uintp(to_start[i + 1])):
+            total = spread(0.0)
+            for node in range(0, nodes, LANES):
+                total = add_product(total, load(sums, guilds, node), load(to_factors, row, node))
+            out[i, np.uintp(to_stage[row])] = sum_of(total)

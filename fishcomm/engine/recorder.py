@@ -1,5 +1,7 @@
 """Keeps the yearly states and flows of a run, and labels them."""
 
+import math
+
 import attrs
 import numpy as np
 
@@ -8,7 +10,7 @@ from fishcomm.engine.layout import Layout
 from fishcomm.engine.result import Variable
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import kernel
+from fishcomm.support.compiled import bare_kernel, kernel
 from fishcomm.support.errors import InputError
 
 STATES = ("numbers", "resource")
@@ -130,7 +132,7 @@ class Recorder:
         }
 
     def _reserve(self, rows: int) -> None:
-        values = rows * sum(float(np.prod(shape)) for shape in self._shapes.values())
+        values = rows * sum(float(math.prod(shape)) for shape in self._shapes.values())
         limits.fits_in_memory("The result", values, "Raise save_every to keep fewer years, or run fewer.")
         for name, shape in self._shapes.items():
             earlier, self._kept[name] = self._kept.get(name), np.zeros((rows, *shape))
@@ -192,7 +194,7 @@ def _state_variables(layout: Layout, years: Ints, numbers: Floats) -> dict[str, 
     }
 
 
-@kernel
+@bare_kernel
 def _sum_ledger(
     deaths: Floats, born: Floats, cause_of_row: Ints, weight: Floats, stop: Ints, flows: Floats, year: int
 ) -> None:

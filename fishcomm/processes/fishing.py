@@ -13,7 +13,7 @@ from fishcomm.engine.recorder import History
 from fishcomm.engine.result import Variable
 from fishcomm.engine.state import State
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import kernel
+from fishcomm.support.compiled import bare_kernel, kernel
 from fishcomm.support.fields import NON_NEGATIVE, quantity
 from fishcomm.support.forms import register
 
@@ -94,9 +94,11 @@ class Gears:
         return Gears(fleet, species, per_effort)
 
 
-@kernel
+@bare_kernel
 def _set_hazard(effort: Floats, fleet: Ints, species: Ints, per_effort: Floats, hazard: Floats) -> None:
-    hazard[:] = 0.0
+    for i in range(len(hazard)):
+        for j in range(hazard.shape[1]):
+            hazard[i, j] = 0.0
     for row in range(len(fleet)):
         i, level = species[row], effort[fleet[row]]
         for j in range(hazard.shape[1]):

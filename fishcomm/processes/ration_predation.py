@@ -13,8 +13,8 @@ from fishcomm.engine.preferences import preferences_of
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
 from fishcomm.processes.needs import require_stages
-from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import kernel
+from fishcomm.support.arrays import Floats
+from fishcomm.support.compiled import bare_kernel
 from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, POSITIVE_SHARE, quantity
 from fishcomm.support.forms import register
 
@@ -62,7 +62,9 @@ class RationPredation(BoundProcess):
         return [
             partial(np.multiply, state.numbers, layout.weight, biomass),
             preferences.over_prey(biomass, food),
-            partial(_effort, state.numbers, hunting_ration, food, other_food, layout.stop, effort),
+            partial(
+                _effort, *(cohorts.ravel() for cohorts in (state.numbers, hunting_ration, food, other_food, effort))
+            ),
             preferences.over_predators(effort, out.hazard),
         ]
 
@@ -78,9 +80,8 @@ class RationPredation(BoundProcess):
         return ration
 
 
-@kernel
-def _effort(numbers: Floats, ration: Floats, food: Floats, other_food: Floats, stop: Ints, effort: Floats) -> None:
-    for i in range(len(stop)):
-        for j in range(stop[i]):
-            available = food[i, j] + other_food[i, j]
-            effort[i, j] = numbers[i, j] * ration[i, j] / available if available > LEAST_FOOD else 0.0
+@bare_kernel
+def _effort(numbers: Floats, ration: Floats, food: Floats, other_food: Floats, effort: Floats) -> None:
+    for j in range(len(numbers)):
+        available = food[j] + other_food[j]
+        effort[j] = numbers[j] * ration[j] / available if available > LEAST_FOOD else 0.0

@@ -11,7 +11,7 @@ from fishcomm.engine.process import BoundProcess, Call, Contributions, check_con
 from fishcomm.engine.state import State
 from fishcomm.processes.needs import require
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import kernel
+from fishcomm.support.compiled import bare_kernel, kernel
 from fishcomm.support.forms import register
 
 _recruits_from = kernel(recruits_from)
@@ -47,7 +47,7 @@ def recruitment_calls(state: State, out: Contributions, spawning_per_fish: Float
     return [compiled, apply_own_curves] if own else [compiled]
 
 
-@kernel
+@bare_kernel
 def _recruits(numbers: Floats, spawning_per_fish: Floats, stop: Ints, shapes: Floats, recruits: Floats) -> None:
     for i in range(len(stop)):
         spawning = 0.0
