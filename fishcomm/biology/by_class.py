@@ -23,7 +23,9 @@ class LateStages:
 
     def __call__(self, fish: Fish) -> Floats:
         stages = len(fish.group)
-        return np.where(np.arange(1, stages + 1) >= math.floor(self.onset * stages), self.value, 0.0)
+        values = np.zeros(stages)
+        values[max(math.floor(self.onset * stages) - 1, 0) :] = self.value
+        return values
 
 
 @register("curve", "rising-by-stage")
@@ -59,22 +61,24 @@ class ByClass:
         check_curve("ByClass: curve", self.curve)
 
     def __call__(self, fish: Fish) -> Floats:
-        if not np.array_equal(fish.group, np.arange(len(fish.group))):
+        if fish.group.tolist() != list(range(len(fish.group))):
             raise InputError("a curve by class needs a community staged by size. Use the curve itself.")
         values = np.empty(len(fish.grid.names))
         values[:] = self.curve(self._in_every_class(fish))
-        if self.scale_to_peak and values.max() > 0:
-            values /= values.max()
-        own = values[fish.group]
+        if self.scale_to_peak and (peak := values[values.argmax()]) > 0:
+            values /= peak
+        own = values[: len(fish.group)]
         if self.last_class is not None:
             own[-1] = self.last_class
-        return np.where((own >= 0) & (own < self.zero_below), 0.0, own)
+        if own[own.argmin()] < self.zero_below:
+            own[(own >= 0) & (own < self.zero_below)] = 0.0
+        return own
 
     def _in_every_class(self, fish: Fish) -> Fish:
         grid, convert = fish.grid, fish.length_weight
-        middle = (grid.lower + grid.upper) / 2
-        points = {"lower": grid.lower, "middle": middle, "upper": grid.upper}
-        size = points[self.at] if self.at in points else np.append(middle[1:], grid.upper[-1])
+        size = grid.lower if self.at == "lower" else grid.upper if self.at == "upper" else (grid.lower + grid.upper) / 2
+        if self.at == "next-middle":
+            size = np.append(size[1:], grid.upper[-1])
         length, weight = (size, convert.weight(size)) if grid.measure == "length" else (convert.length(size), size)
         age = np.interp(length, fish.length, fish.age)
         return attrs.evolve(fish, length=length, weight=weight, age=age, group=np.arange(len(size)))

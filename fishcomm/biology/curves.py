@@ -115,7 +115,7 @@ class Threshold:
     def sizes_and_threshold(self, fish: Fish) -> tuple[Floats, float]:
         if self.relative_length is not None:
             return fish.length, self.relative_length * fish.asymptotic_length
-        measure = exactly_one(self, "length", "weight", "age")
+        measure = "length" if self.length is not None else "weight" if self.weight is not None else "age"
         return getattr(fish, measure), getattr(self, measure)
 
 

@@ -22,6 +22,10 @@ def _curves(value: Any) -> Any:
     return as_curve(value)
 
 
+def _curve_for(given: BySpecies, fish: Fish) -> Curve | None:
+    return given if callable(given) else given.get(fish.species)
+
+
 @attrs.frozen(kw_only=True)
 class Fleet:
     """Fishing mortality per year is `effort * catchability * selectivity`.
@@ -66,18 +70,20 @@ class Fleet:
         if not isinstance(self.effort, Mapping):
             return np.full(len(years), float(self.effort))
         changes = sorted(self.effort)
-        levels = np.array([0.0, *(self.effort[year] for year in changes)])
-        return levels[np.searchsorted(changes, years, side="right")]
+        levels = np.array([0.0, *map(self.effort.__getitem__, changes)])
+        return levels[np.array(changes).searchsorted(years, side="right")]
 
     def mortality_per_effort(self, fish: Fish) -> Floats | None:
         """Per year at each stage; None if the fleet does not take the species."""
-        selectivity, catchability = (
-            given.get(fish.species) if isinstance(given, Mapping) else given
-            for given in (self.selectivity, self.catchability)
-        )
+        selectivity = _curve_for(self.selectivity, fish)
+        catchability = None if selectivity is None else _curve_for(self.catchability, fish)
         if selectivity is None or catchability is None:
             return None
-        caught = evaluate(catchability, fish, f"catchability of fleet {self.name!r}")
+        caught: Floats | float
+        if type(catchability) is Constant:  # it was checked when it was made
+            caught = catchability.value
+        else:
+            caught = evaluate(catchability, fish, f"catchability of fleet {self.name!r}")
         if not np.count_nonzero(caught):
             return None
         return caught * evaluate(selectivity, fish, f"selectivity of fleet {self.name!r}")

@@ -66,7 +66,7 @@ class Layout:
     def fill(self, rows: Iterable[ArrayLike | None]) -> Floats:
         """An array with each species' values in its own stages, and 0 elsewhere."""
         array = np.zeros(self.shape)
-        for row, values, first, stop in zip(array, rows, self.first, self.stop, strict=True):
+        for row, values, first, stop in zip(array, rows, self.first.tolist(), self.stop.tolist(), strict=True):
             if values is not None:
                 row[first:stop] = values
         return array
