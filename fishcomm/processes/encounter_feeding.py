@@ -6,6 +6,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
+from fishcomm.engine.bin_preferences import BinPreferences
 from fishcomm.engine.preferences import preferences_of, resource_preferences
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
@@ -33,19 +34,25 @@ class EncounterFeeding(BoundProcess):
         require_stages(state.community, self, "size")
         budgets, fish = layout.shared(Budgets.of), layout.shared(preferences_of)
         biomass, effort, level, encounter = np.zeros((4, *layout.shape))
-        available = np.zeros((2, *layout.shape))  # fish, and resources
+        available = np.zeros((2, *layout.shape))  # the second is for resources that are summed apart
         out.note("feeding_level", level, "1", "share of the greatest intake that is eaten")
         out.note("encounter", encounter, "g/yr", "food that one fish meets")
-        before: list[Call] = [
-            partial(np.multiply, state.numbers, layout.weight, biomass),
-            fish.over_prey(biomass, available[0]),
-        ]
-        after, resources = [fish.over_predators(effort, out.hazard)], None
+        before: list[Call] = [partial(np.multiply, state.numbers, layout.weight, biomass)]
+        resources, amount = None, np.zeros(state.resource.shape)
         if state.community.resources:
-            resources, amount = resource_preferences(layout, budgets.meets_resources), np.zeros(state.resource.shape)
+            resources = resource_preferences(layout, budgets.meets_resources)
             weight = np.tile(state.community.resource_grid.weight, (len(amount), 1))
-            before += [partial(np.multiply, state.resource, weight, amount), resources.over_prey(amount, available[1])]
-            after.append(resources.over_predators(effort, out.grazing))
+            before.append(partial(np.multiply, state.resource, weight, amount))
+        if isinstance(fish, BinPreferences) and isinstance(resources, BinPreferences):
+            both = fish.joined(resources)
+            before += both.over_all_prey([biomass, amount], available[0])
+            after = both.over_predators_of_all(effort, [out.hazard, out.grazing])
+        else:
+            before.append(fish.over_prey(biomass, available[0]))
+            after = [fish.over_predators(effort, out.hazard)]
+            if resources:
+                before.append(resources.over_prey(amount, available[1]))
+                after.append(resources.over_predators(effort, out.grazing))
         out.hunts(fish, effort, out.intake, resources)
         appetite = budgets.search, 1 / budgets.most_intake
         feed = partial(_feed, state.numbers, available, *appetite, layout.stop, encounter, level, effort, out.intake)

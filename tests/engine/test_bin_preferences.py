@@ -36,7 +36,7 @@ def test_sums_match_the_dense_table(stages, below, prey_bins):
         below,
         prey_bins,
     )
-    assert bool(preferences.to_prey[3].size) == (stages > 500)
+    assert bool(preferences._plan.to_prey[3].size) == (stages > 500)
     ratios = ratio ** (below + np.arange(stages)[:, None] - np.arange(prey_bins, dtype=float))
     table, met = np.zeros((count, stages, prey_bins)), meets[DIET_OF]
     for i in np.flatnonzero((RULE_OF >= 0) & (DIET_OF >= 0) & (prey_bins > 0)):
@@ -55,3 +55,23 @@ def test_sums_match_the_dense_table(stages, below, prey_bins):
         assert (food >= 0).all()
         assert (pressure >= 0).all()
         assert (effort * food).sum() == pytest.approx((prey * pressure).sum(), rel=1e-13, abs=1e-30)
+
+
+@pytest.mark.parametrize("stages", [50, 600])
+def test_joined_prey_give_what_they_do_apart(stages):
+    random, count = np.random.default_rng(2), len(RULE_OF)
+    layout = SimpleNamespace(shape=(count, stages), first=np.zeros(count, int), stop=stages - np.arange(count))
+    rules = [(rule, 1.0 * (place == RULE_OF)) for place, rule in enumerate(RULES)]
+    kinds, prey = [], [random.random((count, stages)), random.random((2, 2 * stages))]
+    for values, diet_of, below in zip(prey, (DIET_OF, DIET_OF[::-1]), (0, stages - 7), strict=True):
+        diets = [(1.0 * (place == diet_of), random.random(len(values))) for place in range(2)]
+        kinds.append(bin_preferences(layout, np.exp(14 / stages), rules, diets, below, stages + below // 2))
+    both, effort, food = kinds[0].joined(kinds[1]), random.random(layout.shape), np.ones((3, *layout.shape))
+    together, apart = ([np.ones_like(values) for values in prey] for _ in range(2))
+    for call in 2 * (both.over_all_prey(prey, food[2]) + both.over_predators_of_all(effort, together)):
+        call()
+    for place, kind in enumerate(kinds):
+        kind.over_prey(prey[place], food[place])()
+        kind.over_predators(effort, apart[place])()
+        np.testing.assert_allclose(together[place], apart[place], rtol=1e-12, atol=1e-11)
+    np.testing.assert_allclose(food[2], food[0] + food[1], rtol=1e-12, atol=1e-11)
