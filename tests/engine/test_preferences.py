@@ -72,6 +72,6 @@ def test_a_community_where_nobody_eats_has_no_preferences():
 def test_the_cheapest_form_is_chosen():
     community = community_with(BELL)
     assert isinstance(preferences_of(Layout(community)), FactoredPreferences)
-    alike = attrs.evolve(community, size_groups=fc.weight_classes(np.geomspace(1, 1e5, 12)))
+    alike = attrs.evolve(community, size_groups=fc.weight_classes([1, 5, 10, 100, 300, 1e4, 1e5]))  # uneven bins
     assert isinstance(preferences_of(Layout(alike)), GroupPreferences)
     assert_matches_the_listed_preferences(alike)
