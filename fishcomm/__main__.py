@@ -1,8 +1,6 @@
 """`python -m fishcomm` is the `fishcomm` command."""
 
-import sys
-
-from fishcomm.cli import main
+from fishcomm.cli import start
 
 if __name__ == "__main__":
-    sys.exit(main())
+    start()

@@ -1,9 +1,11 @@
 """The command line. Each command imports what it needs only when it runs."""
 
+import gc
 import os
 import sys
 import warnings
 from collections.abc import Sequence
+from typing import NoReturn
 
 from cyclopts import App, CycloptsError, Parameter
 
@@ -45,6 +47,14 @@ app.command(compare.compare)
 app.command(ensemble.ensemble)
 app.command(calibrate.calibrate)
 app.command(sensitivity.sensitivity)
+
+
+def start() -> NoReturn:
+    """The whole process. Most of a short run is importing, and looking for garbage in that would add a fifth."""
+    gc.set_threshold(200_000)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -24,7 +24,7 @@ def anderson(problem: Problem, x: Floats, tolerance: float, passes: int, memory:
     """Anderson's acceleration: one pass a step, and as quick as Newton where the map is mild. None if it stalls."""
     basis, steps = np.empty((2, memory, len(x)))
     change, kept, best, since_best = problem.change(x), 0, math.inf, 0
-    last_x, last_change = x, change
+    last_x, last_change, damping = x, change, 1.0
     for _ in range(passes):
         size = np.abs(change).max()
         if size <= tolerance:
@@ -32,9 +32,11 @@ def anderson(problem: Problem, x: Floats, tolerance: float, passes: int, memory:
         best, since_best = (size, 0) if size < best else (best, since_best + 1)
         if not size < math.inf or since_best > memory:
             return None
-        if size > 1.0 or kept == memory:  # far away, what was learnt elsewhere misleads
-            kept = 0
-        step, kept = _anderson_step(x - last_x, change - last_change, change, basis, steps, kept)
+        if size > 1.0:  # far away, what was learnt elsewhere misleads, and whole passes may see-saw
+            kept, damping = 0, max(damping / 2, 0.05) if change @ last_change < 0 else min(damping * 1.2, 1.0)
+            last_x, last_change = x, change
+        kept %= memory
+        step, kept = _anderson_step(x - last_x, change - last_change, change, basis, steps, kept, damping)
         last_x, last_change = x, change
         x = problem.admissible(x + step)
         change = problem.change(x)
@@ -43,7 +45,7 @@ def anderson(problem: Problem, x: Floats, tolerance: float, passes: int, memory:
 
 @kernel
 def _anderson_step(
-    moved: Floats, changed: Floats, change: Floats, basis: Floats, steps: Floats, kept: int
+    moved: Floats, changed: Floats, change: Floats, basis: Floats, steps: Floats, kept: int, damping: float
 ) -> tuple[Floats, int]:
     """`basis` holds orthonormal differences in the change, and `steps` the moves that would make them."""
     before = math.sqrt(_dot(changed, changed))
@@ -57,11 +59,11 @@ def _anderson_step(
         for i in range(len(change)):
             basis[kept, i], steps[kept, i] = changed[i] / new, moved[i] / new
         kept += 1
-    step = change.copy()
+    step = damping * change
     for k in range(kept):
         overlap = _dot(basis[k], change)
         for i in range(len(change)):
-            step[i] -= overlap * (basis[k, i] + steps[k, i])
+            step[i] -= overlap * (damping * basis[k, i] + steps[k, i])
     longest = 1.0
     for i in range(len(change)):
         longest = max(longest, abs(step[i]) / 10.0)

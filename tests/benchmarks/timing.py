@@ -38,9 +38,14 @@ def time_ratio(what, top, bottom, repeats=15, clock=time.process_time, **target)
     return Ratio(what, *map(min, zip(*turns, strict=True)), "ms", **target)
 
 
+def best_milliseconds(work, repeats=7):
+    work()
+    return min(_milliseconds(work, time.process_time) for _ in range(repeats))
+
+
 def memory_ratio(what, top, bottom, **target):
     top(), bottom()
-    return Ratio(what, _peak_mebibytes(top), _peak_mebibytes(bottom), "MiB", **target)
+    return Ratio(what, peak_mebibytes(top), peak_mebibytes(bottom), "MiB", **target)
 
 
 def require_agreement(what, difference, tolerance):
@@ -55,7 +60,7 @@ def _milliseconds(work, clock):
     return 1e3 * (clock() - start)
 
 
-def _peak_mebibytes(work):
+def peak_mebibytes(work):
     gc.collect()
     tracemalloc.start()
     try:
