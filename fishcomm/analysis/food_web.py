@@ -2,10 +2,9 @@
 
 import warnings
 from collections.abc import Hashable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
-import networkx as nx
 import numpy as np
 
 from fishcomm.analysis.indicators import last_flow_row
@@ -18,6 +17,9 @@ from fishcomm.engine.state import Clock
 from fishcomm.support.arrays import Flags, Floats, Ints
 from fishcomm.support.errors import FishcommWarning, InputError
 from fishcomm.support.fields import POSITIVE
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 PETERS_COEFFICIENT, PETERS_EXPONENT = 3.504, 0.82  # Peters' ration, as in Martínez Murillo 2001
 
@@ -46,6 +48,8 @@ def food_web(
     did not meet. Fish that grow from what they eat have none. The ration is that of the fish that survive each step.
     Where no process gives one, Peters' 3.504 w^0.82 g a year is assumed.
     """
+    import networkx as nx  # slow to import, and a report can do without
+
     POSITIVE.check("other_food_level", other_food_level)
     flows = yearly_flows(result, year, level)
     levels = trophic_levels(flows, other_food_level)

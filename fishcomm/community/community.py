@@ -11,6 +11,7 @@ from fishcomm.biology.fish import Fish, Grid
 from fishcomm.biology.preference import Preference, SmallerPreyOnly
 from fishcomm.community.cohorts import Cohort, stages_of
 from fishcomm.community.fleet import Fleet
+from fishcomm.community.graph import link_graph
 from fishcomm.community.links import PredationLink
 from fishcomm.community.resources import Resource, ResourceGrid, resource_grid
 from fishcomm.community.size_groups import SizeGroup, grid_of
@@ -130,8 +131,6 @@ class Community:
 
         An edge's `preference` is the strongest between any two cohorts that it joins.
         """
-        from fishcomm.community.graph import link_graph  # networkx is slow to import
-
         return link_graph(self, level, min_preference)
 
     def with_species(self, *added: Species) -> "Community":

@@ -3,7 +3,6 @@
 from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import numpy as np
 
 from fishcomm.biology.preference import evaluate_preference
@@ -12,16 +11,17 @@ from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import unknown
 
 if TYPE_CHECKING:
+    import networkx as nx
+
     from fishcomm.community.community import Community
 
 LEVELS = ("size group", "species", "cohort")
 
 
 def link_graph(community: "Community", level: str, min_preference: float) -> "nx.DiGraph[Any]":
-    nodes, node_of_cohort = nodes_at(community, level)
-    strongest = np.zeros((len(nodes), len(nodes)))
-    for predator, preferences in zip(node_of_cohort, cohort_preferences(community), strict=True):
-        np.maximum.at(strongest[predator], node_of_cohort, preferences)
+    import networkx as nx  # slow to import
+
+    nodes, strongest = strongest_links(community, level)
     graph: nx.DiGraph[Any] = nx.DiGraph(level=level)
     graph.add_nodes_from(nodes.items())
     names = list(nodes)
@@ -30,6 +30,15 @@ def link_graph(community: "Community", level: str, min_preference: float) -> "nx
         for predator, prey in np.argwhere(strongest > min_preference)
     )
     return graph
+
+
+def strongest_links(community: "Community", level: str) -> tuple[dict[Hashable, dict[str, Any]], Floats]:
+    """The nodes, and the strongest preference of each for each."""
+    nodes, node_of_cohort = nodes_at(community, level)
+    strongest = np.zeros((len(nodes), len(nodes)))
+    for predator, preferences in zip(node_of_cohort, cohort_preferences(community), strict=True):
+        np.maximum.at(strongest[predator], node_of_cohort, preferences)
+    return nodes, strongest
 
 
 def nodes_at(community: "Community", level: str) -> tuple[dict[Hashable, dict[str, Any]], list[int]]:

@@ -11,8 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from fishcomm.analysis import food_web as realised
+from fishcomm.analysis.food_web import trophic_levels, yearly_flows
 from fishcomm.community.community import Community
+from fishcomm.community.graph import strongest_links
 from fishcomm.engine.result import Result
 from fishcomm.report import style
 from fishcomm.support.arrays import Floats, Ints
@@ -36,23 +37,21 @@ def food_web(
     if level not in LEVELS:
         raise unknown("level of the food web plot", level, LEVELS)
     if isinstance(source, Result):
-        graph, measure = realised.food_web(source, year, level), "flow"
+        flows = yearly_flows(source, year, level)
+        described, matrix, height, biomass = flows.nodes, flows.eaten, trophic_levels(flows), flows.biomass
+        title = f"Flows in year {flows.year}"
     elif year is None:
-        graph, measure = source.graph(level), "preference"
+        described, matrix = strongest_links(source, level)
+        height, biomass, title = np.zeros(len(matrix)), np.ones(len(matrix)), "Links"
     else:
         raise InputError(f"year is {year}, but a community's links have no year. Give a result, or leave year out.")
-    nodes, flowing = list(graph), measure == "flow"
-    place = {node: index for index, node in enumerate(nodes)}
-    ends = np.array([(place[predator], place[prey]) for predator, prey in graph.edges], dtype=int).reshape(-1, 2)
-    strength = np.array([graph.edges[edge][measure] for edge in graph.edges], dtype=np.float64)
-    height = np.array([value for _, value in graph.nodes(data="trophic_level", default=0.0)])
-    biomass = np.array([value for _, value in graph.nodes(data="biomass", default=1.0)])
+    nodes, flowing = list(map(str, described)), isinstance(source, Result)
+    ends, strength = np.argwhere(matrix > 0), matrix[matrix > 0]
 
     placed = ~np.isnan(height[ends]).any(axis=1)
     loops = np.flatnonzero(placed & (ends[:, 0] == ends[:, 1]))
     arrows = np.flatnonzero(placed & (ends[:, 0] != ends[:, 1]))
     arrows = arrows[style.largest(strength[arrows], MOST_ARROWS)]
-    title = f"Flows in year {graph.graph['year']}" if flowing else "Links"
     if not len(ends):
         title += ": no fish eats another"
     elif (drawn := len(loops) + len(arrows)) < len(ends):
@@ -69,7 +68,7 @@ def food_web(
     _height_axis(ax, height, flowing)
     colours = style.size_colours(len(nodes))
     if level == "species":
-        fish = sum("resource" not in graph.nodes[node] for node in nodes)
+        fish = sum("resource" not in node for node in described.values())
         colours = to_rgba_array([style.fill_of(index, fish)["facecolor"] for index in range(len(nodes))])
     points = np.column_stack([np.arange(len(nodes)), height])
     widths = np.maximum(THICKEST * (1.0 if flowing else 0.4) * np.sqrt(strength / (strongest or 1.0)), 0.4)
