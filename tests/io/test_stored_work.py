@@ -27,7 +27,8 @@ def contents(folder):
 @pytest.mark.parametrize("name", shipped_scenarios())
 def test_every_shipped_scenario_reruns_from_its_result_alone(name, tmp_path):
     first = fc.load_scenario(name, {"years": 1 if name == "pearlside" else 200 if "moratorium" in name else 3}).run()
-    fc.save_result(first, tmp_path, report=False)
+    fc.save_result(first, tmp_path)
+    assert "could not be" not in (tmp_path / "report.html").read_text("utf-8")
     opened = fc.open_result(tmp_path)
     xr.testing.assert_identical(opened.dataset, first.dataset)
     xr.testing.assert_allclose(fc.rerun(opened).dataset, first.dataset, rtol=1e-9)
