@@ -75,7 +75,7 @@ def _finishing(job: Job, waiting: Batch, workers: int | None, cluster: Any) -> I
                 if timed
                 else 1 + left // (50 * count)
             )
-            yield from on_cores(job, _batches(waiting[place:], min(size, 200)), min(count, left))
+            yield from on_cores(job, _batches(waiting[place:], min(size, 200)), count)
             return
 
 

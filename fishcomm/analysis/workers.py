@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, wait
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Any
 
 from fishcomm.analysis.members import Job, Outcome, Variant
@@ -14,23 +15,26 @@ Batch = Sequence[tuple[int, Variant]]
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 KILLED = "its worker process died each time that it ran, perhaps for lack of memory"
 CONNECT_SECONDS = 10
+IDLE_SECONDS = 10  # workers wait this long for the next step of a search
 TRIES = 3
 
 
 def on_cores(job: Job, batches: list[Batch], workers: int) -> Iterator[dict[int, Outcome]]:
     """After repeated deaths a batch's members run one at a time, so that only the one at fault is given up."""
-    from loky import BrokenProcessPool, ProcessPoolExecutor
+    from loky import BrokenProcessPool, get_reusable_executor
 
     waiting = [(batch, 0) for batch in reversed(batches)]
     while waiting:
-        pool = ProcessPoolExecutor(workers, env=ONE_THREAD, initializer=_end_with, initargs=(os.getpid(),))
+        pool = get_reusable_executor(
+            workers, timeout=IDLE_SECONDS, env=ONE_THREAD, initializer=_end_with, initargs=(os.getpid(),)
+        )
         running: dict[Any, tuple[Batch, int]] = {}
         try:
             while waiting or running:
                 while waiting and len(running) < (1 if waiting[-1][1] > 1 else 2 * workers):
                     if any(deaths > 1 for _, deaths in running.values()):
                         break
-                    future = pool.submit(job.run, waiting[-1][0])
+                    future = pool.submit(_run_in, Path.cwd(), job, waiting[-1][0])
                     running[future] = waiting.pop()
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     yield future.result()
@@ -42,7 +46,13 @@ def on_cores(job: Job, batches: list[Batch], workers: int) -> Iterator[dict[int,
                 else:
                     waiting += [([member], deaths + 1) for member in batch] if deaths else [(batch, 1)]
         finally:
-            pool.shutdown(kill_workers=bool(running))
+            if running:
+                pool.shutdown(kill_workers=True)
+
+
+def _run_in(folder: Path, job: Job, batch: Batch) -> dict[int, Outcome]:
+    os.chdir(folder)  # a worker outlives one job, and the next may name its tables from another folder
+    return job.run(batch)
 
 
 def _end_with(parent: int) -> None:
@@ -64,7 +74,7 @@ def on_cluster(job: Job, batches: list[Batch], cluster: Any) -> Iterator[dict[in
     try:
         import distributed
     except ModuleNotFoundError:
-        raise InputError("A cluster needs Dask. Install fishcomm with its extra: pip install '.[cluster]'") from None
+        raise InputError("A cluster needs Dask. Install it with: pip install 'dask[distributed]'") from None
     with ExitStack() as stack:
         client: Any = cluster
         if isinstance(cluster, str):
