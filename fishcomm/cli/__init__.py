@@ -20,6 +20,7 @@ from fishcomm.cli import (
     mortality,
     new,
     reference_points,
+    reproduce,
     run,
     sensitivity,
     sweep,
@@ -47,6 +48,7 @@ app.command(compare.compare)
 app.command(ensemble.ensemble)
 app.command(calibrate.calibrate)
 app.command(sensitivity.sensitivity)
+app.command(reproduce.reproduce)
 
 
 def start() -> NoReturn:

@@ -34,7 +34,8 @@ def build_community(
 ) -> Community:
     """`place` names the scenario in its own problems; those of a table name the table.
 
-    `from_rules` gains the values that the rules of `life_history` gave, and `tables` the species table, to be read only once.
+    `from_rules` gains the values that the rules of `life_history` gave, and `tables` the species table,
+    so that it is read only once.
     """
     with located(place):
         if settings.trait_species is not None:

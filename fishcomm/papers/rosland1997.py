@@ -3,11 +3,13 @@
 The scenario `pearlside` is a reconstruction that was fitted to seven of these rows, so agreement is partly fitted.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import attrs
 import numpy as np
+from matplotlib.figure import Figure
 from scipy.stats import spearmanr
 
 from fishcomm.analysis.members import final_state
@@ -15,6 +17,8 @@ from fishcomm.analysis.running import run_members
 from fishcomm.analysis.sensitivity import changes_to
 from fishcomm.engine.result import Result, Variable
 from fishcomm.io.scenario import Scenario, load_scenario
+from fishcomm.papers.checks import Check, Reproduction
+from fishcomm.report.life_history_plots import life_history_panels
 from fishcomm.support.arrays import Floats
 
 Run = tuple[str, float | None]
@@ -132,3 +136,41 @@ def agreement(table: Floats) -> Agreement:
         median_error=float(np.median(error)),
         oocyte_error=float(error[[name in ("D", "q_o") for name, _ in RUNS], 0].max()),
     )
+
+
+def reproduce() -> Reproduction:
+    checks = [
+        Check(
+            "Table 3",
+            f"{_label(run)}: {output.replace('_', ' ').removesuffix(' g')}",
+            str(printed),
+            ours,
+            refitted=True,
+        )
+        for run, row in zip(RUNS, our_table(), strict=True)
+        for output, printed, ours in zip(OUTPUTS, TABLE_3[run], row, strict=True)
+    ]
+    checks.append(Check("Figs 1 to 4", "absolute values and depths, as the sub-models and fjord data are left out"))
+    shown = {
+        "Fig. 1": [run for run in RUNS if run[0] == "alpha"],
+        "Fig. 2": [run for run in RUNS if run[0] == "N_z" and run[1]],
+        "Fig. 3": [run for run in RUNS if run[0] == "k_n"],
+        "Fig. 4": [run for run in RUNS if run[1] is None],
+    }
+    remark = (
+        "Each value is a ratio to the basic run. The model is a reconstruction, with seven values fitted to seven of "
+        "these 27 runs, so the agreement is partly fitted. Table 4 follows from Table 3 by arithmetic."
+    )
+    return Reproduction(
+        "Rosland 1997", remark, checks, {title: partial(_panels, runs) for title, runs in shown.items()}
+    )
+
+
+def _label(run: Run) -> str:
+    return f"constant {run[0].replace('_', ' ')}" if run[1] is None else f"{run[0]} × {run[1]:g}"
+
+
+def _panels(runs: Sequence[Run]) -> Figure:
+    basic = load_scenario("pearlside")
+    changed = {_label(run): basic.with_overrides(overrides_for(basic, run)).run() for run in runs}
+    return life_history_panels({"basic run": basic.run(), **changed})

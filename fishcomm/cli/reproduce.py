@@ -1,0 +1,31 @@
+"""`fishcomm reproduce`"""
+
+from pathlib import Path
+
+from fishcomm.cli.console import finish, progress, telling_of_compilation
+from fishcomm.support.errors import unknown
+
+
+def reproduce(paper: str | None = None, /, *, out: Path | None = None, json: bool = False) -> None:
+    """Put each value that a paper prints beside ours, with a verdict, and redraw its figures.
+
+    Args:
+        paper: murillo2001, pope2006, gislason2008, gislason2010 or rosland1997. By default all, in about a minute.
+        out: The folder to write. By default reproduction-results, in the working folder.
+        json: Print summary.json instead of the tables.
+    """
+    from fishcomm.io.folders import check_replaceable
+    from fishcomm.papers.reproduction import PAPERS, checks_table, save_reproduction, verdicts_table
+
+    if paper is not None and paper not in PAPERS:
+        raise unknown("paper", paper, PAPERS)
+    names, folder, papers = [paper] if paper else list(PAPERS), out or Path("reproduction-results"), {}
+    check_replaceable(folder)
+    with telling_of_compilation(), progress(len(names), "papers") as advance:
+        for name in names:
+            papers[name] = PAPERS[name]()
+            if advance:
+                advance()
+        summary = save_reproduction(papers, folder)
+    tables = [*map(checks_table, papers.values()), verdicts_table(papers)]
+    finish(summary, folder, json, "The papers beside fishcomm", tables)
