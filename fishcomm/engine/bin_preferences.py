@@ -10,8 +10,8 @@ from fishcomm.biology.preference import Preference, evaluate_preference
 from fishcomm.engine.convolution import BLOCK, TERMS, Curves, both_ways, clear, convolve
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.process import Call
-from fishcomm.engine.tiles import TILE, add_tile, aligned_zeros
-from fishcomm.support.arrays import Floats, Ints
+from fishcomm.engine.tiles import TILE, add_tile
+from fishcomm.support.arrays import Floats, Ints, aligned_zeros
 from fishcomm.support.compiled import bare_kernel
 
 FINE_GRID = 4 * BLOCK  # stages, from which it pays to look for smooth blocks

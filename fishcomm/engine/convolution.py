@@ -9,8 +9,8 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from fishcomm.engine.tiles import HALF_TILE, TILE, add_half_tile, add_tile, aligned_zeros
-from fishcomm.support.arrays import Floats, Ints
+from fishcomm.engine.tiles import HALF_TILE, TILE, add_half_tile, add_tile
+from fishcomm.support.arrays import Floats, Ints, aligned_zeros
 from fishcomm.support.compiled import bare_kernel
 
 BLOCK = 2 * TILE

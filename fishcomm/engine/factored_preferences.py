@@ -12,11 +12,11 @@ import attrs
 import numpy as np
 
 from fishcomm.biology.preference import LogNormalPreference
-from fishcomm.engine.lanes import LANES, add_product, aligned_rows, load, spread, store, sum_of
+from fishcomm.engine.lanes import LANES, add_product, load, spread, store, sum_of
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.process import Call
 from fishcomm.support import limits
-from fishcomm.support.arrays import Flags, Floats, Ints
+from fishcomm.support.arrays import Flags, Floats, Ints, aligned_zeros
 from fishcomm.support.compiled import bare_kernel
 
 SPACING = 0.39  # of the nodes, in widths: the relative error is 2 exp(-π² / (2 SPACING²)), or 2e-14
@@ -48,7 +48,7 @@ class FactoredPreferences:
 
 
 def _through_nodes(values: Floats, senders: Side, receivers: Side, out: Floats) -> Call:
-    sums = aligned_rows(len(senders.guilds) + 1, senders.factors.shape[1])
+    sums = aligned_zeros(len(senders.guilds) + 1, senders.factors.shape[1])
     return partial(_sum_through_nodes, values, *senders, *receivers, sums, out)
 
 
@@ -69,7 +69,7 @@ def factored_preferences(
 
     def side(cohorts: Flags, place: Floats, guilds: Floats) -> Side:
         start = np.concatenate([[0], np.cumsum(cohorts.sum(axis=1))])
-        factors = aligned_rows(len(place), count)
+        factors = aligned_zeros(len(place), count)
         np.multiply(scale, np.exp(-((place[:, None] - nodes) ** 2)), out=factors)
         return Side(start, np.nonzero(cohorts)[1].copy(), factors, guilds)
 

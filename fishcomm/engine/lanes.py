@@ -7,16 +7,12 @@ LLVM splits these vectors to fit whichever processor it compiles for. Nothing he
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-from fishcomm.support.arrays import Floats
-
 LANES = 16
-_CACHE_LINE = 64  # bytes
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INDICES = ir.VectorType(ir.IntType(32), LANES)
 
@@ -37,13 +33,6 @@ _LANES = _Lanes("lanes")
 def _instruction(typing: Callable[..., Any]) -> Callable[..., Any]:
     """Callable only inside a kernel, and without the first argument."""
     return intrinsic(typing)
-
-
-def aligned_rows(rows: int, columns: int) -> Floats:
-    """Zeros that start on a cache line, so that no load straddles two."""
-    spare = np.zeros(rows * columns + _CACHE_LINE // 8)
-    skip = -spare.ctypes.data % _CACHE_LINE // 8
-    return spare[skip : skip + rows * columns].reshape(rows, columns)
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:

@@ -1,10 +1,8 @@
 """Weighted sums of short rows, kept in vector registers. numba's own loops would go to memory for every term."""
 
-import math
 from collections.abc import Callable
 from typing import Any, cast
 
-import numpy as np
 from llvmlite import ir  # type: ignore[import-untyped, unused-ignore]
 from numba.core import cgutils, types
 from numba.extending import intrinsic
@@ -13,16 +11,8 @@ from fishcomm.support.arrays import Floats
 
 TILE = 32
 HALF_TILE = TILE // 2
-_CACHE_LINE = 64  # bytes
 
 AddRows = Callable[[Floats, int, Floats, int, int, Floats, int, int], None]
-
-
-def aligned_zeros(*shape: int) -> Floats:
-    """Zeros that start on a cache line, so that no vector straddles two."""
-    room = np.zeros(math.prod(shape) + _CACHE_LINE // 8)
-    skip = -room.ctypes.data % _CACHE_LINE // 8
-    return room[skip : skip + math.prod(shape)].reshape(shape)
 
 
 def _row_adder(width: int) -> AddRows:
