@@ -14,7 +14,7 @@ import numpy as np
 from fishcomm.analysis.members import Keep, Outcome, Variant
 from fishcomm.engine.result import Variable
 from fishcomm.io.document import FILE_KEYS
-from fishcomm.io.plain import to_plain
+from fishcomm.io.results import plain_inputs
 from fishcomm.io.scenario import Scenario
 from fishcomm.support.errors import InputError
 from fishcomm.support.version import VERSION
@@ -26,7 +26,7 @@ class Checkpoint:
     """Each file's name carries a digest of the job, so that members of another job are never taken for its own."""
 
     def __init__(self, folder: Path, scenario: Scenario, variants: Sequence[Variant], keep: Keep) -> None:
-        inputs = [to_plain(scenario.community), to_plain(scenario.scheduler), to_plain(scenario.solver, "solver")]
+        inputs = plain_inputs(scenario)
         job = json.dumps(
             [VERSION, inputs, scenario.document(), variants, _tables_of(variants), keep], default=_described
         )

@@ -9,9 +9,10 @@ import numpy as np
 
 from fishcomm.analysis.members import check_keys, final_state, stacked
 from fishcomm.analysis.running import run_members
-from fishcomm.analysis.sweep import MOST_MEMBERS, Sweep, inputs_of, report_failures
+from fishcomm.analysis.sweep import MOST_MEMBERS, Sweep, report_failures
 from fishcomm.engine.result import Result, Variable
 from fishcomm.engine.state import seeded
+from fishcomm.io.results import plain_inputs
 from fishcomm.io.scenario import Scenario, load_scenario
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
@@ -74,7 +75,7 @@ def ensemble(
         f"drawn_{key}".replace("/", "_"): Variable(("member",), np.array(values)) for key, values in drawn.items()
     }
     labels = {"member": Variable(("member",), np.arange(members))} | labels
-    return Sweep(variables=labels | variables, keys=("member",), inputs=inputs_of(base), about=base.about)
+    return Sweep(variables=labels | variables, keys=("member",), inputs=plain_inputs(base), about=base.about)
 
 
 def risk(members: Sweep, below: float = 0.2) -> "xr.DataArray":

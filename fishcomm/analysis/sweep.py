@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from fishcomm.analysis.indicators import IndicatorSettings
 from fishcomm.analysis.members import Outcome, check_keys, final_state, stacked
 from fishcomm.analysis.running import run_members
-from fishcomm.engine.result import About, Result, Variable, as_dataset
+from fishcomm.engine.result import About, Variable, as_dataset
 from fishcomm.io.plain import from_plain, to_plain
 from fishcomm.io.results import plain_inputs, read_netcdf, write_netcdf
 from fishcomm.io.scenario import Scenario, load_scenario
@@ -109,12 +109,8 @@ def sweep(
     taken = {name for outcome in outcomes for name in outcome.variables}
     dims = tuple(f"varied_{key}" if key in taken else key.replace("/", "_") for key in axes)
     labels = {dim: Variable((dim,), _labels(values)) for dim, values in zip(dims, axes.values(), strict=True)}
-    return Sweep(variables=labels | stacked(outcomes, dims, shape), keys=dims, inputs=inputs_of(base), about=base.about)
-
-
-def inputs_of(scenario: Scenario) -> dict[str, Any]:
-    return plain_inputs(
-        Result(variables={}, community=scenario.community, scheduler=scenario.scheduler, solver=scenario.solver)
+    return Sweep(
+        variables=labels | stacked(outcomes, dims, shape), keys=dims, inputs=plain_inputs(base), about=base.about
     )
 
 

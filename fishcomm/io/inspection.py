@@ -16,7 +16,7 @@ from fishcomm.engine.state import Clock
 from fishcomm.io.lemans_columns import option_named
 from fishcomm.io.life_history import LifeHistory
 from fishcomm.io.mizer_columns import GEAR, MIZER, is_mizers, mizer_life_history, with_asymptote
-from fishcomm.io.plain import to_plain
+from fishcomm.io.results import plain_inputs
 from fishcomm.io.scenario import load_scenario
 from fishcomm.io.species_table import SpeciesRow, SpeciesTable, read_species_table
 from fishcomm.io.table_kinds import READERS, kind_of
@@ -88,12 +88,7 @@ def _inspect_scenario(name: str, overrides: Mapping[str, Any], found: Inspection
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", FishcommWarning)
         scenario = load_scenario(name, overrides)
-        found.about = scenario.about
-        found.inputs = {
-            "community": to_plain(scenario.community),
-            "scheduler": to_plain(scenario.scheduler),
-            "solver": to_plain(scenario.solver, "solver"),
-        }
+        found.about, found.inputs = scenario.about, plain_inputs(scenario)
         found.species = [
             {"name": s.name, "asymptotic_weight_g": s.asymptotic_weight, "asymptotic_length_cm": s.asymptotic_length}
             for s in scenario.community.species

@@ -14,6 +14,7 @@ from fishcomm.community.community import Community
 from fishcomm.engine.result import About, Result, Variable
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.io.plain import from_plain, part_from_plain, to_plain
+from fishcomm.io.scenario import Scenario
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, located
 from fishcomm.support.version import VERSION
@@ -42,12 +43,12 @@ class Unavailable:
         )
 
 
-def plain_inputs(result: Result) -> dict[str, Any]:
+def plain_inputs(source: Result | Scenario) -> dict[str, Any]:
     """The community, scheduler and solver with every value resolved."""
     parts = {
-        "community": (result.community, None),
-        "scheduler": (result.scheduler, None),
-        "solver": (result.solver, "solver"),
+        "community": (source.community, None),
+        "scheduler": (source.scheduler, None),
+        "solver": (source.solver, "solver"),
     }
     return {
         name: part.plain if isinstance(part, Unavailable) else to_plain(part, family)
