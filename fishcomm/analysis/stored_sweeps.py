@@ -7,8 +7,8 @@ from pathlib import Path
 from fishcomm.analysis.ensemble import Ensemble
 from fishcomm.analysis.sweep import Sweep
 from fishcomm.engine.result import About
-from fishcomm.io.plain import from_plain, to_plain
 from fishcomm.io.results import read_netcdf, write_netcdf
+from fishcomm.scenario.plain import from_plain, to_plain
 from fishcomm.support.errors import InputError
 
 SWEEP_FILE = "sweep.nc"

@@ -14,8 +14,8 @@ from fishcomm.community.community import Community
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.result import About, Result
 from fishcomm.engine.scheduler import Scheduler
-from fishcomm.io.plain import from_plain, part_from_plain, to_plain
 from fishcomm.io.scenarios.scenario import Scenario
+from fishcomm.scenario.plain import from_plain, part_from_plain, to_plain
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, located
 from fishcomm.support.version import VERSION

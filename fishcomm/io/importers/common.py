@@ -13,12 +13,12 @@ import attrs
 from fishcomm.io.csv_out import write_csv
 from fishcomm.io.folders import replacing
 from fishcomm.io.importers.named_values import heads_named_values, named_values
-from fishcomm.io.plain import from_plain
 from fishcomm.io.scenarios.shipped import SCENARIO_FILE
 from fishcomm.io.scenarios.write import check_staged
 from fishcomm.io.tables.cells import key
 from fishcomm.io.tables.headers import Column, Match, match_names
 from fishcomm.io.tables.reader import Source, file_and_sheet, read_table
+from fishcomm.scenario.plain import from_plain
 from fishcomm.support.errors import InputError, Problems, located, unknown
 from fishcomm.support.fields import Range
 

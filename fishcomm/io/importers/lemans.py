@@ -12,7 +12,6 @@ from fishcomm.io.importers.common import START_FILE, Imported, PeerFiles, called
 from fishcomm.io.importers.effort import Effort, add_effort
 from fishcomm.io.importers.lemans_settings import OTHER_NAMES, LeMansSettings, read_class_edges
 from fishcomm.io.scenarios.build_species import SpeciesBuilder
-from fishcomm.io.scenarios.size_classes import SizeClasses
 from fishcomm.io.tables.cells import key
 from fishcomm.io.tables.gears import read_gears
 from fishcomm.io.tables.lemans_columns import with_lemans_curves
@@ -21,6 +20,7 @@ from fishcomm.io.tables.reader import Source
 from fishcomm.io.tables.species import SpeciesTable, read_species_table
 from fishcomm.io.tables.species_columns import COLUMNS
 from fishcomm.io.tables.starting_numbers import read_starting_numbers
+from fishcomm.scenario.size_classes import SizeClasses
 from fishcomm.support.errors import InputError, Problems
 
 HEADROOM = 1.01

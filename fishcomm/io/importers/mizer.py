@@ -19,13 +19,13 @@ from fishcomm.io.importers.mizer_warnings import (
     warn_of_rough_start,
 )
 from fishcomm.io.scenarios.build_species import SpeciesBuilder
-from fishcomm.io.scenarios.size_classes import SizeClasses
-from fishcomm.io.scenarios.trait_species import TraitSpecies
 from fishcomm.io.tables.gears import GearRow, gear_row, read_gears
 from fishcomm.io.tables.mizer_columns import GEAR, MIZER, RECRUITMENTS, mizer_life_history
 from fishcomm.io.tables.pairs import read_interaction
 from fishcomm.io.tables.species import SpeciesTable, read_species_table
 from fishcomm.io.tables.species_columns import COLUMNS
+from fishcomm.scenario.size_classes import SizeClasses
+from fishcomm.scenario.trait_species import TraitSpecies
 from fishcomm.support.errors import InputError, Problems, located
 
 DEFAULT_GEAR = "knife_edge_gear"

@@ -11,15 +11,15 @@ from fishcomm.community.community import Community
 from fishcomm.community.resources import Resource
 from fishcomm.community.size_groups import SizeGroup
 from fishcomm.community.species import Species
-from fishcomm.io.plain import from_plain, named_from_plain, part_from_plain
 from fishcomm.io.scenarios.build_fleets import build_fleets
 from fishcomm.io.scenarios.build_species import SpeciesBuilder
 from fishcomm.io.scenarios.document import merged
 from fishcomm.io.scenarios.settings import Settings
-from fishcomm.io.scenarios.trait_species import TraitSpecies
 from fishcomm.io.tables.pairs import read_interaction
 from fishcomm.io.tables.species import SpeciesTable, read_species_table
 from fishcomm.io.tables.starting_numbers import with_starting_numbers
+from fishcomm.scenario.plain import from_plain, named_from_plain, part_from_plain
+from fishcomm.scenario.trait_species import TraitSpecies
 from fishcomm.support.errors import InputError, Problems, located
 
 

@@ -8,11 +8,11 @@ import attrs
 from fishcomm.biology.curves import KnifeEdge
 from fishcomm.community.fleet import Fleet, fleet_of_mature_fish
 from fishcomm.community.species import Species
-from fishcomm.io.plain import named_from_plain, to_plain
 from fishcomm.io.scenarios.document import merged
 from fishcomm.io.scenarios.settings import FishingSettings
 from fishcomm.io.tables.gears import fleets_of, read_gears
 from fishcomm.io.tables.pairs import read_effort
+from fishcomm.scenario.plain import named_from_plain, to_plain
 from fishcomm.support.errors import InputError, first_of, located, unknown
 
 Described = dict[str, dict[str, Any]]

@@ -8,10 +8,10 @@ import attrs
 from fishcomm.engine.process import name_of
 from fishcomm.engine.result import Solver
 from fishcomm.engine.scheduler import Scheduler
-from fishcomm.io.plain import part_from_plain, to_plain
 from fishcomm.io.scenarios.document import merged, names_table
 from fishcomm.io.scenarios.settings import SOLVER_KEYS, Settings
 from fishcomm.io.tables.series import read_series
+from fishcomm.scenario.plain import part_from_plain, to_plain
 from fishcomm.support.errors import InputError, Problems, located, suggest
 from fishcomm.support.forms import find_form, form_name, forms_of
 

@@ -8,7 +8,6 @@ import attrs
 
 from fishcomm.biology.growth import LengthWeight
 from fishcomm.community.species import Species
-from fishcomm.io.plain import from_plain
 from fishcomm.io.tables.lemans_columns import with_lemans_curves
 from fishcomm.io.tables.mizer_columns import (
     FIELDS,
@@ -23,6 +22,7 @@ from fishcomm.io.tables.mizer_columns import (
 )
 from fishcomm.io.tables.species import SpeciesRow, SpeciesTable
 from fishcomm.io.tables.species_columns import COLUMNS, CURVES, IMPLIED_FORMS, species_vocabulary
+from fishcomm.scenario.plain import from_plain
 from fishcomm.support.errors import InputError, Problems, first_of, located, suggest, unknown, warn
 from fishcomm.support.fields import FINITE, POSITIVE
 from fishcomm.support.forms import find_form

@@ -5,10 +5,10 @@ from numbers import Real
 from typing import Any
 
 from fishcomm.engine.process import name_of
-from fishcomm.io.plain import from_plain
 from fishcomm.io.scenarios.document import split_key, value_at
 from fishcomm.io.scenarios.scenario import Scenario
 from fishcomm.io.scenarios.settings import SOLVER_KEYS, Settings
+from fishcomm.scenario.plain import from_plain
 from fishcomm.support.errors import InputError
 from fishcomm.support.fields import FINITE
 from fishcomm.support.forms import form_name

@@ -15,7 +15,6 @@ from fishcomm.engine.result import About, Label, Result, Solver
 from fishcomm.engine.run import Observer, Run
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.engine.state import Clock
-from fishcomm.io.plain import from_plain
 from fishcomm.io.scenarios.build_community import build_community
 from fishcomm.io.scenarios.build_run import build_scheduler, build_solver
 from fishcomm.io.scenarios.document import Document, read_document, with_overrides
@@ -25,6 +24,7 @@ from fishcomm.io.scenarios.shipped import SCENARIO_FILE, find_scenario, shipped_
 from fishcomm.io.tables.species import SpeciesTable
 from fishcomm.io.tables.species_columns import has_observations
 from fishcomm.processes.schedules import MODELS
+from fishcomm.scenario.plain import from_plain
 from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.displayed import Displayed
 from fishcomm.support.errors import InputError, located, unknown, warn

@@ -7,9 +7,9 @@ import attrs
 
 from fishcomm.community.links import PredationLink
 from fishcomm.engine.result import Label
-from fishcomm.io.scenarios.size_classes import SizeClasses
-from fishcomm.io.scenarios.trait_species import TraitSpecies
 from fishcomm.io.tables.environment import EnvironmentSettings
+from fishcomm.scenario.size_classes import SizeClasses
+from fishcomm.scenario.trait_species import TraitSpecies
 
 Tables = Mapping[str, Mapping[str, Any]]
 

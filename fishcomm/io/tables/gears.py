@@ -8,11 +8,11 @@ import attrs
 
 from fishcomm.biology.by_class import ByClass
 from fishcomm.biology.fish import Curve
-from fishcomm.io.plain import from_plain, part_from_plain
 from fishcomm.io.tables.cells import option_named
 from fishcomm.io.tables.headers import Column, Vocabulary, match_names, read_cells
 from fishcomm.io.tables.mizer_columns import SELECTIVITY_COLUMNS
 from fishcomm.io.tables.reader import Source, read_table
+from fishcomm.scenario.plain import from_plain, part_from_plain
 from fishcomm.support.errors import InputError, Problems, located, unknown
 from fishcomm.support.fields import NON_NEGATIVE, POSITIVE
 

@@ -8,10 +8,10 @@ import attrs
 import numpy as np
 
 from fishcomm.community.community import Community
-from fishcomm.io.plain import from_plain
 from fishcomm.io.tables.cells import as_text, is_number, key
 from fishcomm.io.tables.pairs import places_of
 from fishcomm.io.tables.reader import Source, Table, read_table
+from fishcomm.scenario.plain import from_plain
 from fishcomm.support.errors import InputError, Problems
 from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, Range, quantity
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 import attrs
 import numpy as np
 
-import fishcomm.io.builtin_forms  # noqa: F401
+import fishcomm.scenario.builtin_forms  # noqa: F401
 from fishcomm.support.errors import InputError, Problems, located, suggest
 from fishcomm.support.forms import find_form, form_name, forms_of
 

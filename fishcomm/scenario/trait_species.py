@@ -17,10 +17,10 @@ from fishcomm.community.species import Species
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.process import Contributions
 from fishcomm.engine.state import Clock, State
-from fishcomm.io.scenarios.size_classes import SizeClasses
 from fishcomm.processes.budgets import Budgets
 from fishcomm.processes.encounter_feeding import EncounterFeeding
 from fishcomm.processes.energy import EnergyAllocation
+from fishcomm.scenario.size_classes import SizeClasses
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.errors import InputError

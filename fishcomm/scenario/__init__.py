@@ -1,0 +1,1 @@
+"""Scenarios: their parameters by dotted path, and the rules that complete a community from a few traits."""
