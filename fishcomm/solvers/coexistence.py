@@ -14,7 +14,7 @@ from fishcomm.community.species import HABITATS
 from fishcomm.engine.result import Result
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.solvers.life_table import FOR_EVER, survival
-from fishcomm.solvers.replacement import LifeTableSolver, Replacement, residual_mortality
+from fishcomm.solvers.replacement import LifeTableSolver, Replacement
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import ConvergenceError, InputError, unknown
 from fishcomm.support.fields import COUNT, FINITE, FRACTION, POSITIVE, all_different, names, quantity
@@ -116,8 +116,8 @@ class _Problem:
         self.rows = {name: np.flatnonzero(habitat == name) for name in fit.fit_to if name in habitat}
         self.start = {name: getattr(fit, name) for name in BOUNDS if getattr(fit, name) is not None}
         self._linf = np.array([[species.asymptotic_length] for species in community.species])
-        self._other = self.cycles.fishing + residual_mortality(scheduler)
-        self._check(community)
+        self._other = self.cycles.fishing + self.cycles.other_mortality
+        self._check(community, scheduler)
 
     def values_at(self, x: Floats) -> dict[str, float]:
         free = zip(self.fit.free, x.tolist(), strict=True)
@@ -188,7 +188,7 @@ class _Problem:
         log_mean = math.log(cycles.feeding_larvae * relative.mean()) + log_rate.max() - as_larvae
         return log_mean, relative.std(ddof=1) / relative.mean() if len(rows) > 1 else 0.0
 
-    def _check(self, community: Community) -> None:
+    def _check(self, community: Community, scheduler: Scheduler) -> None:
         fit = self.fit
         if not self.rows:
             raise InputError(f"fit_to is {list(fit.fit_to)}, and no species lives there. Name their habitat.")
@@ -201,24 +201,26 @@ class _Problem:
         for name, matters in (("i", settles), ("h_dem", settles), ("e_pel", scaled)):
             if name in fit.free and not matters:
                 raise InputError(f"{name} is free, and affects no species in this fit. Take it out of free.")
+        ageless = self._ageless(community, scheduler) if "e_pel" in fit.free else []
         for row in np.concatenate(list(self.rows.values())):
             species = community.species[row]
             if not self.cycles.eggs[row] @ np.diff(self.cycles.age[row]) > 0:
                 raise InputError(f"Species {species.name!r} lays no eggs. Check its maturity and fecundity.")
             by_length = isinstance(species.growth, VonBertalanffy) and self.cycles.age[row, -1] == FOR_EVER
-            if (
-                "e_pel" in fit.free
-                and species.habitat == "pelagic"
-                and not (by_length and self._ageless(community, row))
-            ):
+            if "e_pel" in fit.free and species.habitat == "pelagic" and not (by_length and ageless[row]):
                 raise InputError(
                     f"Species {species.name!r}: fitting e_pel needs von Bertalanffy growth, no lifespan, and curves "
-                    "of size and not of age or K. Change those, or take e_pel out of free."
+                    "and processes of size and not of age or K. Change those, or take e_pel out of free."
                 )
 
-    def _ageless(self, community: Community, row: int) -> bool:
-        """Whether another K would leave the species' spawning and fishing at each length as they are."""
-        species, (_, fish) = community.species[row], self.cycles.fish[row]
-        slower = attrs.evolve(fish, age=2 * fish.age, k=fish.k / 2)
-        curves: list[Any] = [species.maturity, species.fecundity, *(f.mortality_per_effort for f in community.fleets)]
-        return all(np.array_equal(curve(fish), curve(slower)) for curve in curves)
+    def _ageless(self, community: Community, scheduler: Scheduler) -> list[bool]:
+        """For each species, whether another K would leave its spawning and its rates at each length as they are."""
+        cycles, settled = self.cycles, self.cycles.settled
+        slower = [attrs.evolve(fish, age=2 * fish.age, k=fish.k / 2) for fish in settled]
+        rates = np.array(self.fit.rates(cycles, settled, community, scheduler))
+        changed = rates != self.fit.rates(attrs.evolve(cycles, age=2 * cycles.age), slower, community, scheduler)
+        curves: list[Any] = [(species.maturity, species.fecundity) for species in community.species]
+        return [
+            not changed[:, row].any() and all(np.array_equal(curve(fish), curve(slower[row])) for curve in curves[row])
+            for row, fish in enumerate(settled)
+        ]

@@ -6,24 +6,22 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fishcomm.biology.curves import evaluate
 from fishcomm.biology.environment import Environment
 from fishcomm.biology.foraging import Forager
 from fishcomm.community.community import Community
 from fishcomm.community.size_groups import SizeGroup
 from fishcomm.community.species import Species
 from fishcomm.engine.labelled import Variable
-from fishcomm.engine.process import name_of
+from fishcomm.engine.process import applies
 from fishcomm.engine.result import Result
 from fishcomm.engine.run import check_pair
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.engine.state import seeded
-from fishcomm.processes.fishing import Fishing
-from fishcomm.processes.mortality import BackgroundMortality
 from fishcomm.processes.schedules import foraging
 from fishcomm.solvers import dynamic_programming
 from fishcomm.solvers.foraging_tables import Tables, tabulate
 from fishcomm.solvers.life_course import individual_variables, life_course, yearly_findings
+from fishcomm.solvers.rates_by_size import RatesBySize
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, warn
@@ -68,7 +66,7 @@ class OptimalLifeHistory:
         return self.solve(Community(species=species, size_groups=any_size, stages="size"), foraging())
 
     def solve(self, community: Community, scheduler: Scheduler) -> Result:
-        """The community's one species also bears its own `mortality` curve, and the fleets' latest effort."""
+        """The community's one species also bears the mortality of the schedule's processes, at the latest effort."""
         tables = self.check(community, scheduler)
         policy, values = dynamic_programming.backward(tables, self.steps, self.threads or limits.cores())
         variables = life_course(community.species[0], self.environment, tables, policy)
@@ -101,9 +99,18 @@ class OptimalLifeHistory:
         self._check_size(fish)
         weights = np.geomspace(fish.first_weight, species.asymptotic_weight, self.weights)
         self._warn_if_coarse(weights, fish)
-        return tabulate(
-            species, self.environment, weights, self.conditions, _other_mortality(community, scheduler, weights)
-        )
+        other_mortality = self._other_mortality(community, scheduler, weights)
+        return tabulate(species, self.environment, weights, self.conditions, other_mortality)
+
+    def _other_mortality(self, community: Community, scheduler: Scheduler, weights: Floats) -> Floats:
+        group = np.maximum(np.searchsorted(community.grid.lower, weights, side="right") - 1, 0)
+        length = community.species[0].length_weight.length(weights)
+        fish = attrs.evolve(community.fish[0], weight=weights, length=length, age=weights * np.nan, group=group)
+        sizes, total = RatesBySize.at([fish], community, scheduler, self, seasons=False), np.zeros(len(weights))
+        for process in scheduler.processes:
+            if applies(process, community):
+                total += sizes.of(process, ("hazard",))["hazard"][0]
+        return total
 
     def _check_size(self, fish: Forager) -> None:
         states, world = self.weights * self.conditions * (fish.ripening_steps + 1), self.environment
@@ -120,23 +127,3 @@ class OptimalLifeHistory:
                 f"A grid of {self.weights} weights × {self.conditions} conditions is too coarse to trust. Use at least "
                 f"{enough_weights} × {enough_conditions}, and check that doubling both changes little."
             )
-
-
-def _other_mortality(community: Community, scheduler: Scheduler, weights: Floats) -> Floats:
-    species, total = community.species[0], np.zeros(len(weights))
-    group = np.maximum(np.searchsorted(community.grid.lower, weights, side="right") - 1, 0)
-    length = species.length_weight.length(weights)
-    fish = attrs.evolve(community.fish[0], weight=weights, length=length, age=weights * np.nan, group=group)
-    for process in scheduler.processes:
-        if isinstance(process, Fishing):
-            for fleet in community.fleets:
-                rates = fleet.mortality_per_effort(fish)
-                total += 0.0 if rates is None else process.effort * fleet.effort_at() * rates
-        elif not isinstance(process, BackgroundMortality):
-            raise InputError(
-                f"OptimalLifeHistory does not support the process {name_of(process)!r}. Remove it, or put its "
-                "effect into one of the Forager's sub-models."
-            )
-        elif species.mortality is not None:
-            total += evaluate(species.mortality, fish, "mortality")
-    return total

@@ -10,7 +10,6 @@ from fishcomm.biology.curves import evaluate
 from fishcomm.biology.early_life import EarlyLife
 from fishcomm.biology.fish import Curve, Fish, Grid
 from fishcomm.biology.growth import YearsInGroups
-from fishcomm.community.fleet import Fleet
 from fishcomm.community.species import Species
 from fishcomm.engine.labelled import Variable
 from fishcomm.support import limits
@@ -32,18 +31,39 @@ class LifeCycles:
     mature_weight: Floats
     eggs: Floats  # a year for each fish, of either sex
     fishing: Floats
+    other_mortality: Floats  # natural, from the schedule's processes
     feeding_larvae: float  # for each egg
 
     @property
     def larval_intervals(self) -> int:
         return len(self.fish[0][0].length)
 
+    @property
+    def settled(self) -> list[Fish]:
+        return [fish for _, fish in self.fish]
+
+    def with_rates(self, fishing: Floats, other_mortality: Floats, pace: Floats) -> "LifeCycles":
+        """Each is `[species, interval]` after settling. `pace` is growth as a multiple of the growth curve's."""
+        first, age = self.larval_intervals, self.age.copy()
+        for row in np.flatnonzero((pace != 1).any(axis=1)):
+            years = np.diff(age[row, first:])
+            with np.errstate(divide="ignore"):  # fish that stop growing stay where they are for ever
+                np.divide(years, pace[row], out=years, where=(years > 0) & (years < FOR_EVER / 2))
+            if age[row, -1] == FOR_EVER:
+                years[years.argmax()] = np.inf
+            age[row, first + 1 :] = np.minimum(age[row, first] + np.cumsum(years), FOR_EVER)
+        larvae = ((0, 0), (first, 0))
+        return attrs.evolve(
+            self, age=age, fishing=np.pad(fishing, larvae), other_mortality=np.pad(other_mortality, larvae)
+        )
+
     def mortality(self, larval: Curve, settled: Sequence[Curve]) -> Floats:
+        """All natural mortality: that of the curves, and that of the processes."""
         rates = np.zeros(self.length.shape)
         for row, (larvae, fish), curve in zip(rates, self.fish, settled, strict=True):
             own = np.concatenate([evaluate(larval, larvae, "larval_mortality"), evaluate(curve, fish, "mortality")])
             row[: len(own)] = own
-        return rates
+        return rates + self.other_mortality
 
     def variables(self, natural: Floats) -> dict[str, Variable]:
         """The life table, and what follows from it for each species."""
@@ -91,13 +111,12 @@ def survival(rates: Floats, years: Floats) -> tuple[Floats, Floats]:
 
 def life_cycles(
     species: Sequence[Species],
-    fleets: Sequence[tuple[Fleet, float]],
     early: EarlyLife,
     step: float,
     female_share: float,
     lifespans: Mapping[str, int],
 ) -> LifeCycles:
-    """`fleets` pairs each fleet with its effort."""
+    """Along each species' growth curve, with no mortality yet."""
     _check(species, early)
     largest = max(each.asymptotic_length for each in species)
     limits.within("length intervals", largest / step, limits.STAGES, "Raise length_step.")
@@ -107,7 +126,7 @@ def life_cycles(
     names = [f"{edge:g} cm" for edge in edges[:-1].tolist()]
     shape, larval_age = (len(species), len(names)), early.age_at(larval)
     length, age = np.ones(shape), np.full((shape[0], len(edges)), FOR_EVER)
-    mature_weight, eggs, fishing, fishes = np.zeros(shape), np.zeros(shape), np.zeros(shape), []
+    mature_weight, eggs, fishes = np.zeros(shape), np.zeros(shape), []
     for row, each in enumerate(species):
         assert not isinstance(each.growth, YearsInGroups)
         assert each.maturity is not None
@@ -125,9 +144,6 @@ def life_cycles(
         mature = evaluate(each.maturity, fish, "maturity", most=1.0)
         mature_weight[row, span] = mature * fish.weight
         eggs[row, span] = female_share * mature * evaluate(each.fecundity, fish, "fecundity")
-        for fleet, effort in fleets:
-            if (rates := fleet.mortality_per_effort(fish)) is not None:
-                fishing[row, span] += effort * rates
     return LifeCycles(
         species=species,
         fish=fishes,
@@ -136,7 +152,8 @@ def life_cycles(
         age=age,
         mature_weight=mature_weight,
         eggs=eggs,
-        fishing=fishing,
+        fishing=np.zeros(shape),
+        other_mortality=np.zeros(shape),
         feeding_larvae=early.egg_survival * early.yolk_sac_survival,
     )
 

@@ -1,12 +1,12 @@
 """Whether each species replaces itself, egg for egg (Gislason et al. 2008)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
 
 import attrs
 import numpy as np
 
-from fishcomm.biology.curves import as_curve, check_curve
+from fishcomm.biology.curves import Constant, as_curve, check_curve
 from fishcomm.biology.early_life import EarlyLife
 from fishcomm.biology.fish import Curve, Fish
 from fishcomm.biology.growth import VonBertalanffy
@@ -14,27 +14,21 @@ from fishcomm.biology.length_scaled import KEY_RUN
 from fishcomm.community.community import Community
 from fishcomm.community.species import HABITATS, Species
 from fishcomm.engine.labelled import Variable
-from fishcomm.engine.process import applies, name_of
+from fishcomm.engine.process import Process, applies, cause_of, name_of
 from fishcomm.engine.result import Result
 from fishcomm.engine.run import check_pair
 from fishcomm.engine.scheduler import Scheduler
-from fishcomm.processes.constant_mortality import ConstantMortality
-from fishcomm.processes.fishing import Fishing
+from fishcomm.engine.state import FACTORS
 from fishcomm.processes.growth import Ageing, GrowthByCurve
-from fishcomm.processes.mortality import BackgroundMortality
-from fishcomm.processes.proportional_predation import ProportionalPredation
-from fishcomm.processes.ratio_predation import RatioDependentPredation
-from fishcomm.processes.ration_predation import RationPredation
-from fishcomm.processes.spawning import SaturatingSpawning
-from fishcomm.processes.stock_recruitment import StockRecruitment
 from fishcomm.solvers.life_table import LifeCycles, life_cycles
+from fishcomm.solvers.rates_by_size import RatesBySize
+from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, located, unknown
 from fishcomm.support.fields import FINITE, POSITIVE, POSITIVE_SHARE, WHOLE, quantity
 from fishcomm.support.forms import part, register
 
-PREDATION = (ProportionalPredation, RatioDependentPredation, RationPredation)
-REPRODUCTION = (StockRecruitment, SaturatingSpawning)
-HONOURED = (Fishing, ConstantMortality, BackgroundMortality, GrowthByCurve, Ageing)
+IN_TOTAL_M = ("predation", "background")  # the names of the processes that a curve of total M stands in for
+RATES = ("hazard", "growth", "growth_factor")
 
 
 @register("curve", "own")
@@ -66,20 +60,53 @@ class LifeTableSolver:
     pivot_k: float = quantity("1/yr", POSITIVE, default=0.38)
 
     def cycles(self, community: Community, scheduler: Scheduler) -> LifeCycles:
+        """Each species' life, with the fishing, other mortality and growth that the schedule's processes give it."""
         check_pair(community, scheduler)
-        for process in scheduler.processes:
-            if type(process) not in (*HONOURED, *PREDATION, *REPRODUCTION) and applies(process, community):
-                raise InputError(
-                    f"{type(self).__name__} does not support the process {name_of(process)!r} "
-                    f"({type(process).__name__}). It follows only the species' curves, fishing and constant mortality. "
-                    "Use solver=time-stepping, or leave that process out."
-                )
-        effort = sum(process.effort for process in scheduler.processes if isinstance(process, Fishing))
-        fleets = [(fleet, effort * fleet.effort_at(self.year)) for fleet in community.fleets]
         lifespans = {s.name: s.lifespan for s in community.species if s.lifespan and community.stages == "age"}
         species = [self._with_scaled_k(each) for each in community.species]
         with located(f"The life table, in steps of {self.length_step:g} cm"):
-            return life_cycles(species, fleets, self.early_life, self.length_step, self.female_share, lifespans)
+            cycles = life_cycles(species, self.early_life, self.length_step, self.female_share, lifespans)
+            return cycles.with_rates(*self.rates(cycles, cycles.settled, community, scheduler))
+
+    def rates(
+        self, cycles: LifeCycles, fish: Sequence[Fish], community: Community, scheduler: Scheduler
+    ) -> tuple[Floats, Floats, Floats]:
+        """After settling: fishing mortality, other mortality, and growth as a multiple of the growth curve's."""
+        sizes = RatesBySize.at(fish, community, scheduler, self, seasons=True)
+        fishing, other, growth = np.zeros((3, *sizes.layout.shape))
+        factor, processes = np.ones_like(growth), self._followed(community, scheduler)
+        own_m = np.array([[not self._has_total_m(species)] for species in community.species])
+        for process in processes:
+            if type(process) in (GrowthByCurve, Ageing):  # the table is laid out along that curve, exactly
+                growth += 1.0
+                continue
+            beside_rates = FACTORS if set(process.writes) & set(RATES) else ()  # as temperature has
+            try:
+                given = sizes.of(process, (*RATES, *beside_rates))
+            except InputError as error:
+                if name_of(process) in IN_TOTAL_M:
+                    raise InputError(f"{error} A curve of total M, in place of 'own', would stand in for it.") from None
+                raise
+            mortality = fishing if cause_of(process) == "fishing" else other
+            mortality += given.get("hazard", 0.0) * (own_m if name_of(process) in IN_TOTAL_M else 1.0)
+            factor *= given.get("growth_factor", 1.0)
+            if "growth" in given:
+                by_age = community.stages == "age"
+                growth += given["growth"] * (1.0 if by_age else sizes.layout.fill(_slowness(cycles, fish, community)))
+        grown = any("growth" in process.writes for process in processes)
+        return fishing, other, np.where(sizes.layout.live, factor * growth if grown else factor, 1.0)
+
+    def _followed(self, community: Community, scheduler: Scheduler) -> list[Process]:
+        """The processes that the table's own eggs and total M do not stand in for."""
+        replaced = IN_TOTAL_M if all(map(self._has_total_m, community.species)) else ()
+        return [
+            process
+            for process in scheduler.processes
+            if applies(process, community) and not _only_recruits(process) and name_of(process) not in replaced
+        ]
+
+    def _has_total_m(self, species: Species) -> bool:
+        return True
 
     def _with_scaled_k(self, species: Species) -> Species:
         if not (self.scale_pelagic_k and species.habitat == "pelagic" and isinstance(species.growth, VonBertalanffy)):
@@ -88,8 +115,18 @@ class LifeTableSolver:
         return attrs.evolve(species, growth=attrs.evolve(species.growth, k=k))
 
 
-def residual_mortality(scheduler: Scheduler) -> float:
-    return sum(process.rate for process in scheduler.processes if isinstance(process, ConstantMortality))
+def _only_recruits(process: Process) -> bool:
+    return tuple(process.writes) == ("recruits",)
+
+
+def _slowness(cycles: LifeCycles, settled: Sequence[Fish], community: Community) -> list[Floats]:
+    """The years that each species' curve takes to grow 1 cm in each interval, or 1 g if its classes are by weight."""
+    rows = []
+    for fish, years in zip(settled, np.diff(cycles.age)[:, cycles.larval_intervals :], strict=True):
+        edges = np.append(fish.grid.lower, fish.grid.upper[-1])
+        width = np.diff(edges if community.grid.measure == "length" else fish.length_weight.weight(edges))
+        rows.append(years[: len(width)] / width)
+    return rows
 
 
 def _curves(value: Any) -> Any:
@@ -104,8 +141,8 @@ class Replacement(LifeTableSolver):
     """Each species' lifetime eggs for each egg, with the life table behind it. Nothing depends on density.
 
     Attributes:
-        mortality: total natural mortality after settling: a curve, one for each habitat, or "own" for each
-            species' background mortality. By default, the paper's key run.
+        mortality: total natural mortality after settling: a curve, one for each habitat, or "own" for that of
+            the schedule's own processes. By default, the paper's key run.
         larval_mortality: that of all species before settling.
     """
 
@@ -126,39 +163,40 @@ class Replacement(LifeTableSolver):
 
     def solve(self, community: Community, scheduler: Scheduler) -> Result:
         cycles = self.cycles(community, scheduler)
-        settled = [self._mortality_of(species, scheduler) for species in community.species]
-        natural = cycles.mortality(self.larval_mortality, settled)
-        natural[:, cycles.larval_intervals :] += residual_mortality(scheduler)
-        variables = cycles.variables(natural)
-        findings = _findings(variables, self._assumptions(scheduler))
+        settled = list(map(self._mortality_of, community.species, cycles.other_mortality))
+        variables = cycles.variables(cycles.mortality(self.larval_mortality, settled))
+        findings = _findings(variables, self._assumptions(community, scheduler))
         return Result(variables=variables, community=community, scheduler=scheduler, solver=self, findings=findings)
 
-    def _mortality_of(self, species: Species, scheduler: Scheduler) -> Curve:
+    def _has_total_m(self, species: Species) -> bool:
+        return not isinstance(self._curve_of(species), OwnMortality)
+
+    def _curve_of(self, species: Species) -> Curve:
         curve = self.mortality.get(species.habitat) if isinstance(self.mortality, Mapping) else self.mortality
         if curve is None:
             raise InputError(f"Species {species.name!r} is {species.habitat}. Give mortality.{species.habitat} too.")
-        if not isinstance(curve, OwnMortality):
-            return curve
-        for process in scheduler.processes:
-            if isinstance(process, PREDATION):
-                raise InputError(
-                    f"With each species' own mortality, Replacement does not support the process {name_of(process)!r}, "
-                    f"which depends on abundance. Set processes.{name_of(process)}=false, or give a curve of total M."
-                )
-        if species.mortality is None or not any(isinstance(p, BackgroundMortality) for p in scheduler.processes):
+        return curve
+
+    def _mortality_of(self, species: Species, from_processes: Floats) -> Curve:
+        if self._has_total_m(species):
+            return self._curve_of(species)
+        if not from_processes.any() and species.mortality != Constant(0.0):
             raise InputError(
                 f"Species {species.name!r} has no background mortality in this schedule. Give it one, or give the "
                 "solver a curve."
             )
-        return species.mortality
+        return Constant(0.0)
 
-    def _assumptions(self, scheduler: Scheduler) -> list[str]:
+    def _assumptions(self, community: Community, scheduler: Scheduler) -> list[str]:
         source = "the key-run curve of Gislason et al. 2008" if self.mortality == KEY_RUN else "the solver's curve"
         said = [f"Natural mortality is {source}. It is total M, and stands in for predation and background mortality."]
         if isinstance(self.mortality, OwnMortality):
             said = ["Natural mortality after settling is each species' own background mortality."]
-        if any(isinstance(process, REPRODUCTION) for process in scheduler.processes):
+        if any(map(_only_recruits, scheduler.processes)):
             said.append("Eggs and larval survival stand in for the model's recruitment, with no density dependence.")
+        for process in self._followed(community, scheduler):
+            if unused := [kind for kind in process.writes if kind in FACTORS]:
+                said.append(f"The {' and '.join(unused)} of {name_of(process)!r} has no effect: nothing feeds here.")
         if self.scale_pelagic_k:
             said.append(f"Pelagic species' K is not their own: it scales as L∞^{self.e_pel:.3g}.")
         return said
