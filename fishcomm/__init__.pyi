@@ -122,6 +122,8 @@ from .processes.schedules import size_spectrum as size_spectrum
 from .processes.spawning import SaturatingSpawning as SaturatingSpawning
 from .processes.stock_recruitment import StockRecruitment as StockRecruitment
 from .report.folder import save as save
+from .scenario.life_history import Allometry as Allometry
+from .scenario.life_history import LifeHistory as LifeHistory
 from .solvers.coexistence import CoexistenceFit as CoexistenceFit
 from .solvers.life_history import OptimalLifeHistory as OptimalLifeHistory
 from .solvers.replacement import Replacement as Replacement

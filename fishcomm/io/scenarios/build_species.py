@@ -1,12 +1,10 @@
 """Turning a row of a species table into a `Species`, with the scenario filling what the table leaves out."""
 
 from collections.abc import Mapping
-from copy import deepcopy
 from typing import Any
 
 import attrs
 
-from fishcomm.biology.growth import LengthWeight
 from fishcomm.community.species import Species
 from fishcomm.io.tables.lemans_columns import with_lemans_curves
 from fishcomm.io.tables.mizer_columns import (
@@ -21,15 +19,10 @@ from fishcomm.io.tables.mizer_columns import (
     with_mizer_curves,
 )
 from fishcomm.io.tables.species import SpeciesRow, SpeciesTable
-from fishcomm.io.tables.species_columns import COLUMNS, CURVES, IMPLIED_FORMS, species_vocabulary
+from fishcomm.io.tables.species_columns import COLUMNS, species_vocabulary
+from fishcomm.scenario.life_history import THRESHOLDS, layered, length_weight_of, with_rules_applied
 from fishcomm.scenario.plain import from_plain
-from fishcomm.support.errors import InputError, Problems, first_of, located, suggest, unknown, warn
-from fishcomm.support.fields import FINITE, POSITIVE
-from fishcomm.support.forms import find_form
-
-THRESHOLDS = ("length", "weight", "age", "relative_length")
-RULES = ("linf_exponent", "winf_exponent")
-AGREE = 0.01  # a length and a weight that differ by more than this are pointed out
+from fishcomm.support.errors import InputError, Problems, first_of, suggest, unknown, warn
 
 
 @attrs.frozen
@@ -81,35 +74,16 @@ class SpeciesBuilder:
 
     def resolve(self, row: SpeciesRow, notes: list[str]) -> dict[str, Any]:
         """The species as plain data, with every rule worked out."""
-        plain = deepcopy(dict(self.defaults))
         if "rec_a" in row.values and "rec_fun" not in row.values:
             notes.append("Where a species has rec_a and no rec_fun, its recruitment is a hockey stick.")
         given = self._preferring_measure(_nested(with_mizer_curves(with_lemans_curves(row.values), self.defaults)))
-        for layer in (given, self.traits.get(row.name, {})):
-            for field, value in layer.items():
-                plain[field] = _overlaid(field, plain.get(field), deepcopy(value))
-        if isinstance(plain.get("habitat"), str):
-            plain["habitat"] = plain["habitat"].lower()
-        if isinstance(plain.get("eats_fish"), dict):
-            plain["eats_fish"] = _eats_fish(plain["eats_fish"], plain.get("extras", {}))
-        if isinstance(power := plain.get("length_weight"), dict) and power.keys() == {"b"} and power["b"] != 3:
-            notes.append(f"{row.place}: b is {power['b']}, and a is left at 0.01, which suits a b of 3. Give both.")
-        length = self._asymptotic_length(plain, row, notes)
-        growth = plain.get("growth", {})
-        if isinstance(growth, dict) and "years" not in growth and "asymptotic_length" not in growth:
-            if length is None:
-                raise InputError("it has no size. Give linf in cm or w_inf in g, or its years in each size group.")
-            plain["growth"] = _overlaid("growth", growth, {"asymptotic_length": length})
+        plain, remarks = layered(self.defaults, given, self.traits.get(row.name, {})), list[str]()
         if grows_from_food(row.values, self.defaults) and isinstance(limit := plain.get("recruitment"), dict):
             plain["recruitment"] = {"form": "beverton-holt"} | limit  # as mizer's R_max
-        for curve in CURVES:
-            if isinstance(plain.get(curve), dict):
-                plain[curve] = _overlaid(curve, None, plain[curve])
-        scale = from_plain(LengthWeight, plain.get("length_weight", {}), "length_weight")
-        sizes = {} if length is None else dict(zip(RULES, (length, scale.weight(length)), strict=True))
-        plain = _with_rules_applied(plain, sizes, self.from_rules.setdefault(row.name, {}))
+        plain = with_rules_applied(plain, self.measure, self.from_rules.setdefault(row.name, {}), remarks)
+        notes += [f"{row.place}: {remark}" for remark in remarks]
         if isinstance(plain.get("maturity"), dict) and "quarter_weight" in plain["maturity"]:
-            steepness_from_quarter(plain["maturity"], scale)
+            steepness_from_quarter(plain["maturity"], length_weight_of(plain))
         return {"name": row.name} | plain
 
     def _preferring_measure(self, given: dict[str, Any]) -> dict[str, Any]:
@@ -118,31 +92,6 @@ class SpeciesBuilder:
         for name in set(present) - set(present[:1]):
             del maturity[name]
         return given
-
-    def _asymptotic_length(self, plain: dict[str, Any], row: SpeciesRow, notes: list[str]) -> float | None:
-        length, weight = plain.pop("asymptotic_length", None), plain.pop("asymptotic_weight", None)
-        if isinstance(plain.get("growth"), dict) and "asymptotic_length" in plain["growth"]:
-            length, weight = plain["growth"]["asymptotic_length"], None
-        for name, value, unit in (("asymptotic_length", length, "cm"), ("asymptotic_weight", weight, "g")):
-            if value is not None:
-                POSITIVE.check(name, value, unit)
-        if weight is None:
-            return length
-        convert = from_plain(LengthWeight, plain.get("length_weight", {}), "length_weight")
-        by_weight = length is None or self.measure == "weight"
-        if length is not None and abs(convert.weight(length) / weight - 1) > AGREE:
-            notes.append(
-                f"{row.place}: its asymptotic length would weigh {convert.weight(length):.5g} g, and its asymptotic "
-                f"weight is {weight:.5g} g. The {'weight' if by_weight else 'length'} is used."
-            )
-        return convert.length(weight) if by_weight else length
-
-
-def _eats_fish(rule: Mapping[str, Any], extras: Mapping[str, Any]) -> bool:
-    if rule.keys() != {"from_trophic_level"}:
-        raise InputError(f"eats_fish is {rule}. Give true, false, or a rule such as {{from_trophic_level = 3.5}}.")
-    FINITE.check("eats_fish.from_trophic_level", least := rule["from_trophic_level"])
-    return bool(extras.get("trophic_level", least) >= least)
 
 
 def _check_traits(traits: Mapping[str, Mapping[str, Any]], names: list[str]) -> None:
@@ -180,56 +129,6 @@ def _nested(values: Mapping[str, Any]) -> dict[str, Any]:
             level = level.setdefault(parent, {})
         level[last] = value
     return nested
-
-
-def _overlaid(field: str, below: Any, above: Any) -> Any:
-    """`above` laid over `below`. If that calls for another form, only what both forms share is kept."""
-    if not isinstance(above, dict):
-        return above
-    below = below if isinstance(below, dict) else {}
-    if field not in CURVES:
-        return below | above
-    if above.keys() & set(THRESHOLDS):
-        below = {name: value for name, value in below.items() if name not in THRESHOLDS}
-    form = above.get("form") or _form_for(field, below.get("form"), below | above, above)
-    if below.get("form", form) != form:
-        shared = _fields(field, form) & {*THRESHOLDS, "asymptotic_length", "k", "ratio", "width"}
-        below = {name: value for name, value in below.items() if name in shared}
-    merged = below | above
-    for name in below.keys() & above.keys() & {"years", "values"}:
-        if isinstance(below[name], dict) and isinstance(above[name], dict):
-            merged[name] = below[name] | above[name]
-    return merged | {"form": form} if form else merged
-
-
-def _form_for(field: str, chosen: str | None, merged: Mapping[str, Any], added: Mapping[str, Any]) -> str | None:
-    if chosen and added.keys() - {"quarter_weight"} <= _fields(field, chosen):
-        return chosen
-    paths = {f"{field}.{name}" for name in (added if chosen else merged)}
-    return next((form for path, form in IMPLIED_FORMS.items() if path in paths), chosen)
-
-
-def _fields(field: str, form: Any) -> set[str]:
-    with located(field):
-        return set(attrs.fields_dict(find_form(CURVES[field], str(form))))
-
-
-def _with_rules_applied(value: Any, sizes: Mapping[str, float], found: dict[str, float], path: str = "") -> Any:
-    """`{coefficient = c, linf_exponent = e}` stands for `c * linf**e`, and likewise with `winf_exponent`."""
-    if not isinstance(value, dict):
-        return value
-    rule = next((name for name in RULES if name in value), None)
-    if rule is None or "form" in value:
-        return {name: _with_rules_applied(item, sizes, found, f"{path}.{name}") for name, item in value.items()}
-    if not sizes or value.keys() != {"coefficient", rule}:
-        raise InputError(f"the rule {value} needs just coefficient and {rule}, and a species with a linf or w_inf.")
-    for name, number in value.items():
-        FINITE.check(f"{name} of the rule {value}", number)
-    try:
-        found[path[1:]] = value["coefficient"] * sizes[rule] ** value[rule]
-    except OverflowError:
-        raise InputError(f"the rule {value} gives too large a number. Lower its exponent.") from None
-    return found[path[1:]]
 
 
 def _check_years_are_given(row: SpeciesRow, table: SpeciesTable) -> None:

@@ -14,16 +14,16 @@ from fishcomm.io.tables.mizer_columns import MIZER
 from fishcomm.io.tables.reader import Source
 from fishcomm.io.tables.species import SpeciesTable, read_species_table
 from fishcomm.io.tables.species_columns import OBSERVED
+from fishcomm.scenario.completion.defaults import GROWTH_K, M_OVER_K, MATURITY_LENGTH, PISCIVOROUS, SIZE_PREFERENCE
 from fishcomm.support.errors import Problems, first_of, warn
 
 KEY_RUN_BIOMASS, KEY_RUN_PREDATION = 5.04e12, 2e-13  # Pope et al. 2006, Tables 2 and 1
 RHO, PHI = 17.98, 0.45  # as in north-sea
-PISCIVOROUS = 3.5  # the trophic level from which a species is assumed to eat fish
 ASSUMED_F = 0.3
 FILLED_BY = {
     "growth.k": "it follows from L∞",
     "maturity.": "it follows from L∞",
-    "mortality.": "it is 0.8 K",
+    "mortality.": f"it is {M_OVER_K} K",
     "length_weight.a": "it is 0.01",
     "length_weight.b": "it is 3",
     "extras.capture_length": "fishing starts at maturity",
@@ -44,7 +44,7 @@ years = 50
 
 species = {table}
 size_classes = {{ start = {start}, width = {width}, at = "lower" }}  # cm; recruits enter the first
-size_rule = {{ form = "lognormal", ratio = 148, width = 1.7 }}  # predator weight over prey weight
+size_rule = {{ form = "lognormal", ratio = {prey.ratio:g}, width = {prey.width:g} }}  # predator weight over prey weight
 
 [fishing]
 by_species = true  # a fleet for each species, named after it, which takes it at its F from Lc or maturity up
@@ -54,9 +54,9 @@ effort = 1.0  # multiplies every F; fishing.fleets.NAME.effort multiplies one
 coefficient = {predation:.3g}  # if the sea's total biomass is doubled, halve this
 
 [life_history]  # for the table's gaps; a rule is coefficient × L∞^linf_exponent
-growth = {{ k = {{ coefficient = 3.15, linf_exponent = -0.64 }} }}
-maturity = {{ form = "knife-edge", length = {{ coefficient = 0.72, linf_exponent = 0.93 }} }}
-mortality = {{ form = "proportional-to-k", ratio = 0.8 }}
+growth = {{ k = {{ coefficient = {k.coefficient}, linf_exponent = {k.linf_exponent} }} }}
+maturity = {{ form = "knife-edge", length = {{ coefficient = {lm.coefficient}, linf_exponent = {lm.linf_exponent} }} }}
+mortality = {{ form = "proportional-to-k", ratio = {m_over_k} }}
 recruitment = {{ form = "power-law", rho = {rho:.2f}, theta = -3.03, phi = {phi} }}  # grows as SSB^phi
 {diet}{fishing}
 [traits]  # for single species, as in cod.growth.k = 0.2; these win over the table
@@ -94,6 +94,10 @@ def write_starter(folder: Path, species: Source) -> list[str]:
             predation=KEY_RUN_PREDATION / scale,
             rho=RHO + (1 - PHI) * math.log(scale),
             phi=PHI,
+            prey=SIZE_PREFERENCE,
+            k=GROWTH_K,
+            lm=MATURITY_LENGTH,
+            m_over_k=M_OVER_K,
             fishing=_fishing(table, assumed),
             diet=_diets(table, assumed),
             scaled=f", scaled to a total biomass of {scale * KEY_RUN_BIOMASS / 1e6:,.6g} t" * (scale != 1),

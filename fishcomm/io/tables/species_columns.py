@@ -9,6 +9,7 @@ from fishcomm.community.species import Species
 from fishcomm.io.tables.headers import Column, Vocabulary
 from fishcomm.io.tables.lemans_columns import LEMANS_COLUMNS
 from fishcomm.io.tables.mizer_columns import GEAR_COLUMNS, MIZER_COLUMNS
+from fishcomm.scenario.life_history import CURVES
 from fishcomm.support.forms import forms_of
 
 COLUMNS = (
@@ -29,7 +30,7 @@ COLUMNS = (
     Column("maturity.age", "first_mature_age age_mat maturity_age age_at_maturity", "yr"),
     Column("maturity.steepness", "kappa maturity_steepness"),
     Column("fecundity.coefficient", "eggs_per_gram relative_fecundity"),
-    Column("mortality.value", "mortality natural_mortality background_mortality", "1/yr"),
+    Column("mortality.value", "mortality natural_mortality background_mortality M1", "1/yr"),
     Column("lifespan", "lifespan max_age tmax longevity", "yr", int),
     Column("habitat", "habitat", kind=str),
     Column("eats_fish", "eats_fish piscivorous", kind=bool),
@@ -52,26 +53,8 @@ OBSERVED = {"biomass_observed": "biomass", "ssb_observed": "ssb"}
 NAME_TARGETS = ("species", "name", "code", "common_name", "scientific_name")
 """The first of these that a table has names its species."""
 
-IMPLIED_FORMS = {
-    "growth.years": "years-in-groups",
-    "growth.asymptotic_length": "von-bertalanffy",
-    "growth.k": "von-bertalanffy",
-    "maturity.steepness": "logistic",
-    "maturity.length": "knife-edge",
-    "maturity.weight": "knife-edge",
-    "maturity.age": "knife-edge",
-    "maturity.relative_length": "knife-edge",
-    "fecundity.values": "by-group",
-    "fecundity.coefficient": "power-of-weight",
-    "mortality.value": "constant",
-}
-"""The form that a value calls for, where no form that has such a field was chosen. The first that applies wins."""
-
 PER_GROUP = {"years": ("growth.years", int), "eggs": ("fecundity.values", float)}
 """`years_small` is the years spent in the size group "small"."""
-
-CURVES = {field.name: field.metadata["family"] for field in attrs.fields(Species) if "family" in field.metadata}
-"""Each of a species' curves, with the family of forms that it is chosen from."""
 
 
 def per_group_column(header: str) -> tuple[str, str] | None:

@@ -1,0 +1,31 @@
+"""The record of what was assumed in completing a community."""
+
+from collections.abc import Sequence
+
+import attrs
+
+from fishcomm.engine.result import Label
+from fishcomm.support.errors import first_of
+
+
+@attrs.define
+class Assumptions:
+    """Becomes the labels and notes of a scenario's `About`."""
+
+    labels: dict[str, Label] = attrs.field(factory=dict)
+    notes: list[str] = attrs.field(factory=list)
+
+    def add(self, parameter: str, note: str, status: str = "assumed") -> None:
+        self.labels[parameter] = Label(status, note)
+        self.notes.append(note)
+
+    def add_for(self, species: Sequence[str], trait: str, note: str, status: str = "assumed") -> None:
+        """Label a trait of each of some species, and name them all in one note."""
+        for name in species:
+            part = f'"{name}"' if "." in name else name
+            self.labels[f"traits.{part}.{trait}"] = Label(status, f"{note}.")
+        self.note_for(species, note)
+
+    def note_for(self, species: Sequence[str], note: str) -> None:
+        if species:
+            self.notes.append(f"{note}: {first_of(species, 12)}.")

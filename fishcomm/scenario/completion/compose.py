@@ -1,0 +1,197 @@
+"""From species to the parts of a scenario, with a record of all that was assumed on the way."""
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from fishcomm.community.community import Community
+from fishcomm.community.fleet import Fleet
+from fishcomm.community.species import Species
+from fishcomm.engine.result import About, Result, Solver
+from fishcomm.engine.scheduler import Scheduler
+from fishcomm.scenario.completion.assumptions import Assumptions
+from fishcomm.scenario.completion.defaults import GENERAL_LIFE_HISTORY, PISCIVOROUS, SIZE_PREFERENCE
+from fishcomm.scenario.completion.models import DYNAMIC_MODELS, HEADROOM, Model
+from fishcomm.scenario.completion.recruitment import STEEPNESS, beverton_holt_curves
+from fishcomm.scenario.completion.scaling import EQUILIBRIUM, HIGHEST_M2, Scaled, scale
+from fishcomm.scenario.completion.stocks import Target, fleets_of, targets_of, with_biomass
+from fishcomm.scenario.completion.traits import complete_species
+from fishcomm.scenario.life_history import LifeHistory
+from fishcomm.scenario.plausibility import predation_mortality
+from fishcomm.solvers.steady_state import SteadyState
+from fishcomm.solvers.time_stepping import TimeStepping
+from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError, first_of, unknown, warn
+from fishcomm.support.fields import all_different, several
+
+BIOMASS_MISSED = 0.1  # a relative miss that the user is warned of
+NOTICEABLE_M2 = 0.05  # per year
+PREDATION_SET_BY = {
+    "diet": "the species that eat fish eat their own biomass of fish in a year",
+    "mortality": f"the highest predation mortality past the larval stage is {HIGHEST_M2} a year",
+    "model": "fish are as large a part of the predators' food as this model allows",
+}
+
+
+class Parts(NamedTuple):
+    """The arguments of a `Scenario`."""
+
+    community: Community
+    scheduler: Scheduler
+    solver: Solver
+    about: About
+
+
+def rules_for(life_history: LifeHistory | None, model: str, *, for_table: bool = False) -> LifeHistory:
+    """The user's rules over the general ones.
+
+    Only a table shows whether `eats_fish` was left out, or has mizer's columns for an energy budget.
+    """
+    if model not in DYNAMIC_MODELS:
+        raise unknown("dynamic model", model, DYNAMIC_MODELS)
+    if not isinstance(life_history, LifeHistory | None):
+        raise InputError(f"life_history is {life_history!r}. Give LifeHistory(...), as in LifeHistory(mortality=0.2).")
+    rules = GENERAL_LIFE_HISTORY
+    if for_table:
+        rules = rules.with_rules(eats_fish={"from_trophic_level": PISCIVOROUS})
+    rules = rules.with_rules(**life_history.rules) if life_history else rules
+    return rules.with_rules(growth={"form": "from-food"}) if for_table and model == "size-spectrum" else rules
+
+
+def compose(
+    species: Species | Iterable[Species],
+    model: str = "length-based",
+    *,
+    biomass: Mapping[str, float] | None = None,
+    fishing_mortality: float | Mapping[str, float] | None = None,
+    fleets: Fleet | Iterable[Fleet] = (),
+    interaction: Mapping[str, Mapping[str, float]] | None = None,
+    life_history: LifeHistory | None = None,
+    notes: Sequence[str] = (),
+) -> Parts:
+    """`Scenario.from_species` gives the arguments. `notes` are those from reading a species table."""
+    rules, assumed = rules_for(life_history, model), Assumptions(notes=list(notes))
+    setup = DYNAMIC_MODELS[model]
+    members = complete_species(with_biomass(_checked(species), biomass), rules, model, assumed)
+    community = Community(
+        species=members,
+        size_groups=setup.size_groups(members),
+        stages=setup.stages,
+        size_rule=SIZE_PREFERENCE,
+        only_smaller_prey=setup.only_smaller_prey,
+        interaction={} if interaction is None else interaction,
+        fleets=fleets_of(members, several(fleets), fishing_mortality, assumed),
+    )
+    _record_structure(community, assumed)
+    targets = targets_of(members, assumed)
+    free = {name: target for name, target in targets.items() if community[name].recruitment is None}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FishcommWarning)  # whatever still holds is said when the scenario runs
+        scaled = scale(community, setup, free)
+        community = _with_recruitment(scaled.result, free, model, assumed)
+        solver, equilibrium = _solver_for(community, scaled.result)
+    _record_predation(scaled, setup, assumed)
+    _warn_of_shortfalls(equilibrium, solver, targets, free, scaled.limit, model)
+    about = About(
+        title=f"{len(members)} species under the {model} model",
+        labels=assumed.labels,
+        notes=tuple(dict.fromkeys(assumed.notes)),
+    )
+    return Parts(community, scaled.result.scheduler, solver, about)
+
+
+def _checked(given: Any) -> tuple[Species, ...]:
+    species = several(given)
+    if not species:
+        raise InputError("A community needs at least one species.")
+    for each in species:
+        if not isinstance(each, Species):
+            raise InputError(f"species holds {each!r}. Give Species objects, a DataFrame or the path of a table.")
+    all_different("species", (each.name for each in species))
+    return species
+
+
+def _record_structure(community: Community, assumed: Assumptions) -> None:
+    grid, unit = community.grid, community.size_groups[0].unit
+    assumed.add(
+        "size_groups",
+        f"There are {len(grid.names)} size classes from {grid.lower[0]:.3g} to {grid.upper[-1]:.4g} {unit}, "
+        f"which leaves room for {HEADROOM} times each asymptotic length.",
+    )
+    predators = [each for each in community.species if each.eats_fish]
+    if any(each.prey_preference is None for each in predators):
+        assumed.add(
+            "size_rule",
+            f"The preferred predator-prey mass ratio is {SIZE_PREFERENCE.ratio:g}, with a log-normal width of "
+            f"{SIZE_PREFERENCE.width:g} (Pope et al. 2006).",
+        )
+    assumed.note_for([each.name for each in predators], "These eat fish, unless given eats_fish=False")
+    idle = [each.name for each in community.species if not each.eats_fish and each.name in community.interaction]
+    assumed.note_for(idle, "The interaction as a predator is not used, as eats_fish is False")
+
+
+def _with_recruitment(equilibrium: Result, free: Mapping[str, Target], model: str, assumed: Assumptions) -> Community:
+    """The community with its stock-recruit curves, starting at the equilibrium."""
+    community = equilibrium.community
+    curves, raised = beverton_holt_curves(equilibrium, free)
+    note = "Recruitment is a Beverton-Holt curve, scaled to the biomass, with a steepness"
+    for names, steepness in (
+        ([name for name in free if name not in raised], f"of {STEEPNESS}"),
+        (raised, f"raised above {STEEPNESS} to bear the fishing"),
+    ):
+        assumed.add_for(names, "recruitment", f"{note} {steepness}")
+    spawning = "eggs that the energy budget gives" if model == "size-spectrum" else "spawning stock biomass"
+    assumed.notes.append(f"Recruits follow from the {spawning}, so fecundity acts only in the replacement solver.")
+    species = []
+    rows = zip(community.species, equilibrium.array("numbers")[0], equilibrium.array("weight"), strict=True)
+    for each, numbers, weight in rows:
+        start = tuple(numbers[np.isfinite(weight)].tolist()) if each.initial_numbers is None else each.initial_numbers
+        species.append(attrs.evolve(each, recruitment=curves.get(each.name, each.recruitment), initial_numbers=start))
+    resources = [
+        attrs.evolve(resource, initial=equilibrium.array("resource_numbers")[0, row] / community.resource_grid.width)
+        for row, resource in enumerate(community.resources)
+    ]
+    return attrs.evolve(community, species=species, resources=resources)
+
+
+def _solver_for(community: Community, held: Result) -> tuple[Solver, Result]:
+    try:
+        return SteadyState(), EQUILIBRIUM.solve(community, held.scheduler)
+    except ConvergenceError:
+        return TimeStepping(), held
+
+
+def _record_predation(scaled: Scaled, setup: Model, assumed: Assumptions) -> None:
+    eaten = scaled.result.array("eaten")[0].sum() > 0
+    reason = f"so that {PREDATION_SET_BY[scaled.limit]}" if eaten else "from the total biomass, as no fish are eaten"
+    assumed.add(setup.parameter, f"{setup.parameter} is set to {scaled.predation:.3g}, {reason}.")
+
+
+def _warn_of_shortfalls(
+    found: Result, solver: Solver, targets: Mapping[str, Target], free: Mapping[str, Target], limit: str, model: str
+) -> None:
+    community = found.community
+    if not isinstance(solver, SteadyState):
+        warn("No steady state was found with these stock-recruit curves, so the scenario is stepped through time.")
+    for name, target in targets.items():
+        grams = target.measured_in(found, community.index(name))
+        if target.given and abs(grams / target.grams - 1) > BIOMASS_MISSED:
+            why = (
+                f"no recruitment gives more or less under the {model} model. Check its mortality and its predators."
+                if name in free
+                else "its own recruitment curve is kept. Leave that out to have one scaled to the biomass."
+            )
+            warn(f"Species {name!r} comes to {grams:.3g} g at equilibrium, not {target.grams:.3g} g, as {why}")
+    if (mortality := predation_mortality(found)) is None:
+        return
+    is_prey = sum(map(community.interaction_of, community.species), np.zeros(len(community.species))) > 0
+    spared = np.array(community.names)[is_prey & (np.nanmax(mortality, axis=1) < NOTICEABLE_M2)].tolist()
+    if spared:
+        sizes = "age from 1 on" if community.stages == "age" else "size"
+        warn(
+            f"Under the {model} model, the predation mortality of {first_of(spared, 10)} is below {NOTICEABLE_M2} a "
+            f"year at every {sizes}. Their predators are too few, or prefer other sizes, when "
+            f"{PREDATION_SET_BY[limit]}. Check the predators' biomass, eats_fish and prey_preference."
+        )

@@ -1,0 +1,134 @@
+"""The recruits and the strength of predation at which a community's equilibrium has the given biomass.
+
+Recruitment is held constant while they are sought. Each stock's biomass is then nearly in proportion to its own
+recruits, so Broyden's method needs only a few equilibria.
+"""
+
+import math
+from collections.abc import Mapping
+
+import attrs
+import numpy as np
+
+from fishcomm.biology.recruitment import ConstantRecruitment
+from fishcomm.community.community import Community
+from fishcomm.engine.result import Result
+from fishcomm.scenario.completion.models import Model
+from fishcomm.scenario.completion.stocks import Target
+from fishcomm.scenario.plausibility import predation_mortality
+from fishcomm.solvers.steady_state import SteadyState
+from fishcomm.support.arrays import Floats
+from fishcomm.support.errors import ConvergenceError, InputError
+
+FISH_EATEN = 1.0  # the weight of fish that a piscivore eats in a year, over its own
+HIGHEST_M2 = 1.5  # per year, at any size past the larval stage
+LARVA = 0.1  # g
+WEAKEST = 1e-8  # the relative strength of predation that stands for none
+FIRST_STRENGTH = 0.1
+TOLERANCE = 1e-6
+MOST_ITERATIONS = 60
+LONGEST_STEP = 1.5  # in any logarithm
+
+EQUILIBRIUM = SteadyState(check_stability=False)
+
+
+@attrs.frozen
+class Scaled:
+    """An equilibrium under constant recruitment. `limit` is what set predation: "diet", "mortality" or "model"."""
+
+    result: Result
+    predation: float
+    limit: str
+    residual: Floats
+
+
+@attrs.frozen
+class _Problem:
+    """Its unknowns are the logarithms of each target's recruits and, last, of the strength of predation."""
+
+    community: Community
+    model: Model
+    targets: Mapping[str, Target]
+    biomass: float
+
+    def solve(self, x: Floats, start: Result | None) -> Scaled:
+        recruits = dict(zip(self.targets, np.exp(x).tolist(), strict=False))
+        species = [
+            attrs.evolve(each, recruitment=ConstantRecruitment(recruits=recruits[each.name]))
+            if each.name in recruits
+            else each
+            for each in self.community.species
+        ]
+        value = self.model.value_at(math.exp(x[-1]), self.biomass)
+        parts = self.model.with_predation(attrs.evolve(self.community, species=species), self.model.scheduler(), value)
+        result = EQUILIBRIUM.solve(*parts, start=start)
+        changes = self._predation_changes(result, x[-1])
+        limit = min(changes, key=changes.__getitem__)
+        return Scaled(result, value, limit, np.array([*self._shortfalls(result), changes[limit]]))
+
+    def _shortfalls(self, result: Result) -> list[float]:
+        shortfalls = []
+        for name, target in self.targets.items():
+            if not (found := target.measured_in(result, self.community.index(name))) > 0:
+                counted = "is mature" if target.spawning else f"weighs {target.cutoff:g} g or more"
+                raise ConvergenceError(f"No {name!r} {counted}. Check its growth, maturity and biomass_cutoff.")
+            shortfalls.append(math.log(target.grams / found))
+        return shortfalls
+
+    def _predation_changes(self, result: Result, log_strength: float) -> dict[str, float]:
+        """How much stronger predation may be, in logarithms, by each of its limits."""
+        eaten, mortality = float(result.array("eaten")[0].sum()), predation_mortality(result)
+        if mortality is None or not eaten > 0:
+            return {"model": -log_strength}
+        overlap = [min(1.0, self.community.interaction_of(each).max()) for each in self.community.species]
+        wanted = FISH_EATEN * float(result.array("biomass")[0] @ overlap)
+        past_larva = result.array("weight") >= np.minimum(LARVA, result.array("asymptotic_weight")[:, None] / 10)
+        highest = np.max(mortality, where=past_larva, initial=1e-300)
+        return {
+            "diet": math.log(wanted / eaten),
+            "mortality": math.log(HIGHEST_M2 / highest),
+            "model": math.log(self.model.strongest) - log_strength,
+        }
+
+
+def scale(community: Community, model: Model, targets: Mapping[str, Target]) -> Scaled:
+    """The closest equilibrium that was found. Species without a target keep their own recruitment."""
+    problem = _Problem(community, model, targets, sum(target.grams for target in targets.values()) or 1e12)
+    x = np.array([*(math.log(target.grams) for target in targets.values()), math.log(WEAKEST)])
+    try:
+        per_recruit = problem.solve(x, None)
+    except ConvergenceError as error:
+        raise InputError(f"These species have no equilibrium to scale, even without predation. {error}") from None
+    own = [community.index(name) for name in community.names if name not in targets]
+    biomass = sum(target.grams for target in targets.values()) + per_recruit.result.array("biomass")[0, own].sum()
+    x += per_recruit.residual
+    x[-1] = math.log(FIRST_STRENGTH)
+    return _broyden(attrs.evolve(problem, biomass=float(biomass) or problem.biomass), x)
+
+
+def _broyden(problem: _Problem, x: Floats) -> Scaled:
+    best = now = problem.solve(x, None)
+    inverse = np.eye(len(x))  # the step that would remove each residual
+    reach = LONGEST_STEP
+    for _ in range(MOST_ITERATIONS):
+        if _error(now) < TOLERANCE:
+            break
+        step = inverse @ now.residual
+        step *= min(1.0, reach / np.abs(step).max())
+        try:
+            after = problem.solve(x + step, now.result)
+        except ConvergenceError:
+            reach, inverse = reach / 2, np.eye(len(x))
+            continue
+        removed = inverse @ (now.residual - after.residual)
+        if after.limit != now.limit or not step @ removed > 1e-3 * (step @ step):
+            inverse = np.eye(len(x))
+        else:
+            inverse += np.outer(step - removed, step @ inverse) / (step @ removed)
+        x, now = x + step, after
+        best = min(best, now, key=_error)
+    return best
+
+
+def _error(scaled: Scaled) -> float:
+    return float(np.abs(scaled.residual).max())

@@ -1,0 +1,58 @@
+"""Warnings about a result that is unlikely to be what its author meant."""
+
+import numpy as np
+
+from fishcomm.engine.result import Result
+from fishcomm.processes.spawning import SaturatingSpawning
+from fishcomm.support.arrays import Floats
+from fishcomm.support.errors import warn
+
+NEGLIGIBLE_M2 = 1e-3  # per year
+RARE = 1e-3  # predators with less of the community's biomass are not expected to matter
+ALL_FISH = 1e16  # g: ten billion tonnes, about a hundred times the world's yearly catch
+RESCALE = "Scenario.from_species(species, biomass=...) scales"
+
+
+def predation_mortality(result: Result) -> Floats | None:
+    """M2 per year in the last step, by species and stage; None if the model has no predation."""
+    causes = result.array("cause").tolist() if "mortality" in result and "cause" in result else []
+    return result.array("mortality")[causes.index("predation")] if "predation" in causes else None
+
+
+def warn_of_implausible(result: Result) -> None:
+    """Warn if there are predators but predation is negligible, or if the biomass is absurd."""
+    if (biomass := result.variables.get("biomass")) is None or biomass.dims != ("year", "species"):
+        return
+    if "numbers" in result:
+        _check_predation(result, biomass.data[-1])
+        _check_biomass(result, float(biomass.data[-1].sum()))
+
+
+def _check_predation(result: Result, biomass: Floats) -> None:
+    """Predation of exactly 0 has been switched off, and predators that have collapsed explain themselves."""
+    mortality = predation_mortality(result)
+    if mortality is None or not 0 < (highest := np.fmax.reduce(mortality, axis=None)) < NEGLIGIBLE_M2:
+        return
+    community = result.community
+    predators = biomass[[community.interaction_of(each).any() for each in community.species]].sum()
+    if predators > RARE * biomass.sum():
+        warn(
+            f"There are predators, but predation is negligible: the highest predation mortality is {highest:.1g} a "
+            "year. The default strength suits a sea as large as the North Sea. Raise processes.predation.coefficient, "
+            f"or lower its other_food or the resource's abundance; {RESCALE} it for you."
+        )
+
+
+def _check_biomass(result: Result, total: float) -> None:
+    """Under saturating spawning the numbers are in arbitrary units, and a size spectrum may be per unit of volume."""
+    if total > ALL_FISH and not any(isinstance(each, SaturatingSpawning) for each in result.scheduler.processes):
+        warn(
+            f"The community weighs {total / 1e6:.2g} t, more than all the fish in the world's seas. Check that "
+            f"recruitment is limited, and is in fish a year from grams of spawners; {RESCALE} it for you."
+        )
+    community = result.community
+    if 0 < total < 1 and "steady_state" in result.findings and not (community.resources or community.fleets):
+        warn(
+            f"The whole community weighs {total:.2g} g at equilibrium, though it is not fished. Check that "
+            f"recruitment is in fish a year from grams of spawners; {RESCALE} it for you."
+        )
