@@ -11,7 +11,8 @@ from fishcomm.biology.fish import Fish, Grid
 from fishcomm.biology.preference import Preference, SmallerPreyOnly
 from fishcomm.community.cohorts import Cohort, stages_of
 from fishcomm.community.fleet import Fleet
-from fishcomm.community.graph import link_graph
+from fishcomm.community.graph import link_graph, warn_of_replaced_rule
+from fishcomm.community.graph_edits import ineffective_edges, read_edits
 from fishcomm.community.links import PredationLink
 from fishcomm.community.resources import Resource, ResourceGrid, resource_grid
 from fishcomm.community.size_groups import SizeGroup, grid_of
@@ -19,7 +20,7 @@ from fishcomm.community.species import Species
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
 from fishcomm.support.displayed import Displayed
-from fishcomm.support.errors import InputError, Problems, first_of, suggest, unknown
+from fishcomm.support.errors import InputError, Problems, first_of, suggest, unknown, warn
 from fishcomm.support.fields import NON_NEGATIVE, all_different, check_field_names, choice, several
 from fishcomm.support.forms import part
 
@@ -37,7 +38,7 @@ def _rows(value: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float
 
 @attrs.frozen(kw_only=True, repr=False)
 class Community(Displayed):
-    """Everything that is the case about a community, whichever processes and solver it meets.
+    """Species, size groups, predation links and fleets. It holds no abundances, and any solver can use it.
 
     Attributes:
         stages: "age" for yearly cohorts, or "size" if each size group is a stage.
@@ -148,9 +149,59 @@ class Community(Displayed):
     def graph(self, level: str = "size group", *, min_preference: float = 0.0) -> "nx.DiGraph[Any]":
         """Edges from predator to prey, between each "size group", "species" or "cohort".
 
-        An edge's `preference` is the strongest between any two cohorts that it joins.
+        An edge's `preference` is the strongest between any two cohorts that it joins, and only edges above
+        `min_preference` are given. Between species, an edge also has their `interaction`.
+        `with_graph` takes an edited graph back.
         """
         return link_graph(self, level, min_preference)
+
+    def with_graph(self, graph: "nx.DiGraph[Any]") -> "Community":
+        """A community with the edits that were made to its `graph`. With no edits, it is equal to this one.
+
+        Between species, remove or add edges, or set their `interaction`; remove nodes, add nodes that hold a
+        `species`, or replace a node's `species`. An added species has only the edges that it is given.
+        Between size groups, remove or add edges, or set their `preference`, which writes links.
+        The graph of cohorts cannot be edited. An edit that cannot act raises an `InputError`.
+
+        Examples:
+            >>> import fishcomm as fc
+            >>> sea = fc.load_scenario("newfoundland").community
+            >>> web = sea.graph("species")
+            >>> predator, prey = next(iter(web.edges))
+            >>> web.remove_edge(predator, prey)
+            >>> sea.with_graph(web) == sea.with_interaction(predator, prey, 0)
+            True
+        """
+        edits = read_edits(self, graph)
+        changed = attrs.evolve(self, species=edits.species, links=edits.links)
+        for name in edits.removed:
+            changed = changed.without_species(name)
+        changed = changed._with_interactions(edits.interactions)
+        impossible, negligible = ineffective_edges(changed, edits.interactions)
+        Problems(impossible).raise_any()
+        warn(*negligible)
+        return changed
+
+    def with_interaction(self, predator: str, prey: str, strength: float) -> "Community":
+        """A community in which one species' preferences for another, at all sizes, are multiplied by `strength`.
+
+        `strength` is 0 or more, without unit, and takes the place of the pair's earlier interaction.
+        A species that ate no fish comes to eat this prey and no other.
+
+        Examples:
+            >>> import fishcomm as fc
+            >>> sea = fc.load_scenario("newfoundland").community
+            >>> predator, prey = next(iter(sea.graph("species").edges))
+            >>> sea.with_interaction(predator, prey, 0.5).graph("species").edges[predator, prey]["interaction"]
+            0.5
+        """
+        for name in (predator, prey):
+            self.index(name)
+        NON_NEGATIVE.check(f"The interaction of {predator!r} with {prey!r}", strength)
+        changed = self._with_interactions({(predator, prey): strength})
+        impossible, negligible = ineffective_edges(changed, {(predator, prey): strength})
+        warn(*impossible, *negligible)
+        return changed
 
     def with_species(self, *added: Species) -> "Community":
         return attrs.evolve(self, species=(*self.species, *added))
@@ -177,10 +228,18 @@ class Community(Displayed):
         )
 
     def with_links(self, *added: PredationLink) -> "Community":
-        return attrs.evolve(self, links=(*self.links, *added))
+        """A community with further links. It warns if one that is limited to some species ends others' predation."""
+        changed = attrs.evolve(self, links=(*self.links, *added))
+        warn_of_replaced_rule(changed, added)
+        return changed
 
     def without_link(self, predator: str, prey: str) -> "Community":
-        """A community in which one size group does not eat another, whether by hand or by the rule."""
+        """A community in which one size group does not eat another, whether by hand or by the rule.
+
+        Given the names of two species, it sets their interaction to 0.
+        """
+        if {predator, prey} <= set(self.names).difference(self.grid.names):
+            return self.with_interaction(predator, prey, 0.0)
         links = [link for link in self.links if (link.predator, link.prey) != (predator, prey)]
         if any(self.size_rule_of(species) for species in self.species):
             links.append(PredationLink(predator, prey, preference=0.0))
@@ -206,6 +265,16 @@ class Community(Displayed):
     def weight_for_rule(self, fish: Fish) -> Floats:
         """The weights that a size rule compares: a size class's own, or that of an age's size group."""
         return self.grid.size[fish.group] if self.stages == "age" else fish.weight
+
+    def _with_interactions(self, strengths: Mapping[tuple[str, str], float]) -> "Community":
+        species, rows = dict(zip(self.names, self.species, strict=True)), _rows(self.interaction)
+        for (predator, prey), strength in strengths.items():
+            if strength and not species[predator].eats_fish:
+                species[predator] = attrs.evolve(species[predator], eats_fish=True)
+                rows[predator] = dict.fromkeys(self.names, 0.0)  # since a pair that is left out has 1
+            if species[predator].eats_fish and rows.get(predator, {}).get(prey, 1.0) != strength:
+                rows.setdefault(predator, {})[prey] = float(strength)
+        return attrs.evolve(self, species=species.values(), interaction=rows)
 
     def _check_members(self) -> None:
         members = {

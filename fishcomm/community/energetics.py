@@ -1,7 +1,6 @@
 """mizer's rules for the parts of an energy budget that a species does not give."""
 
 import math
-from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
@@ -11,11 +10,9 @@ from fishcomm.biology.fish import Fish
 from fishcomm.biology.food_growth import GrowthFromFood
 from fishcomm.biology.preference import evaluate_preference
 from fishcomm.community.cohorts import weight_limits
+from fishcomm.community.community import Community
 from fishcomm.community.species import Species
 from fishcomm.support.errors import InputError, Problems, located, unknown
-
-if TYPE_CHECKING:
-    from fishcomm.community.community import Community
 
 INTAKE_WITHOUT_GROWTH_DATA = 30.0
 RESOURCE_EXPONENT = 2.05  # assumed where there is no resource
@@ -39,7 +36,7 @@ class Energetics:
         return {name: getattr(self, name) for name in names if getattr(self.given, name) is None}
 
 
-def energetics_of(community: "Community") -> list[Energetics]:
+def energetics_of(community: Community) -> list[Energetics]:
     problems, budgets = Problems(), []
     for species, fish in zip(community.species, community.fish, strict=True):
         with problems.gathered(), located(f"Species {species.name!r}"):
@@ -48,7 +45,7 @@ def energetics_of(community: "Community") -> list[Energetics]:
     return budgets
 
 
-def _completed(species: Species, fish: Fish, community: "Community") -> Energetics:
+def _completed(species: Species, fish: Fish, community: Community) -> Energetics:
     given = species.growth
     if not isinstance(given, GrowthFromFood):
         raise InputError('its growth does not come from food. Use GrowthFromFood(...), the form "from-food".')
@@ -103,7 +100,7 @@ def _intake(species: Species, given: GrowthFromFood, mature: float) -> float:
     return grown / (age * surplus)
 
 
-def _food_at_one_gram(species: Species, community: "Community") -> float:
+def _food_at_one_gram(species: Species, community: Community) -> float:
     """What the largest bin would find in an uncut first resource, scaled down to a fish of 1 g."""
     rule, grid = community.size_rule_of(species), community.resource_grid
     if rule is None or not community.resources:

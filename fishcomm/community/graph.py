@@ -1,38 +1,75 @@
 """A community's links as a networkx graph. Only here is a size rule expanded pair by pair."""
 
-from collections.abc import Hashable, Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable, Iterable, Iterator
+from itertools import product
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from fishcomm.biology.preference import evaluate_preference
+from fishcomm.biology.fish import Fish, Grid
+from fishcomm.biology.preference import Preference, evaluate_preference
+from fishcomm.community.cohorts import Cohort
+from fishcomm.community.links import LinkArrays, PredationLink
+from fishcomm.community.size_groups import SizeGroup
+from fishcomm.community.species import Species
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
-from fishcomm.support.errors import unknown
+from fishcomm.support.errors import first_of, unknown, warn
+from fishcomm.support.fields import FINITE
 
 if TYPE_CHECKING:
     import networkx as nx
 
-    from fishcomm.community.community import Community
-
 LEVELS = ("size group", "species", "cohort")
+NEGLIGIBLE_PREFERENCE = 1e-6
 
 
-def link_graph(community: "Community", level: str, min_preference: float) -> "nx.DiGraph[Any]":
+class FoodWeb(Protocol):
+    """The parts of a `Community` that say who eats whom."""
+
+    @property
+    def species(self) -> tuple[Species, ...]: ...
+    @property
+    def names(self) -> tuple[str, ...]: ...
+    @property
+    def size_groups(self) -> tuple[SizeGroup, ...]: ...
+    @property
+    def grid(self) -> Grid: ...
+    @property
+    def fish(self) -> tuple[Fish, ...]: ...
+    @property
+    def links(self) -> tuple[PredationLink, ...]: ...
+    def cohorts(self) -> list[Cohort]: ...
+    def size_rule_of(self, predator: Species) -> Preference | None: ...
+    def interaction_of(self, predator: Species) -> Floats: ...
+    def weight_for_rule(self, fish: Fish) -> Floats: ...
+
+
+def link_arrays(community: FoodWeb) -> LinkArrays:
+    return LinkArrays.of(community.links, community.grid.names, community.names)
+
+
+def link_graph(community: FoodWeb, level: str, min_preference: float) -> "nx.DiGraph[Any]":
     import networkx as nx  # slow to import
 
+    FINITE.check("min_preference", min_preference)
     nodes, strongest = strongest_links(community, level)
-    graph: nx.DiGraph[Any] = nx.DiGraph(level=level)
+    graph: nx.DiGraph[Any] = nx.DiGraph(level=level, min_preference=min_preference)
     graph.add_nodes_from(nodes.items())
     names = list(nodes)
-    graph.add_edges_from(
-        (names[predator], names[prey], {"preference": float(strongest[predator, prey])})
-        for predator, prey in np.argwhere(strongest > min_preference)
-    )
+    for predator, prey in np.argwhere(strongest > min_preference):
+        graph.add_edge(names[predator], names[prey], preference=float(strongest[predator, prey]))
+    if level == "species":
+        for species in community.species:
+            for name, strength in zip(names, community.interaction_of(species).tolist(), strict=True):
+                if graph.has_edge(species.name, name):
+                    graph.edges[species.name, name]["interaction"] = strength
+        # Tells a preference that was edited from one that an earlier edit has made out of date.
+        graph.graph["exported_preferences"] = nx.get_edge_attributes(graph, "preference")
     return graph
 
 
-def strongest_links(community: "Community", level: str) -> tuple[dict[Hashable, dict[str, Any]], Floats]:
+def strongest_links(community: FoodWeb, level: str) -> tuple[dict[Hashable, dict[str, Any]], Floats]:
     """The nodes, and the strongest preference of each for each."""
     nodes, node_of_cohort = nodes_at(community, level)
     strongest = np.zeros((len(nodes), len(nodes)))
@@ -41,7 +78,7 @@ def strongest_links(community: "Community", level: str) -> tuple[dict[Hashable, 
     return nodes, strongest
 
 
-def nodes_at(community: "Community", level: str) -> tuple[dict[Hashable, dict[str, Any]], list[int]]:
+def nodes_at(community: FoodWeb, level: str) -> tuple[dict[Hashable, dict[str, Any]], list[int]]:
     """The nodes with their attributes, and the place among them of each cohort."""
     cohorts = community.cohorts()
     nodes: dict[Hashable, dict[str, Any]]
@@ -62,21 +99,61 @@ def nodes_at(community: "Community", level: str) -> tuple[dict[Hashable, dict[st
     return nodes, [place[key] for key in keys]
 
 
-def cohort_preferences(community: "Community") -> Iterator[Floats]:
-    """For each cohort as a predator, its preference for every cohort as prey."""
+def cohort_preferences(community: FoodWeb, predators: Iterable[int] | None = None) -> Iterator[Floats]:
+    """For each cohort as a predator, its preference for every cohort as prey. `predators` picks some species."""
     group = np.concatenate([fish.group for fish in community.fish])
     species_of = np.concatenate([np.full(len(fish.group), i) for i, fish in enumerate(community.fish)])
     weight = np.concatenate([community.weight_for_rule(fish) for fish in community.fish])
-    group_names = community.grid.names
-    for cohort, predator in enumerate(community.species[i] for i in species_of):
+    links = link_arrays(community)
+    for index in range(len(community.species)) if predators is None else predators:
+        predator = community.species[index]
+        rule, interaction = community.size_rule_of(predator), community.interaction_of(predator)[species_of]
+        for cohort in np.flatnonzero(species_of == index):
+            preferences = evaluate_preference(rule, weight[cohort] / weight) if rule else np.zeros(len(weight))
+            if community.links:
+                preferences = np.where(links.replaced[group[cohort], group], 0.0, preferences)
+                preferences += links.added_for(index, group[cohort])[group, species_of]
+            yield preferences * interaction
+
+
+def strongest_by_prey(community: FoodWeb, predator: str) -> dict[str, float]:
+    """One species' strongest preference for each species, at any sizes."""
+    strongest = np.max(list(cohort_preferences(community, [community.names.index(predator)])), axis=0)
+    firsts = np.cumsum([0, *(len(fish.group) for fish in community.fish[:-1])])
+    return dict(zip(community.names, np.maximum.reduceat(strongest, firsts).tolist(), strict=True))
+
+
+def warn_of_replaced_rule(community: FoodWeb, added: Iterable[PredationLink]) -> None:
+    """Warn if links limited to some species take the size rule away from others that fed by it."""
+    pairs = dict.fromkeys((link.predator, link.prey) for link in added if link.replaces_rule)
+    losses = {pair: lost for pair in pairs if (lost := _left_without_rule(community, *pair))}
+    if losses:
+        groups = first_of((f"{predator} → {prey}" for predator, prey in losses), 3)
+        species = first_of(dict.fromkeys(pair for lost in losses.values() for pair in lost), 4)
+        warn(
+            f"A link that is limited to some species replaces the size rule for all species. At {groups}, this ends "
+            f"the predation of {species}. To add to the rule, give the link replaces_rule=False. If the loss is "
+            "meant, put a link with preference 0 for all species beside it."
+        )
+
+
+def _left_without_rule(community: FoodWeb, predator_group: str, prey_group: str) -> list[str]:
+    links = [link for link in community.links if (link.predator, link.prey) == (predator_group, prey_group)]
+    if any(link.replaces_rule and link.predator_species is None and link.prey_species is None for link in links):
+        return []
+
+    def weights_in(group: str) -> dict[int, Floats]:
+        place = community.grid.names.index(group)
+        weights = (community.weight_for_rule(fish)[fish.group == place] for fish in community.fish)
+        return {index: weight[:1] for index, weight in enumerate(weights) if len(weight)}
+
+    arrays, lost = LinkArrays.of(links, community.grid.names, community.names), []
+    covered = arrays.predators.T @ arrays.prey > 0
+    for (i, large), (j, small) in product(weights_in(predator_group).items(), weights_in(prey_group).items()):
+        predator = community.species[i]
         rule = community.size_rule_of(predator)
-        preferences = evaluate_preference(rule, weight[cohort] / weight) if rule else np.zeros(len(weight))
-        by_hand = [link for link in community.links if link.predator == group_names[group[cohort]]]
-        for link in by_hand:
-            preferences[group == group_names.index(link.prey)] = 0.0
-        for link in by_hand:
-            if link.predator_species is None or predator.name in link.predator_species:
-                prey = community.names if link.prey_species is None else link.prey_species
-                named = np.isin(community.names, prey)[species_of]
-                preferences[named & (group == group_names.index(link.prey))] += link.preference
-        yield preferences * community.interaction_of(predator)[species_of]
+        if rule and not covered[i, j]:
+            preference = evaluate_preference(rule, large / small)[0] * community.interaction_of(predator)[j]
+            if preference > NEGLIGIBLE_PREFERENCE:
+                lost.append(f"{predator.name} on {community.names[j]}")
+    return lost

@@ -54,7 +54,22 @@ def test_each_cohort_has_its_own_weight(rule):
 def test_links_and_a_predators_own_rule_replace_the_communitys(rule):
     community = community_with(rule).changing_species("d", prey_preference=fc.LogNormalPreference(10, 1))
     by_hand = fc.PredationLink("60 cm", "10 cm", preference=0.7, predator_species="c", prey_species="a")
-    assert_matches_the_listed_preferences(community.without_link("40 cm", "0 cm").with_links(by_hand))
+    with pytest.warns(fc.FishcommWarning, match="replaces the size rule"):
+        community = community.without_link("40 cm", "0 cm").with_links(by_hand)
+    assert_matches_the_listed_preferences(community)
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("edges", [None, np.geomspace(1, 1e5, 11), [1, 5, 10, 100, 300, 1e4, 1e5]])
+def test_a_link_can_add_to_the_rule(rule, edges):
+    community = community_with(rule)
+    if edges is not None:
+        community = attrs.evolve(community, size_groups=fc.weight_classes(edges))
+    names = community.grid.names
+    extra = fc.PredationLink(names[4], names[1], 0.7, predator_species="c", prey_species="a", replaces_rule=False)
+    added = np.array(list(cohort_preferences(community.with_links(extra)))) - list(cohort_preferences(community))
+    assert added[added != 0] == pytest.approx([0.7])
+    assert_matches_the_listed_preferences(community.with_links(extra))
 
 
 def test_pairs_that_are_not_kept_are_worked_out_again(monkeypatch):

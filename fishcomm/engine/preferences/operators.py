@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from fishcomm.biology.preference import LogNormalPreference, Preference, evaluate_preference
+from fishcomm.community.graph import link_arrays
 from fishcomm.community.resources import bin_ratio
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.preferences.by_bin import bin_preferences
@@ -121,10 +122,7 @@ def _parts_of_rule(layout: Layout, rule: Preference, followers: Floats) -> Itera
         return
     members, meets = (np.array(side) for side in zip(*guilds, strict=True))
     hunting = layout.live & (members.sum(axis=0) > 0)[:, None]
-    names = layout.community.grid.names
-    replaced = np.zeros((len(names), len(names)), dtype=bool)
-    for link in layout.community.links:
-        replaced[names.index(link.predator), names.index(link.prey)] = True
+    replaced = link_arrays(layout.community).replaced
     # Taking a replaced pair back out of a factored sum would cancel its digits, so those predators go pair by pair.
     plain = hunting & ~replaced.any(axis=1)
     factored = None
@@ -139,25 +137,17 @@ def _parts_of_rule(layout: Layout, rule: Preference, followers: Floats) -> Itera
 
 def group_preferences(layout: Layout, *, with_rules: bool = True) -> GroupPreferences:
     community = layout.community
-    groups, count = community.grid.names, len(community.species)
-    place = {name: index for index, name in enumerate(groups)}
-
-    def named(names: tuple[str, ...] | None) -> Floats:
-        return np.ones(count) if names is None else np.isin(community.names, names).astype(float)
-
+    links, groups, count = link_arrays(community), len(community.size_groups), len(community.species)
     rules = predators_by_rule(layout) if with_rules else []
-    scopes = dict.fromkeys((link.predator_species, link.prey_species) for link in community.links)
-    limits.fits_in_memory("The links", (len(rules) + len(scopes)) * len(groups) ** 2, "Use wider size groups.")
-    tables = np.zeros((len(rules) + len(scopes), len(groups), len(groups)))
-    reach = [(predators, np.ones(count)) for _, predators in rules] + [(named(a), named(b)) for a, b in scopes]
+    reach = [(predators, np.ones(count)) for _, predators in rules] + list(
+        zip(links.predators, links.prey, strict=True)
+    )
+    limits.fits_in_memory("The links", len(reach) * groups**2, "Use wider size groups.")
+    tables = np.zeros((len(reach), groups, groups))
     for table, (rule, _) in zip(tables, rules, strict=False):
         weight = group_weights(layout)
-        table[:] = evaluate_preference(rule, weight[:, None] / weight)
-    table_of_scope = {scope: len(rules) + index for index, scope in enumerate(scopes)}
-    for link in community.links:
-        pair = place[link.predator], place[link.prey]
-        tables[: len(rules), *pair] = 0.0
-        tables[table_of_scope[link.predator_species, link.prey_species], *pair] += link.preference
+        table[:] = np.where(links.replaced, 0.0, evaluate_preference(rule, weight[:, None] / weight))
+    np.add.at(tables, (len(rules) + links.scope, links.predator_group, links.prey_group), links.preference)
 
     guilds = [
         (members * predators, meets * prey, table)

@@ -1,0 +1,206 @@
+"""Reads the edits in a community's graph, as its differences from the graph that the community itself gives."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from itertools import product
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from fishcomm.community.graph import (
+    NEGLIGIBLE_PREFERENCE,
+    FoodWeb,
+    link_arrays,
+    link_graph,
+    strongest_by_prey,
+    strongest_links,
+)
+from fishcomm.community.links import PredationLink
+from fishcomm.community.species import Species
+from fishcomm.support.errors import InputError, Problems, closest, first_of, suggest, warn
+from fishcomm.support.fields import NON_NEGATIVE
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+NODE_ATTRIBUTE = {"species": "species", "size group": "size_group", "cohort": "cohort"}
+EDITABLE = {"species": "interaction", "size group": "preference", "cohort": "preference"}
+
+
+@attrs.frozen
+class Edits:
+    """The community's new species and links, then the species to remove, and then the interactions to set."""
+
+    species: tuple[Species, ...]
+    links: tuple[PredationLink, ...]
+    removed: tuple[str, ...] = ()
+    interactions: Mapping[tuple[str, str], float] = attrs.field(factory=dict)
+
+
+def read_edits(community: FoodWeb, graph: "nx.DiGraph[Any]") -> Edits:
+    import networkx as nx  # slow to import
+
+    if not isinstance(graph, nx.DiGraph) or graph.is_multigraph():
+        raise InputError(
+            f"with_graph was given a {type(graph).__name__}. Give a networkx DiGraph, with edges from predator "
+            'to prey, such as community.graph("species").'
+        )
+    level = graph.graph.get("level") or _level_of_nodes(community, graph)
+    own = link_graph(community, level, graph.graph.get("min_preference", 0.0))
+    _check_attributes("edge", (data for *_, data in graph.edges(data=True)), EDITABLE[level], also="preference")
+    _check_attributes("node", graph.nodes.values(), NODE_ATTRIBUTE[level])
+    if level == "species":
+        return _species_edits(community, own, graph)
+    nodes = [node for node in dict.fromkeys([*own, *graph]) if not _same_node(own, graph, node, NODE_ATTRIBUTE[level])]
+    edges = _changed_edges(own, graph, "preference")
+    if level == "cohort" and (nodes or edges):
+        raise InputError(
+            f"The graph of cohorts was edited at {first_of(map(repr, [*nodes, *edges]), 3)}, but it can only be read. "
+            'Edit graph("species") or graph("size group"), or add a PredationLink that is limited to some species.'
+        )
+    if nodes:
+        raise InputError(
+            f"The size groups {first_of(map(repr, nodes), 5)} were added to the graph, removed or changed, but only "
+            "its edges can be edited. Check their spelling, or make a Community with other size_groups."
+        )
+    return Edits(community.species, _edited_links(community, edges) if edges else community.links)
+
+
+def ineffective_edges(community: FoodWeb, strengths: Mapping[tuple[str, str], float]) -> tuple[list[str], list[str]]:
+    """Messages on the interactions above 0 that the species' sizes leave with no effect, and with almost none."""
+    wanted = {pair: strength for pair, strength in strengths.items() if strength > 0}
+    strongest = {predator: strongest_by_prey(community, predator) for predator in {pair[0] for pair in wanted}}
+    fix = "Add a PredationLink between their size groups, or change the predator's prey_preference."
+    impossible, negligible = [], []
+    for (predator, prey), strength in wanted.items():
+        by_size, edge = strongest[predator][prey] / strength, f"The interaction of {predator!r} with {prey!r}"
+        if by_size == 0:
+            impossible.append(f"{edge} cannot act: no size rule or link joins any of their sizes. {fix}")
+        elif by_size < NEGLIGIBLE_PREFERENCE:
+            negligible.append(f"{edge} has almost no effect: their size preference is at most {by_size:.2g}. {fix}")
+    return impossible, negligible
+
+
+def _level_of_nodes(community: FoodWeb, graph: "nx.DiGraph[Any]") -> str:
+    """For a graph that was built from nothing."""
+    if any(node in community.grid.names for node in graph):
+        return "size group"
+    return "cohort" if any(isinstance(node, tuple) for node in graph) else "species"
+
+
+def _check_attributes(kind: str, held: Iterable[Mapping[str, Any]], read: str, also: str = "") -> None:
+    """Refuse an attribute that was probably meant to act, and warn of any other that does not."""
+    unread = [name for name in dict.fromkeys(name for data in held for name in data) if name not in (read, also)]
+    for name in unread:
+        if closest(name, [read], 0.75) or (kind == "edge" and name in ("weight", "strength", "interaction")):
+            raise InputError(f"The {kind} attribute {name!r} would have no effect in this graph. Set {read!r}.")
+    if unread:
+        warn(f"The {kind} attributes {first_of(map(repr, unread), 5)} have no effect. Only {read!r} is read.")
+
+
+def _same_node(own: "nx.DiGraph[Any]", graph: "nx.DiGraph[Any]", node: Hashable, attribute: str) -> bool:
+    if node not in own or node not in graph:
+        return False
+    return bool(graph.nodes[node].get(attribute, own.nodes[node][attribute]) == own.nodes[node][attribute])
+
+
+def _same_number(given: Any, own: float | None) -> bool:
+    return own is not None and isinstance(given, Real) and math.isclose(given, own, rel_tol=1e-14)
+
+
+def _changed_edges(own: "nx.DiGraph[Any]", graph: "nx.DiGraph[Any]", attribute: str) -> dict[tuple[Any, Any], float]:
+    """The new value of each edge that differs: 0 if it was removed, and 1 if it was added with none."""
+    changed = {edge: 0.0 for edge in own.edges if not graph.has_edge(*edge) and all(node in graph for node in edge)}
+    problems = Problems()
+    for predator, prey, data in graph.edges(data=True):
+        before = own.edges[predator, prey][attribute] if own.has_edge(predator, prey) else None
+        value = data.get(attribute, 1.0 if before is None else before)
+        if not _same_number(value, before):
+            with problems.gathered():
+                NON_NEGATIVE.check(f"The {attribute} of the edge {predator} → {prey}", value)
+                changed[predator, prey] = float(value)
+    problems.raise_any()
+    return changed
+
+
+def _species_edits(community: FoodWeb, own: "nx.DiGraph[Any]", graph: "nx.DiGraph[Any]") -> Edits:
+    before = dict(zip(community.names, community.species, strict=True))
+    after, strengths = _species_of_nodes(before, graph), _changed_edges(own, graph, "interaction")
+    problems, exported = Problems(), graph.graph.get("exported_preferences", {})
+    for predator, prey, given in graph.edges(data="preference"):
+        present = own.get_edge_data(predator, prey, {}).get("preference")
+        if given is not None and not any(_same_number(given, p) for p in (present, exported.get((predator, prey)))):
+            problems.add(
+                f"The preference of the edge {predator} → {prey} was set to {given!r}, but between species it follows "
+                "from their sizes and cannot be set. Set the edge's 'interaction', which multiplies it."
+            )
+    for (predator, prey), strength in strengths.items():
+        if strength and predator in before and before[predator].eats_fish and not after[predator].eats_fish:
+            problems.add(
+                f"Species {predator!r} was given eats_fish=False, and also an interaction of {strength:g} with "
+                f"{prey!r}. Keep one of the two edits."
+            )
+    problems.raise_any()
+    for predator, prey in product(after, after):
+        is_new = predator not in before or prey not in before
+        starts_on_fish = not is_new and not before[predator].eats_fish and graph.out_degree(predator) > 0
+        if is_new or starts_on_fish:
+            strengths.setdefault((predator, prey), 0.0)
+    removed = tuple(name for name in before if name not in after)
+    return Edits(tuple((before | after).values()), community.links, removed, strengths)
+
+
+def _species_of_nodes(known: Mapping[str, Species], graph: "nx.DiGraph[Any]") -> dict[str, Species]:
+    problems, found = Problems(), {}
+    for node, data in graph.nodes(data=True):
+        found[node] = species = data.get("species", known.get(node))
+        if species is None:
+            problems.add(
+                f"The graph has the node {node!r}, which is no species of the community. {suggest(node, known)} "
+                f"To add a species, use add_node({node!r}, species=Species(...))."
+            )
+        elif not isinstance(species, Species):
+            problems.add(f"The species of the node {node!r} is {species!r}. Give a Species object.")
+        elif species.name != node:
+            problems.add(f"The node {node!r} holds a species named {species.name!r}. Give both the same name.")
+    problems.raise_any()
+    return found
+
+
+def _edited_links(community: FoodWeb, wanted: Mapping[tuple[str, str], float]) -> tuple[PredationLink, ...]:
+    """Links that give each pair of size groups the wanted preference, as the graph reports it.
+
+    Where links alone set a pair's preference, they are scaled, and so keep their limits to species.
+    Otherwise one link for all species takes the place of whatever joined the pair.
+    """
+    _, strongest = strongest_links(community, "size group")
+    interaction = np.array([community.interaction_of(species) for species in community.species])
+    place = {name: index for index, name in enumerate(community.grid.names)}
+    lives_in = np.array([np.isin(np.arange(len(place)), fish.group) for fish in community.fish]).T
+    has_rule, replaced = any(map(community.size_rule_of, community.species)), link_arrays(community).replaced
+    problems, factors, written = Problems(), {}, []
+    for (predator, prey), preference in wanted.items():
+        pair = place[predator], place[prey]
+        if not preference:
+            written += [PredationLink(predator, prey, 0.0)] * has_rule
+        elif strongest[pair] > 0 and (not has_rule or replaced[pair]):
+            factors[predator, prey] = preference / float(strongest[pair])
+        elif greatest := float(interaction[np.ix_(lives_in[pair[0]], lives_in[pair[1]])].max(initial=0.0)):
+            written.append(PredationLink(predator, prey, preference / greatest))
+        else:
+            empty = [name for name in (predator, prey) if not lives_in[place[name]].any()]
+            why = (
+                f"no species lives in {empty[0]!r}. Remove the edge"
+                if empty
+                else f"no species in {predator!r} eats any species in {prey!r}. Use with_interaction first"
+            )
+            problems.add(f"The edge {predator} → {prey} cannot act: {why}.")
+    problems.raise_any()
+    kept = [
+        attrs.evolve(link, preference=link.preference * factors[ends]) if ends in factors else link
+        for link in community.links
+        if (ends := (link.predator, link.prey)) in factors or ends not in wanted
+    ]
+    return (*kept, *written)
