@@ -4,6 +4,7 @@ from . import mortality as mortality
 from . import plots as plots
 from .analysis.calibration.fit import Calibration as Calibration
 from .analysis.calibration.fit import calibrate as calibrate
+from .analysis.calibration.observation import Observation as Observation
 from .analysis.diet import diet as diet
 from .analysis.diet import diet_at_size as diet_at_size
 from .analysis.diet import trophic_level as trophic_level
@@ -23,7 +24,6 @@ from .analysis.indicators import indicators as indicators
 from .analysis.life_history_species import species_from_life_history as species_from_life_history
 from .analysis.sensitivity import Sensitivity as Sensitivity
 from .analysis.sensitivity import sensitivity as sensitivity
-from .analysis.stored_sweeps import open_sweep as open_sweep
 from .analysis.sweep import Sweep as Sweep
 from .analysis.sweep import sweep as sweep
 from .biology.by_class import ByClass as ByClass
@@ -96,12 +96,10 @@ from .engine.state import State as State
 from .io.importers.importing import import_lemans as import_lemans
 from .io.importers.importing import import_mizer as import_mizer
 from .io.results import open_result as open_result
-from .io.scenarios.scenario import Scenario as Scenario
-from .io.scenarios.scenario import load_scenario as load_scenario
-from .io.scenarios.scenario import rerun as rerun
+from .io.scenarios.loading import load_scenario as load_scenario
 from .io.scenarios.starter import new_scenario as new_scenario
+from .io.sweeps import open_sweep as open_sweep
 from .io.tables.environment import read_environment as read_environment
-from .io.tables.observations import Observation as Observation
 from .processes.constant_mortality import ConstantMortality as ConstantMortality
 from .processes.encounter_feeding import EncounterFeeding as EncounterFeeding
 from .processes.energy import EggRecruitment as EggRecruitment
@@ -124,6 +122,8 @@ from .processes.stock_recruitment import StockRecruitment as StockRecruitment
 from .report.folder import save as save
 from .scenario.life_history import Allometry as Allometry
 from .scenario.life_history import LifeHistory as LifeHistory
+from .scenario.scenario import Scenario as Scenario
+from .scenario.scenario import rerun as rerun
 from .solvers.coexistence import CoexistenceFit as CoexistenceFit
 from .solvers.life_history import OptimalLifeHistory as OptimalLifeHistory
 from .solvers.replacement import Replacement as Replacement

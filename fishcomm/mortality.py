@@ -2,13 +2,13 @@
 
 from fishcomm.analysis.mortality.refits import REGRESSIONS, refit
 from fishcomm.analysis.mortality.regression import Fit, Regression
-from fishcomm.analysis.mortality.stocks import compare_stocks
+from fishcomm.analysis.mortality.stocks import Stock, compare_stocks
 from fishcomm.biology.estimators.catalogue import ESTIMATORS
 from fishcomm.biology.estimators.curve import EstimatedMortality
 from fishcomm.biology.estimators.estimates import compare, estimate, mean_over_lengths
 from fishcomm.biology.estimators.estimator import Estimate, Estimator
 from fishcomm.biology.estimators.prior import Prior, pooled_prior
-from fishcomm.io.tables.stocks import Stock, read_stocks
+from fishcomm.io.tables.stocks import read_stocks
 
 __all__ = [
     "ESTIMATORS",

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fishcomm.io.scenarios.scenario import Scenario
+from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.errors import InputError, Problems, located
 from fishcomm.support.fields import FINITE
 

@@ -16,8 +16,8 @@ from fishcomm.analysis.sweep import Sweep
 from fishcomm.engine.labelled import Variable, as_dataset
 from fishcomm.engine.result import Result
 from fishcomm.engine.state import seeded
-from fishcomm.io.results import plain_inputs
-from fishcomm.io.scenarios.scenario import ScenarioLike, as_scenario, was_fitted
+from fishcomm.scenario.inputs import plain_inputs
+from fishcomm.scenario.scenario import ScenarioLike, as_scenario, was_fitted
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, first_of, located, unknown, warn

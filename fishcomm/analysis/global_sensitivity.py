@@ -11,7 +11,7 @@ from fishcomm.analysis.members.outcomes import stacked
 from fishcomm.analysis.members.running import run_members
 from fishcomm.analysis.sensitivity import Sensitivity, by_output, first_run
 from fishcomm.engine.labelled import Variable
-from fishcomm.io.scenarios.scenario import ScenarioLike, as_scenario
+from fishcomm.scenario.scenario import ScenarioLike, as_scenario
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, unknown, warn
 from fishcomm.support.fields import SEED, TWO_OR_MORE

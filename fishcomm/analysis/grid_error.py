@@ -12,9 +12,9 @@ from fishcomm.analysis.refinement import refined
 from fishcomm.engine.commits import MoveUp
 from fishcomm.engine.labelled import Labelled, Variable
 from fishcomm.engine.process import draws_by_chance, name_of
-from fishcomm.io.scenarios.scenario import Scenario, ScenarioLike, as_scenario
 from fishcomm.processes.ratio_predation import RatioDependentPredation
 from fishcomm.processes.ration_predation import RationPredation
+from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario
 from fishcomm.solvers.steady_state import VANISHING, SteadyState
 from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.arrays import Floats

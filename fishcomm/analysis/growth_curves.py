@@ -10,7 +10,7 @@ from fishcomm.biology.growth import YearsInGroups
 from fishcomm.engine.labelled import Variable, as_dataset
 from fishcomm.engine.process import name_of, reads_of
 from fishcomm.engine.result import Result
-from fishcomm.io.results import Unavailable
+from fishcomm.scenario.inputs import Unavailable
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, warn
 from fishcomm.support.fields import POSITIVE

@@ -14,8 +14,8 @@ from fishcomm.community.community import Community
 from fishcomm.community.resources import resource_grid
 from fishcomm.community.size_groups import SizeGroup, grid_of
 from fishcomm.engine.layout import Layout
-from fishcomm.io.scenarios.scenario import Scenario
 from fishcomm.processes.ration_predation import RationPredation
+from fishcomm.scenario.scenario import Scenario
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError

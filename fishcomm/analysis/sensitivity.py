@@ -14,8 +14,7 @@ from fishcomm.analysis.members.outcomes import Keep, Outcome, final_state, repor
 from fishcomm.analysis.members.running import run_members
 from fishcomm.engine.labelled import Labelled, Variable
 from fishcomm.engine.result import About, Result
-from fishcomm.io.scenarios.key_values import base_value
-from fishcomm.io.scenarios.scenario import Scenario, ScenarioLike, as_scenario
+from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario, base_value
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, unknown, warn
 from fishcomm.support.fields import POSITIVE, names

@@ -16,8 +16,8 @@ from fishcomm.analysis.members.outcomes import check_keys, final_state, report_f
 from fishcomm.analysis.members.running import run_members
 from fishcomm.engine.labelled import Labelled, Variable
 from fishcomm.engine.result import About
-from fishcomm.io.results import plain_inputs
-from fishcomm.io.scenarios.scenario import ScenarioLike, as_scenario
+from fishcomm.scenario.inputs import plain_inputs
+from fishcomm.scenario.scenario import ScenarioLike, as_scenario
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError
 from fishcomm.support.version import VERSION

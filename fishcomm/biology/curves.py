@@ -22,6 +22,7 @@ from fishcomm.support.fields import (
 )
 from fishcomm.support.forms import register
 
+THRESHOLDS = ("length", "weight", "age", "relative_length")
 TIE = 1e-12  # sizes this close, relatively, count as equal: rounding must not decide a threshold
 
 
@@ -104,7 +105,7 @@ class Threshold:
     relative_length: float | None = quantity("", POSITIVE_SHARE, default=None)
 
     def __attrs_post_init__(self) -> None:
-        exactly_one(self, "length", "weight", "age", "relative_length")
+        exactly_one(self, *THRESHOLDS)
 
     def weight_of(self, fish: Fish) -> float:
         """The threshold as a weight; NaN for an age."""

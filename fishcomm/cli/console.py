@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from fishcomm.io.scenarios.scenario import Scenario
     from fishcomm.report.tables.text import TextTable
+    from fishcomm.scenario.scenario import Scenario
 
 LONG = 0.5  # seconds before a progress bar appears
 
@@ -57,7 +57,8 @@ def prepared(
 ) -> tuple["Scenario", Path]:
     """The scenario with its notes told, and the folder for its output, which is checked before any work is done."""
     from fishcomm.io.folders import check_replaceable
-    from fishcomm.io.scenarios.scenario import UNCALIBRATED, load_scenario
+    from fishcomm.io.scenarios.loading import load_scenario
+    from fishcomm.scenario.scenario import UNCALIBRATED
 
     loaded = load_scenario(scenario, overrides)
     folder = out or Path(f"{loaded.about.name}-{suffix}")
@@ -71,7 +72,7 @@ def prepared(
 @contextmanager
 def resumable(folder: Path, members: int) -> Iterator[dict[str, Any]]:
     """Options that show progress, and keep finished members beside `folder` until the block has ended well."""
-    from fishcomm.analysis.members.checkpoint import remove_checkpoint
+    from fishcomm.io.checkpoint import remove_checkpoint
 
     unfinished = folder.resolve().with_name(f"{folder.resolve().name}.unfinished")
     if unfinished.is_dir():

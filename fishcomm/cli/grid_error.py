@@ -13,7 +13,7 @@ def grid_error(
         tolerance: The relative error that the suggested classes and step should meet.
     """
     from fishcomm.analysis.grid_error import grid_error as estimate
-    from fishcomm.io.scenarios.scenario import load_scenario
+    from fishcomm.io.scenarios.loading import load_scenario
     from fishcomm.report.folder import as_json, stamped
     from fishcomm.report.outputs.grid_error import summary, tables
 

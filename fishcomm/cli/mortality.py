@@ -10,8 +10,8 @@ from fishcomm.cli.options import Json, Repeated
 from fishcomm.support.errors import InputError, located, warn
 
 if TYPE_CHECKING:
+    from fishcomm.analysis.mortality.stocks import Stock
     from fishcomm.biology.estimators.estimator import Estimate
-    from fishcomm.io.tables.stocks import Stock
 
 
 def mortality(

@@ -35,9 +35,9 @@ def _copy(source: str, folder: Path) -> str:
 
 
 def _start(species: str, folder: Path) -> str:
-    from fishcomm.io.scenarios.scenario import load_scenario
+    from fishcomm.io.scenarios.loading import load_scenario
     from fishcomm.io.scenarios.starter import write_starter
-    from fishcomm.io.tables.species_columns import has_observations
+    from fishcomm.scenario.observed import has_observations
 
     with telling_of_compilation():
         say("\n- ".join(["Assumed:", *write_starter(folder, species)]))

@@ -11,14 +11,14 @@ import attrs
 
 from fishcomm.biology.growth import LengthWeight
 from fishcomm.engine.result import About
-from fishcomm.io.results import plain_inputs
 from fishcomm.io.scenarios.build_species import SpeciesBuilder
-from fishcomm.io.scenarios.scenario import load_scenario
+from fishcomm.io.scenarios.loading import load_scenario
 from fishcomm.io.tables.cells import option_named
 from fishcomm.io.tables.kinds import READERS, kind_of
 from fishcomm.io.tables.mizer_columns import GEAR, MIZER, is_mizers, mizer_life_history, with_asymptote
 from fishcomm.io.tables.reader import Source, with_columns
 from fishcomm.io.tables.species import SpeciesRow, SpeciesTable, read_species_table
+from fishcomm.scenario.inputs import plain_inputs
 from fishcomm.support.errors import FishcommWarning, InputError, Problems, located
 from fishcomm.support.fields import POSITIVE
 

@@ -3,58 +3,23 @@
 import json
 import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import netCDF4
 import numpy as np
 
-from fishcomm.community.community import Community
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.result import About, Result
-from fishcomm.engine.scheduler import Scheduler
-from fishcomm.io.scenarios.scenario import Scenario
-from fishcomm.scenario.plain import from_plain, part_from_plain, to_plain
+from fishcomm.scenario.inputs import PARTS, Unavailable, input_from_plain, plain_inputs
+from fishcomm.scenario.plain import from_plain, to_plain
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, located
 from fishcomm.support.version import VERSION
 
 RESULT_FILE = "result.nc"
-RESULT_FORMAT = 1
-
-
-class Unavailable:
-    """Stands for a stored input that holds a part written in Python, and says so when it is used."""
-
-    def __init__(self, plain: Any, reason: str) -> None:
-        self.plain, self.reason = plain, reason
-
-    def __repr__(self) -> str:
-        return f"<unavailable: {self.reason}>"
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        if name in ("seed", "whole_fish"):
-            return self.plain.get(name)
-        raise InputError(
-            f"This result's arrays are whole, but its inputs cannot be rebuilt here: {self.reason} Pass your own "
-            "objects, as in solver.solve(community, scheduler, start=result), or register the part as a form."
-        )
-
-
-def plain_inputs(source: Result | Scenario) -> dict[str, Any]:
-    """The community, scheduler and solver with every value resolved."""
-    parts = {
-        "community": (source.community, None),
-        "scheduler": (source.scheduler, None),
-        "solver": (source.solver, "solver"),
-    }
-    return {
-        name: part.plain if isinstance(part, Unavailable) else to_plain(part, family)
-        for name, (part, family) in parts.items()
-    }
+RESULT_FORMAT = 2
 
 
 def write_result(result: Result, path: Path) -> None:
@@ -69,15 +34,13 @@ def open_result(path: str | os.PathLike[str]) -> Result:
     variables, attributes = read_netcdf(file)
     try:
         inputs, about, findings = (json.loads(attributes[name]) for name in ("inputs", "about", "findings"))
-        community, scheduler, solver = (inputs[name] for name in ("community", "scheduler", "solver"))
+        parts = {name: inputs[name] for name in PARTS}
     except (KeyError, TypeError, ValueError):
         raise InputError(f"{file} is not the result of one run. Open a folder written by `fishcomm run`.") from None
     with located(str(file)):
         return Result(
             variables=variables,
-            community=_rebuilt(community, lambda plain: from_plain(Community, plain, "community")),
-            scheduler=_rebuilt(scheduler, lambda plain: from_plain(Scheduler, plain, "scheduler")),
-            solver=_rebuilt(solver, lambda plain: part_from_plain("solver", plain, "solver")),
+            **{name: _rebuilt(name, plain) for name, plain in parts.items()},
             findings=findings,
             about=from_plain(About, about, "about"),
             version=attributes["fishcomm_version"],
@@ -142,8 +105,8 @@ def _check_format(path: Path, attributes: Mapping[str, Any]) -> None:
         )
 
 
-def _rebuilt(plain: Any, build: Callable[[Any], Any]) -> Any:
+def _rebuilt(name: str, plain: Any) -> Any:
     try:
-        return build(plain)
+        return input_from_plain(name, plain)
     except InputError as error:
         return Unavailable(plain, error.problems[0])

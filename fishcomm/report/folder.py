@@ -16,6 +16,7 @@ from fishcomm.support.version import VERSION
 
 REPORT_FILE = "report.html"
 OUTPUTS = {  # by class, its module in `outputs`
+    "Scenario": "scenario",
     "Result": "result",
     "Sweep": "sweep",
     "Ensemble": "ensemble",
@@ -46,9 +47,10 @@ def output_of(answer: object) -> Output:
 
 
 def save(answer: object, folder: str | os.PathLike[str], *, report: bool = True) -> dict[str, Any]:
-    """Write a result, or the answer of any analysis, as its command would. Gives what is in `summary.json`.
+    """Write a scenario, a result or the answer of any analysis, as its command would.
 
-    An earlier output in the folder is replaced whole or not at all. A folder with other files is refused.
+    Gives what is in `summary.json`. An earlier output in the folder is replaced whole or not at all.
+    A folder with other files is refused.
     """
     output = output_of(answer)
     with replacing(Path(folder), holds_scenario=hasattr(output, "HOLDS_SCENARIO")) as staged:

@@ -2,7 +2,8 @@
 
 import types
 import typing
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from functools import cache
 from numbers import Integral, Real
 from typing import Any, TypeVar, cast
@@ -11,13 +12,14 @@ import attrs
 import numpy as np
 
 import fishcomm.scenario.builtin_forms  # noqa: F401
+from fishcomm.scenario.keys import fields_of, has_fields
+from fishcomm.scenario.own_objects import PYTHON, own_from_plain, own_to_plain
 from fishcomm.support.errors import InputError, Problems, located, suggest
 from fishcomm.support.forms import find_form, form_name, forms_of
 
 T = TypeVar("T")
 Advice = Callable[[str], str]
 
-PYTHON = "python"  # stands where a form's name would, for an object that no file can rebuild
 _WORDS = {float: "a number", int: "a whole number", bool: "true or false", str: "text"}
 
 
@@ -25,6 +27,8 @@ def to_plain(value: Any, family: str | None = None) -> Any:
     """Every field is written, defaults too, so that what is stored never depends on a later default."""
     if value is None or isinstance(value, str | bool):
         return value
+    if isinstance(value, np.bool_):
+        return bool(value)
     if isinstance(value, Real):
         return int(value) if isinstance(value, Integral) else float(value)
     if isinstance(value, Mapping):
@@ -35,7 +39,7 @@ def to_plain(value: Any, family: str | None = None) -> Any:
         return [to_plain(item, family) for item in value]
     form = form_name(type(value))
     if (family and not form) or not attrs.has(type(value)):
-        return {"form": PYTHON, "object": _described(value)}
+        return own_to_plain(value)
     fields = {
         field.name: to_plain(getattr(value, field.name), field.metadata.get("family"))
         for field in attrs.fields(type(value))
@@ -64,11 +68,24 @@ def named_from_plain(cls: Any, tables: Mapping[str, Mapping[str, Any]], path: st
     return built
 
 
-def _described(value: Any) -> str:
-    if attrs.has(type(value)):
-        return repr(value)
-    named = value if hasattr(value, "__qualname__") else type(value)
-    return f"{named.__module__}.{named.__qualname__}"
+def read_field(field: Any, data: Any, path: str) -> Any:
+    """Plain data as the value of a field. With no field, or one whose type says nothing, it is taken as it is."""
+    if field is None:
+        return data
+    reader, family = _Reader(lambda _: "Add it."), field.metadata.get("family")
+    return reader.part(family, field.type, data, path) if family else reader.value(field.type, data, path)
+
+
+@contextmanager
+def naming_problems(cls: type, path: str) -> Iterator[None]:
+    """Say under which key an object of this class refused a value."""
+    try:
+        yield
+    except InputError as error:
+        unnamed = (problem.removeprefix(f"{cls.__name__}: ") for problem in error.problems)
+        raise InputError(*(f"{path}: {problem}" if path else problem for problem in unnamed)) from None
+    except ValueError as error:  # from a validator of the user's
+        raise InputError(f"{path or cls.__name__}: {next(iter(error.args), 'a value is refused')}") from None
 
 
 def _joined(path: str, name: object) -> str:
@@ -76,8 +93,12 @@ def _joined(path: str, name: object) -> str:
 
 
 @cache
-def _fields(cls: Any) -> dict[str, Any]:
-    return {field.name: field for field in attrs.fields(attrs.resolve_types(cls)) if field.init}
+def typed_fields(cls: Any) -> dict[str, Any]:
+    """With each type that was written as text looked up, where that can be done."""
+    with suppress(NameError):
+        if attrs.has(cls):
+            attrs.resolve_types(cls)
+    return fields_of(cls)
 
 
 @cache
@@ -93,7 +114,7 @@ class _Reader:
     def instance(self, cls: Any, data: Any, path: str) -> Any:
         if not isinstance(data, Mapping):
             raise InputError(f"{path} is {data!r}. Give a table with the keys {', '.join(attrs.fields_dict(cls))}.")
-        fields, problems, values = _fields(cls), Problems(), {}
+        fields, problems, values = typed_fields(cls), Problems(), {}
         for name, item in data.items():
             if name not in fields:
                 problems.add(f"{_joined(path, name)} is not a known key. {suggest(name, fields)}")
@@ -105,18 +126,14 @@ class _Reader:
             if name not in data and field.default is attrs.NOTHING:
                 problems.add(f"{_joined(path, name)} is missing. {self.missing(_joined(path, name))}")
         problems.raise_any()
-        try:
+        with naming_problems(cls, path):
             return cls(**values)
-        except InputError as error:
-            unnamed = (problem.removeprefix(f"{cls.__name__}: ") for problem in error.problems)
-            raise InputError(*(f"{path}: {problem}" if path else problem for problem in unnamed)) from None
-        except ValueError as error:  # from a validator of the user's
-            raise InputError(f"{path or cls.__name__}: {next(iter(error.args), 'a value is refused')}") from None
 
     def part(self, family: str, hint: Any, data: Any, path: str) -> Any:
         if isinstance(data, list):
             return tuple(self.part(family, Any, item, _joined(path, index)) for index, item in enumerate(data))
-        if data is None or callable(data) or attrs.has(type(data)) or (family == "curve" and isinstance(data, Real)):
+        is_object = callable(data) or has_fields(data) or hasattr(data, "contribute") or hasattr(data, "age_at")
+        if data is None or is_object or (family == "curve" and isinstance(data, Real)):
             return data
         if isinstance(data, str):
             data = {"form": data}
@@ -124,7 +141,7 @@ class _Reader:
             raise InputError(f'{path} is {data!r}. Give a table such as {{form = "{next(iter(forms_of(family)))}"}}.')
         form = data.get("form")
         if form == PYTHON:
-            raise InputError(f"{path} was the Python object {data.get('object')}, which a file cannot hold.")
+            return own_from_plain(data, path)
         if isinstance(form, str):
             with located(_joined(path, "form")):
                 cls = find_form(family, form)
@@ -137,13 +154,15 @@ class _Reader:
         options = _options(hint)
         if type(data) in options and type(data) in _WORDS:
             return data
+        if isinstance(data, Mapping) and data.get("form") == PYTHON and Any not in options:
+            return own_from_plain(data, path)
         for option in options:
             origin, arguments = typing.get_origin(option), typing.get_args(option)
-            if option is Any or (option is type(None) and data is None):
+            if not _is_checked(option) or (option is type(None) and data is None):
                 return data
             if np.ndarray in (option, origin) and isinstance(data, list | tuple | np.ndarray):
                 return np.array(data, dtype=float)
-            if origin in (tuple, list, Sequence) and isinstance(data, list | tuple):
+            if origin in (tuple, list, Sequence) and isinstance(data, list | tuple | np.ndarray):
                 return tuple(self._each(arguments[0], dict(enumerate(data)), path).values())
             if origin in (Mapping, dict) and isinstance(data, Mapping):
                 items = self._each(arguments[1], data, path)
@@ -164,6 +183,12 @@ class _Reader:
                 values[name] = self.value(hint, item, _joined(path, name))
         problems.raise_any()
         return values
+
+
+def _is_checked(kind: Any) -> bool:
+    """Whether it is a type that plain data is converted to. A user's field may have any other, or none."""
+    containers = (tuple, list, Sequence, Mapping, dict, np.ndarray)
+    return kind in (*_WORDS, type(None), np.ndarray) or typing.get_origin(kind) in containers or attrs.has(kind)
 
 
 def _is(kind: Any, data: Any) -> bool:

@@ -30,6 +30,15 @@ class Range:
         below = value <= self.high if self.high_allowed else value < self.high
         return bool(above and below)
 
+    @property
+    def least(self) -> float:
+        """The lower end, which for a whole number is the first that is allowed."""
+        return self.low + (self.whole and not self.low_allowed)
+
+    @property
+    def most(self) -> float:
+        return self.high - (self.whole and not self.high_allowed)
+
     def check(self, what: str, value: Any, unit: str = "") -> None:
         if value not in self:
             shown = f"{value} {unit}".strip() if isinstance(value, Real) else repr(value)
@@ -65,7 +74,7 @@ def quantity(unit: str, allowed: Range, *, default: Any = attrs.NOTHING) -> Any:
         if (value is not None or default is not None) and value not in allowed:
             allowed.check(f"{owner(instance)}: {field.name}", value, unit)
 
-    return attrs.field(default=default, validator=check, metadata={"unit": unit})
+    return attrs.field(default=default, validator=check, metadata={"unit": unit, "allowed": allowed})
 
 
 def quantities(unit: str, allowed: Range, *, default: Any = attrs.NOTHING) -> Any:
@@ -75,7 +84,9 @@ def quantities(unit: str, allowed: Range, *, default: Any = attrs.NOTHING) -> An
         if value is not None or default is not None:
             check_each(f"{owner(instance)}: {field.name}", value, allowed, unit)
 
-    return attrs.field(default=default, converter=own_copy, validator=check, metadata={"unit": unit})
+    return attrs.field(
+        default=default, converter=own_copy, validator=check, metadata={"unit": unit, "allowed": allowed}
+    )
 
 
 def check_each(what: str, value: Any, allowed: Range, unit: str = "") -> None:

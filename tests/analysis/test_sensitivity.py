@@ -3,7 +3,6 @@ import pytest
 
 import fishcomm as fc
 from fishcomm.analysis.sensitivity import changes_to, sensitivity_index
-from fishcomm.io.scenarios.key_values import base_value
 
 ALONE = {"processes.predation.coefficient": 0}
 
@@ -70,12 +69,6 @@ def test_a_whole_number_is_rounded_and_that_is_said():
 def test_refusals(factors, outputs, said):
     with pytest.raises(fc.InputError, match=said):
         fc.sensitivity(fc.load_scenario("pope-key", ALONE), factors, outputs)
-
-
-def test_a_scenario_made_in_python_has_no_keys():
-    loaded = fc.load_scenario("pope-key")
-    with pytest.raises(fc.InputError, match="no keys"):
-        base_value(fc.Scenario(loaded.community, loaded.scheduler), "years")
 
 
 def test_a_failed_run_is_kept_and_drawn_last():

@@ -43,9 +43,12 @@ def test_a_result_with_a_python_process_keeps_its_arrays_and_says_what_it_lacks(
     stormy = attrs.evolve(scenario, scheduler=scenario.scheduler.with_process(Storms()))
     result = stormy.run()
     fc.save(result, tmp_path / "first", report=False)
+    xr.testing.assert_identical(fc.rerun(fc.open_result(tmp_path / "first")).dataset, result.dataset)
+    with netCDF4.Dataset(tmp_path / "first" / "result.nc", "a") as file:  # as in a program that lacks the class
+        file.inputs = file.inputs.replace(":Storms", ":OtherStorms")
     opened = fc.open_result(tmp_path / "first")
     xr.testing.assert_identical(opened.dataset, result.dataset)
-    with pytest.raises(fc.InputError, match=r"Python object .*Storms"):
+    with pytest.raises(fc.InputError, match="OtherStorms, which this program has not defined"):
         fc.continue_run(opened, 1)
     xr.testing.assert_identical(stormy.run(start=opened).dataset, stormy.run(start=result).dataset)
     fc.save(opened, tmp_path / "second")

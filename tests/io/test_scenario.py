@@ -57,8 +57,9 @@ def test_overrides_reach_every_level_and_are_labelled():
 def test_a_scenario_changed_in_python_cannot_lose_the_change_to_an_override():
     scenario = fc.load_scenario("newfoundland")
     changed = attrs.evolve(scenario, community=scenario.community.without_species("Gm"))
-    with pytest.raises(fc.InputError, match="changed in Python"):
-        changed.with_overrides({"years": 3})
+    assert (
+        changed.with_overrides({"years": 3, "life_history.mortality": 0.1}).community.names == changed.community.names
+    )
 
 
 @pytest.mark.parametrize(

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 import fishcomm as fc
-from fishcomm.io.results import plain_inputs
 from fishcomm.report.outputs.result import page as result_page
 from fishcomm.report.tables.inputs import describe_inputs
 from fishcomm.report.tables.summary import summary_tables
 from fishcomm.report.tables.text import shown
+from fishcomm.scenario.inputs import plain_inputs
 
 
 @pytest.fixture(scope="module")

@@ -7,12 +7,12 @@ import pytest
 
 import fishcomm as fc
 from fishcomm.engine.result import About
-from fishcomm.io.results import plain_inputs
 from fishcomm.report.document import Page, Section, picture
 from fishcomm.report.outputs.result import page as result_page
 from fishcomm.report.outputs.result_figures import figures_for
 from fishcomm.report.tables.inputs import describe_inputs
 from fishcomm.report.tables.summary import summary_tables
+from fishcomm.scenario.inputs import plain_inputs
 
 MARKUP = "<script>$x^$ & 鱈</script>"
 

@@ -6,9 +6,9 @@ import pytest
 from matplotlib.colors import to_rgb
 
 import fishcomm as fc
-from fishcomm.io.results import Unavailable, plain_inputs
 from fishcomm.report.plots import style
 from fishcomm.report.plots.palette import Palette
+from fishcomm.scenario.inputs import Unavailable, plain_inputs
 
 # Machado, Oliveira and Fernandes (2009), at full severity, on linear sRGB.
 SIGHTS = {

@@ -9,13 +9,12 @@ import numpy as np
 
 from fishcomm.analysis.bounds import Bounds, checked_bounds
 from fishcomm.analysis.calibration.identifiability import Spread, spread_of
+from fishcomm.analysis.calibration.observation import Observation
 from fishcomm.analysis.calibration.predictions import Measure, Predictions
 from fishcomm.analysis.calibration.stock_levels import observed_stocks, recruitment_levels, unobserved
 from fishcomm.analysis.members.running import run_members
-from fishcomm.io.scenarios.key_values import base_value
-from fishcomm.io.scenarios.scenario import Scenario, ScenarioLike, as_scenario, with_fitted
-from fishcomm.io.tables.observations import Observation, read_observations
-from fishcomm.io.tables.reader import Source
+from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario, base_value, with_fitted
+from fishcomm.scenario.sources import TableLike, read
 from fishcomm.support.arrays import Floats
 from fishcomm.support.displayed import Displayed
 from fishcomm.support.errors import ConvergenceError, InputError, warn
@@ -142,7 +141,7 @@ class _Misfit:
 def calibrate(
     scenario: ScenarioLike,
     bounds: Bounds | None = None,
-    observations: Source | Sequence[Observation] | None = None,
+    observations: "TableLike | Sequence[Observation] | None" = None,
     *,
     measures: Mapping[str, Measure] | None = None,
     workers: int | None = None,
@@ -184,8 +183,8 @@ def calibrate(
     return found
 
 
-def _listed(given: Source | Sequence[Observation]) -> list[Observation]:
-    listed = list(given) if isinstance(given, Sequence) and not isinstance(given, str) else read_observations(given)
+def _listed(given: "TableLike | Sequence[Observation]") -> list[Observation]:
+    listed = list(given) if isinstance(given, Sequence) and not isinstance(given, str) else read("observations", given)
     if not listed or not all(isinstance(each, Observation) for each in listed):
         raise InputError("Give observations as a file, a DataFrame, or a list of one or more fishcomm.Observation.")
     bare = [each for each in listed if each.sd is None and each.cv is None]

@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 import attrs
 import numpy as np
 
+from fishcomm.analysis.calibration.observation import Observation
 from fishcomm.analysis.indicators import indicator_arrays
 from fishcomm.analysis.members.outcomes import final_state
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.result import Result
-from fishcomm.io.tables.observations import Observation
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, Problems, located, unknown
 

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 
+from fishcomm.analysis.calibration.observation import Observation
 from fishcomm.biology.food_growth import GrowthFromFood
 from fishcomm.community.resources import Resource
 from fishcomm.community.species import Species
-from fishcomm.io.scenarios.document import key_part
-from fishcomm.io.scenarios.scenario import Scenario
-from fishcomm.io.tables.observations import Observation
-from fishcomm.io.tables.species_columns import OBSERVED
+from fishcomm.scenario.keys import key_part
+from fishcomm.scenario.observed import OBSERVED
+from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.errors import InputError, first_of
 
 REACH = 1e6  # recruitment is searched for within this factor of the scenario's own

@@ -14,7 +14,7 @@ from fishcomm.analysis.members.outcomes import Variant, raise_first_failure
 from fishcomm.analysis.members.running import run_members
 from fishcomm.engine.labelled import Labelled, Variable
 from fishcomm.engine.result import Result
-from fishcomm.io.scenarios.scenario import UNCALIBRATED, Scenario, ScenarioLike, as_scenario
+from fishcomm.scenario.scenario import UNCALIBRATED, Scenario, ScenarioLike, as_scenario
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, located
 from fishcomm.support.fields import FRACTION, Range

@@ -15,8 +15,8 @@ from fishcomm.biology.fish import Curve, Fish
 from fishcomm.community.fleet import Fleet, fleet_of_mature_fish
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.result import Result
-from fishcomm.io.scenarios.scenario import Scenario
 from fishcomm.processes.fishing import Fishing
+from fishcomm.scenario.scenario import Scenario
 from fishcomm.solvers.steady_state import SteadyState
 from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.arrays import Floats, Ints

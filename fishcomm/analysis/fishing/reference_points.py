@@ -12,7 +12,7 @@ from fishcomm.analysis.indicators import Names
 from fishcomm.community.community import Community
 from fishcomm.engine.labelled import Labelled, Variable
 from fishcomm.engine.result import About
-from fishcomm.io.scenarios.scenario import ScenarioLike, as_scenario
+from fishcomm.scenario.scenario import ScenarioLike, as_scenario
 from fishcomm.solvers.steady_state import VANISHING
 from fishcomm.support.arrays import Flags, Floats, Ints
 from fishcomm.support.errors import InputError, warn

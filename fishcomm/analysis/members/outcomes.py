@@ -12,7 +12,7 @@ from fishcomm.analysis.indicators import DEFAULTS, IndicatorSettings, final_indi
 from fishcomm.analysis.summary import summarise
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.result import Result
-from fishcomm.io.scenarios.scenario import Scenario
+from fishcomm.scenario.scenario import Scenario
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, warn
 from fishcomm.support.forms import FAMILIES, forms_of, register

@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from fishcomm.analysis.members.checkpoint import Checkpoint
 from fishcomm.analysis.members.outcomes import Job, Keep, Outcome, Variant
 from fishcomm.analysis.members.workers import Batch, on_cluster, on_cores
-from fishcomm.io.scenarios.scenario import Scenario
+from fishcomm.scenario.scenario import Scenario
+from fishcomm.scenario.sources import read
 from fishcomm.support.fields import COUNT
 from fishcomm.support.limits import cores
 
@@ -40,7 +40,7 @@ def run_members(
         COUNT.check("workers", workers)
     job, kept = Job.of(scenario, keep), None
     if checkpoint is not None:
-        kept = Checkpoint(Path(checkpoint), scenario, variants, keep)
+        kept = read("checkpoint", Path(checkpoint), scenario, variants, keep)
     outcomes = kept.finished() if kept else {}
     waiting = [(index, variant) for index, variant in enumerate(variants) if index not in outcomes]
     observe = observe or (lambda: None)

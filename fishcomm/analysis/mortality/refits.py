@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fishcomm.analysis.mortality.regression import Fit, Regression, fit
-from fishcomm.io.tables.stocks import Stock
+from fishcomm.analysis.mortality.stocks import Stock
 from fishcomm.support.errors import ConvergenceError, InputError, located, unknown, warn
 
 _LENGTHS = {"b": "length", "c": "linf"}

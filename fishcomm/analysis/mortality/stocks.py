@@ -1,14 +1,31 @@
-"""Estimates of M for each stock of a table."""
+"""Stocks with their life-history values, and estimates of M for each."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+
+import attrs
 
 from fishcomm.biology.estimators.catalogue import find
 from fishcomm.biology.estimators.estimates import side_by_side
 from fishcomm.biology.estimators.estimator import Estimate
-from fishcomm.io.tables.stocks import Stock
+from fishcomm.biology.estimators.inputs import INPUTS
 from fishcomm.support.errors import InputError, first_of, warn
 
 MOST_NAMED = 5
+
+
+@attrs.frozen
+class Stock:
+    """One row. `values` holds its numbers in g, cm and years, and `labels` its text; neither has what is missing."""
+
+    name: str
+    values: Mapping[str, float]
+    labels: Mapping[str, str] = attrs.field(factory=dict)
+    length_type: str = "total"
+
+    @property
+    def inputs(self) -> dict[str, float]:
+        """The values that an estimator can take."""
+        return {name: value for name, value in self.values.items() if name in INPUTS}
 
 
 def compare_stocks(stocks: Sequence[Stock], methods: Sequence[str] | None = None) -> dict[str, dict[str, Estimate]]:

@@ -8,11 +8,11 @@ import tomlkit
 
 from fishcomm.io.importers.common import Imported
 from fishcomm.io.importers.named_values import Named, heads_named_values, named_values
-from fishcomm.io.scenarios.document import key_part
 from fishcomm.io.tables.cells import is_number, key
 from fishcomm.io.tables.headers import match_names
 from fishcomm.io.tables.pairs import YEAR_HEADERS, places_of, read_effort
 from fishcomm.io.tables.reader import Source, Table, read_table
+from fishcomm.scenario.keys import key_part
 from fishcomm.support.errors import InputError, Problems, first_of
 from fishcomm.support.fields import NON_NEGATIVE
 

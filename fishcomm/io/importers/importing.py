@@ -9,9 +9,10 @@ import attrs
 from fishcomm.io.importers.common import Imported, PeerFiles
 from fishcomm.io.importers.lemans import translate_lemans
 from fishcomm.io.importers.mizer import translate_mizer
-from fishcomm.io.scenarios.scenario import Scenario, load_scenario
+from fishcomm.io.scenarios.loading import load_scenario
 from fishcomm.io.scenarios.shipped import SCENARIO_FILE
 from fishcomm.io.tables.reader import Source, with_columns
+from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.errors import InputError, warn
 
 PEERS: dict[str, Callable[[PeerFiles], Imported]] = {"mizer": translate_mizer, "LeMaRns": translate_lemans}

@@ -1,6 +1,6 @@
 """The fleets that a scenario describes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
@@ -12,8 +12,10 @@ from fishcomm.io.scenarios.document import merged
 from fishcomm.io.scenarios.settings import FishingSettings
 from fishcomm.io.tables.gears import fleets_of, read_gears
 from fishcomm.io.tables.pairs import read_effort
+from fishcomm.scenario.community_keys import check_fleet_names
+from fishcomm.scenario.overrides import NO_FLEET
 from fishcomm.scenario.plain import named_from_plain, to_plain
-from fishcomm.support.errors import InputError, first_of, located, unknown
+from fishcomm.support.errors import InputError, first_of, located
 
 Described = dict[str, dict[str, Any]]
 
@@ -24,12 +26,12 @@ def build_fleets(fishing: FishingSettings, species: Sequence[Species], notes: li
     if taken := first_of(sorted(from_tables.keys() & {row.gear for row in gears}), 5):
         raise InputError(f"fishing.by_species and fishing.gears both have a fleet called {taken}. Rename the gear.")
     from_tables = fleets_of(gears, fishing.gears_by_class) | from_tables
-    _check_names(from_tables, fishing.fleets)
+    check_fleet_names(from_tables, fishing.fleets)
     for name in from_tables.keys() & fishing.fleets.keys():  # as plain data, any one field of a curve can be changed
         from_tables[name] = to_plain(from_tables[name], "curve")
     fleets: list[Fleet] = named_from_plain(Fleet, merged(from_tables, fishing.fleets), "fishing.fleets")
     if fishing.effort is not None and not fleets:
-        notes.append("No fleet is described, so fishing.effort is the fishing mortality per year of all mature fish.")
+        notes.append(NO_FLEET)
         fleets = [fleet_of_mature_fish(species)]
     return fleets if fishing.effort_table is None else _with_effort_table(fleets, fishing, notes)
 
@@ -63,18 +65,6 @@ def _by_species(fishing: FishingSettings, species: Sequence[Species], geared: se
             selectivity = each.maturity if length is None else KnifeEdge(length=length)
         fleets[each.name] = {"selectivity": {each.name: selectivity}, "catchability": each.extras["fishing_mortality"]}
     return fleets
-
-
-def _check_names(from_tables: Described, written: Mapping[str, Mapping[str, Any]]) -> None:
-    """A slip in a fleet's name would otherwise add one that takes every fish."""
-    known = [*from_tables, *(name for name, fields in written.items() if fields.keys() - {"effort"})]
-    for name in written:
-        alike = [other for other in known if other != name and other.casefold() == name.casefold()]
-        if known and (name not in known or (alike and name not in from_tables)):
-            raise InputError(
-                f"fishing.fleets: {unknown('fleet or gear', name, alike or known)} A new one needs a selectivity, "
-                "and a name of its own."
-            )
 
 
 def _with_effort_table(fleets: Sequence[Fleet], fishing: FishingSettings, notes: list[str]) -> list[Fleet]:

@@ -7,14 +7,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import attrs
-
 from fishcomm.io.scenarios.shipped import find_scenario
 from fishcomm.io.text import decode, read_bytes
+from fishcomm.scenario.editing import Edit, edited
+from fishcomm.scenario.keys import has_fields, key_part, split_key, value_at
+from fishcomm.scenario.sources import TABLE_SUFFIXES, names_table
 from fishcomm.support.errors import InputError, located, unknown
 
-SCENARIO_FORMAT = 1
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
+SCENARIO_FORMAT = 2
 FILE_KEYS = ("species", "interaction", "initial_numbers", "fishing.gears", "fishing.effort_table", "environment.table")
 """The keys whose value is the path of a table."""
 
@@ -48,13 +48,6 @@ def file_keys(document: Mapping[str, Any]) -> list[str]:
 def _tables_under(key: str, document: Mapping[str, Any]) -> list[tuple[str, Mapping[str, Any]]]:
     named = document[key].items() if isinstance(document.get(key), Mapping) else ()
     return [(f"{key}.{key_part(name)}", each) for name, each in named if isinstance(each, Mapping) and name]
-
-
-def names_table(value: Any) -> bool:
-    """Whether it is the path of a table, or a DataFrame."""
-    return hasattr(value, "itertuples") or (
-        isinstance(value, str | Path) and Path(str(value).partition("#")[0]).suffix.lower() in TABLE_SUFFIXES
-    )
 
 
 def parse_toml(path: Path, notes: list[str]) -> Document:
@@ -100,7 +93,7 @@ def merges(old: Any, new: Any) -> bool:
 
 
 def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document:
-    """Apply the chosen `option`, and then the overrides, which are labelled as the user's."""
+    """Apply the chosen `option`, and then the overrides."""
     option = overrides.get("option", document.get("option"))
     if option is not None:
         options = document.get("options", {})
@@ -108,58 +101,33 @@ def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document
             raise unknown("option", str(option), options)
         document = merged(document, options[option])
     for key, value in overrides.items():
+        if split_key(key)[:-1] == ("processes",) and hasattr(value, "contribute"):
+            value = {"form": value}
         document = with_key(document, _place_for(key, document), value)
-        if isinstance(labels := document.get("labels", {}), dict):
-            kept = {name: label for name, label in labels.items() if not f"{name}.".startswith(f"{key}.")}
-            note = "a DataFrame" if hasattr(value, "itertuples") else str(value)
-            document["labels"] = kept | {key: {"status": "set by user", "note": note}}
     return document
 
 
 def _place_for(key: str, document: Document) -> str:
     parts = split_key(key)
-    if parts[:2] == ["fishing", "effort"] and len(parts) > 2:
-        raise InputError(f"{key}: fishing.effort is one number for all. For one fleet, set fishing.fleets.NAME.effort.")
     if parts[0] == "interaction" and len(parts) > 1 and not isinstance(document.get("interaction", {}), Mapping):
         return key.replace("interaction", "interaction_changes", 1)
     return key
-
-
-def split_key(key: str) -> list[str]:
-    """The parts of a dotted key. A part that holds a dot goes in double quotes."""
-    if not isinstance(key, str) or not re.fullmatch(r'("[^"]+"|[^."]+)(\.("[^"]+"|[^."]+))*', key):
-        raise InputError(f"{key!r} is not a scenario key. Give a dotted path, such as fishing.effort.")
-    return [part.strip().strip('"') for part in re.findall(r'"[^"]+"|[^."]+', key)]
-
-
-def key_part(name: str) -> str:
-    """A name as `split_key` reads it back."""
-    return f'"{name}"' if "." in name else name
 
 
 def get_key(document: Any, key: str) -> Any:
     return value_at(document, split_key(key))
 
 
-def value_at(level: Any, parts: Sequence[str]) -> Any:
-    """What lies along the path, through tables, lists and objects; None if nothing does."""
-    for part in parts:
-        if isinstance(level, Mapping):
-            level = next((item for name, item in level.items() if str(name) == part), None)
-        elif isinstance(level, list | tuple):
-            level = level[int(part)] if part.isdecimal() and int(part) < len(level) else None
-        else:
-            level = getattr(level, part, None) if attrs.has(type(level)) else None
-    return level
-
-
 def with_key(document: Document, key: str, value: Any) -> Document:
     """A copy with one value set. Whatever is not on the way to it is shared, not copied."""
 
-    def put(level: Any, parts: list[str]) -> Any:
+    def put(level: Any, parts: Sequence[str]) -> Any:
         if not parts:
             return value
         part, rest = parts[0], parts[1:]
+        if has_fields(level):  # an object that an earlier override put here
+            (edit := Edit()).set(parts, value)
+            return edited(level, edit, ".".join(split_key(key)[: -len(parts)]))
         if isinstance(level, list):
             if not part.isdigit() or int(part) >= len(level):
                 raise InputError(f"{key}: {part!r} is not a place in a list. Give 0 to {len(level) - 1}.")

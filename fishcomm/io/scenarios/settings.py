@@ -13,9 +13,6 @@ from fishcomm.scenario.trait_species import TraitSpecies
 
 Tables = Mapping[str, Mapping[str, Any]]
 
-SOLVER_KEYS = ("years", "first_year", "seed", "whole_fish", "save_every", "start")
-"""Top-level keys that go to whichever solver has a field of that name."""
-
 
 @attrs.frozen(kw_only=True)
 class FishingSettings:
@@ -69,8 +66,3 @@ class Settings:
     start: str | None = None
     mean_from: int | None = None
     mean_to: int | None = None
-
-
-_OF_THE_RUN = (*SOLVER_KEYS, "labels", "processes", "steps_per_year", "solver", "solvers", "environment", "fishing")
-COMMUNITY_KEYS = tuple(name for name in attrs.fields_dict(Settings) if name not in _OF_THE_RUN)
-"""The keys that may change the community, beside those under `fishing`."""

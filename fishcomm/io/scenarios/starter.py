@@ -7,14 +7,15 @@ from pathlib import Path
 import tomlkit
 
 from fishcomm.io.folders import replacing
-from fishcomm.io.scenarios.scenario import Scenario, load_scenario
+from fishcomm.io.scenarios.loading import load_scenario
 from fishcomm.io.scenarios.shipped import SCENARIO_FILE
 from fishcomm.io.scenarios.write import check_staged, copy_table
 from fishcomm.io.tables.mizer_columns import MIZER
 from fishcomm.io.tables.reader import Source
 from fishcomm.io.tables.species import SpeciesTable, read_species_table
-from fishcomm.io.tables.species_columns import OBSERVED
 from fishcomm.scenario.completion.defaults import GROWTH_K, M_OVER_K, MATURITY_LENGTH, PISCIVOROUS, SIZE_PREFERENCE
+from fishcomm.scenario.observed import OBSERVED
+from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.errors import Problems, first_of, warn
 
 KEY_RUN_BIOMASS, KEY_RUN_PREDATION = 5.04e12, 2e-13  # Pope et al. 2006, Tables 2 and 1

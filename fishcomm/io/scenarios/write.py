@@ -1,40 +1,100 @@
-"""Writing a scenario, with all that has been set, as a file beside its tables."""
+"""Writing a scenario as a file: as the settings and tables that it was read from, or else as its objects."""
 
 import os
 import re
+import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import tomlkit
 
 from fishcomm.io.csv_out import write_csv
-from fishcomm.io.scenarios.document import file_keys, get_key, with_key
-from fishcomm.io.scenarios.scenario import Scenario, load_scenario
+from fishcomm.io.scenarios.document import SCENARIO_FORMAT, Document, file_keys, get_key, with_key, with_overrides
+from fishcomm.io.scenarios.file_recipe import FileRecipe
+from fishcomm.io.scenarios.loading import NULL, OBJECTS, load_scenario
 from fishcomm.io.scenarios.shipped import SCENARIO_FILE
 from fishcomm.io.tables.reader import Source, file_and_sheet, read_table
 from fishcomm.io.tables.rows import any_name
 from fishcomm.io.text import read_bytes
-from fishcomm.support.errors import InputError
+from fishcomm.scenario.inputs import plain_inputs
+from fishcomm.scenario.own_objects import unstorable
+from fishcomm.scenario.plain import to_plain
+from fishcomm.scenario.run_keys import find_process
+from fishcomm.scenario.scenario import Scenario, origin_of
+from fishcomm.support.errors import FishcommWarning, InputError, Problems, warn
+from fishcomm.support.forms import form_name
+
+HEADING = """\
+# A scenario with every value resolved. Units are g, cm and years.
+# To change one, edit it below, or set its dotted path just after `format`, as in: fishing.effort = 0.5
+"""
 
 
 def write_scenario(scenario: Scenario, folder: Path) -> None:
-    document = scenario.document()
-    if document is None:
-        raise InputError("This scenario was made or changed in Python, so it cannot be written as a file.")
+    """Nothing counts as written until it has been read back as an equal scenario."""
+    origin, inputs, before = origin_of(scenario), plain_inputs(scenario), set(folder.iterdir())
+    Problems(unstorable(inputs)).raise_any()
+    if isinstance(origin.recipe, FileRecipe):
+        with suppress(InputError, TypeError, ValueError):  # a value that only Python can state
+            document = _with_tables_copied(_settings_of(scenario, origin.recipe), folder)
+            if _reads_back(scenario, tomlkit.dumps(_for_toml(document)), folder):
+                return
+        for path in set(folder.iterdir()) - before:
+            path.unlink()
+    stored = {"format": SCENARIO_FORMAT, OBJECTS: {"about": to_plain(scenario.about), **inputs}}
+    if not _reads_back(scenario, HEADING + tomlkit.dumps(_for_toml(stored)), folder):
+        raise InputError(
+            "The scenario would not reopen as it is, so it was not saved. Give each field of your own classes a value "
+            "of its declared type, and none that is NaN."
+        )
+    if origin.recipe:
+        warn(
+            "The scenario was saved as its objects. It gives the same run, but the parameters of the function or "
+            "rules that built its community can no longer be set. Keep that script too."
+        )
+
+
+def _settings_of(scenario: Scenario, recipe: FileRecipe) -> Document:
+    document = dict(with_overrides(recipe.document, origin_of(scenario).overrides))
+    document.pop("option", None)  # already laid over the rest; chosen again, it would undo what was set after it
+    processes = document["processes"] = dict(document.get("processes", {}))
+    for key, fields in processes.items():
+        if isinstance(fields, Mapping) and not isinstance(fields.get("form", ""), str):  # added in Python
+            phase = {"phase": fields["phase"]} if "phase" in fields else {}
+            processes[key] = to_plain(find_process(scenario.scheduler, key), "process") | phase
+    return document | {"labels": to_plain(scenario.about.labels)}
+
+
+def _with_tables_copied(document: Document, folder: Path) -> Document:
     for key in file_keys(document):
         if isinstance(table := get_key(document, key), str | Path) or hasattr(table, "itertuples"):
             document = with_key(document, key, copy_table(table, folder, re.sub(r"[^\w-]+", "-", key)))
-    try:
-        text = tomlkit.dumps(_with_text_keys(document))
-    except (TypeError, ValueError) as error:
-        raise InputError(f"The scenario has a value that TOML cannot hold ({error}). Set plain values.") from None
+    return document
+
+
+def _reads_back(scenario: Scenario, text: str, folder: Path) -> bool:
     (folder / SCENARIO_FILE).write_text(text, "utf-8")
+    with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # building it has given them
+        return load_scenario(folder) == scenario
 
 
-def _with_text_keys(value: Any) -> Any:
-    """Years are keys in Python's overrides, and TOML has only text for that."""
-    return {str(key): _with_text_keys(item) for key, item in value.items()} if isinstance(value, Mapping) else value
+def _for_toml(value: Any) -> Any:
+    """TOML has only text for keys, such as years, and no None. A None is left out where it is the default."""
+    if form_name(type(value)):
+        value = to_plain(value, "form")
+    if isinstance(value, Mapping):
+        given = {name: item for name, item in value.items() if item is not None or _keeps_none(value)}
+        return {str(name): _for_toml(item) for name, item in given.items()}
+    if isinstance(value, list | tuple):
+        return [_for_toml(item) for item in value]
+    return NULL if value is None else value.tolist() if hasattr(value, "tolist") else value
+
+
+def _keeps_none(table: Mapping[str, Any]) -> bool:
+    """In fishcomm's own classes, None is the default wherever it is allowed."""
+    return "class" in table
 
 
 def copy_table(table: Source, folder: Path, stem: str) -> str:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import attrs
 
-from fishcomm.community.species import Species
 from fishcomm.io.tables.headers import Column, Vocabulary
 from fishcomm.io.tables.lemans_columns import LEMANS_COLUMNS
 from fishcomm.io.tables.mizer_columns import GEAR_COLUMNS, MIZER_COLUMNS
@@ -47,9 +46,6 @@ COLUMNS = (
     *GEAR_COLUMNS,
 )
 
-OBSERVED = {"biomass_observed": "biomass", "ssb_observed": "ssb"}
-"""The extras that are observations, with what each observes."""
-
 NAME_TARGETS = ("species", "name", "code", "common_name", "scientific_name")
 """The first of these that a table has names its species."""
 
@@ -61,10 +57,6 @@ def per_group_column(header: str) -> tuple[str, str] | None:
     """The quantity and the size group that a header such as `years_size1` names."""
     parts = re.fullmatch(rf"({'|'.join(PER_GROUP)})[\W_]*(\w.*)", header, flags=re.IGNORECASE)
     return (parts[1].lower(), parts[2]) if parts else None
-
-
-def has_observations(species: Sequence[Species]) -> bool:
-    return any(each.extras.keys() & OBSERVED for each in species)
 
 
 def is_extra(header: str) -> bool:

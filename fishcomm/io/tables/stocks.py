@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import attrs
 
+from fishcomm.analysis.mortality.stocks import Stock
 from fishcomm.biology.estimators.inputs import INPUTS
 from fishcomm.io.tables.cells import key
 from fishcomm.io.tables.headers import UNITS, Column, Match, Vocabulary, read_cells
@@ -39,21 +40,6 @@ _NUMBERS = (
 _TEXTS = ("name stock", "common_name", "genus", "species", "family", "habitat", "length_type")
 STOCKS = Vocabulary([*_NUMBERS, *(Column(text.split()[0], text, kind=str) for text in _TEXTS)])
 LENGTH_TYPES = {"total": "total", "tl": "total", "fork": "fork", "fl": "fork", "standard": "standard", "sl": "standard"}
-
-
-@attrs.frozen
-class Stock:
-    """One row. `values` holds its numbers in g, cm and years, and `labels` its text; neither has what is missing."""
-
-    name: str
-    values: Mapping[str, float]
-    labels: Mapping[str, str] = attrs.field(factory=dict)
-    length_type: str = "total"
-
-    @property
-    def inputs(self) -> dict[str, float]:
-        """The values that an estimator can take."""
-        return {name: value for name, value in self.values.items() if name in INPUTS}
 
 
 def cm_in(unit: str) -> float:

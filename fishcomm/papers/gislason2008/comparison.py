@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from fishcomm.analysis.mortality.refits import refit
+from fishcomm.analysis.mortality.stocks import Stock
 from fishcomm.biology.estimators.estimates import estimate
 from fishcomm.engine.result import Result
-from fishcomm.io.scenarios.scenario import load_scenario
+from fishcomm.io.scenarios.loading import load_scenario
 from fishcomm.io.scenarios.shipped import shipped_scenarios
-from fishcomm.io.tables.stocks import Stock, read_stocks
+from fishcomm.io.tables.stocks import read_stocks
 from fishcomm.papers.checks import Check, Claim, Reproduction
 from fishcomm.papers.gislason2008.figures import figures
 from fishcomm.papers.gislason2008.printed import PARAMETERS, REGRESSIONS, TABLE_1, TABLE_2

@@ -10,10 +10,11 @@ from functools import partial
 import numpy as np
 
 from fishcomm.analysis.calibration.fit import calibrate
+from fishcomm.analysis.calibration.observation import Observation
 from fishcomm.biology.recruitment import PowerLawRecruitment
 from fishcomm.engine.result import Result
-from fishcomm.io.scenarios.scenario import Scenario, load_scenario
-from fishcomm.io.tables.observations import Observation
+from fishcomm.io.scenarios.loading import load_scenario
+from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.arrays import Floats
 
 MEGATONNE = 1e12

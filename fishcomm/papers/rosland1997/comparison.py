@@ -7,7 +7,7 @@ import numpy as np
 
 from fishcomm.analysis.sensitivity import sensitivity_index
 from fishcomm.engine.result import Result
-from fishcomm.io.scenarios.scenario import load_scenario
+from fishcomm.io.scenarios.loading import load_scenario
 from fishcomm.papers.checks import FITTED_TO, PREDICTED, Check, Claim, Evidence, Redrawn, Reproduction
 from fishcomm.papers.rosland1997.agreement import agreement
 from fishcomm.papers.rosland1997.printed import OUTPUTS, TABLE_3, TABLE_4, Run

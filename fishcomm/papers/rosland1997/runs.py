@@ -7,8 +7,8 @@ import numpy as np
 
 from fishcomm.analysis.sensitivity import changes_to
 from fishcomm.engine.result import Result
-from fishcomm.io.scenarios.scenario import Scenario
 from fishcomm.papers.rosland1997.printed import Run
+from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.arrays import Floats
 
 GROWTH = "life_history.growth"

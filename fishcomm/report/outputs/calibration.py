@@ -8,9 +8,9 @@ from typing import Any
 import attrs
 
 from fishcomm.analysis.calibration.fit import Calibration
+from fishcomm.analysis.calibration.observation import is_weight
 from fishcomm.io.csv_out import write_csv
 from fishcomm.io.scenarios.write import write_scenario
-from fishcomm.io.tables.observations import is_weight
 from fishcomm.report.document import Page, Section, picture
 from fishcomm.report.plots.calibration import calibration_residuals, calibration_series
 from fishcomm.report.plots.units import TONNE

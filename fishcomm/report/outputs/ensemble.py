@@ -7,8 +7,8 @@ from typing import Any
 
 from fishcomm.analysis.ensemble import QUANTILES, Ensemble, quantiles_of, risk_array
 from fishcomm.analysis.indicators import QUANTITIES
-from fishcomm.analysis.stored_sweeps import SWEEP_FILE, write_sweep
 from fishcomm.io.csv_out import write_csv
+from fishcomm.io.sweeps import SWEEP_FILE, write_sweep
 from fishcomm.report.document import Page, Picture, Section, picture
 from fishcomm.report.outputs.sweep import shared_summary
 from fishcomm.report.plots.ensemble import ensemble_bands, risk_curves

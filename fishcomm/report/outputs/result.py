@@ -8,12 +8,13 @@ from typing import Any
 from fishcomm.analysis.summary import summarise
 from fishcomm.engine.result import Result
 from fishcomm.io.csv_out import write_csv
-from fishcomm.io.results import RESULT_FILE, plain_inputs, write_result
+from fishcomm.io.results import RESULT_FILE, write_result
 from fishcomm.report.document import Page, Picture, Section, picture
 from fishcomm.report.outputs.result_figures import figures_for
 from fishcomm.report.tables.inputs import describe_inputs
 from fishcomm.report.tables.summary import summary_tables
 from fishcomm.report.tables.text import TextTable
+from fishcomm.scenario.inputs import plain_inputs
 from fishcomm.support.errors import InputError
 from fishcomm.support.forms import form_name
 

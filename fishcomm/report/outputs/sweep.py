@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from fishcomm.analysis.stored_sweeps import SWEEP_FILE, write_sweep
 from fishcomm.analysis.sweep import Sweep
 from fishcomm.io.csv_out import write_csv
+from fishcomm.io.sweeps import SWEEP_FILE, write_sweep
 from fishcomm.report.document import Page, Picture, Section, picture
 from fishcomm.report.outputs.result import SPECIES_COLUMNS
 from fishcomm.report.plots.lines import label_of

@@ -9,8 +9,8 @@ from matplotlib.colors import is_color_like, to_hex, to_rgba
 
 from fishcomm.analysis.sweep import Sweep
 from fishcomm.engine.labelled import Labelled
-from fishcomm.io.results import Unavailable
 from fishcomm.report.plots import style
+from fishcomm.scenario.inputs import Unavailable
 from fishcomm.support.errors import warn
 
 

@@ -7,9 +7,9 @@ from fishcomm.community.community import Community
 from fishcomm.community.species import Species
 from fishcomm.engine.process import name_of
 from fishcomm.engine.scheduler import Scheduler
-from fishcomm.io.scenarios.scenario import Scenario
 from fishcomm.report.tables.text import TextTable, shown, text_table
 from fishcomm.scenario.plain import to_plain
+from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.errors import first_of
 
 MOST_NAMED = 8

@@ -6,9 +6,13 @@ from typing import Any
 from fishcomm.biology.food_growth import GrowthFromFood
 from fishcomm.community.community import Community
 from fishcomm.community.fleet import Fleet
+from fishcomm.community.resources import Resource
 from fishcomm.community.species import Species
-from fishcomm.io.scenarios.document import split_key, value_at
-from fishcomm.io.scenarios.settings import Settings
+from fishcomm.scenario.keys import split_key, value_at
+from fishcomm.scenario.overrides import Parts
+from fishcomm.scenario.parameters import object_value
+from fishcomm.scenario.recipe import Recipe
+from fishcomm.solvers.steady_state import SteadyState
 from fishcomm.support.errors import InputError, first_of
 
 ONLY_FOR_DEFAULTS = {  # fields of an energy budget, and those that they serve to work out
@@ -21,24 +25,30 @@ ONLY_FOR_DEFAULTS = {  # fields of an energy budget, and those that they serve t
 BY_BIN = {"capacity": ("abundance", "exponent", "largest"), "rate": ("renewal", "renewal_exponent")}
 
 
-def idle_keys(overrides: Mapping[str, Any], settings: Settings, community: Community) -> list[str]:
-    """A warning for each key that does next to nothing. One that can do nothing is refused."""
-    notes = []
+def idle_keys(overrides: Mapping[str, Any], parts: Parts, recipe: Recipe | None, every: Mapping[str, Any]) -> list[str]:
+    """A warning for each key that does next to nothing. One that can do nothing is refused.
+
+    `every` holds all that has been set on the scenario, these overrides included.
+    """
+    notes, community = [], parts.community
     for key, value in overrides.items():
         match split_key(key):
             case ["life_history", *path] if isinstance(value, int | float):
                 notes += _superseded(key, path, community.species)
             case ["traits", name, *path] if name in community.names:
                 notes += _superseded(key, path, [community[name]])
-            case ["first_year"] if settings.solver == "steady-state":
+            case ["first_year"] if isinstance(parts.solver, SteadyState):
                 notes.append(
                     "first_year has no effect on a steady state. To choose its year, set solvers.steady-state.year."
                 )
             case ["resources", name, field]:
-                notes += _replaced_by_bin(key, field, settings.resources[name])
-            case ["fishing", "fleets", name, "catchability" | "selectivity", species, *_] if value:
+                idle = _replaced_by_bin(key, field, next(each for each in community.resources if each.name == name))
+                notes += [] if idle and recipe and recipe.value("trait_species", every) else idle
+            case ["fishing", "fleets", name, "catchability" | "selectivity", species, *_] if (
+                value and species in community.names
+            ):
                 _check_is_caught(key, species, next(fleet for fleet in community.fleets if fleet.name == name))
-            case ["fishing", "fleets", _, "effort"] if value and settings.fishing.effort == 0:
+            case ["fishing", "fleets", _, "effort"] if value and object_value(parts, "fishing.effort") == 0:
                 notes.append(f"{key} has no effect, as fishing.effort multiplies it and is 0. Set that to 1.")
     return notes
 
@@ -53,12 +63,12 @@ def unreached_species(overrides: Mapping[str, Any], community: Community) -> lis
     return notes
 
 
-def _replaced_by_bin(key: str, field: str, resource: Mapping[str, Any]) -> list[str]:
+def _replaced_by_bin(key: str, field: str, resource: Resource) -> list[str]:
     fixes = {"capacity": "Set capacity_factor to multiply it.", "rate": "Change those values."}
     return [
         f"{key} does not change the resource's {by_bin}, which is given bin by bin. {fixes[by_bin]}"
         for by_bin, replaced in BY_BIN.items()
-        if field in replaced and resource.get(by_bin)
+        if field in replaced and getattr(resource, by_bin)
     ]
 
 
@@ -82,7 +92,7 @@ def _unreached(key: str, value: float, path: Sequence[str], community: Community
 
 
 def _superseded(key: str, path: Sequence[str], species: Sequence[Species]) -> list[str]:
-    served = ONLY_FOR_DEFAULTS.get(path[-1], ()) if path[:1] == ["growth"] else ()
+    served = ONLY_FOR_DEFAULTS.get(path[-1], ()) if list(path[:1]) == ["growth"] else ()
     budgets = [each.growth for each in species if isinstance(each.growth, GrowthFromFood)]
     if served and budgets and all(getattr(budget, field) is not None for budget in budgets for field in served):
         return [f"{key} does not change growth: it serves only to work out {' and '.join(served)}, which is given."]

@@ -13,9 +13,10 @@ import numpy as np
 
 from fishcomm.analysis.members.outcomes import Keep, Outcome, Variant
 from fishcomm.engine.labelled import Variable
-from fishcomm.io.results import plain_inputs
-from fishcomm.io.scenarios.document import FILE_KEYS, names_table
-from fishcomm.io.scenarios.scenario import Scenario
+from fishcomm.io.scenarios.document import FILE_KEYS
+from fishcomm.scenario.inputs import plain_inputs
+from fishcomm.scenario.scenario import Scenario, origin_of
+from fishcomm.scenario.sources import names_table
 from fishcomm.support.errors import InputError
 from fishcomm.support.version import VERSION
 
@@ -26,9 +27,10 @@ class Checkpoint:
     """Each file's name carries a digest of the job, so that members of another job are never taken for its own."""
 
     def __init__(self, folder: Path, scenario: Scenario, variants: Sequence[Variant], keep: Keep) -> None:
-        inputs = plain_inputs(scenario)
+        inputs, origin = plain_inputs(scenario), origin_of(scenario)
+        recipe = getattr(origin.recipe, "document", origin.recipe)
         job = json.dumps(
-            [VERSION, inputs, scenario.document(), variants, _tables_of(variants), keep], default=_described
+            [VERSION, inputs, recipe, origin.overrides, variants, _tables_of(variants), keep], default=_described
         )
         self._folder, self._prefix = folder, f"members-{hashlib.sha256(job.encode()).hexdigest()[:16]}"
 

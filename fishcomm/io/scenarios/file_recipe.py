@@ -1,0 +1,132 @@
+"""The recipe that a scenario file gives: its settings and tables, from which the objects are built."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from fishcomm.engine.result import About, Label
+from fishcomm.io.scenarios.build_community import build_community
+from fishcomm.io.scenarios.document import Document, with_overrides
+from fishcomm.io.scenarios.settings import Settings
+from fishcomm.io.tables.species import SpeciesTable
+from fishcomm.processes.schedules import MODELS
+from fishcomm.scenario.editing import Edit
+from fishcomm.scenario.idle_keys import unreached_species
+from fishcomm.scenario.keys import SOLVER_KEYS, split_key, value_at
+from fishcomm.scenario.observed import has_observations
+from fishcomm.scenario.overrides import Parts, labelled, with_effort
+from fishcomm.scenario.parameters import Parameter, is_number, numbers_in, object_value
+from fishcomm.scenario.plain import from_plain
+from fishcomm.scenario.run_keys import edited_scheduler, solver_from
+from fishcomm.scenario.scenario import UNCALIBRATED, was_fitted
+from fishcomm.support.errors import located, unknown
+from fishcomm.support.fields import NON_NEGATIVE
+
+OWN = ("life_history", "trait_species", "size_classes", "size_groups", "maturity_by_class", "initial_numbers")
+"""The settings whose numbers are parameters of the recipe, and of no single object."""
+
+SIZES = ("asymptotic_length", "egg_weight", "largest_weight", "spawning_weight", "years")
+"""Fields of growth from which rules, size classes or starting numbers are worked out."""
+
+
+@attrs.frozen
+class FileRecipe:
+    """`place` names the file in messages. `tables` keeps each species table, so that it is read only once."""
+
+    name: str
+    place: str
+    document: Document
+    notes: tuple[str, ...]
+    tables: dict[Any, SpeciesTable] = attrs.field(factory=dict)
+
+    def depends_on(self, key: str, value: Any, parts: Parts) -> bool:
+        """False only for a new value of a number that one object holds, and from which nothing else is worked out."""
+        derived = self._mentions("trait_species")
+        match split_key(key):
+            case ["traits", _, "growth", field, *_]:
+                alone = field not in SIZES and not derived
+            case ["traits", _, "mortality" | "recruitment" | "fecundity" | "prey_preference", *_] | ["size_rule", _]:
+                alone = not derived and not key.endswith(".value")  # which may call for another form
+            case ["resources", *_]:
+                alone = not derived
+            case ["fishing", "effort"] | ["fishing", "fleets", *_] | ["interaction" | "links" | "processes", *_]:
+                alone = True
+            case [name] | ["solvers", name, *_]:
+                alone = name in (*SOLVER_KEYS, "steps_per_year") or key.startswith("solvers.")
+            case _:
+                alone = False
+        return not (alone and is_number(value) and is_number(object_value(parts, key)))
+
+    def build(self, overrides: Mapping[str, Any], labels: Mapping[str, Label]) -> Parts:
+        notes, filled_in = list(self.notes), dict[str, dict[str, float]]()
+        with located(self.place):
+            settings = self._settings(overrides)
+            if settings.model not in MODELS:
+                raise unknown("model", settings.model, MODELS)
+            stages, schedule = MODELS[settings.model]
+            scheduler = schedule()
+            if settings.steps_per_year is not None:
+                scheduler = attrs.evolve(scheduler, steps_per_year=settings.steps_per_year)
+            scheduler = edited_scheduler(scheduler, {k: Edit(v) for k, v in settings.processes.items()}, notes)
+            if settings.fishing.effort is not None:
+                scheduler = with_effort(scheduler, settings.fishing.effort)
+            of_solvers = {
+                key: value for key in (*SOLVER_KEYS, "solvers") if (value := getattr(settings, key)) is not None
+            }
+            if settings.environment is not None:
+                of_solvers["environment"] = settings.environment.build(notes)
+            solver = solver_from(settings.solver, of_solvers)
+        community = build_community(settings, stages, self.place, notes, filled_in, self.tables)
+        with located(self.place):
+            notes += unreached_species(overrides, community)
+        about = labelled(about_of(settings, self.name), labels)
+        if not was_fitted(about.labels) and has_observations(community.species):
+            notes.append(UNCALIBRATED)
+        about = attrs.evolve(about, notes=tuple(dict.fromkeys([*about.notes, *notes])))
+        return Parts(community, scheduler, solver, about, of_solvers, filled_in)
+
+    def parameters(self, overrides: Mapping[str, Any], of_objects: dict[str, Parameter]) -> dict[str, Parameter]:
+        settings = self._settings(overrides)
+        own = dict(numbers_in({name: getattr(settings, name) for name in (*OWN, "environment")}, ""))
+        of_species = {split_key(key)[2:]: each for key, each in of_objects.items() if key.startswith("traits.")}
+        for key, parameter in own.items():
+            first, *rest = split_key(key)
+            if first == "life_history" and (alike := of_species.get(tuple(rest))):
+                own[key] = alike._replace(value=parameter.value)
+            elif first == "size_groups":
+                own[key] = parameter._replace(allowed=NON_NEGATIVE)
+        for key, parameter in of_objects.items():
+            first, *rest = split_key(key)
+            if settings.maturity_by_class is not None and first == "traits" and rest[1] == "maturity":
+                if rest[2] == "curve":  # the table's own curve, which the recipe wraps
+                    own[key.replace(".maturity.curve", ".maturity")] = parameter
+            elif settings.trait_species is None or first not in ("traits", "size_rule"):
+                own[key] = parameter
+        return own
+
+    def value(self, key: str, overrides: Mapping[str, Any]) -> Any:
+        path = split_key(key)
+        if path[0] not in (*OWN, "environment", "interaction_changes"):
+            return None
+        found = value_at(self._settings(overrides), path)
+        return 1.0 if found is None and path[:-1] == ("environment", "factors") else found
+
+    def _settings(self, overrides: Mapping[str, Any]) -> Settings:
+        return from_plain(Settings, with_overrides(self.document, overrides))
+
+    def _mentions(self, key: str) -> bool:
+        return key in self.document or any(key in option for option in self.document.get("options", {}).values())
+
+
+def about_of(settings: Any, name: str) -> About:
+    return About(
+        name=name,
+        title=settings.title,
+        description=" ".join(settings.description.split()),
+        source=settings.source,
+        labels=settings.labels,
+        notes=settings.notes,
+        mean_from=settings.mean_from,
+        mean_to=settings.mean_to,
+    )

@@ -1,0 +1,74 @@
+"""Reading a scenario from its file."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from fishcomm.engine.result import About
+from fishcomm.io.scenarios.document import Document, read_document, with_overrides
+from fishcomm.io.scenarios.file_recipe import FileRecipe
+from fishcomm.io.scenarios.shipped import SCENARIO_FILE, find_scenario, shipped_scenarios
+from fishcomm.scenario.idle_keys import idle_keys
+from fishcomm.scenario.inputs import PARTS, input_from_plain
+from fishcomm.scenario.overrides import Parts, overridden
+from fishcomm.scenario.plain import from_plain
+from fishcomm.scenario.scenario import Origin, Scenario, set_by_user
+from fishcomm.support.errors import InputError, located, warn
+
+OBJECTS = "objects"  # the key under which a file holds a community, schedule and solver with every value resolved
+NULL = {"null": True}  # stands for None, which TOML lacks
+
+
+def load_scenario(name_or_path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """Read a scenario.
+
+    Parameters
+    ----------
+    name_or_path : str or path
+        A shipped scenario's name, a TOML file, or a folder that holds `scenario.toml`.
+    overrides : dict, optional
+        Values by dotted path, as for `Scenario.with_overrides`. A table may be given as a pandas DataFrame, or by
+        its path from the working folder.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.load_scenario("newfoundland", {"years": 50}).solver.years
+    50
+    """
+    path, notes, overrides = find_scenario(name_or_path), list[str](), overrides or {}
+    name = _name_of(path)
+    place = f"scenario {name!r}" if path in shipped_scenarios().values() else str(path)
+    document = read_document(path, notes)
+    if OBJECTS in document:
+        with located(place):
+            chosen = {key: overrides[key] for key in overrides if key == "option"}
+            scenario = Origin(_stored_objects(with_overrides(document, chosen), name)).scenario()
+            return scenario.with_overrides({key: overrides[key] for key in overrides if key not in chosen})
+    recipe, labels = FileRecipe(name, place, document, tuple(notes)), set_by_user(overrides)
+    parts = recipe.build(overrides, labels)
+    with located(place):
+        warn(*idle_keys(overrides, parts, recipe, overrides))
+    return Origin(parts, recipe, dict(overrides), labels).scenario()
+
+
+def _stored_objects(document: Document, name: str) -> Parts:
+    """The file's other keys are set on the objects, so that it can be edited, or another be based on it."""
+    stored = _with_nones(document[OBJECTS])
+    if not isinstance(stored, dict) or PARTS.keys() - stored.keys():
+        raise InputError(f"{OBJECTS} must hold the tables {', '.join(PARTS)}. Save the scenario again.")
+    about = from_plain(About, {"name": name, **stored.get("about", {})}, "about")
+    objects = [input_from_plain(part, stored[part]) for part in PARTS]
+    others = {key: value for key, value in document.items() if key not in (OBJECTS, "format", "option", "options")}
+    return overridden(Parts(objects[0], objects[1], objects[2], about), others)
+
+
+def _with_nones(value: Any) -> Any:
+    if isinstance(value, dict):
+        return None if value == NULL else {name: _with_nones(item) for name, item in value.items()}
+    return [_with_nones(item) for item in value] if isinstance(value, list) else value
+
+
+def _name_of(path: Path) -> str:
+    return path.resolve().parent.name if path.name == SCENARIO_FILE else path.stem

@@ -1,0 +1,144 @@
+"""Copying frozen objects with other values along dotted paths."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from fishcomm.biology.curves import THRESHOLDS, Threshold
+from fishcomm.scenario.keys import fields_of, has_fields, joined
+from fishcomm.scenario.plain import naming_problems, read_field, typed_fields
+from fishcomm.support.errors import InputError, Problems, located, suggest
+from fishcomm.support.forms import find_form, form_name
+
+KEEP: Any = ...
+
+
+@attrs.define
+class Edit:
+    """What to do at one place: put `value` there unless it is KEEP, and then make the edits `inside` it.
+
+    All the edits of one object are made in one copy, so that values which are only valid together can be set.
+    """
+
+    value: Any = KEEP
+    inside: dict[str, "Edit"] = attrs.field(factory=dict)
+
+    def set(self, parts: Sequence[str], value: Any) -> None:
+        if parts:
+            self.inside.setdefault(parts[0], Edit()).set(parts[1:], value)
+        else:
+            self.value, self.inside = value, {}
+
+    def opened(self) -> "Edit":
+        """With a table of values turned into an edit of each."""
+        if not isinstance(self.value, Mapping):
+            return self
+        inside = {str(name): Edit(item) for name, item in self.value.items()}
+        for name, edit in self.inside.items():
+            inside[name] = Edit(inside[name].value, edit.inside) if edit.value is KEEP and name in inside else edit
+        return Edit(KEEP, inside)
+
+    def plain(self) -> Any:
+        """As nested tables, for a place that holds nothing yet."""
+        edit = self.opened() if self.inside else self
+        return {name: each.plain() for name, each in edit.inside.items()} if edit.value is KEEP else edit.value
+
+
+def edited(current: Any, edit: Edit, path: str, field: Any = None) -> Any:
+    """`current` after the edit. `field` is the one that holds it, by whose type plain data becomes an object."""
+    given = edit.value
+    if has_fields(current) and isinstance(given, Mapping) and _edits_in_place(given, current):
+        edit = edit.opened()
+    elif isinstance(given, Mapping):
+        return read_field(field, edit.plain(), path)
+    elif given is not KEEP:
+        current = read_field(field, given, path)
+    if not edit.inside:
+        return current
+    if has_fields(current):
+        return _edited_object(current, edit.inside, path, field)
+    if isinstance(current, Mapping):
+        return _edited_table(current, edit.inside, path, field)
+    if isinstance(current, tuple | list | np.ndarray):
+        return _edited_list(current, edit.inside, path)
+    if current is None or "form" in edit.inside:
+        return read_field(field, Edit(KEEP, edit.inside).plain(), path)
+    if isinstance(current, int | float | str):
+        raise InputError(f"{joined(path, next(iter(edit.inside)))}: {path} is {current!r}, not a table. Set that.")
+    name = getattr(current, "__name__", type(current).__name__)
+    raise InputError(
+        f"{joined(path, next(iter(edit.inside)))} cannot be set, as {name} has no declared fields. Make it a class "
+        "under @attrs.frozen or @dataclasses.dataclass(frozen=True), with each parameter as an annotated field."
+    )
+
+
+def _edits_in_place(table: Mapping[Any, Any], current: Any) -> bool:
+    """Whether a table names some of an object's fields, and so does not describe another object."""
+    same_form = table.get("form", form_name(type(current))) == form_name(type(current))
+    return bool(table) and same_form and table.keys() - {"form"} <= fields_of(type(current)).keys()
+
+
+def _edited_object(current: Any, edits: Mapping[str, Edit], path: str, holder: Any) -> Any:
+    fields, edits = typed_fields(type(current)), dict(edits)
+    if "form" not in fields and (form := edits.pop("form", None)) and form.value != form_name(type(current)):
+        return _in_other_form(current, form.value, edits, path, holder)
+    problems, changes = Problems(), dict[str, Any]()
+    if isinstance(current, Threshold) and edits.keys() & THRESHOLDS:
+        changes = dict.fromkeys(THRESHOLDS)  # it is given in one measure only
+    for name, edit in edits.items():
+        with problems.gathered():
+            if name not in fields:
+                raise InputError(f"{joined(path, name)} is not a known key. {suggest(name, fields)}")
+            changes[name] = edited(getattr(current, name), edit, joined(path, name), fields[name])
+    problems.raise_any()
+    with naming_problems(type(current), path):
+        if attrs.has(type(current)):
+            return attrs.evolve(current, **{fields[name].alias: value for name, value in changes.items()})
+        return dataclasses.replace(current, **changes)
+
+
+def _in_other_form(current: Any, form: Any, edits: Mapping[str, Edit], path: str, holder: Any) -> Any:
+    """The fields that both forms have keep their values."""
+    family = holder.metadata.get("family") if holder else None
+    if family is None:
+        raise InputError(f"{path} has no form to choose. Set its fields, or give a whole object.")
+    with located(joined(path, "form")):
+        shared = fields_of(find_form(family, str(form))).keys() & fields_of(type(current)).keys()
+    kept = {name: getattr(current, name) for name in shared if not (name in THRESHOLDS and edits.keys() & THRESHOLDS)}
+    given = {name: edit.plain() for name, edit in edits.items()}
+    return read_field(holder, {"form": form} | {n: v for n, v in kept.items() if v is not None} | given, path)
+
+
+def _edited_table(current: Mapping[Any, Any], edits: Mapping[str, Edit], path: str, holder: Any) -> Any:
+    if "form" in edits and holder and "family" in holder.metadata:
+        return read_field(holder, Edit(KEEP, dict(edits)).plain(), path)
+    table, known = dict(current), {str(name): name for name in current}
+    by_year = bool(current) and all(isinstance(name, int) for name in current)
+    for text, edit in edits.items():
+        name = known.get(text, int(text) if by_year and text.lstrip("-").isdecimal() else text)
+        table[name] = edited(current.get(name), edit, joined(path, text), _ItemOf.field(holder))
+    return read_field(holder, table, path)
+
+
+def _edited_list(current: Any, edits: Mapping[str, Edit], path: str) -> Any:
+    items = list(current)
+    for place, edit in edits.items():
+        if not place.isdecimal() or int(place) >= len(items):
+            raise InputError(f"{joined(path, place)}: {place!r} is not a place in a list. Give 0 to {len(items) - 1}.")
+        items[int(place)] = edited(items[int(place)], edit, joined(path, place))
+    return np.array(items) if isinstance(current, np.ndarray) else type(current)(items)
+
+
+@attrs.frozen
+class _ItemOf:
+    """Stands for the field of one item in a table, which has the table's family of forms."""
+
+    metadata: Mapping[str, Any]
+    type: Any = Any
+
+    @staticmethod
+    def field(table: Any) -> "_ItemOf | None":
+        return _ItemOf(table.metadata) if table else None

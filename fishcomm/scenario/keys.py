@@ -1,0 +1,60 @@
+"""Dotted paths, by which every parameter of a scenario is named."""
+
+import dataclasses
+import re
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+import attrs
+
+from fishcomm.support.errors import InputError
+
+SOLVER_KEYS = ("years", "first_year", "seed", "whole_fish", "save_every", "start")
+"""Top-level keys that go to whichever solver has a field of that name."""
+
+
+def split_key(key: str) -> tuple[str, ...]:
+    """The parts of a dotted path. A part that holds a dot goes in double quotes."""
+    if not isinstance(key, str) or not (parts := _parts(key)):
+        raise InputError(f"{key!r} is not a scenario key. Give a dotted path, such as fishing.effort.")
+    return parts
+
+
+@lru_cache(maxsize=4096)
+def _parts(key: str) -> tuple[str, ...]:
+    if not re.fullmatch(r'("[^"]+"|[^."]+)(\.("[^"]+"|[^."]+))*', key):
+        return ()
+    return tuple(part.strip().strip('"') for part in re.findall(r'"[^"]+"|[^."]+', key))
+
+
+def key_part(name: object) -> str:
+    """A name as `split_key` reads it back."""
+    return f'"{name}"' if "." in str(name) else str(name)
+
+
+def joined(path: str, name: object) -> str:
+    return f"{path}.{key_part(name)}" if path else key_part(name)
+
+
+def has_fields(value: object) -> bool:
+    """Whether it is an instance of an attrs class or a dataclass, and so can be copied with other values."""
+    return attrs.has(type(value)) or dataclasses.is_dataclass(type(value))
+
+
+def fields_of(cls: Any) -> dict[str, Any]:
+    """The fields that an attrs class or a dataclass takes as arguments, by name."""
+    fields = attrs.fields(cls) if attrs.has(cls) else dataclasses.fields(cls)
+    return {field.name: field for field in fields if field.init}
+
+
+def value_at(level: Any, parts: Sequence[str]) -> Any:
+    """What lies along the path, through tables, lists and objects; None if nothing does."""
+    for part in parts:
+        if isinstance(level, Mapping):
+            level = level[part] if part in level else next((v for k, v in level.items() if str(k) == part), None)
+        elif isinstance(level, list | tuple):
+            level = level[int(part)] if part.isdecimal() and int(part) < len(level) else None
+        else:
+            level = getattr(level, part, None) if has_fields(level) else None
+    return level

@@ -1,0 +1,103 @@
+"""Setting parameters on the objects of a scenario."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from fishcomm.community.community import Community
+from fishcomm.community.fleet import fleet_of_mature_fish
+from fishcomm.engine.result import About, Label, Solver
+from fishcomm.engine.scheduler import Scheduler
+from fishcomm.scenario.community_keys import COMMUNITY_KEYS, edited_community
+from fishcomm.scenario.editing import KEEP, Edit, edited
+from fishcomm.scenario.keys import SOLVER_KEYS, split_key
+from fishcomm.scenario.run_keys import edited_scheduler, edited_solver
+from fishcomm.support.errors import InputError, Problems, located, suggest
+
+ABOUT_KEYS = ("title", "description", "source", "notes", "labels", "mean_from", "mean_to")
+OF_THE_SOLVER = ("solver", "solvers", "environment", *SOLVER_KEYS)
+OBJECT_KEYS = (*COMMUNITY_KEYS, "fishing", "processes", "steps_per_year", *OF_THE_SOLVER, *ABOUT_KEYS)
+NO_FLEET = "No fleet is described, so fishing.effort is the fishing mortality per year of all mature fish."
+
+
+@attrs.frozen
+class Parts:
+    """A scenario's objects.
+
+    Attributes:
+        solver_settings: values for solvers other than the present one, such as `years` beside a steady state.
+        filled_in: by species and dotted path, the values that a life-history rule gave.
+    """
+
+    community: Community
+    scheduler: Scheduler
+    solver: Solver
+    about: About
+    solver_settings: Mapping[str, Any] = attrs.field(factory=dict)
+    filled_in: Mapping[str, Mapping[str, float]] = attrs.field(factory=dict)
+
+
+def overridden(parts: Parts, overrides: Mapping[str, Any], other_keys: tuple[str, ...] = ()) -> Parts:
+    """The objects with the values set. `other_keys` are only offered in place of an unknown one."""
+    root, filled_in = Edit(), parts.filled_in
+    for key, value in overrides.items():
+        root.set(path := split_key(key), value)
+        if path[0] == "traits" and len(path) > 2 and path[1] in filled_in:
+            kept = {name: v for name, v in filled_in[path[1]].items() if name != ".".join(path[2:])}
+            filled_in = {**filled_in, path[1]: kept}
+    edits, notes = root.inside, list[str]()
+    fishing = edits.get("fishing", Edit()).opened()
+    _check_keys(edits, fishing, other_keys)
+    community = edited_community(parts.community, edits, fishing.inside.get("fleets"))
+    scheduler = edited_scheduler(parts.scheduler, edits.get("processes", Edit()).opened().inside, notes)
+    if steps := edits.get("steps_per_year"):
+        scheduler = edited(scheduler, Edit(KEEP, {"steps_per_year": steps}), "")
+    if effort := fishing.inside.get("effort"):
+        scheduler = with_effort(scheduler, effort.value)
+        community = with_default_fleet(community, notes)
+    solver, settings = parts.solver, parts.solver_settings
+    if edits.keys() & OF_THE_SOLVER:
+        solver, settings = edited_solver(solver, edits, settings)
+    about = edited(parts.about, Edit(KEEP, {key: edits[key] for key in ABOUT_KEYS if key in edits}), "")
+    if notes:
+        about = attrs.evolve(about, notes=tuple(dict.fromkeys([*about.notes, *notes])))
+    return Parts(community, scheduler, solver, about, settings, filled_in)
+
+
+def with_effort(scheduler: Scheduler, effort: Any) -> Scheduler:
+    with located("fishing.effort"):
+        return scheduler.changing_process("fishing", effort=effort)
+
+
+def with_default_fleet(community: Community, notes: list[str]) -> Community:
+    """`fishing.effort` needs a fleet to act on."""
+    if community.fleets:
+        return community
+    notes.append(NO_FLEET)
+    return community.with_fleets(fleet_of_mature_fish(community.species))
+
+
+def labelled(about: About, labels: Mapping[str, Label]) -> About:
+    """Each label takes the place of those of its key and of all that lies inside it."""
+    starts = tuple(f"{key}." for key in labels)
+    kept = {name: label for name, label in about.labels.items() if not f"{name}.".startswith(starts)}
+    return attrs.evolve(about, labels=kept | dict(labels))
+
+
+def check_effort_key(key: str) -> None:
+    if split_key(key)[:2] == ("fishing", "effort") and len(split_key(key)) > 2:
+        raise InputError(f"{key}: fishing.effort is one number for all. For one fleet, set fishing.fleets.NAME.effort.")
+
+
+def _check_keys(edits: Mapping[str, Edit], fishing: Edit, other_keys: tuple[str, ...]) -> None:
+    problems = Problems()
+    for name in edits.keys() - OBJECT_KEYS:
+        advice = suggest(name, (*other_keys, *OBJECT_KEYS))
+        problems.add(f"{name} is not a known key. {advice} scenario.parameters() lists this scenario's numbers.")
+    for name in fishing.inside.keys() - {"effort", "fleets"}:
+        problems.add(f"fishing.{name} is not a known key. {suggest(name, ('effort', 'fleets'))}")
+    for name in ("fishing", "processes", "solvers"):
+        if (given := edits.get(name, Edit()).opened().value) is not KEEP:
+            problems.add(f"{name} is {given!r}. Give a table, or set one value inside it by its dotted path.")
+    problems.raise_any()

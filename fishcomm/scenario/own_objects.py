@@ -1,0 +1,143 @@
+"""Users' own classes and functions as plain data, when they are not registered as forms.
+
+Only the name and the field values are stored, never code. Reading imports nothing: the name must already be defined
+in the user's own program, so a file cannot reach into Python or an installed library.
+"""
+
+import sys
+import sysconfig
+from collections.abc import Mapping
+from inspect import isfunction
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+from weakref import WeakValueDictionary
+
+import attrs
+import numpy as np
+
+from fishcomm.scenario.keys import fields_of, has_fields
+from fishcomm.support.errors import InputError
+from fishcomm.support.forms import form_name
+
+PYTHON = "python"  # stands where the name of a form would
+_stored: "WeakValueDictionary[str, type]" = WeakValueDictionary()  # a class inside a function has no other address
+
+
+def own_to_plain(value: Any) -> Any:
+    """Data that says what type each value has. What cannot be stored is only described, under `object`."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or isinstance(value, str | bool):
+        return value
+    if isinstance(value, Real):
+        return int(value) if isinstance(value, Integral) else float(value)
+    if type(value) is tuple:
+        return [own_to_plain(item) for item in value]
+    return {"form": PYTHON, **_contents(value)}
+
+
+def _contents(value: Any) -> dict[str, Any]:
+    cls = type(value)
+    if isinstance(value, np.ndarray) and value.dtype.kind in "fiub":
+        return {"array": value.tolist()}
+    if cls is list:
+        return {"list": own_to_plain(tuple(value))}
+    if isinstance(value, Mapping):
+        return {"items": own_to_plain(tuple(value.items()))}
+    if isfunction(value) and _defined(_address(value)) is value:
+        return {"function": _address(value)}
+    if _may_be_named(cls) and (has_fields(value) or (hasattr(value, "__dict__") and cls.__new__ is object.__new__)):
+        _stored[_address(cls)] = cls
+        fields = {name: getattr(value, name) for name in fields_of(cls)} if has_fields(value) else vars(value)
+        if "form" not in fields:
+            return {"class": _address(cls)} | {name: own_to_plain(item) for name, item in fields.items()}
+    return {"object": _address(value if hasattr(value, "__qualname__") else cls)}
+
+
+def own_from_plain(data: Any, path: str) -> Any:
+    if isinstance(data, list):
+        return tuple(own_from_plain(item, path) for item in data)
+    if not isinstance(data, Mapping):
+        return data
+    if "class" in data:
+        fields = {name: own_from_plain(data[name], f"{path}.{name}") for name in data if name not in ("form", "class")}
+        return _instance(_find(data["class"], path), fields, path)
+    try:
+        match data:
+            case {"function": address} if isfunction(function := _find(address, path)):
+                return function
+            case {"array": values}:
+                return np.array(values)
+            case {"list": [*items]}:
+                return list(own_from_plain(items, path))
+            case {"items": [*pairs]}:
+                return dict(own_from_plain(pairs, path))
+    except (TypeError, ValueError) as error:
+        raise error if isinstance(error, InputError) else InputError(f"{path} cannot be read: {error}.") from None
+    raise InputError(f"{path} was the Python object {data.get('object')}, which a file cannot hold.")
+
+
+def unstorable(plain: Any, path: str = "") -> list[str]:
+    """A sentence on each part of the data that was only described."""
+    if isinstance(plain, list):
+        plain = {item.get("name", place) if isinstance(item, dict) else place: item for place, item in enumerate(plain)}
+    if not isinstance(plain, Mapping):
+        return []
+    if plain.get("form") == PYTHON and plain.keys() == {"form", "object"}:
+        return [
+            f"{path} is {plain['object']}, which a file cannot hold. Make it a frozen attrs class or dataclass whose "
+            "fields are numbers, text, arrays or dicts, or a function defined at the top level of your program."
+        ]
+    return [problem for name, item in plain.items() for problem in unstorable(item, f"{path}.{name}".lstrip("."))]
+
+
+def _instance(cls: Any, fields: dict[str, Any], path: str) -> Any:
+    if not isinstance(cls, type):
+        raise InputError(f"{path}: {_address(cls)} is no longer a class. Define it as it was when this was saved.")
+    if attrs.has(cls) or hasattr(cls, "__dataclass_fields__"):
+        arguments = {name: getattr(field, "alias", name) for name, field in fields_of(cls).items()}
+        try:
+            return cls(**{arguments.get(name, name): value for name, value in fields.items()})
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{path}: {cls.__name__} does not take the stored values: {error}") from None
+    instance: Any = object.__new__(cls)
+    vars(instance).update(fields)
+    return instance
+
+
+def _find(address: Any, path: str) -> Any:
+    found = _defined(str(address)) or _stored.get(str(address))
+    if found is None:
+        raise InputError(
+            f"{path} is {address}, which this program has not defined. Define or import it before opening the file. "
+            "A class of an installed package must be registered, with fishcomm.register."
+        )
+    return found
+
+
+def _address(named: Any) -> str:
+    return f"{named.__module__}:{named.__qualname__}"
+
+
+def _defined(address: str) -> Any:
+    module, _, name = address.partition(":")
+    found: Any = sys.modules.get(module)
+    for part in name.split("."):
+        found = getattr(found, "__dict__", {}).get(part)
+    return found if (isinstance(found, type) or isfunction(found)) and _may_be_named(found) else None
+
+
+def _may_be_named(named: Any) -> bool:
+    """Whether it is the user's own, a registered form, or one of fishcomm's descriptions of a community."""
+    module = named.__module__
+    if module.partition(".")[0] == "fishcomm":
+        described = module.startswith(("fishcomm.biology.", "fishcomm.community.", "fishcomm.engine.memory"))
+        return isinstance(named, type) and (bool(form_name(named)) or (described and attrs.has(named)))
+    if module == "__main__" or form_name(named):
+        return True
+    if module.partition(".")[0] in sys.stdlib_module_names:
+        return False
+    file = Path(getattr(sys.modules.get(module), "__file__", None) or "")
+    installed = {"site-packages", "dist-packages"} & set(file.parts)
+    return not installed and not file.is_relative_to(sysconfig.get_path("stdlib"))

@@ -1,0 +1,85 @@
+"""Recipes: whatever works a scenario's objects out from named values that no single object holds."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any, Protocol
+
+import attrs
+
+from fishcomm.community.community import Community
+from fishcomm.engine.result import About, Label, Solver
+from fishcomm.engine.scheduler import Scheduler
+from fishcomm.scenario.editing import Edit, edited
+from fishcomm.scenario.keys import split_key, value_at
+from fishcomm.scenario.overrides import OBJECT_KEYS, Parts, labelled, overridden
+from fishcomm.scenario.parameters import Parameter, numbers_in
+from fishcomm.support.errors import InputError
+
+
+class Recipe(Protocol):
+    """In each method, `overrides` holds all that has been set on the scenario, oldest first."""
+
+    def depends_on(self, key: str, value: Any, parts: Parts, /) -> bool:
+        """Whether setting this calls for building again. If not, it is set on the objects."""
+
+    def build(self, overrides: Mapping[str, Any], labels: Mapping[str, Label], /) -> Parts: ...
+
+    def parameters(self, overrides: Mapping[str, Any], of_objects: dict[str, Parameter], /) -> dict[str, Parameter]:
+        """Its own parameters, with those of the objects that can be set."""
+
+    def value(self, key: str, overrides: Mapping[str, Any], /) -> Any:
+        """That of one of its own parameters; None for any other key."""
+
+
+@attrs.frozen
+class FunctionRecipe:
+    """A function from keyword arguments to a community. Other parameters are set on what it gives."""
+
+    function: Callable[..., Community]
+    defaults: Mapping[str, Any]
+    scheduler: Scheduler
+    solver: Solver
+    about: About
+
+    @staticmethod
+    def arguments_of(function: Callable[..., Community], given: Mapping[str, Any]) -> dict[str, Any]:
+        """Each argument's value: that given, or else its default."""
+        if not callable(function):
+            raise InputError(f"The recipe is {function!r}. Give a function that returns a Community.")
+        name = getattr(function, "__name__", "The recipe")
+        try:
+            bound = inspect.signature(function).bind(**given)
+        except TypeError as error:
+            raise InputError(f"{name}: {error}. Give each argument a default, or its value in `values`.") from None
+        bound.apply_defaults()
+        kinds = {key: each.kind for key, each in bound.signature.parameters.items()}
+        named = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+        values = {key: value for key, value in bound.arguments.items() if kinds[key] in named} | dict(given)
+        for key in values.keys() & OBJECT_KEYS:
+            raise InputError(
+                f"{name} has an argument {key!r}, and every scenario has a parameter of that name. Rename it."
+            )
+        return values
+
+    def depends_on(self, key: str, value: Any, parts: Parts) -> bool:
+        return split_key(key)[0] not in OBJECT_KEYS
+
+    def build(self, overrides: Mapping[str, Any], labels: Mapping[str, Label]) -> Parts:
+        community = self.function(**self._arguments(overrides))
+        if not isinstance(community, Community):
+            raise InputError(f"The recipe gave a {type(community).__name__}. Make it return a Community.")
+        others = {key: value for key, value in overrides.items() if split_key(key)[0] not in self.defaults}
+        parts = overridden(Parts(community, self.scheduler, self.solver, self.about), others, tuple(self.defaults))
+        return attrs.evolve(parts, about=labelled(parts.about, labels))
+
+    def parameters(self, overrides: Mapping[str, Any], of_objects: dict[str, Parameter]) -> dict[str, Parameter]:
+        return dict(numbers_in(self._arguments(overrides), "")) | of_objects
+
+    def value(self, key: str, overrides: Mapping[str, Any]) -> Any:
+        return value_at(self._arguments(overrides), split_key(key))
+
+    def _arguments(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
+        root = Edit()
+        for key, value in overrides.items():
+            root.set(split_key(key), value)
+        return {name: edited(value, root.inside.get(name, Edit()), name) for name, value in self.defaults.items()}

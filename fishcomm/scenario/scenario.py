@@ -1,0 +1,349 @@
+"""A scenario: a community, its schedule and a solver, ready to run."""
+
+import inspect
+import os
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from fishcomm.biology.food_growth import GrowthFromFood
+from fishcomm.community.community import Community
+from fishcomm.community.energetics import energetics_of
+from fishcomm.engine.process import Process
+from fishcomm.engine.result import About, Label, Result, Solver
+from fishcomm.engine.run import Observer, Run, check_pair
+from fishcomm.engine.scheduler import Scheduler
+from fishcomm.engine.state import Clock
+from fishcomm.scenario.idle_keys import idle_keys
+from fishcomm.scenario.inputs import plain_inputs
+from fishcomm.scenario.keys import joined, split_key
+from fishcomm.scenario.overrides import Parts, check_effort_key, labelled, overridden
+from fishcomm.scenario.own_objects import unstorable
+from fishcomm.scenario.parameters import is_number, object_parameters, object_value, parameter_table
+from fishcomm.scenario.recipe import FunctionRecipe, Recipe
+from fishcomm.scenario.run_keys import process_key
+from fishcomm.scenario.sources import read
+from fishcomm.solvers.time_stepping import TimeStepping
+from fishcomm.support.displayed import Displayed
+from fishcomm.support.errors import InputError, suggest, warn
+from fishcomm.support.fields import FINITE
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+BY_CALIBRATION = "By least squares to"
+UNCALIBRATED = (
+    "This scenario is not calibrated, so its stocks may be far from the biomass in its species table. "
+    "`fishcomm calibrate` writes one that matches."
+)
+
+
+def was_fitted(labels: Mapping[str, Label]) -> bool:
+    """By `calibrate`, and not just in having a constant that someone once fitted."""
+    return any(label.status == "fitted" and label.note.startswith(BY_CALIBRATION) for label in labels.values())
+
+
+@attrs.frozen
+class Origin:
+    """How a scenario's objects came about: its recipe, if it has one, and all that has been set since."""
+
+    parts: Parts
+    recipe: Recipe | None = None
+    overrides: Mapping[str, Any] = attrs.field(factory=dict)
+    labels: Mapping[str, Label] = attrs.field(factory=dict)
+
+    def scenario(self) -> "Scenario":
+        parts = self.parts
+        scenario = Scenario(parts.community, parts.scheduler, parts.solver, about=parts.about)
+        object.__setattr__(scenario, "_origin", self)  # no argument, so that attrs.evolve drops it
+        return scenario
+
+    def changed(self, overrides: Mapping[str, Any], labels: Mapping[str, Label], *, rebuild: bool = False) -> "Origin":
+        every, every_label = _latest_last(self.overrides, overrides), _latest_last(self.labels, labels)
+        recipe = self.recipe
+        if recipe and (rebuild or any(recipe.depends_on(*pair, self.parts) for pair in overrides.items())):
+            parts = recipe.build(every, every_label)
+        else:
+            parts = overridden(self.parts, overrides)
+            parts = attrs.evolve(parts, about=labelled(parts.about, labels))
+        return Origin(parts, recipe, every, every_label)
+
+
+def _latest_last(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
+    """A value replaces whatever was set at its key or inside it."""
+    starts = tuple(f"{key}." for key in later)
+    return {key: value for key, value in earlier.items() if not f"{key}.".startswith(starts)} | dict(later)
+
+
+def set_by_user(overrides: Mapping[str, Any]) -> dict[str, Label]:
+    """A label for each override, once its key is known to be a dotted path."""
+    if not isinstance(overrides, Mapping):
+        raise InputError(f'The overrides are {overrides!r}. Give a dict, such as {{"fishing.effort": 0.5}}.')
+    for key in overrides:
+        check_effort_key(key)
+    return {
+        key: Label("set by user", "a DataFrame" if hasattr(value, "itertuples") else str(value))
+        for key, value in overrides.items()
+    }
+
+
+@attrs.frozen(repr=False, eq=False)
+class Scenario(Displayed):
+    """A community, the processes that act on it and a solver: all that a run needs.
+
+    Every analysis takes a scenario, and names its parameters by dotted path. A scenario never changes: each `with_`
+    method gives a new one. Two scenarios are equal if they give the same run, whatever their titles and notes.
+
+    Parameters
+    ----------
+    community : Community
+        The species, size groups, predation links and fleets.
+    scheduler : Scheduler
+        The processes and their order, such as `length_based()`.
+    solver : Solver
+        `TimeStepping`, `SteadyState` or another strategy.
+    about : About
+        Its title, notes, and labels on where its values come from.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> sea = fc.load_scenario("pope-key")
+    >>> fc.Scenario(sea.community, fc.length_based(), fc.SteadyState()).run().dataset.biomass.dims
+    ('year', 'species')
+    """
+
+    community: Community
+    scheduler: Scheduler
+    solver: Solver = TimeStepping()
+    about: About = attrs.field(default=About(), kw_only=True)
+    _origin: Origin | None = attrs.field(default=None, init=False)
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.about.name!r}: {len(self.community.species)} species, {self.solver!r}>"
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Scenario):
+            return NotImplemented
+        if (self.about.mean_from, self.about.mean_to) != (other.about.mean_from, other.about.mean_to):
+            return False
+        with suppress(ValueError):  # from comparing arrays
+            if (self.community, self.scheduler, self.solver) == (other.community, other.scheduler, other.solver):
+                return True
+        plain = plain_inputs(self)  # for a user's class that has no equality of its own
+        return plain == plain_inputs(other) and not unstorable(plain)
+
+    @classmethod
+    def from_recipe(
+        cls,
+        build: Callable[..., Community],
+        scheduler: Scheduler,
+        solver: Solver = TimeStepping(),  # noqa: B008 (it is frozen)
+        *,
+        values: Mapping[str, Any] | None = None,
+    ) -> "Scenario":
+        """A scenario whose community is built by a function, so that the function's arguments are parameters too.
+
+        Use it for a parameter that no single object holds, such as a lake's area or an M/K that all species share.
+        Setting an argument calls the function again, and values set on the objects are then set again.
+
+        Parameters
+        ----------
+        build : callable
+            Takes keyword arguments and returns a `Community`.
+        scheduler, solver
+            As for `Scenario`.
+        values : dict, optional
+            Values for arguments that have no default, or in place of their defaults.
+
+        Examples
+        --------
+        >>> import fishcomm as fc
+        >>> sea = fc.load_scenario("pope-key").community
+        >>> def build(m_over_k=0.8):
+        ...     return sea.changing_species("L130", mortality=fc.ProportionalToK(m_over_k))
+        >>> family = fc.Scenario.from_recipe(build, fc.length_based(), fc.SteadyState())
+        >>> family.with_overrides({"m_over_k": 1.5}).community["L130"].mortality
+        ProportionalToK(ratio=1.5)
+        """
+        recipe = FunctionRecipe(build, FunctionRecipe.arguments_of(build, values or {}), scheduler, solver, About())
+        return Origin(recipe.build({}, {}), recipe).scenario()
+
+    def run(self, *, start: Result | None = None, observe: Observer | None = None) -> Result:
+        """Solve it.
+
+        Parameters
+        ----------
+        start : Result, optional
+            Time stepping goes on from its last year; a steady state takes it as a first guess.
+        observe : callable, optional
+            Called with the `State` at the end of each year of time stepping.
+        """
+        options = {name: value for name, value in (("start", start), ("observe", observe)) if value is not None}
+        for name in options:
+            if name not in inspect.signature(self.solver.solve).parameters:
+                raise InputError(f"{type(self.solver).__name__} takes no {name}. Leave it out, or use time stepping.")
+        result = self.solver.solve(self.community, self.scheduler, **options)
+        if not isinstance(result, Result):
+            raise InputError(
+                f"{type(self.solver).__name__}.solve gave a {type(result).__name__}. "
+                "Return a Result, such as simulation.result()."
+            )
+        return attrs.evolve(result, about=self.about)
+
+    def check(self) -> None:
+        """Raise whatever `run` would hold against the inputs, without the cost of running."""
+        if check := getattr(self.solver, "check", None):
+            check(self.community, self.scheduler)
+        else:
+            Run(self.community, self.scheduler, Clock(1, self.scheduler.steps_per_year))
+
+    def filled_in(self) -> dict[str, dict[str, float]]:
+        """By species and dotted path, the values that came from a rule: the scenario's own, or an energy budget's."""
+        ruled = origin_of(self).parts.filled_in
+        filled = {name: dict(ruled.get(name, {})) for name in self.community.names}
+        if all(isinstance(each.growth, GrowthFromFood) for each in self.community.species):
+            for values, budget in zip(filled.values(), energetics_of(self.community), strict=True):
+                values |= {f"growth.{field}": value for field, value in budget.filled_in().items()}
+        return filled
+
+    def parameters(self, within: str | None = None) -> "pd.DataFrame":
+        """Every number that can be set, indexed by its dotted path, with its `value`, `unit` and allowed `range`.
+
+        `minimum` and `maximum` give the ends of that range as numbers. Lists, such as values by size class, are left
+        out, and so are optional values that have not been given; both can be set all the same.
+
+        Parameters
+        ----------
+        within : str, optional
+            Only the parameters at or under this path, such as "traits.pike".
+
+        Examples
+        --------
+        >>> import fishcomm as fc
+        >>> fc.load_scenario("pope-key").parameters("processes.predation").value.to_dict()
+        {'processes.predation.coefficient': 2e-13, 'processes.predation.exponent': 2.0}
+        """
+        origin = origin_of(self)
+        found = object_parameters(origin.parts)
+        if origin.recipe:
+            found = origin.recipe.parameters(origin.overrides, found)
+        if within is not None:
+            start, every = split_key(within), found
+            found = {key: each for key, each in every.items() if split_key(key)[: len(start)] == start}
+            if not found:
+                alike = dict.fromkeys(".".join(split_key(key)[: len(start)]) for key in every)
+                raise InputError(f"There is no parameter under {within!r}. {suggest(within, alike)}")
+        return parameter_table(found)
+
+    def with_overrides(self, overrides: Mapping[str, Any]) -> "Scenario":
+        """The scenario with other values for some parameters.
+
+        Parameters
+        ----------
+        overrides : dict
+            By dotted path, a number, a word, an object such as a curve, or a table of its `form` and fields.
+
+        Examples
+        --------
+        >>> import fishcomm as fc
+        >>> slower = fc.load_scenario("pope-key").with_overrides({"traits.L130.growth.k": 0.15})
+        >>> slower.community["L130"].growth.k
+        0.15
+        """
+        changed = origin_of(self).changed(overrides, set_by_user(overrides))
+        warn(*idle_keys(overrides, changed.parts, changed.recipe, changed.overrides))
+        return changed.scenario()
+
+    def with_process(self, process: Process, phase: str | None = None) -> "Scenario":
+        """The scenario with one more process, whose fields become the parameters `processes.NAME.FIELD`.
+
+        Parameters
+        ----------
+        process : Process
+            NAME is its `name`, or else that of its class in lower case.
+        phase : str, optional
+            By default, the first phase that applies something that the process writes.
+
+        Examples
+        --------
+        >>> import fishcomm as fc
+        >>> sea = fc.load_scenario("pope-key").with_process(fc.ConstantMortality(rate=0.1))
+        >>> sea.parameters("processes.residual").value.item()
+        0.1
+        """
+        origin = origin_of(self)
+        parts = attrs.evolve(origin.parts, scheduler=self.scheduler.with_process(process, phase))
+        added = {joined("processes", process_key(process)): {"form": process} | ({"phase": phase} if phase else {})}
+        return attrs.evolve(origin, parts=parts, overrides=_latest_last(origin.overrides, added)).scenario()
+
+    def with_community(self, community: Community) -> "Scenario":
+        """The same processes and solver for another community.
+
+        The community is taken as it is. A recipe or file that built the old one no longer applies, so parameters of
+        its own, such as those of a life-history rule, are gone.
+
+        Examples
+        --------
+        >>> import fishcomm as fc
+        >>> sea = fc.load_scenario("pope-key")
+        >>> len(sea.with_community(sea.community.without_species("L130")).community.species)
+        12
+        """
+        check_pair(community, self.scheduler)
+        return Origin(attrs.evolve(origin_of(self).parts, community=community, filled_in={})).scenario()
+
+
+ScenarioLike = Scenario | str | os.PathLike[str]
+
+
+def origin_of(scenario: Scenario) -> Origin:
+    return scenario._origin or Origin(Parts(scenario.community, scenario.scheduler, scenario.solver, scenario.about))
+
+
+def as_scenario(given: ScenarioLike) -> Scenario:
+    if isinstance(given, Scenario):
+        return given
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(
+            f"A {type(given).__name__} is no scenario. Give a name or path, or Scenario(community, scheduler, solver)."
+        )
+    return read("scenario", given)
+
+
+def base_value(scenario: Scenario, key: str, *, zero_allowed: bool = False) -> float:
+    """The number that a parameter has, whether it was given, worked out or left at its default."""
+    origin = origin_of(scenario)
+    value = origin.recipe.value(key, origin.overrides) if origin.recipe else None
+    if value is None:
+        value = object_value(origin.parts, key)
+    if value is None:
+        scenario.with_overrides({key: 1})  # names a slip in the key, if there is one
+        raise InputError(f"{key} has no value in this scenario. Set one first, or use a sweep.")
+    if value not in FINITE or (value == 0 and not zero_allowed):
+        shown = (
+            f"{value:g}"
+            if is_number(value)
+            else repr(value)
+            if isinstance(value, str | bool)
+            else "a table, list or rule"
+        )
+        raise InputError(f"{key} is {shown}, which a factor cannot change. Name a number other than 0, or use a sweep.")
+    return float(value)
+
+
+def with_fitted(scenario: Scenario, values: Mapping[str, float], observations: int) -> Scenario:
+    """With the parameters set, and labelled as fitted."""
+    label = Label("fitted", f"{BY_CALIBRATION} {observations} observations.")
+    return origin_of(scenario).changed(values, dict.fromkeys(values, label), rebuild=True).scenario()
+
+
+def rerun(result: Result) -> Result:
+    """Solve again from the inputs that a result holds, with no other file at hand."""
+    start = None
+    if result.findings.get("continued"):  # it began from another result's end, which is its own first row
+        first = {name: v._replace(data=v.data[:1]) for name, v in result.variables.items() if v.dims[:1] == ("year",)}
+        start = attrs.evolve(result, variables={**result.variables, **first})
+    return Scenario(result.community, result.scheduler, result.solver, about=result.about).run(start=start)
