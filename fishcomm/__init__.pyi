@@ -26,6 +26,8 @@ from .analysis.sensitivity import Sensitivity as Sensitivity
 from .analysis.sensitivity import sensitivity as sensitivity
 from .analysis.sweep import Sweep as Sweep
 from .analysis.sweep import sweep as sweep
+from .analysis.year_classes import numbers_at_age as numbers_at_age
+from .analysis.year_classes import year_class as year_class
 from .biology.by_class import ByClass as ByClass
 from .biology.by_class import LateStages as LateStages
 from .biology.by_class import RisingByStage as RisingByStage

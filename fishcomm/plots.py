@@ -14,6 +14,7 @@ from fishcomm.report.plots.shares import size_group_shares, species_by_size, spe
 from fishcomm.report.plots.sweep import sweep_contours, sweep_curves
 from fishcomm.report.plots.time_series import through_time
 from fishcomm.report.plots.web import food_web
+from fishcomm.report.plots.year_classes import year_class
 
 __all__ = [
     "calibration_residuals",
@@ -49,5 +50,6 @@ __all__ = [
     "through_time",
     "trophic_level",
     "weight_spectrum",
+    "year_class",
     "yield_curves",
 ]

@@ -129,8 +129,8 @@ def _species_edits(community: FoodWeb, own: "nx.DiGraph[Any]", graph: "nx.DiGrap
     before = dict(zip(community.names, community.species, strict=True))
     after, strengths = _species_of_nodes(before, graph), _changed_edges(own, graph, "interaction")
     problems, exported = Problems(), graph.graph.get("exported_preferences", {})
-    for predator, prey, given in graph.edges(data="preference"):
-        present = own.get_edge_data(predator, prey, {}).get("preference")
+    for predator, prey, data in graph.edges(data=True):
+        given, present = data.get("preference"), own.get_edge_data(predator, prey, {}).get("preference")
         if given is not None and not any(_same_number(given, p) for p in (present, exported.get((predator, prey)))):
             problems.add(
                 f"The preference of the edge {predator} → {prey} was set to {given!r}, but between species it follows "
@@ -153,7 +153,7 @@ def _species_edits(community: FoodWeb, own: "nx.DiGraph[Any]", graph: "nx.DiGrap
 
 
 def _species_of_nodes(known: Mapping[str, Species], graph: "nx.DiGraph[Any]") -> dict[str, Species]:
-    problems, found = Problems(), {}
+    problems, found = Problems(), dict[str, Any]()
     for node, data in graph.nodes(data=True):
         found[node] = species = data.get("species", known.get(node))
         if species is None:

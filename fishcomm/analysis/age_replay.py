@@ -1,0 +1,171 @@
+"""Runs a result again with its fish divided into groups, such as ages, that all meet the same rates.
+
+Once the processes have given a step's rates, the commit rules are linear in the numbers. So each rule is bound again
+to each group's numbers, with the same rates, and only the first group receives recruits.
+"""
+
+import warnings
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from fishcomm.engine.books import Books, Commit
+from fishcomm.engine.commits import Publish
+from fishcomm.engine.layout import Layout
+from fishcomm.engine.process import Call
+from fishcomm.engine.renewal import Renew
+from fishcomm.engine.result import Result
+from fishcomm.engine.run import Run, Start, check_pair, require_community
+from fishcomm.engine.state import Clock
+from fishcomm.support import limits
+from fishcomm.support.arrays import Floats
+from fishcomm.support.errors import FishcommWarning, InputError
+
+RELATIVE_TOLERANCE = 1e-8  # far above rounding, and far below any real difference
+NEGLIGIBLE_NUMBERS = 1e-200
+
+
+def check_replayable(result: Result) -> None:
+    if not isinstance(result, Result):
+        raise InputError(f"Year classes were asked of a {type(result).__name__}. Give a Result, as from run().")
+    require_community(result, "to follow year classes in")
+    if getattr(result.solver, "whole_fish", False):
+        raise InputError(
+            "Year classes cannot be followed in a run with whole_fish, whose random deaths and growth do not say "
+            "which year class each fish belongs to. Run it with whole_fish=False."
+        )
+    check_pair(result.community, result.scheduler)
+
+
+def is_steady(result: Result) -> bool:
+    return "steady_state" in result.findings
+
+
+class Groups:
+    """The numbers of each group of fish, and what became of them during the year."""
+
+    def __init__(self, count: int, shape: tuple[int, int]) -> None:
+        self.numbers = np.zeros((count, *shape))
+        self.recruits = np.zeros((count, shape[0]))
+        self.old_age = np.zeros((count, *shape))
+        self.killed: list[Floats] = []  # for each phase: [group, process, species, stage]
+
+    def deaths(self, group: int) -> Floats:
+        """`[cause, species, stage]`, row for row with the run's own ledger."""
+        return np.concatenate([*(rows[group] for rows in self.killed), self.old_age[group, None]])
+
+    def clear_flows(self) -> None:
+        for flows in (self.recruits, self.old_age, *self.killed):
+            flows.fill(0.0)
+
+
+@attrs.frozen
+class _ForEachGroup:
+    """A commit rule that applies another to each group, and then to the whole stock."""
+
+    rule: Commit
+    groups: Groups
+
+    @property
+    def takes(self) -> tuple[str, ...]:
+        return self.rule.takes
+
+    def bind(self, books: Books) -> list[Call]:
+        if not np.shares_memory(books.numbers, books.readable["numbers"]):
+            return [*self.rule.bind(books)]  # the rule is being applied to some other quantity than the stock
+        groups = self.groups
+        groups.killed.append(np.zeros((len(groups.numbers), *books.deaths.shape)))
+        no_recruits = {kind: rows[:0] if "recruit" in kind else rows for kind, rows in books.contributions.items()}
+        calls: list[Call] = []
+        for group, numbers in enumerate(groups.numbers):
+            own = attrs.evolve(
+                books,
+                numbers=numbers,
+                resource=books.resource.copy(),
+                readable=dict(books.readable),
+                contributions=no_recruits if group else books.contributions,
+                deaths=groups.killed[-1][group],
+                aged_out=groups.old_age[group],
+                born=groups.recruits[group],
+                preparations=[],
+            )
+            bound = self.rule.bind(own)
+            calls += [*own.preparations, *bound]
+        return [*calls, *self.rule.bind(books)]
+
+
+class Replay:
+    """A result's run from its saved `year`, with `count` groups. The caller divides `stock` among them.
+
+    A steady state repeats its one year for ever.
+    """
+
+    def __init__(self, result: Result, year: int, count: int) -> None:
+        self._result, self._rows = result, {saved: row for row, saved in enumerate(result.array("year").tolist())}
+        self.layout = layout = Layout(result.community)
+        values = count * layout.live.size * (len(result.scheduler.processes) + 6)
+        limits.fits_in_memory("The year classes", values, "Lower max_age.")
+        self.groups = Groups(count, layout.shape)
+        phases = [
+            phase
+            if phase.commit is None or type(phase.commit) in (Publish, Renew)  # these move no fish
+            else attrs.evolve(phase, commit=_ForEachGroup(phase.commit, self.groups))
+            for phase in result.scheduler.phases
+        ]
+        clock = Clock(year, result.scheduler.steps_per_year, result.seed or 0)
+        with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # the run itself gave them
+            scheduler = attrs.evolve(result.scheduler, phases=phases)
+            self._run = Run(result.community, scheduler, clock, start=Start(result, year), save_every=10**9, years=0)
+        self.stock, self.causes = self._run.assembly.numbers, self._run.assembly.causes
+
+    def skip(self, years: int) -> None:
+        """Run some years before any fish are put into groups."""
+        self._advance(years)
+        self.groups.numbers.fill(0.0)
+
+    def years(self, count: int) -> Iterator[Floats]:
+        """Run a year at a time. Each gives the invaders that arrive as it ends, whom the caller must put in a group."""
+        run, numbers, steady = self._run, self.groups.numbers, is_steady(self._result)
+        arrival = [species.arrival_year for species in self._result.community.species]
+        for _ in range(count):
+            self.groups.clear_flows()
+            self._advance(1)
+            arriving = np.array([year == run.clock.year for year in arrival])
+            invaders = self.layout.initial_numbers() * arriving[:, None] if arriving.any() else 0.0 * self.stock
+            if not _agree(numbers.sum(axis=0) + invaders, self.stock):
+                raise InputError(
+                    "The year classes do not sum to the stock, so a commit rule of this scheduler is not linear in "
+                    "the numbers of fish. Put the density dependence in a process, and use a built-in commit rule."
+                )
+            if steady:
+                run.clock.year -= 1
+                Start(self._result).put_into(run.assembly)
+                # The state is steady only to the solver's tolerance, so keep each group's proportion of each stage.
+                total = numbers.sum(axis=0)
+                numbers *= np.divide(self.stock, total, out=np.zeros_like(total), where=total > 0)
+                numbers[-1] += self.stock * (total == 0)
+            yield 0.0 * invaders if steady else invaders
+
+    def _advance(self, years: int) -> None:
+        run, result = self._run, self._result
+        with warnings.catch_warnings(action="ignore", category=FishcommWarning):
+            run.run(years)
+        if is_steady(result):
+            tolerance = max(RELATIVE_TOLERANCE, 10 * result.findings["steady_state"]["residual"])
+            same = np.allclose(
+                (self.stock * self.layout.weight).sum(axis=1), result.array("biomass")[0], tolerance, 1e-50
+            )
+        else:
+            same = run.clock.year not in self._rows or _agree(
+                self.stock, result.array("numbers")[self._rows[run.clock.year]]
+            )
+        if not same:
+            raise InputError(
+                f"The run differs by year {run.clock.year} when it is repeated, so its year classes are unknown. "
+                "Let each process declare its state as memory, and draw only from state.random."
+            )
+
+
+def _agree(numbers: Floats, expected: Floats) -> bool:
+    return bool((np.abs(numbers - expected) <= RELATIVE_TOLERANCE * expected + NEGLIGIBLE_NUMBERS).all())

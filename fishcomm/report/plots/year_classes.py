@@ -1,0 +1,72 @@
+"""The life of one year class."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from fishcomm.report.plots import style
+from fishcomm.report.plots.units import TONNE
+from fishcomm.support.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+SMALLEST_SHOWN = 1e-3  # of the peak biomass
+
+
+def year_class(born: "xr.Dataset") -> Figure:
+    """A year class's abundance, biomass and catch, mean length, and causes of death, against age.
+
+    `born` comes from `fishcomm.year_class`. The oldest ages are left out once biomass is below 0.1% of its peak.
+    """
+    if "born" not in getattr(born, "attrs", ()) or "age" not in born.dims:
+        raise InputError(
+            f"plots.year_class was given a {type(born).__name__} that is no year class by age. "
+            "Give what fishcomm.year_class(result, species, born=...) returns."
+        )
+    biomass = born.biomass.values
+    born = born.isel(age=slice(np.flatnonzero(biomass >= SMALLEST_SHOWN * biomass.max())[-1] + 1))
+    age, alive = born.age.values, born.abundance.values > 0
+    figure = style.Plot(figsize=(style.WIDTH, 5.4), layout="constrained")
+    numbers, weights, lengths, causes = (figure.add_subplot(2, 2, place + 1) for place in range(4))
+    which = "a year class at equilibrium" if born.attrs["steady_state"] else f"born in year {born.attrs['born']}"
+    figure.suptitle(f"{style.short(born.attrs['species'])}: {which}", color=style.INK, parse_math=False)
+
+    line: dict[str, Any] = {"color": style.INK, "marker": "o", "markersize": 3}
+    numbers.plot(age[alive], born.abundance.values[alive], **line)
+    lengths.plot(age, born.mean_length.values, **line)
+    weights.plot(age[alive], born.biomass.values[alive] / TONNE, label="Biomass (t)", **line)
+    weights.bar(age, np.nan_to_num(born.catch.values) / TONNE, color=style.NEUTRAL, label="Catch (t/yr)")
+    weights.margins(y=0.3)  # room for the legend
+    weights.legend(fontsize=style.SMALL, frameon=False, loc="upper right")
+
+    deaths = np.nan_to_num(born.deaths.transpose("cause", "age").values)
+    percent = 100 * deaths / np.where(deaths.any(axis=0), deaths.sum(axis=0), 1.0)
+    shown = np.flatnonzero(deaths.any(axis=1)).tolist()
+    bars = [causes.bar(age, percent[i], bottom=percent[:i].sum(axis=0), color=style.colour_of(i))[0] for i in shown]
+    if bars:
+        legend = figure.legend(
+            bars, ["cause"] * len(bars), loc="outside lower right", ncols=4, fontsize=style.SMALL, frameon=False
+        )
+        for text, place in zip(legend.get_texts(), shown, strict=True):
+            text.set(text=style.short(born.cause.values[place]), parse_math=False)
+
+    for ax, title, label in (
+        (numbers, "Abundance", "Fish"),
+        (weights, "Biomass and catch", "Weight (t)"),
+        (lengths, "Mean length", "Length (cm)"),
+        (causes, "Causes of death", "Deaths at that age (%)"),
+    ):
+        style.dress(ax, title, "Age (yr)", label)
+        ax.set_xlim(age[0] - 0.6, age[-1] + 0.6)
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        if ax is not numbers:
+            ax.set_ylim(bottom=0)
+            ax.yaxis.set_major_formatter(style.Numbers())
+    if alive.any():
+        style.log_axes(numbers, "y")
+    else:
+        style.say(numbers, "No fish")
+    return figure
