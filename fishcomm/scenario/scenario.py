@@ -2,7 +2,7 @@
 
 import inspect
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,8 @@ import attrs
 from fishcomm.biology.food_growth import GrowthFromFood
 from fishcomm.community.community import Community
 from fishcomm.community.energetics import energetics_of
+from fishcomm.community.fleet import Fleet
+from fishcomm.community.species import Species
 from fishcomm.engine.process import Process
 from fishcomm.engine.result import About, Label, Result, Solver
 from fishcomm.engine.run import Observer, Run, check_pair
@@ -19,12 +21,14 @@ from fishcomm.engine.state import Clock
 from fishcomm.scenario.idle_keys import idle_keys
 from fishcomm.scenario.inputs import plain_inputs
 from fishcomm.scenario.keys import joined, split_key
+from fishcomm.scenario.life_history import LifeHistory
 from fishcomm.scenario.overrides import Parts, check_effort_key, labelled, overridden
 from fishcomm.scenario.own_objects import unstorable
 from fishcomm.scenario.parameters import is_number, object_parameters, object_value, parameter_table
+from fishcomm.scenario.plausibility import warn_of_implausible
 from fishcomm.scenario.recipe import FunctionRecipe, Recipe
 from fishcomm.scenario.run_keys import process_key
-from fishcomm.scenario.sources import read
+from fishcomm.scenario.sources import TableLike, read
 from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.displayed import Displayed
 from fishcomm.support.errors import InputError, suggest, warn
@@ -136,6 +140,57 @@ class Scenario(Displayed):
         return plain == plain_inputs(other) and not unstorable(plain)
 
     @classmethod
+    def from_species(
+        cls,
+        species: "Species | Iterable[Species] | TableLike",
+        model: str = "length-based",
+        *,
+        biomass: Mapping[str, float] | None = None,
+        fishing_mortality: float | Mapping[str, float] | None = None,
+        fleets: Fleet | Iterable[Fleet] = (),
+        interaction: "Mapping[str, Mapping[str, float]] | TableLike | None" = None,
+        life_history: LifeHistory | None = None,
+    ) -> "Scenario":
+        """Complete a few traits of each species into a community whose equilibrium has the given biomass.
+
+        Gaps are filled by life-history rules. Each species without a recruitment curve gets a Beverton-Holt one that
+        holds its biomass under the given fishing, and predation is scaled to the predators. `about.notes` and
+        `about.labels` say what was assumed; what could not be matched is a warning.
+
+        Parameters
+        ----------
+        species : Species objects, DataFrame or path
+            A table needs only each species' name and `linf` (cm).
+        model : str
+            "age-structured", "length-based", "ration-based" or "size-spectrum".
+        biomass : dict, optional
+            In g by species, in place of a table's biomass or SSB column.
+        fishing_mortality : float or dict, optional
+            Per year, for all species or by species, in place of a table's F column. Each gets a fleet of its own.
+        fleets : Fleet objects, optional
+            They fish in place of a table's F column, and beside `fishing_mortality`.
+        interaction : dict, DataFrame or path, optional
+            `{predator: {prey: strength}}`, or a table with a row for each predator. A pair left out has 1.
+        life_history : LifeHistory, optional
+            Rules to use before the general ones.
+
+        Examples
+        --------
+        >>> import fishcomm as fc
+        >>> pike = fc.Species(name="pike", growth=fc.VonBertalanffy(100, 0.15))
+        >>> roach = fc.Species(name="roach", growth=fc.VonBertalanffy(30, 0.2), eats_fish=False)
+        >>> lake = fc.Scenario.from_species([pike, roach], biomass={"pike": 4e6, "roach": 20e6})
+        >>> (lake.run().array("biomass") / 1e6).round(2).tolist()
+        [[4.0, 20.0]]
+        """
+        from fishcomm.scenario.completion.compose import compose  # only this call needs it
+
+        community, scheduler, solver, about = compose(
+            species, model, biomass, fishing_mortality, fleets, interaction, life_history
+        )
+        return cls(community, scheduler, solver, about=about)
+
+    @classmethod
     def from_recipe(
         cls,
         build: Callable[..., Community],
@@ -191,6 +246,7 @@ class Scenario(Displayed):
                 f"{type(self.solver).__name__}.solve gave a {type(result).__name__}. "
                 "Return a Result, such as simulation.result()."
             )
+        warn_of_implausible(result)
         return attrs.evolve(result, about=self.about)
 
     def check(self) -> None:

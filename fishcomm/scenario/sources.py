@@ -18,6 +18,8 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _READERS = {
     "scenario": "scenarios.loading:load_scenario",
     "observations": "tables.observations:read_observations",
+    "species": "scenarios.read_species:read_species",
+    "interaction": "tables.pairs:read_interaction",
     "series": "tables.series:read_series",
     "checkpoint": "checkpoint:Checkpoint",
 }

@@ -7,8 +7,8 @@ from fishcomm.io.tables.species import read_species_table
 from fishcomm.scenario.life_history import LifeHistory
 
 
-def read_species(source: Source, life_history: LifeHistory) -> tuple[list[Species], list[str]]:
-    """The species, with `life_history` in the table's gaps, and the notes from reading them."""
+def read_species(source: Source, life_history: LifeHistory, notes: list[str]) -> list[Species]:
+    """The species, with `life_history` in the table's gaps."""
     table = read_species_table(source)
-    notes = list(table.notes)
-    return SpeciesBuilder(life_history.rules).species_of(table, notes), notes
+    notes += table.notes
+    return SpeciesBuilder(life_history.rules).species_of(table, notes)

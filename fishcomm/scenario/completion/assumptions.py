@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import attrs
 
 from fishcomm.engine.result import Label
+from fishcomm.scenario.keys import key_part
 from fishcomm.support.errors import first_of
 
 
@@ -15,15 +16,14 @@ class Assumptions:
     labels: dict[str, Label] = attrs.field(factory=dict)
     notes: list[str] = attrs.field(factory=list)
 
-    def add(self, parameter: str, note: str, status: str = "assumed") -> None:
-        self.labels[parameter] = Label(status, note)
+    def add(self, parameter: str, note: str) -> None:
+        self.labels[parameter] = Label("assumed", note)
         self.notes.append(note)
 
-    def add_for(self, species: Sequence[str], trait: str, note: str, status: str = "assumed") -> None:
+    def add_for(self, species: Sequence[str], trait: str, note: str) -> None:
         """Label a trait of each of some species, and name them all in one note."""
         for name in species:
-            part = f'"{name}"' if "." in name else name
-            self.labels[f"traits.{part}.{trait}"] = Label(status, f"{note}.")
+            self.labels[f"traits.{key_part(name)}.{trait}"] = Label("assumed", f"{note}.")
         self.note_for(species, note)
 
     def note_for(self, species: Sequence[str], note: str) -> None:

@@ -1,8 +1,9 @@
 """From species to the parts of a scenario, with a record of all that was assumed on the way."""
 
+import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import attrs
 import numpy as np
@@ -21,6 +22,7 @@ from fishcomm.scenario.completion.stocks import Target, fleets_of, targets_of, w
 from fishcomm.scenario.completion.traits import complete_species
 from fishcomm.scenario.life_history import LifeHistory
 from fishcomm.scenario.plausibility import predation_mortality
+from fishcomm.scenario.sources import TableLike, read
 from fishcomm.solvers.steady_state import SteadyState
 from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError, first_of, unknown, warn
@@ -35,53 +37,30 @@ PREDATION_SET_BY = {
 }
 
 
-class Parts(NamedTuple):
-    """The arguments of a `Scenario`."""
-
-    community: Community
-    scheduler: Scheduler
-    solver: Solver
-    about: About
-
-
-def rules_for(life_history: LifeHistory | None, model: str, *, for_table: bool = False) -> LifeHistory:
-    """The user's rules over the general ones.
-
-    Only a table shows whether `eats_fish` was left out, or has mizer's columns for an energy budget.
-    """
-    if model not in DYNAMIC_MODELS:
-        raise unknown("dynamic model", model, DYNAMIC_MODELS)
-    if not isinstance(life_history, LifeHistory | None):
-        raise InputError(f"life_history is {life_history!r}. Give LifeHistory(...), as in LifeHistory(mortality=0.2).")
-    rules = GENERAL_LIFE_HISTORY
-    if for_table:
-        rules = rules.with_rules(eats_fish={"from_trophic_level": PISCIVOROUS})
-    rules = rules.with_rules(**life_history.rules) if life_history else rules
-    return rules.with_rules(growth={"form": "from-food"}) if for_table and model == "size-spectrum" else rules
-
-
 def compose(
-    species: Species | Iterable[Species],
-    model: str = "length-based",
-    *,
-    biomass: Mapping[str, float] | None = None,
-    fishing_mortality: float | Mapping[str, float] | None = None,
-    fleets: Fleet | Iterable[Fleet] = (),
-    interaction: Mapping[str, Mapping[str, float]] | None = None,
-    life_history: LifeHistory | None = None,
-    notes: Sequence[str] = (),
-) -> Parts:
-    """`Scenario.from_species` gives the arguments. `notes` are those from reading a species table."""
-    rules, assumed = rules_for(life_history, model), Assumptions(notes=list(notes))
+    species: Species | Iterable[Species] | TableLike,
+    model: str,
+    biomass: Mapping[str, float] | None,
+    fishing_mortality: float | Mapping[str, float] | None,
+    fleets: Fleet | Iterable[Fleet],
+    interaction: Mapping[str, Mapping[str, float]] | TableLike | None,
+    life_history: LifeHistory | None,
+) -> tuple[Community, Scheduler, Solver, About]:
+    """`Scenario.from_species` describes the arguments."""
+    rules, assumed = _rules_for(life_history, model), Assumptions()
     setup = DYNAMIC_MODELS[model]
+    if _is_table(species):
+        species = read("species", species, _rules_for_table(rules, model), assumed.notes)
     members = complete_species(with_biomass(_checked(species), biomass), rules, model, assumed)
+    names = [each.name for each in members]
+    strengths: Any = read("interaction", interaction, names, assumed.notes) if _is_table(interaction) else interaction
     community = Community(
         species=members,
         size_groups=setup.size_groups(members),
         stages=setup.stages,
         size_rule=SIZE_PREFERENCE,
         only_smaller_prey=setup.only_smaller_prey,
-        interaction={} if interaction is None else interaction,
+        interaction={} if strengths is None else strengths,
         fleets=fleets_of(members, several(fleets), fishing_mortality, assumed),
     )
     _record_structure(community, assumed)
@@ -99,7 +78,26 @@ def compose(
         labels=assumed.labels,
         notes=tuple(dict.fromkeys(assumed.notes)),
     )
-    return Parts(community, scaled.result.scheduler, solver, about)
+    return community, scaled.result.scheduler, solver, about
+
+
+def _rules_for(life_history: LifeHistory | None, model: str) -> LifeHistory:
+    """The user's rules over the general ones."""
+    if model not in DYNAMIC_MODELS:
+        raise unknown("dynamic model", model, DYNAMIC_MODELS)
+    if not isinstance(life_history, LifeHistory | None):
+        raise InputError(f"life_history is {life_history!r}. Give LifeHistory(...), as in LifeHistory(mortality=0.2).")
+    return GENERAL_LIFE_HISTORY.with_rules(**life_history.rules) if life_history else GENERAL_LIFE_HISTORY
+
+
+def _rules_for_table(rules: LifeHistory, model: str) -> LifeHistory:
+    """Only a table shows whether `eats_fish` was left out, or has mizer's columns for an energy budget."""
+    rules = LifeHistory(eats_fish={"from_trophic_level": PISCIVOROUS}).with_rules(**rules.rules)
+    return rules.with_rules(growth={"form": "from-food"}) if model == "size-spectrum" else rules
+
+
+def _is_table(given: object) -> bool:
+    return isinstance(given, str | os.PathLike) or hasattr(given, "itertuples")
 
 
 def _checked(given: Any) -> tuple[Species, ...]:
@@ -128,8 +126,13 @@ def _record_structure(community: Community, assumed: Assumptions) -> None:
             f"{SIZE_PREFERENCE.width:g} (Pope et al. 2006).",
         )
     assumed.note_for([each.name for each in predators], "These eat fish, unless given eats_fish=False")
-    idle = [each.name for each in community.species if not each.eats_fish and each.name in community.interaction]
+    others = [each for each in community.species if not each.eats_fish]
+    low = [each.name for each in others if each.extras.get("trophic_level", PISCIVOROUS) < PISCIVOROUS]
+    assumed.note_for(low, f"These have a trophic level below {PISCIVOROUS}, and eat no fish")
+    idle = [each.name for each in others if any(community.interaction.get(each.name, {}).values())]
     assumed.note_for(idle, "The interaction as a predator is not used, as eats_fish is False")
+    if community.stages == "age":
+        assumed.notes.append("Recruits enter at age 1, so younger fish are neither counted nor eaten.")
 
 
 def _with_recruitment(equilibrium: Result, free: Mapping[str, Target], model: str, assumed: Assumptions) -> Community:

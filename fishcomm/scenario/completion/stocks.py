@@ -12,6 +12,7 @@ from fishcomm.community.fleet import Fleet
 from fishcomm.community.species import Species
 from fishcomm.engine.result import Result
 from fishcomm.scenario.completion.assumptions import Assumptions
+from fishcomm.scenario.observed import OBSERVED
 from fishcomm.support.errors import InputError, first_of, located, unknown, warn
 from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, Range
 
@@ -46,7 +47,7 @@ def with_biomass(species: Sequence[Species], biomass: Mapping[str, float] | None
 def targets_of(species: Sequence[Species], assumed: Assumptions) -> dict[str, Target]:
     """For every species but those that have their own recruitment and no biomass."""
     targets = {each.name: target for each in species if (target := _given_target(each))}
-    both = [each.name for each in species if each.extras.keys() >= {"biomass_observed", "ssb_observed"}]
+    both = [each.name for each in species if each.extras.keys() >= OBSERVED.keys()]
     assumed.note_for(both, "Both biomass and SSB are given, and it is the biomass that is matched")
     if slight := [s.name for s in species if s.name in targets and targets[s.name].grams < s.asymptotic_weight]:
         warn(
@@ -62,10 +63,10 @@ def targets_of(species: Sequence[Species], assumed: Assumptions) -> dict[str, Ta
 
 
 def _given_target(species: Species) -> Target | None:
-    for extra in ("biomass_observed", "ssb_observed"):
+    for extra, measure in OBSERVED.items():
         if extra in species.extras:
             POSITIVE.check(f"Species {species.name!r}: {extra}", species.extras[extra], "g")
-            return Target(species.extras[extra], extra == "ssb_observed", species.extras.get("biomass_cutoff", 0.0))
+            return Target(species.extras[extra], measure == "ssb", species.extras.get("biomass_cutoff", 0.0))
     return None
 
 
