@@ -85,6 +85,7 @@ from .engine.commits import MoveUp as MoveUp
 from .engine.commits import Publish as Publish
 from .engine.implicit_sweep import ImplicitSweep as ImplicitSweep
 from .engine.labelled import Variable as Variable
+from .engine.memory import Memory as Memory
 from .engine.process import BoundProcess as BoundProcess
 from .engine.process import Contributions as Contributions
 from .engine.process import Process as Process

@@ -4,11 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fishcomm.analysis.food_web import resumed, trophic_levels, yearly_flows
-from fishcomm.engine.assembly import Assembly
+from fishcomm.analysis.food_web import committed_by, predators_of, report_unattributed, trophic_levels, yearly_flows
+from fishcomm.engine.books import Books
 from fishcomm.engine.labelled import Variable, as_dataset
+from fishcomm.engine.predation import PreferenceSums
 from fishcomm.engine.result import Result
-from fishcomm.engine.run import Start, require_community
+from fishcomm.engine.run import Start, require_community, resumed
 from fishcomm.support.arrays import Floats
 from fishcomm.support.fields import POSITIVE
 
@@ -62,33 +63,44 @@ def diet_rates(result: Result, year: int | None = None) -> Floats:
     """`[predator, stage, prey]`."""
     require_community(result, "to take a diet from")
     assembly = resumed(Start(result, year))
-    _run_until_deaths(assembly)
     layout, numbers = assembly.layout, assembly.numbers
-    kinds = numbers * layout.weight, assembly.resource * layout.community.resource_grid.weight
-    rates, met = np.zeros((*layout.shape, len(prey_names(result)))), np.zeros(layout.shape)
-    for hunt in (each.out.hunt for each in assembly.active if each.out.hunt):
-        for first, preferences, biomass in zip(
-            (0, len(numbers)), (hunt.preferences, hunt.resources), kinds, strict=True
-        ):
-            if preferences is None:
-                continue
-            one = np.zeros_like(biomass)
-            find_met = preferences.over_prey(one, met)
-            for row in range(len(biomass)):
-                one[row] = biomass[row]
-                find_met()
-                rates[..., first + row] += met * hunt.effort
-                one[row] = 0.0
-    return np.asarray(rates / np.where(numbers > 0, numbers, np.nan)[..., None])
+    rates = np.zeros((*layout.shape, len(prey_names(result))))
+    unattributed: dict[str, float] = {}
+
+    def add_feeding(books: Books) -> None:
+        """The predators have hunted, and none of the prey that this phase kills has died yet."""
+        biomass, predators = numbers * layout.weight, np.where(numbers > 0, numbers, np.nan)
+        for each in committed_by(books, assembly):
+            terms, pressure = predators_of(each, biomass, biomass * each.out.hazard, unattributed) or (None, biomass)
+            if terms is not None:  # its search rate may be in any unit, so it is scaled to the mortality
+                scale = np.divide(each.out.hazard, pressure, out=np.zeros_like(pressure), where=pressure > 0)
+                scale[np.abs(scale - 1) < 1e-9] = 1.0
+                eaten = _by_prey(terms.preferences, biomass * scale, layout.shape)
+                if terms.resources is not None:
+                    food = assembly.resource * layout.community.resource_grid.weight
+                    eaten += _by_prey(terms.resources, food, layout.shape)
+                for prey, suitable in enumerate(eaten):
+                    rates[..., prey] += suitable * terms.search_rate / predators
+        if len(books.deaths):
+            empty[:] = numbers <= 0
+
+    empty = numbers <= 0
+    assembly.advance(1, before=add_feeding)
+    report_unattributed(unattributed, assembly)
+    rates[empty] = np.nan
+    return rates
 
 
-def _run_until_deaths(assembly: Assembly) -> None:
-    """Far enough into the first step that the predators have hunted, and no prey has yet died."""
-    deaths = [task.calls for task in assembly.tasks if task.books and len(task.books.contributions.get("hazard", ()))]
-    for call in assembly.steps[0]:
-        if deaths and call is deaths[-1][0]:
-            return
-        call()
+def _by_prey(preferences: PreferenceSums, biomass: Floats, shape: tuple[int, ...]) -> list[Floats]:
+    """For each row of prey, its biomass weighted by each predator's preferences."""
+    one, suitable, found = np.zeros_like(biomass), np.zeros(shape), []
+    find_suitable = preferences.over_prey(one, suitable)
+    for row in range(len(biomass)):
+        one[row] = biomass[row]
+        find_suitable()
+        found.append(suitable.copy())
+        one[row] = 0.0
+    return found
 
 
 def _labelled(result: Result, name: str, held: Variable, year: int) -> "xr.DataArray":

@@ -1,6 +1,5 @@
 """The food web that a year's predation realised: who ate how much of whom, and at what trophic level."""
 
-import warnings
 from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -9,13 +8,15 @@ import numpy as np
 
 from fishcomm.analysis.indicators import last_flow_row
 from fishcomm.community.graph import nodes_at
-from fishcomm.engine.assembly import Assembly
-from fishcomm.engine.process import Hunt, cause_of, name_of
+from fishcomm.engine.assembly import ActiveProcess, Assembly
+from fishcomm.engine.books import Books
+from fishcomm.engine.predation import PredationTerms
+from fishcomm.engine.process import cause_of, name_of
 from fishcomm.engine.result import Result
-from fishcomm.engine.run import Run, Start, require_community
-from fishcomm.engine.state import Clock
+from fishcomm.engine.run import Start, require_community
+from fishcomm.engine.run import resumed as resumed
 from fishcomm.support.arrays import Flags, Floats, Ints
-from fishcomm.support.errors import FishcommWarning, InputError
+from fishcomm.support.errors import InputError, warn
 from fishcomm.support.fields import POSITIVE
 
 if TYPE_CHECKING:
@@ -85,17 +86,18 @@ def yearly_flows(result: Result, year: int | None = None, level: str = "species"
         nodes[resource.name + " (resource)" * (resource.name in nodes)] = {"resource": True}
     biomass = _by_node(assembly.numbers * layout.weight, node_of, len(nodes))
     biomass[fish:] = assembly.resource @ bins
-    all_food_is_known = any("intake" in each.process.writes and each.out.hunt for each in assembly.active)
     eaten, other_food = np.zeros((len(nodes), len(nodes))), np.zeros(layout.shape)
-    for kills, survivors, resources in _steps(assembly):
+    unattributed: dict[str, float] = {}
+    for kills, survivors, resources in _steps(assembly, unattributed):
         unmet = survivors * _ration([hunt for hunt, _ in kills], layout.weight) / assembly.clock.steps_per_year
         for hunt, killed in kills:
             unmet -= _share_out(hunt, killed, node_of, eaten)
             for row, grazed in enumerate(_grazed(hunt, resources * bins), start=fish):
                 eaten[:, row] += _by_node(grazed, node_of, len(nodes)) / assembly.clock.steps_per_year
-        if not all_food_is_known:
+        if not any("intake" in each.process.writes and each.out.predation for each in assembly.active):
             other_food += np.maximum(unmet, 0.0)
     _check_replay(start, assembly)
+    report_unattributed(unattributed, assembly)
     other = _by_node(other_food, node_of, len(nodes))
     return Flows(assembly.clock.year, nodes, biomass, eaten, other, len(nodes) - fish)
 
@@ -130,61 +132,94 @@ def _last_year_run(result: Result) -> int:
     return int(result.array("year")[last_flow_row(result)])
 
 
-def resumed(start: Start) -> Assembly:
-    result = start.result
-    year, whole_fish = int(result.array("year")[start.row]), getattr(result.solver, "whole_fish", False)
-    clock = Clock(year, result.scheduler.steps_per_year, result.seed or 0, whole_fish)
-    with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # the run itself gave them
-        return Run(result.community, result.scheduler, clock, start=start, years=0).assembly
+def committed_by(books: Books, assembly: Assembly) -> list[ActiveProcess]:
+    """The processes whose deaths this phase's rule books."""
+    return [each for each in assembly.active if each.deaths is not None and np.shares_memory(each.deaths, books.deaths)]
 
 
-def _steps(assembly: Assembly) -> Iterator[tuple[list[tuple[Hunt, Floats]], Floats, Floats]]:
-    """Run the year. Each step gives its hunts with the grams killed, the survivors, and its starting resources."""
+def predators_of(
+    each: ActiveProcess, biomass: Floats, losses: Floats, unattributed: dict[str, float]
+) -> tuple[PredationTerms, Floats] | None:
+    """What a process says of its predators, and their summed search rate times preference for each prey.
+
+    The part of the prey's `losses` that it gives no predator is added to `unattributed`.
+    """
+    name, pressure = name_of(each.process), np.zeros_like(biomass)
+    terms = each.out.predation and each.out.predation.by_stage(biomass)
+    if terms:
+        terms.preferences.over_predators(terms.search_rate, pressure)()
+        if not (terms.search_rate.min() >= 0 and -1e-9 * pressure.max() <= pressure.min() and pressure.max() < np.inf):
+            raise InputError(f"Process {name!r} gives out.hunts a value that is negative or not finite.")
+    if (terms or cause_of(each.process) == "predation") and (lost := losses[pressure <= 0].sum()) > 1e-9 * losses.sum():
+        unattributed[name] = unattributed.get(name, 0.0) + float(lost)
+    return (terms, pressure) if terms else None
+
+
+def report_unattributed(unattributed: dict[str, float], assembly: Assembly) -> None:
+    """Warn of predation that has no predator, or refuse if that is all there is."""
+    for name in unattributed:
+        problem = f"Process {name!r} books deaths to predation without saying who the predators are"
+        fix = (
+            "Name each prey's predators in out.hunts(...). For predators outside the community, use another cause."
+        )
+        if not any(each.out.predation for each in assembly.active):
+            raise InputError(f"{problem}. {fix}")
+        warn(f"{problem}, so those deaths are left out of diets and the food web. {fix}")
+
+
+def _steps(
+    assembly: Assembly, unattributed: dict[str, float]
+) -> Iterator[tuple[list[tuple[PredationTerms, Floats]], Floats, Floats]]:
+    """Run the year. Each step gives its predators with the grams killed, the survivors, and its starting resources."""
+    weight, biomass = assembly.layout.weight, np.zeros(assembly.layout.shape)
     killers = [each for each in assembly.active if each.deaths is not None]
-    for step, calls in enumerate(assembly.steps):
-        assembly.clock.step = step
-        numbers, resources, booked = assembly.numbers.copy(), assembly.resource.copy(), assembly.deaths[:-1].copy()
-        for call in calls:
-            call()
-        deaths = assembly.deaths[:-1] - booked  # the last row is old age, which comes after the feeding
-        kills = []
-        for each, dead in zip(killers, deaths, strict=True):
-            if each.out.hunt is not None:
-                kills.append((each.out.hunt, dead * assembly.layout.weight))
-            elif cause_of(each.process) == "predation" and dead.any():
-                raise InputError(
-                    f"Process {name_of(each.process)!r} books deaths to predation without saying who the "
-                    "predators are. Call out.hunts(...) in it, or give it another cause."
-                )
-        yield kills, np.maximum(numbers - deaths.sum(axis=0), 0.0), resources
+    kills: list[tuple[PredationTerms, Floats]] = []
+    booked = assembly.deaths[:-1].copy()  # the last row is old age, which comes after the feeding
+
+    def note_biomass(_: Books) -> None:
+        np.multiply(assembly.numbers, weight, biomass)
+
+    def note_kills(books: Books) -> None:
+        committed = committed_by(books, assembly)
+        for each, now, earlier in zip(killers, assembly.deaths, booked, strict=False):
+            if any(each is other for other in committed):
+                killed = (now - earlier) * weight
+                if found := predators_of(each, biomass, killed, unattributed):
+                    kills.append((found[0], killed))
+
+    for _ in range(assembly.clock.steps_per_year):
+        numbers, resources, booked[:] = assembly.numbers.copy(), assembly.resource.copy(), assembly.deaths[:-1]
+        kills.clear()
+        assembly.advance(1, before=note_biomass, after=note_kills)
+        yield kills, np.maximum(numbers - (assembly.deaths[:-1] - booked).sum(axis=0), 0.0), resources
 
 
-def _grazed(hunt: Hunt, biomass: Floats) -> Iterator[Floats]:
+def _grazed(hunt: PredationTerms, biomass: Floats) -> Iterator[Floats]:
     """For each resource, the g a year that each predator cohort eats of it."""
     if hunt.resources is not None:
         for row in range(len(biomass)):
-            met = np.zeros_like(hunt.effort)
+            met = np.zeros_like(hunt.search_rate)
             hunt.resources.over_prey(biomass * (np.arange(len(biomass)) == row)[:, None], met)()
-            yield met * hunt.effort
+            yield met * hunt.search_rate
 
 
-def _ration(hunts: list[Hunt], weight: Floats) -> Floats:
-    given = [hunt.ration for hunt in hunts if hunt.ration is not None]
+def _ration(hunts: list[PredationTerms], weight: Floats) -> Floats:
+    given = [np.broadcast_to(hunt.ration, weight.shape) for hunt in hunts if hunt.ration is not None]
     return np.max(given, axis=0) if given else PETERS_COEFFICIENT * weight**PETERS_EXPONENT
 
 
-def _share_out(hunt: Hunt, killed: Floats, node_of: Ints, eaten: Floats) -> Floats:
+def _share_out(hunt: PredationTerms, killed: Floats, node_of: Ints, eaten: Floats) -> Floats:
     """Add the kills to `eaten`, by predator and prey. Gives the grams that each predator cohort got."""
-    effort, pressure, got = hunt.effort.copy(), np.zeros_like(killed), np.zeros_like(killed)
+    effort, pressure, got = hunt.search_rate.copy(), np.zeros_like(killed), np.zeros_like(killed)
     find_pressure = hunt.preferences.over_predators(effort, pressure)
     find_pressure()
     per_pressure = np.divide(killed, pressure, out=np.zeros_like(killed), where=pressure > 0)
-    for predator in np.unique(node_of[(hunt.effort > 0) & (node_of >= 0)]):
-        np.multiply(hunt.effort, node_of == predator, out=effort)
+    for predator in np.unique(node_of[(hunt.search_rate > 0) & (node_of >= 0)]):
+        np.multiply(hunt.search_rate, node_of == predator, out=effort)
         find_pressure()
         eaten[predator] += _by_node(pressure * per_pressure, node_of, len(eaten))
     hunt.preferences.over_prey(per_pressure, got)()
-    return got * hunt.effort
+    return got * hunt.search_rate
 
 
 def _by_node(values: Floats, node_of: Ints, count: int) -> Floats:
@@ -198,5 +233,5 @@ def _check_replay(start: Start, assembly: Assembly) -> None:
     if not np.isnan(saved).any() and not np.allclose(replayed, saved, rtol=1e-6, atol=1e-12 * saved.max()):
         raise InputError(
             f"Year {assembly.clock.year} comes out differently when it is run again, so its food web is unknown. "
-            "Let each process keep no memory of its own, and draw only from state.random."
+            "Let each process declare its state as `memory`, and draw only from state.random."
         )

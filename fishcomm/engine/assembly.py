@@ -1,29 +1,29 @@
 """A scheduler bound to a community's arrays: the flat lists of calls that make up a year."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import attrs
 import numpy as np
 
 from fishcomm.community.community import Community
+from fishcomm.engine.binding import PREFERENCES, bind, initial_memory
 from fishcomm.engine.books import OLD_AGE, Books
+from fishcomm.engine.call import Call
+from fishcomm.engine.contributions import KINDS, Contributions
 from fishcomm.engine.layout import Layout
-from fishcomm.engine.process import (
-    KINDS,
-    Call,
-    Contributions,
-    Process,
-    applies,
-    calls_of,
-    cause_of,
-    name_of,
-    reads_of,
-)
+from fishcomm.engine.ledger import weight_of
+from fishcomm.engine.per_fish import transport
+from fishcomm.engine.process import Process, applies, cause_of, memory_of, name_of, reads_of
 from fishcomm.engine.scheduler import Phase, Scheduler
-from fishcomm.engine.state import CHANGING, FACTORS, Clock, State
+from fishcomm.engine.state import CHANGING, FACTORS, PUBLISHED, YEARLY, Clock, LastYear, State
+from fishcomm.engine.state_vector import BY_BIN, BY_STAGE, LAST_CATCH, NUMBERS, RESOURCES, Block, StateVector
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats, read_only
 from fishcomm.support.errors import warn
+
+Watcher = Callable[[Books], object]
 
 
 @attrs.frozen
@@ -31,6 +31,7 @@ class ActiveProcess:
     """A process at work."""
 
     process: Process
+    state: State
     out: Contributions
     deaths: Floats | None  # its row of the ledger, if it writes a hazard
 
@@ -45,53 +46,162 @@ class Task:
 
 
 class Assembly:
-    """Owns a run's arrays. The ledger (`deaths` and `born`) adds up until whoever reads it clears it."""
+    """Owns a run's arrays. The ledger (`deaths` and `born`) adds up until whoever reads it clears it.
+
+    Attributes:
+        state: all that carries from one year into the next.
+        auxiliary: the names of its blocks of memory, and of contributions that hold over the year's end.
+        own_fishing: the processes whose cause is fishing, and which do not report fleets themselves.
+        opening_hazards: the mortality from each of those in the first step of the latest year.
+    """
 
     def __init__(self, community: Community, scheduler: Scheduler, clock: Clock) -> None:
         self.layout, self.scheduler, self.clock = Layout(community), scheduler, clock
         self._applying = [[p for p in phase.processes if applies(p, community)] for phase in scheduler.phases]
-        killers = [process for applying in self._applying for process in applying if "hazard" in process.writes]
-        _review(community, [process for applying in self._applying for process in applying])
+        processes = [process for applying in self._applying for process in applying]
+        killers = [process for process in processes if "hazard" in process.writes]
+        _review(community, processes)
         limits.fits_in_memory(
             "The state", self.layout.live.size * (2 * len(killers) + 10), "Use fewer species or stages."
         )
         self.causes = [*map(cause_of, killers), OLD_AGE]  # one for each row of `deaths`
-        initial = community.resource_grid.initial
-        self.stocks = np.concatenate([np.zeros(self.layout.live.size), initial.ravel()])  # all that carries over
-        self.numbers = self.stocks[: self.layout.live.size].reshape(self.layout.shape)
-        self.resource = self.stocks[self.layout.live.size :].reshape(initial.shape)
         self.deaths = np.zeros((len(self.causes), *self.layout.shape))
         self.born = np.zeros(self.layout.shape[0])
         self.active: list[ActiveProcess] = []
         self.tasks: list[Task] = []
-        self._readable = {"numbers": read_only(self.numbers), "resource": read_only(self.resource)}
         self._allocate_contributions()
         self.hazards = self._stacks["hazard"]  # row for row with `deaths`
+        self._allocate_state()
+        self.numbers, self.resource, self.stocks = self.state[NUMBERS], self.state[RESOURCES], self.state.values
+        self._readable = {"numbers": read_only(self.numbers), "resource": read_only(self.resource)}
+        self.last_year = LastYear(partial(read_only, self.state[LAST_CATCH]))
+        self.last_year.is_read = any("last_year" in (reads_of(process) or ()) for process in processes)
+        self.tracks_catch = self.last_year.is_read or any(reads_of(process) is None for process in processes)
         for place, phase in enumerate(scheduler.phases):
             self._bind_phase(place, phase)
-        last = scheduler.steps_per_year - 1
-        in_between = self._calls_when("step")
-        self.steps = [in_between] * scheduler.steps_per_year
-        self.steps[last] = self._calls_when("step", "year end")
-        self.steps[0] = self._calls_when("step", "year start", *(() if last else ("year end",)))
+        self._carry_over_year_end()
+        self._track_own_fishing()
+        self.steps = self._plan()
 
-    def view(self) -> State:
-        return State(self.layout, self.clock, self._readable, "observer", None, 1 / self.clock.steps_per_year)
+    def view(self, last_year: LastYear) -> State:
+        """The state for an observer, with every memory under its name in a result."""
+        memory = {name: read_only(self.state[name]) for name in self.auxiliary}
+        dt = 1 / self.clock.steps_per_year
+        return State(
+            self.layout,
+            self.clock,
+            self._readable,
+            "observer",
+            None,
+            dt,
+            memory=memory,
+            last_year=last_year,
+            preferences=PREFERENCES,
+        )
 
     def growth(self) -> Floats:
         """As the processes last gave it."""
         return self._stacks["growth"].sum(axis=0) * self._stacks["growth_factor"].prod(axis=0)
 
-    def finish_year(self) -> None:
-        """Run the steps that remain of this year. Moving on to the next is left to the caller."""
-        clock = self.clock
-        for clock.step in range(clock.step, clock.steps_per_year):  # noqa: B020
-            for call in self.steps[clock.step]:
-                call()
-        clock.step = 0
+    def advance(self, steps: int | None = None, *, before: Watcher | None = None, after: Watcher | None = None) -> None:
+        """Run some time steps, by default all that remain of this year. Moving to the next year is left to the caller.
 
-    def _calls_when(self, *moments: str) -> list[Call]:
-        return [call for task in self.tasks if task.when in moments for call in task.calls]
+        `before` and `after` are called around each phase's commit rule, with its `Books`. At `before`, the phase's
+        contributions are complete, and the rule has changed nothing yet.
+        """
+        clock, plan = self.clock, self._plan(before, after) if before or after else self.steps
+        stop = clock.steps_per_year if steps is None else clock.step + steps
+        for clock.step in range(clock.step, stop):  # noqa: B020
+            for call in plan[clock.step]:
+                call()
+        clock.step = stop % clock.steps_per_year
+
+    def clear_ledger(self) -> None:
+        self.deaths[:] = self.born[:] = 0.0
+
+    def _plan(self, before: Watcher | None = None, after: Watcher | None = None) -> list[list[Call]]:
+        """The calls of each step of a year."""
+
+        def calls_when(*moments: str) -> list[Call]:
+            calls: list[Call] = []
+            for task in self.tasks:
+                if task.when in moments:
+                    if before and task.books:
+                        calls.append(partial(before, task.books))
+                    calls += task.calls
+                    if after and task.books:
+                        calls.append(partial(after, task.books))
+            return calls
+
+        last = self.scheduler.steps_per_year - 1
+        plan = [calls_when("step")] * (last + 1)
+        plan[last] = calls_when("step", "year end")
+        plan[0] = calls_when("step", "year start", *(() if last else ("year end",)))
+        return plan
+
+    def _allocate_state(self) -> None:
+        layout = self.layout
+        self._carried: dict[str, Floats] = {}  # the contribution that each such block keeps
+        self._per_fish: list[tuple[str, Floats]] = []
+        auxiliary = [
+            block
+            for place, applying in enumerate(self._applying)
+            for process in applying
+            for block in self._blocks_of(process, place)
+        ]
+        self.auxiliary = [block.name for block in auxiliary]
+        self.state = StateVector(
+            layout,
+            [
+                Block(NUMBERS, BY_STAGE, "fish", "fish at the start of the year"),
+                Block(RESOURCES, BY_BIN, "1", "individuals in the bin", layout.community.resource_grid.initial),
+                Block(LAST_CATCH, ("species",), "g", "catch during the year before"),
+                *auxiliary,
+            ],
+        )
+
+    def _blocks_of(self, process: Process, place: int) -> Iterator[Block]:
+        scheduler, name = self.scheduler, name_of(process)
+        for key, initial in initial_memory(process, self.layout).items():
+            memory, label = memory_of(process)[key], _block_name(process, key)
+            if memory.per_fish:
+                self._per_fish.append((label, initial))
+            yield Block(label, memory.dims, memory.unit, f"{key} of {name} at the start of the year", initial)
+        if scheduler.steps_per_year > 1 and _when(process, scheduler.phases[place]) == "year end":
+            for kind in process.writes:
+                if kind in PUBLISHED or self._committing_phase(kind, place).when != "year end":
+                    label, meaning = _block_name(process, f"carried_{kind}"), f"{kind} from {name} as last year ended"
+                    self._carried[label] = self._rows[name, kind]
+                    yield Block(label, KINDS[kind].dims, KINDS[kind].unit, meaning, KINDS[kind].neutral)
+
+    def _committing_phase(self, kind: str, place: int) -> Phase:
+        return next(phase for phase in self.scheduler.phases[place:] if kind in phase.takes)
+
+    def _carry_over_year_end(self) -> None:
+        """Copy into the state what the next year needs from this one, and back as that year starts."""
+        opening: list[Call] = [partial(np.copyto, row, self.state[name]) for name, row in self._carried.items()]
+        closing: list[Call] = [partial(np.copyto, self.state[name], row) for name, row in self._carried.items()]
+        if self.tracks_catch:
+            fishing = np.flatnonzero([cause == "fishing" for cause in self.causes])
+            earlier, catch = self.deaths[fishing], self.state[LAST_CATCH]
+            opening.append(lambda: np.copyto(earlier, self.deaths[fishing]))
+            closing.append(lambda: np.copyto(catch, weight_of(self.deaths[fishing] - earlier, self.layout)))
+        if opening:
+            self.tasks = [Task(opening, "year start"), *self.tasks, Task(closing, "year end")]
+
+    def _track_own_fishing(self) -> None:
+        self.own_fishing = [
+            each
+            for each in self.active
+            if each.deaths is not None
+            and cause_of(each.process) == "fishing"
+            and not getattr(each.process, "reports_fleets", False)
+        ]
+        self.opening_hazards = np.zeros((len(self.own_fishing), *self.layout.shape))
+        for each, opening in zip(self.own_fishing, self.opening_hazards, strict=True):
+            place = next(i for i, applying in enumerate(self._applying) if any(p is each.process for p in applying))
+            if self.scheduler.steps_per_year == 1 or self._committing_phase("hazard", place).when != "year end":
+                self.tasks.append(Task([partial(np.copyto, opening, each.out.hazard)], "year start"))
 
     def _allocate_contributions(self) -> None:
         """Give each process a row of its own for each kind, and each phase the rows that it will commit."""
@@ -132,22 +242,47 @@ class Assembly:
             born=self.born,
         )
         calls = phase.commit.bind(books)
-        self.tasks += [Task(books.preparations, phase.when), Task(calls, phase.when, books)]
+        # What a phase publishes is read in every step, so its total must not be left over from the year before.
+        publishes = phase.when == "year end" and not calls
+        self.tasks.append(Task(books.preparations, "step" if publishes else phase.when))
+        for name, initial in self._per_fish:
+            self.tasks.append(Task(transport(phase.commit, books, self.state[name], initial), phase.when))
+        self.tasks.append(Task(calls, phase.when, books))
 
     def _bind_process(self, process: Process, phase: Phase, dt: float) -> None:
-        name, reads = name_of(process), reads_of(process)
-        state = State(self.layout, self.clock, dict(self._readable), name, reads, dt)
-        out = Contributions(name, {kind: self._rows[name, kind] for kind in process.writes})
-        row = sum(each.deaths is not None for each in self.active)
-        self.active.append(ActiveProcess(process, out, self.deaths[row] if "hazard" in process.writes else None))
-        calls = calls_of(process, state, out)
-        if reads is None or any(name in CHANGING for name in reads):
-            self.tasks.append(Task(calls, phase.when))
-        elif "year" in reads:
-            self.tasks.append(Task(calls, "year start"))
+        bound = bind(
+            process,
+            self.layout,
+            self.clock,
+            dict(self._readable),
+            dt,
+            written={kind: self._rows[name_of(process), kind] for kind in process.writes},
+            memory={key: self.state[_block_name(process, key)] for key in memory_of(process)},
+            last_year=self.last_year,
+        )
+        deaths = self.deaths[sum(each.deaths is not None for each in self.active)]
+        self.active.append(
+            ActiveProcess(process, bound.state, bound.out, deaths if "hazard" in process.writes else None)
+        )
+        if when := _when(process, phase):
+            self.tasks.append(Task(bound.calls, when))
         else:
-            for call in calls:
+            for call in bound.calls:
                 call()
+
+
+def _when(process: Process, phase: Phase) -> str | None:
+    """When a process must run again. None if nothing that it reads ever changes."""
+    reads = reads_of(process)
+    if reads is None or memory_of(process) or any(name in CHANGING for name in reads):
+        return phase.when
+    return "year start" if any(name in YEARLY for name in reads) else None
+
+
+def _block_name(process: Process, key: str) -> str:
+    """`cold_winters_load` for the `load` of `ColdWinters`."""
+    words = re.sub(r"(?<=[a-z0-9])(?=[A-Z])|\W+", "_", name_of(process))
+    return f"{words.lower().strip('_')}_{key}"
 
 
 def _review(community: Community, processes: list[Process]) -> None:

@@ -7,8 +7,9 @@ from typing import Protocol
 import attrs
 import numpy as np
 
+from fishcomm.engine.call import Call
+from fishcomm.engine.contributions import KINDS
 from fishcomm.engine.layout import Layout
-from fishcomm.engine.process import KINDS, Call
 from fishcomm.engine.state import Clock
 from fishcomm.support.arrays import Floats
 

@@ -1,144 +1,20 @@
 """The one protocol that every biological rule follows."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Protocol
 
-import attrs
 import numpy as np
-from numpy.typing import ArrayLike
 
 from fishcomm.community.community import Community
-from fishcomm.engine.layout import Layout
+from fishcomm.engine.call import Call as Call
+from fishcomm.engine.contributions import KINDS as KINDS
+from fishcomm.engine.contributions import Contributions as Contributions
+from fishcomm.engine.contributions import check_contributions
+from fishcomm.engine.memory import Memory
 from fishcomm.engine.state import CHANGING, FIXED, YEARLY, State
-from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, located, unknown
-
-if TYPE_CHECKING:
-    from fishcomm.engine.preferences.operators import Preferences
-
-    class _Filled(Protocol):
-        """Read as an array, and set from anything that broadcasts to it."""
-
-        def __get__(self, instance: object, owner: type) -> Floats: ...
-        def __set__(self, instance: object, value: ArrayLike) -> None: ...
-
-
-Call = Callable[[], object]
-
-
-@attrs.frozen
-class Kind:
-    """A kind of contribution. Those of one kind add up, or if they are factors multiply, whoever makes them."""
-
-    by: str
-    factor: bool = False
-
-    @property
-    def neutral(self) -> float:
-        return float(self.factor)
-
-    def blank(self, layout: Layout, *rows: int) -> Floats:
-        return np.full((*rows, *self.shape(layout)), self.neutral)
-
-    def shape(self, layout: Layout) -> tuple[int, ...]:
-        resources = layout.community.resource_grid.capacity.shape
-        return {"cohort": layout.shape, "species": layout.shape[:1], "resource": resources}[self.by]
-
-
-KINDS = {
-    "hazard": Kind("cohort"),
-    "growth": Kind("cohort"),
-    "recruits": Kind("species"),
-    "intake": Kind("cohort"),
-    "eggs": Kind("cohort"),
-    "grazing": Kind("resource"),
-    "growth_factor": Kind("cohort", factor=True),
-    "feeding_factor": Kind("cohort", factor=True),
-    "metabolism_factor": Kind("cohort", factor=True),
-    "recruit_factor": Kind("species", factor=True),
-}
-
-
-class Contributions:
-    """The arrays that one process fills: those that it names in `writes`, and no others.
-
-    Attributes:
-        hazard: `[species, stage]` instantaneous mortality, per year.
-        growth: `[species, stage]` cm or g per year, as the size groups are measured; 1 for a year of age.
-        recruits: `[species]` fish per year that enter the first stage.
-        intake, eggs: `[species, stage]` g eaten and eggs laid by one fish in a year.
-        grazing: `[resource, bin]` mortality of the resources, per year.
-        growth_factor: `[species, stage]` multiplies growth.
-        feeding_factor: `[species, stage]` multiplies what a predator seeks and can eat.
-        metabolism_factor: `[species, stage]` multiplies the cost of living of a fish that grows from food.
-        recruit_factor: `[species]` multiplies the recruits.
-    """
-
-    hazard: "_Filled"
-    growth: "_Filled"
-    recruits: "_Filled"
-    intake: "_Filled"
-    eggs: "_Filled"
-    grazing: "_Filled"
-    growth_factor: "_Filled"
-    feeding_factor: "_Filled"
-    metabolism_factor: "_Filled"
-    recruit_factor: "_Filled"
-
-    def __init__(self, writer: str, arrays: Mapping[str, Floats]) -> None:
-        self.__dict__.update(arrays, _writer=writer, arrays=arrays, hunt=None, notes={})
-
-    if TYPE_CHECKING:
-        arrays: Mapping[str, Floats]
-        hunt: "Hunt | None"
-        notes: dict[str, tuple[Floats, str, str]]
-        _writer: str
-    else:
-
-        def __getattr__(self, name: str) -> Floats:
-            if name in KINDS:
-                raise InputError(f"Process {self._writer!r} uses out.{name}. Add {name!r} to its `writes`.")
-            raise AttributeError(name)
-
-        def __setattr__(self, name: str, value: Any) -> None:
-            if name not in KINDS:
-                raise unknown("kind of contribution", name, KINDS)
-            array = getattr(self, name)
-            try:
-                array[...] = np.ravel(value) if np.shape(value) == (*array.shape, 1) else value
-            except ValueError:
-                raise InputError(
-                    f"Process {self._writer!r} sets out.{name} to shape {np.shape(value)}. Give shape {array.shape}."
-                ) from None
-
-    def note(self, name: str, values: Floats, unit: str, meaning: str) -> None:
-        """Put a `[species, stage]` array into the result, with the values that it has in the last step."""
-        self.notes[name] = values, unit, meaning
-
-    def hunts(
-        self,
-        preferences: "Preferences",
-        effort: Floats,
-        ration: Floats | None = None,
-        resources: "Preferences | None" = None,
-    ) -> None:
-        """Say who causes this process's hazard, so that diets and food webs can be worked out.
-
-        Each predator cohort is credited in proportion to its `effort` times its preference for the prey.
-        `ration` is all that one predator eats, in g a year, if the process knows it. `resources` are its
-        preferences for those, which it eats with the same effort.
-        """
-        self.__dict__["hunt"] = Hunt(preferences, effort, ration, resources)
-
-
-@attrs.frozen
-class Hunt:
-    preferences: "Preferences"
-    effort: Floats
-    ration: Floats | None
-    resources: "Preferences | None" = None
 
 
 class Process(Protocol):
@@ -148,9 +24,11 @@ class Process(Protocol):
 
     - `name`, by default that of its class;
     - `reads`, so that it is called only when one of those has changed;
+    - `memory`, its own state variables, as a mapping from names to `Memory`;
     - `phase`, by default the first that commits something that it writes;
     - `draws_by_chance`, true if it does so other than through `state.random`;
     - `cause`, under which its deaths are booked: "predation", "fishing", or by default its name;
+    - `reports_fleets`, true if it fishes and its `outputs` give the catch variables, as `Fishing`'s do;
     - `applies_to(community)`, false where it has nothing to do;
     - `review(community, processes)`, a chance to warn about the company that it is in;
     - `outputs(history)`, more variables for the result.
@@ -188,6 +66,10 @@ def reads_of(process: Process) -> tuple[str, ...] | None:
     return getattr(process, "reads", None)
 
 
+def memory_of(process: Process) -> Mapping[str, Memory]:
+    return getattr(process, "memory", None) or {}
+
+
 def draws_by_chance(process: Process) -> bool:
     return getattr(process, "draws_by_chance", False) or "random" in (reads_of(process) or ())
 
@@ -209,7 +91,8 @@ def _contribute(process: Process, state: State, out: Contributions) -> None:
     for kind, array in out.arrays.items():
         array.fill(KINDS[kind].neutral)
     if isinstance(process.contribute(state, out), np.ndarray | float):  # type: ignore[func-returns-value]
-        raise InputError(f"Process {out._writer!r} returns its values. Set out.{process.writes[0]} to them instead.")
+        target = process.writes[0] if process.writes else "memory[name]"
+        raise InputError(f"Process {out._writer!r} returns its values. Set out.{target} to them instead.")
     check_contributions(state, out)
 
 
@@ -220,8 +103,13 @@ def check_declarations(process: Process) -> None:
         if not callable(getattr(process, "contribute", None)):
             raise InputError("it has no method contribute(state, out). Add one.")
         writes, reads = getattr(process, "writes", None), reads_of(process)
-        if not isinstance(writes, tuple | list) or not writes:
-            raise InputError(f"writes is {writes!r}. Give a tuple, such as ('hazard',).")
+        memory = memory_of(process)
+        if not isinstance(memory, Mapping) or not all(
+            isinstance(name, str) and name.isidentifier() and isinstance(each, Memory) for name, each in memory.items()
+        ):
+            raise InputError(f"memory is {memory!r}. Give a Memory for each one-word name, as in {{'load': Memory()}}.")
+        if not isinstance(writes, tuple | list) or not (writes or memory):
+            raise InputError(f"writes is {writes!r}. Give a tuple, such as ('hazard',), or () if it only has memory.")
         if not isinstance(reads, tuple | list | None):
             raise InputError(f"reads is {reads!r}. Give a tuple, such as ('numbers',).")
         for kind in writes:
@@ -232,15 +120,3 @@ def check_declarations(process: Process) -> None:
         for name in reads or ():
             if name not in (*FIXED, *YEARLY, *CHANGING):
                 raise unknown("part of the state", name, (*FIXED, *YEARLY, *CHANGING))
-
-
-def check_contributions(state: State, out: Contributions) -> None:
-    """Refuse a value that would make numbers negative or not finite, naming the species that has it."""
-    for kind, array in out.arrays.items():
-        if array.size and not (array.min() >= 0 and array.max() < np.inf):
-            place = tuple(np.argwhere(~((array >= 0) & (array < np.inf)))[0])
-            who = state.community.resources if KINDS[kind].by == "resource" else state.community.species
-            raise InputError(
-                f"Process {out._writer!r} gives {who[place[0]].name!r} a {kind} of {array[place]}. "
-                "It must be finite and not negative."
-            )

@@ -1,20 +1,23 @@
 """Keeps the yearly states and flows of a run, and labels them."""
 
 import math
+from collections.abc import Callable
 
 import attrs
 import numpy as np
 
-from fishcomm.engine.assembly import Assembly
+from fishcomm.engine.assembly import ActiveProcess, Assembly
+from fishcomm.engine.catches import CATCH_VARIABLES, as_one_fleet, combined
 from fishcomm.engine.labelled import Variable, checked_variables
 from fishcomm.engine.layout import Layout
+from fishcomm.engine.ledger import sum_ledger
 from fishcomm.engine.process import name_of
+from fishcomm.engine.state_vector import LAST_CATCH, NUMBERS, RESOURCES
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import bare_kernel, kernel
+from fishcomm.support.compiled import kernel
 from fishcomm.support.errors import InputError
 
-STATES = ("numbers", "resource")
 STAGE_MEANINGS = {"age": "age in years", "size": "size class"}
 
 
@@ -37,17 +40,21 @@ class Recorder:
         self._cause_of_row = np.array([self._causes.index(cause) for cause in assembly.causes])
         self._reporters = [each for each in assembly.active if hasattr(each.process, "outputs")]
         self._by_stage = [each for each in self._reporters if each.deaths is not None]
+        self._by_stage += [each for each in assembly.own_fishing if not hasattr(each.process, "outputs")]
+        self._blocks = [NUMBERS, RESOURCES, *[LAST_CATCH] * assembly.tracks_catch, *assembly.auxiliary]
         species, stages = assembly.layout.shape
         self._shapes = {
-            "numbers": (species, stages),
-            "resource": assembly.resource.shape,
+            **{name: assembly.state[name].shape for name in self._blocks},
+            "own yield rates": (len(assembly.own_fishing), species),
             "flows": (2 * len(self._causes) + 1, species),  # deaths in fish, deaths in g, recruits
-            "deaths_by_stage": (len(self._by_stage), species, stages),
+            "deaths by stage": (len(self._by_stage), species, stages),
             "arrivals": (species,),
         }
         self.years: list[int] = []
         self._kept: dict[str, Floats] = {}
         self._flows_known = 0
+        self._unsaved_flows = np.zeros((1, *self._shapes["flows"]))
+        self._latest: tuple[Floats, int] | None = None  # where the flows of the last year run are
         self._reserve(rows)
 
     def open_year(self, year: int) -> None:
@@ -55,29 +62,41 @@ class Recorder:
         row = len(self.years)
         if row == len(self._kept["numbers"]):
             self._reserve(2 * row)
-        self._kept["numbers"][row] = self._assembly.numbers
-        if self._assembly.resource.size:
-            self._kept["resource"][row] = self._assembly.resource
+        for kept, block in self._state_rows:
+            kept[row] = block
         self.years.append(year)
 
     def close_year(self, year: int) -> None:
         """Clear the ledger, into the year's row if it has one."""
-        assembly, row = self._assembly, len(self.years) - 1
-        if self.years[row] != year:
-            assembly.deaths[:] = assembly.born[:] = 0.0
-            return
-        for place, each in enumerate(self._by_stage):
-            self._kept["deaths_by_stage"][row, place] = each.deaths
-        layout = assembly.layout
-        _sum_ledger(assembly.deaths, assembly.born, self._cause_of_row, layout.weight, layout.stop, self._flows, row)
-        self._flows_known = row + 1
+        assembly, layout, flows, row = self._assembly, self._assembly.layout, self._flows, len(self.years) - 1
+        if self.years[row] == year:
+            for place, each in enumerate(self._by_stage):
+                self._kept["deaths by stage"][row, place] = each.deaths
+            if assembly.own_fishing:
+                self._kept["own yield rates"][row] = self._yield_rates(
+                    assembly.opening_hazards, self._kept[NUMBERS][row]
+                )
+            self._flows_known = row + 1
+        else:
+            flows, row = self._unsaved_flows, 0
+            flows.fill(0.0)
+        sum_ledger(assembly.deaths, assembly.born, self._cause_of_row, layout.weight, layout.stop, flows, row)
+        self._latest = flows, row
+
+    def last_catch(self) -> Floats:
+        """`[species]` in the last year that was run, or else as the run was started with."""
+        if self._latest is None:
+            return self._assembly.state[LAST_CATCH].copy()
+        flows, row = self._latest
+        fishing = np.array(self._causes) == "fishing"
+        return np.asarray(flows[row, len(fishing) : -1][fishing].sum(axis=0))
 
     def note_arrival(self, species: int, count: float) -> None:
         """Book fish that appear at the very end of the newest row's year."""
         self._kept["arrivals"][len(self.years) - 1, species] += count
 
-    def variables(self, year_now: int) -> dict[str, Variable]:
-        """Everything so far, ending with the present state."""
+    def variables(self, year_now: int, hazards_now: Callable[[], Floats]) -> dict[str, Variable]:
+        """Everything so far, ending with the present state. `hazards_now` gives that state's `opening_hazards`."""
         added = self.years[-1] != year_now
         if added:
             self.open_year(year_now)
@@ -85,24 +104,60 @@ class Recorder:
         kept = {name: array[: len(years)] for name, array in self._kept.items()}
         if added:
             self.years.pop()
-            kept |= {name: kept[name].copy() for name in STATES}  # the last row will be used again
-        for name in kept.keys() - set(STATES):
+            kept |= {name: kept[name].copy() for name in self._blocks}  # the last row will be used again
+        for name in kept.keys() - set(self._blocks):
             kept[name] = kept[name].copy()
             kept[name][self._flows_known :] = np.nan
         variables = _state_variables(self._assembly.layout, years, kept["numbers"]) | self._flow_variables(kept)
-        variables |= _resource_variables(self._assembly.layout, kept["resource"]) | self._last_rates()
-        for each in self._reporters:
+        variables |= _resource_variables(self._assembly.layout, kept[RESOURCES]) | self._last_rates()
+        if self._assembly.own_fishing:
+            kept["own yield rates"][-1] = self._yield_rates(hazards_now(), kept[NUMBERS][-1])
+        variables |= self._process_variables(years, kept, variables)
+        for name, variable in self._auxiliary_variables(years, kept).items():
+            if name in variables:
+                raise InputError(f"A memory would be recorded as {name!r}, which results already have. Rename it.")
+            variables[name] = variable
+        return variables
+
+    def _auxiliary_variables(self, years: Ints, kept: dict[str, Floats]) -> dict[str, Variable]:
+        assembly = self._assembly
+        in_row_before = len(years) > 1 and years[-1] - years[-2] == 1  # then a later run can find it in `catch`
+        with_catch = assembly.tracks_catch and (assembly.last_year.is_read or not in_row_before)
+        blocks = (assembly.state.blocks[name] for name in (*[LAST_CATCH] * with_catch, *assembly.auxiliary))
+        return {b.name: Variable(("year", *b.dims), kept[b.name], b.unit, b.meaning) for b in blocks}
+
+    def _process_variables(
+        self, years: Ints, kept: dict[str, Floats], standard: dict[str, Variable]
+    ) -> dict[str, Variable]:
+        """The processes' own outputs, with the catch variables of all that fish combined."""
+        layout = self._assembly.layout
+
+        def deaths_by(each: ActiveProcess) -> Floats:
             places = [place for place, other in enumerate(self._by_stage) if other is each]
-            deaths = kept["deaths_by_stage"][:, places[0]] if places else np.zeros_like(kept["numbers"])
-            history = History(self._assembly.layout, years, kept["numbers"], deaths)
-            own = checked_variables(each.process.outputs(history))  # type: ignore[attr-defined]
-            for name in own.keys() & variables.keys():
+            return kept["deaths by stage"][:, places[0]] if places else np.zeros_like(kept[NUMBERS])
+
+        variables: dict[str, Variable] = {}
+        catches = []
+        for each in self._reporters:
+            history = History(layout, years, kept[NUMBERS], deaths_by(each))
+            own = dict(checked_variables(each.process.outputs(history)))  # type: ignore[attr-defined]
+            if getattr(each.process, "reports_fleets", False):
+                catches.append({name: own.pop(name) for name in CATCH_VARIABLES if name in own})
+            taken = {*standard, *variables, *(CATCH_VARIABLES if "fishing" in self._causes else ())}
+            for name in own.keys() & taken:
                 if own[name].dims != (name,):
                     raise InputError(
                         f"Process {name_of(each.process)!r} has an output {name!r}, as results do. Rename it."
                     )
             variables |= own
-        return variables
+        fleets = [name for part in catches for name in part["fleet"].data]
+        for place, each in enumerate(self._assembly.own_fishing):
+            name = name_of(each.process) + " (process)" * (name_of(each.process) in fleets)
+            catches.append(as_one_fleet(name, deaths_by(each), kept["own yield rates"][:, place], layout.weight))
+        return variables | combined(catches)
+
+    def _yield_rates(self, hazards: Floats, numbers: Floats) -> Floats:
+        return np.asarray((hazards * numbers * self._assembly.layout.weight).sum(axis=-1))
 
     def _last_rates(self) -> dict[str, Variable]:
         assembly, community = self._assembly, self._assembly.layout.community
@@ -145,7 +200,8 @@ class Recorder:
             earlier, self._kept[name] = self._kept.get(name), np.zeros((rows, *shape))
             if earlier is not None:
                 self._kept[name][: len(earlier)] = earlier
-        self._flows = self._kept["flows"]
+        self._flows, state = self._kept["flows"], self._assembly.state
+        self._state_rows = [(self._kept[name], state[name]) for name in self._blocks if state[name].size]
 
 
 def _resource_variables(layout: Layout, amounts: Floats) -> dict[str, Variable]:
@@ -199,24 +255,6 @@ def _state_variables(layout: Layout, years: Ints, numbers: Floats) -> dict[str, 
         "asymptotic_length": Variable(("species",), largest[0], "cm", "asymptotic length"),
         "asymptotic_weight": Variable(("species",), largest[1], "g", "asymptotic weight"),
     }
-
-
-@bare_kernel
-def _sum_ledger(
-    deaths: Floats, born: Floats, cause_of_row: Ints, weight: Floats, stop: Ints, flows: Floats, year: int
-) -> None:
-    causes = flows.shape[1] // 2
-    for i in range(len(stop)):
-        for row in range(len(deaths)):
-            count, mass = 0.0, 0.0
-            for j in range(stop[i]):
-                count += deaths[row, i, j]
-                mass += deaths[row, i, j] * weight[i, j]
-                deaths[row, i, j] = 0.0
-            flows[year, cause_of_row[row], i] += count
-            flows[year, causes + cause_of_row[row], i] += mass
-        flows[year, -1, i] = born[i]
-        born[i] = 0.0
 
 
 @kernel

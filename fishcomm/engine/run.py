@@ -1,5 +1,6 @@
 """A run through time, a step or a year at a time."""
 
+import warnings
 from collections.abc import Callable
 
 import attrs
@@ -7,62 +8,17 @@ import numpy as np
 
 from fishcomm.community.community import Community
 from fishcomm.engine.assembly import Assembly
+from fishcomm.engine.hidden_state import HiddenStateCheck
 from fishcomm.engine.labelled import Variable
-from fishcomm.engine.layout import Layout
-from fishcomm.engine.recorder import STAGE_MEANINGS, Recorder
+from fishcomm.engine.recorder import Recorder
 from fishcomm.engine.result import Result
 from fishcomm.engine.scheduler import Scheduler
-from fishcomm.engine.state import Clock, State
+from fishcomm.engine.start import Start as Start
+from fishcomm.engine.state import Clock, LastYear, State
 from fishcomm.support.arrays import Floats
-from fishcomm.support.errors import InputError, warn
+from fishcomm.support.errors import FishcommWarning, InputError, warn
 
 Observer = Callable[[State], object]
-
-
-@attrs.frozen
-class Start:
-    """A saved state to go on from: that of `result` at the start of `year`, by default its last."""
-
-    result: Result
-    year: int | None = None
-
-    @property
-    def row(self) -> int:
-        years = self.result.array("year").tolist()
-        if self.year is not None and self.year not in years:
-            kept = "" if len(years) == years[-1] - years[0] + 1 else ", though not all of those between"
-            raise InputError(f"The result has no year {self.year}. It holds {years[0]} to {years[-1]}{kept}.")
-        return len(years) - 1 if self.year is None else int(years.index(self.year))
-
-    def put_into(self, assembly: Assembly) -> None:
-        """Overwrite the species that the result knows. Any others keep the numbers that they have."""
-        layout, result = assembly.layout, self.result
-        by_size = layout.community.stages == "size"
-        if result.variables["stage"].meaning != STAGE_MEANINGS[layout.community.stages] or (
-            by_size and tuple(result.array("size_group")) != layout.community.grid.names
-        ):
-            raise InputError("The result has other stages than this community, so it cannot be the start.")
-        saved = dict(zip(result.array("species"), result.array("numbers")[self.row], strict=True))
-        for index, name in enumerate(layout.community.names):
-            if name in saved:
-                assembly.numbers[index] = _fitted(saved[name], layout, index)
-        if "resource" in result:
-            saved = dict(zip(result.array("resource"), result.array("resource_numbers")[self.row], strict=True))
-            for amounts, resource in zip(assembly.resource, layout.community.resources, strict=True):
-                if len(earlier := saved.get(resource.name, amounts)) != len(amounts):
-                    raise InputError(f"The result has {resource.name!r} on other bins. Keep its smallest weight.")
-                amounts[:] = earlier
-
-
-def _fitted(saved: Floats, layout: Layout, species: int) -> Floats:
-    row = np.zeros(max(len(saved), layout.shape[1]))
-    row[: len(saved)] = saved
-    if row[layout.stop[species] :].any() or row[: layout.first[species]].any():
-        raise InputError(
-            f"The result has {layout.community.names[species]!r} in stages that the species no longer has. "
-            "Keep its growth and lifespan, or give it a new name and initial_numbers."
-        )
-    return row[: layout.shape[1]]
 
 
 def require_community(result: Result, purpose: str) -> None:
@@ -93,9 +49,10 @@ class Run:
         years: int = 16,
     ) -> None:
         self.clock, self.first_year, self._save_every = clock, clock.year, save_every
+        self.hidden_state = HiddenStateCheck(scheduler.processes)
         self.assembly = assembly = Assembly(community, scheduler, clock)
-        self.state = assembly.view()
         self._recorder = Recorder(assembly, rows=years // save_every + 2)
+        self.state = assembly.view(LastYear(self._recorder.last_catch))
         self._initial = assembly.layout.initial_numbers()
         self._invaders: dict[int, list[int]] = {}
         assembly.numbers[:] = self._initial
@@ -109,10 +66,10 @@ class Run:
             self._round_to_whole_fish()
         self._recorder.open_year(clock.year)
 
-    def restart(self, stocks: Floats) -> None:
-        """Begin this first year again, from other numbers of fish and resources."""
-        self.assembly.stocks[:] = stocks
-        self.assembly.deaths[:] = self.assembly.born[:] = 0.0
+    def restart(self, values: Floats) -> None:
+        """Begin this first year again, from another state vector."""
+        self.assembly.state.values[:] = values
+        self.assembly.clear_ledger()
         self._recorder.years.clear()
         self._recorder.open_year(self.clock.year)
 
@@ -120,17 +77,17 @@ class Run:
         clock = self.clock
         if clock.step == clock.steps_per_year - 1:
             self.run(1)
-            return
-        for call in self.assembly.steps[clock.step]:
-            call()
-        clock.step += 1
+        else:
+            self.assembly.advance(1)
 
     def run(self, years: int, observe: Observer | None = None) -> None:
-        clock, recorder, finish_year = self.clock, self._recorder, self.assembly.finish_year
+        clock, recorder, advance = self.clock, self._recorder, self.assembly.advance
         for year in range(clock.year, clock.year + years):
-            finish_year()
+            advance()
             recorder.close_year(year)
             clock.year = year + 1
+            if year == self.first_year:
+                self.hidden_state.check(self.assembly)
             if clock.year in self._invaders:
                 self._admit_invaders()
             if (clock.year - self.first_year) % self._save_every == 0:
@@ -144,7 +101,21 @@ class Run:
                 f"The run is {self.clock.step} of {self.clock.steps_per_year} steps into year {self.clock.year}, "
                 "and a result holds whole years. Call run(1) to finish this one."
             )
-        return self._recorder.variables(self.clock.year)
+        if self.clock.year > self.first_year + 1:
+            self.hidden_state.check(self.assembly)
+        return self._recorder.variables(self.clock.year, self._next_opening_hazards)
+
+    def _next_opening_hazards(self) -> Floats:
+        """The mortality from users' fishing as the next year begins, from a step taken on a copy of the state."""
+        assembly = self.assembly
+        try:
+            with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # the run itself gave them
+                trial = Assembly(assembly.layout.community, assembly.scheduler, attrs.evolve(self.clock))
+                trial.state.values[:] = assembly.state.values
+                trial.advance(1)
+        except Exception:  # that year was not asked for, and a process may have no data for it
+            return np.full_like(assembly.opening_hazards, np.nan)
+        return trial.opening_hazards
 
     def _admit_invaders(self) -> None:
         for index in self._invaders[self.clock.year]:
@@ -160,3 +131,12 @@ class Run:
             np.round(array, out=array)
         if fractions:
             warn("With whole_fish, the starting numbers were rounded to the nearest whole fish.")
+
+
+def resumed(start: Start) -> Assembly:
+    """The model at a saved year of a result, ready to replay it with `advance`."""
+    result = start.result
+    year, whole_fish = int(result.array("year")[start.row]), getattr(result.solver, "whole_fish", False)
+    clock = Clock(year, result.scheduler.steps_per_year, result.seed or 0, whole_fish)
+    with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # the run itself gave them
+        return Run(result.community, result.scheduler, clock, start=start, years=0).assembly

@@ -82,6 +82,8 @@ class Scheduler(Displayed):
         """Add a process to the named phase, or else to the first that commits something that it writes."""
         check_declarations(process)
         phase = phase or getattr(process, "phase", None)
+        if phase is None and not process.writes:  # it only has memory
+            phase = next((each for each in self.phases if each.when == "step"), self.phases[0]).name
         if phase is None:
             places = [place for kind in process.writes if (place := self.committer(kind)) is not None]
             if not places:

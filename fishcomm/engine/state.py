@@ -1,20 +1,23 @@
 """What a process may read."""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import attrs
 import numpy as np
 
 from fishcomm.community.community import Community
 from fishcomm.engine.layout import Layout
+from fishcomm.engine.memory import MemoryValues
+from fishcomm.engine.predation import CommunityPreferences
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
 
-FIXED = ("weight", "length", "age", "maturity")
-YEARLY = ("year",)
+FIXED = ("weight", "length", "age", "maturity", "preferences", "resource_preferences")
+YEARLY = ("year", "last_year")
 FACTORS = ("feeding_factor", "metabolism_factor")
-CHANGING = ("numbers", "resource", "intake", "eggs", *FACTORS, "time", "random")
+PUBLISHED = ("intake", "eggs", *FACTORS)
+CHANGING = ("numbers", "biomass", "ssb", "resource", *PUBLISHED, "memory", "time", "random")
 
 
 @attrs.define
@@ -36,12 +39,26 @@ def seeded(seed: int, stream: str, *counters: int) -> np.random.Generator:
     return np.random.default_rng([seed, zlib.crc32(stream.encode()), *(count % 2**32 for count in counters)])
 
 
+class LastYear:
+    """What happened in the year before this one. Before a run's first year, nothing did."""
+
+    def __init__(self, catch: Callable[[], Floats]) -> None:
+        self._catch, self.is_read = catch, False
+
+    @property
+    def catch(self) -> Floats:
+        """`[species]` the g that all fishing removed."""
+        self.is_read = True
+        return self._catch()
+
+
 class State:
     """A run as one process sees it. The arrays are `[species, stage]`, read-only, and always up to date.
 
     Attributes:
         dt: the years between two commits of the process's phase.
         layout: its `shape`, and which cohorts are `live`.
+        memory: the present value of each `Memory` of the process, by name.
     """
 
     def __init__(
@@ -52,7 +69,13 @@ class State:
         reader: str,
         reads: tuple[str, ...] | None,
         dt: float,
+        *,
+        memory: Mapping[str, Floats] | None = None,
+        last_year: LastYear | None = None,
+        preferences: Mapping[str, Callable[[Layout], CommunityPreferences]] | None = None,
     ) -> None:
+        self.memory = MemoryValues(reader, memory or {})
+        self._last_year, self._preferences = last_year, preferences or {}
         self.layout = layout
         self.dt = dt
         self._clock, self._arrays, self._reader, self._reads = clock, arrays, reader, reads
@@ -101,6 +124,34 @@ class State:
         return self._array("numbers")
 
     @property
+    def biomass(self) -> Floats:
+        """`[species]` in g, worked out when it is read."""
+        return np.asarray((self._numbers_for("biomass") * self.weight).sum(axis=-1))
+
+    @property
+    def ssb(self) -> Floats:
+        """`[species]` spawning stock biomass in g, worked out when it is read."""
+        return np.asarray((self._numbers_for("ssb") * self.weight * self.maturity).sum(axis=-1))
+
+    @property
+    def last_year(self) -> LastYear:
+        """Its `catch` is by species, in g."""
+        self._declared("last_year")
+        if self._last_year is None:
+            raise InputError(f"Process {self._reader!r} uses state.last_year, which needs a solver that steps years.")
+        return self._last_year
+
+    @property
+    def preferences(self) -> CommunityPreferences:
+        """The predators' preferences for fish, with `sum_over_prey(values)` and `sum_over_predators(values)`."""
+        return self._preferences_for("fish")
+
+    @property
+    def resource_preferences(self) -> CommunityPreferences:
+        """The same for resources, where the prey are `[resource, bin]`."""
+        return self._preferences_for("resources")
+
+    @property
     def resource(self) -> Floats:
         """`[resource, bin]` individuals, on `community.resource_grid`."""
         return self._array("resource")
@@ -144,6 +195,16 @@ class State:
         if self._random is None or self._random[0] != moment:
             self._random = moment, self._clock.random(self._reader)
         return self._random[1]
+
+    def _preferences_for(self, prey: str) -> CommunityPreferences:
+        if prey not in self._preferences:
+            raise InputError(f"Process {self._reader!r} uses preferences, which need a solver that steps years.")
+        return self.layout.shared(self._preferences[prey])
+
+    def _numbers_for(self, total: str) -> Floats:
+        if "numbers" not in (self._reads or ()):
+            self._declared(total)
+        return self._arrays["numbers"]
 
     def _array(self, name: str) -> Floats:
         self._declared(name)

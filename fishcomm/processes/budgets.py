@@ -19,7 +19,6 @@ class Budgets:
     metabolism: Floats
     to_spawning: Floats  # the share of the surplus
     eggs_per_gram: Floats  # [species] of what goes to spawning, counting females only
-    meets_resources: Floats  # [species, resource]
 
     @staticmethod
     def of(layout: Layout) -> "Budgets":
@@ -30,7 +29,6 @@ class Budgets:
 
         spawning_weight, intake_exponent = column("spawning_weight"), column("intake_exponent")
         rising = np.minimum(1.0, (weight / spawning_weight) ** (column("spawning_exponent") - intake_exponent))
-        meets = [[each.given.meets(resource.name) for resource in layout.community.resources] for each in budgets]
         return Budgets(
             search=column("search") * weight ** column("search_exponent"),
             most_intake=column("intake") * weight**intake_exponent,
@@ -38,5 +36,4 @@ class Budgets:
             metabolism=column("metabolism") * weight ** column("metabolism_exponent") + column("activity") * weight,
             to_spawning=np.where(weight > spawning_weight * (1 + TIE), 1.0, layout.maturity * rising),
             eggs_per_gram=0.5 * column("reproductive_efficiency")[:, 0] / weight[:, 0],
-            meets_resources=np.array(meets, dtype=float),
         )

@@ -7,7 +7,6 @@ import attrs
 import numpy as np
 
 from fishcomm.engine.preferences.by_bin import BinPreferences
-from fishcomm.engine.preferences.operators import preferences_of, resource_preferences
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
 from fishcomm.processes.budgets import Budgets
@@ -32,7 +31,7 @@ class EncounterFeeding(BoundProcess):
     def bind(self, state: State, out: Contributions) -> list[Call]:
         layout = state.layout
         require_stages(state.community, self, "size")
-        budgets, fish = layout.shared(Budgets.of), layout.shared(preferences_of)
+        budgets, fish = layout.shared(Budgets.of), state.preferences.sums
         biomass, effort, level, encounter = np.zeros((4, *layout.shape))
         available = np.zeros((2, *layout.shape))  # the second is for resources that are summed apart
         out.note("feeding_level", level, "1", "share of the greatest intake that is eaten")
@@ -40,7 +39,7 @@ class EncounterFeeding(BoundProcess):
         before: list[Call] = [partial(np.multiply, state.numbers, layout.weight, biomass)]
         resources, amount = None, np.zeros(state.resource.shape)
         if state.community.resources:
-            resources = resource_preferences(layout, budgets.meets_resources)
+            resources = state.resource_preferences.sums
             weight = np.tile(state.community.resource_grid.weight, (len(amount), 1))
             before.append(partial(np.multiply, state.resource, weight, amount))
         if isinstance(fish, BinPreferences) and isinstance(resources, BinPreferences):

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from fishcomm.community.community import Community
+from fishcomm.engine.catches import catch_variables
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.process import BoundProcess, Call, Contributions
@@ -28,6 +29,7 @@ class Fishing(BoundProcess):
     name: ClassVar = "fishing"
     reads: ClassVar = ("year",)
     writes: ClassVar = ("hazard",)
+    reports_fleets: ClassVar = True
 
     def applies_to(self, community: Community) -> bool:
         return bool(community.fleets)
@@ -59,13 +61,8 @@ class Fishing(BoundProcess):
             history.deaths,
         )
         catch[np.isnan(history.deaths[:, 0, 0])] = np.nan
-        return {
-            "fleet": Variable(("fleet",), np.array([fleet.name for fleet in layout.community.fleets])),
-            "effort": Variable(("year", "fleet"), efforts, "1", "fishing effort during the year"),
-            "fleet_catch": Variable(("year", "fleet", "species"), catch, "g", "catch during the year"),
-            "yield_rate": Variable(("year", "species"), yield_rate, "g/yr", "rate of catch as the year begins"),
-            "caught": Variable(("year", "species", "stage"), history.deaths, "fish", "fish caught during the year"),
-        }
+        fleets = [fleet.name for fleet in layout.community.fleets]
+        return catch_variables(fleets, efforts, catch, yield_rate, history.deaths)
 
     def _efforts(self, community: Community, years: Ints) -> Floats:
         return self.effort * np.stack([fleet.effort_in(years) for fleet in community.fleets], axis=1)

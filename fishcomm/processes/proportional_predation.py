@@ -6,7 +6,6 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from fishcomm.engine.preferences.operators import preferences_of
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
 from fishcomm.processes.factors import scaled
@@ -30,7 +29,7 @@ class ProportionalPredation(BoundProcess):
     writes: ClassVar = ("hazard",)
 
     def bind(self, state: State, out: Contributions) -> list[Call]:
-        preferences, effort = state.layout.shared(preferences_of), np.zeros(state.layout.shape)
+        preferences, effort = state.preferences, np.zeros(state.layout.shape)
         out.hunts(preferences, effort)
         search, scaling = scaled(self.coefficient * state.length**self.exponent, state.feeding_factor)
         return [

@@ -9,7 +9,6 @@ import numpy as np
 from fishcomm.biology.fish import Fish
 from fishcomm.biology.growth import YearsInGroups
 from fishcomm.community.species import Species
-from fishcomm.engine.preferences.operators import preferences_of
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
 from fishcomm.processes.factors import scaled
@@ -51,7 +50,7 @@ class RationPredation(BoundProcess):
     def bind(self, state: State, out: Contributions) -> list[Call]:
         layout, community = state.layout, state.community
         require_stages(community, self, "size")
-        preferences = layout.shared(preferences_of)
+        preferences = state.preferences
         ration = layout.fill(map(partial(self._ration, state.dt), community.species, community.fish))
         hunting_ration = ration.copy()
         if not self.first_class_eats:

@@ -7,7 +7,8 @@ import attrs
 import numpy as np
 
 from fishcomm.biology.recruitment import Shape, StandardRecruitment, recruits_from
-from fishcomm.engine.process import BoundProcess, Call, Contributions, check_contributions
+from fishcomm.engine.contributions import check_contributions
+from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
 from fishcomm.processes.needs import require
 from fishcomm.support.arrays import Floats, Ints

@@ -14,9 +14,9 @@ from fishcomm.biology.recruitment import BevertonHolt
 from fishcomm.community.community import Community
 from fishcomm.community.resources import Resource
 from fishcomm.community.species import Species
+from fishcomm.engine.binding import bind
 from fishcomm.engine.layout import Layout
-from fishcomm.engine.process import Contributions
-from fishcomm.engine.state import Clock, State
+from fishcomm.engine.state import Clock
 from fishcomm.processes.budgets import Budgets
 from fishcomm.processes.encounter_feeding import EncounterFeeding
 from fishcomm.processes.energy import EnergyAllocation
@@ -154,7 +154,6 @@ def _rates(community: Community, numbers: Floats, resource: Floats) -> dict[str,
     arrays["grazing"] = np.zeros(resource.shape)
     seen = {"numbers": numbers.copy(), "resource": resource.copy(), "intake": arrays["intake"]}
     for process in (EncounterFeeding(), EnergyAllocation()):
-        state = State(layout, Clock(1, 1), seen, process.name, None, 1.0)
-        for call in process.bind(state, Contributions(process.name, arrays)):
+        for call in bind(process, layout, Clock(1, 1), seen, 1.0, written=arrays).calls:
             call()
     return arrays

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from fishcomm.solvers.fixed_point import arnoldi, derivative
-from fishcomm.solvers.steady_map import EMPTY, SteadyMap
+from fishcomm.solvers.steady_map import SteadyMap
 from fishcomm.support.arrays import Floats
 
 MOST_YEARS = 300
@@ -25,7 +25,7 @@ class Stability:
 def stability_of(year: SteadyMap) -> Stability:
     """From the largest eigenvalue of the year's Jacobian, at the numbers that the assembly holds."""
     x = year.logarithms()
-    occupied = x > math.log(EMPTY) + 1
+    occupied = year.occupied(x)
     if not occupied.any():
         return Stability(stable=True, growth_factor=0.0)
 

@@ -6,8 +6,10 @@ import numpy as np
 
 from fishcomm.engine.assembly import Assembly
 from fishcomm.engine.process import Call, reads_of
+from fishcomm.solvers.auxiliary_state import AuxiliaryState
 from fishcomm.support.arrays import Flags, Floats, Ints
 from fishcomm.support.compiled import kernel
+from fishcomm.support.errors import InputError
 
 EMPTY = 1e-250  # stands for no fish, whose logarithm would not be finite
 BRINK = math.log(1e-150)  # a dying species is held here, where it touches no other and could still come back
@@ -17,47 +19,64 @@ CROWDED = math.log(1e100)  # past this nothing can be a steady state
 CUSHION = 1e-5
 
 
+class StateGrewError(Exception):
+    """A process without `reads` has turned out to read last year's catch, so the search lacks those unknowns."""
+
+
 class SteadyMap:
     """One pass is a whole year or, if `direct`, a jump to the numbers that the present rates would keep unchanged."""
 
-    def __init__(self, assembly: Assembly, *, direct: bool) -> None:
+    def __init__(self, assembly: Assembly, auxiliary: AuxiliaryState, *, direct: bool) -> None:
         layout = assembly.layout
-        self.assembly, self.evaluations = assembly, 0
+        self.assembly, self.auxiliary, self.evaluations = assembly, auxiliary, 0
         renewed = np.array([resource.dynamics != "constant" for resource in layout.community.resources])[:, None] > 0
         sustained = renewed & (layout.community.resource_grid.capacity > 0)
         assembly.resource[renewed & ~sustained] = 0.0
-        self._numbers = assembly.stocks
+        self._numbers = assembly.state.values
         self._cells: Ints = np.flatnonzero(np.concatenate([layout.live.ravel(), sustained.ravel()]))
+        self._count = len(self._cells)  # `x` has these logarithms first, and then the auxiliary state
+        self._has_auxiliary = len(auxiliary.cells) > 0
         self._starts: Ints = np.concatenate([[0], np.cumsum(layout.stop - layout.first)])
         self._lift = np.zeros(layout.shape[0])  # how far the last pass would have taken a species below the brink
-        self._calls = _balancing_calls(assembly) if direct else None
+        self._calls = _balancing_calls(assembly) if direct and not len(auxiliary.cells) else None
         self.direct = self._calls is not None
         self._weight = layout.weight[layout.live]
         self._cushion = CUSHION if self.direct else 0.0
 
     def logarithms(self) -> Floats:
         x = _cushioned(self._numbers[self._cells], self._weight, self._starts, self._cushion)
-        return np.log(x, out=x)
+        np.log(x, out=x)
+        return np.concatenate([x, self.auxiliary.coordinates(self._numbers)]) if self._has_auxiliary else x
 
     def set_numbers(self, x: Floats, empty: Flags | None = None) -> None:
-        _put_uncushioned(np.exp(x), self._weight, self._starts, self._cushion, self._cells, self._numbers)
+        count = self._count
+        _put_uncushioned(np.exp(x[:count]), self._weight, self._starts, self._cushion, self._cells, self._numbers)
+        if self._has_auxiliary:
+            self._numbers[self.auxiliary.cells] = self.auxiliary.values(x[count:])
         if empty is not None:
-            self._numbers[self._cells[empty]] = 0.0
+            self._numbers[self._cells[empty[:count]]] = 0.0
+
+    def occupied(self, x: Floats) -> Flags:
+        """The entries of `x` that a small disturbance can move."""
+        return np.concatenate([x[: self._count] > math.log(EMPTY) + 1, self.auxiliary.can_vary(x[self._count :])])
 
     def settle(self, x: Floats) -> Floats:
         """Put the fixed point into the assembly, with no fish at all where there are as good as none."""
         self.change(x)  # after a jump, even the thinnest cohorts are exact
         if not self.direct:
             self.set_numbers(x)
-        self._numbers[self._cells[self.of_species(self._lift > 0)]] = 0.0
-        self._numbers[self._numbers < 3 * EMPTY] = 0.0
+        self._numbers[self._cells[self.of_species(self._lift > 0)[: self._count]]] = 0.0
+        self._numbers[np.abs(self._numbers) < 3 * EMPTY] = 0.0
         return self._numbers.copy()
 
     def after_pass(self, x: Floats, empty: Flags | None = None) -> Floats:
         self.evaluations += 1
         self.set_numbers(x, empty)
         if self._calls is None:
-            self.assembly.finish_year()
+            self.assembly.clear_ledger()
+            self.assembly.advance()
+            if self.assembly.last_year.is_read and not self.auxiliary.has_catch:
+                raise StateGrewError
         else:
             for call in self._calls:
                 call()
@@ -66,17 +85,26 @@ class SteadyMap:
     def change(self, x: Floats) -> Floats:
         if not x.max() < CROWDED:
             return np.full_like(x, np.nan)
-        after = self.after_pass(x)
+        try:
+            after = self.after_pass(x)
+        except InputError:
+            if not self._has_auxiliary:
+                raise
+            self.assembly.clock.step = 0  # a trial value of the memory was outside the range that its process allows
+            return np.full_like(x, np.nan)
         _hold_at_brink(after, self._starts, self._lift)
         return after - x
 
     def admissible(self, x: Floats) -> Floats:
         _hold_at_brink(x, self._starts, np.empty_like(self._lift))
+        if self._has_auxiliary:
+            x[self._count :] = self.auxiliary.admissible(x[self._count :])
         return x
 
     def of_species(self, chosen: Flags) -> Flags:
         """The entries of `x` that belong to the chosen species."""
-        return np.pad(np.repeat(chosen, np.diff(self._starts)), (0, len(self._cells) - self._starts[-1]))
+        others = self._count + len(self.auxiliary.cells) - self._starts[-1]
+        return np.pad(np.repeat(chosen, np.diff(self._starts)), (0, others))
 
 
 def _balancing_calls(assembly: Assembly) -> list[Call] | None:

@@ -7,16 +7,19 @@ import attrs
 import numpy as np
 
 from fishcomm.community.community import Community
+from fishcomm.engine.assembly import Assembly
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.process import Process, draws_by_chance, name_of, reads_of
 from fishcomm.engine.result import Result
 from fishcomm.engine.run import Run, Start, check_pair
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.engine.state import Clock
+from fishcomm.engine.state_vector import RESOURCES
 from fishcomm.processes.fishing import Fishing
+from fishcomm.solvers.auxiliary_state import AuxiliaryState
 from fishcomm.solvers.fixed_point import anderson, newton
 from fishcomm.solvers.stability import Stability, stability_of
-from fishcomm.solvers.steady_map import BRINK, CROWDED, SteadyMap
+from fishcomm.solvers.steady_map import BRINK, CROWDED, StateGrewError, SteadyMap
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import ConvergenceError, InputError, warn
 from fishcomm.support.fields import COUNT, WHOLE, Range, quantity
@@ -56,11 +59,18 @@ class SteadyState:
             if draws_by_chance(each.process):
                 clock.random(name_of(each.process))
         with np.errstate(all="ignore"):  # a trial far from the answer may overflow, and is then turned down
-            steady = SteadyMap(run.assembly, direct=True)
-            numbers, method = self._search(steady)
-            year = SteadyMap(run.assembly, direct=False)
+            try:
+                steady, values, method = self._find(run.assembly)
+            except ConvergenceError:
+                run.hidden_state.check(run.assembly)  # which may be the reason
+                raise
+            year = SteadyMap(run.assembly, steady.auxiliary, direct=False)
             stability = stability_of(year) if self.check_stability else Stability()
-        variables, residual = _one_year(run, numbers)
+            if len(steady.auxiliary.cells):
+                values = _settle_auxiliary(year, values, self.tolerance)
+        run.restart(values)
+        run.run(1)
+        variables, residual = _first_year(run.variables()), _residual(values, year)
         if not residual <= self.tolerance:
             raise ConvergenceError(
                 f"The state found still changes by {residual:.1e} in a year, more than the tolerance of "
@@ -77,14 +87,28 @@ class SteadyState:
         findings = {"steady_state": found | attrs.asdict(stability) | _casualties(variables)}
         return Result(variables=variables, community=community, scheduler=scheduler, solver=self, findings=findings)
 
+    def _find(self, assembly: Assembly) -> tuple[SteadyMap, Floats, str]:
+        """The map that was used, the state vector at its fixed point, and the method that found it."""
+        _fill_empty_cohorts(assembly)
+        start = assembly.state.values.copy()
+        auxiliary = AuxiliaryState(assembly)
+        if len(auxiliary.cells):
+            _fill_empty_cohorts(assembly)
+        steady = SteadyMap(assembly, auxiliary, direct=True)
+        try:
+            return steady, *self._search(steady)
+        except StateGrewError:
+            assembly.state.values[:] = start
+            return self._find(assembly)
+
     def _search(self, steady: SteadyMap) -> tuple[Floats, str]:
-        tolerance, guess = self.tolerance / 10, _first_guess(steady)
+        tolerance, guess = self.tolerance / 10, steady.logarithms()
         if (x := anderson(steady, guess, tolerance, self.most_steps)) is not None:
             return steady.settle(x), "Anderson acceleration"
         if (x := newton(steady, guess, tolerance, self.most_steps)) is not None:
             return steady.settle(x), "Newton-Krylov"
         steady.set_numbers(guess)
-        year = SteadyMap(steady.assembly, direct=False)
+        year = SteadyMap(steady.assembly, steady.auxiliary, direct=False)
         path = [year.logarithms()]
         while len(path) <= SETTLING_YEARS and path[-1].max() < CROWDED:
             path.append(path[-1] + year.change(path[-1]))
@@ -110,28 +134,56 @@ def _follows_time(process: Process) -> bool:
     return not isinstance(process, Fishing) and (reads is None or "year" in reads or "time" in reads)
 
 
-def _first_guess(steady: SteadyMap) -> Floats:
-    """The starting numbers, with a few fish in every empty cohort so that no species is lost from the outset."""
-    numbers = steady.assembly.numbers
+def _fill_empty_cohorts(assembly: Assembly) -> None:
+    """Put a few fish in every empty cohort, so that no species is lost from the outset."""
+    numbers, community = assembly.numbers, assembly.layout.community
     most = numbers.max(axis=1, keepdims=True)
-    numbers[:] = np.where(numbers > 0, numbers, np.where(most > 0, 1e-9 * most, 1.0)) * steady.assembly.layout.live
-    capacity, resource = steady.assembly.layout.community.resource_grid.capacity, steady.assembly.resource
-    for amounts, most, described in zip(resource, capacity, steady.assembly.layout.community.resources, strict=True):
+    numbers[:] = np.where(numbers > 0, numbers, np.where(most > 0, 1e-9 * most, 1.0)) * assembly.layout.live
+    capacity = community.resource_grid.capacity
+    for amounts, most, described in zip(assembly.resource, capacity, community.resources, strict=True):
         if described.dynamics != "constant":
             amounts[:] = np.where(amounts > 0, amounts, most)
-    return steady.logarithms()
 
 
-def _one_year(run: Run, numbers: Floats) -> tuple[dict[str, Variable], float]:
-    """The flows of a year that is really run from `numbers`, and the largest relative change that it makes."""
-    run.restart(numbers)
-    run.run(1)
-    counted = np.maximum(numbers, run.assembly.stocks) > math.exp(BRINK)
+def _settle_auxiliary(year: SteadyMap, values: Floats, tolerance: float) -> Floats:
+    """Refuse a memory that only adds up, and let the others follow the removal of extinct species."""
+    assembly, auxiliary = year.assembly, year.auxiliary
+    assembly.state.values[:] = values
+    x, count = year.logarithms(), len(auxiliary.cells)
+    # A running total passes for converged once it is so large that a year adds next to nothing. Then so does a smaller.
+    if (huge := np.abs(x[-count:]) > math.asinh(1e6)).any():
+        x[-count:] -= np.sign(x[-count:]) * huge
+        if (adrift := huge & (np.abs(year.change(x)[-count:]) < 1e-5)).any():
+            raise ConvergenceError(_unsettled(auxiliary.name_of(int(adrift.argmax()))))
+    assembly.state.values[:] = values
+    for _ in range(SETTLING_YEARS):
+        before = assembly.state.values.copy()
+        assembly.clear_ledger()
+        assembly.advance()
+        if _residual(before, year) <= tolerance:
+            return before
+    return values
+
+
+def _unsettled(name: str) -> str:
+    return (
+        f"No steady state was found, because {name!r} keeps changing. A memory that only adds up, such as a "
+        "running total, has no equilibrium. Let it decay, or use solver=time-stepping."
+    )
+
+
+def _residual(before: Floats, year: SteadyMap) -> float:
+    """The largest relative change from `before` to the state that the assembly holds."""
+    state, coordinates = year.assembly.state, year.auxiliary.coordinates
+    old, new = (values[: state.slices[RESOURCES].stop] for values in (before, state.values))
+    counted = np.maximum(old, new) > math.exp(BRINK)
     with np.errstate(divide="ignore"):
-        residual = np.abs(run.assembly.stocks[counted] / numbers[counted] - 1).max(initial=0.0)
-    variables = run.variables()
-    yearly = {name: v._replace(data=v.data[:1]) for name, v in variables.items() if v.dims[0] == "year"}
-    return variables | yearly, float(residual)
+        changes = np.append(new[counted] / old[counted] - 1, coordinates(state.values) - coordinates(before))
+    return float(np.abs(changes).max(initial=0.0))
+
+
+def _first_year(variables: dict[str, Variable]) -> dict[str, Variable]:
+    return variables | {name: v._replace(data=v.data[:1]) for name, v in variables.items() if v.dims[:1] == ("year",)}
 
 
 def _casualties(variables: dict[str, Variable]) -> dict[str, Any]:
@@ -151,6 +203,8 @@ def _diagnosis(year: SteadyMap, path: Floats) -> str:
         cause = f"{', '.join(map(repr, names[rising].tolist()))} grew without limit. Check recruitment and mortality"
     elif (swing := np.ptp(late, axis=0)).max() > 0.01:
         cause = f"{str(names[swing.argmax()])!r} still varied {np.exp(min(swing.max(), 700)):.3g}-fold, so it may cycle"
+    elif (place := np.abs(path[-1] - path[-2])[::-1].argmax()) < len(year.auxiliary.cells):
+        return _unsettled(year.auxiliary.name_of(-1 - int(place)))
     else:
         cause = f"a cohort still changed by {np.abs(path[-1] - path[-2]).max():.1e} a year"
     return (

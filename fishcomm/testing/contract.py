@@ -1,6 +1,6 @@
 """The contract that a process must keep."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -10,19 +10,12 @@ import numpy as np
 from hypothesis import strategies as st
 
 from fishcomm.community.community import Community
+from fishcomm.engine.binding import bind, initial_memory
+from fishcomm.engine.contributions import KINDS, check_contributions
 from fishcomm.engine.layout import Layout
-from fishcomm.engine.process import (
-    KINDS,
-    Contributions,
-    Process,
-    applies,
-    calls_of,
-    check_contributions,
-    check_declarations,
-    name_of,
-    reads_of,
-)
-from fishcomm.engine.state import Clock, State
+from fishcomm.engine.process import Process, applies, check_declarations, memory_of, name_of, reads_of
+from fishcomm.engine.state import Clock, LastYear
+from fishcomm.engine.state_vector import BY_STAGE
 from fishcomm.support.arrays import Flags, Floats, read_only
 from fishcomm.support.errors import InputError
 from fishcomm.support.fields import COUNT
@@ -42,9 +35,10 @@ def check_process(
 ) -> None:
     """Raise an `AssertionError` that says what is wrong, unless the process keeps the contract.
 
-    It must declare what it writes, and whichever of `numbers`, `year`, `time` and `random` it reads; leave the
+    It must declare what it writes, and whichever changing parts of the state it reads; leave the
     state alone; give finite values, not negative, on ordinary, empty and extreme states; depend on nothing but
-    the present state; and, unless it draws from `state.random`, ignore the order of the species.
+    the present state and its `memory`; and, unless it draws from `state.random`, ignore the order of the species.
+    Its memory is tried at the initial values, and at those that one call leaves.
 
     Args:
         community: the one to try it on, or a strategy. By default, `communities()`.
@@ -136,14 +130,16 @@ class _Trial:
         self._name, self._layout = name_of(process), layout
         self._clock, self._numbers = Clock(start.year, steps_per_year, step=start.step), start.numbers.copy()
         self._others = {name: np.zeros(KINDS[kind].shape(layout)) for name, kind in OTHER_STATE.items()}
+        self._catch = np.zeros(layout.shape[0])
         self._fill_others()
         readable = {name: read_only(array) for name, array in {"numbers": self._numbers, **self._others}.items()}
-        self._state = State(layout, self._clock, readable, self._name, reads_of(process), 1 / steps_per_year)
-        self._out = Contributions(self._name, {kind: KINDS[kind].blank(layout) for kind in process.writes})
         with self._watched(start):
-            self._calls = calls_of(process, self._state, self._out)
-            if not isinstance(self._calls, Sequence) or not all(map(callable, self._calls)):
-                raise InputError(f"bind gave {self._calls!r}. Return a list of calls that take no arguments.")
+            self._initial, self._memory = initial_memory(process, layout), initial_memory(process, layout)
+            last_year = LastYear(lambda: read_only(self._catch))
+            bound = bind(
+                process, layout, self._clock, readable, 1 / steps_per_year, memory=self._memory, last_year=last_year
+            )
+        self._state, self._out, self._calls = bound.state, bound.out, bound.calls
 
     @property
     def drew_by_chance(self) -> bool:
@@ -153,16 +149,21 @@ class _Trial:
         self._numbers[:] = moment.numbers
         self._fill_others()
         self._clock.year, self._clock.step = moment.year, moment.step
+        for name, values in self._memory.items():
+            values[...] = self._initial[name]
         with self._watched(moment):
-            for call in self._calls:
-                call()
-            check_contributions(self._state, self._out)
-        return {kind: array.copy() for kind, array in self._out.arrays.items()}
+            for _ in range(2 if self._memory else 1):  # the second call reads what the first remembered
+                for call in self._calls:
+                    call()
+                check_contributions(self._state, self._out)
+        given = {**self._out.arrays, **{f"memory {name!r}": values for name, values in self._memory.items()}}
+        return {name: array.copy() for name, array in given.items()}
 
     def _fill_others(self) -> None:
         """Stand-ins for the rest of the state, which vary with the numbers and follow the species' order."""
         level = self._numbers / (self._numbers + 1e3)
         self._others["intake"][:] = 40 * level * self._layout.weight ** (2 / 3)
+        self._catch[:] = 0.2 * (self._numbers * self._layout.weight).sum(axis=1)
         self._others["eggs"][:] = 100 * level * self._layout.weight
         self._others["resource"][:] = self._layout.community.resource_grid.capacity * level.max()
 
@@ -190,15 +191,19 @@ def _check_on(process: Process, community: Community, steps_per_year: int) -> No
     order = np.roll(np.arange(len(community.species)), 1)
     reordered = Layout(attrs.evolve(community, species=[community.species[i] for i in order]))
     moments = _moments(layout, steps_per_year)
+    dims = {kind: KINDS[kind].dims for kind in process.writes}
+    dims |= {f"memory {name!r}": memory.dims for name, memory in memory_of(process).items()}
+    by_species = {name for name in dims if dims[name][:1] == ("species",)}
 
     def compare(expected: dict[str, Floats], found: dict[str, Floats], moment: _Moment, fault: str) -> None:
         for kind in expected:
-            differs = _differences(kind, expected[kind], found[kind], layout)
+            differs = _differences(dims[kind], expected[kind], found[kind], layout)
             if differs.any():
                 place = tuple(np.argwhere(differs)[0])
+                whose = f" of {community.names[place[0]]!r}" if kind in by_species else ""
                 raise AssertionError(
-                    f"Process {name_of(process)!r} {fault} With {moment.description}, the {kind} of "
-                    f"{community.names[place[0]]!r} was {expected[kind][place]:g} and then {found[kind][place]:g}."
+                    f"Process {name_of(process)!r} {fault} With {moment.description}, the {kind}{whose} "
+                    f"was {expected[kind][place]:g} and then {found[kind][place]:g}."
                 )
 
     bound_once = _Trial(process, layout, steps_per_year, moments[0])
@@ -209,7 +214,7 @@ def _check_on(process: Process, community: Community, steps_per_year: int) -> No
             expected,
             _Trial(process, layout, steps_per_year, moment).at(moment),
             moment,
-            "is not repeatable. Keep nothing from one call to the next, and draw only from state.random.",
+            "is not repeatable. Declare what it keeps between calls as `memory`, and draw only from state.random.",
         )
         if not trial.drew_by_chance:  # its draws go on from the last, and fall to the species by their place
             compare(expected, trial.at(moment), moment, "adds to what its last call left in `out`. Overwrite it.")
@@ -217,7 +222,7 @@ def _check_on(process: Process, community: Community, steps_per_year: int) -> No
             found = _Trial(process, reordered, steps_per_year, moved).at(moved)
             compare(
                 expected,
-                {k: array if KINDS[k].by == "resource" else array[np.argsort(order)] for k, array in found.items()},
+                {k: array[np.argsort(order)] if k in by_species else array for k, array in found.items()},
                 moment,
                 "depends on the order of the species. Find a species with state.community.index(name).",
             )
@@ -230,7 +235,7 @@ def _check_on(process: Process, community: Community, steps_per_year: int) -> No
         )
 
 
-def _differences(kind: str, expected: Floats, found: Floats, layout: Layout) -> Flags:
+def _differences(dims: tuple[str, ...], expected: Floats, found: Floats, layout: Layout) -> Flags:
     """Where two contributions differ by more than rounding, among the cohorts that exist."""
     differs = ~np.isclose(found, expected, rtol=1e-7, atol=1e-12 * np.abs(expected).max(initial=0.0))
-    return differs & layout.live if KINDS[kind].by == "cohort" else differs
+    return differs & layout.live if dims == BY_STAGE else differs

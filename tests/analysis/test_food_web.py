@@ -6,7 +6,6 @@ import pytest
 
 import fishcomm as fc
 from fishcomm.analysis.food_web import Flows, trophic_levels, yearly_flows
-from fishcomm.engine.preferences.operators import group_preferences
 
 GROUPS = [fc.SizeGroup("small", 0, 10, 5), fc.SizeGroup("medium", 10, 100, 50), fc.SizeGroup("large", 100, 1e3, 500)]
 CHAIN = [fc.PredationLink("medium", "small"), fc.PredationLink("large", "medium")]
@@ -49,7 +48,7 @@ class Hunting:
         self.calls += 1
         out.hazard = (0.5 + self.drift * self.calls) * (state.weight < 10)
         if self.says_who:
-            out.hunts(group_preferences(state.layout), state.numbers.copy())
+            out.hunts(state.preferences, state.numbers.copy())
 
 
 def hunted(process):
@@ -145,5 +144,7 @@ def test_what_cannot_be_known_is_refused():
         fc.food_web(run(mixed()), level="specie")
     with pytest.raises(fc.InputError, match="without saying who"):
         fc.food_web(hunted(Hunting(says_who=False)))
+    with pytest.warns(fc.FishcommWarning, match="keeps state on self"):
+        drifting = hunted(Hunting(drift=0.1))
     with pytest.raises(fc.InputError, match="comes out differently"):
-        fc.food_web(hunted(Hunting(drift=0.1)))
+        fc.food_web(drifting)

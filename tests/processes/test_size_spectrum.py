@@ -41,10 +41,9 @@ def test_the_kernels_equal_their_twin(community):
 @given(spectra())
 def test_what_predators_eat_is_what_prey_lose(community):
     assembly = Run(community, fc.size_spectrum(), Clock(1, 10)).assembly
-    assembly.finish_year()
+    assembly.advance()
     numbers, resource = assembly.numbers.copy(), assembly.resource.copy()
-    for call in assembly.steps[0]:
-        call()
+    assembly.advance(1)
     out, weight = assembly.active[0].out, assembly.layout.weight
     lost = (out.hazard * numbers * weight).sum() + (out.grazing * resource * community.resource_grid.weight).sum()
     assert lost == pytest.approx((out.intake * numbers).sum(), rel=1e-12)

@@ -1,0 +1,92 @@
+"""Binding one process to the arrays that it reads and writes."""
+
+from collections.abc import Mapping, Sequence
+
+import attrs
+import numpy as np
+
+from fishcomm.community.energetics import energetics_of
+from fishcomm.engine.call import Call
+from fishcomm.engine.contributions import KINDS, Contributions
+from fishcomm.engine.layout import Layout
+from fishcomm.engine.memory import check_memory
+from fishcomm.engine.predation import CommunityPreferences
+from fishcomm.engine.preferences.operators import preferences_of, resource_preferences
+from fishcomm.engine.process import Process, calls_of, memory_of, name_of, reads_of
+from fishcomm.engine.state import Clock, LastYear, State
+from fishcomm.support.arrays import Floats, read_only
+from fishcomm.support.errors import InputError, located
+
+
+def _for_fish(layout: Layout) -> CommunityPreferences:
+    return CommunityPreferences(layout.shared(preferences_of), layout.shape, layout.shape)
+
+
+def _for_resources(layout: Layout) -> CommunityPreferences:
+    community = layout.community
+    if not community.resources:
+        raise InputError("A process uses state.resource_preferences, but the community has no resource. Add one.")
+    budgets = energetics_of(community)
+    overlap = np.array(
+        [[each.given.meets(resource.name) for resource in community.resources] for each in budgets], float
+    )
+    return CommunityPreferences(
+        resource_preferences(layout, overlap), layout.shape, community.resource_grid.capacity.shape
+    )
+
+
+PREFERENCES = {"fish": _for_fish, "resources": _for_resources}
+
+
+@attrs.frozen
+class Binding:
+    """`calls` bring `out` up to date with `state`, and then advance the process's memory."""
+
+    state: State
+    out: Contributions
+    calls: Sequence[Call]
+
+
+def initial_memory(process: Process, layout: Layout) -> dict[str, Floats]:
+    values = {}
+    for name, memory in memory_of(process).items():
+        with located(f"Process {name_of(process)!r}, memory {name!r}"):
+            values[name] = memory.initial_values(layout)
+    return values
+
+
+def bind(
+    process: Process,
+    layout: Layout,
+    clock: Clock,
+    readable: Mapping[str, Floats],
+    dt: float,
+    *,
+    written: Mapping[str, Floats] | None = None,
+    memory: Mapping[str, Floats] | None = None,
+    last_year: LastYear | None = None,
+) -> Binding:
+    """Without `written` and `memory`, the process gets new arrays for them."""
+    name, declared = name_of(process), memory_of(process)
+    present = initial_memory(process, layout) if memory is None else memory
+    views = {key: read_only(values) for key, values in present.items()}
+    state = State(
+        layout, clock, readable, name, reads_of(process), dt, memory=views, last_year=last_year, preferences=PREFERENCES
+    )
+    if written is None:
+        written = {kind: KINDS[kind].blank(layout) for kind in process.writes}
+    out = Contributions(name, written, {key: values.copy() for key, values in present.items()})
+    calls = calls_of(process, state, out)
+    if not isinstance(calls, Sequence) or not all(map(callable, calls)):
+        raise InputError(f"Process {name!r}: bind gave {calls!r}. Return a list of calls that take no arguments.")
+
+    def offer_memory() -> None:
+        for key, values in present.items():
+            out.memory[key][...] = values
+
+    def advance_memory() -> None:
+        for key, values in present.items():
+            check_memory(name, key, declared[key], out.memory[key], layout)
+            values[...] = out.memory[key]
+
+    return Binding(state, out, [offer_memory, *calls, advance_memory] if present else calls)

@@ -1,0 +1,168 @@
+"""What a process gives: the kinds of contribution, and the arrays that it fills."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Protocol
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fishcomm.engine.layout import Layout
+from fishcomm.engine.memory import MemoryValues
+from fishcomm.engine.predation import ArrayPreferences, PredationTerms, PreferenceSums
+from fishcomm.engine.state import State
+from fishcomm.engine.state_vector import BY_BIN, BY_STAGE
+from fishcomm.support.arrays import Floats
+from fishcomm.support.errors import InputError, located, unknown
+
+if TYPE_CHECKING:
+
+    class _Filled(Protocol):
+        """Read as an array, and set from anything that broadcasts to it."""
+
+        def __get__(self, instance: object, owner: type) -> Floats: ...
+        def __set__(self, instance: object, value: ArrayLike) -> None: ...
+
+
+@attrs.frozen
+class Kind:
+    """A kind of contribution. Those of one kind add up, or if they are factors multiply, whoever makes them."""
+
+    by: str
+    unit: str = "1"
+    factor: bool = False
+
+    @property
+    def neutral(self) -> float:
+        return float(self.factor)
+
+    @property
+    def dims(self) -> tuple[str, ...]:
+        return {"cohort": BY_STAGE, "species": ("species",), "resource": BY_BIN}[self.by]
+
+    def blank(self, layout: Layout, *rows: int) -> Floats:
+        return np.full((*rows, *self.shape(layout)), self.neutral)
+
+    def shape(self, layout: Layout) -> tuple[int, ...]:
+        resources = layout.community.resource_grid.capacity.shape
+        return {"cohort": layout.shape, "species": layout.shape[:1], "resource": resources}[self.by]
+
+
+KINDS = {
+    "hazard": Kind("cohort", "1/yr"),
+    "growth": Kind("cohort", ""),
+    "recruits": Kind("species", "fish/yr"),
+    "intake": Kind("cohort", "g/yr"),
+    "eggs": Kind("cohort", "1/yr"),
+    "grazing": Kind("resource", "1/yr"),
+    "growth_factor": Kind("cohort", factor=True),
+    "feeding_factor": Kind("cohort", factor=True),
+    "metabolism_factor": Kind("cohort", factor=True),
+    "recruit_factor": Kind("species", factor=True),
+}
+
+
+class Contributions:
+    """The arrays that one process fills: those that it names in `writes`, and no others.
+
+    Attributes:
+        hazard: `[species, stage]` instantaneous mortality, per year.
+        growth: `[species, stage]` cm or g per year, as the size groups are measured; 1 for a year of age.
+        recruits: `[species]` fish per year that enter the first stage.
+        intake, eggs: `[species, stage]` g eaten and eggs laid by one fish in a year.
+        grazing: `[resource, bin]` mortality of the resources, per year.
+        growth_factor: `[species, stage]` multiplies growth.
+        feeding_factor: `[species, stage]` multiplies what a predator seeks and can eat.
+        metabolism_factor: `[species, stage]` multiplies the cost of living of a fish that grows from food.
+        recruit_factor: `[species]` multiplies the recruits.
+        memory: the next value of each `Memory` of the process, by name. One that is not set keeps its value.
+    """
+
+    hazard: "_Filled"
+    growth: "_Filled"
+    recruits: "_Filled"
+    intake: "_Filled"
+    eggs: "_Filled"
+    grazing: "_Filled"
+    growth_factor: "_Filled"
+    feeding_factor: "_Filled"
+    metabolism_factor: "_Filled"
+    recruit_factor: "_Filled"
+
+    def __init__(self, writer: str, arrays: Mapping[str, Floats], memory: Mapping[str, Floats] | None = None) -> None:
+        self.__dict__.update(arrays, _writer=writer, arrays=arrays, predation=None, notes={})
+        self.__dict__["memory"] = MemoryValues(writer, memory or {})
+
+    if TYPE_CHECKING:
+        arrays: Mapping[str, Floats]
+        memory: MemoryValues
+        predation: PredationTerms | None
+        notes: dict[str, tuple[Floats, str, str]]
+        _writer: str
+    else:
+
+        def __getattr__(self, name: str) -> Floats:
+            if name in KINDS:
+                raise InputError(f"Process {self._writer!r} uses out.{name}. Add {name!r} to its `writes`.")
+            raise AttributeError(name)
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            if name == "memory":
+                raise InputError(f"Process {self._writer!r} replaces out.memory. Set out.memory[name] instead.")
+            if name not in KINDS:
+                raise unknown("kind of contribution", name, KINDS)
+            array = getattr(self, name)
+            try:
+                array[...] = np.ravel(value) if np.shape(value) == (*array.shape, 1) else value
+            except ValueError:
+                raise InputError(
+                    f"Process {self._writer!r} sets out.{name} to shape {np.shape(value)}. Give shape {array.shape}."
+                ) from None
+
+    def note(self, name: str, values: Floats, unit: str, meaning: str) -> None:
+        """Put a `[species, stage]` array into the result, with the values that it has in the last step."""
+        self.notes[name] = values, unit, meaning
+
+    def hunts(
+        self,
+        preferences: PreferenceSums | ArrayLike,
+        effort: ArrayLike = 1.0,
+        ration: Floats | None = None,
+        resources: PreferenceSums | None = None,
+    ) -> None:
+        """Say which predators cause this process's mortality, so that diets and food webs can be worked out.
+
+        Each prey's deaths are shared among the predators in proportion to `effort` times preference.
+
+        Parameters
+        ----------
+        preferences : `state.preferences` or array
+            An array is `[predator species, prey species]`, or `[species, stage, species, stage]`, predators first.
+        effort : array
+            `[species, stage]`: the search rate of all the predators of each stage together, in any unit. One value
+            for each species, or for all, is shared among a species' stages by their biomass.
+        ration : array, optional
+            `[species, stage]`: all that one predator eats, in g a year. What fish do not supply is other food.
+        resources : `state.resource_preferences`, optional
+            If the predators graze too. Then `effort` times preference is the resources' mortality per year.
+        """
+        shape, rate = self.hazard.shape, np.asarray(effort, dtype=float)
+        with located(f"Process {self._writer!r}, in out.hunts"):
+            sums: Any = preferences if hasattr(preferences, "over_prey") else ArrayPreferences.of(preferences, shape)
+            if rate.shape not in (shape, (shape[0], 1), shape[:1], ()):
+                raise InputError(f"effort has shape {rate.shape}. Give {shape}, or one value for each species.")
+            if ration is not None and np.shape(ration) not in (shape, (shape[0], 1), ()):
+                raise InputError(f"ration has shape {np.shape(ration)}. Give {shape}.")
+        self.__dict__["predation"] = PredationTerms(sums, rate, ration, resources)
+
+
+def check_contributions(state: State, out: Contributions) -> None:
+    """Refuse a value that would make numbers negative or not finite, naming the species that has it."""
+    for kind, array in out.arrays.items():
+        if array.size and not (array.min() >= 0 and array.max() < np.inf):
+            place = tuple(np.argwhere(~((array >= 0) & (array < np.inf)))[0])
+            who = state.community.resources if KINDS[kind].by == "resource" else state.community.species
+            raise InputError(
+                f"Process {out._writer!r} gives {who[place[0]].name!r} a {kind} of {array[place]}. "
+                "It must be finite and not negative."
+            )

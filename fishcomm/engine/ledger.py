@@ -1,0 +1,33 @@
+"""Totals of the births and deaths that the commit rules have booked."""
+
+import numpy as np
+
+from fishcomm.engine.layout import Layout
+from fishcomm.support.arrays import Floats, Ints
+from fishcomm.support.compiled import bare_kernel
+
+
+def weight_of(deaths: Floats, layout: Layout) -> Floats:
+    """`[species]` the g in some rows of deaths, summed exactly as for a result. It clears them."""
+    flows, one_cause = np.zeros((1, 3, layout.shape[0])), np.zeros(len(deaths), dtype=np.int64)
+    sum_ledger(deaths, np.zeros(layout.shape[0]), one_cause, layout.weight, layout.stop, flows, 0)
+    return flows[0, 1, :]
+
+
+@bare_kernel
+def sum_ledger(
+    deaths: Floats, born: Floats, cause_of_row: Ints, weight: Floats, stop: Ints, flows: Floats, year: int
+) -> None:
+    """Move the ledger into `flows[year]`: fish by cause, then g by cause, then recruits."""
+    causes = flows.shape[1] // 2
+    for i in range(len(stop)):
+        for row in range(len(deaths)):
+            count, mass = 0.0, 0.0
+            for j in range(stop[i]):
+                count += deaths[row, i, j]
+                mass += deaths[row, i, j] * weight[i, j]
+                deaths[row, i, j] = 0.0
+            flows[year, cause_of_row[row], i] += count
+            flows[year, causes + cause_of_row[row], i] += mass
+        flows[year, -1, i] = born[i]
+        born[i] = 0.0

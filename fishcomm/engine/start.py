@@ -1,0 +1,88 @@
+"""Starting a run from a state that a result has saved."""
+
+import attrs
+import numpy as np
+
+from fishcomm.engine.assembly import Assembly
+from fishcomm.engine.layout import Layout
+from fishcomm.engine.recorder import STAGE_MEANINGS
+from fishcomm.engine.result import Result
+from fishcomm.engine.state_vector import LAST_CATCH, NUMBERS, Block
+from fishcomm.support.arrays import Floats
+from fishcomm.support.errors import InputError
+
+
+@attrs.frozen
+class Start:
+    """A saved state to go on from: that of `result` at the start of `year`, by default its last."""
+
+    result: Result
+    year: int | None = None
+
+    @property
+    def row(self) -> int:
+        years = self.result.array("year").tolist()
+        if self.year is not None and self.year not in years:
+            kept = "" if len(years) == years[-1] - years[0] + 1 else ", though not all of those between"
+            raise InputError(f"The result has no year {self.year}. It holds {years[0]} to {years[-1]}{kept}.")
+        return len(years) - 1 if self.year is None else int(years.index(self.year))
+
+    def put_into(self, assembly: Assembly) -> None:
+        """Overwrite what the result knows. Any other block, species or resource keeps the values that it has."""
+        layout, result = assembly.layout, self.result
+        by_size = layout.community.stages == "size"
+        if result.variables["stage"].meaning != STAGE_MEANINGS[layout.community.stages] or (
+            by_size and tuple(result.array("size_group")) != layout.community.grid.names
+        ):
+            raise InputError("The result has other stages than this community, so it cannot be the start.")
+        row = self.row
+        for block in assembly.state.blocks.values():
+            if (saved := self._saved(block, row)) is not None:
+                self._put_block(block, saved, assembly.state[block.name], layout)
+
+    def _saved(self, block: Block, row: int) -> Floats | None:
+        result = self.result
+        if block.name in result:
+            if (dims := result.variables[block.name].dims[1:]) != block.dims:
+                raise InputError(
+                    f"The result has {block.name!r} by {dims}, and this run has it by {block.dims}. "
+                    "Keep the memory's dims, or give it a new name."
+                )
+            return np.asarray(result.array(block.name)[row])
+        if block.name == LAST_CATCH and "catch" in result:  # the run had no need of it
+            years = result.array("year")
+            if "steady_state" in result.findings:
+                return np.asarray(result.array("catch")[row])
+            if row and years[row - 1] == years[row] - 1:
+                return np.asarray(result.array("catch")[row - 1])
+        return None
+
+    def _put_block(self, block: Block, saved: Floats, values: Floats, layout: Layout) -> None:
+        if not block.dims:
+            values[...] = saved
+            return
+        if not values.size or not saved.size:
+            return
+        by_species, rows = block.dims[0] == "species", dict(zip(self.result.array(block.dims[0]), saved, strict=True))
+        for index, each in enumerate(layout.community.species if by_species else layout.community.resources):
+            if (earlier := rows.get(each.name)) is None:
+                continue
+            if block.name == NUMBERS:
+                values[index] = _fitted(earlier, layout, index)
+            elif earlier.shape == values.shape[1:]:
+                values[index] = earlier
+            elif by_species:  # the longest-lived species has changed, and with it the number of stages
+                values[index, : len(earlier)] = earlier[: values.shape[1]]
+            else:
+                raise InputError(f"The result has {each.name!r} on other bins. Keep its smallest weight.")
+
+
+def _fitted(saved: Floats, layout: Layout, species: int) -> Floats:
+    row = np.zeros(max(len(saved), layout.shape[1]))
+    row[: len(saved)] = saved
+    if row[layout.stop[species] :].any() or row[: layout.first[species]].any():
+        raise InputError(
+            f"The result has {layout.community.names[species]!r} in stages that the species no longer has. "
+            "Keep its growth and lifespan, or give it a new name and initial_numbers."
+        )
+    return row[: layout.shape[1]]

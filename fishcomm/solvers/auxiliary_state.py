@@ -1,0 +1,63 @@
+"""The unknowns of a steady state besides fish and resources: memory, carried contributions and last year's catch."""
+
+import numpy as np
+
+from fishcomm.engine.assembly import Assembly
+from fishcomm.engine.state_vector import LAST_CATCH
+from fishcomm.support.arrays import Flags, Floats, Ints
+
+SPIN_UP_YEARS = 30
+NEGLIGIBLE = 1e-6  # of a value's scale
+
+
+class AuxiliaryState:
+    """Gives each value the coordinate `asinh(value / scale)`, which is like a logarithm but can pass through 0.
+
+    The scales, and a first guess, come from a short spin-up. A value that no year has made negative is not tried
+    below 0, since a process may turn it into a mortality.
+    """
+
+    def __init__(self, assembly: Assembly) -> None:
+        self._assembly, state = assembly, assembly.state
+        self.has_catch = assembly.last_year.is_read
+        blocks = [state.slices[name] for name in (*[LAST_CATCH] * self.has_catch, *assembly.auxiliary)]
+        self.cells: Ints = np.array([cell for block in blocks for cell in range(block.start, block.stop)], dtype=int)
+        self._scale, self._signed = np.ones(len(self.cells)), state.values[self.cells] < 0
+        if len(self.cells):
+            peak = self._spin_up()
+            for block in blocks:
+                inside = (self.cells >= block.start) & (self.cells < block.stop)
+                peak[inside] = np.maximum(peak[inside], NEGLIGIBLE * peak[inside].max(initial=0.0))
+            self._scale = np.where(peak > 0, peak * np.where(self._signed, 1.0, 0.01), 1.0)
+
+    def coordinates(self, values: Floats) -> Floats:
+        """Of a whole state vector."""
+        own = values[self.cells]
+        self._signed |= own < 0
+        return np.arcsinh(own / self._scale)
+
+    def values(self, x: Floats) -> Floats:
+        return self._scale * np.sinh(self.admissible(x))
+
+    def admissible(self, x: Floats) -> Floats:
+        return np.where(self._signed, x, np.maximum(x, 0.0))
+
+    def can_vary(self, x: Floats) -> Flags:
+        """Which values can be disturbed either way."""
+        return self._signed | (x > NEGLIGIBLE)
+
+    def name_of(self, place: int) -> str:
+        return next(name for name, block in self._assembly.state.slices.items() if self.cells[place] < block.stop)
+
+    def _spin_up(self) -> Floats:
+        """The maximum size of each value over some years of time stepping."""
+        assembly, values = self._assembly, self._assembly.state.values
+        peak = np.abs(values[self.cells])
+        assembly.numbers *= 1.05  # or from a steady state, a memory of change would show only rounding errors
+        for _ in range(SPIN_UP_YEARS):
+            assembly.advance()
+            peak = np.maximum(peak, np.abs(values[self.cells]))
+            self._signed |= values[self.cells] < 0
+            if not np.abs(values).max() < 1e50:
+                break
+        return peak
