@@ -38,10 +38,10 @@ class Target:
 def with_biomass(species: Sequence[Species], biomass: Mapping[str, float] | None) -> list[Species]:
     """The biomass goes where a table's column would, in place of any that the species had."""
     given = _by_species("biomass", biomass, species, POSITIVE, "g")
-    return [
-        attrs.evolve(each, extras={**each.extras, "biomass_observed": given[each.name]}) if each.name in given else each
-        for each in species
-    ]
+    extras: dict[str, Any] = {each.name: dict(each.extras) for each in species}
+    for name, grams in given.items():
+        extras[name]["biomass_observed"] = grams
+    return [attrs.evolve(each, extras=extras[each.name]) for each in species]
 
 
 def targets_of(species: Sequence[Species], assumed: Assumptions) -> dict[str, Target]:
