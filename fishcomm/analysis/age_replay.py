@@ -11,9 +11,9 @@ import attrs
 import numpy as np
 
 from fishcomm.engine.books import Books, Commit
+from fishcomm.engine.call import Call
 from fishcomm.engine.commits import Publish
 from fishcomm.engine.layout import Layout
-from fishcomm.engine.process import Call
 from fishcomm.engine.renewal import Renew
 from fishcomm.engine.result import Result
 from fishcomm.engine.run import Run, Start, check_pair, require_community

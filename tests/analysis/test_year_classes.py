@@ -156,3 +156,30 @@ def test_the_plot_draws_the_year_class():
     assert_allclose(numbers.lines[0].get_ydata(), one.abundance[1:])
     assert_allclose(lengths.lines[0].get_ydata(), one.mean_length)
     assert sum(bar.get_height() for bar in causes.patches) == pytest.approx(300)  # no fish die at age 0
+
+
+@attrs.frozen
+class Parasite:
+    """Each fish carries a load, which grows with the stock and kills."""
+
+    writes = ("hazard",)
+
+    @property
+    def memory(self):
+        return {"load": fc.Memory(dims=("species", "stage"), per_fish=True)}
+
+    def contribute(self, state, out):
+        load, stock = state.memory["load"], state.biomass[:, None]
+        out.memory["load"] = load + state.dt * (stock / (stock + 1e9) - 0.5 * load)
+        out.hazard += 0.1 * load
+
+
+def test_a_process_with_memory_is_replayed():
+    community, scheduler = model("length-based")
+    scheduler, species = scheduler.with_process(Parasite()), community.names[3]
+    whole, sparse = (run(community, 6, scheduler, save_every=every) for every in (1, 3))
+    at_age, one = assert_sums_to_the_stock(whole), fc.year_class(sparse, species, born=5)
+    assert_allclose(one.abundance.sel(age=2), at_age.sel(species=species, year=7, age=2), rtol=1e-12)
+    assert one.deaths.sel(cause="Parasite", age=1) > 0
+    steady = fc.SteadyState(check_stability=False).solve(community, scheduler)
+    assert_allclose(fc.year_class(steady, species).deaths.sum("age"), steady.dataset.deaths[0, :, 3], rtol=1e-8)
