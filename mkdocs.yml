@@ -26,11 +26,17 @@ markdown_extensions:
 nav:
   - index.md
   - Start:
-      - Tutorial: tutorial.md
-      - models.md
-      - importing.md
+      - composing.md
       - extending.md
+      - testing.md
+      - parameters.md
+      - models.md
+      - north-sea.md
+      - From a spreadsheet: tutorial.md
+      - importing.md
   - Questions:
+      - food-web.md
+      - year-classes.md
       - comparing.md
       - reference-points.md
       - sweeps.md

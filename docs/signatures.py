@@ -41,12 +41,12 @@ def public_members(cls: type) -> dict[str, Any]:
         return {}
     cached = set(getattr(cls, "__slots__", ())) - set(attrs.fields_dict(cls)) if attrs.has(cls) else ()
     return {
-        name: member
+        name: getattr(cls, name) if isinstance(member, classmethod) else member
         for owner in reversed(cls.__mro__)
         if owner.__module__.startswith("fishcomm")
         for name, member in vars(owner).items()
         if not name.startswith("_") and not WIRING.fullmatch(name)
-        if inspect.isfunction(member) or isinstance(member, property | cached_property) or name in cached
+        if inspect.isfunction(member) or isinstance(member, property | cached_property | classmethod) or name in cached
     }
 
 

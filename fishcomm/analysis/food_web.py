@@ -159,9 +159,7 @@ def report_unattributed(unattributed: dict[str, float], assembly: Assembly) -> N
     """Warn of predation that has no predator, or refuse if that is all there is."""
     for name in unattributed:
         problem = f"Process {name!r} books deaths to predation without saying who the predators are"
-        fix = (
-            "Name each prey's predators in out.hunts(...). For predators outside the community, use another cause."
-        )
+        fix = "Name each prey's predators in out.hunts(...). For predators outside the community, use another cause."
         if not any(each.out.predation for each in assembly.active):
             raise InputError(f"{problem}. {fix}")
         warn(f"{problem}, so those deaths are left out of diets and the food web. {fix}")

@@ -71,8 +71,8 @@ def mizer(
 
 
 def _import(peer: str, files: "PeerFiles", columns: str | None, folder: Path) -> None:
+    from fishcomm.io.folders import SCENARIO_FILE
     from fishcomm.io.importers.importing import write_import
-    from fishcomm.io.scenarios.shipped import SCENARIO_FILE
 
     with telling_of_compilation():
         imported = write_import(peer, files, columns, folder)

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from fishcomm.io.scenarios.shipped import SCENARIO_FILE
 from fishcomm.support.errors import InputError, first_of
 
+SCENARIO_FILE = "scenario.toml"
 SUMMARY_FILE = "summary.json"  # lists the files that fishcomm wrote beside it
 _CLUTTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
 

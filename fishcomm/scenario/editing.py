@@ -82,7 +82,8 @@ def _edits_in_place(table: Mapping[Any, Any], current: Any) -> bool:
 
 
 def _edited_object(current: Any, edits: Mapping[str, Edit], path: str, holder: Any) -> Any:
-    fields, edits = typed_fields(type(current)), dict(edits)
+    cls: Any = type(current)
+    fields, edits = typed_fields(cls), dict(edits)
     if "form" not in fields and (form := edits.pop("form", None)) and form.value != form_name(type(current)):
         return _in_other_form(current, form.value, edits, path, holder)
     problems, changes = Problems(), dict[str, Any]()

@@ -47,12 +47,17 @@ def _contents(value: Any) -> dict[str, Any]:
         return {"items": own_to_plain(tuple(value.items()))}
     if isfunction(value) and _defined(_address(value)) is value:
         return {"function": _address(value)}
-    if _may_be_named(cls) and (has_fields(value) or (hasattr(value, "__dict__") and cls.__new__ is object.__new__)):
+    if _may_be_named(cls) and (has_fields(value) or (hasattr(value, "__dict__") and _is_simple(cls))):
         _stored[_address(cls)] = cls
         fields = {name: getattr(value, name) for name in fields_of(cls)} if has_fields(value) else vars(value)
         if "form" not in fields:
             return {"class": _address(cls)} | {name: own_to_plain(item) for name, item in fields.items()}
     return {"object": _address(value if hasattr(value, "__qualname__") else cls)}
+
+
+def _is_simple(cls: Any) -> bool:
+    """Whether an instance is no more than its attributes."""
+    return cls.__new__ is object.__new__
 
 
 def own_from_plain(data: Any, path: str) -> Any:

@@ -87,6 +87,6 @@ def test_a_growth_table_must_rise():
 
 
 def test_the_examples_predator_lowers_the_pearlsides_biomass(capsys):
-    runpy.run_path(str(Path(__file__).parents[2] / "examples" / "life_history_in_a_community.py"))
+    runpy.run_path(str(Path(__file__).parents[2] / "docs/examples" / "life_history_in_a_community.py"))
     alone, eaten = (float(line.split()[-2].replace(",", "")) for line in capsys.readouterr().out.splitlines()[1:])
     assert 0 < eaten < alone

@@ -91,7 +91,9 @@ def test_a_rerun_replaces_its_own_output_but_not_anothers(cli, write):
     assert theirs.read_text() == "three years of fieldwork"
 
 
-@pytest.mark.parametrize("example", sorted((Path(__file__).parents[2] / "examples").glob("*.py")), ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "example", sorted((Path(__file__).parents[2] / "docs/examples").glob("*.py")), ids=lambda p: p.stem
+)
 def test_examples_run(example, tmp_path):
     done = subprocess.run([sys.executable, example], cwd=tmp_path, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr

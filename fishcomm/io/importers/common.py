@@ -11,9 +11,8 @@ from typing import Any, TypeVar
 import attrs
 
 from fishcomm.io.csv_out import write_csv
-from fishcomm.io.folders import replacing
+from fishcomm.io.folders import SCENARIO_FILE, replacing
 from fishcomm.io.importers.named_values import heads_named_values, named_values
-from fishcomm.io.scenarios.shipped import SCENARIO_FILE
 from fishcomm.io.scenarios.write import check_staged
 from fishcomm.io.tables.cells import key
 from fishcomm.io.tables.headers import Column, Match, match_names

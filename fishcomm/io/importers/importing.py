@@ -6,11 +6,11 @@ from pathlib import Path
 
 import attrs
 
+from fishcomm.io.folders import SCENARIO_FILE
 from fishcomm.io.importers.common import Imported, PeerFiles
 from fishcomm.io.importers.lemans import translate_lemans
 from fishcomm.io.importers.mizer import translate_mizer
 from fishcomm.io.scenarios.loading import load_scenario
-from fishcomm.io.scenarios.shipped import SCENARIO_FILE
 from fishcomm.io.tables.reader import Source, with_columns
 from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.errors import InputError, warn

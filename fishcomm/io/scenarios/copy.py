@@ -6,9 +6,9 @@ from typing import Any
 
 import tomlkit
 
-from fishcomm.io.folders import replacing
+from fishcomm.io.folders import SCENARIO_FILE, replacing
 from fishcomm.io.scenarios.document import file_keys, get_key, merges, parent_of, read_document
-from fishcomm.io.scenarios.shipped import SCENARIO_FILE, find_scenario
+from fishcomm.io.scenarios.shipped import find_scenario
 from fishcomm.io.scenarios.write import copy_table
 from fishcomm.io.tables.reader import file_and_sheet
 from fishcomm.io.text import decode, read_bytes

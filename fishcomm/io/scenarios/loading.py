@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from fishcomm.engine.result import About
+from fishcomm.io.folders import SCENARIO_FILE
 from fishcomm.io.scenarios.document import Document, read_document, with_overrides
 from fishcomm.io.scenarios.file_recipe import FileRecipe
-from fishcomm.io.scenarios.shipped import SCENARIO_FILE, find_scenario, shipped_scenarios
+from fishcomm.io.scenarios.shipped import find_scenario, shipped_scenarios
 from fishcomm.scenario.idle_keys import idle_keys
 from fishcomm.scenario.inputs import PARTS, input_from_plain
 from fishcomm.scenario.overrides import Parts, overridden

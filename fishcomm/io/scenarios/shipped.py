@@ -4,9 +4,8 @@ import os
 import tomllib
 from pathlib import Path
 
+from fishcomm.io.folders import SCENARIO_FILE
 from fishcomm.support.errors import InputError, suggest
-
-SCENARIO_FILE = "scenario.toml"
 
 
 def shipped_scenarios() -> dict[str, Path]:

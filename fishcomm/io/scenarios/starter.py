@@ -6,9 +6,8 @@ from pathlib import Path
 
 import tomlkit
 
-from fishcomm.io.folders import replacing
+from fishcomm.io.folders import SCENARIO_FILE, replacing
 from fishcomm.io.scenarios.loading import load_scenario
-from fishcomm.io.scenarios.shipped import SCENARIO_FILE
 from fishcomm.io.scenarios.write import check_staged, copy_table
 from fishcomm.io.tables.mizer_columns import MIZER
 from fishcomm.io.tables.reader import Source

@@ -11,10 +11,10 @@ from typing import Any
 import tomlkit
 
 from fishcomm.io.csv_out import write_csv
+from fishcomm.io.folders import SCENARIO_FILE
 from fishcomm.io.scenarios.document import SCENARIO_FORMAT, Document, file_keys, get_key, with_key, with_overrides
 from fishcomm.io.scenarios.file_recipe import FileRecipe
 from fishcomm.io.scenarios.loading import NULL, OBJECTS, load_scenario
-from fishcomm.io.scenarios.shipped import SCENARIO_FILE
 from fishcomm.io.tables.reader import Source, file_and_sheet, read_table
 from fishcomm.io.tables.rows import any_name
 from fishcomm.io.text import read_bytes
