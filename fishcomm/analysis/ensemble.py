@@ -10,14 +10,15 @@ import attrs
 import numpy as np
 
 from fishcomm.analysis.indicators import QUANTITIES
-from fishcomm.analysis.members.outcomes import check_keys, final_state, report_failures, stacked
+from fishcomm.analysis.members.outcomes import Variant, check_keys, final_state, report_failures, stacked
 from fishcomm.analysis.members.running import run_members
 from fishcomm.analysis.sweep import Sweep
 from fishcomm.engine.labelled import Variable, as_dataset
 from fishcomm.engine.result import Result
 from fishcomm.engine.state import seeded
+from fishcomm.processes.effort import unfished
 from fishcomm.scenario.inputs import plain_inputs
-from fishcomm.scenario.scenario import ScenarioLike, as_scenario, was_fitted
+from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario, was_fitted
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, first_of, located, unknown, warn
@@ -55,6 +56,17 @@ class Ensemble(Sweep):
 
     def _attributes(self) -> dict[str, Any]:
         return super()._attributes() | {"risk_below": self.risk_below}
+
+
+@attrs.frozen
+class _Unfished:
+    """A member's twin, with the same draws and no fishing."""
+
+    draws: Mapping[str, Any]
+
+    def __call__(self, scenario: Scenario) -> Scenario:
+        member = scenario.with_overrides(self.draws)
+        return attrs.evolve(member, scheduler=unfished(member.scheduler))
 
 
 def ensemble(
@@ -96,9 +108,15 @@ def ensemble(
             f"The scenario was calibrated at one value of {first_of(keys, 3)}, and its members are not fitted again, "
             "so they no longer match what was observed. For that, calibrate at each value, as the tutorial does."
         )
-    twins = [variant | {"fishing.effort": 0.0} for variant in variants] if risk else []
+    twins: list[Variant] = [_Unfished(variant) for variant in variants] if risk else []
     outcomes = run_members(
-        base, variants + twins, _through_time, workers=workers, cluster=cluster, checkpoint=checkpoint, observe=observe
+        base,
+        [*variants, *twins],
+        _through_time,
+        workers=workers,
+        cluster=cluster,
+        checkpoint=checkpoint,
+        observe=observe,
     )
     report_failures(outcomes)
     variables = stacked(outcomes[:members], ("member",), (members,))

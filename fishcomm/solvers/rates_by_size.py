@@ -9,8 +9,9 @@ import numpy as np
 
 from fishcomm.biology.fish import Fish
 from fishcomm.community.community import Community
+from fishcomm.engine.contributions import KINDS, Contributions
 from fishcomm.engine.layout import Layout
-from fishcomm.engine.process import KINDS, Contributions, Process, calls_of, draws_by_chance, name_of, reads_of
+from fishcomm.engine.process import Process, calls_of, draws_by_chance, memory_of, name_of, reads_of
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.engine.state import FIXED, Clock, State
 from fishcomm.support.arrays import Floats, read_only
@@ -65,7 +66,7 @@ class RatesBySize:
         reads = reads_of(process)
         if draws_by_chance(process):
             self.refuse(process, "is stochastic")
-        if getattr(process, "memory", None):
+        if memory_of(process):
             self.refuse(process, "has memory")
         if changing := [name for name in reads or () if name not in (*FIXED, "year", "time")]:
             self.refuse(process, f"depends on abundance (it reads {', '.join(changing)})")
@@ -132,6 +133,10 @@ class _StateOfSizes(State):
         if np.isnan(self.layout.age).all():
             raise _UnavailableError("depends on age")
         return self.layout.age
+
+    @property
+    def last_year(self) -> NoReturn:
+        raise _UnavailableError("depends on abundance (it reads last_year)")
 
     def _array(self, name: str) -> Floats:
         if name not in self._arrays:

@@ -82,6 +82,8 @@ def test_fish_that_stop_growing_stay_where_they_are():
         (own("hazard", lambda state: 0.1 * (state.numbers.sum() > 1e15)), "depends on abundance"),
         (own("hazard", lambda state: state.numbers / state.numbers.sum()), "depends on abundance"),
         (own("growth_factor", lambda state: state.intake), "depends on abundance"),
+        (own("hazard", lambda state: 1e-9 * state.ssb[:, None]), "depends on abundance"),
+        (own("hazard", lambda state: 1e-9 * state.last_year.catch[:, None]), "depends on abundance"),
         (own("hazard", lambda state: state.random.random()), "is stochastic"),
         (own("hazard", lambda state: np.random.default_rng().random()), "gives other values each time"),
         (own("hazard", lambda state: np.array([0.1, 0.2]) * state.layout.live), "fails at 3.. sizes"),

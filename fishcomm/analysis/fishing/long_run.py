@@ -1,5 +1,6 @@
 """What a community comes to under constant fishing: its steady state, or its mean over the later half of a run."""
 
+import contextlib
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -10,17 +11,20 @@ import numpy as np
 from fishcomm.analysis.indicators import flow_rows
 from fishcomm.analysis.members.outcomes import Outcome, stacked
 from fishcomm.analysis.members.running import run_members
-from fishcomm.biology.curves import evaluate
-from fishcomm.biology.fish import Curve, Fish
+from fishcomm.biology.fish import Fish
 from fishcomm.community.fleet import Fleet, fleet_of_mature_fish
 from fishcomm.engine.labelled import Variable
+from fishcomm.engine.process import applies, name_of
 from fishcomm.engine.result import Result
+from fishcomm.engine.run import Run, Start
+from fishcomm.engine.state import Clock
+from fishcomm.processes.effort import at_effort, fishing_processes, unfished
 from fishcomm.processes.fishing import Fishing
 from fishcomm.scenario.scenario import Scenario
 from fishcomm.solvers.steady_state import SteadyState
 from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.errors import InputError
+from fishcomm.support.errors import ConvergenceError, InputError
 
 FEWEST_ROWS = 8
 
@@ -67,15 +71,6 @@ def long_run(result: Result) -> dict[str, Variable]:
 
 
 @attrs.frozen
-class _Scaled:
-    curve: Curve
-    factor: float
-
-    def __call__(self, fish: Fish) -> Floats:
-        return self.factor * evaluate(self.curve, fish, "catchability")
-
-
-@attrs.frozen
 class _AtEffort:
     """A variant in which each species has its own effort."""
 
@@ -83,25 +78,15 @@ class _AtEffort:
     check_stability: bool
 
     def __call__(self, scenario: Scenario) -> Scenario:
-        community, solver, effort = scenario.community, scenario.solver, self.effort[0]
-        if len(set(self.effort)) > 1:
-            own, effort = dict(zip(community.names, self.effort, strict=True)), 1.0
-            community = attrs.evolve(community, fleets=[_scaled(fleet, own) for fleet in community.fleets])
+        solver, effort = scenario.solver, self.effort if len(set(self.effort)) > 1 else self.effort[0]
         if isinstance(solver, SteadyState):
             solver = attrs.evolve(solver, check_stability=self.check_stability)
-        scheduler = scenario.scheduler.changing_process("fishing", effort=effort)
-        return Scenario(community, scheduler, solver, about=scenario.about)
-
-
-def _scaled(fleet: Fleet, own: dict[str, float]) -> Fleet:
-    given = fleet.catchability
-    curves = dict.fromkeys(own, given) if callable(given) else given
-    return attrs.evolve(fleet, catchability={name: _Scaled(curve, own[name]) for name, curve in curves.items()})
+        return Scenario(scenario.community, at_effort(scenario.scheduler, effort), solver, about=scenario.about)
 
 
 @attrs.define
 class Fishery:
-    """A scenario whose fleets keep one pattern, to be run at any effort, which multiplies theirs.
+    """A scenario whose fishing keeps one pattern, to be run at any effort, which multiplies it.
 
     Attributes:
         present: the scenario's own effort.
@@ -127,18 +112,28 @@ class Fishery:
     @staticmethod
     def of(scenario: Scenario, **running: Any) -> "Fishery":
         check_long_run(scenario)
-        fishing, notes = scenario.scheduler["fishing"], list[str]()
-        if not isinstance(fishing, Fishing):
-            raise InputError("Reference points vary the built-in Fishing process, which this scenario has replaced.")
-        community, present = scenario.community, fishing.effort
+        community, scheduler, notes = scenario.community, scenario.scheduler, list[str]()
+        fishing, name = fishing_processes(scheduler), scenario.about.name
+        if not fishing:
+            raise InputError(f"Scenario {name!r}: no process fishes. Add Fishing(), or one whose cause is 'fishing'.")
         fleets = [_held(fleet, getattr(scenario.solver, "year", None), notes) for fleet in community.fleets]
-        if not fleets:
-            fleets, present = [fleet_of_mature_fish(community.species)], 0.0
-            notes.append("No fleet is described, so effort is the fishing mortality per year of all mature fish.")
-        peak = np.array([_peak(fleets, fish) for fish in community.fish])
+        community = attrs.evolve(community, fleets=fleets)
+        own = [name_of(each) for each in fishing if type(each) is not Fishing and applies(each, community)]
+        built_in = [each for each in fishing if type(each) is Fishing]
+        if own or not built_in:
+            present, held = 1.0, attrs.evolve(scenario, community=community)
+            peak = _measured_peak(held)
+            notes.append(f"Effort multiplies all fishing as the scenario has it, that of {', '.join(own)} included.")
+        else:
+            present = built_in[0].effort
+            if not fleets:
+                fleets, present = [fleet_of_mature_fish(community.species)], 0.0
+                notes.append("No fleet is described, so effort is the fishing mortality per year of all mature fish.")
+            peak = np.array([_peak(fleets, fish) for fish in community.fish])
+            scheduler = scheduler.changing_process(name_of(built_in[0]), effort=1.0)
+            held = attrs.evolve(scenario, community=attrs.evolve(community, fleets=fleets), scheduler=scheduler)
         if not peak.any():
-            raise InputError(f"Scenario {scenario.about.name!r}: no fleet catches anything. Give one some effort.")
-        held = attrs.evolve(scenario, community=attrs.evolve(community, fleets=fleets))
+            raise InputError(f"Scenario {name!r}: no fleet catches anything. Give one some effort.")
         return Fishery(held, present, peak, notes, **running)
 
     def at(self, effort: Floats, *, check_stability: bool = False) -> dict[str, Variable]:
@@ -182,3 +177,34 @@ def _held(fleet: Fleet, year: int | None, notes: list[str]) -> Fleet:
 def _peak(fleets: Sequence[Fleet], fish: Fish) -> float:
     rates = [(fleet.effort_at(), fleet.mortality_per_effort(fish)) for fleet in fleets]
     return float(np.max(sum(effort * rate for effort, rate in rates if rate is not None)))
+
+
+def _measured_peak(scenario: Scenario) -> Floats:
+    """Each species' fully selected F, as a mean over one year, where it may depend on the season or on the stock.
+
+    That year follows the scenario's own run. For a species that is not fished then, as when a rule has closed the
+    fishery, it follows the unfished run.
+    """
+    peak, solver = np.zeros(len(scenario.community.species)), scenario.solver
+    if isinstance(solver, SteadyState):
+        solver = attrs.evolve(solver, check_stability=False)
+    with contextlib.suppress(ConvergenceError):
+        peak = _peak_after(solver.solve(scenario.community, scenario.scheduler), scenario)
+    if not peak.all():
+        without = solver.solve(scenario.community, unfished(scenario.scheduler))
+        peak = np.where(peak > 0, peak, _peak_after(without, scenario))
+    return peak
+
+
+def _peak_after(result: Result, scenario: Scenario) -> Floats:
+    year, steps = int(result.array("year")[long_run_rows(result)[-1]]), scenario.scheduler.steps_per_year
+    run = Run(scenario.community, scenario.scheduler, Clock(year, steps, result.seed or 0), start=Start(result, year))
+    assembly, total = run.assembly, np.zeros(run.assembly.layout.shape)
+    fishing = {name_of(process) for process in fishing_processes(scenario.scheduler)}
+    for _ in range(steps):
+        run.step()
+        for each in assembly.active:
+            if name_of(each.process) in fishing:
+                total += each.out.hazard / steps
+    peak: Floats = (total * assembly.layout.live).max(axis=1)
+    return peak

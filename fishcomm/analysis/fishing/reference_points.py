@@ -72,8 +72,8 @@ def reference_points(
 ) -> ReferencePoints:
     """All that `yield_curves` gives, each species' effort at maximum yield, and the Nash equilibrium.
 
-    Effort multiplies that of every fleet, as `fishing.effort` does, and F is the fishing mortality per year of a
-    species' most exposed stage. The scenario's solver gives the long run.
+    Effort multiplies all fishing: that of every fleet, and of any other process whose cause is "fishing". F is a
+    species' fully selected fishing mortality per year. The scenario's solver gives the long run.
 
     Args:
         max_effort, points: the grid from 0 on which each search starts.

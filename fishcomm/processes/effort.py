@@ -1,0 +1,97 @@
+"""Scaling or stopping all the fishing in a schedule, whichever processes do it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import attrs
+import numpy as np
+
+from fishcomm.engine.labelled import Variable
+from fishcomm.engine.process import BoundProcess, Call, Contributions, Process, calls_of, cause_of, name_of
+from fishcomm.engine.recorder import History
+from fishcomm.engine.scheduler import Scheduler
+from fishcomm.engine.state import State
+from fishcomm.processes.fishing import Fishing
+from fishcomm.support.arrays import Floats
+from fishcomm.support.errors import InputError
+from fishcomm.support.fields import NON_NEGATIVE
+
+
+def fishing_processes(scheduler: Scheduler) -> list[Process]:
+    """Those whose deaths count as catch."""
+    return [process for process in scheduler.processes if cause_of(process) == "fishing" and "hazard" in process.writes]
+
+
+def at_effort(scheduler: Scheduler, effort: float | Sequence[float] | Floats) -> Scheduler:
+    """The schedule with the mortality rate of every process whose cause is "fishing" multiplied by `effort`.
+
+    Whatever else such a process writes or remembers is left to it.
+
+    Args:
+        effort: a multiplier of the schedule's present fishing: one for all, or one for each species in their order.
+
+    Examples:
+        >>> import fishcomm as fc
+        >>> at_effort(at_effort(fc.length_based(), 3), 0.5)["fishing"]
+        Fishing(effort=1.5)
+    """
+    levels = tuple(np.ravel(effort).tolist())
+    for level in levels:
+        NON_NEGATIVE.check("effort", level)
+    for process in fishing_processes(scheduler):
+        scaled: Process
+        if type(process) is Fishing and np.ndim(effort) == 0:  # so that the result's `effort` shows it
+            scaled = attrs.evolve(process, effort=process.effort * levels[0])
+        else:
+            scaled = ScaledFishing(process, levels if np.ndim(effort) else levels[0])
+        scheduler = scheduler.replacing_process(name_of(process), scaled)
+    return scheduler
+
+
+def unfished(scheduler: Scheduler) -> Scheduler:
+    """The schedule with no fishing mortality. Its results still have every variable, with catches of 0."""
+    return at_effort(scheduler, 0.0)
+
+
+@attrs.frozen
+class ScaledFishing(BoundProcess):
+    """Another process with its mortality rate multiplied. It has that process's declarations, memory and outputs."""
+
+    process: Process
+    multiplier: float | tuple[float, ...]
+
+    @property
+    def name(self) -> str:
+        return name_of(self.process)
+
+    @property
+    def writes(self) -> tuple[str, ...]:
+        return self.process.writes
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name == "process":  # as while it is unpickled
+            raise AttributeError(name)
+        found = getattr(self.process, name)
+        return partial(self._outputs, found) if name == "outputs" else found
+
+    def _outputs(self, outputs: Callable[[History], Mapping[str, Variable]], history: History) -> dict[str, Variable]:
+        """Catches follow from the deaths, but a process that reports its fleets works out their yield rate itself."""
+        variables = dict(outputs(history))
+        if getattr(self.process, "reports_fleets", False):
+            rate = variables["yield_rate"]
+            variables["yield_rate"] = rate._replace(data=rate.data * np.asarray(self.multiplier))
+        return variables
+
+    def bind(self, state: State, out: Contributions) -> list[Call]:
+        hazard, multiplier = out.hazard, np.reshape(self.multiplier, (-1, 1))
+        if isinstance(self.multiplier, tuple) and len(multiplier) != len(hazard):
+            raise InputError(f"effort has {len(multiplier)} values for {len(hazard)} species. Give one for each.")
+        calls = calls_of(self.process, state, out)
+        unscaled = hazard.copy()  # a bound process may have written it once and for all
+        return [
+            partial(np.copyto, hazard, unscaled),
+            *calls,
+            partial(np.copyto, unscaled, hazard),
+            partial(np.multiply, unscaled, multiplier, hazard),
+        ]
