@@ -28,13 +28,17 @@ def at_effort(scheduler: Scheduler, effort: float | Sequence[float] | Floats) ->
 
     Whatever else such a process writes or remembers is left to it.
 
-    Args:
-        effort: a multiplier of the schedule's present fishing: one for all, or one for each species in their order.
+    Parameters
+    ----------
+    scheduler : Scheduler
+    effort : float or sequence of float
+        A multiplier of the schedule's present fishing: one for all, or one for each species in their order.
 
-    Examples:
-        >>> import fishcomm as fc
-        >>> at_effort(at_effort(fc.length_based(), 3), 0.5)["fishing"]
-        Fishing(effort=1.5)
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> at_effort(at_effort(fc.length_based(), 3), 0.5)["fishing"]
+    Fishing(effort=1.5)
     """
     levels = tuple(np.ravel(effort).tolist())
     for level in levels:

@@ -1,4 +1,4 @@
-"""Hypothesis strategies for random species and communities."""
+"""Hypothesis strategies for random species, communities and scenarios."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -20,7 +20,14 @@ from fishcomm.community.links import PredationLink
 from fishcomm.community.resources import Resource
 from fishcomm.community.size_groups import SizeGroup, length_classes, weight_classes
 from fishcomm.community.species import Species
+from fishcomm.engine.result import About
+from fishcomm.processes.noise import RecruitmentNoise
+from fishcomm.processes.schedules import MODELS
+from fishcomm.scenario.scenario import Scenario
+from fishcomm.solvers.time_stepping import TimeStepping
+from fishcomm.support.errors import unknown
 
+DYNAMIC_MODELS = ("age-structured", "length-based", "ration-based", "size-spectrum")
 EVENT_YEARS = range(1, 6)  # when the random fleets change their effort and the invaders arrive
 
 
@@ -241,4 +248,72 @@ def spectra(draw: st.DrawFn, *, min_species: int = 1, max_species: int = 4, max_
         interaction=draw(st.dictionaries(name, st.dictionaries(name, _zero_or_between(0.05, 1)), max_size=3)),
         fleets=draw(st.lists(fleet, max_size=1)),
         resources=resources,
+    )
+
+
+def scenarios(
+    model: str | None = None,
+    *,
+    min_species: int = 1,
+    max_species: int = 4,
+    max_fleets: int = 2,
+    stochastic: bool = True,
+) -> st.SearchStrategy[Scenario]:
+    """Random scenarios that run for 5 to 20 years, with varied species, links, interactions, fleets and invaders.
+
+    Their stocks are not scaled to any real sea, so `Scenario.run` may warn that they are implausible.
+
+    Parameters
+    ----------
+    model : str, optional
+        "age-structured", "length-based", "ration-based" or "size-spectrum". By default, any of them.
+    min_species, max_species, max_fleets : int
+        The limits of each community.
+    stochastic : bool
+        Whether some have recruitment deviations or, in the age-structured model, whole fish.
+
+    Examples
+    --------
+    >>> from hypothesis import given, settings
+    >>> from fishcomm.testing import check_scenario, scenarios
+    >>> @settings(max_examples=2, deadline=None)
+    ... @given(scenarios("ration-based"))
+    ... def test_any_scenario(scenario):
+    ...     check_scenario(scenario)
+    >>> test_any_scenario()
+    """
+    if model is not None and model not in DYNAMIC_MODELS:
+        raise unknown("model", model, DYNAMIC_MODELS)
+    models = st.sampled_from(DYNAMIC_MODELS if model is None else [model])
+    return models.flatmap(lambda name: _scenario(name, min_species, max_species, max_fleets, stochastic))
+
+
+@st.composite
+def _scenario(draw: st.DrawFn, model: str, least: int, most: int, max_fleets: int, stochastic: bool) -> Scenario:
+    stages, schedule = MODELS[model]
+    if model == "size-spectrum":
+        community = draw(spectra(min_species=least, max_species=most, max_bins=40))
+        names, groups = community.names, community.size_groups
+        fleets = [draw(_fleet_by_weight(f"fleet {n + 1}", names)) for n in range(draw(st.integers(0, max_fleets)))]
+        community = attrs.evolve(community, fleets=fleets, links=draw(_links(names, groups)))
+    else:
+        community = draw(communities(stages=stages, min_species=least, max_species=most, max_fleets=max_fleets))
+    scheduler = attrs.evolve(schedule(), steps_per_year=draw(st.sampled_from([1, 3] if stages == "age" else [10, 4])))
+    if community.fleets:
+        scheduler = scheduler.changing_process("fishing", effort=draw(st.sampled_from([1.0, 0.5, 2.0])))
+    sometimes = st.sampled_from([False, False, False, stochastic])
+    if draw(sometimes):
+        scheduler = scheduler.with_process(RecruitmentNoise(sd=draw(_between(0.1, 1)), autocorrelation=0.5))
+    whole_fish = stages == "age" and draw(sometimes)
+    solver = TimeStepping(draw(st.integers(5, 20)), seed=draw(st.integers(0, 1000)), whole_fish=whole_fish)
+    return Scenario(community, scheduler, solver, about=About(name=f"random {model}"))
+
+
+def _fleet_by_weight(name: str, names: Sequence[str]) -> st.SearchStrategy[Fleet]:
+    selectivity, effort = st.builds(KnifeEdge, weight=_between(5, 500)), _zero_or_between(0.05, 2)
+    return st.builds(
+        Fleet,
+        name=st.just(name),
+        selectivity=selectivity | st.dictionaries(st.sampled_from(names), selectivity, min_size=1),
+        effort=effort | st.dictionaries(st.sampled_from(EVENT_YEARS), effort, min_size=1),
     )
