@@ -72,7 +72,7 @@ class Assembly:
         self._allocate_contributions()
         self.hazards = self._stacks["hazard"]  # row for row with `deaths`
         self._allocate_state()
-        self.numbers, self.resource, self.stocks = self.state[NUMBERS], self.state[RESOURCES], self.state.values
+        self.numbers, self.resource = self.state[NUMBERS], self.state[RESOURCES]
         self._readable = {"numbers": read_only(self.numbers), "resource": read_only(self.resource)}
         self.last_year = LastYear(partial(read_only, self.state[LAST_CATCH]))
         self.last_year.is_read = any("last_year" in (reads_of(process) or ()) for process in processes)
@@ -109,12 +109,12 @@ class Assembly:
         `before` and `after` are called around each phase's commit rule, with its `Books`. At `before`, the phase's
         contributions are complete, and the rule has changed nothing yet.
         """
-        clock, plan = self.clock, self._plan(before, after) if before or after else self.steps
-        stop = clock.steps_per_year if steps is None else clock.step + steps
-        for clock.step in range(clock.step, stop):  # noqa: B020
-            for call in plan[clock.step]:
+        clock, plan = self.clock, self.steps if before is after is None else self._plan(before, after)
+        for calls in plan[clock.step : None if steps is None else clock.step + steps]:
+            for call in calls:
                 call()
-        clock.step = stop % clock.steps_per_year
+            clock.step += 1
+        clock.step %= len(plan)
 
     def clear_ledger(self) -> None:
         self.deaths[:] = self.born[:] = 0.0

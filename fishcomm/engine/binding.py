@@ -3,9 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 import attrs
-import numpy as np
 
-from fishcomm.community.energetics import energetics_of
+from fishcomm.engine.budgets import Budgets
 from fishcomm.engine.call import Call
 from fishcomm.engine.contributions import KINDS, Contributions
 from fishcomm.engine.layout import Layout
@@ -26,10 +25,7 @@ def _for_resources(layout: Layout) -> CommunityPreferences:
     community = layout.community
     if not community.resources:
         raise InputError("A process uses state.resource_preferences, but the community has no resource. Add one.")
-    budgets = energetics_of(community)
-    overlap = np.array(
-        [[each.given.meets(resource.name) for resource in community.resources] for each in budgets], float
-    )
+    overlap = layout.shared(Budgets.of).meets_resources
     return CommunityPreferences(
         resource_preferences(layout, overlap), layout.shape, community.resource_grid.capacity.shape
     )
@@ -77,7 +73,7 @@ def bind(
         written = {kind: KINDS[kind].blank(layout) for kind in process.writes}
     out = Contributions(name, written, {key: values.copy() for key, values in present.items()})
     calls = calls_of(process, state, out)
-    if not isinstance(calls, Sequence) or not all(map(callable, calls)):
+    if not isinstance(calls, list | Sequence) or not all(map(callable, calls)):
         raise InputError(f"Process {name!r}: bind gave {calls!r}. Return a list of calls that take no arguments.")
 
     def offer_memory() -> None:

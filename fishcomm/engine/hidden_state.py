@@ -21,8 +21,7 @@ from fishcomm.support.errors import warn
 
 BY_REFERENCE = (type, FunctionType, ModuleType, Community, Layout, State, Contributions)
 DECLARATIONS = ("reads", "writes", "memory")
-# Pasts to try a process with: the same year three times over, at each of these multiples of the present stock.
-PASTS = ((), (1e-9,) * 3, (0.5,) * 3, (1e9,) * 3)
+PASTS = (1e-9, 0.5, 1e9)  # multiples of the present stock, at which a process is made to spend some years
 
 
 class Snapshot:
@@ -122,15 +121,23 @@ def _depends_on_past(before: Snapshot, now: Snapshot, each: ActiveProcess, assem
     """Whether copies of the process with different pasts contribute differently in the same state."""
     try:
         with np.errstate(all="ignore"):
-            expected = _contributions(now.restored(), (), each, assembly)
-            found = (_contributions(before.restored(), past, each, assembly) for past in PASTS)
+            expected = _contributions(now.restored(), [], each, assembly)
+            found = [_contributions(before.restored(), [], each, assembly)]
+            for multiple in PASTS:
+                try:
+                    past = [(years_ago, multiple) for years_ago in (3, 2, 1)]
+                    found.append(_contributions(before.restored(), past, each, assembly))
+                except Exception:  # it may have no data for years before the run
+                    found.append(_contributions(before.restored(), [(0, multiple)] * 3, each, assembly))
             return any(not np.allclose(values, expected, rtol=1e-12, atol=0.0) for values in found)
     except Exception:  # it cannot be shown to be harmless
         return True
 
 
-def _contributions(process: Process, past: Sequence[float], each: ActiveProcess, assembly: Assembly) -> Floats:
-    """All that the process gives through the last year run, in the present state, after the years of `past`."""
+def _contributions(
+    process: Process, past: Sequence[tuple[int, float]], each: ActiveProcess, assembly: Assembly
+) -> Floats:
+    """All that the process gives through the last year run, in the present state, after `past`: (years ago, stock)."""
     year, steps = assembly.clock.year - 1, assembly.clock.steps_per_year
     clock = Clock(year, steps, assembly.clock.seed, assembly.clock.whole_fish)
     present = {**each.state._arrays, LAST_CATCH: assembly.state[LAST_CATCH]}
@@ -138,9 +145,9 @@ def _contributions(process: Process, past: Sequence[float], each: ActiveProcess,
     memory = {name: values.copy() for name, values in each.state.memory.items()}
     last_year = LastYear(lambda: arrays[LAST_CATCH])
     bound = bind(process, assembly.layout, clock, arrays, each.state.dt, memory=memory, last_year=last_year)
-    given = []
-    for multiple in (*past, 1.0):
-        given = [np.zeros(0)]
+    given: list[Floats] = []
+    for years_ago, multiple in (*past, (0, 1.0)):
+        clock.year, given = year - years_ago, [np.zeros(0)]
         for name, values in present.items():
             arrays[name][...] = values * multiple
         for clock.step in sorted({0, steps - 1}):

@@ -82,15 +82,16 @@ class Run:
 
     def run(self, years: int, observe: Observer | None = None) -> None:
         clock, recorder, advance = self.clock, self._recorder, self.assembly.advance
+        first_year = self.first_year
         for year in range(clock.year, clock.year + years):
             advance()
             recorder.close_year(year)
             clock.year = year + 1
-            if year == self.first_year:
+            if year == first_year:
                 self.hidden_state.check(self.assembly)
             if clock.year in self._invaders:
                 self._admit_invaders()
-            if (clock.year - self.first_year) % self._save_every == 0:
+            if (clock.year - first_year) % self._save_every == 0:
                 recorder.open_year(clock.year)
             if observe:
                 observe(self.state)

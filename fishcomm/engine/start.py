@@ -64,8 +64,9 @@ class Start:
         if not values.size or not saved.size:
             return
         by_species, rows = block.dims[0] == "species", dict(zip(self.result.array(block.dims[0]), saved, strict=True))
-        for index, each in enumerate(layout.community.species if by_species else layout.community.resources):
-            if (earlier := rows.get(each.name)) is None:
+        names = layout.community.names if by_species else [resource.name for resource in layout.community.resources]
+        for index, name in enumerate(names):
+            if (earlier := rows.get(name)) is None:
                 continue
             if block.name == NUMBERS:
                 values[index] = _fitted(earlier, layout, index)
@@ -74,7 +75,7 @@ class Start:
             elif by_species:  # the longest-lived species has changed, and with it the number of stages
                 values[index, : len(earlier)] = earlier[: values.shape[1]]
             else:
-                raise InputError(f"The result has {each.name!r} on other bins. Keep its smallest weight.")
+                raise InputError(f"The result has {name!r} on other bins. Keep its smallest weight.")
 
 
 def _fitted(saved: Floats, layout: Layout, species: int) -> Floats:

@@ -7,13 +7,14 @@ import attrs
 import numpy as np
 
 from fishcomm.community.community import Community
+from fishcomm.engine.budgets import Budgets
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.memory import MemoryValues
 from fishcomm.engine.predation import CommunityPreferences
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
 
-FIXED = ("weight", "length", "age", "maturity", "preferences", "resource_preferences")
+FIXED = ("weight", "length", "age", "maturity", "budgets", "preferences", "resource_preferences")
 YEARLY = ("year", "last_year")
 FACTORS = ("feeding_factor", "metabolism_factor")
 PUBLISHED = ("intake", "eggs", *FACTORS)
@@ -110,6 +111,11 @@ class State:
     @property
     def maturity(self) -> Floats:
         return self.layout.maturity
+
+    @property
+    def budgets(self) -> Budgets:
+        """The energy budgets of species that grow from food, such as `search`, `most_intake` and `metabolism`."""
+        return self.layout.shared(Budgets.of)
 
     @property
     def seed(self) -> int:

@@ -9,7 +9,6 @@ import numpy as np
 from fishcomm.engine.preferences.by_bin import BinPreferences
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
-from fishcomm.processes.budgets import Budgets
 from fishcomm.processes.needs import require_stages
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import bare_kernel
@@ -31,7 +30,7 @@ class EncounterFeeding(BoundProcess):
     def bind(self, state: State, out: Contributions) -> list[Call]:
         layout = state.layout
         require_stages(state.community, self, "size")
-        budgets, fish = layout.shared(Budgets.of), state.preferences.sums
+        budgets, fish = state.budgets, state.preferences.sums
         biomass, effort, level, encounter = np.zeros((4, *layout.shape))
         available = np.zeros((2, *layout.shape))  # the second is for resources that are summed apart
         out.note("feeding_level", level, "1", "share of the greatest intake that is eaten")

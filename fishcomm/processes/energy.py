@@ -7,7 +7,6 @@ import attrs
 
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
-from fishcomm.processes.budgets import Budgets
 from fishcomm.processes.factors import scaled
 from fishcomm.processes.stock_recruitment import recruitment_calls
 from fishcomm.support.arrays import Floats, Ints
@@ -26,7 +25,7 @@ class EnergyAllocation(BoundProcess):
     writes: ClassVar = ("growth", "eggs")
 
     def bind(self, state: State, out: Contributions) -> list[Call]:
-        budgets = state.layout.shared(Budgets.of)
+        budgets = state.budgets
         metabolism, scaling = scaled(budgets.metabolism, state.metabolism_factor)
         costs = budgets.assimilation, metabolism, budgets.to_spawning, budgets.eggs_per_gram
         return [*scaling, partial(_allocate, state.intake, *costs, state.layout.stop, out.growth, out.eggs)]
@@ -44,7 +43,7 @@ class Starvation(BoundProcess):
     writes: ClassVar = ("hazard",)
 
     def bind(self, state: State, out: Contributions) -> list[Call]:
-        budgets, per_gram = state.layout.shared(Budgets.of), self.coefficient / state.weight
+        budgets, per_gram = state.budgets, self.coefficient / state.weight
         metabolism, scaling = scaled(budgets.metabolism, state.metabolism_factor)
         costs = budgets.assimilation, metabolism
         return [*scaling, partial(_starve, state.intake, *costs, per_gram, state.layout.stop, out.hazard)]

@@ -19,6 +19,15 @@ class Rebinding:
         self.last = state.ssb.sum()
 
 
+class OnceAYear:
+    writes, year, last, present = ("hazard",), None, 1e30, 1e30
+
+    def contribute(self, state, out):
+        if state.year != self.year:
+            self.year, self.last, self.present = state.year, self.present, state.ssb.sum()
+        out.hazard += 0.2 * (self.last > 1)
+
+
 @attrs.frozen
 class InPlace:
     load: np.ndarray = attrs.field(factory=lambda: np.zeros((2, 1)))
@@ -59,14 +68,17 @@ SOLVERS = pytest.mark.parametrize("solver", [fc.TimeStepping(5), fc.SteadyState(
 
 
 @SOLVERS
-@pytest.mark.parametrize(("make", "name"), [(Rebinding, "last"), (InPlace, "load"), (on_the_class, "seen")])
+@pytest.mark.parametrize(
+    ("make", "name"),
+    [(Rebinding, "last"), (OnceAYear, "present, year"), (InPlace, "load"), (on_the_class, "seen")],
+)
 def test_state_on_self_is_warned_of_once(solver, make, name):
     with warnings.catch_warnings(record=True, action="always") as given:
         try:
             solver.solve(COMMUNITY, SCHEDULER.with_process(make()))
         except fc.ConvergenceError:
             assert isinstance(solver, fc.SteadyState)
-    assert sum(f"keeps state on self ({name})" in str(each.message) for each in given) == 1
+    assert sum("keeps state on self" in str(each.message) and f"{name})" in str(each.message) for each in given) == 1
 
 
 @SOLVERS

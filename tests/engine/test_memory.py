@@ -141,7 +141,7 @@ def test_what_a_year_end_process_leaves_for_the_next_year_is_state(model, kind):
 
 
 @pytest.mark.parametrize("settings", [{"whole_fish": True, "seed": 3}, {"save_every": 3}])
-@pytest.mark.filterwarnings("ignore:With whole_fish")
+@pytest.mark.filterwarnings("ignore:With whole_fish", "ignore:Species 'pike' arrives")
 def test_memory_splits_with_seasons_invaders_and_stochasticity(settings):
     community = LAKE.changing_species("pike", arrival_year=5)
     seasonal = Rule(lambda state: lagged_fishing(state) * (state.time % 1 < 0.5))
