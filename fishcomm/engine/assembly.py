@@ -133,11 +133,10 @@ class Assembly:
                         calls.append(partial(after, task.books))
             return calls
 
-        last = self.scheduler.steps_per_year - 1
-        plan = [calls_when("step")] * (last + 1)
-        plan[last] = calls_when("step", "year end")
-        plan[0] = calls_when("step", "year start", *(() if last else ("year end",)))
-        return plan
+        if self.scheduler.steps_per_year == 1:
+            return [calls_when("step", "year start", "year end")]
+        between = [calls_when("step")] * (self.scheduler.steps_per_year - 2)
+        return [calls_when("step", "year start"), *between, calls_when("step", "year end")]
 
     def _allocate_state(self) -> None:
         layout = self.layout
@@ -208,14 +207,13 @@ class Assembly:
         self._rows: dict[tuple[str, str], Floats] = {}
         self._due: dict[tuple[int, str], slice] = {}
         self._stacks: dict[str, Floats] = {}
-        for kind, meaning in KINDS.items():
-            writers = [
-                (self.scheduler.committer(kind, place), name_of(process))
-                for place, applying in enumerate(self._applying)
-                for process in applying
-                if kind in process.writes
-            ]
-            self._stacks[kind] = meaning.blank(self.layout, len(writers))
+        writers_of: dict[str, list[tuple[int | None, str]]] = {kind: [] for kind in KINDS}
+        for place, applying in enumerate(self._applying):
+            for process in applying:
+                for kind in process.writes:
+                    writers_of[kind].append((self.scheduler.committer(kind, place), name_of(process)))
+        for kind, writers in writers_of.items():
+            self._stacks[kind] = KINDS[kind].blank(self.layout, len(writers))
             for row, (committer, name) in enumerate(writers):
                 assert committer is not None  # the scheduler has checked
                 self._rows[name, kind] = self._stacks[kind][row]
@@ -227,7 +225,7 @@ class Assembly:
             self._bind_process(process, phase, dt)
         if phase.commit is None:
             return
-        due = {kind: self._due.get((place, kind), slice(0, 0)) for kind in KINDS}
+        due = {kind: self._due.get((place, kind), slice(0, 0)) for kind in (*phase.takes, "hazard")}
         books = Books(
             layout=self.layout,
             clock=self.clock,

@@ -41,11 +41,13 @@ class Kind:
         return {"cohort": BY_STAGE, "species": ("species",), "resource": BY_BIN}[self.by]
 
     def blank(self, layout: Layout, *rows: int) -> Floats:
-        return np.full((*rows, *self.shape(layout)), self.neutral)
+        shape = (*rows, *self.shape(layout))
+        return np.ones(shape) if self.factor and all(rows) else np.zeros(shape)
 
     def shape(self, layout: Layout) -> tuple[int, ...]:
-        resources = layout.community.resource_grid.capacity.shape
-        return {"cohort": layout.shape, "species": layout.shape[:1], "resource": resources}[self.by]
+        if self.by == "resource":
+            return layout.community.resource_grid.capacity.shape
+        return layout.shape if self.by == "cohort" else layout.shape[:1]
 
 
 KINDS = {

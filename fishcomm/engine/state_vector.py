@@ -15,8 +15,9 @@ BY_STAGE, BY_BIN = ("species", "stage"), ("resource", "resource_bin")
 
 
 def shape_of(dims: tuple[str, ...], layout: Layout) -> tuple[int, ...]:
-    sizes = (*layout.shape, *layout.community.resource_grid.capacity.shape)
-    return tuple(sizes[(*BY_STAGE, *BY_BIN).index(dim)] for dim in dims)
+    if not dims:
+        return ()
+    return (layout.shape if dims[0] == "species" else layout.community.resource_grid.capacity.shape)[: len(dims)]
 
 
 @attrs.frozen(eq=False)
