@@ -9,14 +9,13 @@ from hypothesis import find, given, settings
 from hypothesis import strategies as st
 
 import fishcomm as fc
+from fishcomm.io.scenarios.shipped import shipped_scenarios
 from fishcomm.testing import check_scenario, invariants, scenarios
 from fishcomm.testing.strategies import DYNAMIC_MODELS
 from tests.analysis.test_own_fishing import NETS, Anglers, Learners, pond
 
-SHIPPED = ["coexistence", "newfoundland", "newfoundland-moratorium", "north-sea", "north-sea-spectrum", "pope-key"]
 
-
-@pytest.mark.parametrize("name", [*SHIPPED, "pope-2", "pope-3", "pope-4", "trait-spectrum"])
+@pytest.mark.parametrize("name", sorted(shipped_scenarios().keys() - {"pearlside"}))
 def test_shipped_scenarios_are_sound(name):
     unchecked = {check for check, said in check_scenario(name, years=2).items() if said != "passed"}
     assert unchecked == ({"conservation", "split against whole", "steady state"} if name == "coexistence" else set())
