@@ -210,11 +210,21 @@ def _overlaid(field: str, below: Any, above: Any) -> Any:
     if below.get("form", form) != form:
         shared = _fields(field, form) & {*THRESHOLDS, "asymptotic_length", "k", "ratio", "width"}
         below = {name: value for name, value in below.items() if name in shared}
-    merged = below | above
+    merged = _with_parts_merged(below, above)
     for name in below.keys() & above.keys() & {"years", "values"}:
         if isinstance(below[name], dict) and isinstance(above[name], dict):
             merged[name] = below[name] | above[name]
     return merged | {"form": form} if form else merged
+
+
+def _with_parts_merged(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
+    """A field that is itself a functional form keeps its other values, unless `above` names another form."""
+    merged = {**below, **above}
+    for name, part in above.items():
+        old = below.get(name)
+        if isinstance(old, dict) and isinstance(part, dict) and old.get("form"):
+            merged[name] = _with_parts_merged(old, part) if part.get("form", old["form"]) == old["form"] else part
+    return merged
 
 
 def _form_for(field: str, chosen: str | None, merged: Mapping[str, Any], added: Mapping[str, Any]) -> str | None:

@@ -8,15 +8,20 @@ from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import warn
 
 NEGLIGIBLE_M2 = 1e-3  # per year
-RARE = 1e-3  # predators with less of the community's biomass are not expected to matter
+RARE = 1e-3  # predators with less of the community's highest biomass are not expected to matter
+HEAVY_F = 1.0  # per year; fishing above this may have removed the predators
 ALL_FISH = 1e16  # g: ten billion tonnes, about a hundred times the world's yearly catch
 RESCALE = "Scenario.from_species(species, biomass=...) scales"
 
 
 def predation_mortality(result: Result) -> Floats | None:
     """M2 per year in the last step, by species and stage; None if the model has no predation."""
+    return _mortality(result, "predation")
+
+
+def _mortality(result: Result, cause: str) -> Floats | None:
     causes = result.array("cause").tolist() if "mortality" in result and "cause" in result else []
-    return result.array("mortality")[causes.index("predation")] if "predation" in causes else None
+    return result.array("mortality")[causes.index(cause)] if cause in causes else None
 
 
 def warn_of_implausible(result: Result) -> None:
@@ -24,7 +29,7 @@ def warn_of_implausible(result: Result) -> None:
     if (biomass := result.variables.get("biomass")) is None or biomass.dims != ("year", "species"):
         return
     if "numbers" in result:
-        _check_predation(result, biomass.data[-1])
+        _check_predation(result, biomass.data)
         _check_biomass(result, float(biomass.data[-1].sum()))
 
 
@@ -33,9 +38,11 @@ def _check_predation(result: Result, biomass: Floats) -> None:
     mortality = predation_mortality(result)
     if mortality is None or not 0 < (highest := np.fmax.reduce(mortality, axis=None)) < NEGLIGIBLE_M2:
         return
-    community = result.community
-    predators = biomass[[community.interaction_of(each).any() for each in community.species]].sum()
-    if predators > RARE * biomass.sum():
+    community, fishing = result.community, _mortality(result, "fishing")
+    if fishing is not None and np.fmax.reduce(fishing, axis=None) > HEAVY_F:
+        return
+    predators = biomass[-1, [community.interaction_of(each).any() for each in community.species]].sum()
+    if predators > RARE * biomass.sum(axis=1).max():
         warn(
             f"There are predators, but predation is negligible: the highest predation mortality is {highest:.1g} a "
             "year. The default strength suits a sea as large as the North Sea. Raise processes.predation.coefficient, "
