@@ -38,6 +38,9 @@ def _check_predation(result: Result, biomass: Floats) -> None:
     mortality = predation_mortality(result)
     if mortality is None or not 0 < (highest := np.fmax.reduce(mortality, axis=None)) < NEGLIGIBLE_M2:
         return
+    eaten = np.fmax.reduce(result.array("eaten")[-2:].sum(axis=1))  # a stepped run's last row has no flows
+    if eaten > NEGLIGIBLE_M2 * biomass[-1].sum():  # predation fell in another part of the year than its last step
+        return
     community, fishing = result.community, _mortality(result, "fishing")
     if fishing is not None and np.fmax.reduce(fishing, axis=None) > HEAVY_F:
         return

@@ -32,6 +32,12 @@ def test_an_implausible_run_is_warned_of(scenario, message):
         scenario.run()
 
 
+def test_predators_that_fishing_has_removed_are_not_warned_of(recwarn):
+    collapsed = fc.load_scenario("pope-4", {"fishing.effort": 3}).run()
+    assert collapsed.dataset.mortality.sel(cause="predation").max() < 1e-3
+    assert not recwarn.list
+
+
 @pytest.mark.parametrize("coefficient", [0, 1e-8])
 def test_predation_that_is_switched_off_or_scaled_is_not(coefficient, recwarn):
     lake(1e4, coefficient=coefficient).run()
