@@ -62,6 +62,7 @@ class Community(Displayed):
 
     def __attrs_post_init__(self) -> None:
         self._check_members()
+        is_copy = bool(self.roster)  # of a community that has given its warnings
         object.__setattr__(self, "roster", (*self.roster, *sorted(set(self.names).difference(self.roster))))
         problems = Problems()
         self._check_names(problems)
@@ -76,6 +77,8 @@ class Community(Displayed):
             all_different("resource", (*self.names, *(resource.name for resource in self.resources)))
             limits.within("resource bins", self.resource_grid.capacity.size, limits.COHORTS, "Use fewer resources.")
         problems.raise_any()
+        if not is_copy:
+            warn_of_replaced_rule(self, self.links)
 
     def __repr__(self) -> str:
         rule = " and a size rule" if self.size_rule else ""

@@ -194,15 +194,15 @@ def communities(
         members[-1] = attrs.evolve(members[-1], arrival_year=draw(st.sampled_from(EVENT_YEARS[1:])))
     name = st.sampled_from(names)
     fleets = [f"fleet {number + 1}" for number in range(draw(st.integers(0, max_fleets)))]
-    return Community(
+    community = Community(
         species=members,
         size_groups=groups,
         stages=stages,
-        links=draw(_links(names, groups)),
         size_rule=draw(st.none() | _size_rules()),
         interaction=draw(st.dictionaries(name, st.dictionaries(name, _zero_or_between(0.05, 2)), max_size=3)),
         fleets=[draw(_fleet(fleet, names, groups)) for fleet in fleets],
     )
+    return attrs.evolve(community, links=draw(_links(names, groups)))  # a copy does not warn of limited links
 
 
 @st.composite

@@ -171,6 +171,12 @@ def test_a_limited_link_warns_once_that_it_replaces_the_rule():
     assert "ends the predation of cod on capelin" in str(caught[0].message)
 
 
+def test_a_community_that_is_made_with_such_a_link_warns_too():
+    with pytest.warns(fc.FishcommWarning, match="replaces_rule=False"):
+        lake = pond(links=[Link("L", "M", prey_species="cod")], size_rule=BOX)
+    lake.changing_species("cod", mortality=0.3)
+
+
 def test_a_link_can_add_to_the_rule():
     extra = Link("L", "M", 0.5, prey_species="cod", replaces_rule=False)
     by_rule, by_hand = pond(links=[extra], size_rule=BOX), pond().with_links(extra)
