@@ -17,7 +17,7 @@ WIDTH = 100
 WIRING = re.compile(
     "shape|curves|cycles|at|meets|balance|takes|committer|document|values_at|apply|doubts|sizes_and_threshold"
     "|weight_of|size_rule_of|interaction_of|weight_for_rule|named_species|effort_in|mortality_per_effort"
-    "|includes_predation|hunts|inputs|series"
+    "|includes_predation|inputs|series|plain|rates|initial_values"
 )
 """Members that serve other parts of fishcomm, and are no promise to users."""
 GIVEN_BY_FISHCOMM = (

@@ -16,6 +16,7 @@ from fishcomm.processes.fishing import Fishing
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
 from fishcomm.support.fields import NON_NEGATIVE
+from fishcomm.support.forms import part, register
 
 
 def fishing_processes(scheduler: Scheduler) -> list[Process]:
@@ -58,12 +59,29 @@ def unfished(scheduler: Scheduler) -> Scheduler:
     return at_effort(scheduler, 0.0)
 
 
+def own_fishing_at(scheduler: Scheduler, effort: float) -> list[Process]:
+    """The fishing processes other than `Fishing`, scaled in the proportion in which its effort is about to change."""
+    fishing = fishing_processes(scheduler)
+    present = next((each.effort for each in fishing if type(each) is Fishing), 1.0) or 1.0
+    scaled: list[Process] = []
+    for each in fishing:
+        if type(each) is not Fishing:
+            process, base = (each.process, each.base_effort) if type(each) is ScaledFishing else (each, present)
+            scaled.append(process if effort == base else ScaledFishing(process, effort / base, base))
+    return scaled
+
+
+@register("process", "scaled-fishing")
 @attrs.frozen
 class ScaledFishing(BoundProcess):
-    """Another process with its mortality rate multiplied. It has that process's declarations, memory and outputs."""
+    """Another process with its mortality rate multiplied. It has that process's declarations, memory and outputs.
 
-    process: Process
-    multiplier: float | tuple[float, ...]
+    `base_effort` is the `fishing.effort` at which the multiplier is 1.
+    """
+
+    process: Process = part("process")
+    multiplier: float | tuple[float, ...] = attrs.field()
+    base_effort: float = 1.0
 
     @property
     def name(self) -> str:

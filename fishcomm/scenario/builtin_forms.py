@@ -9,6 +9,7 @@ import fishcomm.biology.selectivity
 import fishcomm.biology.tabulated
 import fishcomm.biology.traits
 import fishcomm.processes.constant_mortality
+import fishcomm.processes.effort
 import fishcomm.processes.noise
 import fishcomm.processes.schedules
 import fishcomm.solvers.coexistence

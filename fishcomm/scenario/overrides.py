@@ -9,11 +9,13 @@ from fishcomm.community.community import Community
 from fishcomm.community.fleet import fleet_of_mature_fish
 from fishcomm.engine.result import About, Label, Solver
 from fishcomm.engine.scheduler import Scheduler
+from fishcomm.processes.effort import own_fishing_at
 from fishcomm.scenario.community_keys import COMMUNITY_KEYS, edited_community
 from fishcomm.scenario.editing import KEEP, Edit, edited
-from fishcomm.scenario.keys import SOLVER_KEYS, split_key
-from fishcomm.scenario.run_keys import edited_scheduler, edited_solver
+from fishcomm.scenario.keys import SOLVER_KEYS, joined, split_key
+from fishcomm.scenario.run_keys import edited_scheduler, edited_solver, process_key
 from fishcomm.support.errors import InputError, Problems, located, suggest
+from fishcomm.support.fields import NON_NEGATIVE
 
 ABOUT_KEYS = ("title", "description", "source", "notes", "labels", "mean_from", "mean_to")
 OF_THE_SOLVER = ("solver", "solvers", "environment", *SOLVER_KEYS)
@@ -55,7 +57,9 @@ def overridden(parts: Parts, overrides: Mapping[str, Any], other_keys: tuple[str
         scheduler = edited(scheduler, Edit(KEEP, {"steps_per_year": steps}), "")
     if effort := fishing.inside.get("effort"):
         scheduler = with_effort(scheduler, effort.value)
-        community = with_default_fleet(community, notes)
+        if not is_fished(community, scheduler):
+            notes.append(NO_FLEET)
+            community = community.with_fleets(fleet_of_mature_fish(community.species))
     solver, settings = parts.solver, parts.solver_settings
     if edits.keys() & OF_THE_SOLVER:
         solver, settings = edited_solver(solver, edits, settings)
@@ -70,12 +74,17 @@ def with_effort(scheduler: Scheduler, effort: Any) -> Scheduler:
         return scheduler.changing_process("fishing", effort=effort)
 
 
-def with_default_fleet(community: Community, notes: list[str]) -> Community:
-    """`fishing.effort` needs a fleet to act on."""
-    if community.fleets:
-        return community
-    notes.append(NO_FLEET)
-    return community.with_fleets(fleet_of_mature_fish(community.species))
+def is_fished(community: Community, scheduler: Scheduler) -> bool:
+    """Whether `fishing.effort` has a fleet or a user's fishing process to act on."""
+    return bool(community.fleets or own_fishing_at(scheduler, 1.0))
+
+
+def with_own_fishing_scaled(overrides: Mapping[str, Any], scheduler: Scheduler) -> Mapping[str, Any]:
+    """A change of `fishing.effort` reaches a user's fishing too, as a scaled process that takes its place."""
+    if (effort := overrides.get("fishing.effort")) is None or effort not in NON_NEGATIVE:
+        return overrides
+    own = own_fishing_at(scheduler, effort)
+    return {joined("processes", process_key(process)) + ".form": process for process in own} | dict(overrides)
 
 
 def labelled(about: About, labels: Mapping[str, Label]) -> About:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from fishcomm.biology.curves import Constant
 from fishcomm.community.community import Community
 from fishcomm.scenario.keys import SOLVER_KEYS, fields_of, has_fields, joined, split_key, value_at
-from fishcomm.scenario.overrides import Parts
-from fishcomm.scenario.run_keys import find_process, process_key
+from fishcomm.scenario.overrides import Parts, is_fished
+from fishcomm.scenario.run_keys import find_process, process_key, unscaled
 from fishcomm.support.errors import InputError
 from fishcomm.support.fields import NON_NEGATIVE, Range
 from fishcomm.support.forms import form_name
@@ -55,8 +55,8 @@ def object_parameters(parts: Parts) -> dict[str, Parameter]:
     found.update(numbers_in(_interactions(community), "interaction", {"allowed": NON_NEGATIVE}))
     found.update(numbers_in(_by_name(community.resources), "resources"))
     found.update(numbers_in(_by_name(community.fleets), "fishing.fleets"))
-    found.update(numbers_in({process_key(process): process for process in scheduler.processes}, "processes"))
-    if (effort := found.pop("processes.fishing.effort", None)) and community.fleets:
+    found.update(numbers_in({process_key(process): unscaled(process) for process in scheduler.processes}, "processes"))
+    if (effort := found.pop("processes.fishing.effort", None)) and is_fished(community, scheduler):
         found["fishing.effort"] = effort
     found.update(pair for pair in numbers_in(scheduler, "") if pair[0] == "steps_per_year")
     form = form_name(type(solver))
@@ -86,7 +86,7 @@ def _named(parts: Parts, path: Sequence[str]) -> Any:
         case ["interaction", predator, prey] if {predator, prey} <= set(community.names):
             return community.interaction.get(predator, {}).get(prey, 1.0)
         case ["fishing", "effort"]:
-            return value_at(find_process(scheduler, "fishing"), ["effort"]) if community.fleets else None
+            return value_at(find_process(scheduler, "fishing"), ["effort"]) if is_fished(community, scheduler) else None
         case ["fishing", "fleets", *rest]:
             return value_at(_by_name(community.fleets), rest)
         case ["resources" | "size_groups" as kind, *rest]:
@@ -94,7 +94,7 @@ def _named(parts: Parts, path: Sequence[str]) -> Any:
         case ["size_rule" | "links", *_]:
             return value_at(community, path)
         case ["processes", name, *rest]:
-            return value_at(find_process(scheduler, name), rest)
+            return value_at(unscaled(find_process(scheduler, name)), rest)
         case ["steps_per_year"]:
             return scheduler.steps_per_year
         case ["solver"]:

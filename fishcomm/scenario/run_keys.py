@@ -9,6 +9,7 @@ import attrs
 from fishcomm.engine.process import Process, name_of
 from fishcomm.engine.result import Solver
 from fishcomm.engine.scheduler import Phase, Scheduler
+from fishcomm.processes.effort import ScaledFishing
 from fishcomm.scenario.editing import KEEP, Edit, edited
 from fishcomm.scenario.keys import SOLVER_KEYS, fields_of, has_fields, joined
 from fishcomm.scenario.own_objects import PYTHON
@@ -18,9 +19,14 @@ from fishcomm.support.errors import InputError, Problems, located, suggest
 from fishcomm.support.forms import find_form, form_name, forms_of
 
 
+def unscaled(process: Any) -> Any:
+    """A user's fishing process as they wrote it, whatever `fishing.effort` has since been set to."""
+    return process.process if type(process) is ScaledFishing else process
+
+
 def process_key(process: Process) -> str:
     """What follows `processes.` in its parameters: its `name`, or else that of its class in lower case."""
-    name = name_of(process)
+    name = name_of(process := unscaled(process))
     return name if hasattr(process, "name") else re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", name).lower()
 
 
@@ -58,7 +64,8 @@ def _with_process(scheduler: Scheduler, key: str, edit: Edit, notes: list[str]) 
     if isinstance(form, str):
         process = part_from_plain("process", {"form": form, **Edit(KEEP, fields).plain()}, path)
     else:
-        process = edited(form, Edit(KEEP, fields), path, typed_fields(Phase)["processes"])
+        process = edited(unscaled(form), Edit(KEEP, fields), path, typed_fields(Phase)["processes"])
+        process = attrs.evolve(form, process=process) if type(form) is ScaledFishing else process
     with located(path):
         if present and phase is None:
             return scheduler.replacing_process(name_of(present), process)

@@ -22,7 +22,7 @@ from fishcomm.scenario.idle_keys import idle_keys
 from fishcomm.scenario.inputs import plain_inputs
 from fishcomm.scenario.keys import joined, split_key
 from fishcomm.scenario.life_history import LifeHistory
-from fishcomm.scenario.overrides import Parts, check_effort_key, labelled, overridden
+from fishcomm.scenario.overrides import Parts, check_effort_key, labelled, overridden, with_own_fishing_scaled
 from fishcomm.scenario.own_objects import unstorable
 from fishcomm.scenario.parameters import is_number, object_parameters, object_value, parameter_table
 from fishcomm.scenario.plausibility import warn_of_implausible
@@ -65,6 +65,7 @@ class Origin:
         return scenario
 
     def changed(self, overrides: Mapping[str, Any], labels: Mapping[str, Label], *, rebuild: bool = False) -> "Origin":
+        overrides = with_own_fishing_scaled(overrides, self.parts.scheduler)
         every, every_label = _latest_last(self.overrides, overrides), _latest_last(self.labels, labels)
         recipe = self.recipe
         if recipe and (rebuild or any(recipe.depends_on(*pair, self.parts) for pair in overrides.items())):

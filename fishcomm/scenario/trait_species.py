@@ -15,9 +15,9 @@ from fishcomm.community.community import Community
 from fishcomm.community.resources import Resource
 from fishcomm.community.species import Species
 from fishcomm.engine.binding import bind
+from fishcomm.engine.budgets import Budgets
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.state import Clock
-from fishcomm.processes.budgets import Budgets
 from fishcomm.processes.encounter_feeding import EncounterFeeding
 from fishcomm.processes.energy import EnergyAllocation
 from fishcomm.scenario.size_classes import SizeClasses

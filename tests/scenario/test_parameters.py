@@ -109,6 +109,34 @@ def test_a_solver_keeps_its_settings_while_another_is_in_use():
     assert sea.with_community(sea.community).with_overrides({"solver": "time-stepping"}).solver.years == 300
 
 
+@attrs.frozen
+class Anglers:
+    rate: float = 0.1
+    cause, reads, writes = "fishing", (), ("hazard",)
+
+    def contribute(self, state, out):
+        out.hazard += self.rate
+
+
+@pytest.mark.parametrize("base", [lake, lambda: fc.load_scenario("pope-key")])
+def test_effort_scales_a_users_fishing_in_proportion(base, tmp_path):
+    def fishing_mortality(scenario):
+        return scenario.run().dataset.mortality.sel(cause="fishing").to_numpy()
+
+    angled = base().with_process(Anglers())
+    effort = angled.parameters().value["fishing.effort"]
+    stopped = angled.with_overrides({"fishing.effort": 0})
+    doubled = stopped.with_overrides({"fishing.effort": 2 * effort}).with_overrides({"solver": "steady-state"})
+    assert not stopped.run().array("catch").any()
+    np.testing.assert_allclose(fishing_mortality(doubled), 2 * fishing_mortality(angled))
+    assert doubled.with_overrides({"fishing.effort": effort}) == angled
+    keener = doubled.with_overrides({"processes.anglers.rate": 0.15})
+    np.testing.assert_allclose(fishing_mortality(keener), fishing_mortality(doubled) + 0.1)
+    fc.save(keener, tmp_path, report=False)
+    assert fc.load_scenario(tmp_path) == keener
+    assert fc.load_scenario(tmp_path, {"fishing.effort": effort}).scheduler["Anglers"] == Anglers(0.15)
+
+
 def test_effort_makes_a_fleet_where_there_is_none():
     unfished = lake().with_community(attrs.evolve(community(), fleets=()))
     fished = unfished.with_overrides({"fishing.effort": 0.4})

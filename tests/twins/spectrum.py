@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from fishcomm.engine.budgets import Budgets
 from fishcomm.engine.layout import Layout
-from fishcomm.processes.budgets import Budgets
 
 
 def run(community, steps, dt=0.1):

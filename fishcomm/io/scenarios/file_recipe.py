@@ -6,10 +6,12 @@ from typing import Any
 import attrs
 
 from fishcomm.engine.result import About, Label
+from fishcomm.engine.scheduler import Scheduler
 from fishcomm.io.scenarios.build_community import build_community
 from fishcomm.io.scenarios.document import Document, with_overrides
 from fishcomm.io.scenarios.settings import Settings
 from fishcomm.io.tables.species import SpeciesTable
+from fishcomm.processes.effort import own_fishing_at
 from fishcomm.processes.schedules import MODELS
 from fishcomm.scenario.editing import Edit
 from fishcomm.scenario.idle_keys import unreached_species
@@ -50,6 +52,8 @@ class FileRecipe:
                 alone = not derived and not key.endswith(".value")  # which may call for another form
             case ["resources", *_]:
                 alone = not derived
+            case ["processes", _, "form"] if hasattr(value, "contribute"):
+                return False
             case ["fishing", "effort"] | ["fishing", "fleets", *_] | ["interaction" | "links" | "processes", *_]:
                 alone = True
             case [name] | ["solvers", name, *_]:
@@ -77,10 +81,12 @@ class FileRecipe:
             if settings.environment is not None:
                 of_solvers["environment"] = settings.environment.build(notes)
             solver = solver_from(settings.solver, of_solvers)
-        community = build_community(settings, stages, self.place, notes, filled_in, self.tables)
+        community = build_community(
+            _without_idle_effort(settings, scheduler), stages, self.place, notes, filled_in, self.tables
+        )
         with located(self.place):
             notes += unreached_species(overrides, community)
-        about = labelled(about_of(settings, self.name), labels)
+        about = labelled(_about(settings, self.name), labels)
         if not was_fitted(about.labels) and has_observations(community.species):
             notes.append(UNCALIBRATED)
         about = attrs.evolve(about, notes=tuple(dict.fromkeys([*about.notes, *notes])))
@@ -119,7 +125,14 @@ class FileRecipe:
         return key in self.document or any(key in option for option in self.document.get("options", {}).values())
 
 
-def about_of(settings: Any, name: str) -> About:
+def _without_idle_effort(settings: Settings, scheduler: Scheduler) -> Settings:
+    """Where a user's process fishes, `fishing.effort` does not call for a fleet."""
+    if not own_fishing_at(scheduler, 1.0):
+        return settings
+    return attrs.evolve(settings, fishing=attrs.evolve(settings.fishing, effort=None))
+
+
+def _about(settings: Settings, name: str) -> About:
     return About(
         name=name,
         title=settings.title,
