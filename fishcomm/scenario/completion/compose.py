@@ -34,6 +34,7 @@ PREDATION_SET_BY = {
     "diet": "the species that eat fish eat their own biomass of fish in a year",
     "mortality": f"the highest predation mortality past the larval stage is {HIGHEST_M2} a year",
     "model": "fish are as large a part of the predators' food as this model allows",
+    "search": "predation is as near its usual limits as the search could bring it",
 }
 
 

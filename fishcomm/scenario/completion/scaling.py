@@ -34,11 +34,12 @@ EQUILIBRIUM = SteadyState(check_stability=False)
 
 @attrs.frozen
 class Scaled:
-    """An equilibrium under constant recruitment. `limit` is what set predation: "diet", "mortality" or "model"."""
+    """An equilibrium with constant recruits. `limit` set its predation: "diet", "mortality", "model" or "search"."""
 
     result: Result
     predation: float
     limit: str
+    unknowns: Floats
     residual: Floats
 
 
@@ -50,6 +51,7 @@ class _Problem:
     model: Model
     targets: Mapping[str, Target]
     biomass: float
+    predation_is_held: bool = False
 
     def solve(self, x: Floats, start: Result | None) -> Scaled:
         recruits = dict(zip(self.targets, np.exp(x).tolist(), strict=False))
@@ -63,8 +65,9 @@ class _Problem:
         parts = self.model.with_predation(attrs.evolve(self.community, species=species), self.model.scheduler(), value)
         result = EQUILIBRIUM.solve(*parts, start=start)
         changes = self._predation_changes(result, x[-1])
-        limit = min(changes, key=changes.__getitem__)
-        return Scaled(result, value, limit, np.array([*self._shortfalls(result), changes[limit]]))
+        limit = "search" if self.predation_is_held else min(changes, key=changes.__getitem__)
+        residual = [*self._shortfalls(result), 0.0 if self.predation_is_held else changes[limit]]
+        return Scaled(result, value, limit, x.copy(), np.array(residual))
 
     def _shortfalls(self, result: Result) -> list[float]:
         shortfalls = []
@@ -103,7 +106,11 @@ def scale(community: Community, model: Model, targets: Mapping[str, Target]) -> 
     biomass = sum(target.grams for target in targets.values()) + per_recruit.result.array("biomass")[0, own].sum()
     x += per_recruit.residual
     x[-1] = math.log(FIRST_STRENGTH)
-    return _broyden(attrs.evolve(problem, biomass=float(biomass) or problem.biomass), x)
+    problem = attrs.evolve(problem, biomass=float(biomass) or problem.biomass)
+    if _error(found := _broyden(problem, x)) < TOLERANCE:
+        return found
+    # The search can go back and forth between two limits on predation. The biomass matters more than either.
+    return _broyden(attrs.evolve(problem, predation_is_held=True), found.unknowns)
 
 
 def _broyden(problem: _Problem, x: Floats) -> Scaled:
