@@ -8,6 +8,7 @@ import pytest
 from hypothesis import Phase, find, given, settings
 
 import fishcomm as fc
+from fishcomm.processes.effort import ScaledFishing
 from fishcomm.support.forms import forms_of
 from fishcomm.testing import check_process, communities, species, spectra
 from tests.community.examples import Rule, pond
@@ -15,6 +16,7 @@ from tests.community.examples import Rule, pond
 BUILT_IN = [
     fc.RatioDependentPredation(),
     fc.Fishing(effort=0.5),
+    ScaledFishing(fc.ConstantMortality(rate=0.1), 2.0),
     fc.BackgroundMortality(),
     fc.SaturatingSpawning(),
     fc.Ageing(),

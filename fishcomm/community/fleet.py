@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fishcomm.biology.curves import Constant, as_curve, check_curve, evaluate
+from fishcomm.biology.curves import Constant, KnifeEdge, as_curve, check_curve, evaluate
 from fishcomm.biology.fish import Curve, Fish
 from fishcomm.community.species import Species
 from fishcomm.support.arrays import Floats, Ints
@@ -105,3 +105,14 @@ class Fleet:
 def fleet_of_mature_fish(species: Iterable[Species]) -> Fleet:
     """Stands in where no fleet is described."""
     return Fleet(name="fleet", selectivity={each.name: each.maturity for each in species if each.maturity is not None})
+
+
+def fleet_of_one_species(species: Species, fishing_mortality: float) -> Fleet:
+    """Named after the species, it takes it from its length at first capture, or else from maturity."""
+    length = species.extras.get("capture_length")
+    with located(f"Species {species.name!r}"):
+        selectivity = species.maturity if length is None else KnifeEdge(length=length)
+        if selectivity is None:
+            raise InputError("it has no size from which it is caught. Give it 'Lc' or 'lmat'.")
+        fields: dict[str, Any] = {"selectivity": {species.name: selectivity}, "catchability": fishing_mortality}
+        return Fleet(name=species.name, **fields)

@@ -32,7 +32,18 @@ def edited_community(community: Community, edits: Mapping[str, Edit], fleets: Ed
         changes[name] = edited(getattr(community, name), edits[name], name, typed_fields(Community)[name])
     if fleets:
         changes["fleets"] = _edited_fleets(community, fleets)
-    return attrs.evolve(community, **changes) if changes else community
+    return _with_start_fitted(community, attrs.evolve(community, **changes)) if changes else community
+
+
+def _with_start_fitted(before: Community, after: Community) -> Community:
+    """A species that was made smaller or shorter-lived starts with the fish of its lost stages in its last one."""
+    species = list(after.species)
+    for place, (old, new, fish) in enumerate(zip(before.species, after.species, after.fish, strict=True)):
+        start, last = new.initial_numbers, len(fish.group) - 1
+        if isinstance(start, tuple) and start == old.initial_numbers and any(start[last + 1 :]):
+            species[place] = attrs.evolve(new, initial_numbers=(*start[:last], sum(start[last:])))
+    changed = any(one is not other for one, other in zip(species, after.species, strict=True))
+    return attrs.evolve(after, species=species) if changed else after
 
 
 def check_fleet_names(existing: Iterable[str], written: Mapping[str, Iterable[str]]) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 import attrs
 
+from fishcomm.biology.curves import THRESHOLDS
 from fishcomm.biology.growth import LengthWeight
 from fishcomm.community.species import Species
 from fishcomm.scenario.plain import from_plain
@@ -12,7 +13,6 @@ from fishcomm.support.errors import InputError, located
 from fishcomm.support.fields import FINITE, POSITIVE, check_field_names, exactly_one, quantity
 from fishcomm.support.forms import find_form
 
-THRESHOLDS = ("length", "weight", "age", "relative_length")
 EXPONENTS = ("linf_exponent", "winf_exponent")
 SIZES = ("asymptotic_length", "asymptotic_weight")
 SIZES_AGREE = 0.01  # a length and a weight that differ by more than this are pointed out

@@ -48,6 +48,13 @@ def test_its_largest_species_has_room_to_grow(lake):
     assert np.nanmax(larger.run().array("length")) > 120
 
 
+def test_a_species_can_be_made_smaller(lake):
+    smaller = lake.with_overrides({"traits.pike.growth.asymptotic_length": 80})
+    starts = [sum(each.community["pike"].initial_numbers) for each in (lake, smaller)]
+    assert starts[1] == pytest.approx(starts[0])
+    assert smaller.run().array("biomass")[0, 0] < BIOMASS["pike"]
+
+
 def test_it_reopens_equal(lake, tmp_path):
     fc.save(lake, tmp_path / "lake")
     assert fc.load_scenario(tmp_path / "lake") == lake

@@ -5,8 +5,7 @@ from typing import Any
 
 import attrs
 
-from fishcomm.biology.curves import KnifeEdge
-from fishcomm.community.fleet import Fleet, fleet_of_mature_fish
+from fishcomm.community.fleet import Fleet, fleet_of_mature_fish, fleet_of_one_species
 from fishcomm.community.species import Species
 from fishcomm.io.scenarios.document import merged
 from fishcomm.io.scenarios.settings import FishingSettings
@@ -15,7 +14,7 @@ from fishcomm.io.tables.pairs import read_effort
 from fishcomm.scenario.community_keys import check_fleet_names
 from fishcomm.scenario.overrides import NO_FLEET
 from fishcomm.scenario.plain import named_from_plain, to_plain
-from fishcomm.support.errors import InputError, first_of, located
+from fishcomm.support.errors import InputError, first_of
 
 Described = dict[str, dict[str, Any]]
 
@@ -58,12 +57,8 @@ def _by_species(fishing: FishingSettings, species: Sequence[Species], geared: se
                     "Set its F to 0, or fishing.by_species to false."
                 )
             continue
-        length = each.extras.get("capture_length")
-        if length is None and each.maturity is None:
-            raise InputError(f"Species {each.name!r} has no size from which it is caught. Give it 'Lc' or 'lmat'.")
-        with located(f"Species {each.name!r}"):
-            selectivity = each.maturity if length is None else KnifeEdge(length=length)
-        fleets[each.name] = {"selectivity": {each.name: selectivity}, "catchability": each.extras["fishing_mortality"]}
+        fleet = fleet_of_one_species(each, each.extras["fishing_mortality"])
+        fleets[each.name] = {"selectivity": fleet.selectivity, "catchability": each.extras["fishing_mortality"]}
     return fleets
 
 

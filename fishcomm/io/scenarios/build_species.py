@@ -5,6 +5,7 @@ from typing import Any
 
 import attrs
 
+from fishcomm.biology.curves import THRESHOLDS
 from fishcomm.community.species import Species
 from fishcomm.io.tables.lemans_columns import with_lemans_curves
 from fishcomm.io.tables.mizer_columns import (
@@ -20,7 +21,7 @@ from fishcomm.io.tables.mizer_columns import (
 )
 from fishcomm.io.tables.species import SpeciesRow, SpeciesTable
 from fishcomm.io.tables.species_columns import COLUMNS, species_vocabulary
-from fishcomm.scenario.life_history import THRESHOLDS, layered, length_weight_of, with_rules_applied
+from fishcomm.scenario.life_history import layered, length_weight_of, with_rules_applied
 from fishcomm.scenario.plain import from_plain
 from fishcomm.support.errors import InputError, Problems, first_of, suggest, unknown, warn
 

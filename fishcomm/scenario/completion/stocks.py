@@ -7,13 +7,12 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fishcomm.biology.curves import KnifeEdge
-from fishcomm.community.fleet import Fleet
+from fishcomm.community.fleet import Fleet, fleet_of_one_species
 from fishcomm.community.species import Species
 from fishcomm.engine.result import Result
 from fishcomm.scenario.completion.assumptions import Assumptions
 from fishcomm.scenario.observed import OBSERVED
-from fishcomm.support.errors import InputError, first_of, located, unknown, warn
+from fishcomm.support.errors import InputError, first_of, unknown, warn
 from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, Range
 
 ASSUMED_BIOMASS = 1e9  # g of each species, where none has any given
@@ -89,15 +88,7 @@ def fleets_of(
     assumed.note_for(from_maturity, "No length at capture is given, so a fleet named after it takes the mature fish")
     if not fleets:
         assumed.note_for([s.name for s in species if s.name not in rates], "No F is given, so there is no fishing")
-    return [*fleets, *(_own_fleet(each, rates[each.name]) for each in fished)]
-
-
-def _own_fleet(species: Species, rate: float) -> Fleet:
-    length = species.extras.get("capture_length")
-    with located(f"Species {species.name!r}"):
-        selectivity = species.maturity if length is None else KnifeEdge(length=length)
-        assert selectivity is not None
-        return Fleet(name=species.name, selectivity={species.name: selectivity}, catchability=rate)  # type: ignore[arg-type]
+    return [*fleets, *(fleet_of_one_species(each, rates[each.name]) for each in fished)]
 
 
 def _by_species(what: str, given: Any, species: Sequence[Species], allowed: Range, unit: str) -> dict[str, float]:
