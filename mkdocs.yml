@@ -1,7 +1,7 @@
 site_name: fishcomm
 use_directory_urls: false  # so that the built pages also open from disk
 strict: true
-hooks: [docs/signatures.py]
+hooks: [docs/hooks.py]
 exclude_docs: |
   *.py
   __pycache__/
@@ -19,9 +19,28 @@ validation:
 
 markdown_extensions:
   - attr_list
+  - pymdownx.arithmatex: { generic: true }
   - pymdownx.highlight
   - pymdownx.superfences
   - toc: { permalink: true, toc_depth: 3 }
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            force_inspection: true  # the arguments of an attrs class exist only once it is imported
+            docstring_style: numpy
+            docstring_options: { warn_unknown_params: false, warn_missing_types: false }
+            docstring_section_style: list
+            merge_init_into_class: true
+            separate_signature: true
+            show_bases: false
+            show_labels: false
+            show_root_full_path: false
+            show_root_heading: true
+            show_source: false
 
 nav:
   - index.md

@@ -3,6 +3,7 @@
 from fishcomm.report.plots.by_size import indicator_through_time, mortality_at_size, size_spectrum
 from fishcomm.report.plots.by_weight import diet_at_size, feeding_level, growth_curves, trophic_level, weight_spectrum
 from fishcomm.report.plots.calibration import calibration_residuals, calibration_series
+from fishcomm.report.plots.composition import size_group_shares, species_by_size, species_shares
 from fishcomm.report.plots.ensemble import ensemble_bands, risk_curves
 from fishcomm.report.plots.fishing import changes, reference_points, yield_curves
 from fishcomm.report.plots.life_history import habitat_through_year, life_history_panels, life_history_policy
@@ -10,7 +11,6 @@ from fishcomm.report.plots.mortality import mortality_by_stock, mortality_estima
 from fishcomm.report.plots.removals import catch_by_fleet, diet
 from fishcomm.report.plots.replacement import life_history_scaling, life_table_curves, replacement_curves
 from fishcomm.report.plots.sensitivity import sensitivity_bars
-from fishcomm.report.plots.shares import size_group_shares, species_by_size, species_shares
 from fishcomm.report.plots.sweep import sweep_contours, sweep_curves
 from fishcomm.report.plots.time_series import through_time
 from fishcomm.report.plots.web import food_web

@@ -88,13 +88,13 @@ class Cheat:
 
     takes = ()
 
-    def bind(self, books):
-        return [partial(self.apply, books)]
+    def bind(self, context):
+        return [partial(self.apply, context)]
 
-    def apply(self, books):
-        gone = self.removed * books.numbers[1]
-        books.numbers[1] -= gone
-        books.aged_out[1] += self.booked * gone
+    def apply(self, context):
+        gone = self.removed * context.numbers[1]
+        context.numbers[1] -= gone
+        context.aged_out[1] += self.booked * gone
 
 
 @attrs.frozen(kw_only=True)

@@ -10,14 +10,14 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from fishcomm.engine.books import Books, Commit
 from fishcomm.engine.call import Call
-from fishcomm.engine.commits import Publish
 from fishcomm.engine.layout import Layout
-from fishcomm.engine.renewal import Renew
+from fishcomm.engine.resource_dynamics import Renew
 from fishcomm.engine.result import Result
-from fishcomm.engine.run import Run, Start, check_pair, require_community
+from fishcomm.engine.run import Run, Start, check_community_and_scheduler, require_community
 from fishcomm.engine.state import Clock
+from fishcomm.engine.update_context import UpdateContext, UpdateRule
+from fishcomm.engine.update_rules import Publish
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import FishcommWarning, InputError
@@ -35,7 +35,7 @@ def check_replayable(result: Result) -> None:
             "Year classes cannot be followed in a run with whole_fish, whose random deaths and growth do not say "
             "which year class each fish belongs to. Run it with whole_fish=False."
         )
-    check_pair(result.community, result.scheduler)
+    check_community_and_scheduler(result.community, result.scheduler)
 
 
 def is_steady(result: Result) -> bool:
@@ -64,27 +64,27 @@ class Groups:
 class _ForEachGroup:
     """A commit rule that applies another to each group, and then to the whole stock."""
 
-    rule: Commit
+    rule: UpdateRule
     groups: Groups
 
     @property
     def takes(self) -> tuple[str, ...]:
         return self.rule.takes
 
-    def bind(self, books: Books) -> list[Call]:
-        if not np.shares_memory(books.numbers, books.readable["numbers"]):
-            return [*self.rule.bind(books)]  # the rule is being applied to some other quantity than the stock
+    def bind(self, context: UpdateContext) -> list[Call]:
+        if not np.shares_memory(context.numbers, context.readable["numbers"]):
+            return [*self.rule.bind(context)]  # the rule is being applied to some other quantity than the stock
         groups = self.groups
-        groups.killed.append(np.zeros((len(groups.numbers), *books.deaths.shape)))
-        no_recruits = {kind: rows[:0] if "recruit" in kind else rows for kind, rows in books.contributions.items()}
+        groups.killed.append(np.zeros((len(groups.numbers), *context.deaths.shape)))
+        no_recruits = {kind: rows[:0] if "recruit" in kind else rows for kind, rows in context.contributions.items()}
         calls: list[Call] = []
         for group, numbers in enumerate(groups.numbers):
             own = attrs.evolve(
-                books,
+                context,
                 numbers=numbers,
-                resource=books.resource.copy(),
-                readable=dict(books.readable),
-                contributions=no_recruits if group else books.contributions,
+                resource=context.resource.copy(),
+                readable=dict(context.readable),
+                contributions=no_recruits if group else context.contributions,
                 deaths=groups.killed[-1][group],
                 aged_out=groups.old_age[group],
                 born=groups.recruits[group],
@@ -92,7 +92,7 @@ class _ForEachGroup:
             )
             bound = self.rule.bind(own)
             calls += [*own.preparations, *bound]
-        return [*calls, *self.rule.bind(books)]
+        return [*calls, *self.rule.bind(context)]
 
 
 class Replay:
@@ -105,7 +105,7 @@ class Replay:
         self._result, self._rows = result, {saved: row for row, saved in enumerate(result.array("year").tolist())}
         self.layout = layout = Layout(result.community)
         values = count * layout.live.size * (len(result.scheduler.processes) + 6)
-        limits.fits_in_memory("The year classes", values, "Lower max_age.")
+        limits.check_memory_use("The year classes", values, "Lower max_age.")
         self.groups = Groups(count, layout.shape)
         phases = [
             phase
@@ -117,7 +117,7 @@ class Replay:
         with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # the run itself gave them
             scheduler = attrs.evolve(result.scheduler, phases=phases)
             self._run = Run(result.community, scheduler, clock, start=Start(result, year), save_every=10**9, years=0)
-        self.stock, self.causes = self._run.assembly.numbers, self._run.assembly.causes
+        self.stock, self.causes = self._run.model.numbers, self._run.model.causes
 
     def skip(self, years: int) -> None:
         """Run some years before any fish are put into groups."""
@@ -140,7 +140,7 @@ class Replay:
                 )
             if steady:
                 run.clock.year -= 1
-                Start(self._result).put_into(run.assembly)
+                Start(self._result).put_into(run.model)
                 # The state is steady only to the solver's tolerance, so keep each group's proportion of each stage.
                 total = numbers.sum(axis=0)
                 numbers *= np.divide(self.stock, total, out=np.zeros_like(total), where=total > 0)

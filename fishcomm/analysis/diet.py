@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fishcomm.analysis.food_web import committed_by, predators_of, report_unattributed, trophic_levels, yearly_flows
-from fishcomm.engine.books import Books
 from fishcomm.engine.labelled import Variable, as_dataset
 from fishcomm.engine.predation import PreferenceSums
 from fishcomm.engine.result import Result
 from fishcomm.engine.run import Start, require_community, resumed
+from fishcomm.engine.update_context import UpdateContext
 from fishcomm.support.arrays import Floats
 from fishcomm.support.fields import POSITIVE
 
@@ -62,31 +62,31 @@ def prey_names(result: Result) -> list[str]:
 def diet_rates(result: Result, year: int | None = None) -> Floats:
     """`[predator, stage, prey]`."""
     require_community(result, "to take a diet from")
-    assembly = resumed(Start(result, year))
-    layout, numbers = assembly.layout, assembly.numbers
+    model = resumed(Start(result, year))
+    layout, numbers = model.layout, model.numbers
     rates = np.zeros((*layout.shape, len(prey_names(result))))
     unattributed: dict[str, float] = {}
 
-    def add_feeding(books: Books) -> None:
+    def add_feeding(context: UpdateContext) -> None:
         """The predators have hunted, and none of the prey that this phase kills has died yet."""
         biomass, predators = numbers * layout.weight, np.where(numbers > 0, numbers, np.nan)
-        for each in committed_by(books, assembly):
+        for each in committed_by(context, model):
             terms, pressure = predators_of(each, biomass, biomass * each.out.hazard, unattributed) or (None, biomass)
             if terms is not None:  # its search rate may be in any unit, so it is scaled to the mortality
                 scale = np.divide(each.out.hazard, pressure, out=np.zeros_like(pressure), where=pressure > 0)
                 scale[np.abs(scale - 1) < 1e-9] = 1.0
                 eaten = _by_prey(terms.preferences, biomass * scale, layout.shape)
                 if terms.resources is not None:
-                    food = assembly.resource * layout.community.resource_grid.weight
+                    food = model.resource * layout.community.resource_grid.weight
                     eaten += _by_prey(terms.resources, food, layout.shape)
                 for prey, suitable in enumerate(eaten):
                     rates[..., prey] += suitable * terms.search_rate / predators
-        if len(books.deaths):
+        if len(context.deaths):
             empty[:] = numbers <= 0
 
     empty = numbers <= 0
-    assembly.advance(1, before=add_feeding)
-    report_unattributed(unattributed, assembly)
+    model.advance(1, before=add_feeding)
+    report_unattributed(unattributed, model)
     rates[empty] = np.nan
     return rates
 

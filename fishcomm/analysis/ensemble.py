@@ -10,8 +10,8 @@ import attrs
 import numpy as np
 
 from fishcomm.analysis.indicators import QUANTITIES
-from fishcomm.analysis.members.outcomes import Variant, check_keys, final_state, report_failures, stacked
-from fishcomm.analysis.members.running import run_members
+from fishcomm.analysis.runs.outcomes import Variant, check_parameter_paths, final_state, report_failures, stacked
+from fishcomm.analysis.runs.running import run_variants
 from fishcomm.analysis.sweep import Sweep
 from fishcomm.engine.labelled import Variable, as_dataset
 from fishcomm.engine.result import Result
@@ -21,8 +21,8 @@ from fishcomm.scenario.inputs import plain_inputs
 from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario, was_fitted
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
-from fishcomm.support.errors import InputError, first_of, located, unknown, warn
-from fishcomm.support.fields import COUNT, FINITE, POSITIVE, SEED
+from fishcomm.support.errors import InputError, located, shortened_list, unknown, warn
+from fishcomm.support.fields import FINITE, POSITIVE, POSITIVE_INTEGER, SEED
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -91,7 +91,7 @@ def ensemble(
         risk: a share of unfished SSB, such as 0.2. With it, each member also runs without fishing.
     """
     base = as_scenario(scenario)
-    COUNT.check("members", members)
+    POSITIVE_INTEGER.check("members", members)
     SEED.check("seed", seed)
     below = 0.2 if risk is None else risk
     POSITIVE.check("risk", below)
@@ -102,14 +102,14 @@ def ensemble(
     if not drawn:
         raise InputError("Nothing would differ between the members. Give a key to draw, with its distribution.")
     variants = [{key: values[member] for key, values in drawn.items()} for member in range(members)]
-    check_keys(base, variants[:20])
+    check_parameter_paths(base, variants[:20])
     if was_fitted(base.about.labels) and (keys := [key for key in drawn if not key.startswith(NOT_CALIBRATED_WITH)]):
         warn(
-            f"The scenario was calibrated at one value of {first_of(keys, 3)}, and its members are not fitted again, "
+            f"The scenario was calibrated at one value of {shortened_list(keys, 3)}, and its members are not fitted again, "
             "so they no longer match what was observed. For that, calibrate at each value, as the tutorial does."
         )
     twins: list[Variant] = [_Unfished(variant) for variant in variants] if risk else []
-    outcomes = run_members(
+    outcomes = run_variants(
         base,
         [*variants, *twins],
         _through_time,

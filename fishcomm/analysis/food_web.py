@@ -8,13 +8,13 @@ import numpy as np
 
 from fishcomm.analysis.indicators import last_flow_row
 from fishcomm.community.graph import nodes_at
-from fishcomm.engine.assembly import ActiveProcess, Assembly
-from fishcomm.engine.books import Books
+from fishcomm.engine.compiled_model import ActiveProcess, CompiledModel
 from fishcomm.engine.predation import PredationTerms
 from fishcomm.engine.process import cause_of, name_of
 from fishcomm.engine.result import Result
 from fishcomm.engine.run import Start, require_community
 from fishcomm.engine.run import resumed as resumed
+from fishcomm.engine.update_context import UpdateContext
 from fishcomm.support.arrays import Flags, Floats, Ints
 from fishcomm.support.errors import InputError, warn
 from fishcomm.support.fields import POSITIVE
@@ -76,30 +76,30 @@ def yearly_flows(result: Result, year: int | None = None, level: str = "species"
     require_community(result, "to draw a food web from")
     start = Start(result, _last_year_run(result) if year is None else year)
     nodes, places = nodes_at(result.community, level)
-    assembly = resumed(start)
-    layout = assembly.layout
+    model = resumed(start)
+    layout = model.layout
     node_of = np.full(layout.shape, -1)
     node_of[layout.live] = places
 
     fish, bins = len(nodes), result.community.resource_grid.weight
     for resource in result.community.resources:
         nodes[resource.name + " (resource)" * (resource.name in nodes)] = {"resource": True}
-    biomass = _by_node(assembly.numbers * layout.weight, node_of, len(nodes))
-    biomass[fish:] = assembly.resource @ bins
+    biomass = _by_node(model.numbers * layout.weight, node_of, len(nodes))
+    biomass[fish:] = model.resource @ bins
     eaten, other_food = np.zeros((len(nodes), len(nodes))), np.zeros(layout.shape)
     unattributed: dict[str, float] = {}
-    for kills, survivors, resources in _steps(assembly, unattributed):
-        unmet = survivors * _ration([hunt for hunt, _ in kills], layout.weight) / assembly.clock.steps_per_year
+    for kills, survivors, resources in _steps(model, unattributed):
+        unmet = survivors * _ration([hunt for hunt, _ in kills], layout.weight) / model.clock.steps_per_year
         for hunt, killed in kills:
             unmet -= _share_out(hunt, killed, node_of, eaten)
             for row, grazed in enumerate(_grazed(hunt, resources * bins), start=fish):
-                eaten[:, row] += _by_node(grazed, node_of, len(nodes)) / assembly.clock.steps_per_year
-        if not any("intake" in each.process.writes and each.out.predation for each in assembly.active):
+                eaten[:, row] += _by_node(grazed, node_of, len(nodes)) / model.clock.steps_per_year
+        if not any("intake" in each.process.writes and each.out.predation for each in model.active):
             other_food += np.maximum(unmet, 0.0)
-    _check_replay(start, assembly)
-    report_unattributed(unattributed, assembly)
+    _check_replay(start, model)
+    report_unattributed(unattributed, model)
     other = _by_node(other_food, node_of, len(nodes))
-    return Flows(assembly.clock.year, nodes, biomass, eaten, other, len(nodes) - fish)
+    return Flows(model.clock.year, nodes, biomass, eaten, other, len(nodes) - fish)
 
 
 def trophic_levels(flows: Flows, other_food_level: float = 2.0) -> Floats:
@@ -132,9 +132,9 @@ def _last_year_run(result: Result) -> int:
     return int(result.array("year")[last_flow_row(result)])
 
 
-def committed_by(books: Books, assembly: Assembly) -> list[ActiveProcess]:
+def committed_by(context: UpdateContext, model: CompiledModel) -> list[ActiveProcess]:
     """The processes whose deaths this phase's rule books."""
-    return [each for each in assembly.active if each.deaths is not None and np.shares_memory(each.deaths, books.deaths)]
+    return [each for each in model.active if each.deaths is not None and np.shares_memory(each.deaths, context.deaths)]
 
 
 def predators_of(
@@ -155,41 +155,41 @@ def predators_of(
     return (terms, pressure) if terms else None
 
 
-def report_unattributed(unattributed: dict[str, float], assembly: Assembly) -> None:
+def report_unattributed(unattributed: dict[str, float], model: CompiledModel) -> None:
     """Warn of predation that has no predator, or refuse if that is all there is."""
     for name in unattributed:
         problem = f"Process {name!r} books deaths to predation without saying who the predators are"
         fix = "Name each prey's predators in out.hunts(...). For predators outside the community, use another cause."
-        if not any(each.out.predation for each in assembly.active):
+        if not any(each.out.predation for each in model.active):
             raise InputError(f"{problem}. {fix}")
         warn(f"{problem}, so those deaths are left out of diets and the food web. {fix}")
 
 
 def _steps(
-    assembly: Assembly, unattributed: dict[str, float]
+    model: CompiledModel, unattributed: dict[str, float]
 ) -> Iterator[tuple[list[tuple[PredationTerms, Floats]], Floats, Floats]]:
     """Run the year. Each step gives its predators with the grams killed, the survivors, and its starting resources."""
-    weight, biomass = assembly.layout.weight, np.zeros(assembly.layout.shape)
-    killers = [each for each in assembly.active if each.deaths is not None]
+    weight, biomass = model.layout.weight, np.zeros(model.layout.shape)
+    killers = [each for each in model.active if each.deaths is not None]
     kills: list[tuple[PredationTerms, Floats]] = []
-    booked = assembly.deaths[:-1].copy()  # the last row is old age, which comes after the feeding
+    booked = model.deaths[:-1].copy()  # the last row is old age, which comes after the feeding
 
-    def note_biomass(_: Books) -> None:
-        np.multiply(assembly.numbers, weight, biomass)
+    def note_biomass(_: UpdateContext) -> None:
+        np.multiply(model.numbers, weight, biomass)
 
-    def note_kills(books: Books) -> None:
-        committed = committed_by(books, assembly)
-        for each, now, earlier in zip(killers, assembly.deaths, booked, strict=False):
+    def note_kills(context: UpdateContext) -> None:
+        committed = committed_by(context, model)
+        for each, now, earlier in zip(killers, model.deaths, booked, strict=False):
             if any(each is other for other in committed):
                 killed = (now - earlier) * weight
                 if found := predators_of(each, biomass, killed, unattributed):
                     kills.append((found[0], killed))
 
-    for _ in range(assembly.clock.steps_per_year):
-        numbers, resources, booked[:] = assembly.numbers.copy(), assembly.resource.copy(), assembly.deaths[:-1]
+    for _ in range(model.clock.steps_per_year):
+        numbers, resources, booked[:] = model.numbers.copy(), model.resource.copy(), model.deaths[:-1]
         kills.clear()
-        assembly.advance(1, before=note_biomass, after=note_kills)
-        yield kills, np.maximum(numbers - (assembly.deaths[:-1] - booked).sum(axis=0), 0.0), resources
+        model.advance(1, before=note_biomass, after=note_kills)
+        yield kills, np.maximum(numbers - (model.deaths[:-1] - booked).sum(axis=0), 0.0), resources
 
 
 def _grazed(hunt: PredationTerms, biomass: Floats) -> Iterator[Floats]:
@@ -224,12 +224,12 @@ def _by_node(values: Floats, node_of: Ints, count: int) -> Floats:
     return np.bincount(node_of.ravel() + 1, values.ravel(), count + 1)[1:].astype(float)
 
 
-def _check_replay(start: Start, assembly: Assembly) -> None:
+def _check_replay(start: Start, model: CompiledModel) -> None:
     saved = start.result.array("eaten")[start.row]
-    predation = np.array(assembly.causes) == "predation"
-    replayed = (assembly.deaths[predation] * assembly.layout.weight).sum(axis=(0, 2))
+    predation = np.array(model.causes) == "predation"
+    replayed = (model.deaths[predation] * model.layout.weight).sum(axis=(0, 2))
     if not np.isnan(saved).any() and not np.allclose(replayed, saved, rtol=1e-6, atol=1e-12 * saved.max()):
         raise InputError(
-            f"Year {assembly.clock.year} comes out differently when it is run again, so its food web is unknown. "
+            f"Year {model.clock.year} comes out differently when it is run again, so its food web is unknown. "
             "Let each process declare its state as `memory`, and draw only from state.random."
         )

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from fishcomm.analysis.bounds import Bounds, checked_bounds
-from fishcomm.analysis.members.outcomes import stacked
-from fishcomm.analysis.members.running import run_members
+from fishcomm.analysis.runs.outcomes import stacked
+from fishcomm.analysis.runs.running import run_variants
 from fishcomm.analysis.sensitivity import Sensitivity, by_output, first_run
 from fishcomm.engine.labelled import Variable
 from fishcomm.scenario.scenario import ScenarioLike, as_scenario
@@ -59,7 +59,7 @@ def global_sensitivity(
     variants = [dict(zip(ranges, point.tolist(), strict=True)) for point in points]
     _, chosen, keep = first_run(base, variants[0], outputs)
 
-    outcomes = run_members(base, variants, keep, workers=workers, cluster=cluster, observe=observe)
+    outcomes = run_variants(base, variants, keep, workers=workers, cluster=cluster, observe=observe)
 
     if failed := [(variant, each.reason) for variant, each in zip(variants, outcomes, strict=True) if each.error]:
         raise InputError(

@@ -9,13 +9,13 @@ import numpy as np
 
 from fishcomm.analysis.indicators import QUANTITIES, last_flow_row
 from fishcomm.analysis.refinement import refined
-from fishcomm.engine.commits import MoveUp
-from fishcomm.engine.labelled import Labelled, Variable
+from fishcomm.engine.labelled import LabelledArrays, Variable
 from fishcomm.engine.process import draws_by_chance, name_of
+from fishcomm.engine.update_rules import MoveUp
 from fishcomm.processes.ratio_predation import RatioDependentPredation
 from fishcomm.processes.ration_predation import RationPredation
 from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario
-from fishcomm.solvers.steady_state import VANISHING, SteadyState
+from fishcomm.solvers.steady_state import NEGLIGIBLE_BIOMASS, SteadyState
 from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError
@@ -27,7 +27,7 @@ NOISE = 1e-8  # a smaller relative change is the solver's own
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
-class GridError(Labelled):
+class GridError(LabelledArrays):
     """Estimated relative errors: 0.1 is a value 10% above that of endlessly fine classes or steps.
 
     Attributes:
@@ -139,7 +139,7 @@ def _outputs(scenario: Scenario) -> Floats:
 
 def _extrapolated(values: Floats) -> tuple[Floats, Floats]:
     """ln(first value / limit) and the observed order, from three runs. In logarithms, no limit is negative."""
-    present = (values > VANISHING * values.sum(axis=-1, keepdims=True)).all(axis=0)
+    present = (values > NEGLIGIBLE_BIOMASS * values.sum(axis=-1, keepdims=True)).all(axis=0)
     first, second = -np.diff(np.log(np.where(present, values, np.nan)), axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):
         order = np.log2(first / second)

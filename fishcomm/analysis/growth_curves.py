@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fishcomm.biology.curves import TIE
+from fishcomm.biology.curves import SIZE_TOLERANCE
 from fishcomm.biology.food_growth import GrowthFromFood
 from fishcomm.biology.growth import YearsInGroups
 from fishcomm.engine.labelled import Variable, as_dataset
@@ -73,7 +73,7 @@ def _length_at(ages: Floats, result: Result, index: int) -> Floats:
     growth, limit = species.growth, species.asymptotic_length
     assert not isinstance(growth, YearsInGroups)  # a community staged by size has refused that
     to_length = np.asarray if grid.measure == "length" else species.length_weight.length
-    group = group[to_length(grid.lower[group]) < limit * (1 - TIE)]
+    group = group[to_length(grid.lower[group]) < limit * (1 - SIZE_TOLERANCE)]
     edges, rates = grid.lower[group], result.array("growth_rate")[index, group]
     if isinstance(growth, GrowthFromFood) and "feeding_level" in result:
         largest = limit if grid.measure == "length" else species.asymptotic_weight

@@ -9,8 +9,8 @@ import attrs
 import numpy as np
 
 from fishcomm.analysis.lengths import Lengths, staged_by_weight
-from fishcomm.biology.curves import TIE
-from fishcomm.engine.labelled import Labelled, Variable, as_dataset
+from fishcomm.biology.curves import SIZE_TOLERANCE
+from fishcomm.engine.labelled import LabelledArrays, Variable, as_dataset
 from fishcomm.engine.result import Result
 from fishcomm.engine.run import require_community
 from fishcomm.support.arrays import Flags, Floats
@@ -66,7 +66,7 @@ def _some_names(species: Names) -> tuple[str, ...] | None:
     return tuple(dict.fromkeys(map(str, names)))
 
 
-def places_of(source: Labelled, species: Names) -> list[int]:
+def places_of(source: LabelledArrays, species: Names) -> list[int]:
     """Where the named species stand in a result or other answer; all of them for None."""
     place = {name: index for index, name in enumerate(source.array("species").tolist())}
     chosen = _some_names(species) or list(place)
@@ -236,10 +236,10 @@ def _sizes(result: Result, lengths: Lengths, numbers: Floats, settings: Indicato
 
 def _by_weight(result: Result, numbers: Floats, settings: IndicatorSettings) -> dict[str, Variable]:
     weight, (low, high) = np.nan_to_num(result.array("weight")), settings.weight_range
-    counted = numbers * _within(weight, (low * (1 - TIE), high * (1 + TIE)))
+    counted = numbers * _within(weight, (low * (1 - SIZE_TOLERANCE), high * (1 + SIZE_TOLERANCE)))
     mass, largest = counted * weight, result.array("asymptotic_weight")
     fish, biomass = counted.sum(axis=2), mass.sum(axis=2)
-    large = (mass * (weight > settings.large_weight * (1 + TIE))).sum(axis=(1, 2))
+    large = (mass * (weight > settings.large_weight * (1 + SIZE_TOLERANCE))).sum(axis=(1, 2))
     density = mass.sum(axis=1) / (result.array("size_upper") - result.array("size_lower"))
     slope, intercept, _ = _line(np.log(mass.sum(axis=1) / counted.sum(axis=1)), np.log(density), density > 0)
     by_year = {

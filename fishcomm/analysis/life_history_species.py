@@ -13,7 +13,7 @@ from fishcomm.engine.result import Result
 from fishcomm.solvers.life_history import OptimalLifeHistory
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
-from fishcomm.support.fields import POSITIVE_SHARE, SHARE, check_field_names
+from fishcomm.support.fields import POSITIVE_PROPORTION, PROPORTION, check_field_names
 
 LEAST_GROWTH = 1e-9  # a smaller relative gain in length is rounding
 
@@ -39,9 +39,9 @@ def species_from_life_history(
         fields: any fields of `Species`, such as `name` or `recruitment`. They replace those worked out here.
     """
     require_life_history(result)
-    POSITIVE_SHARE.check("female_share", female_share)
-    POSITIVE_SHARE.check("egg_survival", egg_survival)
-    SHARE.check("mortality_share", mortality_share)
+    POSITIVE_PROPORTION.check("female_share", female_share)
+    POSITIVE_PROPORTION.check("egg_survival", egg_survival)
+    PROPORTION.check("mortality_share", mortality_share)
     check_field_names("species field", fields, Species)
     if "recruitment" in fields and most_recruits != math.inf:
         raise InputError("most_recruits limits the default recruitment, and recruitment replaces it. Give one.")

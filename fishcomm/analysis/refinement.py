@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fishcomm.biology.curves import TIE, ByGroup
+from fishcomm.biology.curves import SIZE_TOLERANCE, ByGroup
 from fishcomm.biology.food_growth import GrowthFromFood
 from fishcomm.community.community import Community
 from fishcomm.community.resources import resource_grid
@@ -84,7 +84,7 @@ def _shared_out(numbers: Floats, parent: Any) -> tuple[float, ...]:
 
 def _density_at(weights: Floats, known_at: Floats, known: Floats) -> Floats:
     """A power law between neighbouring bins. Next to an empty bin, a bin keeps its own value."""
-    below = np.clip(np.searchsorted(known_at, weights * (1 + 1e3 * TIE)) - 1, 0, len(known) - 1)
+    below = np.clip(np.searchsorted(known_at, weights * (1 + 1e3 * SIZE_TOLERANCE)) - 1, 0, len(known) - 1)
     low, high = known[below], known[np.minimum(below + 1, len(known) - 1)]
     along = np.log(weights / known_at[below]) / np.log(known_at[1] / known_at[0])
     return np.asarray(low * np.divide(high, low, out=np.ones_like(low), where=(low > 0) & (high > 0)) ** along)

@@ -10,9 +10,9 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fishcomm.analysis.members.outcomes import Keep, Outcome, final_state, report_failures, run_member, stacked
-from fishcomm.analysis.members.running import run_members
-from fishcomm.engine.labelled import Labelled, Variable
+from fishcomm.analysis.runs.outcomes import Extractor, Outcome, final_state, report_failures, run_variant, stacked
+from fishcomm.analysis.runs.running import run_variants
+from fishcomm.engine.labelled import LabelledArrays, Variable
 from fishcomm.engine.result import About, Result
 from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario, base_value
 from fishcomm.support.arrays import Floats
@@ -22,7 +22,7 @@ from fishcomm.support.version import VERSION
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
-class Sensitivity(Labelled):
+class Sensitivity(LabelledArrays):
     """Indices by `output`, and by `run` for the method "index" or by `key` for "morris" and "sobol".
 
     Attributes:
@@ -96,7 +96,7 @@ def sensitivity(
     basic, chosen, keep = first_run(base, {}, outputs)
 
     variants = [{change.key: change.value} for change in changes]
-    outcomes = run_members(base, variants, keep, workers=workers, cluster=cluster, observe=observe)
+    outcomes = run_variants(base, variants, keep, workers=workers, cluster=cluster, observe=observe)
 
     report_failures(outcomes)
     return _indices(base, changes, stacked([basic, *outcomes], ("run",), (1 + len(changes),)), chosen)
@@ -104,9 +104,9 @@ def sensitivity(
 
 def first_run(
     scenario: Scenario, overrides: Mapping[str, Any], outputs: str | Iterable[str] | None
-) -> tuple[Outcome, list[str], Keep]:
+) -> tuple[Outcome, list[str], Extractor]:
     """One run's outcome, the outputs that are chosen from it, and what keeps those of other runs."""
-    first = run_member(scenario, _kept, overrides)
+    first = run_variant(scenario, _kept, overrides)
     if first.error is not None:
         raise first.error
     chosen = _chosen(first.variables, names(outputs))

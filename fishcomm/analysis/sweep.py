@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fishcomm.analysis.indicators import IndicatorSettings
-from fishcomm.analysis.members.outcomes import check_keys, final_state, report_failures, stacked
-from fishcomm.analysis.members.running import run_members
-from fishcomm.engine.labelled import Labelled, Variable
+from fishcomm.analysis.runs.outcomes import check_parameter_paths, final_state, report_failures, stacked
+from fishcomm.analysis.runs.running import run_variants
+from fishcomm.engine.labelled import LabelledArrays, Variable
 from fishcomm.engine.result import About
 from fishcomm.scenario.inputs import plain_inputs
 from fishcomm.scenario.scenario import ScenarioLike, as_scenario
@@ -24,7 +24,7 @@ from fishcomm.support.version import VERSION
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
-class Sweep(Labelled):
+class Sweep(LabelledArrays):
     """The labelled answer in `dataset`, which has a dimension for each of `keys`.
 
     Attributes:
@@ -82,10 +82,12 @@ def sweep(
     shape = tuple(map(len, axes.values()))
     limits.within("members", math.prod(shape), limits.MEMBERS, "Give fewer values or keys.")
     keep = partial(final_state, settings=IndicatorSettings.given(**settings))
-    check_keys(base, [{key: values[i % len(values)] for key, values in axes.items()} for i in range(max(shape))])
+    check_parameter_paths(
+        base, [{key: values[i % len(values)] for key, values in axes.items()} for i in range(max(shape))]
+    )
 
     variants = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
-    outcomes = run_members(
+    outcomes = run_variants(
         base, variants, keep, workers=workers, cluster=cluster, checkpoint=checkpoint, observe=observe
     )
     report_failures(outcomes)

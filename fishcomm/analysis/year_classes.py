@@ -10,7 +10,7 @@ from fishcomm.engine.result import Result
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, warn
-from fishcomm.support.fields import COUNT, WHOLE
+from fishcomm.support.fields import INTEGER, POSITIVE_INTEGER
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -121,7 +121,7 @@ def numbers_at_age(result: Result, *, max_age: int | None = None) -> "xr.DataArr
     else:
         _check_max_age(max_age)
     shape = len(years), len(result.community.species)
-    limits.fits_in_memory("The numbers at age", shape[0] * shape[1] * max_age, "Lower max_age.")
+    limits.check_memory_use("The numbers at age", shape[0] * shape[1] * max_age, "Lower max_age.")
 
     # Group `a` holds the fish of age `a`. Fish of unknown age have one group for each year in which some appear.
     appearances = set() if by_age or steady else {int(years[0]), *_appearances(result)}
@@ -167,14 +167,14 @@ def numbers_at_age(result: Result, *, max_age: int | None = None) -> "xr.DataArr
 
 
 def _check_max_age(max_age: int) -> None:
-    COUNT.check("max_age", max_age)
+    POSITIVE_INTEGER.check("max_age", max_age)
     limits.within("years of age", max_age, OLDEST_AGE, "Lower max_age.")
 
 
 def _year_of_birth(result: Result, index: int, born: int | None) -> int:
     first, last = result.array("year")[[0, -1]].tolist()
     if born is not None:
-        WHOLE.check("born", born)
+        INTEGER.check("born", born)
     if is_steady(result):
         return int(first if born is None else born)
     species = result.community.species[index]

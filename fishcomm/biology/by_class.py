@@ -9,7 +9,7 @@ from fishcomm.biology.curves import as_curve, check_curve
 from fishcomm.biology.fish import Curve, Fish
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
-from fishcomm.support.fields import NON_NEGATIVE, SHARE, choice, quantity
+from fishcomm.support.fields import NON_NEGATIVE, PROPORTION, choice, quantity
 from fishcomm.support.forms import part, register
 
 
@@ -19,7 +19,7 @@ class LateStages:
     """`value` from stage `floor(onset * J)` of a species' J stages, counted from 1, and 0 before it."""
 
     value: float = quantity("", NON_NEGATIVE)
-    onset: float = quantity("", SHARE, default=0.75)
+    onset: float = quantity("", PROPORTION, default=0.75)
 
     def __call__(self, fish: Fish) -> Floats:
         stages = len(fish.group)

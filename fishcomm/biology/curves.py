@@ -15,7 +15,7 @@ from fishcomm.support.fields import (
     FINITE,
     NON_NEGATIVE,
     POSITIVE,
-    POSITIVE_SHARE,
+    POSITIVE_PROPORTION,
     exactly_one,
     quantities,
     quantity,
@@ -23,7 +23,7 @@ from fishcomm.support.fields import (
 from fishcomm.support.forms import register
 
 THRESHOLDS = ("length", "weight", "age", "relative_length")
-TIE = 1e-12  # sizes this close, relatively, count as equal: rounding must not decide a threshold
+SIZE_TOLERANCE = 1e-12  # sizes this close, relatively, count as equal: rounding must not decide a threshold
 
 
 @register("curve", "constant")
@@ -102,7 +102,7 @@ class Threshold:
     length: float | None = quantity("cm", NON_NEGATIVE, default=None)
     weight: float | None = quantity("g", NON_NEGATIVE, default=None)
     age: float | None = quantity("yr", NON_NEGATIVE, default=None)
-    relative_length: float | None = quantity("", POSITIVE_SHARE, default=None)
+    relative_length: float | None = quantity("", POSITIVE_PROPORTION, default=None)
 
     def __attrs_post_init__(self) -> None:
         exactly_one(self, *THRESHOLDS)
@@ -129,7 +129,9 @@ class KnifeEdge(Threshold):
 
     def __call__(self, fish: Fish) -> Floats:
         size, threshold = self.sizes_and_threshold(fish)
-        return np.heaviside(size - threshold * (1 - TIE if self.inclusive else 1 + TIE), float(self.inclusive))
+        return np.heaviside(
+            size - threshold * (1 - SIZE_TOLERANCE if self.inclusive else 1 + SIZE_TOLERANCE), float(self.inclusive)
+        )
 
 
 @register("curve", "logistic")

@@ -4,7 +4,7 @@ import attrs
 
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
-from fishcomm.support.fields import BELOW_ONE, POSITIVE, POSITIVE_SHARE, quantity
+from fishcomm.support.fields import BELOW_ONE, POSITIVE, POSITIVE_PROPORTION, quantity
 
 
 @attrs.frozen(kw_only=True)
@@ -17,8 +17,8 @@ class EarlyLife:
         a: Table A1's 0.064 is in mm and days, and is converted here.
     """
 
-    egg_survival: float = quantity("", POSITIVE_SHARE, default=0.435)
-    yolk_sac_survival: float = quantity("", POSITIVE_SHARE, default=0.074)
+    egg_survival: float = quantity("", POSITIVE_PROPORTION, default=0.435)
+    yolk_sac_survival: float = quantity("", POSITIVE_PROPORTION, default=0.074)
     first_length: float = quantity("cm", POSITIVE, default=0.5)
     settling_length: float = quantity("cm", POSITIVE, default=4.0)
     a: float = quantity("cm^(1-b)/yr", POSITIVE, default=0.064 * 365 / 10**0.46)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
-from fishcomm.support.fields import FINITE, NON_NEGATIVE, POSITIVE, SHARE, Range, quantity
+from fishcomm.support.fields import FINITE, NON_NEGATIVE, POSITIVE, PROPORTION, Range, quantity
 
 MOST_HABITATS = 127  # so that a habitat and the decision to spawn fit into one byte
 Values = tuple[tuple[float, ...], ...]
@@ -87,6 +87,6 @@ RANGES: dict[str, Range] = {
     "light": NON_NEGATIVE,
     "prey": NON_NEGATIVE,
     "temperature": Range("a temperature from -5 to 50 °C", low=-5, high=50, low_allowed=True, high_allowed=True),
-    "daylength": SHARE,
+    "daylength": PROPORTION,
     "larval_survival": NON_NEGATIVE,
 }

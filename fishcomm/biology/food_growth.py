@@ -15,7 +15,7 @@ from fishcomm.support.fields import (
     NON_NEGATIVE,
     POSITIVE,
     POSITIVE_OR_INFINITE,
-    POSITIVE_SHARE,
+    POSITIVE_PROPORTION,
     quantities,
     quantity,
 )
@@ -53,7 +53,7 @@ class GrowthFromFood:
     metabolism: float | None = quantity("", NON_NEGATIVE, default=None)
     metabolism_exponent: float = quantity("", FINITE, default=0.7)
     activity: float = quantity("1/yr", NON_NEGATIVE, default=0.0)
-    assimilation: float = quantity("", POSITIVE_SHARE, default=0.6)
+    assimilation: float = quantity("", POSITIVE_PROPORTION, default=0.6)
     feeding_level: float = quantity("", BELOW_ONE, default=0.6)
     critical_feeding_level: float = quantity("", BELOW_ONE, default=0.2)
     spawning_exponent: float = quantity("", FINITE, default=1.0)

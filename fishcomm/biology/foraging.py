@@ -11,7 +11,16 @@ from numpy.typing import ArrayLike
 
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
-from fishcomm.support.fields import COUNT, FINITE, FRACTION, NON_NEGATIVE, POSITIVE, SHARE, Range, quantity
+from fishcomm.support.fields import (
+    FINITE,
+    FRACTION,
+    NON_NEGATIVE,
+    POSITIVE,
+    POSITIVE_INTEGER,
+    PROPORTION,
+    Range,
+    quantity,
+)
 from fishcomm.support.forms import part, register
 
 ANGLE = Range("an angle above 0 and at most 90", low=0, high=90, high_allowed=True)
@@ -150,10 +159,10 @@ class Forager:
     feeding_levels: int = quantity("", LEVELS, default=10)
     prey_weight: float = quantity("g", POSITIVE, default=1.4e-4)
     prey_energy: float = quantity("J/g", POSITIVE, default=2500.0)
-    egestion: float = quantity("", SHARE, default=0.16)
-    excretion: float = quantity("", SHARE, default=0.1)
+    egestion: float = quantity("", PROPORTION, default=0.16)
+    excretion: float = quantity("", PROPORTION, default=0.1)
     batch_share: float = quantity("", POSITIVE, default=0.05)
-    ripening_steps: int = quantity("steps", COUNT, default=3)
+    ripening_steps: int = quantity("steps", POSITIVE_INTEGER, default=3)
     rest_after_spawning: bool = False
     egg_weight: float = quantity("g", POSITIVE, default=1.4e-4)
     egg_energy: float = quantity("J/g", NON_NEGATIVE, default=4700.0)

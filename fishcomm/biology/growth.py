@@ -8,7 +8,7 @@ import numpy as np
 
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
-from fishcomm.support.fields import FINITE, POSITIVE, TALLY, quantities, quantity
+from fishcomm.support.fields import FINITE, NON_NEGATIVE_INTEGER, POSITIVE, quantities, quantity
 from fishcomm.support.forms import register
 
 Size = TypeVar("Size", float, Floats)
@@ -66,7 +66,7 @@ class YearsInGroups:
     The fish weighs what its group does, and dies after its last year (Martínez Murillo 2001, Table 2).
     """
 
-    years: Mapping[str, int] = quantities("yr", TALLY)
+    years: Mapping[str, int] = quantities("yr", NON_NEGATIVE_INTEGER)
 
     def __attrs_post_init__(self) -> None:
         if not isinstance(self.years, Mapping) or not any(self.years.values()):

@@ -5,7 +5,7 @@ from typing import Protocol
 import attrs
 import numpy as np
 
-from fishcomm.biology.curves import TIE, logistic
+from fishcomm.biology.curves import SIZE_TOLERANCE, logistic
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
 from fishcomm.support.fields import FINITE, NON_NEGATIVE, POSITIVE, POSITIVE_OR_INFINITE, quantities, quantity
@@ -34,7 +34,9 @@ class BoxPreference:
             )
 
     def __call__(self, ratio: Floats) -> Floats:
-        inside = (ratio >= self.smallest_ratio * (1 - TIE)) & (ratio <= self.largest_ratio * (1 + TIE))
+        inside = (ratio >= self.smallest_ratio * (1 - SIZE_TOLERANCE)) & (
+            ratio <= self.largest_ratio * (1 + SIZE_TOLERANCE)
+        )
         return inside.astype(float)
 
 
@@ -59,7 +61,7 @@ class TruncatedLogNormalPreference:
     width: float = quantity("", POSITIVE)
 
     def __call__(self, ratio: Floats) -> Floats:
-        inside = np.log(ratio / self.ratio) <= 3 * self.width + TIE
+        inside = np.log(ratio / self.ratio) <= 3 * self.width + SIZE_TOLERANCE
         return inside * LogNormalPreference(self.ratio, self.width)(ratio)
 
 
@@ -115,7 +117,7 @@ class SmallerPreyOnly:
     rule: Preference
 
     def __call__(self, ratio: Floats) -> Floats:
-        return np.where(ratio > 1 + TIE, self.rule(ratio), 0.0)
+        return np.where(ratio > 1 + SIZE_TOLERANCE, self.rule(ratio), 0.0)
 
 
 def evaluate_preference(preference: Preference, ratio: Floats) -> Floats:

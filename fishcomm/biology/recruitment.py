@@ -19,7 +19,7 @@ class Recruitment(Protocol):
     def __call__(self, spawning: float, fish: Fish, /) -> ArrayLike: ...
 
 
-class Shape(NamedTuple):
+class RecruitmentCoefficients(NamedTuple):
     """`min(most, slope * S**power * exp(-decay * S) / (1 + (crowding * S)**bend))`, which holds every form."""
 
     slope: float
@@ -31,10 +31,10 @@ class Shape(NamedTuple):
 
 
 class StandardRecruitment(ABC):
-    """A form that is a case of `Shape`, and so runs compiled."""
+    """A form that is a case of `RecruitmentCoefficients`, and so runs compiled."""
 
     @abstractmethod
-    def shape(self, fish: Fish) -> Shape: ...
+    def shape(self, fish: Fish) -> RecruitmentCoefficients: ...
 
     def __call__(self, spawning: ArrayLike, fish: Fish) -> ArrayLike:
         return recruits_from(np.asarray(spawning, dtype=float), *self.shape(fish))
@@ -56,9 +56,9 @@ class PowerLawRecruitment(StandardRecruitment):
     theta: float = quantity("", FINITE, default=0.0)
     phi: float = quantity("", BELOW_ONE)
 
-    def shape(self, fish: Fish) -> Shape:
+    def shape(self, fish: Fish) -> RecruitmentCoefficients:
         by_size = fish.asymptotic_length**self.theta if self.theta else 1.0
-        return Shape(slope=1e6 * math.exp(self.rho) * by_size * 1e-9**self.phi, power=self.phi)
+        return RecruitmentCoefficients(slope=1e6 * math.exp(self.rho) * by_size * 1e-9**self.phi, power=self.phi)
 
 
 @register("recruitment", "hockey-stick")
@@ -69,8 +69,8 @@ class HockeyStick(StandardRecruitment):
     slope: float = quantity("recruits per g", NON_NEGATIVE)
     maximum: float = quantity("recruits a year", POSITIVE_OR_INFINITE)
 
-    def shape(self, fish: Fish) -> Shape:
-        return Shape(self.slope, most=self.maximum)
+    def shape(self, fish: Fish) -> RecruitmentCoefficients:
+        return RecruitmentCoefficients(self.slope, most=self.maximum)
 
 
 @register("recruitment", "beverton-holt")
@@ -81,8 +81,8 @@ class BevertonHolt(StandardRecruitment):
     slope: float = quantity("recruits per g", NON_NEGATIVE, default=1.0)
     maximum: float = quantity("recruits a year", POSITIVE_OR_INFINITE)
 
-    def shape(self, fish: Fish) -> Shape:
-        return Shape(self.slope, crowding=self.slope / self.maximum)
+    def shape(self, fish: Fish) -> RecruitmentCoefficients:
+        return RecruitmentCoefficients(self.slope, crowding=self.slope / self.maximum)
 
 
 @register("recruitment", "ricker")
@@ -93,8 +93,8 @@ class Ricker(StandardRecruitment):
     slope: float = quantity("recruits per g", NON_NEGATIVE, default=1.0)
     decay: float = quantity("per g", NON_NEGATIVE)
 
-    def shape(self, fish: Fish) -> Shape:
-        return Shape(self.slope, decay=self.decay)
+    def shape(self, fish: Fish) -> RecruitmentCoefficients:
+        return RecruitmentCoefficients(self.slope, decay=self.decay)
 
 
 @register("recruitment", "shepherd")
@@ -106,8 +106,8 @@ class Shepherd(StandardRecruitment):
     crowding: float = quantity("per g", NON_NEGATIVE)
     bend: float = quantity("", POSITIVE)
 
-    def shape(self, fish: Fish) -> Shape:
-        return Shape(self.slope, crowding=self.crowding, bend=self.bend)
+    def shape(self, fish: Fish) -> RecruitmentCoefficients:
+        return RecruitmentCoefficients(self.slope, crowding=self.crowding, bend=self.bend)
 
 
 @register("recruitment", "linear")
@@ -117,8 +117,8 @@ class LinearRecruitment(StandardRecruitment):
 
     slope: float = quantity("recruits per g", NON_NEGATIVE, default=1.0)
 
-    def shape(self, fish: Fish) -> Shape:
-        return Shape(self.slope)
+    def shape(self, fish: Fish) -> RecruitmentCoefficients:
+        return RecruitmentCoefficients(self.slope)
 
 
 @register("recruitment", "constant")
@@ -128,5 +128,5 @@ class ConstantRecruitment(StandardRecruitment):
 
     recruits: float = quantity("recruits a year", NON_NEGATIVE)
 
-    def shape(self, fish: Fish) -> Shape:
-        return Shape(self.recruits, power=0.0)
+    def shape(self, fish: Fish) -> RecruitmentCoefficients:
+        return RecruitmentCoefficients(self.recruits, power=0.0)

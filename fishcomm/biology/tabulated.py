@@ -7,10 +7,18 @@ import attrs
 import numpy as np
 
 from fishcomm.biology.fish import Fish
-from fishcomm.biology.recruitment import Shape, StandardRecruitment
+from fishcomm.biology.recruitment import RecruitmentCoefficients, StandardRecruitment
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
-from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, POSITIVE_OR_INFINITE, SHARE, choice, quantities, quantity
+from fishcomm.support.fields import (
+    NON_NEGATIVE,
+    POSITIVE,
+    POSITIVE_OR_INFINITE,
+    PROPORTION,
+    choice,
+    quantities,
+    quantity,
+)
 from fishcomm.support.forms import register
 
 HATCHING = 1 / 365  # years in which a fish crosses all lengths below its table's first
@@ -60,7 +68,7 @@ class TabulatedLife:
     growth: TabulatedGrowth
     ages: tuple[float, ...] = quantities("yr", NON_NEGATIVE)
     survival: tuple[float, ...] = quantities("", POSITIVE)
-    maturity: tuple[float, ...] = quantities("", SHARE)
+    maturity: tuple[float, ...] = quantities("", PROPORTION)
     offspring: tuple[float, ...] = quantities("fish", NON_NEGATIVE)
 
     def __attrs_post_init__(self) -> None:
@@ -103,7 +111,7 @@ class LifeCurve:
 
     life: TabulatedLife
     gives: str = choice("mortality", "maturity", "fecundity")
-    share: float = quantity("", SHARE, default=1.0)
+    share: float = quantity("", PROPORTION, default=1.0)
 
     @property
     def includes_predation(self) -> bool:
@@ -125,11 +133,11 @@ class LifeRecruitment(StandardRecruitment):
     life: TabulatedLife
     maximum: float = quantity("recruits a year", POSITIVE_OR_INFINITE, default=math.inf)
 
-    def shape(self, fish: Fish) -> Shape:
+    def shape(self, fish: Fish) -> RecruitmentCoefficients:
         stages = self.life.in_stages(fish)
         spawning = float(stages.exposure * stages.maturity @ fish.weight)
         slope = float(stages.offspring.sum()) / spawning if spawning else 0.0
-        return Shape(slope, crowding=slope / self.maximum)
+        return RecruitmentCoefficients(slope, crowding=slope / self.maximum)
 
 
 def _check_columns(table: object, *names: str) -> None:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fishcomm.cli.console import finish, prepared, telling_of_compilation
+from fishcomm.cli.console import announcing_compilation, finish, prepared
 from fishcomm.cli.options import (
     Cluster,
     Json,
@@ -41,7 +41,7 @@ def calibrate(
     overrides = overrides_from(settings)
     bounds = numbers_by_key("--fit", fit, ":", "KEY=LOW:HIGH, such as fishing.effort=0.1:2", overrides)
     loaded, folder = prepared(scenario, overrides, out, "calibrated", holds_scenario=True)
-    with telling_of_compilation():
+    with announcing_compilation():
         found = run_calibration(loaded, bounds or None, data, workers=workers, cluster=cluster)
     title = loaded.about.heading
     finish(found, folder, json, title)

@@ -2,7 +2,7 @@
 
 import shlex
 
-from fishcomm.cli.console import say, show, tell, telling_of_compilation
+from fishcomm.cli.console import announcing_compilation, say, show, tell
 from fishcomm.cli.options import Json, Overrides, overrides_from
 from fishcomm.support.errors import InputError
 
@@ -22,7 +22,7 @@ def check(
     from fishcomm.report.folder import as_json
     from fishcomm.report.tables.inputs import inspection_tables
 
-    with telling_of_compilation():
+    with announcing_compilation():
         found = inspect_file(file, overrides_from(settings), kind, columns)
     if json:
         say(as_json(json_safe(found.as_plain())))

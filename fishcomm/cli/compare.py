@@ -6,8 +6,8 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from fishcomm.cli.console import (
+    announcing_compilation,
     finish,
-    telling_of_compilation,
 )
 from fishcomm.cli.options import (
     Cluster,
@@ -16,7 +16,7 @@ from fishcomm.cli.options import (
     Workers,
     overrides_from,
 )
-from fishcomm.support.fields import all_different
+from fishcomm.support.fields import check_unique
 
 
 def compare(
@@ -41,9 +41,9 @@ def compare(
     from fishcomm.io.folders import check_replaceable
     from fishcomm.report.outputs.comparison import comparison_title
 
-    all_different("scenario", scenarios)
+    check_unique("scenario", scenarios)
     check_replaceable(out)
     models, change = {name: name for name in scenarios}, overrides_from(settings)
-    with telling_of_compilation():
+    with announcing_compilation():
         found = run_comparison(models, change, negligible=negligible, factor=factor, workers=workers, cluster=cluster)
     finish(found, out, json, comparison_title(found))

@@ -77,13 +77,13 @@ def resumable(folder: Path, members: int) -> Iterator[dict[str, Any]]:
     unfinished = folder.resolve().with_name(f"{folder.resolve().name}.unfinished")
     if unfinished.is_dir():
         tell(f"note: members of this job that are finished in {unfinished} will not be run again.")
-    with telling_of_compilation(), progress(members, "members") as advance:
+    with announcing_compilation(), progress(members, "members") as advance:
         yield {"checkpoint": unfinished, "observe": advance}
     remove_checkpoint(unfinished)
 
 
 @contextmanager
-def telling_of_compilation() -> Iterator[None]:
+def announcing_compilation() -> Iterator[None]:
     from fishcomm.support.compiled import on_first_compilation
 
     with on_first_compilation(lambda: tell("Compiling kernels for this machine. Later runs will not need to.")):

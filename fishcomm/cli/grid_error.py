@@ -1,6 +1,6 @@
 """`fishcomm grid-error`"""
 
-from fishcomm.cli.console import say, show, telling_of_compilation
+from fishcomm.cli.console import announcing_compilation, say, show
 from fishcomm.cli.options import Json, Overrides, ScenarioName, overrides_from
 
 
@@ -17,7 +17,7 @@ def grid_error(
     from fishcomm.report.folder import as_json, stamped
     from fishcomm.report.outputs.grid_error import summary, tables
 
-    with telling_of_compilation():
+    with announcing_compilation():
         found = estimate(load_scenario(scenario, overrides_from(settings)), tolerance=tolerance)
     if json:
         say(as_json(stamped(summary(found))))

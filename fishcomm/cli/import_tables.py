@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from cyclopts import App
 
-from fishcomm.cli.console import say, tell, telling_of_compilation
+from fishcomm.cli.console import announcing_compilation, say, tell
 
 if TYPE_CHECKING:
     from fishcomm.io.importers.common import PeerFiles
@@ -74,7 +74,7 @@ def _import(peer: str, files: "PeerFiles", columns: str | None, folder: Path) ->
     from fishcomm.io.folders import SCENARIO_FILE
     from fishcomm.io.importers.importing import write_import
 
-    with telling_of_compilation():
+    with announcing_compilation():
         imported = write_import(peer, files, columns, folder)
     for note in dict.fromkeys(imported.notes):
         tell(f"note: {note}")

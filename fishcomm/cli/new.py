@@ -6,7 +6,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from fishcomm.cli.console import say, telling_of_compilation
+from fishcomm.cli.console import announcing_compilation, say
 from fishcomm.support.errors import InputError
 
 
@@ -39,6 +39,6 @@ def _start(species: str, folder: Path) -> str:
     from fishcomm.io.scenarios.starter import write_starter
     from fishcomm.scenario.observed import has_observations
 
-    with telling_of_compilation():
+    with announcing_compilation():
         say("\n- ".join(["Assumed:", *write_starter(folder, species)]))
     return "calibrate" if has_observations(load_scenario(folder).community.species) else "run"

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fishcomm.cli.console import finish, prepared, progress, telling_of_compilation
+from fishcomm.cli.console import announcing_compilation, finish, prepared, progress
 from fishcomm.cli.options import Cluster, Json, Overrides, Repeated, ScenarioName, Workers, overrides_from
 from fishcomm.support.errors import ConvergenceError
 
@@ -39,7 +39,7 @@ def reference_points(
     from fishcomm.analysis.fishing.reference_points import reference_points as find
 
     loaded, folder = prepared(scenario, overrides_from(settings), out, "reference-points")
-    with telling_of_compilation(), progress(None, "runs") as advance:
+    with announcing_compilation(), progress(None, "runs") as advance:
         found = find(
             loaded,
             max_effort=max_effort,

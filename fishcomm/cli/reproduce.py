@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fishcomm.cli.console import announce, progress, telling_of_compilation
+from fishcomm.cli.console import announce, announcing_compilation, progress
 from fishcomm.cli.options import Json
 from fishcomm.support.errors import unknown
 
@@ -21,7 +21,7 @@ def reproduce(paper: str | None = None, /, *, out: Path | None = None, json: Jso
         raise unknown("paper", paper, PAPERS)
     names, folder, papers = [paper] if paper else list(PAPERS), out or Path("reproduction-results"), {}
     check_replaceable(folder)
-    with telling_of_compilation(), progress(len(names), "papers") as advance:
+    with announcing_compilation(), progress(len(names), "papers") as advance:
         for name in names:
             papers[name] = PAPERS[name]()
             if advance:

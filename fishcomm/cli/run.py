@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fishcomm.cli.console import finish, prepared, progress, telling_of_compilation
+from fishcomm.cli.console import announcing_compilation, finish, prepared, progress
 from fishcomm.cli.options import Json, Overrides, ScenarioName, overrides_from
 
 
@@ -15,7 +15,7 @@ def run(scenario: ScenarioName, /, *, out: Path | None = None, settings: Overrid
     from fishcomm.solvers.time_stepping import TimeStepping
 
     loaded, folder = prepared(scenario, overrides_from(settings), out, "results")
-    with telling_of_compilation():
+    with announcing_compilation():
         if isinstance(loaded.solver, TimeStepping):
             with progress(loaded.solver.years, "years") as advance:
                 result = loaded.run(observe=advance)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, Literal
 
-from fishcomm.cli.console import finish, prepared, progress, telling_of_compilation
+from fishcomm.cli.console import announcing_compilation, finish, prepared, progress
 from fishcomm.cli.options import (
     Cluster,
     Json,
@@ -57,7 +57,7 @@ def sensitivity(
         keys = numbers_by_key("--vary", vary, ":", "KEY=LOW:HIGH, such as fishing.effort=0.1:2", overrides)
         runs = runs_needed(method, len(keys), samples)
     loaded, folder = prepared(scenario, overrides, out, "sensitivity")
-    with telling_of_compilation(), progress(runs, "runs") as advance:
+    with announcing_compilation(), progress(runs, "runs") as advance:
         running: dict[str, Any] = {"workers": workers, "cluster": cluster, "observe": advance}
         if method == "index":
             found = one_at_a_time(loaded, keys, output, **running)

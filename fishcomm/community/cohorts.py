@@ -5,14 +5,14 @@ import math
 import attrs
 import numpy as np
 
-from fishcomm.biology.curves import TIE
+from fishcomm.biology.curves import SIZE_TOLERANCE
 from fishcomm.biology.fish import Fish, Grid
 from fishcomm.biology.food_growth import BEYOND_ASYMPTOTE, GrowthFromFood
 from fishcomm.biology.growth import GrowthCurve, YearsInGroups
 from fishcomm.community.species import Species
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.errors import InputError, located, unknown
-from fishcomm.support.fields import COUNT, POSITIVE, label, quantity
+from fishcomm.support.fields import POSITIVE, POSITIVE_INTEGER, label, quantity
 
 
 @attrs.frozen
@@ -20,7 +20,7 @@ class Cohort:
     """The fish of one species at one stage: an age, or a size class counted from 1."""
 
     species: str = label()
-    stage: int = quantity("", COUNT)
+    stage: int = quantity("", POSITIVE_INTEGER)
     size_group: str = label()
     weight: float = quantity("g", POSITIVE)
     length: float = quantity("cm", POSITIVE)
@@ -68,12 +68,12 @@ def _by_age(species: Species, growth: GrowthCurve, grid: Grid) -> Fish:
 def _by_size(species: Species, growth: GrowthCurve, grid: Grid) -> Fish:
     by_length = grid.measure == "length"
     largest, unit = (species.asymptotic_length, "cm") if by_length else (species.asymptotic_weight, "g")
-    if not grid.lower[0] < largest <= grid.upper[-1] * (1 + TIE):
+    if not grid.lower[0] < largest <= grid.upper[-1] * (1 + SIZE_TOLERANCE):
         raise InputError(
             f"its asymptotic {grid.measure} is {largest:g} {unit}, outside the size groups "
             f"({grid.lower[0]:g} to {grid.upper[-1]:g} {unit}). Widen them, or check the unit."
         )
-    count = int(np.searchsorted(grid.lower, largest * (1 - TIE)))
+    count = int(np.searchsorted(grid.lower, largest * (1 - SIZE_TOLERANCE)))
     size = grid.size[:count].copy()
     # The last class ends at the asymptotic size, and its fish keep their place within it.
     lower, upper = grid.lower[count - 1], grid.upper[count - 1]
@@ -96,8 +96,10 @@ def _from_egg(species: Species, growth: GrowthFromFood, grid: Grid) -> Fish:
             f"its egg weight (w_min) is {growth.egg_weight:g} g, not below its adult weight "
             f"({min(largest, spawning):g} g). Lower it, or check that both are in g."
         )
-    first, within, growing = np.searchsorted(grid.lower, np.array([growth.egg_weight, largest, spawning]) * (1 + TIE))
-    if first == 0 or min(largest, spawning) > grid.upper[-1] * (1 + TIE):
+    first, within, growing = np.searchsorted(
+        grid.lower, np.array([growth.egg_weight, largest, spawning]) * (1 + SIZE_TOLERANCE)
+    )
+    if first == 0 or min(largest, spawning) > grid.upper[-1] * (1 + SIZE_TOLERANCE):
         raise InputError(
             f"it grows from {growth.egg_weight:g} to {spawning:g} g, outside the size groups "
             f"({grid.lower[0]:g} to {grid.upper[-1]:g} g). Widen them, or check the unit."

@@ -20,8 +20,8 @@ from fishcomm.community.species import Species
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
 from fishcomm.support.displayed import Displayed
-from fishcomm.support.errors import InputError, Problems, first_of, suggest, unknown, warn
-from fishcomm.support.fields import NON_NEGATIVE, all_different, check_field_names, choice, several
+from fishcomm.support.errors import InputError, Problems, shortened_list, suggest, unknown, warn
+from fishcomm.support.fields import NON_NEGATIVE, as_tuple, check_field_names, check_unique, choice
 from fishcomm.support.forms import part
 
 if TYPE_CHECKING:
@@ -49,16 +49,16 @@ class Community(Displayed):
         roster: every species that it has held. It is kept up for you, so that each keeps its colour in plots.
     """
 
-    species: tuple[Species, ...] = attrs.field(converter=several)
-    size_groups: tuple[SizeGroup, ...] = attrs.field(converter=several)
+    species: tuple[Species, ...] = attrs.field(converter=as_tuple)
+    size_groups: tuple[SizeGroup, ...] = attrs.field(converter=as_tuple)
     stages: str = choice("age", "size", default="age")
-    links: tuple[PredationLink, ...] = attrs.field(default=(), converter=several)
+    links: tuple[PredationLink, ...] = attrs.field(default=(), converter=as_tuple)
     size_rule: Preference | None = part("preference", default=None)
     only_smaller_prey: bool = False
     interaction: Mapping[str, Mapping[str, float]] = attrs.field(factory=dict, converter=_rows)
-    fleets: tuple[Fleet, ...] = attrs.field(default=(), converter=several)
-    resources: tuple[Resource, ...] = attrs.field(default=(), converter=several)
-    roster: tuple[str, ...] = attrs.field(default=(), converter=several, eq=False)
+    fleets: tuple[Fleet, ...] = attrs.field(default=(), converter=as_tuple)
+    resources: tuple[Resource, ...] = attrs.field(default=(), converter=as_tuple)
+    roster: tuple[str, ...] = attrs.field(default=(), converter=as_tuple, eq=False)
 
     def __attrs_post_init__(self) -> None:
         self._check_members()
@@ -74,7 +74,7 @@ class Community(Displayed):
                 "Use fewer species or wider size groups.",
             )
         with problems.gathered():
-            all_different("resource", (*self.names, *(resource.name for resource in self.resources)))
+            check_unique("resource", (*self.names, *(resource.name for resource in self.resources)))
             limits.within("resource bins", self.resource_grid.capacity.size, limits.COHORTS, "Use fewer resources.")
         problems.raise_any()
         if not is_copy:
@@ -131,7 +131,7 @@ class Community(Displayed):
                 raise InputError(f"extras.{other} is given, but it is extras.{name} that is read. Spell it so.")
         if lacking and default is None:
             raise InputError(
-                f"There is no extras.{name} for {first_of(map(repr, lacking), 10)}. Give it in a column "
+                f"There is no extras.{name} for {shortened_list(map(repr, lacking), 10)}. Give it in a column "
                 f"'extras.{name}' of the species table, or for all species as life_history.extras.{name}."
             )
         return [species.extras.get(name, default or 0.0) for species in self.species]
@@ -301,8 +301,8 @@ class Community(Displayed):
                 "The size groups are by length, and the community is staged by age. "
                 'Give the groups by weight, or set stages="size".'
             )
-        all_different("species", self.names)
-        all_different("fleet", (fleet.name for fleet in self.fleets))
+        check_unique("species", self.names)
+        check_unique("fleet", (fleet.name for fleet in self.fleets))
 
     def _check_names(self, problems: Problems) -> None:
         def check(place: str, kind: str, given: Iterable[str], known: Mapping[str, None]) -> None:

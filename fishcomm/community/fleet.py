@@ -11,7 +11,7 @@ from fishcomm.biology.fish import Curve, Fish
 from fishcomm.community.species import Species
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.errors import InputError, located
-from fishcomm.support.fields import NON_NEGATIVE, WHOLE, label, quantities
+from fishcomm.support.fields import INTEGER, NON_NEGATIVE, label, quantities
 from fishcomm.support.forms import part
 
 BySpecies = Curve | Mapping[str, Curve]
@@ -48,7 +48,7 @@ class Fleet:
             if isinstance(self.effort, tuple):
                 raise InputError("effort is a list. Give one number, or a mapping from year to effort.")
             for year in self.effort_years:
-                WHOLE.check("a year of effort", year)
+                INTEGER.check("a year of effort", year)
             for role in ("selectivity", "catchability"):
                 given = getattr(self, role)
                 if isinstance(given, Mapping):

@@ -14,7 +14,7 @@ from fishcomm.community.size_groups import SizeGroup
 from fishcomm.community.species import Species
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
-from fishcomm.support.errors import first_of, unknown, warn
+from fishcomm.support.errors import shortened_list, unknown, warn
 from fishcomm.support.fields import FINITE
 
 if TYPE_CHECKING:
@@ -128,8 +128,8 @@ def warn_of_replaced_rule(community: FoodWeb, added: Iterable[PredationLink]) ->
     pairs = dict.fromkeys((link.predator, link.prey) for link in added if link.replaces_rule)
     losses = {pair: lost for pair in pairs if (lost := _left_without_rule(community, *pair))}
     if losses:
-        groups = first_of((f"{predator} → {prey}" for predator, prey in losses), 3)
-        species = first_of(dict.fromkeys(pair for lost in losses.values() for pair in lost), 4)
+        groups = shortened_list((f"{predator} → {prey}" for predator, prey in losses), 3)
+        species = shortened_list(dict.fromkeys(pair for lost in losses.values() for pair in lost), 4)
         warn(
             f"A link that is limited to some species replaces the size rule for all species. At {groups}, this ends "
             f"the predation of {species}. To add to the rule, give the link replaces_rule=False. If the loss is "

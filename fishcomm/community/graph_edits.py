@@ -19,7 +19,7 @@ from fishcomm.community.graph import (
 )
 from fishcomm.community.links import PredationLink
 from fishcomm.community.species import Species
-from fishcomm.support.errors import InputError, Problems, closest, first_of, suggest, warn
+from fishcomm.support.errors import InputError, Problems, closest, shortened_list, suggest, warn
 from fishcomm.support.fields import NON_NEGATIVE
 
 if TYPE_CHECKING:
@@ -57,12 +57,12 @@ def read_edits(community: FoodWeb, graph: "nx.DiGraph[Any]") -> Edits:
     edges = _changed_edges(own, graph, "preference")
     if level == "cohort" and (nodes or edges):
         raise InputError(
-            f"The graph of cohorts was edited at {first_of(map(repr, [*nodes, *edges]), 3)}, but it can only be read. "
+            f"The graph of cohorts was edited at {shortened_list(map(repr, [*nodes, *edges]), 3)}, but it can only be read. "
             'Edit graph("species") or graph("size group"), or add a PredationLink that is limited to some species.'
         )
     if nodes:
         raise InputError(
-            f"The size groups {first_of(map(repr, nodes), 5)} were added to the graph, removed or changed, but only "
+            f"The size groups {shortened_list(map(repr, nodes), 5)} were added to the graph, removed or changed, but only "
             "its edges can be edited. Check their spelling, or make a Community with other size_groups."
         )
     return Edits(community.species, _edited_links(community, edges) if edges else community.links)
@@ -97,7 +97,7 @@ def _check_attributes(kind: str, held: Iterable[Mapping[str, Any]], read: str, a
         if closest(name, [read], 0.75) or (kind == "edge" and name in ("weight", "strength", "interaction")):
             raise InputError(f"The {kind} attribute {name!r} would have no effect in this graph. Set {read!r}.")
     if unread:
-        warn(f"The {kind} attributes {first_of(map(repr, unread), 5)} have no effect. Only {read!r} is read.")
+        warn(f"The {kind} attributes {shortened_list(map(repr, unread), 5)} have no effect. Only {read!r} is read.")
 
 
 def _same_node(own: "nx.DiGraph[Any]", graph: "nx.DiGraph[Any]", node: Hashable, attribute: str) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from fishcomm.biology.curves import TIE
+from fishcomm.biology.curves import SIZE_TOLERANCE
 from fishcomm.biology.fish import Grid
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
@@ -68,7 +68,7 @@ def bin_ratio(grid: Grid) -> float | None:
     if grid.measure != "weight" or len(grid.size) < 2:
         return None
     ratio = (grid.size[-1] / grid.size[0]) ** (1 / (len(grid.size) - 1))
-    return float(ratio) if np.abs(grid.size[1:] / grid.size[:-1] / ratio - 1).max() < TIE else None
+    return float(ratio) if np.abs(grid.size[1:] / grid.size[:-1] / ratio - 1).max() < SIZE_TOLERANCE else None
 
 
 def resource_grid(resources: Sequence[Resource], grid: Grid) -> ResourceGrid:
@@ -87,7 +87,7 @@ def resource_grid(resources: Sequence[Resource], grid: Grid) -> ResourceGrid:
     width = np.concatenate([(grid.upper[0] - grid.lower[0]) * shrink, grid.upper - grid.lower])
     capacity, initial, rate = np.zeros((3, len(resources), len(weight)))
     for row, resource in enumerate(resources):
-        inside = (weight * ratio > resource.smallest * (1 + 1e-9)) & (weight < resource.largest * (1 - TIE))
+        inside = (weight * ratio > resource.smallest * (1 + 1e-9)) & (weight < resource.largest * (1 - SIZE_TOLERANCE))
         capacity[row] = _by_bin(resource, "capacity", inside * resource.abundance * weight**-resource.exponent)
         capacity[row] *= resource.capacity_factor
         initial[row] = _by_bin(resource, "initial", capacity[row])

@@ -7,7 +7,7 @@ from itertools import pairwise
 import attrs
 import numpy as np
 
-from fishcomm.biology.curves import TIE
+from fishcomm.biology.curves import SIZE_TOLERANCE
 from fishcomm.biology.fish import Grid
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, unknown
@@ -15,7 +15,7 @@ from fishcomm.support.fields import (
     NON_NEGATIVE,
     POSITIVE,
     POSITIVE_OR_INFINITE,
-    all_different,
+    check_unique,
     choice,
     label,
     quantity,
@@ -49,14 +49,14 @@ def grid_of(groups: Sequence[SizeGroup]) -> Grid:
     if not groups:
         raise InputError("A community needs at least one size group.")
     limits.within("size groups", len(groups), limits.STAGES, "Use wider groups.")
-    all_different("size group", (group.name for group in groups))
+    check_unique("size group", (group.name for group in groups))
     for below, above in pairwise(groups):
         if below.measure != above.measure:
             raise InputError(
                 f"Size group {below.name!r} is by {below.measure} and {above.name!r} by {above.measure}. "
                 "Use one measure for all."
             )
-        if above.lower < below.upper * (1 - TIE):
+        if above.lower < below.upper * (1 - SIZE_TOLERANCE):
             raise InputError(
                 f"Size group {above.name!r} starts at {above.lower} {above.unit}, before {below.name!r} ends at "
                 f"{below.upper} {below.unit}. List the groups from small to large, without overlap."

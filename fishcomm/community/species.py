@@ -13,7 +13,7 @@ from fishcomm.biology.recruitment import Recruitment
 from fishcomm.support import limits
 from fishcomm.support.displayed import Displayed
 from fishcomm.support.errors import InputError, located
-from fishcomm.support.fields import COUNT, FINITE, NON_NEGATIVE, WHOLE, choice, label, quantities, quantity
+from fishcomm.support.fields import FINITE, INTEGER, NON_NEGATIVE, POSITIVE_INTEGER, choice, label, quantities, quantity
 from fishcomm.support.forms import part
 
 HABITATS = ("demersal", "pelagic")
@@ -44,12 +44,12 @@ class Species(Displayed):
     fecundity: Curve | None = part("curve", default=None, converter=as_curve)
     recruitment: Recruitment | None = part("recruitment", default=None)
     mortality: Curve | None = part("curve", default=None, converter=as_curve)
-    lifespan: int | None = quantity("yr", COUNT, default=None)
+    lifespan: int | None = quantity("yr", POSITIVE_INTEGER, default=None)
     habitat: str = choice(*HABITATS, default="demersal")
     eats_fish: bool = True
     prey_preference: Preference | None = part("preference", default=None)
     initial_numbers: float | tuple[float, ...] | None = quantities("fish", NON_NEGATIVE, default=None)
-    arrival_year: int | None = quantity("", WHOLE, default=None)
+    arrival_year: int | None = quantity("", INTEGER, default=None)
     common_name: str = ""
     scientific_name: str = ""
     colour: str = ""

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import attrs
 
-from fishcomm.engine.budgets import Budgets
 from fishcomm.engine.call import Call
 from fishcomm.engine.contributions import KINDS, Contributions
+from fishcomm.engine.energy_budgets import EnergyBudgets
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.memory import check_memory
 from fishcomm.engine.predation import CommunityPreferences
@@ -25,7 +25,7 @@ def _for_resources(layout: Layout) -> CommunityPreferences:
     community = layout.community
     if not community.resources:
         raise InputError("A process uses state.resource_preferences, but the community has no resource. Add one.")
-    overlap = layout.shared(Budgets.of).meets_resources
+    overlap = layout.shared(EnergyBudgets.of).meets_resources
     return CommunityPreferences(
         resource_preferences(layout, overlap), layout.shape, community.resource_grid.capacity.shape
     )

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from fishcomm.community.community import Community
-from fishcomm.engine.assembly import ActiveProcess, Assembly
 from fishcomm.engine.binding import bind
+from fishcomm.engine.compiled_model import ActiveProcess, CompiledModel
 from fishcomm.engine.contributions import Contributions
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.process import Process, name_of
@@ -96,13 +96,13 @@ class HiddenStateCheck:
     def __init__(self, processes: Sequence[Process]) -> None:
         self._before = {name_of(p): Snapshot(p) for p in processes if _is_users(p)}
 
-    def check(self, assembly: Assembly) -> None:
-        for each in assembly.active if self._before else ():
+    def check(self, model: CompiledModel) -> None:
+        for each in model.active if self._before else ():
             name = name_of(each.process)
             if (before := self._before.get(name)) is None:
                 continue
             now = Snapshot(each.process)
-            if (changed := now.changes_since(before)) and _depends_on_past(before, now, each, assembly):
+            if (changed := now.changes_since(before)) and _depends_on_past(before, now, each, model):
                 del self._before[name]
                 warn(
                     f"Process {name!r} keeps state on self ({', '.join(changed)}), which is not saved, reset or "
@@ -117,34 +117,34 @@ def _is_users(process: Process) -> bool:
     return not type(process).__module__.startswith("fishcomm.") or (wrapped is not None and _is_users(wrapped))
 
 
-def _depends_on_past(before: Snapshot, now: Snapshot, each: ActiveProcess, assembly: Assembly) -> bool:
+def _depends_on_past(before: Snapshot, now: Snapshot, each: ActiveProcess, model: CompiledModel) -> bool:
     """Whether copies of the process with different pasts contribute differently in the same state."""
     try:
         with np.errstate(all="ignore"):
-            expected = _contributions(now.restored(), [], each, assembly)
-            found = [_contributions(before.restored(), [], each, assembly)]
+            expected = _contributions(now.restored(), [], each, model)
+            found = [_contributions(before.restored(), [], each, model)]
             for multiple in PASTS:
                 try:
                     past = [(years_ago, multiple) for years_ago in (3, 2, 1)]
-                    found.append(_contributions(before.restored(), past, each, assembly))
+                    found.append(_contributions(before.restored(), past, each, model))
                 except Exception:  # it may have no data for years before the run
-                    found.append(_contributions(before.restored(), [(0, multiple)] * 3, each, assembly))
+                    found.append(_contributions(before.restored(), [(0, multiple)] * 3, each, model))
             return any(not np.allclose(values, expected, rtol=1e-12, atol=0.0) for values in found)
     except Exception:  # it cannot be shown to be harmless
         return True
 
 
 def _contributions(
-    process: Process, past: Sequence[tuple[int, float]], each: ActiveProcess, assembly: Assembly
+    process: Process, past: Sequence[tuple[int, float]], each: ActiveProcess, model: CompiledModel
 ) -> Floats:
     """All that the process gives through the last year run, in the present state, after `past`: (years ago, stock)."""
-    year, steps = assembly.clock.year - 1, assembly.clock.steps_per_year
-    clock = Clock(year, steps, assembly.clock.seed, assembly.clock.whole_fish)
-    present = {**each.state._arrays, LAST_CATCH: assembly.state[LAST_CATCH]}
+    year, steps = model.clock.year - 1, model.clock.steps_per_year
+    clock = Clock(year, steps, model.clock.seed, model.clock.whole_fish)
+    present = {**each.state._arrays, LAST_CATCH: model.state[LAST_CATCH]}
     arrays = {name: values.copy() for name, values in present.items()}
     memory = {name: values.copy() for name, values in each.state.memory.items()}
     last_year = LastYear(lambda: arrays[LAST_CATCH])
-    bound = bind(process, assembly.layout, clock, arrays, each.state.dt, memory=memory, last_year=last_year)
+    bound = bind(process, model.layout, clock, arrays, each.state.dt, memory=memory, last_year=last_year)
     given: list[Floats] = []
     for years_ago, multiple in (*past, (0, 1.0)):
         clock.year, given = year - years_ago, [np.zeros(0)]

@@ -34,7 +34,7 @@ def checked_variables(given: Mapping[str, Variable]) -> Mapping[str, Variable]:
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
-class Labelled(Displayed):
+class LabelledArrays(Displayed):
     """The form of every answer: arrays with their dimensions and units."""
 
     variables: Mapping[str, Variable] = attrs.field(converter=checked_variables)

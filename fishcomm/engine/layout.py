@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fishcomm.biology.curves import TIE, evaluate
+from fishcomm.biology.curves import SIZE_TOLERANCE, evaluate
 from fishcomm.biology.fish import Curve, Fish
 from fishcomm.biology.food_growth import GrowthFromFood
 from fishcomm.community.cohorts import weight_limits
@@ -99,7 +99,7 @@ def _rough_spectrum(species: Species, fish: Fish, community: Community) -> Float
     assert isinstance(growth, GrowthFromFood)
     largest, n = weight_limits(species, growth)[0], growth.intake_exponent
     q = resource.exponent - 2 + n if growth.search_exponent is None else growth.search_exponent
-    inside = (fish.weight >= growth.egg_weight * (1 - TIE)) & (fish.weight <= largest * (1 + TIE))
+    inside = (fish.weight >= growth.egg_weight * (1 - SIZE_TOLERANCE)) & (fish.weight <= largest * (1 + SIZE_TOLERANCE))
     density = resource.abundance / 1000 * largest ** (2 * n - q - 1.65) * fish.weight ** (-n - 0.35)
     return inside * density * (fish.grid.upper - fish.grid.lower)[fish.group]
 

@@ -3,12 +3,12 @@
 import attrs
 import numpy as np
 
-from fishcomm.engine.books import Books, Commit
 from fishcomm.engine.call import Call
+from fishcomm.engine.update_context import UpdateContext, UpdateRule
 from fishcomm.support.arrays import Floats
 
 
-def transport(commit: Commit, books: Books, mean: Floats, initial: Floats) -> list[Call]:
+def transport(commit: UpdateRule, context: UpdateContext, mean: Floats, initial: Floats) -> list[Call]:
     """Calls to make just before the rule's own, which turn `mean` into the mean per fish after it.
 
     Once the rates are known, a rule is linear in the numbers. So it is applied to a copy of the numbers, and to
@@ -16,29 +16,29 @@ def transport(commit: Commit, books: Books, mean: Floats, initial: Floats) -> li
     """
     if not {"growth", "recruits"} & set(commit.takes):
         return []  # deaths alone leave a mean as it is
-    layout, rule = books.layout, getattr(commit, "rule", commit)  # a wrapper must act on the real fish alone
+    layout, rule = context.layout, getattr(commit, "rule", commit)  # a wrapper must act on the real fish alone
     fish, total = np.zeros((2, *layout.shape))
-    recruits = books.contributions.get("recruits", np.zeros((0, len(fish))))
+    recruits = context.contributions.get("recruits", np.zeros((0, len(fish))))
     entering, per_recruit = np.zeros_like(recruits), initial[np.arange(len(fish)), layout.first]
 
     def applied_to(amounts: Floats, inflow: Floats) -> list[Call]:
         copy = attrs.evolve(
-            books,
-            clock=attrs.evolve(books.clock, whole_fish=False),
+            context,
+            clock=attrs.evolve(context.clock, whole_fish=False),
             numbers=amounts,
-            resource=books.resource.copy(),
-            readable=dict(books.readable),
-            contributions={**books.contributions, "recruits": inflow},
-            deaths=np.zeros_like(books.deaths),
-            aged_out=np.zeros_like(books.aged_out),
-            born=np.zeros_like(books.born),
+            resource=context.resource.copy(),
+            readable=dict(context.readable),
+            contributions={**context.contributions, "recruits": inflow},
+            deaths=np.zeros_like(context.deaths),
+            aged_out=np.zeros_like(context.aged_out),
+            born=np.zeros_like(context.born),
             preparations=[],
         )
         calls = rule.bind(copy)
         return [*copy.preparations, *calls]
 
     def take_totals() -> None:
-        fish[:], total[:], entering[:] = books.numbers, books.numbers * mean, recruits * per_recruit
+        fish[:], total[:], entering[:] = context.numbers, context.numbers * mean, recruits * per_recruit
 
     def take_mean() -> None:
         mean[:] = initial

@@ -6,11 +6,11 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from fishcomm.engine.assembly import ActiveProcess, Assembly
 from fishcomm.engine.catches import CATCH_VARIABLES, as_one_fleet, combined
+from fishcomm.engine.compiled_model import ActiveProcess, CompiledModel
+from fishcomm.engine.death_totals import sum_births_and_deaths
 from fishcomm.engine.labelled import Variable, checked_variables
 from fishcomm.engine.layout import Layout
-from fishcomm.engine.ledger import sum_ledger
 from fishcomm.engine.process import name_of
 from fishcomm.engine.state_vector import LAST_CATCH, NUMBERS, RESOURCES
 from fishcomm.support import limits
@@ -34,18 +34,18 @@ class History:
 class Recorder:
     """Each row holds the state at the start of a year, and the births and deaths during that year."""
 
-    def __init__(self, assembly: Assembly, rows: int) -> None:
-        self._assembly = assembly
-        self._causes = list(dict.fromkeys(assembly.causes))
-        self._cause_of_row = np.array([self._causes.index(cause) for cause in assembly.causes])
-        self._reporters = [each for each in assembly.active if hasattr(each.process, "outputs")]
+    def __init__(self, model: CompiledModel, rows: int) -> None:
+        self._model = model
+        self._causes = list(dict.fromkeys(model.causes))
+        self._cause_of_row = np.array([self._causes.index(cause) for cause in model.causes])
+        self._reporters = [each for each in model.active if hasattr(each.process, "outputs")]
         self._by_stage = [each for each in self._reporters if each.deaths is not None]
-        self._by_stage += [each for each in assembly.own_fishing if not hasattr(each.process, "outputs")]
-        self._blocks = [NUMBERS, RESOURCES, *[LAST_CATCH] * assembly.tracks_catch, *assembly.auxiliary]
-        species, stages = assembly.layout.shape
+        self._by_stage += [each for each in model.own_fishing if not hasattr(each.process, "outputs")]
+        self._blocks = [NUMBERS, RESOURCES, *[LAST_CATCH] * model.tracks_catch, *model.auxiliary]
+        species, stages = model.layout.shape
         self._shapes = {
-            **{name: assembly.state[name].shape for name in self._blocks},
-            "own yield rates": (len(assembly.own_fishing), species),
+            **{name: model.state[name].shape for name in self._blocks},
+            "own yield rates": (len(model.own_fishing), species),
             "flows": (2 * len(self._causes) + 1, species),  # deaths in fish, deaths in g, recruits
             "deaths by stage": (len(self._by_stage), species, stages),
             "arrivals": (species,),
@@ -68,25 +68,23 @@ class Recorder:
 
     def close_year(self, year: int) -> None:
         """Clear the ledger, into the year's row if it has one."""
-        assembly, layout, flows, row = self._assembly, self._assembly.layout, self._flows, len(self.years) - 1
+        model, layout, flows, row = self._model, self._model.layout, self._flows, len(self.years) - 1
         if self.years[row] == year:
             for place, each in enumerate(self._by_stage):
                 self._kept["deaths by stage"][row, place] = each.deaths
-            if assembly.own_fishing:
-                self._kept["own yield rates"][row] = self._yield_rates(
-                    assembly.opening_hazards, self._kept[NUMBERS][row]
-                )
+            if model.own_fishing:
+                self._kept["own yield rates"][row] = self._yield_rates(model.opening_hazards, self._kept[NUMBERS][row])
             self._flows_known = row + 1
         else:
             flows, row = self._unsaved_flows, 0
             flows.fill(0.0)
-        sum_ledger(assembly.deaths, assembly.born, self._cause_of_row, layout.weight, layout.stop, flows, row)
+        sum_births_and_deaths(model.deaths, model.born, self._cause_of_row, layout.weight, layout.stop, flows, row)
         self._latest = flows, row
 
     def last_catch(self) -> Floats:
         """`[species]` in the last year that was run, or else as the run was started with."""
         if self._latest is None:
-            return self._assembly.state[LAST_CATCH].copy()
+            return self._model.state[LAST_CATCH].copy()
         flows, row = self._latest
         fishing = np.array(self._causes) == "fishing"
         return np.asarray(flows[row, len(fishing) : -1][fishing].sum(axis=0))
@@ -108,9 +106,9 @@ class Recorder:
         for name in kept.keys() - set(self._blocks):
             kept[name] = kept[name].copy()
             kept[name][self._flows_known :] = np.nan
-        variables = _state_variables(self._assembly.layout, years, kept["numbers"]) | self._flow_variables(kept)
-        variables |= _resource_variables(self._assembly.layout, kept[RESOURCES]) | self._last_rates()
-        if self._assembly.own_fishing:
+        variables = _state_variables(self._model.layout, years, kept["numbers"]) | self._flow_variables(kept)
+        variables |= _resource_variables(self._model.layout, kept[RESOURCES]) | self._last_rates()
+        if self._model.own_fishing:
             kept["own yield rates"][-1] = self._yield_rates(hazards_now(), kept[NUMBERS][-1])
         variables |= self._process_variables(years, kept, variables)
         for name, variable in self._auxiliary_variables(years, kept).items():
@@ -120,17 +118,17 @@ class Recorder:
         return variables
 
     def _auxiliary_variables(self, years: Ints, kept: dict[str, Floats]) -> dict[str, Variable]:
-        assembly = self._assembly
+        model = self._model
         in_row_before = len(years) > 1 and years[-1] - years[-2] == 1  # then a later run can find it in `catch`
-        with_catch = assembly.tracks_catch and (assembly.last_year.is_read or not in_row_before)
-        blocks = (assembly.state.blocks[name] for name in (*[LAST_CATCH] * with_catch, *assembly.auxiliary))
+        with_catch = model.tracks_catch and (model.last_year.is_read or not in_row_before)
+        blocks = (model.state.blocks[name] for name in (*[LAST_CATCH] * with_catch, *model.auxiliary))
         return {b.name: Variable(("year", *b.dims), kept[b.name], b.unit, b.meaning) for b in blocks}
 
     def _process_variables(
         self, years: Ints, kept: dict[str, Floats], standard: dict[str, Variable]
     ) -> dict[str, Variable]:
         """The processes' own outputs, with the catch variables of all that fish combined."""
-        layout = self._assembly.layout
+        layout = self._model.layout
 
         def deaths_by(each: ActiveProcess) -> Floats:
             places = [place for place, other in enumerate(self._by_stage) if other is each]
@@ -151,20 +149,20 @@ class Recorder:
                     )
             variables |= own
         fleets = [name for part in catches for name in part["fleet"].data]
-        for place, each in enumerate(self._assembly.own_fishing):
+        for place, each in enumerate(self._model.own_fishing):
             name = name_of(each.process) + " (process)" * (name_of(each.process) in fleets)
             catches.append(as_one_fleet(name, deaths_by(each), kept["own yield rates"][:, place], layout.weight))
         return variables | combined(catches)
 
     def _yield_rates(self, hazards: Floats, numbers: Floats) -> Floats:
-        return np.asarray((hazards * numbers * self._assembly.layout.weight).sum(axis=-1))
+        return np.asarray((hazards * numbers * self._model.layout.weight).sum(axis=-1))
 
     def _last_rates(self) -> dict[str, Variable]:
-        assembly, community = self._assembly, self._assembly.layout.community
-        rates = {name: note for each in assembly.active for name, note in each.out.notes.items()}
+        model, community = self._model, self._model.layout.community
+        rates = {name: note for each in model.active for name, note in each.out.notes.items()}
         if community.stages == "size":
-            rates["growth_rate"] = assembly.growth(), f"{community.size_groups[0].unit}/yr", "growth"
-        known = assembly.layout.live & (self._flows_known > 0)
+            rates["growth_rate"] = model.growth(), f"{community.size_groups[0].unit}/yr", "growth"
+        known = model.layout.live & (self._flows_known > 0)
         return {
             name: Variable(("species", "stage"), np.where(known, values, np.nan), unit, f"{meaning} in the last step")
             for name, (values, unit, meaning) in rates.items()
@@ -178,9 +176,9 @@ class Recorder:
             return mass[:, self._causes.index(cause)] if cause in self._causes else recruits * 0.0
 
         mortality = np.zeros((count, *self._shapes["numbers"]))
-        for cause, hazard in zip(self._cause_of_row, self._assembly.hazards, strict=False):  # old age has none
+        for cause, hazard in zip(self._cause_of_row, self._model.hazards, strict=False):  # old age has none
             mortality[cause] += hazard
-        mortality[:, ~self._assembly.layout.live | (self._flows_known == 0)] = np.nan
+        mortality[:, ~self._model.layout.live | (self._flows_known == 0)] = np.nan
         by_species, by_cause = ("year", "species"), ("year", "cause", "species")
         return {
             "cause": Variable(("cause",), np.array(self._causes), meaning="cause of death"),
@@ -195,12 +193,12 @@ class Recorder:
 
     def _reserve(self, rows: int) -> None:
         values = rows * sum(float(math.prod(shape)) for shape in self._shapes.values())
-        limits.fits_in_memory("The result", values, "Raise save_every to keep fewer years, or run fewer.")
+        limits.check_memory_use("The result", values, "Raise save_every to keep fewer years, or run fewer.")
         for name, shape in self._shapes.items():
             earlier, self._kept[name] = self._kept.get(name), np.zeros((rows, *shape))
             if earlier is not None:
                 self._kept[name][: len(earlier)] = earlier
-        self._flows, state = self._kept["flows"], self._assembly.state
+        self._flows, state = self._kept["flows"], self._model.state
         self._state_rows = [(self._kept[name], state[name]) for name in self._blocks if state[name].size]
 
 

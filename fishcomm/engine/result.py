@@ -6,9 +6,9 @@ from typing import Any, Protocol
 import attrs
 
 from fishcomm.community.community import Community
-from fishcomm.engine.labelled import Labelled
+from fishcomm.engine.labelled import LabelledArrays
 from fishcomm.engine.scheduler import Scheduler
-from fishcomm.support.fields import WHOLE, choice, quantity
+from fishcomm.support.fields import INTEGER, choice, quantity
 from fishcomm.support.version import VERSION
 
 STATUSES = ("printed", "corrected", "sourced", "refitted", "fitted", "assumed", "set by user")
@@ -32,8 +32,8 @@ class About:
     source: str = ""
     labels: Mapping[str, Label] = attrs.field(factory=dict)
     notes: tuple[str, ...] = ()
-    mean_from: int | None = quantity("", WHOLE, default=None)
-    mean_to: int | None = quantity("", WHOLE, default=None)
+    mean_from: int | None = quantity("", INTEGER, default=None)
+    mean_to: int | None = quantity("", INTEGER, default=None)
 
     @property
     def heading(self) -> str:
@@ -47,7 +47,7 @@ class Solver(Protocol):
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
-class Result(Labelled):
+class Result(LabelledArrays):
     """The labelled answer in `dataset`, with all that made it.
 
     Attributes:

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from fishcomm.community.community import Community
-from fishcomm.engine.assembly import Assembly
+from fishcomm.engine.compiled_model import CompiledModel
 from fishcomm.engine.hidden_state import HiddenStateCheck
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.recorder import Recorder
@@ -26,7 +26,7 @@ def require_community(result: Result, purpose: str) -> None:
         raise InputError(f"A result of {type(result.solver).__name__} holds no community {purpose}.")
 
 
-def check_pair(community: Community, scheduler: Scheduler) -> None:
+def check_community_and_scheduler(community: Community, scheduler: Scheduler) -> None:
     """Asks for a field of each, so that the stand-in for a part that could not be stored gives its own reason."""
     if not hasattr(community, "size_groups") or not hasattr(scheduler, "phases"):
         raise InputError(
@@ -50,26 +50,26 @@ class Run:
     ) -> None:
         self.clock, self.first_year, self._save_every = clock, clock.year, save_every
         self.hidden_state = HiddenStateCheck(scheduler.processes)
-        self.assembly = assembly = Assembly(community, scheduler, clock)
-        self._recorder = Recorder(assembly, rows=years // save_every + 2)
-        self.state = assembly.view(LastYear(self._recorder.last_catch))
-        self._initial = assembly.layout.initial_numbers()
+        self.model = model = CompiledModel(community, scheduler, clock)
+        self._recorder = Recorder(model, rows=years // save_every + 2)
+        self.state = model.view(LastYear(self._recorder.last_catch))
+        self._initial = model.layout.initial_numbers()
         self._invaders: dict[int, list[int]] = {}
-        assembly.numbers[:] = self._initial
+        model.numbers[:] = self._initial
         for index, species in enumerate(community.species):
             if species.arrival_year is not None and species.arrival_year > clock.year:
                 self._invaders.setdefault(species.arrival_year, []).append(index)
-                assembly.numbers[index] = 0.0
+                model.numbers[index] = 0.0
         if start:
-            start.put_into(assembly)
+            start.put_into(model)
         if clock.whole_fish:
             self._round_to_whole_fish()
         self._recorder.open_year(clock.year)
 
     def restart(self, values: Floats) -> None:
         """Begin this first year again, from another state vector."""
-        self.assembly.state.values[:] = values
-        self.assembly.clear_ledger()
+        self.model.state.values[:] = values
+        self.model.clear_births_and_deaths()
         self._recorder.years.clear()
         self._recorder.open_year(self.clock.year)
 
@@ -78,17 +78,17 @@ class Run:
         if clock.step == clock.steps_per_year - 1:
             self.run(1)
         else:
-            self.assembly.advance(1)
+            self.model.advance(1)
 
     def run(self, years: int, observe: Observer | None = None) -> None:
-        clock, recorder, advance = self.clock, self._recorder, self.assembly.advance
+        clock, recorder, advance = self.clock, self._recorder, self.model.advance
         first_year = self.first_year
         for year in range(clock.year, clock.year + years):
             advance()
             recorder.close_year(year)
             clock.year = year + 1
             if year == first_year:
-                self.hidden_state.check(self.assembly)
+                self.hidden_state.check(self.model)
             if clock.year in self._invaders:
                 self._admit_invaders()
             if (clock.year - first_year) % self._save_every == 0:
@@ -103,29 +103,29 @@ class Run:
                 "and a result holds whole years. Call run(1) to finish this one."
             )
         if self.clock.year > self.first_year + 1:
-            self.hidden_state.check(self.assembly)
+            self.hidden_state.check(self.model)
         return self._recorder.variables(self.clock.year, self._next_opening_hazards)
 
     def _next_opening_hazards(self) -> Floats:
         """The mortality from users' fishing as the next year begins, from a step taken on a copy of the state."""
-        assembly = self.assembly
+        model = self.model
         try:
             with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # the run itself gave them
-                trial = Assembly(assembly.layout.community, assembly.scheduler, attrs.evolve(self.clock))
-                trial.state.values[:] = assembly.state.values
+                trial = CompiledModel(model.layout.community, model.scheduler, attrs.evolve(self.clock))
+                trial.state.values[:] = model.state.values
                 trial.advance(1)
         except Exception:  # that year was not asked for, and a process may have no data for it
-            return np.full_like(assembly.opening_hazards, np.nan)
+            return np.full_like(model.opening_hazards, np.nan)
         return trial.opening_hazards
 
     def _admit_invaders(self) -> None:
         for index in self._invaders[self.clock.year]:
-            self.assembly.numbers[index] += self._initial[index]
+            self.model.numbers[index] += self._initial[index]
             if self._recorder.years[-1] == self.clock.year - 1:
                 self._recorder.note_arrival(index, self._initial[index].sum())
 
     def _round_to_whole_fish(self) -> None:
-        numbers = self.assembly.numbers
+        numbers = self.model.numbers
         invaders = [index for arriving in self._invaders.values() for index in arriving]
         fractions = (numbers % 1).any() or (self._initial[invaders] % 1).any()
         for array in (numbers, self._initial):
@@ -134,10 +134,10 @@ class Run:
             warn("With whole_fish, the starting numbers were rounded to the nearest whole fish.")
 
 
-def resumed(start: Start) -> Assembly:
+def resumed(start: Start) -> CompiledModel:
     """The model at a saved year of a result, ready to replay it with `advance`."""
     result = start.result
     year, whole_fish = int(result.array("year")[start.row]), getattr(result.solver, "whole_fish", False)
     clock = Clock(year, result.scheduler.steps_per_year, result.seed or 0, whole_fish)
     with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # the run itself gave them
-        return Run(result.community, result.scheduler, clock, start=start, years=0).assembly
+        return Run(result.community, result.scheduler, clock, start=start, years=0).model

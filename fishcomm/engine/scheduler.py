@@ -5,12 +5,12 @@ from typing import Any
 
 import attrs
 
-from fishcomm.engine.books import Commit
 from fishcomm.engine.process import Process, cause_of, check_declarations, name_of
+from fishcomm.engine.update_context import UpdateRule
 from fishcomm.support import limits
 from fishcomm.support.displayed import Displayed
 from fishcomm.support.errors import InputError, unknown, warn
-from fishcomm.support.fields import COUNT, all_different, check_field_names, choice, label, quantity, several
+from fishcomm.support.fields import POSITIVE_INTEGER, as_tuple, check_field_names, check_unique, choice, label, quantity
 from fishcomm.support.forms import part
 
 COUNTED = {"fishing": "catch", "predation": "eaten"}  # the causes of death that have a variable of their own
@@ -24,8 +24,8 @@ class Phase:
     """
 
     name: str = label()
-    commit: Commit | None = part("commit", default=None)
-    processes: Sequence[Process] = part("process", default=(), converter=several)
+    commit: UpdateRule | None = part("commit", default=None)
+    processes: Sequence[Process] = part("process", default=(), converter=as_tuple)
     when: str = choice("step", "year start", "year end", default="step")
 
     def __attrs_post_init__(self) -> None:
@@ -43,15 +43,15 @@ class Phase:
 class Scheduler(Displayed):
     """The phases of one time step, in order. Print it to see them. Every change gives a new scheduler."""
 
-    phases: tuple[Phase, ...] = attrs.field(converter=several)
-    steps_per_year: int = quantity("", COUNT, default=1)
+    phases: tuple[Phase, ...] = attrs.field(converter=as_tuple)
+    steps_per_year: int = quantity("", POSITIVE_INTEGER, default=1)
 
     def __attrs_post_init__(self) -> None:
         if not self.phases or not all(isinstance(phase, Phase) for phase in self.phases):
             raise InputError(f"Scheduler: phases is {self.phases!r}. Give one or more Phase objects.")
         limits.within("steps a year", self.steps_per_year, limits.STEPS_PER_YEAR, "Use a longer step.")
-        all_different("phase", (phase.name for phase in self.phases))
-        all_different("process", map(name_of, self.processes))
+        check_unique("phase", (phase.name for phase in self.phases))
+        check_unique("process", map(name_of, self.processes))
         for index, phase in enumerate(self.phases):
             for process in phase.processes:
                 for kind in process.writes:

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from fishcomm.engine.assembly import Assembly
+from fishcomm.engine.compiled_model import CompiledModel
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.recorder import STAGE_MEANINGS
 from fishcomm.engine.result import Result
@@ -27,18 +27,18 @@ class Start:
             raise InputError(f"The result has no year {self.year}. It holds {years[0]} to {years[-1]}{kept}.")
         return len(years) - 1 if self.year is None else int(years.index(self.year))
 
-    def put_into(self, assembly: Assembly) -> None:
+    def put_into(self, model: CompiledModel) -> None:
         """Overwrite what the result knows. Any other block, species or resource keeps the values that it has."""
-        layout, result = assembly.layout, self.result
+        layout, result = model.layout, self.result
         by_size = layout.community.stages == "size"
         if result.variables["stage"].meaning != STAGE_MEANINGS[layout.community.stages] or (
             by_size and tuple(result.array("size_group")) != layout.community.grid.names
         ):
             raise InputError("The result has other stages than this community, so it cannot be the start.")
         row = self.row
-        for block in assembly.state.blocks.values():
+        for block in model.state.blocks.values():
             if (saved := self._saved(block, row)) is not None:
-                self._put_block(block, saved, assembly.state[block.name], layout)
+                self._put_block(block, saved, model.state[block.name], layout)
 
     def _saved(self, block: Block, row: int) -> Floats | None:
         result = self.result

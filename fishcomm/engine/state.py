@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from fishcomm.community.community import Community
-from fishcomm.engine.budgets import Budgets
+from fishcomm.engine.energy_budgets import EnergyBudgets
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.memory import MemoryValues
 from fishcomm.engine.predation import CommunityPreferences
@@ -113,9 +113,9 @@ class State:
         return self.layout.maturity
 
     @property
-    def budgets(self) -> Budgets:
+    def budgets(self) -> EnergyBudgets:
         """The energy budgets of species that grow from food, such as `search`, `most_intake` and `metabolism`."""
-        return self.layout.shared(Budgets.of)
+        return self.layout.shared(EnergyBudgets.of)
 
     @property
     def seed(self) -> int:

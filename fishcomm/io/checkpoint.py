@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from fishcomm.analysis.members.outcomes import Keep, Outcome, Variant
+from fishcomm.analysis.runs.outcomes import Extractor, Outcome, Variant
 from fishcomm.engine.labelled import Variable
 from fishcomm.io.scenarios.document import FILE_KEYS
 from fishcomm.scenario.inputs import plain_inputs
@@ -26,7 +26,7 @@ _OWN = re.compile(r"members-[0-9a-f]{16}-\d+\.(npz|part)")
 class Checkpoint:
     """Each file's name carries a digest of the job, so that members of another job are never taken for its own."""
 
-    def __init__(self, folder: Path, scenario: Scenario, variants: Sequence[Variant], keep: Keep) -> None:
+    def __init__(self, folder: Path, scenario: Scenario, variants: Sequence[Variant], keep: Extractor) -> None:
         inputs, origin = plain_inputs(scenario), origin_of(scenario)
         recipe = getattr(origin.recipe, "document", origin.recipe)
         job = json.dumps(

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from fishcomm.support.errors import InputError, first_of
+from fishcomm.support.errors import InputError, shortened_list
 
 SCENARIO_FILE = "scenario.toml"
 SUMMARY_FILE = "summary.json"  # lists the files that fishcomm wrote beside it
@@ -28,7 +28,7 @@ def check_replaceable(folder: Path, *, earlier_output: bool = True, holds_scenar
     own = _own_files(folder) - (set() if holds_scenario else {SCENARIO_FILE}) if earlier_output else set()
     foreign = sorted(present - _CLUTTER - own)
     if foreign:
-        shown = first_of(foreign, 3)
+        shown = shortened_list(foreign, 3)
         raise InputError(f"{folder} already holds {shown}, which fishcomm will not replace. Choose another folder.")
 
 

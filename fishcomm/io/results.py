@@ -70,7 +70,7 @@ def read_netcdf(path: Path) -> tuple[dict[str, Variable], dict[str, Any]]:
             values = sum(
                 math.prod(stored.shape) * getattr(stored.dtype, "itemsize", 8) for stored in file.variables.values()
             )
-            limits.fits_in_memory(f"Reading {path}", values, "Open it lazily with xarray.", bytes_each=1)
+            limits.check_memory_use(f"Reading {path}", values, "Open it lazily with xarray.", bytes_each=1)
             file.set_auto_mask(False)
             return {name: _read_variable(stored) for name, stored in file.variables.items()}, attributes
     except (OSError, RuntimeError) as error:

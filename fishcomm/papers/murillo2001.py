@@ -10,7 +10,7 @@ from fishcomm.analysis.summary import averaged_years, summarise
 from fishcomm.engine.result import Result
 from fishcomm.io.scenarios.loading import load_scenario
 from fishcomm.papers.checks import Check, Claim, Redrawn, Reproduction
-from fishcomm.report.plots.shares import size_group_shares, species_by_size
+from fishcomm.report.plots.composition import size_group_shares, species_by_size
 from fishcomm.report.plots.time_series import through_time
 from fishcomm.support.arrays import Floats
 

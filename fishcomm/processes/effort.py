@@ -80,7 +80,7 @@ class ScaledFishing(BoundProcess):
     """
 
     process: Process = part("process")
-    multiplier: float | tuple[float, ...] = attrs.field()
+    multiplier: float | tuple[float, ...] = 1.0
     base_effort: float = 1.0
 
     @property

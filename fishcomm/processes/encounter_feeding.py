@@ -9,7 +9,7 @@ import numpy as np
 from fishcomm.engine.preferences.by_bin import BinPreferences
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
-from fishcomm.processes.needs import require_stages
+from fishcomm.processes.requirements import require_stages
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import bare_kernel
 from fishcomm.support.forms import register

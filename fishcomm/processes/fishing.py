@@ -35,7 +35,7 @@ class Fishing(BoundProcess):
         return bool(community.fleets)
 
     def bind(self, state: State, out: Contributions) -> list[Call]:
-        gears, hazard = state.layout.shared(Gears.of), out.hazard
+        gears, hazard = state.layout.shared(FleetMortality.of), out.hazard
         changes = state.community.effort_years
         efforts = self._efforts(state.community, np.array([min(changes, default=1) - 1, *changes]))
         _set_hazard(efforts[0], gears.fleet, gears.species, gears.per_effort, hazard)
@@ -50,7 +50,7 @@ class Fishing(BoundProcess):
 
     def outputs(self, history: History) -> dict[str, Variable]:
         layout = history.layout
-        gears, efforts = layout.shared(Gears.of), self._efforts(layout.community, history.years)
+        gears, efforts = layout.shared(FleetMortality.of), self._efforts(layout.community, history.years)
         catch, yield_rate = _by_fleet(
             efforts,
             gears.fleet,
@@ -69,7 +69,7 @@ class Fishing(BoundProcess):
 
 
 @attrs.frozen
-class Gears:
+class FleetMortality:
     """A row for each fleet and species that it takes."""
 
     fleet: Ints
@@ -77,7 +77,7 @@ class Gears:
     per_effort: Floats  # [row, stage] fishing mortality per year at an effort of 1
 
     @staticmethod
-    def of(layout: Layout) -> "Gears":
+    def of(layout: Layout) -> "FleetMortality":
         rows = [
             (f, i, rates)
             for f, fleet in enumerate(layout.community.fleets)
@@ -88,7 +88,7 @@ class Gears:
         for row, (_, i, rates) in zip(per_effort, rows, strict=True):
             row[layout.first[i] : layout.stop[i]] = rates
         fleet, species = (np.array([row[column] for row in rows], dtype=np.int64) for column in (0, 1))
-        return Gears(fleet, species, per_effort)
+        return FleetMortality(fleet, species, per_effort)
 
 
 @bare_kernel

@@ -10,7 +10,7 @@ from fishcomm.biology.growth import YearsInGroups
 from fishcomm.community.species import Species
 from fishcomm.engine.process import Contributions
 from fishcomm.engine.state import State
-from fishcomm.processes.needs import require_stages
+from fishcomm.processes.requirements import require_stages
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
 from fishcomm.support.forms import register

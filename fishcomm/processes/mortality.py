@@ -8,7 +8,7 @@ import attrs
 from fishcomm.community.community import Community
 from fishcomm.engine.process import Contributions, Process, cause_of
 from fishcomm.engine.state import State
-from fishcomm.support.errors import first_of, warn
+from fishcomm.support.errors import shortened_list, warn
 from fishcomm.support.forms import register
 
 
@@ -28,7 +28,7 @@ class BackgroundMortality:
         total = [species.name for species in community.species if _includes_predation(species.mortality)]
         linked = community.links or any(map(community.size_rule_of, community.species))
         if total and linked and "predation" in map(cause_of, processes):
-            who = first_of(map(repr, total), 3)
+            who = shortened_list(map(repr, total), 3)
             warn(
                 f"Predation is counted twice: the mortality of {who} is an estimate of total M, and the community "
                 "also has explicit predation. Give only the mortality from other causes, or remove the predation."

@@ -12,10 +12,10 @@ from fishcomm.community.species import Species
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
 from fishcomm.processes.factors import scaled
-from fishcomm.processes.needs import require_stages
+from fishcomm.processes.requirements import require_stages
 from fishcomm.support.arrays import Floats
 from fishcomm.support.compiled import bare_kernel
-from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, POSITIVE_SHARE, quantity
+from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, POSITIVE_PROPORTION, quantity
 from fishcomm.support.forms import register
 
 LEAST_FOOD = 1e-200  # g. A predator with less finds nothing, which keeps its effort finite.
@@ -37,10 +37,10 @@ class RationPredation(BoundProcess):
     """
 
     other_food: float = quantity("g", NON_NEGATIVE, default=1.2e12)
-    efficiency: float = quantity("", POSITIVE_SHARE, default=0.5)
+    efficiency: float = quantity("", POSITIVE_PROPORTION, default=0.5)
     efficiency_falls: bool = True
     efficiency_decay: float = quantity("", POSITIVE, default=0.11)
-    last_class_efficiency: float | None = quantity("", POSITIVE_SHARE, default=None)
+    last_class_efficiency: float | None = quantity("", POSITIVE_PROPORTION, default=None)
     first_class_eats: bool = False
 
     name: ClassVar = "predation"

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from fishcomm.engine.commits import Die, Enter, MoveUp, Publish
-from fishcomm.engine.implicit_sweep import ImplicitSweep
 from fishcomm.engine.process import Process
-from fishcomm.engine.renewal import Renew
+from fishcomm.engine.resource_dynamics import Renew
 from fishcomm.engine.scheduler import Phase, Scheduler
+from fishcomm.engine.update_rules import Die, Enter, MoveUp, Publish
+from fishcomm.engine.upwind_scheme import ImplicitSweep
 from fishcomm.processes.encounter_feeding import EncounterFeeding
 from fishcomm.processes.energy import EggRecruitment, EnergyAllocation
 from fishcomm.processes.fishing import Fishing

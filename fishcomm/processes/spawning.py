@@ -8,7 +8,7 @@ import attrs
 
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
-from fishcomm.processes.needs import require
+from fishcomm.processes.requirements import require
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import kernel
 from fishcomm.support.fields import POSITIVE_OR_INFINITE, quantity

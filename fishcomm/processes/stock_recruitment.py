@@ -6,11 +6,11 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from fishcomm.biology.recruitment import Shape, StandardRecruitment, recruits_from
+from fishcomm.biology.recruitment import RecruitmentCoefficients, StandardRecruitment, recruits_from
 from fishcomm.engine.contributions import check_contributions
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
-from fishcomm.processes.needs import require
+from fishcomm.processes.requirements import require
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import bare_kernel, kernel
 from fishcomm.support.forms import register
@@ -37,7 +37,9 @@ def recruitment_calls(state: State, out: Contributions, spawning_per_fish: Float
     community = state.community
     curves = [(species.recruitment, fish) for species, fish in zip(community.species, community.fish, strict=True)]
     own = [(i, c, fish) for i, (c, fish) in enumerate(curves) if c and not isinstance(c, StandardRecruitment)]
-    shapes = np.array([c.shape(fish) if isinstance(c, StandardRecruitment) else Shape(1.0) for c, fish in curves])
+    shapes = np.array(
+        [c.shape(fish) if isinstance(c, StandardRecruitment) else RecruitmentCoefficients(1.0) for c, fish in curves]
+    )
     compiled = partial(_recruits, state.numbers, spawning_per_fish, state.layout.stop, shapes, out.recruits)
 
     def apply_own_curves() -> None:

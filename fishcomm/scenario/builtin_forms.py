@@ -10,7 +10,7 @@ import fishcomm.biology.tabulated
 import fishcomm.biology.traits
 import fishcomm.processes.constant_mortality
 import fishcomm.processes.effort
-import fishcomm.processes.noise
+import fishcomm.processes.recruitment_deviations
 import fishcomm.processes.schedules
 import fishcomm.solvers.coexistence
 import fishcomm.solvers.life_history

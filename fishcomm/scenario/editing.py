@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from fishcomm.biology.curves import THRESHOLDS, Threshold
-from fishcomm.scenario.keys import fields_of, has_fields, joined
+from fishcomm.scenario.paths import fields_of, has_fields, joined
 from fishcomm.scenario.plain import naming_problems, read_field, typed_fields
 from fishcomm.support.errors import InputError, Problems, located, suggest
 from fishcomm.support.forms import find_form, form_name

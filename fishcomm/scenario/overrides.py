@@ -10,10 +10,10 @@ from fishcomm.community.fleet import fleet_of_mature_fish
 from fishcomm.engine.result import About, Label, Solver
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.processes.effort import own_fishing_at
-from fishcomm.scenario.community_keys import COMMUNITY_KEYS, edited_community
+from fishcomm.scenario.community_overrides import COMMUNITY_KEYS, edited_community
 from fishcomm.scenario.editing import KEEP, Edit, edited
-from fishcomm.scenario.keys import SOLVER_KEYS, joined, split_key
-from fishcomm.scenario.run_keys import edited_scheduler, edited_solver, process_key
+from fishcomm.scenario.paths import SOLVER_KEYS, joined, split_path
+from fishcomm.scenario.run_overrides import edited_scheduler, edited_solver, process_key
 from fishcomm.support.errors import InputError, Problems, located, suggest
 from fishcomm.support.fields import NON_NEGATIVE
 
@@ -44,7 +44,7 @@ def overridden(parts: Parts, overrides: Mapping[str, Any], other_keys: tuple[str
     """The objects with the values set. `other_keys` are only offered in place of an unknown one."""
     root, filled_in = Edit(), parts.filled_in
     for key, value in overrides.items():
-        root.set(path := split_key(key), value)
+        root.set(path := split_path(key), value)
         if path[0] == "traits" and len(path) > 2 and path[1] in filled_in:
             kept = {name: v for name, v in filled_in[path[1]].items() if name != ".".join(path[2:])}
             filled_in = {**filled_in, path[1]: kept}
@@ -94,8 +94,8 @@ def labelled(about: About, labels: Mapping[str, Label]) -> About:
     return attrs.evolve(about, labels=kept | dict(labels))
 
 
-def check_effort_key(key: str) -> None:
-    if split_key(key)[:2] == ("fishing", "effort") and len(split_key(key)) > 2:
+def check_effort_path(key: str) -> None:
+    if split_path(key)[:2] == ("fishing", "effort") and len(split_path(key)) > 2:
         raise InputError(f"{key}: fishing.effort is one number for all. For one fleet, set fishing.fleets.NAME.effort.")
 
 

@@ -16,7 +16,7 @@ from weakref import WeakValueDictionary
 import attrs
 import numpy as np
 
-from fishcomm.scenario.keys import fields_of, has_fields
+from fishcomm.scenario.paths import fields_of, has_fields
 from fishcomm.support.errors import InputError
 from fishcomm.support.forms import form_name
 

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fishcomm.biology.curves import Constant
 from fishcomm.community.community import Community
-from fishcomm.scenario.keys import SOLVER_KEYS, fields_of, has_fields, joined, split_key, value_at
 from fishcomm.scenario.overrides import Parts, is_fished
-from fishcomm.scenario.run_keys import find_process, process_key, unscaled
+from fishcomm.scenario.paths import SOLVER_KEYS, fields_of, has_fields, joined, split_path, value_at
+from fishcomm.scenario.run_overrides import find_process, process_key, unscaled
 from fishcomm.support.errors import InputError
 from fishcomm.support.fields import NON_NEGATIVE, Range
 from fishcomm.support.forms import form_name
@@ -68,7 +68,7 @@ def object_parameters(parts: Parts) -> dict[str, Parameter]:
 
 def object_value(parts: Parts, key: str) -> Any:
     """Whatever the key names in the objects; None if nothing. A constant curve gives its number."""
-    found = _named(parts, split_key(key))
+    found = _named(parts, split_path(key))
     return found.value if type(found) is Constant else found
 
 

@@ -12,8 +12,8 @@ import attrs
 import numpy as np
 
 import fishcomm.scenario.builtin_forms  # noqa: F401
-from fishcomm.scenario.keys import fields_of, has_fields
 from fishcomm.scenario.own_objects import PYTHON, own_from_plain, own_to_plain
+from fishcomm.scenario.paths import fields_of, has_fields
 from fishcomm.support.errors import InputError, Problems, located, suggest
 from fishcomm.support.forms import find_form, form_name, forms_of
 

@@ -10,9 +10,9 @@ from fishcomm.community.community import Community
 from fishcomm.engine.result import About, Label, Solver
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.scenario.editing import Edit, edited
-from fishcomm.scenario.keys import split_key, value_at
 from fishcomm.scenario.overrides import OBJECT_KEYS, Parts, labelled, overridden
 from fishcomm.scenario.parameters import Parameter, numbers_in
+from fishcomm.scenario.paths import split_path, value_at
 from fishcomm.support.errors import InputError
 
 
@@ -62,13 +62,13 @@ class FunctionRecipe:
         return values
 
     def depends_on(self, key: str, value: Any, parts: Parts) -> bool:
-        return split_key(key)[0] not in OBJECT_KEYS
+        return split_path(key)[0] not in OBJECT_KEYS
 
     def build(self, overrides: Mapping[str, Any], labels: Mapping[str, Label]) -> Parts:
         community = self.function(**self._arguments(overrides))
         if not isinstance(community, Community):
             raise InputError(f"The recipe gave a {type(community).__name__}. Make it return a Community.")
-        others = {key: value for key, value in overrides.items() if split_key(key)[0] not in self.defaults}
+        others = {key: value for key, value in overrides.items() if split_path(key)[0] not in self.defaults}
         parts = overridden(Parts(community, self.scheduler, self.solver, self.about), others, tuple(self.defaults))
         return attrs.evolve(parts, about=labelled(parts.about, labels))
 
@@ -76,10 +76,10 @@ class FunctionRecipe:
         return dict(numbers_in(self._arguments(overrides), "")) | of_objects
 
     def value(self, key: str, overrides: Mapping[str, Any]) -> Any:
-        return value_at(self._arguments(overrides), split_key(key))
+        return value_at(self._arguments(overrides), split_path(key))
 
     def _arguments(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
         root = Edit()
         for key, value in overrides.items():
-            root.set(split_key(key), value)
+            root.set(split_path(key), value)
         return {name: edited(value, root.inside.get(name, Edit()), name) for name, value in self.defaults.items()}

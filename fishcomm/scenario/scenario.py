@@ -15,19 +15,19 @@ from fishcomm.community.fleet import Fleet
 from fishcomm.community.species import Species
 from fishcomm.engine.process import Process
 from fishcomm.engine.result import About, Label, Result, Solver
-from fishcomm.engine.run import Observer, Run, check_pair
+from fishcomm.engine.run import Observer, Run, check_community_and_scheduler
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.engine.state import Clock
-from fishcomm.scenario.idle_keys import idle_keys
+from fishcomm.scenario.ineffective import ineffective_overrides
 from fishcomm.scenario.inputs import plain_inputs
-from fishcomm.scenario.keys import joined, split_key
 from fishcomm.scenario.life_history import LifeHistory
-from fishcomm.scenario.overrides import Parts, check_effort_key, labelled, overridden, with_own_fishing_scaled
+from fishcomm.scenario.overrides import Parts, check_effort_path, labelled, overridden, with_own_fishing_scaled
 from fishcomm.scenario.own_objects import unstorable
 from fishcomm.scenario.parameters import is_number, object_parameters, object_value, parameter_table
+from fishcomm.scenario.paths import joined, split_path
 from fishcomm.scenario.plausibility import warn_of_implausible
 from fishcomm.scenario.recipe import FunctionRecipe, Recipe
-from fishcomm.scenario.run_keys import process_key
+from fishcomm.scenario.run_overrides import process_key
 from fishcomm.scenario.sources import TableLike, read
 from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.displayed import Displayed
@@ -87,7 +87,7 @@ def set_by_user(overrides: Mapping[str, Any]) -> dict[str, Label]:
     if not isinstance(overrides, Mapping):
         raise InputError(f'The overrides are {overrides!r}. Give a dict, such as {{"fishing.effort": 0.5}}.')
     for key in overrides:
-        check_effort_key(key)
+        check_effort_path(key)
     return {
         key: Label("set by user", "a DataFrame" if hasattr(value, "itertuples") else str(value))
         for key, value in overrides.items()
@@ -288,10 +288,10 @@ class Scenario(Displayed):
         if origin.recipe:
             found = origin.recipe.parameters(origin.overrides, found)
         if within is not None:
-            start, every = split_key(within), found
-            found = {key: each for key, each in every.items() if split_key(key)[: len(start)] == start}
+            start, every = split_path(within), found
+            found = {key: each for key, each in every.items() if split_path(key)[: len(start)] == start}
             if not found:
-                alike = dict.fromkeys(".".join(split_key(key)[: len(start)]) for key in every)
+                alike = dict.fromkeys(".".join(split_path(key)[: len(start)]) for key in every)
                 raise InputError(f"There is no parameter under {within!r}. {suggest(within, alike)}")
         return parameter_table(found)
 
@@ -311,7 +311,7 @@ class Scenario(Displayed):
         0.15
         """
         changed = origin_of(self).changed(overrides, set_by_user(overrides))
-        warn(*idle_keys(overrides, changed.parts, changed.recipe, changed.overrides))
+        warn(*ineffective_overrides(overrides, changed.parts, changed.recipe, changed.overrides))
         return changed.scenario()
 
     def with_process(self, process: Process, phase: str | None = None) -> "Scenario":
@@ -349,7 +349,7 @@ class Scenario(Displayed):
         >>> len(sea.with_community(sea.community.without_species("L130")).community.species)
         12
         """
-        check_pair(community, self.scheduler)
+        check_community_and_scheduler(community, self.scheduler)
         return Origin(attrs.evolve(origin_of(self).parts, community=community, filled_in={})).scenario()
 
 

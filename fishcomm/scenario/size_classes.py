@@ -13,7 +13,7 @@ from fishcomm.community.species import Species
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
-from fishcomm.support.fields import COUNT, NON_NEGATIVE, POSITIVE, choice, exactly_one, quantity
+from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, POSITIVE_INTEGER, choice, exactly_one, quantity
 
 
 @attrs.frozen(kw_only=True)
@@ -29,7 +29,7 @@ class SizeClasses:
     spacing: str = choice("even", "log", default="even")
     edges: tuple[float, ...] | None = None
     width: float | None = quantity("", POSITIVE, default=None)
-    count: int | None = quantity("", COUNT, default=None)
+    count: int | None = quantity("", POSITIVE_INTEGER, default=None)
     start: float = quantity("", NON_NEGATIVE, default=0.0)
     stop: float | None = quantity("", POSITIVE, default=None)
     headroom: float = quantity("", POSITIVE, default=1.0)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from fishcomm.biology.curves import TIE, ByGroup, LogLogistic
+from fishcomm.biology.curves import SIZE_TOLERANCE, ByGroup, LogLogistic
 from fishcomm.biology.food_growth import GrowthFromFood
 from fishcomm.biology.growth import LengthWeight
 from fishcomm.biology.preference import LogNormalPreference
@@ -15,7 +15,7 @@ from fishcomm.community.community import Community
 from fishcomm.community.resources import Resource
 from fishcomm.community.species import Species
 from fishcomm.engine.binding import bind
-from fishcomm.engine.budgets import Budgets
+from fishcomm.engine.energy_budgets import EnergyBudgets
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.state import Clock
 from fishcomm.processes.encounter_feeding import EncounterFeeding
@@ -24,7 +24,7 @@ from fishcomm.scenario.size_classes import SizeClasses
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.errors import InputError
-from fishcomm.support.fields import BELOW_ONE, FINITE, POSITIVE, POSITIVE_SHARE, TWO_OR_MORE, quantity
+from fishcomm.support.fields import BELOW_ONE, FINITE, POSITIVE, POSITIVE_PROPORTION, TWO_OR_MORE, quantity
 
 
 @attrs.frozen(kw_only=True)
@@ -38,11 +38,11 @@ class TraitSpecies:
 
     count: int = quantity("", TWO_OR_MORE, default=11)
     smallest: float = quantity("g", POSITIVE, default=10.0)
-    maturity_share: float = quantity("", POSITIVE_SHARE, default=10**-0.6)
+    maturity_share: float = quantity("", POSITIVE_PROPORTION, default=10**-0.6)
     intake: float = quantity("", POSITIVE, default=40.0)
     intake_exponent: float = quantity("", FINITE, default=2 / 3)
     metabolism_exponent: float = quantity("", FINITE, default=2 / 3)
-    assimilation: float = quantity("", POSITIVE_SHARE, default=0.4)
+    assimilation: float = quantity("", POSITIVE_PROPORTION, default=0.4)
     feeding_level: float = quantity("", BELOW_ONE, default=0.6)
     critical_feeding_level: float = quantity("", BELOW_ONE, default=0.25)
     prey_ratio: float = quantity("", POSITIVE, default=100.0)
@@ -97,13 +97,13 @@ class TraitSpecies:
         """The power law of mortality that predators on an unbroken spectrum would cause."""
         (resource,), grid, bins = bare.resources, bare.grid, bare.resource_grid
         spectrum = resource.abundance * bins.weight**-resource.exponent * bins.width
-        food = spectrum * (bins.weight < grid.size[-1] * (1 - TIE))
+        food = spectrum * (bins.weight < grid.size[-1] * (1 - SIZE_TOLERANCE))
         rates = _rates(attrs.evolve(bare, species=bare.species[-1:]), spectrum[None, bins.below :], food[None])
         return np.asarray(rates["hazard"][0, 0] * (grid.size / grid.size[0]) ** (self.intake_exponent - 1))
 
     def _start(self, bare: Community, mortality: Floats, last: Ints, gap: int) -> Floats:
         """The fish in each bin, if all fed at the typical level and died at `mortality`."""
-        budgets, (resource,) = Budgets.of(Layout(bare)), bare.resources
+        budgets, (resource,) = EnergyBudgets.of(Layout(bare)), bare.resources
         weight, width, slope = bare.grid.size, bare.grid.upper - bare.grid.lower, resource.exponent
         surplus = self.assimilation * self.feeding_level * budgets.most_intake - budgets.metabolism
         if not surplus.min() > 0:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fishcomm.engine.assembly import Assembly
+from fishcomm.engine.compiled_model import CompiledModel
 from fishcomm.engine.state_vector import LAST_CATCH
 from fishcomm.support.arrays import Flags, Floats, Ints
 
@@ -17,10 +17,10 @@ class AuxiliaryState:
     below 0, since a process may turn it into a mortality.
     """
 
-    def __init__(self, assembly: Assembly) -> None:
-        self._assembly, state = assembly, assembly.state
-        self.has_catch = assembly.last_year.is_read
-        blocks = [state.slices[name] for name in (*[LAST_CATCH] * self.has_catch, *assembly.auxiliary)]
+    def __init__(self, model: CompiledModel) -> None:
+        self._model, state = model, model.state
+        self.has_catch = model.last_year.is_read
+        blocks = [state.slices[name] for name in (*[LAST_CATCH] * self.has_catch, *model.auxiliary)]
         self.cells: Ints = np.array([cell for block in blocks for cell in range(block.start, block.stop)], dtype=int)
         self._scale, self._signed = np.ones(len(self.cells)), state.values[self.cells] < 0
         if len(self.cells):
@@ -47,15 +47,15 @@ class AuxiliaryState:
         return self._signed | (x > NEGLIGIBLE)
 
     def name_of(self, place: int) -> str:
-        return next(name for name, block in self._assembly.state.slices.items() if self.cells[place] < block.stop)
+        return next(name for name, block in self._model.state.slices.items() if self.cells[place] < block.stop)
 
     def _spin_up(self) -> Floats:
         """The maximum size of each value over some years of time stepping."""
-        assembly, values = self._assembly, self._assembly.state.values
+        model, values = self._model, self._model.state.values
         peak = np.abs(values[self.cells])
-        assembly.numbers *= 1.05  # or from a steady state, a memory of change would show only rounding errors
+        model.numbers *= 1.05  # or from a steady state, a memory of change would show only rounding errors
         for _ in range(SPIN_UP_YEARS):
-            assembly.advance()
+            model.advance()
             peak = np.maximum(peak, np.abs(values[self.cells]))
             self._signed |= values[self.cells] < 0
             if not np.abs(values).max() < 1e50:

@@ -13,11 +13,11 @@ from fishcomm.community.community import Community
 from fishcomm.community.species import HABITATS
 from fishcomm.engine.result import Result
 from fishcomm.engine.scheduler import Scheduler
-from fishcomm.solvers.life_table import FOR_EVER, survival
+from fishcomm.solvers.life_table import UNBOUNDED_AGE, survival
 from fishcomm.solvers.replacement import LifeTableSolver, Replacement
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import ConvergenceError, InputError, unknown
-from fishcomm.support.fields import COUNT, FINITE, FRACTION, POSITIVE, all_different, names, quantity
+from fishcomm.support.fields import FINITE, FRACTION, POSITIVE, POSITIVE_INTEGER, check_unique, names, quantity
 from fishcomm.support.forms import register
 
 BOUNDS = {"n": (-6, 0), "i": (-3, 4), "e_pel": (-6, 3), "h_dem": (1e-4, 1e4), "h_pel": (1e-4, 1e4), "m1": (1e-4, 10)}
@@ -49,10 +49,10 @@ class CoexistenceFit(LifeTableSolver):
     scale_pelagic_k: bool = True
     by_habitat: bool = True
     fit_to: tuple[str, ...] = attrs.field(default=HABITATS, converter=names)
-    most_steps: int = quantity("", COUNT, default=200)
+    most_steps: int = quantity("", POSITIVE_INTEGER, default=200)
 
     def __attrs_post_init__(self) -> None:
-        all_different("free parameter", self.free)
+        check_unique("free parameter", self.free)
         for name in self.free:
             if name not in BOUNDS:
                 raise unknown("parameter to fit called", name, BOUNDS)
@@ -206,7 +206,7 @@ class _Problem:
             species = community.species[row]
             if not self.cycles.eggs[row] @ np.diff(self.cycles.age[row]) > 0:
                 raise InputError(f"Species {species.name!r} lays no eggs. Check its maturity and fecundity.")
-            by_length = isinstance(species.growth, VonBertalanffy) and self.cycles.age[row, -1] == FOR_EVER
+            by_length = isinstance(species.growth, VonBertalanffy) and self.cycles.age[row, -1] == UNBOUNDED_AGE
             if "e_pel" in fit.free and species.habitat == "pelagic" and not (by_length and ageless[row]):
                 raise InputError(
                     f"Species {species.name!r}: fitting e_pel needs von Bertalanffy growth, no lifespan, and curves "

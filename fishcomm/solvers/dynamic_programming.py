@@ -19,8 +19,8 @@ Policy = NDArray[np.uint8]
 MOST_THREADS = 16
 NEGLIGIBLE = 1e-280  # a smaller chance is dropped, since arithmetic near the smallest floats is very slow
 
-TALLIES = ("alive", "weight", "condition", "feeding", "hazard", "eggs", "reproduction", "spawning", "starved")
-ALIVE, WEIGHT, CONDITION, FEEDING, HAZARD, EGGS, REPRODUCTION, SPAWNING, STARVED = range(len(TALLIES))
+TOTALS = ("alive", "weight", "condition", "feeding", "hazard", "eggs", "reproduction", "spawning", "starved")
+ALIVE, WEIGHT, CONDITION, FEEDING, HAZARD, EGGS, REPRODUCTION, SPAWNING, STARVED = range(len(TOTALS))
 
 
 def backward(tables: Tables, steps: int, threads: int) -> tuple[Policy, Floats]:
@@ -56,7 +56,7 @@ def forward(tables: Tables, policy: Policy) -> tuple[Floats, Floats]:
     """`[step, tally]` sums over the exact distribution of one fish, and `[step, habitat]` its chance of being there."""
     chance, steps = np.zeros(policy.shape[1:]), len(policy)
     chance[0, 0, -1] = 1.0
-    tallies, habitats = np.zeros((steps + 1, len(TALLIES))), np.zeros((steps + 1, tables.meals.shape[1]))
+    tallies, habitats = np.zeros((steps + 1, len(TOTALS))), np.zeros((steps + 1, tables.meals.shape[1]))
     scratch = np.empty((habitats.shape[1], tables.levels + 1))
     for step in range(steps + 1):  # the last only counts who is left
         season, decisions, after = step % len(tables.meals), policy[min(step, steps - 1)], np.zeros_like(chance)

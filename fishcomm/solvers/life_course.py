@@ -9,7 +9,7 @@ from fishcomm.biology.environment import Environment
 from fishcomm.biology.foraging import Forager
 from fishcomm.community.species import Species
 from fishcomm.engine.labelled import Variable
-from fishcomm.solvers.dynamic_programming import TALLIES, Policy, forward
+from fishcomm.solvers.dynamic_programming import TOTALS, Policy, forward
 from fishcomm.solvers.foraging_tables import Tables
 from fishcomm.support.arrays import Floats, Ints
 
@@ -19,7 +19,7 @@ def life_course(species: Species, environment: Environment, tables: Tables, poli
     fish, steps, days = species.growth, len(policy), environment.days_per_step
     assert isinstance(fish, Forager)
     tallies, habitats = forward(tables, policy)
-    sums = dict(zip(TALLIES, tallies.T, strict=True))
+    sums = dict(zip(TOTALS, tallies.T, strict=True))
     alive = np.where(sums["alive"] > 0, sums["alive"], np.nan)
     light = np.broadcast_to(environment.array("light"), (environment.seasons, environment.habitats))
     share = habitats[:-1] / alive[:-1, None]

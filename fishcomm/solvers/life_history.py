@@ -14,7 +14,7 @@ from fishcomm.community.species import Species
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.process import applies
 from fishcomm.engine.result import Result
-from fishcomm.engine.run import check_pair
+from fishcomm.engine.run import check_community_and_scheduler
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.engine.state import seeded
 from fishcomm.processes.schedules import foraging
@@ -25,7 +25,7 @@ from fishcomm.solvers.rates_by_size import RatesBySize
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, warn
-from fishcomm.support.fields import COUNT, SEED, TALLY, TWO_OR_MORE, quantity
+from fishcomm.support.fields import NON_NEGATIVE_INTEGER, POSITIVE_INTEGER, SEED, TWO_OR_MORE, quantity
 from fishcomm.support.forms import register
 
 # The spacing of the pearlside at 100 × 15 nodes, where its results are within 5% of those on a fine grid.
@@ -45,12 +45,12 @@ class OptimalLifeHistory:
     """
 
     environment: Environment
-    years: int = quantity("yr", COUNT, default=4)
+    years: int = quantity("yr", POSITIVE_INTEGER, default=4)
     weights: int = quantity("nodes", TWO_OR_MORE, default=200)
     conditions: int = quantity("nodes", TWO_OR_MORE, default=29)
-    individuals: int = quantity("fish", TALLY, default=0)
+    individuals: int = quantity("fish", NON_NEGATIVE_INTEGER, default=0)
     seed: int = quantity("", SEED, default=0)
-    threads: int | None = quantity("", COUNT, default=None)
+    threads: int | None = quantity("", POSITIVE_INTEGER, default=None)
 
     def __attrs_post_init__(self) -> None:
         if not isinstance(self.environment, Environment):
@@ -83,7 +83,7 @@ class OptimalLifeHistory:
 
     def check(self, community: Community, scheduler: Scheduler) -> Tables:
         """Refuse what cannot be solved, and give the tables of what can."""
-        check_pair(community, scheduler)
+        check_community_and_scheduler(community, scheduler)
         if len(community.species) != 1:
             raise InputError(f"OptimalLifeHistory takes one species, and there are {len(community.species)}. Keep one.")
         species, fish = community.species[0], community.species[0].growth
@@ -117,7 +117,7 @@ class OptimalLifeHistory:
         tables = 8 * world.seasons * world.habitats * self.weights
         floats = tables + 20 * states + self.steps * (12 * self.individuals + world.habitats + 20)
         what = f"{self.weights:,} × {self.conditions:,} nodes, {self.individuals:,} fish and {self.steps:,} steps"
-        limits.fits_in_memory(what, self.steps * states + 8 * floats, "Use fewer of them.", bytes_each=1)
+        limits.check_memory_use(what, self.steps * states + 8 * floats, "Use fewer of them.", bytes_each=1)
 
     def _warn_if_coarse(self, weights: Floats, fish: Forager) -> None:
         enough_weights = 1 + math.ceil(math.log(weights[-1] / weights[0]) / math.log(WIDEST_WEIGHT_RATIO))

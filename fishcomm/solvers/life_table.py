@@ -16,7 +16,7 @@ from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, Problems
 
-FOR_EVER = 1e6  # years; a finite end lets the last interval, which no fish outgrows, be treated like the rest
+UNBOUNDED_AGE = 1e6  # years; a finite end lets the last interval, which no fish outgrows, be treated like the rest
 
 
 @attrs.frozen(kw_only=True)
@@ -48,10 +48,10 @@ class LifeCycles:
         for row in np.flatnonzero((pace != 1).any(axis=1)):
             years = np.diff(age[row, first:])
             with np.errstate(divide="ignore"):  # fish that stop growing stay where they are for ever
-                np.divide(years, pace[row], out=years, where=(years > 0) & (years < FOR_EVER / 2))
-            if age[row, -1] == FOR_EVER:
+                np.divide(years, pace[row], out=years, where=(years > 0) & (years < UNBOUNDED_AGE / 2))
+            if age[row, -1] == UNBOUNDED_AGE:
                 years[years.argmax()] = np.inf
-            age[row, first + 1 :] = np.minimum(age[row, first] + np.cumsum(years), FOR_EVER)
+            age[row, first + 1 :] = np.minimum(age[row, first] + np.cumsum(years), UNBOUNDED_AGE)
         larvae = ((0, 0), (first, 0))
         return attrs.evolve(
             self, age=age, fishing=np.pad(fishing, larvae), other_mortality=np.pad(other_mortality, larvae)
@@ -70,7 +70,7 @@ class LifeCycles:
         years = np.diff(self.age)
         (before, lived), (unfished_before, unfished) = survival(natural + self.fishing, years), survival(natural, years)
         for species, rates, spans in zip(self.species, natural, years, strict=True):
-            if rates @ spans < 50 and spans.max() > FOR_EVER / 2:
+            if rates @ spans < 50 and spans.max() > UNBOUNDED_AGE / 2:
                 raise InputError(f"Species {species.name!r}: its largest fish never die. Give it a mortality above 0.")
         survivors = self.feeding_larvae * np.exp(-before)
         eggs = survivors * lived * self.eggs
@@ -125,7 +125,7 @@ def life_cycles(
     edges, first = np.append(larval[:-1], _edges(early.settling_length, largest, step)), len(larval) - 1
     names = [f"{edge:g} cm" for edge in edges[:-1].tolist()]
     shape, larval_age = (len(species), len(names)), early.age_at(larval)
-    length, age = np.ones(shape), np.full((shape[0], len(edges)), FOR_EVER)
+    length, age = np.ones(shape), np.full((shape[0], len(edges)), UNBOUNDED_AGE)
     mature_weight, eggs, fishes = np.zeros(shape), np.zeros(shape), []
     for row, each in enumerate(species):
         assert not isinstance(each.growth, YearsInGroups)
@@ -140,7 +140,7 @@ def life_cycles(
         fishes.append((larvae, fish))
         length[row, :first], length[row, span] = larvae.length, middle
         age[row, :first], age[row, span] = larval_age[:-1], entered + shift
-        age[row] = np.minimum(age[row], lifespans.get(each.name, FOR_EVER))
+        age[row] = np.minimum(age[row], lifespans.get(each.name, UNBOUNDED_AGE))
         mature = evaluate(each.maturity, fish, "maturity", most=1.0)
         mature_weight[row, span] = mature * fish.weight
         eggs[row, span] = female_share * mature * evaluate(each.fecundity, fish, "fecundity")

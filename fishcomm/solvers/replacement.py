@@ -16,7 +16,7 @@ from fishcomm.community.species import HABITATS, Species
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.process import Process, applies, cause_of, name_of
 from fishcomm.engine.result import Result
-from fishcomm.engine.run import check_pair
+from fishcomm.engine.run import check_community_and_scheduler
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.engine.state import FACTORS
 from fishcomm.processes.growth import Ageing, GrowthByCurve
@@ -24,7 +24,7 @@ from fishcomm.solvers.life_table import LifeCycles, life_cycles
 from fishcomm.solvers.rates_by_size import RatesBySize
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, located, unknown
-from fishcomm.support.fields import FINITE, POSITIVE, POSITIVE_SHARE, WHOLE, quantity
+from fishcomm.support.fields import FINITE, INTEGER, POSITIVE, POSITIVE_PROPORTION, quantity
 from fishcomm.support.forms import part, register
 
 IN_TOTAL_M = ("predation", "background")  # the names of the processes that a curve of total M stands in for
@@ -52,8 +52,8 @@ class LifeTableSolver:
 
     early_life: EarlyLife = EarlyLife()
     length_step: float = quantity("cm", POSITIVE, default=0.25)
-    female_share: float = quantity("", POSITIVE_SHARE, default=0.5)
-    year: int | None = quantity("", WHOLE, default=None)
+    female_share: float = quantity("", POSITIVE_PROPORTION, default=0.5)
+    year: int | None = quantity("", INTEGER, default=None)
     scale_pelagic_k: bool = False
     e_pel: float = quantity("", FINITE, default=-1.34)
     pivot_length: float = quantity("cm", POSITIVE, default=32.1)
@@ -61,7 +61,7 @@ class LifeTableSolver:
 
     def cycles(self, community: Community, scheduler: Scheduler) -> LifeCycles:
         """Each species' life, with the fishing, other mortality and growth that the schedule's processes give it."""
-        check_pair(community, scheduler)
+        check_community_and_scheduler(community, scheduler)
         lifespans = {s.name: s.lifespan for s in community.species if s.lifespan and community.stages == "age"}
         species = [self._with_scaled_k(each) for each in community.species]
         with located(f"The life table, in steps of {self.length_step:g} cm"):

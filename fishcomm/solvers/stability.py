@@ -5,8 +5,8 @@ import math
 import attrs
 import numpy as np
 
+from fishcomm.solvers.equilibrium_map import EquilibriumMap
 from fishcomm.solvers.fixed_point import arnoldi, derivative
-from fishcomm.solvers.steady_map import SteadyMap
 from fishcomm.support.arrays import Floats
 
 MOST_YEARS = 300
@@ -22,7 +22,7 @@ class Stability:
     period_years: float | None = None
 
 
-def stability_of(year: SteadyMap) -> Stability:
+def stability_of(year: EquilibriumMap) -> Stability:
     """From the largest eigenvalue of the year's Jacobian, at the numbers that the assembly holds."""
     x = year.logarithms()
     occupied = year.occupied(x)

@@ -5,13 +5,13 @@ import attrs
 from fishcomm.community.community import Community
 from fishcomm.engine.process import draws_by_chance, name_of
 from fishcomm.engine.result import Result
-from fishcomm.engine.run import Observer, Run, Start, check_pair, require_community
+from fishcomm.engine.run import Observer, Run, Start, check_community_and_scheduler, require_community
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.engine.state import Clock, State
 from fishcomm.solvers.steady_state import SteadyState
 from fishcomm.support import limits
-from fishcomm.support.errors import InputError, first_of, warn
-from fishcomm.support.fields import COUNT, SEED, TALLY, WHOLE, choice, quantity
+from fishcomm.support.errors import InputError, shortened_list, warn
+from fishcomm.support.fields import INTEGER, NON_NEGATIVE_INTEGER, POSITIVE_INTEGER, SEED, choice, quantity
 from fishcomm.support.forms import register
 
 
@@ -27,11 +27,11 @@ class TimeStepping:
         start: from the species' "initial-numbers", or from the "steady-state" of the first year.
     """
 
-    years: int = quantity("yr", TALLY, default=100)
-    first_year: int = quantity("", WHOLE, default=1)
+    years: int = quantity("yr", NON_NEGATIVE_INTEGER, default=100)
+    first_year: int = quantity("", INTEGER, default=1)
     seed: int = quantity("", SEED, default=0)
     whole_fish: bool = False
-    save_every: int = quantity("yr", COUNT, default=1)
+    save_every: int = quantity("yr", POSITIVE_INTEGER, default=1)
     start: str = choice("initial-numbers", "steady-state", default="initial-numbers")
 
     def __attrs_post_init__(self) -> None:
@@ -68,7 +68,7 @@ class Simulation:
         *,
         start: Result | None = None,
     ) -> None:
-        check_pair(community, scheduler)
+        check_community_and_scheduler(community, scheduler)
         if start is None and settings.start == "steady-state":
             start = _steady_start(community, scheduler, settings.first_year)
         year = int(start.array("year")[-1]) if start else settings.first_year
@@ -97,7 +97,7 @@ class Simulation:
 
     def run(self, years: int = 1, observe: Observer | None = None) -> State:
         """Run to the start of the year that lies `years` after this one."""
-        TALLY.check("years", years)
+        NON_NEGATIVE_INTEGER.check("years", years)
         self._run.run(years, observe)
         return self.state
 
@@ -134,7 +134,7 @@ def _steady_start(community: Community, scheduler: Scheduler, year: int) -> Resu
     start = SteadyState(year=year, check_stability=False).solve(community, scheduler)
     if lost := start.findings["steady_state"]["lost_species"]:
         warn(
-            f"The steady state of year {year} cannot hold {first_of(lost, 10)}, so the run starts without any. "
+            f"The steady state of year {year} cannot hold {shortened_list(lost, 10)}, so the run starts without any. "
             "Lower that year's fishing, raise their recruitment, or start from initial numbers."
         )
     return start

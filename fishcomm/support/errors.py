@@ -88,10 +88,10 @@ def suggest(word: str, known: Iterable[str]) -> str:
         return f"Did you mean {match!r}?"
     if not names:
         return "There is none to choose from."
-    return f"Choose from {first_of(map(repr, names), 20)}."
+    return f"Choose from {shortened_list(map(repr, names), 20)}."
 
 
-def first_of(names: Iterable[str], most: int) -> str:
+def shortened_list(names: Iterable[str], most: int) -> str:
     """A list for a message, which counts the names that it leaves out."""
     every = list(names)
     return ", ".join(every[:most]) + f" and {len(every) - most} more" * (len(every) > most)

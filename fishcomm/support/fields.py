@@ -49,14 +49,14 @@ FINITE = Range("a finite number")
 POSITIVE = Range("a number above 0", low=0)
 POSITIVE_OR_INFINITE = Range("a number above 0, or inf", low=0, high_allowed=True)
 NON_NEGATIVE = Range("a number of 0 or more", low=0, low_allowed=True)
-SHARE = Range("a number from 0 to 1", low=0, high=1, low_allowed=True, high_allowed=True)
-POSITIVE_SHARE = Range("a number above 0 and at most 1", low=0, high=1, high_allowed=True)
+PROPORTION = Range("a number from 0 to 1", low=0, high=1, low_allowed=True, high_allowed=True)
+POSITIVE_PROPORTION = Range("a number above 0 and at most 1", low=0, high=1, high_allowed=True)
 FRACTION = Range("a fraction above 0 and below 1, not a percentage", low=0, high=1)
 BELOW_ONE = Range("a number from 0 up to, but not including, 1", low=0, high=1, low_allowed=True)
-WHOLE = Range("a whole number", low=-(10**9), high=10**9, whole=True)
-COUNT = Range("a whole number of 1 or more", low=0, whole=True)
+INTEGER = Range("a whole number", low=-(10**9), high=10**9, whole=True)
+POSITIVE_INTEGER = Range("a whole number of 1 or more", low=0, whole=True)
 TWO_OR_MORE = Range("a whole number of 2 or more", low=1, whole=True)
-TALLY = Range("a whole number of 0 or more", low=-1, whole=True)
+NON_NEGATIVE_INTEGER = Range("a whole number of 0 or more", low=-1, whole=True)
 SEED = Range("a whole number from 0 to 2^63 - 1", low=-1, high=2**63, whole=True)
 
 
@@ -85,7 +85,7 @@ def quantities(unit: str, allowed: Range, *, default: Any = attrs.NOTHING) -> An
             check_each(f"{owner(instance)}: {field.name}", value, allowed, unit)
 
     return attrs.field(
-        default=default, converter=own_copy, validator=check, metadata={"unit": unit, "allowed": allowed}
+        default=default, converter=defensive_copy, validator=check, metadata={"unit": unit, "allowed": allowed}
     )
 
 
@@ -100,7 +100,7 @@ def check_each(what: str, value: Any, allowed: Range, unit: str = "") -> None:
             allowed.check(f"{what}[{key!r}]", item, unit)
 
 
-def own_copy(value: Any) -> Any:
+def defensive_copy(value: Any) -> Any:
     """Detach a mapping or sequence from the caller's, who may go on to change it."""
     if hasattr(value, "items"):
         return dict(value.items())
@@ -138,7 +138,7 @@ def names(value: str | Iterable[str] | None) -> tuple[str, ...] | None:
     return (value,) if isinstance(value, str) else tuple(value)
 
 
-def several(value: Any) -> tuple[Any, ...]:
+def as_tuple(value: Any) -> tuple[Any, ...]:
     """A converter that takes one object or several."""
     return tuple(value) if isinstance(value, Iterable) else (value,)
 
@@ -159,7 +159,7 @@ def exactly_one(instance: object, *fields: str) -> str:
     return given[0]
 
 
-def all_different(kind: str, given: Iterable[str]) -> None:
+def check_unique(kind: str, given: Iterable[str]) -> None:
     seen: set[str] = set()
     for name in given:
         if name in seen:

@@ -25,7 +25,7 @@ def within(what: str, amount: float, limit: float, remedy: str) -> None:
         raise InputError(f"{amount:,.0f} {what} is over the limit of {limit:,.0f}. {remedy}")
 
 
-def fits_in_memory(what: str, values: float, remedy: str, bytes_each: int = 8) -> None:
+def check_memory_use(what: str, values: float, remedy: str, bytes_each: int = 8) -> None:
     size = values * bytes_each
     if size > ARRAY_BYTES:
         raise InputError(

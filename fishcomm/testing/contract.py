@@ -18,7 +18,7 @@ from fishcomm.engine.state import Clock, LastYear
 from fishcomm.engine.state_vector import BY_STAGE
 from fishcomm.support.arrays import Flags, Floats, read_only
 from fishcomm.support.errors import InputError
-from fishcomm.support.fields import COUNT
+from fishcomm.support.fields import POSITIVE_INTEGER
 from fishcomm.testing.strategies import EVENT_YEARS, communities
 
 SEASONS = 8  # one for each state that is tried
@@ -47,9 +47,9 @@ def check_process(
         extras: values for every species that lacks them.
     """
     __tracebackhide__ = True
-    COUNT.check("examples", examples)
+    POSITIVE_INTEGER.check("examples", examples)
     if steps_per_year is not None:
-        COUNT.check("steps_per_year", steps_per_year)
+        POSITIVE_INTEGER.check("steps_per_year", steps_per_year)
     if not isinstance(community, Community | st.SearchStrategy | None):
         raise InputError(f"community is {community!r}. Give a Community, or a strategy such as communities().")
     try:

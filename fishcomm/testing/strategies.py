@@ -21,7 +21,7 @@ from fishcomm.community.resources import Resource
 from fishcomm.community.size_groups import SizeGroup, length_classes, weight_classes
 from fishcomm.community.species import Species
 from fishcomm.engine.result import About
-from fishcomm.processes.noise import RecruitmentNoise
+from fishcomm.processes.recruitment_deviations import RecruitmentNoise
 from fishcomm.processes.schedules import MODELS
 from fishcomm.scenario.scenario import Scenario
 from fishcomm.solvers.time_stepping import TimeStepping

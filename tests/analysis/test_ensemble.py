@@ -12,8 +12,8 @@ from distributed import Client, LocalCluster
 from scipy import stats
 
 import fishcomm as fc
-from fishcomm.analysis.members.outcomes import final_state
-from fishcomm.analysis.members.running import run_members
+from fishcomm.analysis.runs.outcomes import final_state
+from fishcomm.analysis.runs.running import run_variants
 
 NOISY = {"years": 12, "processes.noise.sd": 0.5}
 DRAW = {"fishing.effort": "lognormal(0.3, 0.2)"}
@@ -131,7 +131,7 @@ def test_workers_give_the_same_answer_with_a_users_own_form(scenario):
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
 def test_a_killed_worker_loses_nothing_and_a_member_that_always_kills_fails_alone(scenario, tmp_path):
     variants = [{}, dying(tmp_path / "died"), {"seed": 1}, dying(None), {"seed": 2}]
-    outcomes = run_members(scenario, variants, final_state, workers=2)
+    outcomes = run_variants(scenario, variants, final_state, workers=2)
     assert [outcome.error is None for outcome in outcomes] == [True, True, True, False, True]
     assert "worker process died" in outcomes[3].reason
     np.testing.assert_array_equal(outcomes[1].variables["ssb"].data, outcomes[0].variables["ssb"].data)
@@ -141,7 +141,7 @@ def test_a_killed_worker_loses_nothing_and_a_member_that_always_kills_fails_alon
 def test_a_cluster_gives_the_same_answer_and_survives_a_killed_worker(scenario, serial, cluster, tmp_path, cli):
     with Client(cluster) as client:
         xr.testing.assert_identical(fc.ensemble(scenario, DRAW, members=12, cluster=client).dataset, serial)
-        outcomes = run_members(scenario, [{}, dying(tmp_path / "died"), {"years": -1}], final_state, cluster=client)
+        outcomes = run_variants(scenario, [{}, dying(tmp_path / "died"), {"years": -1}], final_state, cluster=client)
     assert (tmp_path / "died").exists()
     assert [type(outcome.error) for outcome in outcomes] == [type(None), type(None), fc.InputError]
     vary = ("sweep", "newfoundland", "--set", "years=5", "--vary", "fishing.effort=0:1:3")

@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 import fishcomm as fc
-from fishcomm.analysis.members.outcomes import final_state
+from fishcomm.analysis.runs.outcomes import final_state
 from fishcomm.report.outputs import sweep as sweep_output
 
 F = "fishing.effort"

@@ -124,8 +124,8 @@ class Crowding:
 
     takes = ()
 
-    def bind(self, books):
-        return [lambda: np.divide(books.numbers, 1 + 1e-4 * books.numbers, out=books.numbers)]
+    def bind(self, context):
+        return [lambda: np.divide(context.numbers, 1 + 1e-4 * context.numbers, out=context.numbers)]
 
 
 def test_what_cannot_be_followed_is_refused():

@@ -6,7 +6,7 @@ import numpy as np
 
 import fishcomm as fc
 from tests.benchmarks.timing import require_agreement, time_ratio
-from tests.twins.gislason import net_reproductive_rates
+from tests.reference.gislason import net_reproductive_rates
 
 
 def measure():

@@ -7,7 +7,7 @@ import fishcomm as fc
 from fishcomm.io.importers.common import PeerFiles
 from fishcomm.io.importers.lemans import translate_lemans
 from tests.benchmarks.timing import memory_ratio, require_agreement, time_ratio
-from tests.twins import lemans
+from tests.reference import lemans
 
 
 def imported(folder, copies):

@@ -2,7 +2,7 @@
 
 import fishcomm as fc
 from tests.benchmarks.timing import require_agreement, time_ratio
-from tests.twins import age_structured
+from tests.reference import age_structured
 
 
 def measure():

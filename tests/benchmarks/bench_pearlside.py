@@ -7,7 +7,7 @@ import numpy as np
 import fishcomm as fc
 from fishcomm.solvers.dynamic_programming import backward
 from tests.benchmarks.timing import memory_ratio, require_agreement, time_ratio
-from tests.twins import rosland
+from tests.reference import rosland
 
 STEPS = 20  # every step costs the same
 

@@ -6,7 +6,7 @@ import numpy as np
 
 import fishcomm as fc
 from tests.benchmarks.timing import require_agreement, time_ratio
-from tests.twins import pope
+from tests.reference import pope
 
 SAFE_DAMPING = 0.02  # the largest of 0.5, 0.3, 0.2, 0.1, 0.05 and 0.02 that settles in all four scenarios
 KEY_DAMPING = 0.3  # the largest that settles in the key run at every F

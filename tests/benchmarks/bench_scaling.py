@@ -6,7 +6,7 @@ import attrs
 
 import fishcomm as fc
 from tests.benchmarks.timing import memory_ratio, require_agreement, time_ratio
-from tests.twins import age_structured
+from tests.reference import age_structured
 
 
 def measure():

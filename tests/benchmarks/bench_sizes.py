@@ -8,7 +8,7 @@ import numpy as np
 
 from tests.benchmarks.peer_cases import LEMARNS, MIZER, REFERENCE, write_case
 from tests.benchmarks.timing import memory_ratio, require_agreement, time_ratio
-from tests.twins import spectrum
+from tests.reference import spectrum
 
 
 class Seals:

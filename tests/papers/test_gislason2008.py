@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fishcomm as fc
-from tests.twins.gislason import net_reproductive_rates
+from tests.reference.gislason import net_reproductive_rates
 
 NAMES = ("n", "i", "h_dem", "h_pel", "e_pel")
 # What a separate implementation of the same reading gave, to the digits that it was recorded in.

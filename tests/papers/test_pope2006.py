@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 import fishcomm as fc
-from fishcomm.papers.pope2006.printed import SCENARIOS
+from fishcomm.papers.pope2006.published import SCENARIOS
 from fishcomm.papers.pope2006.refit import targeted_outputs
-from tests.twins import pope
+from tests.reference import pope
 
 QUICK = {"solvers.steady-state.check_stability": False}
 

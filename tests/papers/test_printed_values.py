@@ -32,7 +32,7 @@ def test_popes_table_2(table):
 
 def test_popes_table_3(table):
     held = {}
-    for group, (most, best) in pope.GREATEST_CATCH.items():
+    for group, (most, best) in pope.MAXIMUM_CATCH.items():
         name = "max_catch_total" if group == "all" else f"max_catch_{group}"
         held |= {(name, ""): most.split(), (f"F_at_{name}", ""): best.split()}
     for quantity, rows in (pope.TOTALS | {f"m2_{length}cm": rows for length, rows in pope.M2.items()}).items():

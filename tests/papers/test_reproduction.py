@@ -12,7 +12,7 @@ import pytest
 
 import fishcomm as fc
 from fishcomm.cli import main
-from fishcomm.papers.pope2006.printed import SCENARIOS
+from fishcomm.papers.pope2006.published import SCENARIOS
 from fishcomm.papers.pope2006.refit import recruitment_pair
 from fishcomm.papers.rosland1997.agreement import agreement
 

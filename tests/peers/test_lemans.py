@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import fishcomm as fc
-from tests.twins import lemans as twin
+from tests.reference import lemans as twin
 
 CASES = ("unfished", "constant_effort", "varying_effort")
 

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import fishcomm as fc
-from fishcomm.processes.noise import BLOCK
+from fishcomm.processes.recruitment_deviations import BLOCK
 from tests.community.examples import Rule, community, fish, only, run
 
 

@@ -9,7 +9,7 @@ import fishcomm as fc
 from fishcomm.engine.run import Run
 from fishcomm.engine.state import Clock
 from fishcomm.testing import spectra
-from tests.twins import spectrum
+from tests.reference import spectrum
 
 BINS = fc.weight_classes(np.geomspace(0.001, 2000, 41))
 
@@ -40,11 +40,11 @@ def test_the_kernels_equal_their_twin(community):
 
 @given(spectra())
 def test_what_predators_eat_is_what_prey_lose(community):
-    assembly = Run(community, fc.size_spectrum(), Clock(1, 10)).assembly
-    assembly.advance()
-    numbers, resource = assembly.numbers.copy(), assembly.resource.copy()
-    assembly.advance(1)
-    out, weight = assembly.active[0].out, assembly.layout.weight
+    model = Run(community, fc.size_spectrum(), Clock(1, 10)).model
+    model.advance()
+    numbers, resource = model.numbers.copy(), model.resource.copy()
+    model.advance(1)
+    out, weight = model.active[0].out, model.layout.weight
     lost = (out.hazard * numbers * weight).sum() + (out.grazing * resource * community.resource_grid.weight).sum()
     assert lost == pytest.approx((out.intake * numbers).sum(), rel=1e-12)
 

@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 import fishcomm as fc
 from fishcomm import plots
 from fishcomm.engine.result import About
-from fishcomm.report.plots.keys import key_label
 from fishcomm.report.plots.palette import Palette
+from fishcomm.report.plots.parameter_labels import parameter_label
 from fishcomm.report.plots.units import as_drawn
 
 GROUPS = [fc.SizeGroup("small", 0, 10, 5), fc.SizeGroup("$large^$", 10, 100, 50)]
@@ -142,7 +142,7 @@ def test_stocks_and_catches_are_in_tonnes_and_single_fish_are_not(steady, swept)
     ],
 )
 def test_a_key_is_put_in_words(swept, key, label):
-    assert key_label(key, swept.inputs, Palette.of(swept)) == label
+    assert parameter_label(key, swept.inputs, Palette.of(swept)) == label
 
 
 def test_a_steady_state_has_a_row_for_each_species(steady):

@@ -8,7 +8,7 @@ import pytest
 
 import fishcomm as fc
 from fishcomm.io.scenarios.shipped import shipped_scenarios
-from fishcomm.scenario.keys import split_key
+from fishcomm.scenario.paths import split_path
 from fishcomm.scenario.scenario import base_value, origin_of
 from tests.scenario.lake import SCHEDULE, Cormorants, Otters, community, lake
 
@@ -37,7 +37,7 @@ def test_setting_a_value_on_the_objects_gives_what_building_from_the_file_gives(
     scenario = fc.load_scenario(name)
     origin, names = origin_of(scenario), scenario.community.names
     listed = {
-        key: value for key, value in scenario.parameters().value.items() if not set(split_key(key)) & {*names[1:-1]}
+        key: value for key, value in scenario.parameters().value.items() if not set(split_path(key)) & {*names[1:-1]}
     }
     direct = {key: v for key, v in listed.items() if not origin.recipe.depends_on(key, v, origin.parts)}
     assert direct

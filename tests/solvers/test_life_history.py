@@ -8,7 +8,7 @@ import pytest
 
 import fishcomm as fc
 from fishcomm.solvers.dynamic_programming import backward
-from tests.twins import rosland
+from tests.reference import rosland
 
 pytestmark = pytest.mark.filterwarnings("ignore:A grid of")
 

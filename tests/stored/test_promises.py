@@ -7,7 +7,7 @@ from pathlib import Path
 import attrs
 
 import fishcomm as fc
-from docs.signatures import GIVEN_BY_FISHCOMM, parameters, public_fields, public_members, public_names
+from docs.public_api import GIVEN_BY_FISHCOMM, parameters, public_fields, public_members, public_names
 from fishcomm.cli import app
 from fishcomm.io.scenarios import settings
 from fishcomm.support.forms import FAMILIES, forms_of

@@ -8,11 +8,11 @@ import attrs
 import numpy as np
 
 from fishcomm.analysis.bounds import Bounds, checked_bounds
-from fishcomm.analysis.calibration.identifiability import Spread, spread_of
+from fishcomm.analysis.calibration.identifiability import ParameterUncertainty, parameter_uncertainty
 from fishcomm.analysis.calibration.observation import Observation
 from fishcomm.analysis.calibration.predictions import Measure, Predictions
 from fishcomm.analysis.calibration.stock_levels import observed_stocks, recruitment_levels, unobserved
-from fishcomm.analysis.members.running import run_members
+from fishcomm.analysis.runs.running import run_variants
 from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario, base_value, with_fitted
 from fishcomm.scenario.sources import TableLike, read
 from fishcomm.support.arrays import Floats
@@ -117,7 +117,7 @@ class _Misfit:
 
     def _at(self, points: Sequence[Floats], **running: Any) -> Floats:
         """NaN for a run that fails, from which the search steps back."""
-        outcomes = run_members(self.scenario, [self.overrides(each) for each in points], self.predictions, **running)
+        outcomes = run_variants(self.scenario, [self.overrides(each) for each in points], self.predictions, **running)
         failed = np.full(len(self.predictions.observations), np.nan)
         found = [failed if each.error else each.variables["predicted"].data for each in outcomes]
         return self.predictions.residuals(np.array(found))
@@ -217,7 +217,10 @@ def _judged(misfit: _Misfit, places: Floats, before: Sequence[float], notes: lis
     from scipy.special import chdtrc, ndtri, stdtrit
 
     observations, predicted = misfit.predictions.observations, misfit.predicted(places)
-    residuals, spread = misfit.predictions.residuals(predicted), spread_of(misfit.slopes(places, central=True))
+    residuals, spread = (
+        misfit.predictions.residuals(predicted),
+        parameter_uncertainty(misfit.slopes(places, central=True)),
+    )
     squares, freedom = float(residuals @ residuals), len(residuals) - spread.rank
     errors_given = (observations[0].sd or observations[0].cv) is not None
     scale, reach = 1.0, float(ndtri(0.975))
@@ -267,7 +270,7 @@ def _judged(misfit: _Misfit, places: Floats, before: Sequence[float], notes: lis
     )
 
 
-def _doubt(index: int, keys: Sequence[str], spread: Spread, width: float) -> str:
+def _doubt(index: int, keys: Sequence[str], spread: ParameterUncertainty, width: float) -> str:
     if spread.flat[index]:
         return "nothing that was observed depends on it"
     if others := [key for key, tied in zip(keys, spread.confounded[index], strict=True) if tied]:

@@ -11,7 +11,7 @@ INVOLVED = 1e-2
 
 
 @attrs.frozen
-class Spread:
+class ParameterUncertainty:
     """For residuals of variance 1. What cannot be identified has no standard error or correlations.
 
     Attributes:
@@ -26,7 +26,7 @@ class Spread:
     rank: int
 
 
-def spread_of(slopes: Floats) -> Spread:
+def parameter_uncertainty(slopes: Floats) -> ParameterUncertainty:
     """`slopes` is `[residual, parameter]`, with each parameter's range as its unit."""
     lengths = np.linalg.norm(slopes, axis=0)
     flat, count = lengths < FLAT, len(lengths)
@@ -39,4 +39,6 @@ def spread_of(slopes: Floats) -> Spread:
     covariance = (directions[seen].T / sizes[seen] ** 2) @ directions[seen]
     errors = np.where(lost, np.nan, np.sqrt(np.diag(covariance)))
     confounded = (np.abs(unseen) > INVOLVED**2) & np.outer(lost, lost) & ~np.eye(count, dtype=bool)
-    return Spread(errors / lengths, covariance / np.outer(errors, errors), flat, confounded, int(seen.sum()))
+    return ParameterUncertainty(
+        errors / lengths, covariance / np.outer(errors, errors), flat, confounded, int(seen.sum())
+    )

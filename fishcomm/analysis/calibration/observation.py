@@ -3,7 +3,7 @@
 import attrs
 
 from fishcomm.support.errors import InputError
-from fishcomm.support.fields import FINITE, NON_NEGATIVE, POSITIVE, WHOLE
+from fishcomm.support.fields import FINITE, INTEGER, NON_NEGATIVE, POSITIVE
 from fishcomm.support.fields import quantity as number
 
 STOCKS = ("abundance", "biomass", "ssb")
@@ -22,7 +22,7 @@ class Observation:
     quantity: str
     value: float = number("", FINITE)
     species: str | None = None
-    year: int | None = number("", WHOLE, default=None)
+    year: int | None = number("", INTEGER, default=None)
     sd: float | None = number("", POSITIVE, default=None)
     cv: float | None = number("", POSITIVE, default=None)
     cutoff: float | None = number("g", NON_NEGATIVE, default=None)

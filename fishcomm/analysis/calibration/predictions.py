@@ -7,7 +7,7 @@ import numpy as np
 
 from fishcomm.analysis.calibration.observation import Observation
 from fishcomm.analysis.indicators import indicator_arrays
-from fishcomm.analysis.members.outcomes import final_state
+from fishcomm.analysis.runs.outcomes import final_state
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.result import Result
 from fishcomm.support.arrays import Floats

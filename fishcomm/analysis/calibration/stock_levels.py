@@ -7,10 +7,10 @@ from fishcomm.analysis.calibration.observation import Observation
 from fishcomm.biology.food_growth import GrowthFromFood
 from fishcomm.community.resources import Resource
 from fishcomm.community.species import Species
-from fishcomm.scenario.keys import key_part
 from fishcomm.scenario.observed import OBSERVED
+from fishcomm.scenario.paths import quoted_name
 from fishcomm.scenario.scenario import Scenario
-from fishcomm.support.errors import InputError, first_of
+from fishcomm.support.errors import InputError, shortened_list
 
 REACH = 1e6  # recruitment is searched for within this factor of the scenario's own
 
@@ -49,13 +49,13 @@ def unobserved(scenario: Scenario, observations: list[Observation]) -> list[str]
     if not (left := [name for name in scenario.community.names if name not in seen]):
         return []
     return [
-        f"Nothing was observed of {first_of(left, 10)}, so no level was fitted there. Such a stock may be far too "
+        f"Nothing was observed of {shortened_list(left, 10)}, so no level was fitted there. Such a stock may be far too "
         "large or small, and it bears on the others. Give a biomass, even a rough one."
     ]
 
 
 def _level(species: Species, resources: Sequence[Resource]) -> tuple[str, tuple[float, float]]:
-    path = f"traits.{key_part(species.name)}.recruitment"
+    path = f"traits.{quoted_name(species.name)}.recruitment"
     if (rho := getattr(species.recruitment, "rho", None)) is not None:
         return f"{path}.rho", (rho - math.log(REACH), rho + math.log(REACH))
     for field in ("maximum", "recruits", "decay"):

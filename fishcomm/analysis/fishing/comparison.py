@@ -7,12 +7,17 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from fishcomm.analysis.fishing.long_run import check_long_run, long_run, long_run_rows, method_of
+from fishcomm.analysis.fishing.equilibrium import (
+    check_has_equilibrium,
+    equilibrium_outputs,
+    equilibrium_rows,
+    method_of,
+)
 from fishcomm.analysis.fishing.reference_points import DRIFT
 from fishcomm.analysis.indicators import DEFAULTS, QUANTITIES, indicator_arrays
-from fishcomm.analysis.members.outcomes import Variant, raise_first_failure
-from fishcomm.analysis.members.running import run_members
-from fishcomm.engine.labelled import Labelled, Variable
+from fishcomm.analysis.runs.outcomes import Variant, raise_first_failure
+from fishcomm.analysis.runs.running import run_variants
+from fishcomm.engine.labelled import LabelledArrays, Variable
 from fishcomm.engine.result import Result
 from fishcomm.scenario.scenario import UNCALIBRATED, Scenario, ScenarioLike, as_scenario
 from fishcomm.support.arrays import Floats
@@ -33,7 +38,7 @@ VERDICTS = AGREE, SIZE, SIGN, LITTLE, UNDEFINED = (
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
-class Comparison(Labelled):
+class Comparison(LabelledArrays):
     """`dataset` has `before`, `after`, `change` and `verdict` by species, and the same as `indicator_...`."""
 
     change: str
@@ -79,8 +84,8 @@ def compare(
     by_species, by_indicator = [], []
     for name, scenario in scenarios.items():
         with located(f"Model {name!r}"):
-            check_long_run(scenario)
-            outcomes = run_members(scenario, [{}, change], _kept, workers=workers, cluster=cluster)
+            check_has_equilibrium(scenario)
+            outcomes = run_variants(scenario, [{}, change], _kept, workers=workers, cluster=cluster)
             raise_first_failure(outcomes)
             states = [outcome.variables for outcome in outcomes]
             by_species.append([_of_species(state, species) for state in states])
@@ -132,8 +137,8 @@ def _compared(
 
 
 def _kept(result: Result) -> dict[str, Variable]:
-    found = indicator_arrays(result, DEFAULTS, long_run_rows(result))
-    return long_run(result) | {
+    found = indicator_arrays(result, DEFAULTS, equilibrium_rows(result))
+    return equilibrium_outputs(result) | {
         "indicators": Variable(("indicator",), np.array([found[n].data.mean() for n in INDICATORS]))
     }
 

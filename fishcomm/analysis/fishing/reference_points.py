@@ -6,24 +6,31 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fishcomm.analysis.fishing.long_run import Fishery, method_of
-from fishcomm.analysis.fishing.yield_search import Peaks, best_replies, first_falls, nash_point, refined_peaks, with_own
+from fishcomm.analysis.fishing.equilibrium import Fishery, method_of
+from fishcomm.analysis.fishing.yield_search import (
+    Peaks,
+    best_responses,
+    collapse_efforts,
+    nash_point,
+    refined_peaks,
+    with_own,
+)
 from fishcomm.analysis.indicators import Names
 from fishcomm.community.community import Community
-from fishcomm.engine.labelled import Labelled, Variable
+from fishcomm.engine.labelled import LabelledArrays, Variable
 from fishcomm.engine.result import About
 from fishcomm.scenario.scenario import ScenarioLike, as_scenario
-from fishcomm.solvers.steady_state import VANISHING
+from fishcomm.solvers.steady_state import NEGLIGIBLE_BIOMASS
 from fishcomm.support.arrays import Flags, Floats, Ints
 from fishcomm.support.errors import InputError, warn
-from fishcomm.support.fields import COUNT, FRACTION, POSITIVE, names
+from fishcomm.support.fields import FRACTION, POSITIVE, POSITIVE_INTEGER, names
 
 MOST_POINTS = 1000
 DRIFT = 0.05  # of the community's biomass, between the halves of the years averaged
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
-class ReferencePoints(Labelled):
+class ReferencePoints(LabelledArrays):
     """The labelled answer in `dataset`. `notes` says what must be known before it is used."""
 
     community: Community
@@ -83,7 +90,7 @@ def reference_points(
         rounds: how many times the search for that point may start again.
     """
     FRACTION.check("tolerance", tolerance)
-    COUNT.check("rounds", rounds)
+    POSITIVE_INTEGER.check("rounds", rounds)
     search = _Search.of(
         Fishery.of(as_scenario(scenario), workers=workers, cluster=cluster, observe=observe), max_effort, points
     )
@@ -108,7 +115,7 @@ class _Search:
     @staticmethod
     def of(fishery: Fishery, max_effort: float, points: int) -> "_Search":
         POSITIVE.check("max_effort", max_effort)
-        COUNT.check("points", points)
+        POSITIVE_INTEGER.check("points", points)
         if not 3 <= points <= MOST_POINTS:
             raise InputError(f"points is {points}. Give from 3 to {MOST_POINTS}.")
         return _Search(fishery, np.linspace(0, max_effort, points))
@@ -144,11 +151,11 @@ class _Search:
         )
 
     def _losses(self, ssb: Floats, lost_below: float) -> None:
-        absent = ~(ssb[0] > VANISHING * ssb[0].sum())
+        absent = ~(ssb[0] > NEGLIGIBLE_BIOMASS * ssb[0].sum())
         self._note_of(absent, "With no fishing there is next to no SSB to measure a loss from for {}.")
         limits, lost_effort = lost_below * ssb[0], np.full(len(absent), np.nan)
         if len(lost := np.flatnonzero(~absent & (ssb < limits).any(axis=0))):
-            lost_effort[lost] = first_falls(
+            lost_effort[lost] = collapse_efforts(
                 self.grid,
                 ssb[:, lost],
                 limits[lost],
@@ -162,7 +169,7 @@ class _Search:
 
     def one_by_one(self, fished: Ints) -> Peaks:
         others = np.full(len(self.fishery.peak), self.fishery.present)
-        replies = best_replies(self.fishery, others, self.grid, fished)
+        replies = best_responses(self.fishery, others, self.grid, fished)
         self._checked("msy", with_own(others, fished, replies.effort), "the maximum of {}", fished)
         effort, catch, *own = (
             self._by_species(row, fished) for row in (replies.effort, replies.catch, *replies.on_grid)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishcomm.analysis.fishing.long_run import Fishery
-from fishcomm.solvers.steady_state import VANISHING
+from fishcomm.analysis.fishing.equilibrium import Fishery
+from fishcomm.solvers.steady_state import NEGLIGIBLE_BIOMASS
 from fishcomm.support.arrays import Floats, Ints
 
 GOLDEN = (3 - 5**0.5) / 2
@@ -42,7 +42,7 @@ def refined_peaks(grid: Floats, values: Floats, value_at: Callable[[Floats], Flo
     return Peaks(best, most, values)
 
 
-def first_falls(grid: Floats, values: Floats, limits: Floats, value_at: Callable[[Floats], Floats]) -> Floats:
+def collapse_efforts(grid: Floats, values: Floats, limits: Floats, value_at: Callable[[Floats], Floats]) -> Floats:
     """By bisection, the effort at which each column first falls below its limit. Each must do so on the grid."""
     place = (values < limits).argmax(axis=0)
     low, high = grid[np.maximum(place - 1, 0)], grid[place]
@@ -60,7 +60,7 @@ def with_own(others: Floats, species: Ints, own: Floats) -> Floats:
     return effort
 
 
-def best_replies(fishery: Fishery, others: Floats, grid: Floats, fished: Ints) -> Peaks:
+def best_responses(fishery: Fishery, others: Floats, grid: Floats, fished: Ints) -> Peaks:
     """For each `fished` species, the effort that gives it most catch while the rest stay at `others`."""
     values = _own_catch(fishery, others, np.tile(fished, len(grid) - 1), np.repeat(grid[1:], len(fished)))
     values = np.vstack([np.zeros(len(fished)), values.reshape(-1, len(fished))])  # the grid starts at no fishing
@@ -77,9 +77,9 @@ def nash_point(fishery: Fishery, replies: Peaks, grid: Floats, tolerance: float,
         failures = len(fishery.failures)
         catch, replies = (
             _own_catch(fishery, effort, fished, effort[fished]),
-            best_replies(fishery, effort, grid, fished),
+            best_responses(fishery, effort, grid, fished),
         )
-        scale = np.maximum(replies.catch, max(VANISHING * np.nansum(catch), np.finfo(float).tiny))
+        scale = np.maximum(replies.catch, max(NEGLIGIBLE_BIOMASS * np.nansum(catch), np.finfo(float).tiny))
         gain = np.maximum(replies.catch - catch, 0) / scale
         if (gain <= tolerance).all():
             return Nash(effort, gain, len(fishery.failures) == failures)  # a failed trial might have hidden a gain

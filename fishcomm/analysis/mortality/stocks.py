@@ -8,7 +8,7 @@ from fishcomm.biology.estimators.catalogue import find
 from fishcomm.biology.estimators.estimates import side_by_side
 from fishcomm.biology.estimators.estimator import Estimate
 from fishcomm.biology.estimators.inputs import INPUTS
-from fishcomm.support.errors import InputError, first_of, warn
+from fishcomm.support.errors import InputError, shortened_list, warn
 
 MOST_NAMED = 5
 
@@ -48,7 +48,7 @@ def compare_stocks(stocks: Sequence[Stock], methods: Sequence[str] | None = None
                 notes = list(error.problems)
             for note in notes:
                 affected.setdefault(note, []).append(name)
-    messages = [f"{first_of(names, MOST_NAMED)}: {note}" for note, names in affected.items()]
+    messages = [f"{shortened_list(names, MOST_NAMED)}: {note}" for note, names in affected.items()]
     if not any(found.values()):
         raise InputError(*messages or ["There are no stocks. Give at least one."])
     warn(*messages)

@@ -63,7 +63,7 @@ def factored_preferences(
     count = LANES * math.ceil(((high - low) / SPACING + 1) / LANES)
     if count > MOST_NODES:
         return None
-    limits.fits_in_memory("The prey preferences", (len(favourite) + len(offered)) * count, "Use wider size classes.")
+    limits.check_memory_use("The prey preferences", (len(favourite) + len(offered)) * count, "Use wider size classes.")
     nodes, spacing = np.linspace(low, high, count, retstep=True)
     scale = math.sqrt(spacing * math.sqrt(2 / math.pi))
 

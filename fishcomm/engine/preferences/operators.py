@@ -142,7 +142,7 @@ def group_preferences(layout: Layout, *, with_rules: bool = True) -> GroupPrefer
     reach = [(predators, np.ones(count)) for _, predators in rules] + list(
         zip(links.predators, links.prey, strict=True)
     )
-    limits.fits_in_memory("The links", len(reach) * groups**2, "Use wider size groups.")
+    limits.check_memory_use("The links", len(reach) * groups**2, "Use wider size groups.")
     tables = np.zeros((len(reach), groups, groups))
     for table, (rule, _) in zip(tables, rules, strict=False):
         weight = group_weights(layout)

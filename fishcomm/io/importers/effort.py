@@ -12,8 +12,8 @@ from fishcomm.io.tables.cells import is_number, key
 from fishcomm.io.tables.headers import match_names
 from fishcomm.io.tables.pairs import YEAR_HEADERS, places_of, read_effort
 from fishcomm.io.tables.reader import Source, Table, read_table
-from fishcomm.scenario.keys import key_part
-from fishcomm.support.errors import InputError, Problems, first_of
+from fishcomm.scenario.paths import quoted_name
+from fishcomm.support.errors import InputError, Problems, shortened_list
 from fishcomm.support.fields import NON_NEGATIVE
 
 BY_GEAR = "by-gear"  # the option under which gears fish only once they are given an effort
@@ -33,8 +33,8 @@ def add_effort(made: Imported, source: Source, gears: Sequence[str], species: Se
     of_species = [name for name in match_names(names, species, "", []).values() if name not in gears]
     if of_species and set(gears) - set(match_names(names, gears, "", []).values()):
         raise InputError(
-            f"{table.source} gives effort by species ({first_of(of_species, 3)}), but the gears are "
-            f"{first_of(gears, 6)}. Give effort by gear, or give each species a gear of its own name."
+            f"{table.source} gives effort by species ({shortened_list(of_species, 3)}), but the gears are "
+            f"{shortened_list(gears, 6)}. Give effort by gear, or give each species a gear of its own name."
         )
     if values is not None:
         return Effort(_constant(_by_gear(table, values, gears, made.notes)))
@@ -54,7 +54,7 @@ def no_effort(made: Imported, gears: Sequence[str]) -> Effort:
     if len(gears) == 1:
         made.reminders.append(advice)
         return Effort()
-    one = shlex.quote(f"fishing.fleets.{key_part(gears[0])}.effort=1")
+    one = shlex.quote(f"fishing.fleets.{quoted_name(gears[0])}.effort=1")
     made.reminders.append(f"{advice} For one gear: --set option={BY_GEAR} --set {one}.")
     heading = f'\n[options.{BY_GEAR}.fishing]  # with option = "{BY_GEAR}", only the gears given an effort fish\n'
     return Effort(heading + "effort = 1.0\n" + _constant(dict.fromkeys(gears, 0.0)))

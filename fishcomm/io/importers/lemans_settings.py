@@ -10,12 +10,12 @@ from fishcomm.io.tables.headers import Column, Match, Vocabulary
 from fishcomm.io.tables.reader import read_table
 from fishcomm.support.errors import InputError
 from fishcomm.support.fields import (
-    COUNT,
     FINITE,
     NON_NEGATIVE,
     POSITIVE,
-    POSITIVE_SHARE,
-    SHARE,
+    POSITIVE_INTEGER,
+    POSITIVE_PROPORTION,
+    PROPORTION,
     Range,
     choice,
     quantity,
@@ -26,17 +26,17 @@ OTHER_NAMES = {"nsc": "n_classes", "phi_min": "dt", "other": "other_food"}  # as
 
 @attrs.frozen(kw_only=True)
 class LeMansSettings:
-    n_classes: int = quantity("", COUNT, default=32)
+    n_classes: int = quantity("", POSITIVE_INTEGER, default=32)
     class_edges: str = choice("uniform", "file", default="uniform")
     dt: float = quantity("yr", STEP, default=0.1)
-    years: int = quantity("", COUNT, default=50)
+    years: int = quantity("", POSITIVE_INTEGER, default=50)
     pred_mu: float = quantity("", Range("a number between -30 and 30", low=-30, high=30), default=-2.25)
     pred_sigma: float = quantity("", POSITIVE, default=0.5)
     other_food: float = quantity("g", NON_NEGATIVE, default=1205734450874.2712)
     vary_growth: bool = True
-    growth_eff: float = quantity("", POSITIVE_SHARE, default=0.5)
+    growth_eff: float = quantity("", POSITIVE_PROPORTION, default=0.5)
     growth_eff_decay: float = quantity("", POSITIVE, default=0.11)
-    eps: float = quantity("", SHARE, default=1e-5)
+    eps: float = quantity("", PROPORTION, default=1e-5)
     force_mature: bool = True
     initial_state: str = choice("default", "file", default="default")
     n0_intercept: float = quantity("fish", POSITIVE, default=1e10)

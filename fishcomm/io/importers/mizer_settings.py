@@ -5,7 +5,7 @@ import attrs
 from fishcomm.community.resources import DYNAMICS
 from fishcomm.io.importers.common import STEP, called, read_settings, steps_in_a_year
 from fishcomm.io.tables.reader import Source
-from fishcomm.support.fields import COUNT, FINITE, NON_NEGATIVE, POSITIVE, SHARE, choice, quantity
+from fishcomm.support.fields import FINITE, NON_NEGATIVE, POSITIVE, POSITIVE_INTEGER, PROPORTION, choice, quantity
 
 TRAIT_DEFAULTS = {"no_w": 141, "min_w_pp": 1e-10, "p": 2 / 3, "kappa": 0.005, "r_pp": 0.1}
 TRAIT_ONLY = (
@@ -29,7 +29,7 @@ OTHER_NAMES = {"t_max": "years", "a": None, "b": None}  # a and b only give the 
 @attrs.frozen(kw_only=True)
 class MizerSettings:
     model: str = choice("multispecies", "trait", default="multispecies")
-    no_w: int = quantity("", COUNT, default=100)
+    no_w: int = quantity("", POSITIVE_INTEGER, default=100)
     min_w: float = quantity("g", POSITIVE, default=0.001)
     max_w: float | None = quantity("g", POSITIVE, default=None)
     min_w_pp: float = quantity("g", POSITIVE, default=1e-12)
@@ -44,20 +44,20 @@ class MizerSettings:
     recruitment: str = choice(*FUNCTIONS["recruitment"].values(), *FUNCTIONS["recruitment"], default="beverton_holt")
     kernel_sum: str = choice("circular", "direct", default="circular")
     dt: float = quantity("yr", STEP, default=0.1)
-    years: int = quantity("", COUNT, default=100)
+    years: int = quantity("", POSITIVE_INTEGER, default=100)
     initial_state: str = choice("default", "file", default="default")
 
-    no_sp: int = quantity("", COUNT, default=11)
+    no_sp: int = quantity("", POSITIVE_INTEGER, default=11)
     min_w_max: float = quantity("g", POSITIVE, default=10.0)
     max_w_max: float = quantity("g", POSITIVE, default=1e4)
     eta: float = quantity("", POSITIVE, default=10**-0.6)
-    reproduction_level: float = quantity("", SHARE, default=0.25)
-    alpha: float = quantity("", SHARE, default=0.4)
+    reproduction_level: float = quantity("", PROPORTION, default=0.25)
+    alpha: float = quantity("", PROPORTION, default=0.4)
     h: float = quantity("", POSITIVE, default=40.0)
     beta: float = quantity("", POSITIVE, default=100.0)
     sigma: float = quantity("", POSITIVE, default=1.3)
-    f0: float = quantity("", SHARE, default=0.6)
-    fc: float = quantity("", SHARE, default=0.25)
+    f0: float = quantity("", PROPORTION, default=0.6)
+    fc: float = quantity("", PROPORTION, default=0.25)
 
     def __attrs_post_init__(self) -> None:
         steps_in_a_year(self.dt)

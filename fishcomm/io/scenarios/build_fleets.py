@@ -11,10 +11,10 @@ from fishcomm.io.scenarios.document import merged
 from fishcomm.io.scenarios.settings import FishingSettings
 from fishcomm.io.tables.gears import fleets_of, read_gears
 from fishcomm.io.tables.pairs import read_effort
-from fishcomm.scenario.community_keys import check_fleet_names
+from fishcomm.scenario.community_overrides import check_fleet_names
 from fishcomm.scenario.overrides import NO_FLEET
 from fishcomm.scenario.plain import named_from_plain, to_plain
-from fishcomm.support.errors import InputError, first_of
+from fishcomm.support.errors import InputError, shortened_list
 
 Described = dict[str, dict[str, Any]]
 
@@ -22,7 +22,7 @@ Described = dict[str, dict[str, Any]]
 def build_fleets(fishing: FishingSettings, species: Sequence[Species], notes: list[str]) -> list[Fleet]:
     gears = [] if fishing.gears is None else read_gears(fishing.gears, [each.name for each in species], notes)
     from_tables = _by_species(fishing, species, {row.species for row in gears}, notes)
-    if taken := first_of(sorted(from_tables.keys() & {row.gear for row in gears}), 5):
+    if taken := shortened_list(sorted(from_tables.keys() & {row.gear for row in gears}), 5):
         raise InputError(f"fishing.by_species and fishing.gears both have a fleet called {taken}. Rename the gear.")
     from_tables = fleets_of(gears, fishing.gears_by_class) | from_tables
     check_fleet_names(from_tables, fishing.fleets)
@@ -45,7 +45,7 @@ def _by_species(fishing: FishingSettings, species: Sequence[Species], geared: se
         return {}
     if lacking:
         raise InputError(
-            f"fishing.by_species needs a fishing mortality for {first_of(map(repr, lacking), 10)}. "
+            f"fishing.by_species needs a fishing mortality for {shortened_list(map(repr, lacking), 10)}. "
             "Give it in a column 'F', with 0 for no fishing."
         )
     fleets = {}

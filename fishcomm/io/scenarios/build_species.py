@@ -23,7 +23,7 @@ from fishcomm.io.tables.species import SpeciesRow, SpeciesTable
 from fishcomm.io.tables.species_columns import COLUMNS, species_vocabulary
 from fishcomm.scenario.life_history import layered, length_weight_of, with_rules_applied
 from fishcomm.scenario.plain import from_plain
-from fishcomm.support.errors import InputError, Problems, first_of, suggest, unknown, warn
+from fishcomm.support.errors import InputError, Problems, shortened_list, suggest, unknown, warn
 
 
 @attrs.frozen
@@ -51,7 +51,7 @@ class SpeciesBuilder:
             hint = " If m is natural mortality, head it M." * (table.headers.get(f"{MIZER}m") in idle)
             notes.append(f"{table.source}: these columns of mizer's are not used here: {', '.join(idle)}.{hint}")
         for column, meaning in NOT_MODELLED.items():
-            if given := first_of([row.name for row in table.rows if row.values.get(MIZER + column)], 5):
+            if given := shortened_list([row.name for row in table.rows if row.values.get(MIZER + column)], 5):
                 warn(f"{column} is not 0 for {given}. fishcomm has no {meaning}, so its numbers will not be mizer's.")
         return species
 

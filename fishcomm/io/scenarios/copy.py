@@ -12,7 +12,7 @@ from fishcomm.io.scenarios.shipped import find_scenario
 from fishcomm.io.scenarios.write import copy_table
 from fishcomm.io.tables.reader import file_and_sheet
 from fishcomm.io.text import decode, read_bytes
-from fishcomm.scenario.keys import split_key, value_at
+from fishcomm.scenario.paths import split_path, value_at
 
 
 def copy_scenario(name_or_path: str | os.PathLike[str], folder: Path) -> None:
@@ -21,7 +21,7 @@ def copy_scenario(name_or_path: str | os.PathLike[str], folder: Path) -> None:
     with replacing(folder, earlier_output=False) as staged:
         for key in file_keys(resolved):
             if isinstance(table := get_key(resolved, key), str):
-                *parents, last = split_key(key)
+                *parents, last = split_path(key)
                 stem = Path(file_and_sheet(table)[0]).stem
                 taken = any(other.stem == stem for other in staged.iterdir())
                 value_at(document, parents)[last] = copy_table(table, staged, f"{last}-{stem}" if taken else stem)

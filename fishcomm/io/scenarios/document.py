@@ -10,7 +10,7 @@ from typing import Any
 from fishcomm.io.scenarios.shipped import find_scenario
 from fishcomm.io.text import decode, read_bytes
 from fishcomm.scenario.editing import Edit, edited
-from fishcomm.scenario.keys import has_fields, key_part, split_key, value_at
+from fishcomm.scenario.paths import has_fields, quoted_name, split_path, value_at
 from fishcomm.scenario.sources import TABLE_SUFFIXES, names_table
 from fishcomm.support.errors import InputError, located, unknown
 
@@ -47,7 +47,7 @@ def file_keys(document: Mapping[str, Any]) -> list[str]:
 
 def _tables_under(key: str, document: Mapping[str, Any]) -> list[tuple[str, Mapping[str, Any]]]:
     named = document[key].items() if isinstance(document.get(key), Mapping) else ()
-    return [(f"{key}.{key_part(name)}", each) for name, each in named if isinstance(each, Mapping) and name]
+    return [(f"{key}.{quoted_name(name)}", each) for name, each in named if isinstance(each, Mapping) and name]
 
 
 def parse_toml(path: Path, notes: list[str]) -> Document:
@@ -101,21 +101,21 @@ def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document
             raise unknown("option", str(option), options)
         document = merged(document, options[option])
     for key, value in overrides.items():
-        if split_key(key)[:-1] == ("processes",) and hasattr(value, "contribute"):
+        if split_path(key)[:-1] == ("processes",) and hasattr(value, "contribute"):
             value = {"form": value}
         document = with_key(document, _place_for(key, document), value)
     return document
 
 
 def _place_for(key: str, document: Document) -> str:
-    parts = split_key(key)
+    parts = split_path(key)
     if parts[0] == "interaction" and len(parts) > 1 and not isinstance(document.get("interaction", {}), Mapping):
         return key.replace("interaction", "interaction_changes", 1)
     return key
 
 
 def get_key(document: Any, key: str) -> Any:
-    return value_at(document, split_key(key))
+    return value_at(document, split_path(key))
 
 
 def with_key(document: Document, key: str, value: Any) -> Document:
@@ -127,7 +127,7 @@ def with_key(document: Document, key: str, value: Any) -> Document:
         part, rest = parts[0], parts[1:]
         if has_fields(level):  # an object that an earlier override put here
             (edit := Edit()).set(parts, value)
-            return edited(level, edit, ".".join(split_key(key)[: -len(parts)]))
+            return edited(level, edit, ".".join(split_path(key)[: -len(parts)]))
         if isinstance(level, list):
             if not part.isdigit() or int(part) >= len(level):
                 raise InputError(f"{key}: {part!r} is not a place in a list. Give 0 to {len(level) - 1}.")
@@ -136,7 +136,7 @@ def with_key(document: Document, key: str, value: Any) -> Document:
             raise InputError(f"{key}: what stands before {part!r} is the value {level!r}, not a table. Set that.")
         return {**level, part: put(level.get(part, {}), rest)}
 
-    return put(document, split_key(key))
+    return put(document, split_path(key))
 
 
 def parse_value(text: str) -> Any:

@@ -14,13 +14,13 @@ from fishcomm.io.tables.species import SpeciesTable
 from fishcomm.processes.effort import own_fishing_at
 from fishcomm.processes.schedules import MODELS
 from fishcomm.scenario.editing import Edit
-from fishcomm.scenario.idle_keys import unreached_species
-from fishcomm.scenario.keys import SOLVER_KEYS, split_key, value_at
+from fishcomm.scenario.ineffective import unreached_species
 from fishcomm.scenario.observed import has_observations
 from fishcomm.scenario.overrides import Parts, labelled, with_effort
 from fishcomm.scenario.parameters import Parameter, is_number, numbers_in, object_value
+from fishcomm.scenario.paths import SOLVER_KEYS, split_path, value_at
 from fishcomm.scenario.plain import from_plain
-from fishcomm.scenario.run_keys import edited_scheduler, solver_from
+from fishcomm.scenario.run_overrides import edited_scheduler, solver_from
 from fishcomm.scenario.scenario import UNCALIBRATED, was_fitted
 from fishcomm.support.errors import located, unknown
 from fishcomm.support.fields import NON_NEGATIVE
@@ -45,7 +45,7 @@ class FileRecipe:
     def depends_on(self, key: str, value: Any, parts: Parts) -> bool:
         """False only for a new value of a number that one object holds, and from which nothing else is worked out."""
         derived = self._mentions("trait_species")
-        match split_key(key):
+        match split_path(key):
             case ["traits", _, "growth", field, *_]:
                 alone = field not in SIZES and not derived
             case ["traits", _, "mortality" | "recruitment" | "fecundity" | "prey_preference", *_] | ["size_rule", _]:
@@ -95,15 +95,15 @@ class FileRecipe:
     def parameters(self, overrides: Mapping[str, Any], of_objects: dict[str, Parameter]) -> dict[str, Parameter]:
         settings = self._settings(overrides)
         own = dict(numbers_in({name: getattr(settings, name) for name in (*OWN, "environment")}, ""))
-        of_species = {split_key(key)[2:]: each for key, each in of_objects.items() if key.startswith("traits.")}
+        of_species = {split_path(key)[2:]: each for key, each in of_objects.items() if key.startswith("traits.")}
         for key, parameter in own.items():
-            first, *rest = split_key(key)
+            first, *rest = split_path(key)
             if first == "life_history" and (alike := of_species.get(tuple(rest))):
                 own[key] = alike._replace(value=parameter.value)
             elif first == "size_groups":
                 own[key] = parameter._replace(allowed=NON_NEGATIVE)
         for key, parameter in of_objects.items():
-            first, *rest = split_key(key)
+            first, *rest = split_path(key)
             if settings.maturity_by_class is not None and first == "traits" and rest[1] == "maturity":
                 if rest[2] == "curve":  # the table's own curve, which the recipe wraps
                     own[key.replace(".maturity.curve", ".maturity")] = parameter
@@ -112,7 +112,7 @@ class FileRecipe:
         return own
 
     def value(self, key: str, overrides: Mapping[str, Any]) -> Any:
-        path = split_key(key)
+        path = split_path(key)
         if path[0] not in (*OWN, "environment", "interaction_changes"):
             return None
         found = value_at(self._settings(overrides), path)

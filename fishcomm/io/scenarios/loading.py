@@ -11,7 +11,7 @@ from fishcomm.io.scenarios.document import Document, read_document, with_overrid
 from fishcomm.io.scenarios.file_recipe import FileRecipe
 from fishcomm.io.scenarios.shipped import find_scenario, shipped_scenarios
 from fishcomm.processes.effort import own_fishing_at
-from fishcomm.scenario.idle_keys import idle_keys
+from fishcomm.scenario.ineffective import ineffective_overrides
 from fishcomm.scenario.inputs import PARTS, input_from_plain
 from fishcomm.scenario.overrides import Parts, overridden
 from fishcomm.scenario.plain import from_plain
@@ -54,7 +54,7 @@ def load_scenario(name_or_path: str | os.PathLike[str], overrides: Mapping[str, 
         others = {key: value for key, value in overrides.items() if key != "fishing.effort"}
         return load_scenario(path, others).with_overrides({"fishing.effort": overrides["fishing.effort"]})
     with located(place):
-        warn(*idle_keys(overrides, parts, recipe, overrides))
+        warn(*ineffective_overrides(overrides, parts, recipe, overrides))
     return Origin(parts, recipe, dict(overrides), labels).scenario()
 
 

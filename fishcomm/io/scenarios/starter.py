@@ -15,7 +15,7 @@ from fishcomm.io.tables.species import SpeciesTable, read_species_table
 from fishcomm.scenario.completion.defaults import GROWTH_K, M_OVER_K, MATURITY_LENGTH, PISCIVOROUS, SIZE_PREFERENCE
 from fishcomm.scenario.observed import OBSERVED
 from fishcomm.scenario.scenario import Scenario
-from fishcomm.support.errors import Problems, first_of, warn
+from fishcomm.support.errors import Problems, shortened_list, warn
 
 KEY_RUN_BIOMASS, KEY_RUN_PREDATION = 5.04e12, 2e-13  # Pope et al. 2006, Tables 2 and 1
 RHO, PHI = 17.98, 0.45  # as in north-sea
@@ -124,7 +124,7 @@ def _gaps(table: SpeciesTable) -> list[str]:
     for target, header in table.headers.items():
         filled_by = next((words for start, words in FILLED_BY.items() if target.startswith(start)), None)
         if filled_by and (names := [row.name for row in table.rows if target not in row.values]):
-            said.append(f"{header} is empty for {first_of(names, 10)}, so {filled_by}.")
+            said.append(f"{header} is empty for {shortened_list(names, 10)}, so {filled_by}.")
     return said
 
 

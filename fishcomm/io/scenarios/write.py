@@ -21,7 +21,7 @@ from fishcomm.io.text import read_bytes
 from fishcomm.scenario.inputs import plain_inputs
 from fishcomm.scenario.own_objects import unstorable
 from fishcomm.scenario.plain import to_plain
-from fishcomm.scenario.run_keys import find_process
+from fishcomm.scenario.run_overrides import find_process
 from fishcomm.scenario.scenario import Scenario, origin_of
 from fishcomm.support.errors import FishcommWarning, InputError, Problems, warn
 from fishcomm.support.forms import form_name

@@ -10,7 +10,7 @@ from fishcomm.biology.environment import RANGES, Environment
 from fishcomm.io.tables.headers import Column, Vocabulary
 from fishcomm.io.tables.reader import Source, read_table
 from fishcomm.support.errors import InputError, Problems, located, unknown, warn
-from fishcomm.support.fields import COUNT, FINITE, NON_NEGATIVE, POSITIVE, quantities, quantity
+from fishcomm.support.fields import FINITE, NON_NEGATIVE, POSITIVE, POSITIVE_INTEGER, quantities, quantity
 
 IGNORED = ("step", "provenance")
 VOCABULARY = Vocabulary(
@@ -30,7 +30,7 @@ VOCABULARY = Vocabulary(
 class LightLevels:
     """Habitats that differ only in light, each `ratio` times as bright as the one before."""
 
-    count: int = quantity("", COUNT)
+    count: int = quantity("", POSITIVE_INTEGER)
     brightest: float = quantity("", POSITIVE, default=1.0)
     ratio: float = quantity("", POSITIVE, default=2**0.5)
 

@@ -6,7 +6,7 @@ from typing import Any
 from fishcomm.io.tables.cells import option_named
 from fishcomm.io.tables.headers import Column
 from fishcomm.support.errors import InputError, located
-from fishcomm.support.fields import NON_NEGATIVE, SHARE
+from fishcomm.support.fields import NON_NEGATIVE, PROPORTION
 
 LEMANS_COLUMNS = (
     Column("rec_fun", "rec_fun", kind=str),
@@ -58,7 +58,7 @@ def _mortality(values: Mapping[str, Any]) -> dict[str, Any]:
     fields = {"form": MORTALITIES[option], "value": _amount(values, "Nmort")}
     if option == "std_RNM":
         with located("natmort_opt is std_RNM"):
-            SHARE.check("prop", _needed(values, "prop"))
+            PROPORTION.check("prop", _needed(values, "prop"))
         fields["onset"] = values["prop"]
     return fields
 

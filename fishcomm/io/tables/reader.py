@@ -25,7 +25,7 @@ Source = Union[str, os.PathLike[str], "pd.DataFrame"]
 
 
 @attrs.frozen
-class Headerless:
+class HeaderlessTable:
     """A file with no header row, and the names that the user gave its columns."""
 
     path: str
@@ -40,7 +40,7 @@ class Headerless:
 
 def with_columns(path: str | os.PathLike[str], columns: str | None) -> str | os.PathLike[str]:
     """`columns` is as typed after --columns."""
-    return path if columns is None else Headerless(str(path), tuple(map(tidy, columns.split(","))))
+    return path if columns is None else HeaderlessTable(str(path), tuple(map(tidy, columns.split(","))))
 
 
 @attrs.frozen
@@ -91,7 +91,7 @@ def read_table(source: Source, recognises: Recogniser) -> Table:
         return _table("the DataFrame", _frame_rows(source), recognises, notes)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{source!r} is not a table. Give the path of a file, or a pandas DataFrame.")
-    columns = source.columns if isinstance(source, Headerless) else ()
+    columns = source.columns if isinstance(source, HeaderlessTable) else ()
     name, sheet = file_and_sheet(source)
     data = read_bytes(Path(name))
     if data.startswith(WORKBOOK_MARKS):

@@ -9,7 +9,7 @@ import attrs
 from fishcomm.io.tables.cells import as_text, is_missing, key
 from fishcomm.io.tables.headers import Match, Vocabulary
 from fishcomm.io.tables.mizer_columns import LOWER_CASE_ONLY, MIZER, is_mizers
-from fishcomm.io.tables.reader import Headerless, Source, Table, read_table
+from fishcomm.io.tables.reader import HeaderlessTable, Source, Table, read_table
 from fishcomm.io.tables.rows import Row
 from fishcomm.io.tables.species_columns import NAME_TARGETS, is_extra, per_group_column, species_vocabulary
 from fishcomm.support import limits
@@ -45,7 +45,7 @@ def read_species_table(
     limits.within(f"species in {table.source}", len(table.rows), limits.SPECIES, "Pool similar species.")
     named = [found[1] for h in table.headers if not usual.recognises(h) and (found := per_group_column(h))]
     notes = list(table.notes)
-    if isinstance(source, Headerless):
+    if isinstance(source, HeaderlessTable):
         table = _with_names(table, usual, notes)
     table = _with_mizer_headers(_with_recruitment_headers(table, notes), from_mizer, notes)
     table = _with_capitals_apart(table, usual, from_mizer, ignored, notes)

@@ -16,7 +16,7 @@ from fishcomm.io.scenarios.shipped import shipped_scenarios
 from fishcomm.io.tables.stocks import read_stocks
 from fishcomm.papers.checks import Check, Claim, Reproduction
 from fishcomm.papers.gislason2008.figures import figures
-from fishcomm.papers.gislason2008.printed import PARAMETERS, REGRESSIONS, TABLE_1, TABLE_2
+from fishcomm.papers.gislason2008.published import PARAMETERS, REGRESSIONS, TABLE_1, TABLE_2
 from fishcomm.solvers.coexistence import CoexistenceFit
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import FishcommWarning

@@ -8,7 +8,7 @@ import numpy as np
 from fishcomm.biology.traits import ByAsymptoticLength
 from fishcomm.papers.checks import FITTED_TO, PREDICTED, Check, Claim, Evidence, Reproduction
 from fishcomm.papers.pope2006.figures import figures
-from fishcomm.papers.pope2006.printed import GREATEST_CATCH, M2, SCENARIOS, TABLE_2, TOTALS
+from fishcomm.papers.pope2006.published import M2, MAXIMUM_CATCH, SCENARIOS, TABLE_2, TOTALS
 from fishcomm.papers.pope2006.refit import TARGETS, recruitment_pair, refit_recruitment, steady, targeted_outputs
 from fishcomm.papers.pope2006.runs import EFFORTS, GROUPS, OverF, place_of
 
@@ -103,7 +103,7 @@ def _tables(column: int, run: OverF) -> Iterator[Check]:
         yield check("Table 2", "the refit's targets", what, TABLE_2[what], ours, FITTED_TO)
     peaks = run.greatest_catches()
     for species, effort, catch in zip(GROUPS, peaks.effort, peaks.catch, strict=True):
-        most, best = GREATEST_CATCH[species]
+        most, best = MAXIMUM_CATCH[species]
         yield check("Table 3", "greatest catches", f"greatest catch of {species} species, Mt", most, catch)
         yield check("Table 3", "greatest catches", f"F of the greatest catch of {species} species", best, effort)
     for amount, rows in TOTALS.items():

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from fishcomm.analysis.sweep import Sweep, sweep
 from fishcomm.papers.checks import Redrawn
-from fishcomm.papers.pope2006.printed import SCENARIOS
+from fishcomm.papers.pope2006.published import SCENARIOS
 from fishcomm.papers.pope2006.refit import MEGATONNE, steady
 from fishcomm.papers.pope2006.runs import EFFORTS, FIRST_LENGTH, GROUPS, OverF
 from fishcomm.report.plots import style

@@ -10,7 +10,7 @@ from fishcomm.engine.result import Result
 from fishcomm.io.scenarios.loading import load_scenario
 from fishcomm.papers.checks import FITTED_TO, PREDICTED, Check, Claim, Evidence, Redrawn, Reproduction
 from fishcomm.papers.rosland1997.agreement import agreement
-from fishcomm.papers.rosland1997.printed import OUTPUTS, TABLE_3, TABLE_4, Run
+from fishcomm.papers.rosland1997.published import OUTPUTS, TABLE_3, TABLE_4, Run
 from fishcomm.papers.rosland1997.runs import VARIED, label, outputs_of, solve
 from fishcomm.report.plots.life_history import life_history_panels
 from fishcomm.support.arrays import Floats

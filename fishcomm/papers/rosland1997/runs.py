@@ -7,7 +7,7 @@ import numpy as np
 
 from fishcomm.analysis.sensitivity import changes_to
 from fishcomm.engine.result import Result
-from fishcomm.papers.rosland1997.printed import Run
+from fishcomm.papers.rosland1997.published import Run
 from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.arrays import Floats
 

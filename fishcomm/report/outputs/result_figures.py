@@ -13,10 +13,10 @@ from fishcomm.analysis.summary import averaged_years
 from fishcomm.engine.result import Result
 from fishcomm.report.plots.by_size import indicator_through_time, mortality_at_size, size_spectrum
 from fishcomm.report.plots.by_weight import diet_at_size, feeding_level, growth_curves, trophic_level, weight_spectrum
+from fishcomm.report.plots.composition import size_group_shares, species_by_size, species_shares
 from fishcomm.report.plots.life_history import habitat_through_year, life_history_panels, life_history_policy
 from fishcomm.report.plots.removals import catch_by_fleet, diet
 from fishcomm.report.plots.replacement import life_table_curves, replacement_curves
-from fishcomm.report.plots.shares import size_group_shares, species_by_size, species_shares
 from fishcomm.report.plots.time_series import through_time
 from fishcomm.report.plots.web import food_web
 

@@ -14,7 +14,7 @@ from fishcomm.engine.result import Result
 from fishcomm.engine.run import Start
 from fishcomm.report.plots import amounts, style
 from fishcomm.report.plots.lines import label_of, line_plot
-from fishcomm.report.plots.species import Shown
+from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.report.plots.units import as_drawn
 from fishcomm.support.errors import InputError, unknown
 
@@ -28,7 +28,7 @@ def size_spectrum(
     ax: Axes | None = None,
 ) -> Figure:
     """Fish per cm against length, by species and in all, with the fitted line. By default, in the final state."""
-    row, lengths, chosen = Start(result, year).row, Lengths.of(result), Shown.of(result, species)
+    row, lengths, chosen = Start(result, year).row, Lengths.of(result), SpeciesSelection.of(result, species)
     counted = [chosen.names[place] for place in chosen.places]
     found = indicator_arrays(result, IndicatorSettings(species=counted, spectrum_range=spectrum_range), [row])
     slope, intercept, r2 = (found[f"spectrum_{name}"].data[0] for name in ("slope", "intercept", "r2"))
@@ -53,7 +53,7 @@ def mortality_at_size(
 
     Without a cause, each cause has a line. That is a mean over the fish of each size, so it jumps where a species ends.
     """
-    lengths, by_weight, shown = Lengths.of(result), staged_by_weight(result), Shown.of(result, species)
+    lengths, by_weight, shown = Lengths.of(result), staged_by_weight(result), SpeciesSelection.of(result, species)
     sizes, label = (result.community.grid.size, "Weight (g)") if by_weight else (lengths.middles, "Length (cm)")
     classes, causes = (
         attrs.evolve(lengths, own_classes=True) if by_weight else lengths,

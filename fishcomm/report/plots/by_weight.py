@@ -14,7 +14,7 @@ from fishcomm.engine.run import Start
 from fishcomm.report.plots import amounts, style
 from fishcomm.report.plots.lines import line_plot
 from fishcomm.report.plots.palette import Palette
-from fishcomm.report.plots.species import Shown
+from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.report.plots.units import TONNE, with_unit
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, unknown
@@ -135,8 +135,8 @@ def diet_at_size(result: Result, species: str, year: int | None = None, *, ax: A
     return style.figure_of(ax)
 
 
-def _shown(result: Result, species: Names) -> Shown:
-    return Shown.of(result, species).largest(result.array("biomass")[-1])
+def _shown(result: Result, species: Names) -> SpeciesSelection:
+    return SpeciesSelection.of(result, species).largest(result.array("biomass")[-1])
 
 
 def _require_classes(result: Result) -> None:

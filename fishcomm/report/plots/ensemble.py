@@ -8,7 +8,7 @@ from fishcomm.analysis.ensemble import Ensemble, quantiles_of, risk_array
 from fishcomm.analysis.indicators import QUANTITIES, Names
 from fishcomm.report.plots import style
 from fishcomm.report.plots.lines import label_of, line_plot
-from fishcomm.report.plots.species import Shown
+from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.report.plots.units import as_drawn
 from fishcomm.support.errors import InputError
 
@@ -22,7 +22,7 @@ def ensemble_bands(
     By default the scale is logarithmic where there are several species.
     """
     members.array(variable)
-    held, years, shown = members.variables[variable], members.array("year"), Shown.of(members, species)
+    held, years, shown = members.variables[variable], members.array("year"), SpeciesSelection.of(members, species)
     if held.dims != ("member", "year", "species"):
         raise InputError(f"{variable!r} is not kept by member, year and species. Choose from {', '.join(QUANTITIES)}.")
     values, label, title = as_drawn(held).data, label_of(held), "Median, middle 50% and 90%"
@@ -56,7 +56,7 @@ def risk_curves(
     """Each species' chance of an SSB below a share of unfished: through time, or in the only year."""
     below = members.risk_below if below is None else below
     chance, years = 100 * risk_array(members, below), members.array("year")
-    shown = Shown.of(members, species).largest(np.nan_to_num(chance).max(axis=0), among="most at risk")
+    shown = SpeciesSelection.of(members, species).largest(np.nan_to_num(chance).max(axis=0), among="most at risk")
     title, label = f"SSB below {below:.0%} of unfished", "Chance (%)"
     if len(years) == 1:
         ax = shown.dots(chance[0], title, label, log=False, ax=ax)

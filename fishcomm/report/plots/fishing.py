@@ -13,7 +13,7 @@ from fishcomm.analysis.fishing.comparison import SIGN, SIZE, Comparison
 from fishcomm.analysis.fishing.reference_points import ReferencePoints
 from fishcomm.analysis.indicators import QUANTITIES, Names
 from fishcomm.report.plots import style
-from fishcomm.report.plots.species import Shown
+from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.report.plots.units import TONNE, with_unit
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, unknown
@@ -41,7 +41,7 @@ def yield_curves(
         raise unknown("way to split the yield called", by, WAYS)
     if by == "own":
         return _own_yields(found, species, log, ax)
-    effort, catch, shown = found.array("effort"), found.array("catch").T / TONNE, Shown.of(found, species)
+    effort, catch, shown = found.array("effort"), found.array("catch").T / TONNE, SpeciesSelection.of(found, species)
     whole = not shown.note
     if by == "species":
         shown = shown.largest(np.nansum(catch, axis=1))
@@ -81,7 +81,7 @@ def _own_yields(found: ReferencePoints, species: Names, log: bool, ax: Axes | No
         raise InputError("These curves have one effort for all. Use reference_points, which gives each its own.")
     catch, f = found.array("own_catch").T / TONNE, np.outer(found.array("f_per_effort"), found.array("effort"))
     searched = found.array("species")[~np.isnan(catch).all(axis=1)].tolist()
-    shown = Shown.of(found, species or searched).largest(np.nansum(catch, axis=1))
+    shown = SpeciesSelection.of(found, species or searched).largest(np.nansum(catch, axis=1))
     lines = shown.lines(catch)
     legend, handles = style.Legend([*(name for name, _, _ in lines), "Maximum", "Present F"], ax), []
     ax = legend.axes()
@@ -110,7 +110,7 @@ def reference_points(found: ReferencePoints, *, species: Names = None, ax: Axes 
         "nash_effort": "Nash point",
         "lost_effort": "Lost, with one effort for all",
     }
-    shown, edge = Shown.of(found, species), float(found.array("effort")[-1])
+    shown, edge = SpeciesSelection.of(found, species), float(found.array("effort")[-1])
     series = {label: found.array(name)[shown.places] for name, label in labels.items() if name in found}
     if "nash_effort" in found and not found.array("nash_converged"):
         del series[labels["nash_effort"]]

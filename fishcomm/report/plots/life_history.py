@@ -13,7 +13,7 @@ from fishcomm.analysis.life_history_species import require_life_history
 from fishcomm.engine.result import Result
 from fishcomm.report.plots import style
 from fishcomm.support.errors import InputError
-from fishcomm.support.fields import TALLY, Range
+from fishcomm.support.fields import NON_NEGATIVE_INTEGER, Range
 
 AGE = "Age (yr)"
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -87,7 +87,7 @@ def life_history_panels(results: Result | Mapping[str, Result], individuals: int
 
     A single result also shows its longest-lived `individuals`, if it followed any.
     """
-    TALLY.check("individuals", individuals)
+    NON_NEGATIVE_INTEGER.check("individuals", individuals)
     runs = {"Mean of the survivors": results} if isinstance(results, Result) else results
     if not runs:
         raise InputError("There are no life histories to draw. Give at least one result.")

@@ -8,7 +8,7 @@ import attrs
 from matplotlib.colors import is_color_like, to_hex, to_rgba
 
 from fishcomm.analysis.sweep import Sweep
-from fishcomm.engine.labelled import Labelled
+from fishcomm.engine.labelled import LabelledArrays
 from fishcomm.report.plots import style
 from fishcomm.scenario.inputs import Unavailable
 from fishcomm.support.errors import warn
@@ -27,7 +27,7 @@ class Palette:
         """That of a community, a scenario, or any answer that has species."""
         roster, species, resources = _described(source)
         present = [name for name, _, _ in species]
-        if isinstance(source, Labelled) and "species" in source:  # a sweep's members may bring others
+        if isinstance(source, LabelledArrays) and "species" in source:  # a sweep's members may bring others
             present = list(dict.fromkeys([*present, *source.array("species").tolist()]))
         looks = _looks_of([*roster, *sorted(set(present).difference(roster))], set(present))
         looks |= {name: place * len(style.COLOURS) for place, name in enumerate(resources)}

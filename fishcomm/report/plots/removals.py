@@ -13,7 +13,7 @@ from fishcomm.analysis.food_web import yearly_flows
 from fishcomm.analysis.indicators import Names, last_flow_row
 from fishcomm.engine.result import Result
 from fishcomm.report.plots import amounts, style
-from fishcomm.report.plots.species import Shown
+from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.report.plots.units import TONNE
 from fishcomm.support.arrays import Floats
 
@@ -21,7 +21,7 @@ from fishcomm.support.arrays import Floats
 def catch_by_fleet(result: Result, *, species: Names = None, ax: Axes | None = None) -> Figure:
     """Each species' catch in the last year that was run, by the fleet that took it."""
     catch = np.nan_to_num(result.array("fleet_catch")[last_flow_row(result)]).T / TONNE
-    shown, names = Shown.of(result, species), amounts.names_along(result, "fleet")
+    shown, names = SpeciesSelection.of(result, species), amounts.names_along(result, "fleet")
     by_species = set(names) <= set(shown.names)
     fleets = [(name, shown.palette.fill(name) if by_species else style.fill_of(i)) for i, name in enumerate(names)]
     return _stacked(catch, shown.largest(catch.sum(axis=1)), fleets, "Catch (t/yr)", ax)
@@ -29,7 +29,7 @@ def catch_by_fleet(result: Result, *, species: Names = None, ax: Axes | None = N
 
 def diet(result: Result, year: int | None = None, *, species: Names = None, ax: Axes | None = None) -> Figure:
     """Each prey's share, fish or resource, of the weight that each species ate in one year, by default the last."""
-    shown = Shown.of(result, species)
+    shown = SpeciesSelection.of(result, species)
     eaten = yearly_flows(result, year).eaten[: len(shown.names)]
     shares = np.array([amounts.shares_of(row) for row in eaten])
     prey = [(shown.palette.label(name), shown.palette.fill(name)) for name in prey_names(result)]
@@ -38,7 +38,7 @@ def diet(result: Result, year: int | None = None, *, species: Names = None, ax: 
 
 
 def _stacked(
-    values: Floats, shown: Shown, parts: Sequence[tuple[str, dict[str, Any]]], label: str, ax: Axes | None
+    values: Floats, shown: SpeciesSelection, parts: Sequence[tuple[str, dict[str, Any]]], label: str, ax: Axes | None
 ) -> Figure:
     """`values[species, part]`, where each part has a name and a look. Past 50 parts, the least are pooled."""
     values = values[shown.places]

@@ -15,7 +15,7 @@ from fishcomm.io.tables.reader import Source
 from fishcomm.io.tables.species import read_species_table
 from fishcomm.report.plots import style
 from fishcomm.report.plots.lines import Line, label_of, line_plot
-from fishcomm.report.plots.species import Shown
+from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.support.errors import InputError, Problems, unknown
 
 LINF = "Asymptotic length (cm)"
@@ -82,7 +82,7 @@ def life_table_curves(
         species = [
             names[i] for i in (*demersal[:1], *demersal[len(demersal) // 2 :][:1], *demersal[-1:], *pelagic[-1:])
         ]
-    shown = Shown.of(result, species).largest(result.array("asymptotic_length"))
+    shown = SpeciesSelection.of(result, species).largest(result.array("asymptotic_length"))
     label = "Survivors for each egg" if variable == "survivors" else label_of(result.variables[variable])
     figure = line_plot(
         starts, shown.lines(values), shown.note, "Length at the start of the interval (cm)", label, log=True, ax=ax

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fishcomm.analysis.indicators import Names, places_of
-from fishcomm.engine.labelled import Labelled
+from fishcomm.engine.labelled import LabelledArrays
 from fishcomm.report.plots import style
 from fishcomm.report.plots.lines import Line
 from fishcomm.report.plots.palette import Palette
@@ -16,7 +16,7 @@ from fishcomm.support.arrays import Floats
 
 
 @attrs.frozen
-class Shown:
+class SpeciesSelection:
     """Some of an answer's species, by their `places` among its `names`. `note` is empty if they are all of them."""
 
     palette: Palette
@@ -25,14 +25,14 @@ class Shown:
     note: str
 
     @staticmethod
-    def of(source: Labelled, species: Names = None) -> "Shown":
+    def of(source: LabelledArrays, species: Names = None) -> "SpeciesSelection":
         palette, names, places = Palette.of(source), source.array("species").tolist(), places_of(source, species)
         listed = " and ".join(style.short(palette.label(names[place])) for place in places[:2])
         few = len(places) == 1 or (len(places) == 2 and len(listed) <= style.LONGEST_NAME)
         note = f"{listed} only" if few else f"{len(places)} of {len(names)} species"
-        return Shown(palette, names, places, note * (len(places) < len(names)))
+        return SpeciesSelection(palette, names, places, note * (len(places) < len(names)))
 
-    def largest(self, sizes: Floats, most: int = style.MOST_NAMED, among: str = "largest") -> "Shown":
+    def largest(self, sizes: Floats, most: int = style.MOST_NAMED, among: str = "largest") -> "SpeciesSelection":
         """If there are more than `most`, those with the greatest `sizes[species]` whose looks differ."""
         if len(self.places) <= most:
             return self

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 
 from fishcomm.analysis.sweep import Sweep
 from fishcomm.report.plots import style
-from fishcomm.report.plots.keys import key_label
 from fishcomm.report.plots.lines import Line, label_of, line_plot
 from fishcomm.report.plots.palette import Palette
-from fishcomm.report.plots.species import Shown
+from fishcomm.report.plots.parameter_labels import parameter_label
+from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.report.plots.units import as_drawn, with_unit
 from fishcomm.support.errors import InputError, unknown
 
@@ -44,7 +44,7 @@ def sweep_curves(
     if "species" in data.coords and not data["species"].ndim:
         lines = [(variable, data.values, palette.line(data["species"].item()))]
     if data.ndim == 2 and data.dims[1] == "species":
-        shown = Shown.of(swept, data["species"].values.tolist())
+        shown = SpeciesSelection.of(swept, data["species"].values.tolist())
         each = data.drop_duplicates("species").reindex(species=shown.names).values.T
         shown = shown.largest(np.nansum(each, axis=1))
         lines, title = shown.lines(each), shown.title(title)
@@ -119,7 +119,7 @@ def _picked(swept: Sweep, variable: str, at: Mapping[str, Any] | None) -> Any:
 
 def _words(swept: Sweep, dim: str, palette: Palette) -> str:
     if dim in swept.keys:
-        return key_label(dim, swept.inputs, palette)
+        return parameter_label(dim, swept.inputs, palette)
     return with_unit(dim.replace("_", " ").replace("linf", "L∞"), swept.variables[dim].unit)
 
 

@@ -12,7 +12,7 @@ from fishcomm.analysis.indicators import Names
 from fishcomm.engine.result import Result
 from fishcomm.report.plots import amounts, style
 from fishcomm.report.plots.lines import label_of
-from fishcomm.report.plots.species import Shown
+from fishcomm.report.plots.species import SpeciesSelection
 
 
 def through_time(
@@ -34,7 +34,7 @@ def through_time(
         total: add the sum of the species that are drawn as lines, if there are several.
     """
     values, years = amounts.by_species(result, variable), result.array("year")
-    chosen, label = Shown.of(result, species), label_of(result.variables[variable])
+    chosen, label = SpeciesSelection.of(result, species), label_of(result.variables[variable])
     log = (variable != "catch" or len(chosen.places) > len(style.COLOURS)) if log is None else log
     known = np.flatnonzero(~np.isnan(values[:, 0]))
     if len(known) == 1:

@@ -10,7 +10,7 @@ from fishcomm.engine.scheduler import Scheduler
 from fishcomm.report.tables.text import TextTable, shown, text_table
 from fishcomm.scenario.plain import to_plain
 from fishcomm.scenario.scenario import Scenario
-from fishcomm.support.errors import first_of
+from fishcomm.support.errors import shortened_list
 
 MOST_NAMED = 8
 
@@ -37,11 +37,11 @@ def _community(community: Community) -> list[TextTable]:
     groups, eaters = community.size_groups, sum(bool(community.size_rule_of(each)) for each in community.species)
     parts = {
         "Size groups": f"{len(groups)}, from {groups[0].lower:g} to {groups[-1].upper:g} {groups[0].unit}",
-        "Links": first_of(map(str, community.links), MOST_NAMED),
+        "Links": shortened_list(map(str, community.links), MOST_NAMED),
         "Size rule": shown(to_plain(community.size_rule, "preference"))
         or f"of their own, for {eaters} species" * bool(eaters),
-        "Fleets": first_of((fleet.name for fleet in community.fleets), MOST_NAMED) or "none",
-        "Resources": first_of((resource.name for resource in community.resources), MOST_NAMED),
+        "Fleets": shortened_list((fleet.name for fleet in community.fleets), MOST_NAMED) or "none",
+        "Resources": shortened_list((resource.name for resource in community.resources), MOST_NAMED),
     }
     headers = ["species", "common name", "L∞ (cm)", "W∞ (g)", "K (1/yr)", "last age", "stages"]
     note = "\n".join(f"{name}: {text}." for name, text in parts.items() if text)

@@ -5,7 +5,7 @@ from typing import Any
 
 from fishcomm.engine.result import About
 from fishcomm.io.inspection import Inspection
-from fishcomm.report.tables.life_history import set_apart
+from fishcomm.report.tables.life_history import split_off_forager
 from fishcomm.report.tables.text import TextTable, shown, text_table
 
 MOST_COLUMNS = 6
@@ -40,7 +40,7 @@ def _in_parts(title: str, records: Sequence[Mapping[str, Any]]) -> list[TextTabl
 
 def describe_inputs(inputs: Mapping[str, Any], about: About) -> list[TextTable]:
     community, scheduler = inputs["community"], inputs["scheduler"]
-    species, solver, apart = set_apart(inputs)
+    species, solver, apart = split_off_forager(inputs)
     groups = community["size_groups"]
     unit = "cm" if groups and groups[0]["measure"] == "length" else "g"
     rule = f"All groups are also linked by the size rule: {shown(community['size_rule'])}."

@@ -35,7 +35,7 @@ def life_history_tables(summary: Mapping[str, Any]) -> Iterator[TextTable]:
     )
 
 
-def set_apart(inputs: Mapping[str, Any]) -> tuple[list[Mapping[str, Any]], dict[str, Any], list[TextTable]]:
+def split_off_forager(inputs: Mapping[str, Any]) -> tuple[list[Mapping[str, Any]], dict[str, Any], list[TextTable]]:
     """The species and the solver without what is too large for a cell, and the tables that hold that instead."""
     species, solver, tables = [], dict(inputs["solver"]), list[TextTable]()
     for record in inputs["community"]["species"]:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import attrs
 
 from fishcomm.engine.result import Label
-from fishcomm.scenario.keys import key_part
-from fishcomm.support.errors import first_of
+from fishcomm.scenario.paths import quoted_name
+from fishcomm.support.errors import shortened_list
 
 
 @attrs.define
@@ -23,9 +23,9 @@ class Assumptions:
     def add_for(self, species: Sequence[str], trait: str, note: str) -> None:
         """Label a trait of each of some species, and name them all in one note."""
         for name in species:
-            self.labels[f"traits.{key_part(name)}.{trait}"] = Label("assumed", f"{note}.")
+            self.labels[f"traits.{quoted_name(name)}.{trait}"] = Label("assumed", f"{note}.")
         self.note_for(species, note)
 
     def note_for(self, species: Sequence[str], note: str) -> None:
         if species:
-            self.notes.append(f"{note}: {first_of(species, 12)}.")
+            self.notes.append(f"{note}: {shortened_list(species, 12)}.")

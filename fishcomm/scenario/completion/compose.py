@@ -25,8 +25,8 @@ from fishcomm.scenario.plausibility import predation_mortality
 from fishcomm.scenario.sources import TableLike, read
 from fishcomm.solvers.steady_state import SteadyState
 from fishcomm.solvers.time_stepping import TimeStepping
-from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError, first_of, unknown, warn
-from fishcomm.support.fields import all_different, several
+from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError, shortened_list, unknown, warn
+from fishcomm.support.fields import as_tuple, check_unique
 
 BIOMASS_MISSED = 0.1  # a relative miss that the user is warned of
 NOTICEABLE_M2 = 0.05  # per year
@@ -62,7 +62,7 @@ def compose(
         size_rule=SIZE_PREFERENCE,
         only_smaller_prey=setup.only_smaller_prey,
         interaction={} if strengths is None else strengths,
-        fleets=fleets_of(members, several(fleets), fishing_mortality, assumed),
+        fleets=fleets_of(members, as_tuple(fleets), fishing_mortality, assumed),
     )
     _record_structure(community, assumed)
     targets = targets_of(members, assumed)
@@ -102,13 +102,13 @@ def _is_table(given: object) -> bool:
 
 
 def _checked(given: Any) -> tuple[Species, ...]:
-    species = several(given)
+    species = as_tuple(given)
     if not species:
         raise InputError("A community needs at least one species.")
     for each in species:
         if not isinstance(each, Species):
             raise InputError(f"species holds {each!r}. Give Species objects, a DataFrame or the path of a table.")
-    all_different("species", (each.name for each in species))
+    check_unique("species", (each.name for each in species))
     return species
 
 
@@ -195,7 +195,7 @@ def _warn_of_shortfalls(
     if spared:
         sizes = "age from 1 on" if community.stages == "age" else "size"
         warn(
-            f"Under the {model} model, the predation mortality of {first_of(spared, 10)} is below {NOTICEABLE_M2} a "
+            f"Under the {model} model, the predation mortality of {shortened_list(spared, 10)} is below {NOTICEABLE_M2} a "
             f"year at every {sizes}. Their predators are too few, or prefer other sizes, when "
             f"{PREDATION_SET_BY[limit]}. Check the predators' biomass, eats_fish and prey_preference."
         )

@@ -12,7 +12,7 @@ from fishcomm.community.species import Species
 from fishcomm.engine.result import Result
 from fishcomm.scenario.completion.assumptions import Assumptions
 from fishcomm.scenario.observed import OBSERVED
-from fishcomm.support.errors import InputError, first_of, unknown, warn
+from fishcomm.support.errors import InputError, shortened_list, unknown, warn
 from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, Range
 
 ASSUMED_BIOMASS = 1e9  # g of each species, where none has any given
@@ -50,7 +50,7 @@ def targets_of(species: Sequence[Species], assumed: Assumptions) -> dict[str, Ta
     assumed.note_for(both, "Both biomass and SSB are given, and it is the biomass that is matched")
     if slight := [s.name for s in species if s.name in targets and targets[s.name].grams < s.asymptotic_weight]:
         warn(
-            f"The biomass of {first_of(slight, 10)} is less than the weight of one full-grown fish. Biomass is in g: "
+            f"The biomass of {shortened_list(slight, 10)} is less than the weight of one full-grown fish. Biomass is in g: "
             "multiply tonnes by 1e6, or head a table's column 'biomass (t)'."
         )
     logs = [math.log(target.grams) for target in targets.values()]

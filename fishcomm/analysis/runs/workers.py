@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from fishcomm.analysis.members.outcomes import Job, Outcome, Variant
+from fishcomm.analysis.runs.outcomes import Job, Outcome, Variant
 from fishcomm.support.errors import InputError
 
 Batch = Sequence[tuple[int, Variant]]

@@ -9,21 +9,21 @@ import numpy as np
 
 from fishcomm.community.community import Community
 from fishcomm.engine.binding import PREFERENCES, bind, initial_memory
-from fishcomm.engine.books import OLD_AGE, Books
 from fishcomm.engine.call import Call
 from fishcomm.engine.contributions import KINDS, Contributions
+from fishcomm.engine.death_totals import weight_of
 from fishcomm.engine.layout import Layout
-from fishcomm.engine.ledger import weight_of
 from fishcomm.engine.per_fish import transport
 from fishcomm.engine.process import Process, applies, cause_of, memory_of, name_of, reads_of
 from fishcomm.engine.scheduler import Phase, Scheduler
 from fishcomm.engine.state import CHANGING, FACTORS, PUBLISHED, YEARLY, Clock, LastYear, State
 from fishcomm.engine.state_vector import BY_BIN, BY_STAGE, LAST_CATCH, NUMBERS, RESOURCES, Block, StateVector
+from fishcomm.engine.update_context import OLD_AGE, UpdateContext
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats, read_only
 from fishcomm.support.errors import warn
 
-Watcher = Callable[[Books], object]
+Watcher = Callable[[UpdateContext], object]
 
 
 @attrs.frozen
@@ -42,10 +42,10 @@ class Task:
 
     calls: Sequence[Call]
     when: str
-    books: Books | None = None  # of the commit rule whose calls these are
+    context: UpdateContext | None = None  # of the commit rule whose calls these are
 
 
-class Assembly:
+class CompiledModel:
     """Owns a run's arrays. The ledger (`deaths` and `born`) adds up until whoever reads it clears it.
 
     Attributes:
@@ -61,7 +61,7 @@ class Assembly:
         processes = [process for applying in self._applying for process in applying]
         killers = [process for process in processes if "hazard" in process.writes]
         _review(community, processes)
-        limits.fits_in_memory(
+        limits.check_memory_use(
             "The state", self.layout.live.size * (2 * len(killers) + 10), "Use fewer species or stages."
         )
         self.causes = [*map(cause_of, killers), OLD_AGE]  # one for each row of `deaths`
@@ -106,7 +106,7 @@ class Assembly:
     def advance(self, steps: int | None = None, *, before: Watcher | None = None, after: Watcher | None = None) -> None:
         """Run some time steps, by default all that remain of this year. Moving to the next year is left to the caller.
 
-        `before` and `after` are called around each phase's commit rule, with its `Books`. At `before`, the phase's
+        `before` and `after` are called around each phase's commit rule, with its `UpdateContext`. At `before`, the phase's
         contributions are complete, and the rule has changed nothing yet.
         """
         clock, plan = self.clock, self.steps if before is after is None else self._plan(before, after)
@@ -116,7 +116,7 @@ class Assembly:
             clock.step += 1
         clock.step %= len(plan)
 
-    def clear_ledger(self) -> None:
+    def clear_births_and_deaths(self) -> None:
         self.deaths[:] = self.born[:] = 0.0
 
     def _plan(self, before: Watcher | None = None, after: Watcher | None = None) -> list[list[Call]]:
@@ -126,11 +126,11 @@ class Assembly:
             calls: list[Call] = []
             for task in self.tasks:
                 if task.when in moments:
-                    if before and task.books:
-                        calls.append(partial(before, task.books))
+                    if before and task.context:
+                        calls.append(partial(before, task.context))
                     calls += task.calls
-                    if after and task.books:
-                        calls.append(partial(after, task.books))
+                    if after and task.context:
+                        calls.append(partial(after, task.context))
             return calls
 
         if self.scheduler.steps_per_year == 1:
@@ -226,7 +226,7 @@ class Assembly:
         if phase.commit is None:
             return
         due = {kind: self._due.get((place, kind), slice(0, 0)) for kind in (*phase.takes, "hazard")}
-        books = Books(
+        context = UpdateContext(
             layout=self.layout,
             clock=self.clock,
             phase=phase.name,
@@ -239,13 +239,13 @@ class Assembly:
             aged_out=self.deaths[-1],
             born=self.born,
         )
-        calls = phase.commit.bind(books)
+        calls = phase.commit.bind(context)
         # What a phase publishes is read in every step, so its total must not be left over from the year before.
         publishes = phase.when == "year end" and not calls
-        self.tasks.append(Task(books.preparations, "step" if publishes else phase.when))
+        self.tasks.append(Task(context.preparations, "step" if publishes else phase.when))
         for name, initial in self._per_fish:
-            self.tasks.append(Task(transport(phase.commit, books, self.state[name], initial), phase.when))
-        self.tasks.append(Task(calls, phase.when, books))
+            self.tasks.append(Task(transport(phase.commit, context, self.state[name], initial), phase.when))
+        self.tasks.append(Task(calls, phase.when, context))
 
     def _bind_process(self, process: Process, phase: Phase, dt: float) -> None:
         bound = bind(

@@ -17,7 +17,7 @@ OLD_AGE = "old age"
 
 
 @attrs.frozen
-class Books:
+class UpdateContext:
     """A commit rule changes `numbers`, and adds every fish that it removes or adds to the ledger."""
 
     layout: Layout
@@ -62,11 +62,11 @@ class Books:
         return self.scaled("recruits", "recruit_factor")
 
 
-class Commit(Protocol):
+class UpdateRule(Protocol):
     """How a phase turns contributions into new numbers."""
 
     @property
     def takes(self) -> tuple[str, ...]:
         """The kinds of contribution that it uses up."""
 
-    def bind(self, books: Books) -> Sequence[Call]: ...
+    def bind(self, context: UpdateContext) -> Sequence[Call]: ...

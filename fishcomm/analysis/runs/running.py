@@ -7,21 +7,21 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from fishcomm.analysis.members.outcomes import Job, Keep, Outcome, Variant
-from fishcomm.analysis.members.workers import Batch, on_cluster, on_cores
+from fishcomm.analysis.runs.outcomes import Extractor, Job, Outcome, Variant
+from fishcomm.analysis.runs.workers import Batch, on_cluster, on_cores
 from fishcomm.scenario.scenario import Scenario
 from fishcomm.scenario.sources import read
-from fishcomm.support.fields import COUNT
+from fishcomm.support.fields import POSITIVE_INTEGER
 from fishcomm.support.limits import cores
 
 WORTH_WORKERS = 5.0  # seconds of work left; starting them takes about two
 BATCH_SECONDS = 0.5
 
 
-def run_members(
+def run_variants(
     scenario: Scenario,
     variants: Sequence[Variant],
-    keep: Keep,
+    keep: Extractor,
     *,
     workers: int | None = None,
     cluster: Any = None,
@@ -37,7 +37,7 @@ def run_members(
         observe: called once for each finished member.
     """
     if workers is not None:
-        COUNT.check("workers", workers)
+        POSITIVE_INTEGER.check("workers", workers)
     job, kept = Job.of(scenario, keep), None
     if checkpoint is not None:
         kept = read("checkpoint", Path(checkpoint), scenario, variants, keep)

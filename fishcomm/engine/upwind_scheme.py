@@ -7,10 +7,10 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from fishcomm.engine import chance
-from fishcomm.engine.books import Books
-from fishcomm.engine.commits import GROWTH, RECRUITMENT
+from fishcomm.engine import stochastic
 from fishcomm.engine.process import Call
+from fishcomm.engine.update_context import UpdateContext
+from fishcomm.engine.update_rules import GROWTH, RECRUITMENT
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import bare_kernel
 from fishcomm.support.forms import register
@@ -29,24 +29,24 @@ class ImplicitSweep:
 
     takes: ClassVar = ("hazard", *GROWTH, *RECRUITMENT)
 
-    def bind(self, books: Books) -> list[Call]:
-        layout, recruits = books.layout, books.recruits()
-        rates, calls = self._rates(books)
-        if books.clock.whole_fish:
-            return [*calls, partial(chance.sweep, books, rates[0], rates[1], recruits)]
-        span, hazards = np.stack([layout.first, layout.stop]), books.contributions["hazard"]
-        ledger = books.deaths, books.aged_out, books.born
+    def bind(self, context: UpdateContext) -> list[Call]:
+        layout, recruits = context.layout, context.recruits()
+        rates, calls = self._rates(context)
+        if context.clock.whole_fish:
+            return [*calls, partial(stochastic.sweep, context, rates[0], rates[1], recruits)]
+        span, hazards = np.stack([layout.first, layout.stop]), context.contributions["hazard"]
+        ledger = context.deaths, context.aged_out, context.born
         room = np.zeros((2, layout.shape[1]))
-        return [*calls, partial(_sweep, books.numbers, hazards, rates, recruits, books.dt, span, room, *ledger)]
+        return [*calls, partial(_sweep, context.numbers, hazards, rates, recruits, context.dt, span, room, *ledger)]
 
-    def balance(self, books: Books) -> list[Call]:
+    def balance(self, context: UpdateContext) -> list[Call]:
         """Calls that put in the numbers that the present rates would keep unchanged."""
-        rates, calls = self._rates(books)
-        span = np.stack([books.layout.first, books.layout.stop])
-        return [*calls, partial(_balance, rates, books.recruits(), span, books.numbers)]
+        rates, calls = self._rates(context)
+        span = np.stack([context.layout.first, context.layout.stop])
+        return [*calls, partial(_balance, rates, context.recruits(), span, context.numbers)]
 
-    def _rates(self, books: Books) -> tuple[Floats, list[Call]]:
-        layout, hazards, growth = books.layout, books.contributions["hazard"], books.growth()
+    def _rates(self, context: UpdateContext) -> tuple[Floats, list[Call]]:
+        layout, hazards, growth = context.layout, context.contributions["hazard"], context.growth()
         rates = np.zeros((2, *layout.shape))  # total mortality, and the rate of leaving
         find = partial(_rates, hazards, growth, 1 / layout.width, layout.stop, self.exact_survival, rates)
         return rates, [find]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fishcomm.engine.assembly import Assembly
+from fishcomm.engine.compiled_model import CompiledModel
 from fishcomm.engine.process import Call, reads_of
 from fishcomm.solvers.auxiliary_state import AuxiliaryState
 from fishcomm.support.arrays import Flags, Floats, Ints
@@ -12,36 +12,36 @@ from fishcomm.support.compiled import kernel
 from fishcomm.support.errors import InputError
 
 EMPTY = 1e-250  # stands for no fish, whose logarithm would not be finite
-BRINK = math.log(1e-150)  # a dying species is held here, where it touches no other and could still come back
-CROWDED = math.log(1e100)  # past this nothing can be a steady state
+EXTINCTION_FLOOR = math.log(1e-150)  # a dying species is held here, where it touches no other and could still come back
+OVERFLOW_LIMIT = math.log(1e100)  # past this nothing can be a steady state
 # A jump empties every cohort above one that starves. So that this is no cliff in the logarithms, each cohort is
 # counted with this share of its species' biomass added.
-CUSHION = 1e-5
+REGULARISATION = 1e-5
 
 
 class StateGrewError(Exception):
     """A process without `reads` has turned out to read last year's catch, so the search lacks those unknowns."""
 
 
-class SteadyMap:
+class EquilibriumMap:
     """One pass is a whole year or, if `direct`, a jump to the numbers that the present rates would keep unchanged."""
 
-    def __init__(self, assembly: Assembly, auxiliary: AuxiliaryState, *, direct: bool) -> None:
-        layout = assembly.layout
-        self.assembly, self.auxiliary, self.evaluations = assembly, auxiliary, 0
+    def __init__(self, model: CompiledModel, auxiliary: AuxiliaryState, *, direct: bool) -> None:
+        layout = model.layout
+        self.model, self.auxiliary, self.evaluations = model, auxiliary, 0
         renewed = np.array([resource.dynamics != "constant" for resource in layout.community.resources])[:, None] > 0
         sustained = renewed & (layout.community.resource_grid.capacity > 0)
-        assembly.resource[renewed & ~sustained] = 0.0
-        self._numbers = assembly.state.values
+        model.resource[renewed & ~sustained] = 0.0
+        self._numbers = model.state.values
         self._cells: Ints = np.flatnonzero(np.concatenate([layout.live.ravel(), sustained.ravel()]))
         self._count = len(self._cells)  # `x` has these logarithms first, and then the auxiliary state
         self._has_auxiliary = len(auxiliary.cells) > 0
         self._starts: Ints = np.concatenate([[0], np.cumsum(layout.stop - layout.first)])
         self._lift = np.zeros(layout.shape[0])  # how far the last pass would have taken a species below the brink
-        self._calls = _balancing_calls(assembly) if direct and not len(auxiliary.cells) else None
+        self._calls = _balancing_calls(model) if direct and not len(auxiliary.cells) else None
         self.direct = self._calls is not None
         self._weight = layout.weight[layout.live]
-        self._cushion = CUSHION if self.direct else 0.0
+        self._cushion = REGULARISATION if self.direct else 0.0
 
     def logarithms(self) -> Floats:
         x = _cushioned(self._numbers[self._cells], self._weight, self._starts, self._cushion)
@@ -73,9 +73,9 @@ class SteadyMap:
         self.evaluations += 1
         self.set_numbers(x, empty)
         if self._calls is None:
-            self.assembly.clear_ledger()
-            self.assembly.advance()
-            if self.assembly.last_year.is_read and not self.auxiliary.has_catch:
+            self.model.clear_births_and_deaths()
+            self.model.advance()
+            if self.model.last_year.is_read and not self.auxiliary.has_catch:
                 raise StateGrewError
         else:
             for call in self._calls:
@@ -83,14 +83,14 @@ class SteadyMap:
         return self.logarithms()
 
     def change(self, x: Floats) -> Floats:
-        if not x.max() < CROWDED:
+        if not x.max() < OVERFLOW_LIMIT:
             return np.full_like(x, np.nan)
         try:
             after = self.after_pass(x)
         except InputError:
             if not self._has_auxiliary:
                 raise
-            self.assembly.clock.step = 0  # a trial value of the memory was outside the range that its process allows
+            self.model.clock.step = 0  # a trial value of the memory was outside the range that its process allows
             return np.full_like(x, np.nan)
         _hold_at_brink(after, self._starts, self._lift)
         return after - x
@@ -107,24 +107,24 @@ class SteadyMap:
         return np.pad(np.repeat(chosen, np.diff(self._starts)), (0, others))
 
 
-def _balancing_calls(assembly: Assembly) -> list[Call] | None:
+def _balancing_calls(model: CompiledModel) -> list[Call] | None:
     """None unless every step is alike, takes all its rates first, and then commits by rules that know their balance."""
-    phases = {phase.name: phase for phase in assembly.scheduler.phases}
-    reads = [reads_of(each.process) for each in assembly.active]
+    phases = {phase.name: phase for phase in model.scheduler.phases}
+    reads = [reads_of(each.process) for each in model.active]
     if any(phase.when != "step" for phase in phases.values()) or any(r is None or "time" in r for r in reads):
         return None  # it may follow the seasons
     rates: list[Call] = []
     balances: list[Call] = []
-    for task in assembly.tasks:
+    for task in model.tasks:
         if task.when == "year start":
             for call in task.calls:
                 call()
-        elif task.books is None or not task.calls:
+        elif task.context is None or not task.calls:
             rates += task.calls
-        elif balance := getattr(phases[task.books.phase].commit, "balance", None):
-            known = len(task.books.preparations)
-            balances += balance(task.books)
-            rates += task.books.preparations[known:]
+        elif balance := getattr(phases[task.context.phase].commit, "balance", None):
+            known = len(task.context.preparations)
+            balances += balance(task.context)
+            rates += task.context.preparations[known:]
         else:
             return None
     changing = [phase for phase in phases.values() if hasattr(phase.commit, "balance")]
@@ -165,6 +165,6 @@ def _hold_at_brink(x: Floats, starts: Ints, lift: Floats) -> None:
         most = -math.inf
         for cell in range(starts[i], starts[i + 1]):
             most = max(most, x[cell])
-        lift[i] = max(BRINK - most, 0.0)
+        lift[i] = max(EXTINCTION_FLOOR - most, 0.0)
         for cell in range(starts[i], starts[i + 1]):
             x[cell] = max(x[cell] + lift[i], math.log(EMPTY))

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from fishcomm.engine.budgets import Budgets
+from fishcomm.engine.energy_budgets import EnergyBudgets
 from fishcomm.engine.layout import Layout
 
 
 def run(community, steps, dt=0.1):
     """The fish and the semichemostat resources after some steps, with Beverton-Holt recruitment and constant effort."""
     layout, grid = Layout(community), community.resource_grid
-    budget, w, live = Budgets.of(layout), community.grid.size, layout.live
+    budget, w, live = EnergyBudgets.of(layout), community.grid.size, layout.live
     liking = np.array([community.size_rule_of(s)(w[:, None] / grid.weight) for s in community.species])
     theta = np.array([community.interaction_of(s) for s in community.species])
     other = layout.curves("mortality", lambda s: s.mortality)

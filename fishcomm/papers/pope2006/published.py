@@ -19,7 +19,7 @@ TABLE_2 = {
 }
 
 # Table 3
-GREATEST_CATCH = {  # the catch, and the F that gives it
+MAXIMUM_CATCH = {  # the catch, and the F that gives it
     "all": ("4.30 4.64 4.51 5.24", "2.02 1.85 1.75 1.60"),
     "small": ("3.71 3.62 4.32 5.23", "2.25 2.50 1.77 1.68"),
     "medium": ("0.63 0.71 0.41 0.03", "1.05 1.25 1.06 1.35"),

@@ -19,7 +19,7 @@ EFFORT = "Fishing effort (multiplier)"
 WORDS = {"k": "K", "ssb": "SSB", "sd": "SD"}
 
 
-def key_label(key: str, inputs: Mapping[str, Any], palette: Palette) -> str:
+def parameter_label(key: str, inputs: Mapping[str, Any], palette: Palette) -> str:
     """Such as "Fleet Otter: effort" or "Cod: growth K (1/yr)". `inputs` are the scenario's, as plain data."""
     key = key.removeprefix("varied_")
     if key == "fishing.effort":

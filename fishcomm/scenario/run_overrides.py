@@ -11,8 +11,8 @@ from fishcomm.engine.result import Solver
 from fishcomm.engine.scheduler import Phase, Scheduler
 from fishcomm.processes.effort import ScaledFishing
 from fishcomm.scenario.editing import KEEP, Edit, edited
-from fishcomm.scenario.keys import SOLVER_KEYS, fields_of, has_fields, joined
 from fishcomm.scenario.own_objects import PYTHON
+from fishcomm.scenario.paths import SOLVER_KEYS, fields_of, has_fields, joined
 from fishcomm.scenario.plain import part_from_plain, typed_fields
 from fishcomm.scenario.sources import names_table, read
 from fishcomm.support.errors import InputError, Problems, located, suggest

@@ -11,7 +11,7 @@ from fishcomm.community.resources import Resource
 from fishcomm.community.size_groups import SizeGroup
 from fishcomm.community.species import Species
 from fishcomm.scenario.editing import KEEP, Edit, edited
-from fishcomm.scenario.keys import fields_of, joined
+from fishcomm.scenario.paths import fields_of, joined
 from fishcomm.scenario.plain import from_plain, typed_fields
 from fishcomm.support.errors import InputError, Problems, located, unknown
 from fishcomm.support.fields import POSITIVE

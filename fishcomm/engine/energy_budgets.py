@@ -3,14 +3,14 @@
 import attrs
 import numpy as np
 
-from fishcomm.biology.curves import TIE
+from fishcomm.biology.curves import SIZE_TOLERANCE
 from fishcomm.community.energetics import energetics_of
 from fishcomm.engine.layout import Layout
 from fishcomm.support.arrays import Floats
 
 
 @attrs.frozen
-class Budgets:
+class EnergyBudgets:
     """Rates are per fish and year, and weights in g."""
 
     search: Floats
@@ -22,7 +22,7 @@ class Budgets:
     meets_resources: Floats  # [species, resource]
 
     @staticmethod
-    def of(layout: Layout) -> "Budgets":
+    def of(layout: Layout) -> "EnergyBudgets":
         weight, budgets = layout.weight, energetics_of(layout.community)
 
         def column(name: str) -> Floats:
@@ -31,12 +31,12 @@ class Budgets:
         spawning_weight, intake_exponent = column("spawning_weight"), column("intake_exponent")
         rising = np.minimum(1.0, (weight / spawning_weight) ** (column("spawning_exponent") - intake_exponent))
         meets = [[each.given.meets(resource.name) for resource in layout.community.resources] for each in budgets]
-        return Budgets(
+        return EnergyBudgets(
             search=column("search") * weight ** column("search_exponent"),
             most_intake=column("intake") * weight**intake_exponent,
             assimilation=column("assimilation")[:, 0],
             metabolism=column("metabolism") * weight ** column("metabolism_exponent") + column("activity") * weight,
-            to_spawning=np.where(weight > spawning_weight * (1 + TIE), 1.0, layout.maturity * rising),
+            to_spawning=np.where(weight > spawning_weight * (1 + SIZE_TOLERANCE), 1.0, layout.maturity * rising),
             eggs_per_gram=0.5 * column("reproductive_efficiency")[:, 0] / weight[:, 0],
             meets_resources=np.array(meets, dtype=float),
         )

@@ -13,7 +13,7 @@ from fishcomm.engine.result import Result
 from fishcomm.report.plots import amounts, style
 from fishcomm.report.plots.lines import label_of
 from fishcomm.report.plots.palette import Palette
-from fishcomm.report.plots.species import Shown
+from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.support.arrays import Floats
 
 
@@ -57,7 +57,7 @@ def size_group_shares(
     result: Result, variable: str = "abundance", *, species: Names = None, ax: Axes | None = None
 ) -> Figure:
     """Each size group's share of the mean "abundance", "biomass" or "ssb", as in Martínez Murillo 2001, Fig. 6."""
-    shown = Shown.of(result, species)
+    shown = SpeciesSelection.of(result, species)
     values = amounts.by_size_group(result, variable, shown.places)
     years, span = amounts.years_to_average(result, values)
     groups = style.NamesAcross(amounts.names_along(result, "size_group"), room=5.1)

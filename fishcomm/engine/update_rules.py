@@ -7,10 +7,10 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from fishcomm.engine import chance
-from fishcomm.engine.books import Books
+from fishcomm.engine import stochastic
 from fishcomm.engine.process import Call
 from fishcomm.engine.state import FACTORS
+from fishcomm.engine.update_context import UpdateContext
 from fishcomm.support.arrays import Floats, Ints, read_only
 from fishcomm.support.compiled import bare_kernel
 from fishcomm.support.fields import choice
@@ -29,12 +29,12 @@ class Die:
 
     takes: ClassVar = ("hazard",)
 
-    def bind(self, books: Books) -> list[Call]:
-        if books.clock.whole_fish:
-            return [partial(chance.die, books)]
-        cells = books.numbers.size
-        hazards, deaths = (rows.reshape(-1, cells) for rows in (books.contributions["hazard"], books.deaths))
-        return [partial(_die, books.numbers.reshape(cells), hazards, books.dt, np.zeros((2, cells)), deaths)]
+    def bind(self, context: UpdateContext) -> list[Call]:
+        if context.clock.whole_fish:
+            return [partial(stochastic.die, context)]
+        cells = context.numbers.size
+        hazards, deaths = (rows.reshape(-1, cells) for rows in (context.contributions["hazard"], context.deaths))
+        return [partial(_die, context.numbers.reshape(cells), hazards, context.dt, np.zeros((2, cells)), deaths)]
 
 
 @register("commit", "move-up")
@@ -47,13 +47,13 @@ class MoveUp:
 
     takes: ClassVar = (*GROWTH, *RECRUITMENT)
 
-    def bind(self, books: Books) -> list[Call]:
-        layout, growth = books.layout, books.growth()
-        reach = books.dt / layout.width
-        entering = Enter().bind(books) if len(books.contributions["recruits"]) else []
-        if books.clock.whole_fish:
-            return [partial(chance.move_up, books, growth, reach), *entering]
-        return [partial(_move_up, books.numbers, growth, reach, layout.stop, books.aged_out), *entering]
+    def bind(self, context: UpdateContext) -> list[Call]:
+        layout, growth = context.layout, context.growth()
+        reach = context.dt / layout.width
+        entering = Enter().bind(context) if len(context.contributions["recruits"]) else []
+        if context.clock.whole_fish:
+            return [partial(stochastic.move_up, context, growth, reach), *entering]
+        return [partial(_move_up, context.numbers, growth, reach, layout.stop, context.aged_out), *entering]
 
 
 @register("commit", "publish")
@@ -67,10 +67,10 @@ class Publish:
     def takes(self) -> tuple[str, ...]:
         return FACTORS if self.kind == "factors" else (self.kind,)
 
-    def bind(self, books: Books) -> list[Call]:
+    def bind(self, context: UpdateContext) -> list[Call]:
         for kind in self.takes:
-            if kind not in FACTORS or len(books.contributions[kind]):
-                books.readable[kind] = read_only(books.total(kind))
+            if kind not in FACTORS or len(context.contributions[kind]):
+                context.readable[kind] = read_only(context.total(kind))
         return []
 
 
@@ -81,10 +81,10 @@ class Enter:
 
     takes: ClassVar = RECRUITMENT
 
-    def bind(self, books: Books) -> list[Call]:
-        if books.clock.whole_fish:
-            return [partial(chance.enter, books, books.recruits())]
-        return [partial(_enter, books.numbers, books.recruits(), books.dt, books.layout.first, books.born)]
+    def bind(self, context: UpdateContext) -> list[Call]:
+        if context.clock.whole_fish:
+            return [partial(stochastic.enter, context, context.recruits())]
+        return [partial(_enter, context.numbers, context.recruits(), context.dt, context.layout.first, context.born)]
 
 
 @bare_kernel

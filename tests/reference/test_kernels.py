@@ -12,7 +12,7 @@ from fishcomm.engine.layout import Layout
 from fishcomm.engine.preferences.operators import group_preferences
 from fishcomm.testing import communities
 from tests.community.examples import Rule, only, run
-from tests.twins import age_structured, kernels
+from tests.reference import age_structured, kernels
 
 
 @st.composite
@@ -33,7 +33,7 @@ def test_die_and_the_ledger(case, steps):
     rules = [Rule(lambda state, own=own: own, f"cause {place}") for place, own in enumerate(hazards)]
     result = run(community, 1, only(*rules, steps_per_year=steps))
     survivors, deaths = kernels.die(numbers, hazards, 1.0)
-    count, mass = kernels.sum_ledger(deaths, layout.weight)
+    count, mass = kernels.sum_births_and_deaths(deaths, layout.weight)
     assert_allclose(result.array("numbers")[1], survivors, rtol=1e-12)
     assert_allclose(result.array("deaths")[0, :3], count, rtol=1e-12)
     assert_allclose(result.array("death_biomass")[0, :3], mass, rtol=1e-12)

@@ -10,12 +10,12 @@ from fishcomm.support.compiled import bare_kernel
 def weight_of(deaths: Floats, layout: Layout) -> Floats:
     """`[species]` the g in some rows of deaths, summed exactly as for a result. It clears them."""
     flows, one_cause = np.zeros((1, 3, layout.shape[0])), np.zeros(len(deaths), dtype=np.int64)
-    sum_ledger(deaths, np.zeros(layout.shape[0]), one_cause, layout.weight, layout.stop, flows, 0)
+    sum_births_and_deaths(deaths, np.zeros(layout.shape[0]), one_cause, layout.weight, layout.stop, flows, 0)
     return flows[0, 1, :]
 
 
 @bare_kernel
-def sum_ledger(
+def sum_births_and_deaths(
     deaths: Floats, born: Floats, cause_of_row: Ints, weight: Floats, stop: Ints, flows: Floats, year: int
 ) -> None:
     """Move the ledger into `flows[year]`: fish by cause, then g by cause, then recruits."""

@@ -14,7 +14,7 @@ SOLVER_KEYS = ("years", "first_year", "seed", "whole_fish", "save_every", "start
 """Top-level keys that go to whichever solver has a field of that name."""
 
 
-def split_key(key: str) -> tuple[str, ...]:
+def split_path(key: str) -> tuple[str, ...]:
     """The parts of a dotted path. A part that holds a dot goes in double quotes."""
     if not isinstance(key, str) or not (parts := _parts(key)):
         raise InputError(f"{key!r} is not a scenario key. Give a dotted path, such as fishing.effort.")
@@ -28,13 +28,13 @@ def _parts(key: str) -> tuple[str, ...]:
     return tuple(part.strip().strip('"') for part in re.findall(r'"[^"]+"|[^."]+', key))
 
 
-def key_part(name: object) -> str:
-    """A name as `split_key` reads it back."""
+def quoted_name(name: object) -> str:
+    """A name as `split_path` reads it back."""
     return f'"{name}"' if "." in str(name) else str(name)
 
 
 def joined(path: str, name: object) -> str:
-    return f"{path}.{key_part(name)}" if path else key_part(name)
+    return f"{path}.{quoted_name(name)}" if path else quoted_name(name)
 
 
 def has_fields(value: object) -> bool:

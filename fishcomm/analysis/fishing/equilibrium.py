@@ -9,8 +9,8 @@ import attrs
 import numpy as np
 
 from fishcomm.analysis.indicators import flow_rows
-from fishcomm.analysis.members.outcomes import Outcome, stacked
-from fishcomm.analysis.members.running import run_members
+from fishcomm.analysis.runs.outcomes import Outcome, stacked
+from fishcomm.analysis.runs.running import run_variants
 from fishcomm.biology.fish import Fish
 from fishcomm.community.fleet import Fleet, fleet_of_mature_fish
 from fishcomm.engine.labelled import Variable
@@ -29,13 +29,13 @@ from fishcomm.support.errors import ConvergenceError, InputError
 FEWEST_ROWS = 8
 
 
-def long_run_rows(result: Result) -> list[int]:
+def equilibrium_rows(result: Result) -> list[int]:
     """The saved years that stand for the long run."""
     run = flow_rows(result)
     return run[len(run) // 2 :]
 
 
-def check_long_run(scenario: Scenario) -> None:
+def check_has_equilibrium(scenario: Scenario) -> None:
     solver, name = scenario.solver, scenario.about.name
     if not isinstance(solver, SteadyState | TimeStepping):
         raise InputError(
@@ -55,9 +55,9 @@ def method_of(scenario: Scenario) -> str:
     return "steady states"
 
 
-def long_run(result: Result) -> dict[str, Variable]:
+def equilibrium_outputs(result: Result) -> dict[str, Variable]:
     """Catch and stocks by species, with `unstable` if that was checked, and `drift` under time stepping."""
-    rows = long_run_rows(result)
+    rows = equilibrium_rows(result)
     kept = {name: result.variables[name] for name in ("species", "fleet") if name in result}
     for name in ("catch", "fleet_catch", "biomass", "ssb"):
         if held := result.variables.get(name):
@@ -111,7 +111,7 @@ class Fishery:
 
     @staticmethod
     def of(scenario: Scenario, **running: Any) -> "Fishery":
-        check_long_run(scenario)
+        check_has_equilibrium(scenario)
         community, scheduler, notes = scenario.community, scenario.scheduler, list[str]()
         fishing, name = fishing_processes(scheduler), scenario.about.name
         if not fishing:
@@ -153,8 +153,13 @@ class Fishery:
         distinct = list(dict.fromkeys(variants))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The steady state is unstable")  # the answer says at which points
-            outcomes = run_members(
-                self.scenario, distinct, long_run, workers=self.workers, cluster=self.cluster, observe=self.observe
+            outcomes = run_variants(
+                self.scenario,
+                distinct,
+                equilibrium_outputs,
+                workers=self.workers,
+                cluster=self.cluster,
+                observe=self.observe,
             )
         self.runs += len(outcomes)
         self.failures += [outcome.reason for outcome in outcomes if outcome.error]
@@ -197,14 +202,14 @@ def _measured_peak(scenario: Scenario) -> Floats:
 
 
 def _peak_after(result: Result, scenario: Scenario) -> Floats:
-    year, steps = int(result.array("year")[long_run_rows(result)[-1]]), scenario.scheduler.steps_per_year
+    year, steps = int(result.array("year")[equilibrium_rows(result)[-1]]), scenario.scheduler.steps_per_year
     run = Run(scenario.community, scenario.scheduler, Clock(year, steps, result.seed or 0), start=Start(result, year))
-    assembly, total = run.assembly, np.zeros(run.assembly.layout.shape)
+    model, total = run.model, np.zeros(run.model.layout.shape)
     fishing = {name_of(process) for process in fishing_processes(scenario.scheduler)}
     for _ in range(steps):
         run.step()
-        for each in assembly.active:
+        for each in model.active:
             if name_of(each.process) in fishing:
                 total += each.out.hazard / steps
-    peak: Floats = (total * assembly.layout.live).max(axis=1)
+    peak: Floats = (total * model.layout.live).max(axis=1)
     return peak

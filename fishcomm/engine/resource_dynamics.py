@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 
 from fishcomm.community.resources import DYNAMICS
-from fishcomm.engine.books import Books
 from fishcomm.engine.process import Call
+from fishcomm.engine.update_context import UpdateContext
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import bare_kernel
 from fishcomm.support.forms import register
@@ -24,19 +24,19 @@ class Renew:
 
     takes: ClassVar = ("grazing",)
 
-    def bind(self, books: Books) -> list[Call]:
-        return self._over(books, books.dt)
+    def bind(self, context: UpdateContext) -> list[Call]:
+        return self._over(context, context.dt)
 
-    def balance(self, books: Books) -> list[Call]:
+    def balance(self, context: UpdateContext) -> list[Call]:
         """Calls that put in the amounts that the present grazing would keep unchanged."""
-        return self._over(books, math.inf)
+        return self._over(context, math.inf)
 
-    def _over(self, books: Books, dt: float) -> list[Call]:
-        resources, grid = books.layout.community.resources, books.layout.community.resource_grid
+    def _over(self, context: UpdateContext, dt: float) -> list[Call]:
+        resources, grid = context.layout.community.resources, context.layout.community.resource_grid
         if not resources:
             return []
         dynamics = np.array([DYNAMICS.index(resource.dynamics) for resource in resources])
-        return [partial(_renew, books.resource, books.total("grazing"), grid.rate, grid.capacity, dynamics, dt)]
+        return [partial(_renew, context.resource, context.total("grazing"), grid.rate, grid.capacity, dynamics, dt)]
 
 
 @bare_kernel

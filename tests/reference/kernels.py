@@ -79,7 +79,7 @@ def by_fleet(efforts, per_effort, weight, numbers, caught):
     return (share * (caught * weight)[:, None]).sum(axis=-1), (total[:, 0] * numbers * weight).sum(axis=-1)
 
 
-def sum_ledger(deaths, weight):
+def sum_births_and_deaths(deaths, weight):
     """Deaths in fish and in g, summed over the stages."""
     return deaths.sum(axis=-1), (deaths * weight).sum(axis=-1)
 

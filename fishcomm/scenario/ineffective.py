@@ -8,12 +8,12 @@ from fishcomm.community.community import Community
 from fishcomm.community.fleet import Fleet
 from fishcomm.community.resources import Resource
 from fishcomm.community.species import Species
-from fishcomm.scenario.keys import split_key, value_at
 from fishcomm.scenario.overrides import Parts
 from fishcomm.scenario.parameters import object_value
+from fishcomm.scenario.paths import split_path, value_at
 from fishcomm.scenario.recipe import Recipe
 from fishcomm.solvers.steady_state import SteadyState
-from fishcomm.support.errors import InputError, first_of
+from fishcomm.support.errors import InputError, shortened_list
 
 ONLY_FOR_DEFAULTS = {  # fields of an energy budget, and those that they serve to work out
     "k": ("intake",),
@@ -25,14 +25,16 @@ ONLY_FOR_DEFAULTS = {  # fields of an energy budget, and those that they serve t
 BY_BIN = {"capacity": ("abundance", "exponent", "largest"), "rate": ("renewal", "renewal_exponent")}
 
 
-def idle_keys(overrides: Mapping[str, Any], parts: Parts, recipe: Recipe | None, every: Mapping[str, Any]) -> list[str]:
+def ineffective_overrides(
+    overrides: Mapping[str, Any], parts: Parts, recipe: Recipe | None, every: Mapping[str, Any]
+) -> list[str]:
     """A warning for each key that does next to nothing. One that can do nothing is refused.
 
     `every` holds all that has been set on the scenario, these overrides included.
     """
     notes, community = [], parts.community
     for key, value in overrides.items():
-        match split_key(key):
+        match split_path(key):
             case ["life_history", *path] if isinstance(value, int | float):
                 notes += _superseded(key, path, community.species)
             case ["traits", name, *path] if name in community.names:
@@ -57,7 +59,7 @@ def unreached_species(overrides: Mapping[str, Any], community: Community) -> lis
     """A note on each default that some species do not take. One that reaches none is refused."""
     notes = []
     for key, value in overrides.items():
-        first, *path = split_key(key)
+        first, *path = split_path(key)
         if first == "life_history" and isinstance(value, int | float):
             notes += _unreached(key, value, path, community)
     return notes
@@ -84,7 +86,7 @@ def _check_is_caught(key: str, species: str, fleet: Fleet) -> None:
 def _unreached(key: str, value: float, path: Sequence[str], community: Community) -> list[str]:
     found = {each.name: value_at(each, path) for each in community.species}
     kept = [name for name, own in found.items() if own is not None and getattr(own, "value", own) != value]
-    reason = f"the species table or traits give {first_of(kept, 10)} a value that stays as it is"
+    reason = f"the species table or traits give {shortened_list(kept, 10)} a value that stays as it is"
     if len(kept) == len(found):
         own = ".".join(["traits", kept[0], *path])
         raise InputError(f"{key} has no effect: {reason}. To change one species' value, name it, as in {own}.")

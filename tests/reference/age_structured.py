@@ -5,7 +5,7 @@ It covers what the paper does: growth by table, links from larger groups to smal
 
 import numpy as np
 
-from tests.twins import kernels
+from tests.reference import kernels
 
 
 def run(community, years, coefficient=3.504, exponent=0.82, capacity=1e10):
@@ -45,7 +45,7 @@ def run(community, years, coefficient=3.504, exponent=0.82, capacity=1e10):
         recruits[year] = kernels.offspring(survivors, maturity, fecundity, capacity, round_up=True)
         numbers[year + 1, :, 1:] = survivors[:, :-1] * live[:, 1:]
         numbers[year + 1, :, 0] = recruits[year]
-        deaths[year, 0], death_biomass[year, 0] = kernels.sum_ledger(eaten, weight)
+        deaths[year, 0], death_biomass[year, 0] = kernels.sum_births_and_deaths(eaten, weight)
         deaths[year, 1] = survivors[rows, stop - 1]
     death_biomass[:, 1] = deaths[:, 1] * weight[rows, stop - 1]
     abundance, biomass, ssb = kernels.weighted_totals(numbers, weight, maturity)

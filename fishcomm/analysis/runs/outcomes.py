@@ -17,7 +17,7 @@ from fishcomm.support import limits
 from fishcomm.support.errors import InputError, warn
 from fishcomm.support.forms import FAMILIES, forms_of, register
 
-Keep = Callable[[Result], Mapping[str, Variable]]
+Extractor = Callable[[Result], Mapping[str, Variable]]
 Variant = Mapping[str, Any] | Callable[[Scenario], Scenario]  # overrides, or any other change
 
 
@@ -33,7 +33,7 @@ class Outcome:
         return "" if self.error is None else f"{type(self.error).__name__}: {self.error}"
 
 
-def run_member(scenario: Scenario, keep: Keep, variant: Variant) -> Outcome:
+def run_variant(scenario: Scenario, keep: Extractor, variant: Variant) -> Outcome:
     try:
         changed = variant(scenario) if callable(variant) else scenario.with_overrides(variant) if variant else scenario
         return Outcome(keep(changed.run()))
@@ -47,18 +47,18 @@ class Job:
     """All that a worker needs, down to the forms that the user has registered."""
 
     scenario: Scenario
-    keep: Keep
+    keep: Extractor
     forms: Sequence[tuple[str, str, type]]
 
     @staticmethod
-    def of(scenario: Scenario, keep: Keep) -> "Job":
+    def of(scenario: Scenario, keep: Extractor) -> "Job":
         forms = [(family, name, cls) for family in FAMILIES for name, cls in forms_of(family).items()]
         return Job(scenario, keep, [form for form in forms if not form[2].__module__.startswith("fishcomm.")])
 
     def run(self, batch: Sequence[tuple[int, Variant]]) -> dict[int, Outcome]:
         for family, name, cls in self.forms:
             register(family, name)(cls)
-        return {index: run_member(self.scenario, self.keep, variant) for index, variant in batch}
+        return {index: run_variant(self.scenario, self.keep, variant) for index, variant in batch}
 
 
 def final_state(result: Result, settings: IndicatorSettings = DEFAULTS) -> dict[str, Variable]:
@@ -98,7 +98,7 @@ def stacked(outcomes: Sequence[Outcome], dims: tuple[str, ...], shape: tuple[int
         if name in labels:
             continue
         own = tuple(len(labels[dim].data) for dim in first.dims)
-        limits.fits_in_memory(f"The members' {name}", len(outcomes) * math.prod(own), "Run fewer members.")
+        limits.check_memory_use(f"The members' {name}", len(outcomes) * math.prod(own), "Run fewer members.")
         data = np.full((len(outcomes), *own), np.nan)
         for member, outcome in enumerate(outcomes):
             if name in outcome.variables and all(dim in alike for dim in first.dims):
@@ -111,7 +111,7 @@ def stacked(outcomes: Sequence[Outcome], dims: tuple[str, ...], shape: tuple[int
     return found | {"failure": Variable(dims, reasons, meaning="why the member failed; empty if it ran")}
 
 
-def check_keys(scenario: Scenario, samples: Sequence[Mapping[str, Any]]) -> None:
+def check_parameter_paths(scenario: Scenario, samples: Sequence[Mapping[str, Any]]) -> None:
     """Refuse a fault that all the samples share word for word, as that lies in a key and not in its values."""
     shared: list[str] | None = None
     for overrides in samples:

@@ -10,7 +10,7 @@ import numpy as np
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State, seeded
 from fishcomm.support.arrays import Floats
-from fishcomm.support.fields import NON_NEGATIVE, SHARE, Range, quantity
+from fishcomm.support.fields import NON_NEGATIVE, PROPORTION, Range, quantity
 from fishcomm.support.forms import register
 
 BLOCK = 256  # years drawn at a time
@@ -33,7 +33,7 @@ class RecruitmentNoise(BoundProcess):
 
     sd: float = quantity("", NON_NEGATIVE)
     autocorrelation: float = quantity("", MEMORY, default=0.0)
-    correlation: float = quantity("", SHARE, default=0.0)
+    correlation: float = quantity("", PROPORTION, default=0.0)
 
     name: ClassVar = "noise"
     reads: ClassVar = ("year",)
