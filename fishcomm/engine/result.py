@@ -34,6 +34,7 @@ class About:
     notes: tuple[str, ...] = ()
     mean_from: int | None = quantity("", INTEGER, default=None)
     mean_to: int | None = quantity("", INTEGER, default=None)
+    arbitrary_units: bool = False
 
     @property
     def heading(self) -> str:

@@ -17,7 +17,7 @@ from fishcomm.scenario.run_overrides import edited_scheduler, edited_solver, pro
 from fishcomm.support.errors import InputError, Problems, located, suggest
 from fishcomm.support.fields import NON_NEGATIVE
 
-ABOUT_KEYS = ("title", "description", "source", "notes", "labels", "mean_from", "mean_to")
+ABOUT_KEYS = ("title", "description", "source", "notes", "labels", "mean_from", "mean_to", "arbitrary_units")
 OF_THE_SOLVER = ("solver", "solvers", "environment", *SOLVER_KEYS)
 OBJECT_KEYS = (*COMMUNITY_KEYS, "fishing", "processes", "steps_per_year", *OF_THE_SOLVER, *ABOUT_KEYS)
 NO_FLEET = "No fleet is described, so fishing.effort is the fishing mortality per year of all mature fish."

@@ -142,4 +142,5 @@ def _about(settings: Settings, name: str) -> About:
         notes=settings.notes,
         mean_from=settings.mean_from,
         mean_to=settings.mean_to,
+        arbitrary_units=settings.arbitrary_units,
     )

@@ -66,3 +66,4 @@ class Settings:
     start: str | None = None
     mean_from: int | None = None
     mean_to: int | None = None
+    arbitrary_units: bool = False
