@@ -70,7 +70,7 @@ def test_extrapolation_is_warned_of():
         nm.estimate("then_growth", linf=1300, k=0.15)
 
 
-def test_near_twins_do_not_move_the_prior():
+def test_a_second_estimator_of_one_family_does_not_move_the_prior():
     prior = nm.pooled_prior(nm.compare(tmax=25, length=20, **COD))
     assert prior == nm.pooled_prior(nm.compare(["hamel_cope_k", "hamel_cope_tmax"], tmax=25, k=0.15))
     assert prior.sd_log == pytest.approx(0.31 * 0.85 / math.hypot(0.31, 0.85))

@@ -1,4 +1,4 @@
-"""Curves that go by a fish's size class, and not only by its own size."""
+"""Curves that depend on a fish's size class, and not only on its own size."""
 
 import math
 
@@ -16,7 +16,34 @@ from fishcomm.support.forms import part, register
 @register("curve", "late-stages")
 @attrs.frozen
 class LateStages:
-    """`value` from stage `floor(onset * J)` of a species' J stages, counted from 1, and 0 before it."""
+    r"""A constant in a species' last age or size classes, and 0 in the earlier ones.
+
+    Of $J$ classes, counted from 1, class $j$ has `value` if
+
+    $$
+    j \ge \lfloor p J \rfloor
+    $$
+
+    Parameters
+    ----------
+    value : float
+        In the unit of what the curve describes, such as 1/yr for mortality.
+    onset : float
+        $p$, a proportion of the species' classes.
+
+    References
+    ----------
+    LeMaRns's residual natural mortality `std_RNM`.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2))
+    >>> sea = fc.Community(species=cod, size_groups=fc.length_classes([10, 30, 50, 70, 90]), stages="size")
+    >>> fish = sea.fish[0]  # at 20, 40, 60 and 80 cm
+    >>> fc.LateStages(0.8, onset=0.75)(fish).tolist()
+    [0.0, 0.0, 0.8, 0.8]
+    """
 
     value: float = quantity("", NON_NEGATIVE)
     onset: float = quantity("", PROPORTION, default=0.75)
@@ -31,7 +58,30 @@ class LateStages:
 @register("curve", "rising-by-stage")
 @attrs.frozen
 class RisingByStage:
-    """In equal steps from 0 in a species' first stage to `value` in its last."""
+    r"""A linear increase over a species' $J$ age or size classes, from 0 in the first.
+
+    $$
+    y_j = y_J \frac{j - 1}{J - 1}
+    $$
+
+    Parameters
+    ----------
+    value : float
+        $y_J$, the value in the last class, in the unit of what the curve describes.
+
+    References
+    ----------
+    LeMaRns's residual natural mortality `linear`.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2))
+    >>> sea = fc.Community(species=cod, size_groups=fc.length_classes([10, 30, 50, 70, 90]), stages="size")
+    >>> fish = sea.fish[0]  # at 20, 40, 60 and 80 cm
+    >>> fc.RisingByStage(0.6)(fish).round(2).tolist()
+    [0.0, 0.2, 0.4, 0.6]
+    """
 
     value: float = quantity("", NON_NEGATIVE)
 
@@ -42,13 +92,30 @@ class RisingByStage:
 @register("curve", "by-class")
 @attrs.frozen(kw_only=True)
 class ByClass:
-    """Another curve, read at one point of each size class of the community.
+    """Another curve, evaluated at a chosen point of each size class of a size-structured community.
 
-    Attributes:
-        at: the class's "lower" or "upper" edge, its "middle", or the "next-middle": that of the class above.
-        scale_to_peak: divide by the largest value in any class, whether or not the species reaches it.
-        last_class: a value for the species' last class, in place of the curve's.
-        zero_below: smaller values than this become 0.
+    Parameters
+    ----------
+    curve : Curve
+        The curve to evaluate.
+    at : str
+        The class's "lower" or "upper" edge, its "middle", or "next-middle", the midpoint of the class above.
+    scale_to_peak : bool
+        Whether to divide by the maximum over all of the community's classes, including those that the species never
+        reaches.
+    last_class : float, optional
+        A value that replaces the curve's in the species' last class, in the curve's unit.
+    zero_below : float
+        Values below this, in the curve's unit, are set to 0.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2))
+    >>> sea = fc.Community(species=cod, size_groups=fc.length_classes([10, 30, 50, 70, 90]), stages="size")
+    >>> fish = sea.fish[0]  # at 20, 40, 60 and 80 cm
+    >>> fc.ByClass(curve=fc.KnifeEdge(length=40), at="lower")(fish).tolist()
+    [0.0, 0.0, 1.0, 1.0]
     """
 
     curve: Curve = part("curve", converter=as_curve)
@@ -62,23 +129,26 @@ class ByClass:
 
     def __call__(self, fish: Fish) -> Floats:
         if fish.group.tolist() != list(range(len(fish.group))):
-            raise InputError("a curve by class needs a community staged by size. Use the curve itself.")
+            raise InputError("ByClass needs a size-structured community. Use its inner curve directly.")
         values = np.empty(len(fish.grid.names))
         values[:] = self.curve(self._in_every_class(fish))
         if self.scale_to_peak and (peak := values[values.argmax()]) > 0:
             values /= peak
-        own = values[: len(fish.group)]
+        occupied = values[: len(fish.group)]
         if self.last_class is not None:
-            own[-1] = self.last_class
-        if own[own.argmin()] < self.zero_below:
-            own[(own >= 0) & (own < self.zero_below)] = 0.0
-        return own
+            occupied[-1] = self.last_class
+        if occupied[occupied.argmin()] < self.zero_below:
+            occupied[(occupied >= 0) & (occupied < self.zero_below)] = 0.0
+        return occupied
 
     def _in_every_class(self, fish: Fish) -> Fish:
-        grid, convert = fish.grid, fish.length_weight
+        """Return the species at the chosen point of every size class, including those beyond its maximum size."""
+        grid, length_weight = fish.grid, fish.length_weight
         size = grid.lower if self.at == "lower" else grid.upper if self.at == "upper" else (grid.lower + grid.upper) / 2
         if self.at == "next-middle":
             size = np.append(size[1:], grid.upper[-1])
-        length, weight = (size, convert.weight(size)) if grid.measure == "length" else (convert.length(size), size)
+        length, weight = (
+            (size, length_weight.weight(size)) if grid.measure == "length" else (length_weight.length(size), size)
+        )
         age = np.interp(length, fish.length, fish.age)
         return attrs.evolve(fish, length=length, weight=weight, age=age, group=np.arange(len(size)))

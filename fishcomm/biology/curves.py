@@ -1,4 +1,4 @@
-"""Curves over a species' stages. Each can serve for maturity, fecundity, mortality or selectivity."""
+"""General functions of age or size. Each can serve as maturity, fecundity, mortality or selectivity."""
 
 import math
 import sys
@@ -29,7 +29,19 @@ SIZE_TOLERANCE = 1e-12  # sizes this close, relatively, count as equal: rounding
 @register("curve", "constant")
 @attrs.frozen
 class Constant:
-    """The same value at every size. A plain number stands for this curve."""
+    """The same value at every age and size. Wherever a curve is expected, a plain number stands for this one.
+
+    Parameters
+    ----------
+    value : float
+        In the unit of what the curve describes, such as 1/yr for mortality.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2), mortality=0.2).mortality
+    Constant(value=0.2)
+    """
 
     value: float = quantity("", NON_NEGATIVE)
 
@@ -40,7 +52,28 @@ class Constant:
 @register("curve", "power-of-weight")
 @attrs.frozen
 class PowerOfWeight:
-    """`coefficient * weight**exponent`. With the default exponent, an amount per gram."""
+    r"""An allometric function of body weight $w$ in g.
+
+    $$
+    y = c \, w^b
+    $$
+
+    Parameters
+    ----------
+    coefficient : float
+        $c$, the value at 1 g, in the unit of what the curve describes.
+    exponent : float
+        $b$, dimensionless. With the default of 1, $c$ is an amount per gram, such as relative fecundity.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2))
+    >>> sea = fc.Community(species=cod, size_groups=fc.length_classes([10, 30, 50, 70, 90]), stages="size")
+    >>> fish = sea.fish[0]  # at 20, 40, 60 and 80 cm
+    >>> fc.PowerOfWeight(500)(fish).round().tolist()  # 500 eggs per gram
+    [40000.0, 320000.0, 1080000.0, 2560000.0]
+    """
 
     coefficient: float = quantity("", NON_NEGATIVE)
     exponent: float = quantity("", FINITE, default=1.0)
@@ -52,7 +85,34 @@ class PowerOfWeight:
 @register("curve", "constant-plus-power")
 @attrs.frozen
 class ConstantPlusPower:
-    """`value + coefficient * weight**exponent`: mizer's background mortality."""
+    r"""A constant plus an allometric function of body weight $w$ in g.
+
+    $$
+    y = y_0 + c \, w^b
+    $$
+
+    Parameters
+    ----------
+    value : float
+        $y_0$, in the unit of what the curve describes, such as 1/yr for mortality.
+    coefficient : float
+        $c$, the allometric term at 1 g, in the same unit.
+    exponent : float
+        $b$, dimensionless.
+
+    References
+    ----------
+    The form of mizer's external mortality.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2))
+    >>> sea = fc.Community(species=cod, size_groups=fc.length_classes([10, 30, 50, 70, 90]), stages="size")
+    >>> fish = sea.fish[0]  # at 20, 40, 60 and 80 cm
+    >>> fc.ConstantPlusPower(0.1, 2.0)(fish).round(2).tolist()
+    [0.56, 0.33, 0.25, 0.22]
+    """
 
     value: float = quantity("", NON_NEGATIVE)
     coefficient: float = quantity("", NON_NEGATIVE, default=0.0)
@@ -65,7 +125,22 @@ class ConstantPlusPower:
 @register("curve", "by-group")
 @attrs.frozen
 class ByGroup:
-    """A value for each named size group, and 0 in the others."""
+    """A value for each named size group, and 0 in the others.
+
+    Parameters
+    ----------
+    values : Mapping[str, float]
+        By the size group's name, in the unit of what the curve describes.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2))
+    >>> sea = fc.Community(species=cod, size_groups=fc.length_classes([10, 30, 50, 70, 90]), stages="size")
+    >>> fish = sea.fish[0]  # at 20, 40, 60 and 80 cm
+    >>> fc.ByGroup({"50 cm": 0.5, "70 cm": 1})(fish).tolist()
+    [0.0, 0.0, 0.5, 1.0]
+    """
 
     values: Mapping[str, float] = quantities("", NON_NEGATIVE)
 
@@ -83,7 +158,27 @@ class ByGroup:
 @register("curve", "by-age")
 @attrs.frozen
 class ByAge:
-    """A value for ages 1, 2, 3 and so on. Older fish keep the last."""
+    """A value at each age, such as a maturity ogive or M at age.
+
+    Values are interpolated linearly between whole ages. Fish younger than 1 take the first value, and fish older
+    than the last age take the last.
+
+    Parameters
+    ----------
+    values : tuple[float, ...]
+        At ages 1, 2, 3 and so on, in the unit of what the curve describes.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2))
+    >>> sea = fc.Community(species=cod, size_groups=fc.length_classes([10, 30, 50, 70, 90]), stages="size")
+    >>> fish = sea.fish[0]  # at 20, 40, 60 and 80 cm
+    >>> fish.age.round(1).tolist()
+    [1.3, 2.9, 5.5, 11.0]
+    >>> fc.ByAge([0, 0.2, 0.8, 1])(fish).round(2).tolist()
+    [0.05, 0.76, 1.0, 1.0]
+    """
 
     values: tuple[float, ...] = quantities("", NON_NEGATIVE)
 
@@ -97,7 +192,7 @@ class ByAge:
 
 @attrs.frozen(kw_only=True)
 class Threshold:
-    """A point in a fish's life: a length, a weight, an age, or a share of its asymptotic length."""
+    """The base of curves that are located by a length, a weight, an age or a proportion of asymptotic length."""
 
     length: float | None = quantity("cm", NON_NEGATIVE, default=None)
     weight: float | None = quantity("g", NON_NEGATIVE, default=None)
@@ -108,12 +203,13 @@ class Threshold:
         exactly_one(self, *THRESHOLDS)
 
     def weight_of(self, fish: Fish) -> float:
-        """The threshold as a weight; NaN for an age."""
+        """Return the threshold as a weight in g, or NaN if it is an age."""
         if self.weight is not None:
             return self.weight
         return math.nan if self.age is not None else fish.length_weight.weight(self.sizes_and_threshold(fish)[1])
 
     def sizes_and_threshold(self, fish: Fish) -> tuple[Floats, float]:
+        """Return the length, weight or age of each class, and the threshold in the same unit."""
         if self.relative_length is not None:
             return fish.length, self.relative_length * fish.asymptotic_length
         measure = "length" if self.length is not None else "weight" if self.weight is not None else "age"
@@ -123,7 +219,28 @@ class Threshold:
 @register("curve", "knife-edge")
 @attrs.frozen(kw_only=True)
 class KnifeEdge(Threshold):
-    """0 below the threshold and 1 above it. A fish just at it counts as above if `inclusive`."""
+    """Knife-edge maturity or selectivity: 0 below a threshold, and 1 above it.
+
+    Give exactly one of `length`, `weight`, `age` and `relative_length`.
+
+    Parameters
+    ----------
+    length, weight, age : float, optional
+        The threshold, in cm, g or years.
+    relative_length : float, optional
+        The threshold as a proportion of asymptotic length.
+    inclusive : bool
+        Whether a fish exactly at the threshold counts as above it.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2))
+    >>> sea = fc.Community(species=cod, size_groups=fc.length_classes([10, 30, 50, 70, 90]), stages="size")
+    >>> fish = sea.fish[0]  # at 20, 40, 60 and 80 cm
+    >>> fc.KnifeEdge(length=40)(fish).tolist()
+    [0.0, 1.0, 1.0, 1.0]
+    """
 
     inclusive: bool = True
 
@@ -137,7 +254,32 @@ class KnifeEdge(Threshold):
 @register("curve", "logistic")
 @attrs.frozen(kw_only=True)
 class Logistic(Threshold):
-    """`1 / (1 + exp(-steepness * (size - threshold)))`: a half at the threshold."""
+    r"""A logistic ogive of length, weight or age $x$, for maturity or selectivity.
+
+    $$
+    y = \frac{1}{1 + \exp(-s (x - x_{50}))}
+    $$
+
+    Give exactly one of `length`, `weight`, `age` and `relative_length`.
+
+    Parameters
+    ----------
+    length, weight, age : float, optional
+        The midpoint $x_{50}$, in cm, g or years.
+    relative_length : float, optional
+        The midpoint as a proportion of asymptotic length. Then $x$ is length in cm.
+    steepness : float
+        $s$, in 1/cm, 1/g or 1/yr. For a selection range L75 - L25, it is ln(9) / (L75 - L25).
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2))
+    >>> sea = fc.Community(species=cod, size_groups=fc.length_classes([10, 30, 50, 70, 90]), stages="size")
+    >>> fish = sea.fish[0]  # at 20, 40, 60 and 80 cm
+    >>> fc.Logistic(length=40, steepness=0.1)(fish).round(2).tolist()
+    [0.12, 0.5, 0.88, 0.98]
+    """
 
     steepness: float = quantity("per unit of the threshold", POSITIVE)
 
@@ -149,7 +291,40 @@ class Logistic(Threshold):
 @register("curve", "log-logistic")
 @attrs.frozen(kw_only=True)
 class LogLogistic(Threshold):
-    """`1 / (1 + (weight / threshold)**-exponent)`, with the threshold taken as a weight; 0 below `zero_below`."""
+    r"""An ogive that is logistic in the logarithm of body weight $w$.
+
+    $$
+    y = \frac{1}{1 + (w / w_{50})^{-u}}
+    $$
+
+    Give exactly one of `length`, `weight` and `relative_length`. A length is converted to a weight.
+
+    Parameters
+    ----------
+    length, weight : float, optional
+        The midpoint $w_{50}$, in cm or g.
+    age : float, optional
+        Cannot be used with this curve.
+    relative_length : float, optional
+        The midpoint as a proportion of asymptotic length.
+    exponent : float
+        The steepness $u$, dimensionless.
+    zero_below : float
+        Values below this proportion are set to 0.
+
+    References
+    ----------
+    The form of mizer's maturity ogive.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2))
+    >>> sea = fc.Community(species=cod, size_groups=fc.length_classes([10, 30, 50, 70, 90]), stages="size")
+    >>> fish = sea.fish[0]  # at 20, 40, 60 and 80 cm
+    >>> fc.LogLogistic(length=40, exponent=2)(fish).round(2).tolist()
+    [0.02, 0.5, 0.92, 0.98]
+    """
 
     exponent: float = quantity("", POSITIVE, default=10.0)
     zero_below: float = quantity("", NON_NEGATIVE, default=0.0)
@@ -162,11 +337,12 @@ class LogLogistic(Threshold):
 
 
 def logistic(x: Floats) -> Floats:
+    """Return `1 / (1 + exp(-x))`, without overflow."""
     return 1 / (1 + np.exp(np.minimum(-x, 700.0)))
 
 
 def as_curve(value: Any) -> Any:
-    """A converter that lets a plain number stand for a constant curve. What cannot is left for `check_curve`."""
+    """Convert a number of 0 or more to a `Constant`. Anything else is left for `check_curve` to check."""
     return Constant(float(value)) if value in NON_NEGATIVE else value
 
 
@@ -176,29 +352,33 @@ def check_curve(role: str, curve: object) -> None:
 
 
 def evaluate(curve: Curve, fish: Fish, role: str, most: float = np.inf) -> Floats:
-    """The curve's value at each stage, refused in the user's terms if it is not a usable one."""
+    """Return the curve's value in each age or size class, checked to be finite and from 0 to `most`.
+
+    `role` names the curve in the error message, as in "maturity".
+    """
     values, limit = np.empty(len(fish.weight)), min(most, sys.float_info.max)
     try:
-        given = curve(fish)
+        returned = curve(fish)
         try:
-            values[:] = given
+            values[:] = returned
         except (TypeError, ValueError):
             raise InputError(
-                f"the curve gave {np.shape(given)} values for {len(values)} stages. "
-                "Return one number, or one for each stage."
+                f"the curve gave {np.shape(returned)} values for {len(values)} age or size classes. "
+                "Return one number, or one for each class."
             ) from None
         # argmin and argmax stop at a NaN too, and on short arrays cost a third of min and max.
         if not (values[values.argmin()] >= 0 and values[values.argmax()] <= limit):
-            raise InputError(_fault(values, fish, most))
+            raise InputError(_describe_invalid_value(values, fish, most))
     except InputError:
         with located(f"Species {fish.species!r}: {role}"):
             raise
     return values
 
 
-def _fault(values: Floats, fish: Fish, most: float) -> str:
-    stage = int(np.argmin((values >= 0) & (values <= most) & np.isfinite(values)))
-    wanted = "finite and not negative" if np.isinf(most) else f"from 0 to {most:g}"
-    lacking = [name for name in ("age", "asymptotic_length", "k") if np.isnan(getattr(fish, name)).any()]
-    hint = f" The species' growth gives no {' or '.join(lacking)}." if np.isnan(values[stage]) and lacking else ""
-    return f"the curve gives {values[stage]:g} at {fish.weight[stage]:g} g. It must be {wanted}.{hint}"
+def _describe_invalid_value(values: Floats, fish: Fish, maximum: float) -> str:
+    """Return a message about the first value that is out of range, with the likely cause if it is NaN."""
+    stage = int(np.argmin((values >= 0) & (values <= maximum) & np.isfinite(values)))
+    requirement = "finite and not negative" if np.isinf(maximum) else f"from 0 to {maximum:g}"
+    missing = [name for name in ("age", "asymptotic_length", "k") if np.isnan(getattr(fish, name)).any()]
+    hint = f" The species' growth gives no {' or '.join(missing)}." if np.isnan(values[stage]) and missing else ""
+    return f"the curve gives {values[stage]:g} at {fish.weight[stage]:g} g. It must be {requirement}.{hint}"

@@ -1,4 +1,4 @@
-"""From the egg to the end of the larval stage."""
+"""Survival and growth from the egg to settlement."""
 
 import attrs
 
@@ -9,12 +9,36 @@ from fishcomm.support.fields import BELOW_ONE, POSITIVE, POSITIVE_PROPORTION, qu
 
 @attrs.frozen(kw_only=True)
 class EarlyLife:
-    """Eqs 1 to 4 of Gislason et al. 2008, by default with its North Sea values. Ages count from first feeding.
+    r"""Survival of eggs and yolk-sac larvae, and larval growth from first feeding to settlement.
 
-    Attributes:
-        first_length: at which larvae begin to feed, and to grow by `dL/dt = a * L**b`.
-        settling_length: at which they take up their species' own growth and habitat.
-        a: Table A1's 0.064 is in mm and days, and is converted here.
+    $$
+    \frac{dL}{dt} = a L^b
+    $$
+
+    The defaults are the paper's values for the North Sea.
+
+    Parameters
+    ----------
+    egg_survival, yolk_sac_survival : float
+        The proportions that survive the egg stage and the yolk-sac stage.
+    first_length : float
+        The length at first feeding, in cm.
+    settling_length : float
+        The length at settlement, in cm, from which a fish has its species' own growth and habitat.
+    a : float
+        In cm^(1-b)/yr. The default is converted from Table A1's 0.064, which is in mm and days.
+    b : float
+        Dimensionless, and below 1.
+
+    References
+    ----------
+    Gislason, Pope, Rice and Daan (2008), ICES J. Mar. Sci. 65: 514-530, Eqs 1 to 4.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> round(fc.EarlyLife().age_at(4.0) * 365)  # days from first feeding to settlement
+    114
     """
 
     egg_survival: float = quantity("", POSITIVE_PROPORTION, default=0.435)
@@ -32,5 +56,12 @@ class EarlyLife:
             )
 
     def age_at(self, length: Floats) -> Floats:
+        """Return the time in years from first feeding to each length.
+
+        Parameters
+        ----------
+        length : ndarray
+            In cm.
+        """
         power = 1 - self.b
         return (length**power - float(self.first_length**power)) / (self.a * power)

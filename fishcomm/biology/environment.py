@@ -9,12 +9,12 @@ from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
 from fishcomm.support.fields import FINITE, NON_NEGATIVE, POSITIVE, PROPORTION, Range, quantity
 
-MOST_HABITATS = 127  # so that a habitat and the decision to spawn fit into one byte
+MAX_HABITATS = 127  # so that a habitat and the decision to spawn fit into one byte
 Values = tuple[tuple[float, ...], ...]
 
 
 def _table(value: Any) -> Values:
-    """A number, a value for each season, or a row for each season with a column for each habitat."""
+    """Convert a number, a value for each season, or a `[season, habitat]` table to a tuple of rows."""
     try:
         array = np.asarray(value, dtype=float)
     except (TypeError, ValueError):
@@ -26,18 +26,38 @@ def _table(value: Any) -> Values:
 
 @attrs.frozen(kw_only=True)
 class Environment:
-    """One year, which repeats. Each field is a number, a value for each season, or a `[season, habitat]` table.
+    """The annual cycle of conditions in the habitats among which a `Forager` chooses.
 
-    A table with one row holds in every season. Where habitats are equally good, a fish takes the first.
+    Each of the first five parameters is a number, a value for each season, or a `[season, habitat]` table. A table
+    with one row applies in every season. Where habitats are equally good, a fish takes the first.
 
-    Attributes:
-        light: relative to that for which the fish's visual range is given.
-        prey: per m³.
-        temperature: °C.
-        daylength: the share of the day that is light.
-        larval_survival: the relative value of an egg that is spawned in the season.
-        first_day: the day of the year on which the first season, and the fish's life, begins.
-        step_days: the length of a season; by default they share 365 days.
+    Parameters
+    ----------
+    light : array_like
+        Light intensity, relative to that for which the fish's visual range is given.
+    prey : array_like
+        Prey density, per m³.
+    temperature : array_like
+        In °C.
+    daylength : array_like
+        The proportion of the day that is light.
+    larval_survival : array_like
+        The relative value of an egg that is spawned in the season.
+    first_day : float
+        The day of the year on which the first season, and the fish's life, begins.
+    step_days : float, optional
+        The duration of a season, which is one time step, in days. By default, 365 over the number of seasons.
+
+    References
+    ----------
+    Rosland (1997), Sarsia 82: 113-128.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fjord = fc.Environment(light=[[1.0, 0.01]], prey=[50, 400, 200, 80], temperature=8)
+    >>> fjord.seasons, fjord.habitats, fjord.days_per_step
+    (4, 2, 91.25)
     """
 
     light: Values = attrs.field(converter=_table)
@@ -56,30 +76,46 @@ class Environment:
                     f"Environment: {name} has {values.shape[0]} seasons and {values.shape[1]} habitats, and others "
                     f"have {self.seasons} and {self.habitats}. Give each either that many, or one."
                 )
-            for place in (values.argmin(), values.argmax()):
-                season, habitat = divmod(int(place), values.shape[1])
+            for flat_index in (values.argmin(), values.argmax()):
+                season, habitat = divmod(int(flat_index), values.shape[1])
                 what = f"Environment: {name} in season {season + 1}, habitat {habitat + 1}"
                 allowed.check(what, float(values[season, habitat]))
-        if self.habitats > MOST_HABITATS:
-            raise InputError(f"Environment: there are {self.habitats} habitats. Give at most {MOST_HABITATS}.")
+        if self.habitats > MAX_HABITATS:
+            raise InputError(f"Environment: there are {self.habitats} habitats. Give at most {MAX_HABITATS}.")
 
     @property
     def seasons(self) -> int:
+        """The number of seasons in a year."""
         return max(len(getattr(self, name)) for name in RANGES)
 
     @property
     def habitats(self) -> int:
+        """The number of habitats."""
         return max(len(getattr(self, name)[0]) for name in RANGES)
 
     @property
     def days_per_step(self) -> float:
+        """The duration of a season, in days."""
         return self.step_days or 365 / self.seasons
 
     def day_of_year(self, steps: int) -> Floats:
-        """At the middle of each step."""
+        """Return the day of the year at the middle of each time step.
+
+        Parameters
+        ----------
+        steps : int
+            The number of time steps, counted from the first season.
+        """
         return (self.first_day + self.days_per_step * (np.arange(steps) % self.seasons + 0.5)) % 365
 
     def array(self, name: str) -> Floats:
+        """Return one condition as a `[season, habitat]` array. An axis along which it is constant may have length 1.
+
+        Parameters
+        ----------
+        name : str
+            "light", "prey", "temperature", "daylength" or "larval_survival".
+        """
         return np.array(getattr(self, name))
 
 

@@ -1,4 +1,4 @@
-"""What a curve is told about the fish that it is asked about."""
+"""The argument of every curve: one species' sizes and ages in each of its classes."""
 
 from collections.abc import Sequence
 from typing import Protocol
@@ -23,24 +23,54 @@ class Grid:
 
 @attrs.frozen(kw_only=True)
 class Fish:
-    """The fish of one species at each of its stages, youngest first. What is not known is NaN."""
+    """One species in each of its age or size classes, youngest first. Every curve is a function of this.
+
+    A value that the species' growth does not define is NaN.
+
+    Attributes
+    ----------
+    species : str
+        The species' name.
+    weight, length, age : ndarray
+        In each class, in g, cm and years.
+    asymptotic_length : float
+        In cm.
+    k : float
+        The von Bertalanffy growth coefficient, in 1/yr.
+    length_weight : LengthWeight
+        The species' length-weight relationship.
+    group : ndarray
+        The index in `grid` of each class's size group.
+    grid : Grid
+        The community's size groups: their `names`, `lower` and `upper` edges, representative `size` and `measure`.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2))
+    >>> sea = fc.Community(species=cod, size_groups=fc.length_classes([10, 30, 50, 70, 90]), stages="size")
+    >>> fish = sea.fish[0]  # at 20, 40, 60 and 80 cm
+    >>> fish.weight.round().tolist()
+    [80.0, 640.0, 2160.0, 5120.0]
+    """
 
     species: str
-    weight: Floats  # g
-    length: Floats  # cm
-    age: Floats  # years
-    asymptotic_length: float  # cm
-    k: float  # von Bertalanffy's, per year
+    weight: Floats
+    length: Floats
+    age: Floats
+    asymptotic_length: float
+    k: float
     length_weight: LengthWeight
-    group: Ints  # each stage's place in `grid`
+    group: Ints
     grid: Grid
 
     @property
     def asymptotic_weight(self) -> float:
+        """The weight in g at the asymptotic length."""
         return self.length_weight.weight(self.asymptotic_length)
 
 
 class Curve(Protocol):
-    """A value for each stage of a species: its maturity, fecundity, mortality or selection by a fleet."""
+    """A value for each age or size class of a species: its maturity, fecundity, mortality or selectivity."""
 
     def __call__(self, fish: Fish, /) -> ArrayLike: ...

@@ -21,22 +21,81 @@ from fishcomm.support.fields import (
 )
 from fishcomm.support.forms import register
 
-BEYOND_ASYMPTOTE = 1.5  # the default largest weight, over the asymptotic
+BEYOND_ASYMPTOTE = 1.5  # the default ratio of maximum weight to asymptotic weight
 
 
 @register("growth", "from-food")
 @attrs.frozen(kw_only=True)
 class GrowthFromFood:
-    """A fish's energy budget, for the size-spectrum model. What is left as None is worked out from the rest.
+    r"""Food-dependent growth: the energy budget of a fish of weight $w$ in the size-spectrum model.
 
-    Attributes:
-        k, t0, maturity_age: observed growth, used only to find `intake`.
-        largest_weight: where the species' bins end.
-        spawning_weight: from here on, all energy goes to eggs; by default the asymptotic weight.
-        search, intake, metabolism: coefficients of power laws of weight, for the volume searched, the most that
-            can be eaten, and what living costs. `activity` is a further cost per gram.
-        feeding_level, critical_feeding_level: the typical one, and that at which metabolism takes everything.
-        resource_interaction: with every resource, or with each by name; one that is not named has 1.
+    A fish encounters food at the rate $E = \gamma w^q B$, where $B$ is prey biomass weighted by preference. Its
+    feeding level $f$ (a type II functional response) and the energy $E_r$ left for growth and reproduction are
+
+    $$
+    f = \frac{E}{E + h w^n}, \qquad E_r = \max(\alpha f h w^n - k_s w^p - k_a w, 0)
+    $$
+
+    A proportion $\text{maturity} \times (w / w_r)^{m - n}$ of $E_r$ goes to reproduction, and the rest to growth.
+    Parameters left as None are derived by mizer's rules, and `Scenario.filled_in` lists their values. mizer's names
+    are in brackets below.
+
+    Parameters
+    ----------
+    asymptotic_length : float
+        In cm.
+    k, t0 : float, optional
+        Observed von Bertalanffy parameters, in 1/yr and years. They set the default `intake` and the nominal age of
+        each size class, and do not otherwise govern growth.
+    maturity_age : float, optional
+        The observed age at maturity, in years. It replaces `k` and `t0` in setting the default `intake`.
+    egg_weight : float
+        In g (`w_min`).
+    largest_weight : float, optional
+        The weight at which the species' size classes end, in g. By default, 1.5 times the asymptotic weight.
+    spawning_weight : float, optional
+        $w_r$, the weight from which all of $E_r$ goes to reproduction, in g. By default, the asymptotic weight.
+    search : float, optional
+        $\gamma$, the volume searched per year at 1 g (`gamma`), in the unit of volume to which abundances refer. By
+        default, that which gives `feeding_level` on the first resource.
+    search_exponent : float, optional
+        $q$. By default, $n - 2$ plus the exponent of the first resource.
+    intake : float, optional
+        $h$, maximum consumption in g/yr at 1 g (`h`). By default, that at which a fish matures at the observed age, or
+        30 if there are no growth data.
+    intake_exponent : float
+        $n$.
+    metabolism : float, optional
+        $k_s$, standard metabolism in g/yr at 1 g (`ks`). By default, that which gives `critical_feeding_level` at
+        maturity.
+    metabolism_exponent : float
+        $p$.
+    activity : float
+        $k_a$, the cost of activity, in 1/yr (`k`).
+    assimilation : float
+        $\alpha$, the assimilation efficiency, a proportion (`alpha`).
+    feeding_level : float
+        The typical feeding level, a proportion (`f0`).
+    critical_feeding_level : float
+        The feeding level at which assimilated food just covers metabolism (`fc`).
+    spawning_exponent : float
+        $m$.
+    reproductive_efficiency : float
+        The efficiency with which energy for reproduction becomes eggs, dimensionless (`erepro`).
+    resource_interaction : float or Mapping[str, float]
+        A dimensionless multiplier of the encounter rate with all resources, or with each by name. A resource that is
+        not named has 1.
+
+    References
+    ----------
+    Hartvig, Andersen and Beyer (2011), with mizer's parameters and defaults.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.GrowthFromFood(asymptotic_length=150, k=0.2, egg_weight=0.001))
+    >>> round(cod.asymptotic_weight), cod.growth.assimilation
+    (33750, 0.6)
     """
 
     asymptotic_length: float = quantity("cm", POSITIVE)
@@ -46,11 +105,11 @@ class GrowthFromFood:
     egg_weight: float = quantity("g", POSITIVE, default=0.001)
     largest_weight: float | None = quantity("g", POSITIVE, default=None)
     spawning_weight: float | None = quantity("g", POSITIVE, default=None)
-    search: float | None = quantity("", NON_NEGATIVE, default=None)
+    search: float | None = quantity("volume/yr at 1 g", NON_NEGATIVE, default=None)
     search_exponent: float | None = quantity("", FINITE, default=None)
-    intake: float | None = quantity("", POSITIVE_OR_INFINITE, default=None)
+    intake: float | None = quantity("g/yr at 1 g", POSITIVE_OR_INFINITE, default=None)
     intake_exponent: float = quantity("", FINITE, default=2 / 3)
-    metabolism: float | None = quantity("", NON_NEGATIVE, default=None)
+    metabolism: float | None = quantity("g/yr at 1 g", NON_NEGATIVE, default=None)
     metabolism_exponent: float = quantity("", FINITE, default=0.7)
     activity: float = quantity("1/yr", NON_NEGATIVE, default=0.0)
     assimilation: float = quantity("", POSITIVE_PROPORTION, default=0.6)
@@ -61,17 +120,31 @@ class GrowthFromFood:
     resource_interaction: float | Mapping[str, float] = quantities("", NON_NEGATIVE, default=1.0)
 
     def age_at(self, length: Floats) -> Floats:
-        """By the observed curve, if there is one. The model's own growth may differ."""
-        return np.full_like(length, math.nan) if self.k is None else self._observed().age_at(length)
+        """Return the age in years by the observed growth curve, or NaN without `k`. Modelled growth may differ.
+
+        Parameters
+        ----------
+        length : ndarray
+            In cm.
+        """
+        return np.full_like(length, math.nan) if self.k is None else self._observed_growth().age_at(length)
 
     def length_at(self, age: Floats) -> Floats:
-        return self._observed().length_at(age)
+        """Return the length in cm by the observed growth curve, which needs `k`.
+
+        Parameters
+        ----------
+        age : ndarray
+            In years.
+        """
+        return self._observed_growth().length_at(age)
 
     def meets(self, resource: str) -> float:
+        """Return the species' interaction with the named resource."""
         given = self.resource_interaction
         return given.get(resource, 1.0) if isinstance(given, Mapping) else given
 
-    def _observed(self) -> VonBertalanffy:
+    def _observed_growth(self) -> VonBertalanffy:
         if self.k is None:
-            raise InputError("its growth comes from food, and has no k to give a length at age. Give k.")
+            raise InputError("its growth depends on food, so length at age is undefined without k. Give growth.k.")
         return VonBertalanffy(self.asymptotic_length, self.k, self.t0)

@@ -13,9 +13,37 @@ from fishcomm.support.forms import register
 @register("curve", "length-scaled")
 @attrs.frozen(kw_only=True)
 class LengthScaledMortality:
-    """`m1 + h * L∞**i * length**n` a year: Eq. 8 of Gislason et al. 2008, or Eq. 9 where `i` is 0.
+    r"""Total natural mortality M, in 1/yr, as a power of length $L$ and of asymptotic length, both in cm.
 
-    It includes predation, so a community that also models predation counts that twice.
+    $$
+    M = M_1 + h \, L_\infty^i \, L^n
+    $$
+
+    The second term is predation mortality, M2. A community that also models predation counts it twice.
+
+    Parameters
+    ----------
+    h : float
+        The level of M2, in 1/yr with both lengths at 1 cm.
+    n : float
+        The exponent of length.
+    i : float
+        The exponent of asymptotic length.
+    m1 : float
+        Residual natural mortality $M_1$, in 1/yr.
+
+    References
+    ----------
+    Gislason, Pope, Rice and Daan (2008), ICES J. Mar. Sci. 65: 514-530, Eq. 8, or Eq. 9 where `i` is 0.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2))
+    >>> sea = fc.Community(species=cod, size_groups=fc.length_classes([10, 30, 50, 70, 90]), stages="size")
+    >>> fish = sea.fish[0]  # at 20, 40, 60 and 80 cm
+    >>> fc.LengthScaledMortality(h=1.71, n=-1.66, i=0.8)(fish).round(2).tolist()
+    [0.53, 0.24, 0.17, 0.14]
     """
 
     includes_predation: ClassVar = True
@@ -29,8 +57,9 @@ class LengthScaledMortality:
         return self.at(fish.length, fish.asymptotic_length)
 
     def at(self, length: Floats, asymptotic_length: float | Floats) -> Floats:
+        """Return M in 1/yr at the given lengths in cm."""
         return self.m1 + self.h * asymptotic_length**self.i * length**self.n
 
 
 KEY_RUN = {"demersal": LengthScaledMortality(h=1.71, n=-1.66, i=0.8), "pelagic": LengthScaledMortality(h=27.3, n=-1.66)}
-"""The key run of Gislason et al. 2008, as printed in its Table 2."""
+"""The key run of Gislason et al. 2008, as published in its Table 2."""

@@ -1,4 +1,4 @@
-"""How much a predator likes a prey, from the ratio of their weights."""
+"""Size preferences (predation kernels): a predator's preference as a function of the predator-prey mass ratio."""
 
 from typing import Protocol
 
@@ -21,7 +21,20 @@ class Preference(Protocol):
 @register("preference", "box")
 @attrs.frozen
 class BoxPreference:
-    """1 for ratios from `smallest_ratio` to `largest_ratio`, and otherwise 0."""
+    """A size preference of 1 within a range of predator-prey mass ratios, and 0 outside it.
+
+    Parameters
+    ----------
+    smallest_ratio, largest_ratio : float
+        The limits of predator weight over prey weight, both included. The larger may be `inf`.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> import numpy as np
+    >>> fc.BoxPreference(10, 100)(np.array([5, 10, 100, 200])).tolist()
+    [0.0, 1.0, 1.0, 0.0]
+    """
 
     smallest_ratio: float = quantity("", POSITIVE)
     largest_ratio: float = quantity("", POSITIVE_OR_INFINITE)
@@ -30,7 +43,7 @@ class BoxPreference:
         if self.smallest_ratio > self.largest_ratio:
             raise InputError(
                 f"BoxPreference: smallest_ratio is {self.smallest_ratio}, above largest_ratio "
-                f"({self.largest_ratio}). Swap them: both are predator weight over prey weight."
+                f"({self.largest_ratio}). Swap them: both are predator-prey mass ratios."
             )
 
     def __call__(self, ratio: Floats) -> Floats:
@@ -43,7 +56,30 @@ class BoxPreference:
 @register("preference", "lognormal")
 @attrs.frozen
 class LogNormalPreference:
-    """A bell over ln(ratio): 1 at `ratio`, with standard deviation `width` (Ursin 1973)."""
+    r"""A size preference that is Gaussian in the logarithm of the predator-prey mass ratio $r$.
+
+    $$
+    \phi = \exp\left(-\frac{\ln^2(r / \beta)}{2 \sigma^2}\right)
+    $$
+
+    Parameters
+    ----------
+    ratio : float
+        $\beta$, the preferred ratio of predator weight to prey weight.
+    width : float
+        $\sigma$, the standard deviation of $\ln r$, dimensionless.
+
+    References
+    ----------
+    Ursin (1973), as used by Pope, Rice, Daan, Jennings and Gislason (2006), ICES J. Mar. Sci. 63: 1029-1044.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> import numpy as np
+    >>> fc.LogNormalPreference(100, 1.3)(np.array([10, 100, 1000])).round(2).tolist()
+    [0.21, 1.0, 0.21]
+    """
 
     ratio: float = quantity("", POSITIVE)
     width: float = quantity("", POSITIVE)
@@ -55,7 +91,28 @@ class LogNormalPreference:
 @register("preference", "truncated-lognormal")
 @attrs.frozen
 class TruncatedLogNormalPreference:
-    """The lognormal bell, but 0 for prey more than three widths smaller than the preferred."""
+    r"""A lognormal size preference that is 0 for very small prey.
+
+    $$
+    \phi = \exp\left(-\frac{\ln^2(r / \beta)}{2 \sigma^2}\right) \quad \text{if } \ln(r / \beta) \le 3 \sigma
+    $$
+
+    Here $r$ is the predator-prey mass ratio. Beyond that limit the preference is 0.
+
+    Parameters
+    ----------
+    ratio : float
+        $\beta$, the preferred ratio of predator weight to prey weight.
+    width : float
+        $\sigma$, the standard deviation of $\ln r$, dimensionless.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> import numpy as np
+    >>> fc.TruncatedLogNormalPreference(100, 1)(np.array([100, 2000, 2100])).round(3).tolist()
+    [1.0, 0.011, 0.0]
+    """
 
     ratio: float = quantity("", POSITIVE)
     width: float = quantity("", POSITIVE)
@@ -68,9 +125,32 @@ class TruncatedLogNormalPreference:
 @register("preference", "power-law")
 @attrs.frozen(kw_only=True)
 class PowerLawPreference:
-    """`ratio**exponent`, fading out where ln(ratio) is below `log_smallest` or above `log_largest`.
+    r"""A size preference that is a power of the predator-prey mass ratio $r$, with a logistic cut-off at each end.
 
-    `rise` and `fall` are the steepness of the two ends.
+    $$
+    \phi = \frac{r^e}{(1 + \exp(u_1 (l_1 - \ln r))) \, (1 + \exp(u_2 (\ln r - l_2)))}
+    $$
+
+    Parameters
+    ----------
+    exponent : float
+        $e$, dimensionless.
+    log_smallest, log_largest : float
+        $l_1$ and $l_2$, the values of $\ln r$ at which each cut-off halves the preference.
+    rise, fall : float
+        $u_1$ and $u_2$, the steepness of the two cut-offs, dimensionless.
+
+    References
+    ----------
+    The form of mizer's power-law predation kernel.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> import numpy as np
+    >>> kernel = fc.PowerLawPreference(exponent=-0.2, log_smallest=2, rise=3, log_largest=8, fall=3)
+    >>> kernel(np.exp([0, 2, 5, 8])).round(2).tolist()
+    [0.0, 0.34, 0.37, 0.1]
     """
 
     exponent: float = quantity("", FINITE)
@@ -80,15 +160,40 @@ class PowerLawPreference:
     fall: float = quantity("", NON_NEGATIVE)
 
     def __call__(self, ratio: Floats) -> Floats:
-        x = np.log(ratio)
-        ends = logistic(self.rise * (x - self.log_smallest)) * logistic(self.fall * (self.log_largest - x))
-        return ratio**self.exponent * ends
+        log_ratio = np.log(ratio)
+        cutoffs = logistic(self.rise * (log_ratio - self.log_smallest)) * logistic(
+            self.fall * (self.log_largest - log_ratio)
+        )
+        return ratio**self.exponent * cutoffs
 
 
 @register("preference", "gaussian-mixture")
 @attrs.frozen(kw_only=True)
 class GaussianMixturePreference:
-    """Several bells over ln(ratio), with areas in proportion to `shares` and heights that sum to 1."""
+    r"""A size preference with several modes: a mixture of Gaussians in the log of the predator-prey mass ratio $r$.
+
+    $$
+    \phi = \sum_i h_i \exp\left(-\frac{(\ln r - \mu_i)^2}{2 \sigma_i^2}\right),
+    \quad h_i = \frac{p_i / \sigma_i}{\sum_j p_j / \sigma_j}
+    $$
+
+    Parameters
+    ----------
+    shares : tuple[float, ...]
+        $p_i$, the relative area under each Gaussian.
+    log_ratios : tuple[float, ...]
+        $\mu_i$, the mean of $\ln r$ in each.
+    widths : tuple[float, ...]
+        $\sigma_i$, the standard deviation of $\ln r$ in each.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> import numpy as np
+    >>> kernel = fc.GaussianMixturePreference(shares=[3, 1], log_ratios=[3, 9], widths=[1, 1])
+    >>> kernel(np.exp([3, 6, 9])).round(2).tolist()
+    [0.75, 0.01, 0.25]
+    """
 
     shares: tuple[float, ...] = quantities("", NON_NEGATIVE)
     log_ratios: tuple[float, ...] = quantities("", FINITE)
@@ -101,13 +206,13 @@ class GaussianMixturePreference:
         ):
             raise InputError(
                 f"GaussianMixturePreference: shares, log_ratios and widths are {lists}. "
-                "Give three lists of one length, with a share above 0."
+                "Give three lists of one length, with at least one of the shares above 0."
             )
 
     def __call__(self, ratio: Floats) -> Floats:
         heights = np.divide(self.shares, self.widths)
-        bells = np.exp(-0.5 * ((np.log(ratio)[..., None] - self.log_ratios) / self.widths) ** 2)
-        return np.asarray(bells @ (heights / heights.sum()))
+        gaussians = np.exp(-0.5 * ((np.log(ratio)[..., None] - self.log_ratios) / self.widths) ** 2)
+        return np.asarray(gaussians @ (heights / heights.sum()))
 
 
 @attrs.frozen
@@ -121,9 +226,10 @@ class SmallerPreyOnly:
 
 
 def evaluate_preference(preference: Preference, ratio: Floats) -> Floats:
+    """Return the preference at each mass ratio, checked to be finite and not negative."""
     values = np.asarray(preference(ratio), dtype=float)
     if values.shape != ratio.shape or not (values.min() >= 0 and np.isfinite(values.max())):
         raise InputError(
-            f"The prey preference {preference!r} must give one finite value of 0 or more for each weight ratio."
+            f"The prey preference {preference!r} must give one finite value of 0 or more for each mass ratio."
         )
     return values

@@ -1,4 +1,4 @@
-"""The recruits that a year's spawning gives."""
+"""Stock-recruitment relationships."""
 
 import math
 from abc import ABC, abstractmethod
@@ -14,13 +14,16 @@ from fishcomm.support.forms import register
 
 
 class Recruitment(Protocol):
-    """Recruits a year, from the spawning stock biomass in g or, in a size spectrum, the eggs laid in a year."""
+    """Recruits per year, from SSB in g or, in the size-spectrum model, from the eggs produced per year."""
 
     def __call__(self, spawning: float, fish: Fish, /) -> ArrayLike: ...
 
 
 class RecruitmentCoefficients(NamedTuple):
-    """`min(most, slope * S**power * exp(-decay * S) / (1 + (crowding * S)**bend))`, which holds every form."""
+    """The coefficients of a general relationship, of which every built-in one is a special case.
+
+    `R = min(most, slope * S**power * exp(-decay * S) / (1 + (crowding * S)**bend))`
+    """
 
     slope: float
     power: float = 1.0
@@ -31,7 +34,7 @@ class RecruitmentCoefficients(NamedTuple):
 
 
 class StandardRecruitment(ABC):
-    """A form that is a case of `RecruitmentCoefficients`, and so runs compiled."""
+    """A relationship that `RecruitmentCoefficients` can express, and that therefore runs as compiled code."""
 
     @abstractmethod
     def shape(self, fish: Fish) -> RecruitmentCoefficients: ...
@@ -43,6 +46,7 @@ class StandardRecruitment(ABC):
 def recruits_from(
     spawning: Any, slope: float, power: float, decay: float, crowding: float, bend: float, most: float
 ) -> Any:
+    """Return recruits per year by the equation of `RecruitmentCoefficients`."""
     unlimited = slope * spawning**power * np.exp(-decay * spawning)
     return np.minimum(most, unlimited / (1.0 + (crowding * spawning) ** bend))
 
@@ -50,24 +54,73 @@ def recruits_from(
 @register("recruitment", "power-law")
 @attrs.frozen(kw_only=True)
 class PowerLawRecruitment(StandardRecruitment):
-    """`exp(rho) * L∞**theta * SSB**phi` million recruits, with SSB in thousand tonnes (Pope et al. 2006, Eq. 7)."""
+    r"""Recruitment as a power of spawning stock biomass $S$ and of asymptotic length.
+
+    $$
+    R = e^\rho \, L_\infty^\theta \, S^\phi
+    $$
+
+    The parameters are on the paper's scale: $R$ in millions per year, $S$ in thousand tonnes and $L_\infty$ in cm.
+    Like every other relationship, the object itself takes SSB in g and returns recruits per year.
+
+    Parameters
+    ----------
+    rho : float
+        $\rho$, the natural logarithm of the scale factor.
+    theta : float
+        $\theta$, the exponent of asymptotic length.
+    phi : float
+        $\phi$, the exponent of SSB, from 0 to below 1. The lower it is, the stronger the compensation.
+
+    References
+    ----------
+    Pope, Rice, Daan, Jennings and Gislason (2006), ICES J. Mar. Sci. 63: 1029-1044, Eq. 7.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fish = fc.load_scenario("pope-key").community.fish[0]
+    >>> round(float(fc.PowerLawRecruitment(rho=0, phi=0.5)(4e9, fish)))  # at 4,000 t
+    2000000
+    """
 
     rho: float = quantity("", Range("a number from -200 to 200", low=-200, high=200))
     theta: float = quantity("", FINITE, default=0.0)
     phi: float = quantity("", BELOW_ONE)
 
     def shape(self, fish: Fish) -> RecruitmentCoefficients:
-        by_size = fish.asymptotic_length**self.theta if self.theta else 1.0
-        return RecruitmentCoefficients(slope=1e6 * math.exp(self.rho) * by_size * 1e-9**self.phi, power=self.phi)
+        size_factor = fish.asymptotic_length**self.theta if self.theta else 1.0
+        return RecruitmentCoefficients(slope=1e6 * math.exp(self.rho) * size_factor * 1e-9**self.phi, power=self.phi)
 
 
 @register("recruitment", "hockey-stick")
 @attrs.frozen(kw_only=True)
 class HockeyStick(StandardRecruitment):
-    """`min(slope * S, maximum)`."""
+    r"""The hockey-stick (segmented) stock-recruitment relationship.
+
+    $$
+    R = \min(\alpha S, R_{max})
+    $$
+
+    $S$ is SSB in g or, in the size-spectrum model, the eggs produced per year.
+
+    Parameters
+    ----------
+    slope : float
+        $\alpha$, in recruits per year per unit of $S$.
+    maximum : float
+        $R_{max}$, in recruits per year.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fish = fc.load_scenario("pope-key").community.fish[0]
+    >>> fc.HockeyStick(slope=2, maximum=1000)([100, 500, 900], fish).tolist()
+    [200.0, 1000.0, 1000.0]
+    """
 
     slope: float = quantity("recruits per g", NON_NEGATIVE)
-    maximum: float = quantity("recruits a year", POSITIVE_OR_INFINITE)
+    maximum: float = quantity("recruits per year", POSITIVE_OR_INFINITE)
 
     def shape(self, fish: Fish) -> RecruitmentCoefficients:
         return RecruitmentCoefficients(self.slope, most=self.maximum)
@@ -76,10 +129,35 @@ class HockeyStick(StandardRecruitment):
 @register("recruitment", "beverton-holt")
 @attrs.frozen(kw_only=True)
 class BevertonHolt(StandardRecruitment):
-    """`slope * S / (1 + slope * S / maximum)`."""
+    r"""The Beverton-Holt stock-recruitment relationship.
+
+    $$
+    R = \frac{\alpha S}{1 + \alpha S / R_{max}}
+    $$
+
+    $S$ is SSB in g or, in the size-spectrum model, the eggs produced per year.
+
+    Parameters
+    ----------
+    slope : float
+        $\alpha$, the slope at the origin, in recruits per year per unit of $S$.
+    maximum : float
+        $R_{max}$, the asymptote, in recruits per year.
+
+    References
+    ----------
+    Beverton and Holt (1957). With a slope of 1, it is mizer's form.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fish = fc.load_scenario("pope-key").community.fish[0]
+    >>> fc.BevertonHolt(slope=2, maximum=1000)([100, 500, 1e6], fish).round().tolist()
+    [167.0, 500.0, 1000.0]
+    """
 
     slope: float = quantity("recruits per g", NON_NEGATIVE, default=1.0)
-    maximum: float = quantity("recruits a year", POSITIVE_OR_INFINITE)
+    maximum: float = quantity("recruits per year", POSITIVE_OR_INFINITE)
 
     def shape(self, fish: Fish) -> RecruitmentCoefficients:
         return RecruitmentCoefficients(self.slope, crowding=self.slope / self.maximum)
@@ -88,7 +166,28 @@ class BevertonHolt(StandardRecruitment):
 @register("recruitment", "ricker")
 @attrs.frozen(kw_only=True)
 class Ricker(StandardRecruitment):
-    """`slope * S * exp(-decay * S)`."""
+    r"""The Ricker stock-recruitment relationship, in which recruitment peaks at $S = 1 / \beta$.
+
+    $$
+    R = \alpha S \exp(-\beta S)
+    $$
+
+    $S$ is SSB in g or, in the size-spectrum model, the eggs produced per year.
+
+    Parameters
+    ----------
+    slope : float
+        $\alpha$, the slope at the origin, in recruits per year per unit of $S$.
+    decay : float
+        $\beta$, the strength of density dependence, per unit of $S$.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fish = fc.load_scenario("pope-key").community.fish[0]
+    >>> fc.Ricker(slope=2, decay=0.002)([100, 500, 2000], fish).round().tolist()
+    [164.0, 368.0, 73.0]
+    """
 
     slope: float = quantity("recruits per g", NON_NEGATIVE, default=1.0)
     decay: float = quantity("per g", NON_NEGATIVE)
@@ -100,7 +199,30 @@ class Ricker(StandardRecruitment):
 @register("recruitment", "shepherd")
 @attrs.frozen(kw_only=True)
 class Shepherd(StandardRecruitment):
-    """`slope * S / (1 + (crowding * S)**bend)`."""
+    r"""The Shepherd stock-recruitment relationship.
+
+    $$
+    R = \frac{\alpha S}{1 + (b S)^c}
+    $$
+
+    $S$ is SSB in g or, in the size-spectrum model, the eggs produced per year.
+
+    Parameters
+    ----------
+    slope : float
+        $\alpha$, the slope at the origin, in recruits per year per unit of $S$.
+    crowding : float
+        $b$, per unit of $S$. At $S = 1 / b$, density dependence halves recruitment.
+    bend : float
+        $c$, the degree of compensation, dimensionless. 1 gives Beverton-Holt, and more gives a dome.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fish = fc.load_scenario("pope-key").community.fish[0]
+    >>> fc.Shepherd(slope=2, crowding=0.002, bend=2)([100, 500, 2000], fish).round().tolist()
+    [192.0, 500.0, 235.0]
+    """
 
     slope: float = quantity("recruits per g", NON_NEGATIVE, default=1.0)
     crowding: float = quantity("per g", NON_NEGATIVE)
@@ -113,7 +235,26 @@ class Shepherd(StandardRecruitment):
 @register("recruitment", "linear")
 @attrs.frozen(kw_only=True)
 class LinearRecruitment(StandardRecruitment):
-    """`slope * S`, with no density dependence."""
+    r"""Recruitment without density dependence.
+
+    $$
+    R = \alpha S
+    $$
+
+    $S$ is SSB in g or, in the size-spectrum model, the eggs produced per year.
+
+    Parameters
+    ----------
+    slope : float
+        $\alpha$, in recruits per year per unit of $S$.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fish = fc.load_scenario("pope-key").community.fish[0]
+    >>> fc.LinearRecruitment(slope=2)([100, 500], fish).tolist()
+    [200.0, 1000.0]
+    """
 
     slope: float = quantity("recruits per g", NON_NEGATIVE, default=1.0)
 
@@ -124,9 +265,22 @@ class LinearRecruitment(StandardRecruitment):
 @register("recruitment", "constant")
 @attrs.frozen(kw_only=True)
 class ConstantRecruitment(StandardRecruitment):
-    """The same `recruits` every year, whatever spawns."""
+    """The same recruitment every year, whatever the spawning stock, even if there is none.
 
-    recruits: float = quantity("recruits a year", NON_NEGATIVE)
+    Parameters
+    ----------
+    recruits : float
+        In recruits per year.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fish = fc.load_scenario("pope-key").community.fish[0]
+    >>> fc.ConstantRecruitment(recruits=1000)([0, 1e9], fish).tolist()
+    [1000.0, 1000.0]
+    """
+
+    recruits: float = quantity("recruits per year", NON_NEGATIVE)
 
     def shape(self, fish: Fish) -> RecruitmentCoefficients:
         return RecruitmentCoefficients(self.recruits, power=0.0)

@@ -1,4 +1,4 @@
-"""Curves for gears that miss both the smallest fish and the largest."""
+"""Dome-shaped selectivity, for gears that miss both the smallest and the largest fish."""
 
 import attrs
 import numpy as np
@@ -13,7 +13,30 @@ from fishcomm.support.forms import register
 @register("curve", "log-gaussian")
 @attrs.frozen(kw_only=True)
 class LogGaussian:
-    """The shape of a lognormal density over length, scaled to 1 at its peak, `median * exp(-width**2)`."""
+    r"""Dome-shaped selectivity: a lognormal density over length $L$, scaled to a maximum of 1.
+
+    $$
+    S = \exp\left(-\frac{1}{2} \left(\frac{\ln(L / m)}{\sigma} + \sigma\right)^2\right)
+    $$
+
+    The maximum is at $L = m \exp(-\sigma^2)$.
+
+    Parameters
+    ----------
+    median : float
+        $m$, in cm.
+    width : float
+        $\sigma$, the standard deviation of ln(length), dimensionless.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2))
+    >>> sea = fc.Community(species=cod, size_groups=fc.length_classes([10, 30, 50, 70, 90]), stages="size")
+    >>> fish = sea.fish[0]  # at 20, 40, 60 and 80 cm
+    >>> fc.LogGaussian(median=45, width=0.3)(fish).round(2).tolist()
+    [0.06, 1.0, 0.45, 0.09]
+    """
 
     median: float = quantity("cm", POSITIVE)
     width: float = quantity("", POSITIVE)
@@ -26,7 +49,33 @@ class LogGaussian:
 @register("curve", "double-logistic")
 @attrs.frozen(kw_only=True)
 class DoubleLogistic:
-    """A logistic that rises through a half at `length`, times one that falls through a half at `falling_length`."""
+    r"""Dome-shaped selectivity: an ascending logistic of length $L$ times a descending one.
+
+    $$
+    S = \frac{1}{1 + \exp(-s_1 (L - L_1))} \cdot \frac{1}{1 + \exp(s_2 (L - L_2))}
+    $$
+
+    Parameters
+    ----------
+    length : float
+        $L_1$, the L50 of the ascending limb, in cm.
+    steepness : float
+        $s_1$, in 1/cm.
+    falling_length : float
+        $L_2$, the L50 of the descending limb, in cm.
+    falling_steepness : float
+        $s_2$, in 1/cm.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2))
+    >>> sea = fc.Community(species=cod, size_groups=fc.length_classes([10, 30, 50, 70, 90]), stages="size")
+    >>> fish = sea.fish[0]  # at 20, 40, 60 and 80 cm
+    >>> gillnet = fc.DoubleLogistic(length=30, steepness=0.3, falling_length=60, falling_steepness=0.2)
+    >>> gillnet(fish).round(2).tolist()
+    [0.05, 0.94, 0.5, 0.02]
+    """
 
     length: float = quantity("cm", POSITIVE)
     steepness: float = quantity("1/cm", POSITIVE)

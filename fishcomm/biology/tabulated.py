@@ -1,4 +1,4 @@
-"""A life history given as a table by age, and the curves that put it into a community's stages."""
+"""A life history tabulated by age, and the curves that map it onto a community's age or size classes."""
 
 import math
 from typing import NamedTuple
@@ -21,39 +21,71 @@ from fishcomm.support.fields import (
 )
 from fishcomm.support.forms import register
 
-HATCHING = 1 / 365  # years in which a fish crosses all lengths below its table's first
+MIN_TIME_TO_FIRST_LENGTH = 1 / 365  # the minimum time, in years, to grow from length 0 to the table's first length
 
 
 @register("growth", "tabulated")
 @attrs.frozen
 class TabulatedGrowth:
-    """Straight lines between lengths at age. The last length is the asymptotic one."""
+    """A growth curve that interpolates linearly in a table of length at age.
+
+    Parameters
+    ----------
+    ages : tuple[float, ...]
+        In years, in increasing order.
+    lengths : tuple[float, ...]
+        In cm, in increasing order. The last is taken as the asymptotic length.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> float(fc.TabulatedGrowth(ages=[1, 2, 4], lengths=[10, 18, 26]).length_at(3))
+    22.0
+    """
 
     ages: tuple[float, ...] = quantities("yr", NON_NEGATIVE)
     lengths: tuple[float, ...] = quantities("cm", POSITIVE)
 
     def __attrs_post_init__(self) -> None:
         _check_columns(self, "ages", "lengths")
-        _check_rising(self, "ages", "lengths")
+        _check_increasing(self, "ages", "lengths")
 
     @property
     def asymptotic_length(self) -> float:
+        """The last length of the table, in cm."""
         return self.lengths[-1]
 
     def length_at(self, age: Floats) -> Floats:
-        return np.interp(age, *self._from_nothing())
+        """Return the length in cm at each age.
+
+        Parameters
+        ----------
+        age : ndarray
+            In years.
+        """
+        return np.interp(age, *self._table_from_zero_length())
 
     def age_at(self, length: Floats) -> Floats:
-        ages, lengths = self._from_nothing()
+        """Return the age in years at each length. It is infinite above the last length of the table.
+
+        Parameters
+        ----------
+        length : ndarray
+            In cm.
+        """
+        ages, lengths = self._table_from_zero_length()
         return np.interp(length, lengths, ages, right=np.inf)
 
-    def _from_nothing(self) -> tuple[Floats, Floats]:
-        """A size class below the first length must take some time to cross."""
-        return np.array([min(self.ages[0] - HATCHING, 0.0), *self.ages]), np.array([0.0, *self.lengths])
+    def _table_from_zero_length(self) -> tuple[Floats, Floats]:
+        """Return the table extended to length 0, so that a size class below its first length takes time to cross."""
+        return np.array([min(self.ages[0] - MIN_TIME_TO_FIRST_LENGTH, 0.0), *self.ages]), np.array([0.0, *self.lengths])
 
 
-class Stages(NamedTuple):
-    """For one recruit, in each stage. `exposure` is what the engine multiplies a yearly fecundity by."""
+class ClassRates(NamedTuple):
+    """Mortality, maturity and offspring per recruit in each age or size class.
+
+    `exposure` is the fish-years per recruit by which the engine multiplies annual fecundity.
+    """
 
     mortality: Floats
     maturity: Floats
@@ -63,7 +95,7 @@ class Stages(NamedTuple):
 
 @attrs.frozen(kw_only=True)
 class TabulatedLife:
-    """At each age from 0: the share alive, the share mature, and a newborn's expected offspring so far."""
+    """A life table: at each age from 0, survivorship, the proportion mature and cumulative offspring per newborn."""
 
     growth: TabulatedGrowth
     ages: tuple[float, ...] = quantities("yr", NON_NEGATIVE)
@@ -73,32 +105,43 @@ class TabulatedLife:
 
     def __attrs_post_init__(self) -> None:
         _check_columns(self, "ages", "survival", "maturity", "offspring")
-        _check_rising(self, "ages")
+        _check_increasing(self, "ages")
 
-    def in_stages(self, fish: Fish) -> Stages:
-        """Rates that keep the table's survival to each stage, and its offspring within each."""
+    def in_stages(self, fish: Fish) -> ClassRates:
+        """Return the rates that reproduce the table's survival to each class and its offspring within each."""
         by_age = np.array_equal(fish.age, np.arange(1, len(fish.age) + 1))
         edges = np.append(0.0, fish.age) if by_age else self._class_edges(fish)
         log_alive = np.interp(edges, self.ages, np.log(self.survival))
-        alive, span = np.exp(log_alive - log_alive[0]), np.diff(edges)
-        hazard = np.maximum(-np.diff(log_alive), 0.0)
-        mortality = hazard / span
-        if by_age:  # only those that outlive the year spawn, so they stand in for those that spawned and died
+        alive, duration = np.exp(log_alive - log_alive[0]), np.diff(edges)
+        cumulative_mortality = np.maximum(-np.diff(log_alive), 0.0)
+        mortality = cumulative_mortality / duration
+        if by_age:  # only the year's survivors spawn, so they are credited with the offspring of those that died
             exposure = alive[1:]
         else:
-            exposure = alive[:-1] * span * np.divide(-np.expm1(-hazard), hazard, np.ones(len(span)), where=hazard > 0)
-            # Nobody leaves the last class, so its mortality has to end a life as soon as the table does.
+            exposure = (
+                alive[:-1]
+                * duration
+                * np.divide(
+                    -np.expm1(-cumulative_mortality),
+                    cumulative_mortality,
+                    np.ones(len(duration)),
+                    where=cumulative_mortality > 0,
+                )
+            )
+            # No fish grows out of the last class, so its mortality is set to give the table's life expectancy.
             exposure[-1] = self._years_lived_after(edges[-2]) / math.exp(log_alive[0])
             mortality[-1] = alive[-2] / exposure[-1]
         offspring = np.diff(np.interp(edges[1:], self.ages, self.offspring), prepend=0.0)
-        return Stages(mortality, np.interp(edges[1:], self.ages, self.maturity), offspring, exposure)
+        return ClassRates(mortality, np.interp(edges[1:], self.ages, self.maturity), offspring, exposure)
 
     def _class_edges(self, fish: Fish) -> Floats:
+        """Return the age at which each size class is entered, followed by the table's last age."""
         lower = fish.grid.lower[fish.group]
         lengths = lower if fish.grid.measure == "length" else fish.length_weight.length(lower)
         return np.append(self.growth.age_at(lengths), self.ages[-1])
 
     def _years_lived_after(self, age: float) -> float:
+        """Return the integral of survivorship from `age` to the end of the table."""
         ages = np.array([age, *(later for later in self.ages if later > age)])
         alive = np.interp(ages, self.ages, self.survival)
         return float(np.diff(ages) @ (alive[1:] + alive[:-1]) / 2)
@@ -107,7 +150,7 @@ class TabulatedLife:
 @register("curve", "tabulated-life")
 @attrs.frozen
 class LifeCurve:
-    """`share` of the mortality, maturity or fecundity that a tabulated life has in each stage."""
+    """The mortality, maturity or fecundity of a life table in each class, multiplied by the proportion `share`."""
 
     life: TabulatedLife
     gives: str = choice("mortality", "maturity", "fecundity")
@@ -128,10 +171,10 @@ class LifeCurve:
 @register("recruitment", "tabulated-life")
 @attrs.frozen
 class LifeRecruitment(StandardRecruitment):
-    """Beverton and Holt's curve, with the slope at which a recruit leaves as many offspring as in the table."""
+    """A Beverton-Holt relationship whose slope at the origin gives a recruit the life table's lifetime offspring."""
 
     life: TabulatedLife
-    maximum: float = quantity("recruits a year", POSITIVE_OR_INFINITE, default=math.inf)
+    maximum: float = quantity("recruits per year", POSITIVE_OR_INFINITE, default=math.inf)
 
     def shape(self, fish: Fish) -> RecruitmentCoefficients:
         stages = self.life.in_stages(fish)
@@ -146,11 +189,11 @@ def _check_columns(table: object, *names: str) -> None:
         raise InputError(f"{type(table).__name__}: give {', '.join(names)} as lists of one length, of 2 or more.")
 
 
-def _check_rising(table: object, *names: str) -> None:
+def _check_increasing(table: object, *names: str) -> None:
     for name in names:
         values = getattr(table, name)
-        for place in np.flatnonzero(np.diff(values) <= 0)[:1]:
+        for index in np.flatnonzero(np.diff(values) <= 0)[:1]:
             raise InputError(
-                f"{type(table).__name__}: in {name}, {values[place + 1]:g} follows {values[place]:g}. "
-                "Give values that rise."
+                f"{type(table).__name__}: in {name}, {values[index + 1]:g} follows {values[index]:g}. "
+                "Give values in increasing order."
             )

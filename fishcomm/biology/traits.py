@@ -12,7 +12,31 @@ from fishcomm.support.forms import register
 @register("curve", "proportional-to-k")
 @attrs.frozen
 class ProportionalToK:
-    """`ratio` times von Bertalanffy's k: a background mortality with a fixed M/K."""
+    """Natural mortality with a fixed ratio to the von Bertalanffy growth coefficient $K$, at every size.
+
+    $$
+    M = r K
+    $$
+
+    Parameters
+    ----------
+    ratio : float
+        $r$, the M/K ratio, dimensionless.
+
+    References
+    ----------
+    Pope, Rice, Daan, Jennings and Gislason (2006), ICES J. Mar. Sci. 63: 1029-1044, whose residual natural
+    mortality M1 is 0.8 K.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2))
+    >>> sea = fc.Community(species=cod, size_groups=fc.length_classes([10, 30, 50, 70, 90]), stages="size")
+    >>> fish = sea.fish[0]  # at 20, 40, 60 and 80 cm
+    >>> round(fc.ProportionalToK(0.8)(fish), 2)
+    0.16
+    """
 
     ratio: float = quantity("", NON_NEGATIVE)
 
@@ -23,9 +47,33 @@ class ProportionalToK:
 @register("curve", "by-asymptotic-length")
 @attrs.frozen(kw_only=True)
 class ByAsymptoticLength:
-    """`1 + slope * (L∞ - centre)` for species with `at_least <= L∞ < below`, and 0 for the others.
+    r"""A linear function of a species' asymptotic length, the same at every size. It serves as a catchability.
 
-    As a catchability, it is Eq. 5 of Pope et al. 2006.
+    $$
+    q = 1 + s (L_\infty - L_c)
+    $$
+
+    Parameters
+    ----------
+    slope : float
+        $s$, in 1/cm.
+    centre : float
+        $L_c$, the asymptotic length at which the value is 1, in cm.
+    at_least, below : float
+        The value is 0 unless `at_least <= L∞ < below`. Both are in cm.
+
+    References
+    ----------
+    Pope, Rice, Daan, Jennings and Gislason (2006), ICES J. Mar. Sci. 63: 1029-1044, Eq. 5.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2))
+    >>> sea = fc.Community(species=cod, size_groups=fc.length_classes([10, 30, 50, 70, 90]), stages="size")
+    >>> fish = sea.fish[0]  # at 20, 40, 60 and 80 cm
+    >>> round(fc.ByAsymptoticLength(slope=0.01, centre=70)(fish), 2)
+    1.2
     """
 
     slope: float = quantity("1/cm", FINITE, default=0.0)

@@ -1,4 +1,4 @@
-"""How a species' life is divided into stages."""
+"""Divides a species' life into age or size classes."""
 
 import math
 
@@ -17,7 +17,28 @@ from fishcomm.support.fields import POSITIVE, POSITIVE_INTEGER, label, quantity
 
 @attrs.frozen
 class Cohort:
-    """The fish of one species at one stage: an age, or a size class counted from 1."""
+    """One age class or size class of one species. Despite the name, it is not a year class.
+
+    Attributes
+    ----------
+    species : str
+        The species' name.
+    stage : int
+        The age in years, or the number of the size class, counted from 1.
+    size_group : str
+        The name of the size group in which it lies.
+    weight, length : float
+        The size of one fish, in g and cm.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2))
+    >>> sea = fc.Community(species=cod, size_groups=fc.length_classes([10, 30, 50, 70, 90]), stages="size")
+    >>> fish = sea.fish[0]  # at 20, 40, 60 and 80 cm
+    >>> sea.cohorts()[1]
+    Cohort(species='cod', stage=2, size_group='30 cm', weight=640.0, length=40.0)
+    """
 
     species: str = label()
     stage: int = quantity("", POSITIVE_INTEGER)
@@ -27,12 +48,12 @@ class Cohort:
 
 
 def stages_of(species: Species, grid: Grid, stages: str) -> Fish:
-    """The species at each of its ages, or in each size group that it grows through."""
+    """Return the species at each of its ages, or in each size class that it grows through."""
     growth = species.growth
     with located(f"Species {species.name!r}"):
         if isinstance(growth, YearsInGroups):
             if stages != "age":
-                raise InputError("its growth is years in size groups, which needs a community staged by age.")
+                raise InputError("its growth is years in size groups, which needs an age-structured community.")
             return _by_table(species, growth, grid)
         if isinstance(growth, GrowthFromFood) and stages == "size" and grid.measure == "weight":
             return _from_egg(species, growth, grid)
@@ -40,6 +61,7 @@ def stages_of(species: Species, grid: Grid, stages: str) -> Fish:
 
 
 def _by_table(species: Species, growth: YearsInGroups, grid: Grid) -> Fish:
+    """Return the age classes of a species that spends given years in each size group."""
     for name in growth.years:
         if name not in grid.names:
             raise unknown("size group", name, grid.names)
@@ -48,8 +70,9 @@ def _by_table(species: Species, growth: YearsInGroups, grid: Grid) -> Fish:
 
 
 def _by_age(species: Species, growth: GrowthCurve, grid: Grid) -> Fish:
+    """Return the age classes from 1 to the lifespan, each in the size group that its growth curve gives."""
     if species.lifespan is None:
-        raise InputError("lifespan is missing. In a community staged by age, give its last age in years.")
+        raise InputError("lifespan is missing. In an age-structured community, give its last age in years.")
     age = np.arange(1.0, species.lifespan + 1)
     length = growth.length_at(age)
     if not length.min() > 0:
@@ -66,6 +89,7 @@ def _by_age(species: Species, growth: GrowthCurve, grid: Grid) -> Fish:
 
 
 def _by_size(species: Species, growth: GrowthCurve, grid: Grid) -> Fish:
+    """Return the size classes from the first to the one that contains the asymptotic size."""
     by_length = grid.measure == "length"
     largest, unit = (species.asymptotic_length, "cm") if by_length else (species.asymptotic_weight, "g")
     if not grid.lower[0] < largest <= grid.upper[-1] * (1 + SIZE_TOLERANCE):
@@ -75,7 +99,7 @@ def _by_size(species: Species, growth: GrowthCurve, grid: Grid) -> Fish:
         )
     count = int(np.searchsorted(grid.lower, largest * (1 - SIZE_TOLERANCE)))
     size = grid.size[:count].copy()
-    # The last class ends at the asymptotic size, and its fish keep their place within it.
+    # The last class ends at the asymptotic size, and its representative size keeps its relative position.
     lower, upper = grid.lower[count - 1], grid.upper[count - 1]
     size[-1] = lower + (size[-1] - lower) * min(1.0, (largest - lower) / (upper - lower))
     age = growth.age_at(size if by_length else species.length_weight.length(size))
@@ -83,20 +107,20 @@ def _by_size(species: Species, growth: GrowthCurve, grid: Grid) -> Fish:
 
 
 def weight_limits(species: Species, growth: GrowthFromFood) -> tuple[float, float]:
-    """The largest weight, and that from which all energy goes to eggs."""
+    """Return the maximum weight, and the weight from which all surplus energy goes to reproduction, in g."""
     asymptote = species.asymptotic_weight
     return growth.largest_weight or BEYOND_ASYMPTOTE * asymptote, growth.spawning_weight or asymptote
 
 
 def _from_egg(species: Species, growth: GrowthFromFood, grid: Grid) -> Fish:
-    """From the egg's bin to the largest weight, and at least to the bin in which growth stops."""
+    """Return the size classes from the egg's to the maximum weight's, and at least to that in which growth stops."""
     largest, spawning = weight_limits(species, growth)
     if not growth.egg_weight < min(largest, spawning):
         raise InputError(
-            f"its egg weight (w_min) is {growth.egg_weight:g} g, not below its adult weight "
+            f"its egg_weight (w_min) is {growth.egg_weight:g} g, not below its adult weight "
             f"({min(largest, spawning):g} g). Lower it, or check that both are in g."
         )
-    first, within, growing = np.searchsorted(
+    first, end_by_largest, end_by_spawning = np.searchsorted(
         grid.lower, np.array([growth.egg_weight, largest, spawning]) * (1 + SIZE_TOLERANCE)
     )
     if first == 0 or min(largest, spawning) > grid.upper[-1] * (1 + SIZE_TOLERANCE):
@@ -104,21 +128,21 @@ def _from_egg(species: Species, growth: GrowthFromFood, grid: Grid) -> Fish:
             f"it grows from {growth.egg_weight:g} to {spawning:g} g, outside the size groups "
             f"({grid.lower[0]:g} to {grid.upper[-1]:g} g). Widen them, or check the unit."
         )
-    group = np.arange(first - 1, min(max(within, growing + 1), len(grid.size)))
+    group = np.arange(first - 1, min(max(end_by_largest, end_by_spawning + 1), len(grid.size)))
     age = growth.age_at(species.length_weight.length(grid.size[group]))
     return _fish(species, grid, group, grid.size[group], age)
 
 
 def _fish(species: Species, grid: Grid, group: Ints, size: Floats, age: Floats) -> Fish:
-    convert = species.length_weight
+    length_weight = species.length_weight
     return Fish(
         species=species.name,
-        weight=convert.weight(size) if grid.measure == "length" else size,
-        length=size if grid.measure == "length" else convert.length(size),
+        weight=length_weight.weight(size) if grid.measure == "length" else size,
+        length=size if grid.measure == "length" else length_weight.length(size),
         age=age,
         asymptotic_length=species.asymptotic_length,
         k=getattr(species.growth, "k", None) or math.nan,
-        length_weight=convert,
+        length_weight=length_weight,
         group=group,
         grid=grid,
     )

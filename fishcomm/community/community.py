@@ -28,7 +28,8 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
-def _rows(value: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float]]:
+def _interaction_rows(value: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float]]:
+    """Copy the interaction as `{predator: {prey: strength}}`, and refuse a matrix or a data frame."""
     if not hasattr(value, "items") or not all(hasattr(row, "items") for _, row in value.items()):
         raise InputError("Community: interaction must name its species, as in {'cod': {'capelin': 0.5}}.")
     if hasattr(value, "columns"):  # a data frame would be read by column, and so with predator and prey swapped
@@ -40,13 +41,49 @@ def _rows(value: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float
 class Community(Displayed):
     """Species, size groups, predation links and fleets. It holds no abundances, and any solver can use it.
 
-    Attributes:
-        stages: "age" for yearly cohorts, or "size" if each size group is a stage.
-        links: predation between size groups, written by hand.
-        size_rule: links all groups by the ratio of predator to prey weight.
-        only_smaller_prey: no size rule reaches prey of the predator's own weight or more.
-        interaction: `{predator: {prey: strength}}` by species, multiplying every link. A pair left out has 1.
-        roster: every species that it has held. It is kept up for you, so that each keeps its colour in plots.
+    A community is immutable: its `with_...`, `without_...` and `changing_species` methods return a new one.
+    `community["cod"]` is the species of that name.
+
+    Parameters
+    ----------
+    species : tuple[Species, ...]
+        The species, with unique names.
+    size_groups : tuple[SizeGroup, ...]
+        From small to large, without overlap. `length_classes` and `weight_classes` make them.
+    stages : str
+        "age" for an age-structured community, whose annual age classes each lie in one size group by weight. "size" for
+        a size-structured one, in which each size group is a size class.
+    links : tuple[PredationLink, ...]
+        Predation between pairs of size groups, given explicitly.
+    size_rule : Preference, optional
+        The size preference (predation kernel), which links all size groups by their predator-prey mass ratio.
+    only_smaller_prey : bool
+        Whether size preferences are 0 for prey as heavy as the predator or heavier.
+    interaction : Mapping[str, Mapping[str, float]]
+        `{predator: {prey: strength}}` by species: a dimensionless multiplier of all preferences, for example for
+        spatial overlap. A pair that is left out has 1.
+    fleets : tuple[Fleet, ...]
+        The fishing fleets.
+    resources : tuple[Resource, ...]
+        Food other than fish, for the size-spectrum model.
+    roster : tuple[str, ...]
+        The names of all species that the community has ever had, so that each keeps its colour in plots. It is
+        maintained automatically.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> lake = fc.Community(
+    ...     species=[
+    ...         fc.Species(name="pike", growth=fc.VonBertalanffy(100, 0.2)),
+    ...         fc.Species(name="roach", growth=fc.VonBertalanffy(30, 0.25), eats_fish=False),
+    ...     ],
+    ...     size_groups=fc.length_classes(range(0, 101, 10)),
+    ...     stages="size",
+    ...     size_rule=fc.LogNormalPreference(ratio=100, width=1.3),
+    ... )
+    >>> list(lake.graph("species").edges)
+    [('pike', 'pike'), ('pike', 'roach')]
     """
 
     species: tuple[Species, ...] = attrs.field(converter=as_tuple)
@@ -55,20 +92,20 @@ class Community(Displayed):
     links: tuple[PredationLink, ...] = attrs.field(default=(), converter=as_tuple)
     size_rule: Preference | None = part("preference", default=None)
     only_smaller_prey: bool = False
-    interaction: Mapping[str, Mapping[str, float]] = attrs.field(factory=dict, converter=_rows)
+    interaction: Mapping[str, Mapping[str, float]] = attrs.field(factory=dict, converter=_interaction_rows)
     fleets: tuple[Fleet, ...] = attrs.field(default=(), converter=as_tuple)
     resources: tuple[Resource, ...] = attrs.field(default=(), converter=as_tuple)
     roster: tuple[str, ...] = attrs.field(default=(), converter=as_tuple, eq=False)
 
     def __attrs_post_init__(self) -> None:
-        self._check_members()
-        is_copy = bool(self.roster)  # of a community that has given its warnings
+        self._check_components()
+        is_copy = bool(self.roster)  # the original has already issued the warnings
         object.__setattr__(self, "roster", (*self.roster, *sorted(set(self.names).difference(self.roster))))
         problems = Problems()
         self._check_names(problems)
         with problems.gathered():
             limits.within(
-                "cohorts",
+                "age or size classes",
                 len(self.species) * max(len(fish.weight) for fish in self.fish),
                 limits.COHORTS,
                 "Use fewer species or wider size groups.",
@@ -81,9 +118,9 @@ class Community(Displayed):
             warn_of_replaced_rule(self, self.links)
 
     def __repr__(self) -> str:
-        rule = " and a size rule" if self.size_rule else ""
+        rule = " and a size preference" if self.size_rule else ""
         return (
-            f"<Community of {len(self.species)} species, staged by {self.stages}, in {len(self.size_groups)} size "
+            f"<Community of {len(self.species)} species, {self.stages}-structured, in {len(self.size_groups)} size "
             f"groups; {len(self.links)} links{rule}; {len(self.fleets)} fleets>"
         )
 
@@ -92,19 +129,22 @@ class Community(Displayed):
 
     @cached_property
     def names(self) -> tuple[str, ...]:
+        """The names of the species, in order."""
         return tuple(species.name for species in self.species)
 
     @cached_property
     def grid(self) -> Grid:
+        """The size groups as arrays: their `names`, `lower` and `upper` edges, and representative `size`."""
         return grid_of(self.size_groups)
 
     @cached_property
     def resource_grid(self) -> ResourceGrid:
+        """The resources' weight bins, with their carrying capacity, initial numbers and renewal rate."""
         return resource_grid(self.resources, self.grid)
 
     @cached_property
     def fish(self) -> tuple[Fish, ...]:
-        """Each species at each of its stages."""
+        """For each species, its lengths, weights and ages in each age or size class."""
         grid, problems, fish = self.grid, Problems(), []
         for species in self.species:
             with problems.gathered():
@@ -118,62 +158,91 @@ class Community(Displayed):
         return sorted({year for fleet in self.fleets for year in fleet.effort_years})
 
     def index(self, name: str) -> int:
+        """Return the position of a species in `species`.
+
+        Parameters
+        ----------
+        name : str
+            The species' name.
+        """
         if name not in self.names:
             raise unknown("species", name, self.names)
         return self.names.index(name)
 
     def extra(self, name: str, default: float | None = None) -> list[float]:
-        """A value from each species' `extras`. Without a default, every species must have it."""
-        lacking = [species.name for species in self.species if name not in species.extras]
-        beside = {other for each in self.species if name in each.extras for other in each.extras}
-        for other in (other for each in self.species for other in each.extras if other not in beside):
+        """Return one value from each species' `extras`, in the order of the species.
+
+        Parameters
+        ----------
+        name : str
+            The key in `extras`.
+        default : float, optional
+            The value for species that lack it. Without a default, every species must have it.
+        """
+        missing = [species.name for species in self.species if name not in species.extras]
+        known_keys = {other for each in self.species if name in each.extras for other in each.extras}
+        for other in (other for each in self.species for other in each.extras if other not in known_keys):
             if other.lower().replace("_", "") == name.lower().replace("_", ""):
-                raise InputError(f"extras.{other} is given, but it is extras.{name} that is read. Spell it so.")
-        if lacking and default is None:
+                raise InputError(f"extras.{other} is given, but it is extras.{name} that is read. Rename it.")
+        if missing and default is None:
             raise InputError(
-                f"There is no extras.{name} for {shortened_list(map(repr, lacking), 10)}. Give it in a column "
-                f"'extras.{name}' of the species table, or for all species as life_history.extras.{name}."
+                f"There is no extras.{name} for {shortened_list(map(repr, missing), 10)}. Set it with "
+                f"Species(extras={{{name!r}: ...}}). In a scenario, use life_history.extras.{name} for all species, "
+                f"or a column 'extras.{name}' of the species table."
             )
         return [species.extras.get(name, default or 0.0) for species in self.species]
 
     def cohorts(self) -> list[Cohort]:
+        """Return every age or size class of every species, as a `Cohort`."""
         return [
             Cohort(
                 species=fish.species,
-                stage=1 + (place if self.stages == "age" else int(group)),
+                stage=1 + (index if self.stages == "age" else int(group)),
                 size_group=self.grid.names[group],
-                weight=float(fish.weight[place]),
-                length=float(fish.length[place]),
+                weight=float(fish.weight[index]),
+                length=float(fish.length[index]),
             )
             for fish in self.fish
-            for place, group in enumerate(fish.group)
+            for index, group in enumerate(fish.group)
         ]
 
     def graph(self, level: str = "size group", *, min_preference: float = 0.0) -> "nx.DiGraph[Any]":
-        """Edges from predator to prey, between each "size group", "species" or "cohort".
+        """Return the food web as a networkx graph, with edges from predator to prey.
 
-        An edge's `preference` is the strongest between any two cohorts that it joins, and only edges above
-        `min_preference` are given. Between species, an edge also has their `interaction`.
-        `with_graph` takes an edited graph back.
+        An edge's `preference` is the maximum over all pairs of age or size classes that it joins. Between species,
+        an edge also has their `interaction`. `with_graph` applies edits that are made to the graph.
+
+        Parameters
+        ----------
+        level : str
+            What a node is: a "size group", a "species", or a "cohort" (one age or size class of one species).
+        min_preference : float
+            Only edges with a higher preference than this are included.
         """
         return link_graph(self, level, min_preference)
 
     def with_graph(self, graph: "nx.DiGraph[Any]") -> "Community":
-        """A community with the edits that were made to its `graph`. With no edits, it is equal to this one.
+        """Return a community with the edits that were made to its `graph`. With no edits, it is equal to this one.
 
         Between species, remove or add edges, or set their `interaction`; remove nodes, add nodes that hold a
-        `species`, or replace a node's `species`. An added species has only the edges that it is given.
-        Between size groups, remove or add edges, or set their `preference`, which writes links.
-        The graph of cohorts cannot be edited. An edit that cannot act raises an `InputError`.
+        `species`, or replace a node's `species`. An added species has only the edges that it is given. Between size
+        groups, remove or add edges, or set their `preference`; these edits become predation links. The "cohort"
+        graph cannot be edited. An edit that can have no effect raises an `InputError`.
 
-        Examples:
-            >>> import fishcomm as fc
-            >>> sea = fc.load_scenario("newfoundland").community
-            >>> web = sea.graph("species")
-            >>> predator, prey = next(iter(web.edges))
-            >>> web.remove_edge(predator, prey)
-            >>> sea.with_graph(web) == sea.with_interaction(predator, prey, 0)
-            True
+        Parameters
+        ----------
+        graph : networkx.DiGraph
+            The edited graph, with edges from predator to prey.
+
+        Examples
+        --------
+        >>> import fishcomm as fc
+        >>> sea = fc.load_scenario("newfoundland").community
+        >>> web = sea.graph("species")
+        >>> predator, prey = next(iter(web.edges))
+        >>> web.remove_edge(predator, prey)
+        >>> sea.with_graph(web) == sea.with_interaction(predator, prey, 0)
+        True
         """
         edits = read_edits(self, graph)
         changed = attrs.evolve(self, species=edits.species, links=edits.links)
@@ -186,17 +255,24 @@ class Community(Displayed):
         return changed
 
     def with_interaction(self, predator: str, prey: str, strength: float) -> "Community":
-        """A community in which one species' preferences for another, at all sizes, are multiplied by `strength`.
+        """Return a community in which one species' preferences for another are multiplied by `strength`.
 
-        `strength` is 0 or more, without unit, and takes the place of the pair's earlier interaction.
-        A species that ate no fish comes to eat this prey and no other.
+        A predator with `eats_fish=False` starts to eat this prey, and no other.
 
-        Examples:
-            >>> import fishcomm as fc
-            >>> sea = fc.load_scenario("newfoundland").community
-            >>> predator, prey = next(iter(sea.graph("species").edges))
-            >>> sea.with_interaction(predator, prey, 0.5).graph("species").edges[predator, prey]["interaction"]
-            0.5
+        Parameters
+        ----------
+        predator, prey : str
+            The names of the two species.
+        strength : float
+            Dimensionless, and 0 or more. It applies at all sizes, and replaces the pair's earlier interaction.
+
+        Examples
+        --------
+        >>> import fishcomm as fc
+        >>> sea = fc.load_scenario("newfoundland").community
+        >>> predator, prey = next(iter(sea.graph("species").edges))
+        >>> sea.with_interaction(predator, prey, 0.5).graph("species").edges[predator, prey]["interaction"]
+        0.5
         """
         for name in (predator, prey):
             self.index(name)
@@ -207,16 +283,37 @@ class Community(Displayed):
         return changed
 
     def with_species(self, *added: Species) -> "Community":
+        """Return a community with further species.
+
+        Parameters
+        ----------
+        *added : Species
+            The species to add.
+        """
         return attrs.evolve(self, species=(*self.species, *added))
 
     def changing_species(self, name: str, **changes: Any) -> "Community":
-        """A community in which one species has other values for the named fields."""
+        """Return a community in which one species has other parameters.
+
+        Parameters
+        ----------
+        name : str
+            The species' name.
+        **changes : Any
+            New values for parameters of `Species`, such as `mortality=0.3`.
+        """
         check_field_names("species field", changes, Species)
         changed = attrs.evolve(self[name], **changes)
         return attrs.evolve(self, species=[changed if s.name == name else s for s in self.species])
 
     def without_species(self, name: str) -> "Community":
-        """A community without the species, in which no link, interaction or fleet names it."""
+        """Return a community without one species, and with no mention of it in any link, interaction or fleet.
+
+        Parameters
+        ----------
+        name : str
+            The species' name.
+        """
         self.index(name)
         return attrs.evolve(
             self,
@@ -231,15 +328,26 @@ class Community(Displayed):
         )
 
     def with_links(self, *added: PredationLink) -> "Community":
-        """A community with further links. It warns if one that is limited to some species ends others' predation."""
+        """Return a community with further predation links.
+
+        It warns if a link that is limited to some species replaces the size preference by which others fed.
+
+        Parameters
+        ----------
+        *added : PredationLink
+            The links to add.
+        """
         changed = attrs.evolve(self, links=(*self.links, *added))
         warn_of_replaced_rule(changed, added)
         return changed
 
     def without_link(self, predator: str, prey: str) -> "Community":
-        """A community in which one size group does not eat another, whether by hand or by the rule.
+        """Return a community in which one size group does not eat another, either by a link or by size preference.
 
-        Given the names of two species, it sets their interaction to 0.
+        Parameters
+        ----------
+        predator, prey : str
+            The names of two size groups. Given the names of two species, it sets their interaction to 0.
         """
         if {predator, prey} <= set(self.names).difference(self.grid.names):
             return self.with_interaction(predator, prey, 0.0)
@@ -251,14 +359,22 @@ class Community(Displayed):
         return attrs.evolve(self, links=links)
 
     def with_fleets(self, *added: Fleet) -> "Community":
+        """Return a community with further fleets.
+
+        Parameters
+        ----------
+        *added : Fleet
+            The fleets to add.
+        """
         return attrs.evolve(self, fleets=(*self.fleets, *added))
 
     def size_rule_of(self, predator: Species) -> Preference | None:
+        """Return the predator's size preference: its own, or else the community's, or None."""
         rule = predator.prey_preference or self.size_rule
         return SmallerPreyOnly(rule) if rule and self.only_smaller_prey else rule
 
     def interaction_of(self, predator: Species) -> Floats:
-        """How strongly the predator meets each species."""
+        """Return the predator's interaction with each prey species. All are 0 if it eats no fish."""
         if not predator.eats_fish:
             return np.zeros(len(self.species))
         if row := self.interaction.get(predator.name):
@@ -266,45 +382,48 @@ class Community(Displayed):
         return np.ones(len(self.species))
 
     def weight_for_rule(self, fish: Fish) -> Floats:
-        """The weights that a size rule compares: a size class's own, or that of an age's size group."""
+        """Return the weights in g that a size preference compares: each size class's, or each age's size group's."""
         return self.grid.size[fish.group] if self.stages == "age" else fish.weight
 
     def _with_interactions(self, strengths: Mapping[tuple[str, str], float]) -> "Community":
-        species, rows = dict(zip(self.names, self.species, strict=True)), _rows(self.interaction)
+        """Return a community with the given interaction for each (predator, prey) pair."""
+        species, rows = dict(zip(self.names, self.species, strict=True)), _interaction_rows(self.interaction)
         for (predator, prey), strength in strengths.items():
             if strength and not species[predator].eats_fish:
                 species[predator] = attrs.evolve(species[predator], eats_fish=True)
-                rows[predator] = dict.fromkeys(self.names, 0.0)  # since a pair that is left out has 1
+                rows[predator] = dict.fromkeys(self.names, 0.0)  # because the default interaction is 1
             if species[predator].eats_fish and rows.get(predator, {}).get(prey, 1.0) != strength:
                 rows.setdefault(predator, {})[prey] = float(strength)
         return attrs.evolve(self, species=species.values(), interaction=rows)
 
-    def _check_members(self) -> None:
-        members = {
+    def _check_components(self) -> None:
+        expected_types = {
             "species": Species,
             "size_groups": SizeGroup,
             "links": PredationLink,
             "fleets": Fleet,
             "resources": Resource,
         }
-        for field, kind in members.items():
-            for member in getattr(self, field):
-                if not isinstance(member, kind):
-                    raise InputError(f"Community: {field} holds {member!r}. Give {kind.__name__} objects.")
+        for field, kind in expected_types.items():
+            for component in getattr(self, field):
+                if not isinstance(component, kind):
+                    raise InputError(f"Community: {field} holds {component!r}. Give {kind.__name__} objects.")
         if self.size_rule is not None and not callable(self.size_rule):
-            raise InputError(f"Community: size_rule is {self.size_rule!r}. Give a function of the weight ratio.")
+            raise InputError(f"Community: size_rule is {self.size_rule!r}. Give a function of the mass ratio.")
         if not self.species:
             raise InputError("A community needs at least one species.")
         limits.within("species", len(self.species), limits.SPECIES, "Pool similar species.")
         if self.stages == "age" and self.grid.measure != "weight":
             raise InputError(
-                "The size groups are by length, and the community is staged by age. "
+                "The size groups are by length, and the community is age-structured. "
                 'Give the groups by weight, or set stages="size".'
             )
         check_unique("species", self.names)
         check_unique("fleet", (fleet.name for fleet in self.fleets))
 
     def _check_names(self, problems: Problems) -> None:
+        """Record a problem for each unknown name in a link, fleet or interaction, and each invalid interaction."""
+
         def check(place: str, kind: str, given: Iterable[str], known: Mapping[str, None]) -> None:
             for name in given:
                 if name not in known:

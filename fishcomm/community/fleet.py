@@ -1,4 +1,4 @@
-"""A fleet: what it catches, and how hard it fishes in each year."""
+"""Fishing fleets: their selectivity, catchability and effort in each year."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -29,18 +29,41 @@ def _curve_for(given: BySpecies, fish: Fish) -> Curve | None:
 
 @attrs.frozen(kw_only=True)
 class Fleet:
-    """Fishing mortality per year is `effort * catchability * selectivity`.
+    r"""A fishing fleet or gear. Its fishing mortality F, in 1/yr, is effort times catchability times selectivity.
 
-    Attributes:
-        selectivity, catchability: a curve or a number for all species, or a mapping from species to one.
-            A species that a mapping leaves out is not caught.
-        effort: a constant, or a mapping from year to effort. Each value holds from the start of its year
-            until the next year given; before the first, the fleet does not fish.
+    $$
+    F = E \, q \, S
+    $$
+
+    Parameters
+    ----------
+    name : str
+        The fleet's name in results.
+    selectivity : Curve or float or Mapping
+        $S$, usually from 0 to 1: a curve or a number for all species, or a mapping from species to either. A species
+        that a mapping leaves out is not caught.
+    catchability : Curve or float or Mapping
+        $q$, in 1/yr per unit of effort, given in the same ways.
+    effort : float or Mapping[int, float]
+        $E$, in any unit that matches $q$: a constant, or a mapping from year to effort. Each value applies from the
+        start of its year until the next year given. Before the first year, the fleet does not fish.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> trawl = fc.Fleet(
+    ...     name="trawl",
+    ...     selectivity=fc.Logistic(length=35, steepness=0.3),
+    ...     catchability={"cod": 0.6, "haddock": 0.4},
+    ...     effort={1990: 1.0, 2005: 0.5},
+    ... )
+    >>> trawl.effort_at(1980), trawl.effort_at(2000), trawl.effort_at()
+    (0.0, 1.0, 0.5)
     """
 
     name: str = label()
     selectivity: BySpecies = part("curve", default=Constant(1.0), converter=_curves)
-    catchability: BySpecies = part("curve", default=Constant(1.0), converter=_curves)
+    catchability: BySpecies = part("curve", unit="1/yr per unit of effort", default=Constant(1.0), converter=_curves)
     effort: float | Mapping[int, float] = quantities("", NON_NEGATIVE, default=1.0)
 
     def __attrs_post_init__(self) -> None:
@@ -68,6 +91,7 @@ class Fleet:
         return [species for mapping in mappings for species in mapping]
 
     def effort_in(self, years: Ints) -> Floats:
+        """Return the fishing effort in each of `years`."""
         if not isinstance(self.effort, Mapping):
             return np.full(len(years), float(self.effort))
         changes = sorted(self.effort)
@@ -75,25 +99,39 @@ class Fleet:
         return levels[np.array(changes).searchsorted(years, side="right")]
 
     def effort_at(self, year: int | None = None) -> float:
-        """In one year; by default, that which holds in the end."""
+        """Return the fishing effort in one year.
+
+        Parameters
+        ----------
+        year : int, optional
+            By default, the last year in which effort changes.
+        """
         return float(self.effort_in(np.array([max(self.effort_years, default=0) if year is None else year]))[0])
 
     def mortality_per_effort(self, fish: Fish) -> Floats | None:
-        """Per year at each stage; None if the fleet does not take the species."""
+        """Return F per unit of effort in each age or size class, or None if the fleet does not catch the species."""
         selectivity = _curve_for(self.selectivity, fish)
         catchability = None if selectivity is None else _curve_for(self.catchability, fish)
         if selectivity is None or catchability is None:
             return None
-        caught: Floats | float
+        q: Floats | float
         if type(catchability) is Constant:  # it was checked when it was made
-            caught = catchability.value
+            q = catchability.value
         else:
-            caught = evaluate(catchability, fish, f"catchability of fleet {self.name!r}")
-        if not np.count_nonzero(caught):
+            q = evaluate(catchability, fish, f"catchability of fleet {self.name!r}")
+        if not np.count_nonzero(q):
             return None
-        return caught * evaluate(selectivity, fish, f"selectivity of fleet {self.name!r}")
+        return q * evaluate(selectivity, fish, f"selectivity of fleet {self.name!r}")
 
     def without_species(self, name: str) -> "Fleet":
+        """Return the fleet with one species removed from its selectivity and catchability.
+
+        Parameters
+        ----------
+        name : str
+            The species' name.
+        """
+
         def others(given: BySpecies) -> BySpecies:
             if not isinstance(given, Mapping):
                 return given
@@ -103,16 +141,19 @@ class Fleet:
 
 
 def fleet_of_mature_fish(species: Iterable[Species]) -> Fleet:
-    """Stands in where no fleet is described."""
+    """Return the default fleet, whose selectivity is each species' maturity ogive."""
     return Fleet(name="fleet", selectivity={each.name: each.maturity for each in species if each.maturity is not None})
 
 
 def fleet_of_one_species(species: Species, fishing_mortality: float) -> Fleet:
-    """Named after the species, it takes it from its length at first capture, or else from maturity."""
+    """Return a fleet that is named after the species, and catches it from its length at first capture or maturity."""
     length = species.extras.get("capture_length")
     with located(f"Species {species.name!r}"):
         selectivity = species.maturity if length is None else KnifeEdge(length=length)
         if selectivity is None:
-            raise InputError("it has no size from which it is caught. Give it 'Lc' or 'lmat'.")
+            raise InputError(
+                "it has no length at first capture. Set Species.maturity or extras['capture_length'], "
+                "or 'Lc' or 'lmat' in a species table."
+            )
         fields: dict[str, Any] = {"selectivity": {species.name: selectivity}, "catchability": fishing_mortality}
         return Fleet(name=species.name, **fields)

@@ -1,4 +1,4 @@
-"""A community's links as a networkx graph. Only here is a size rule expanded pair by pair."""
+"""Builds a community's food web as a networkx graph, by evaluating the size preference for every pair of classes."""
 
 from collections.abc import Hashable, Iterable, Iterator
 from itertools import product
@@ -50,6 +50,7 @@ def link_arrays(community: FoodWeb) -> LinkArrays:
 
 
 def link_graph(community: FoodWeb, level: str, min_preference: float) -> "nx.DiGraph[Any]":
+    """Return the graph that `Community.graph` describes."""
     import networkx as nx  # slow to import
 
     FINITE.check("min_preference", min_preference)
@@ -64,13 +65,13 @@ def link_graph(community: FoodWeb, level: str, min_preference: float) -> "nx.DiG
             for name, strength in zip(names, community.interaction_of(species).tolist(), strict=True):
                 if graph.has_edge(species.name, name):
                     graph.edges[species.name, name]["interaction"] = strength
-        # Tells a preference that was edited from one that an earlier edit has made out of date.
+        # With these, `with_graph` can tell an edited preference from one that an earlier edit left out of date.
         graph.graph["exported_preferences"] = nx.get_edge_attributes(graph, "preference")
     return graph
 
 
 def strongest_links(community: FoodWeb, level: str) -> tuple[dict[Hashable, dict[str, Any]], Floats]:
-    """The nodes, and the strongest preference of each for each."""
+    """Return the nodes, and the maximum preference between each pair of them as `[predator, prey]`."""
     nodes, node_of_cohort = nodes_at(community, level)
     strongest = np.zeros((len(nodes), len(nodes)))
     for predator, preferences in zip(node_of_cohort, cohort_preferences(community), strict=True):
@@ -79,7 +80,7 @@ def strongest_links(community: FoodWeb, level: str) -> tuple[dict[Hashable, dict
 
 
 def nodes_at(community: FoodWeb, level: str) -> tuple[dict[Hashable, dict[str, Any]], list[int]]:
-    """The nodes with their attributes, and the place among them of each cohort."""
+    """Return the nodes with their attributes, and the index of the node of each age or size class."""
     cohorts = community.cohorts()
     nodes: dict[Hashable, dict[str, Any]]
     keys: list[Hashable]
@@ -95,12 +96,12 @@ def nodes_at(community: FoodWeb, level: str) -> tuple[dict[Hashable, dict[str, A
     else:
         raise unknown("level of the graph", level, LEVELS)
     limits.within("nodes", len(nodes), limits.GRAPH_NODES, "Ask for a coarser level of the graph.")
-    place = {key: index for index, key in enumerate(nodes)}
-    return nodes, [place[key] for key in keys]
+    node_index = {key: index for index, key in enumerate(nodes)}
+    return nodes, [node_index[key] for key in keys]
 
 
 def cohort_preferences(community: FoodWeb, predators: Iterable[int] | None = None) -> Iterator[Floats]:
-    """For each cohort as a predator, its preference for every cohort as prey. `predators` picks some species."""
+    """Yield each age or size class's preference for every class as prey. `predators` selects species by index."""
     group = np.concatenate([fish.group for fish in community.fish])
     species_of = np.concatenate([np.full(len(fish.group), i) for i, fish in enumerate(community.fish)])
     weight = np.concatenate([community.weight_for_rule(fish) for fish in community.fish])
@@ -117,43 +118,48 @@ def cohort_preferences(community: FoodWeb, predators: Iterable[int] | None = Non
 
 
 def strongest_by_prey(community: FoodWeb, predator: str) -> dict[str, float]:
-    """One species' strongest preference for each species, at any sizes."""
+    """Return one predator species' maximum preference for each prey species, over all sizes."""
     strongest = np.max(list(cohort_preferences(community, [community.names.index(predator)])), axis=0)
-    firsts = np.cumsum([0, *(len(fish.group) for fish in community.fish[:-1])])
-    return dict(zip(community.names, np.maximum.reduceat(strongest, firsts).tolist(), strict=True))
+    first_class = np.cumsum([0, *(len(fish.group) for fish in community.fish[:-1])])
+    return dict(zip(community.names, np.maximum.reduceat(strongest, first_class).tolist(), strict=True))
 
 
 def warn_of_replaced_rule(community: FoodWeb, added: Iterable[PredationLink]) -> None:
-    """Warn if links limited to some species take the size rule away from others that fed by it."""
+    """Warn if links that are limited to some species replace the size preference by which others fed."""
     pairs = dict.fromkeys((link.predator, link.prey) for link in added if link.replaces_rule)
-    losses = {pair: lost for pair in pairs if (lost := _left_without_rule(community, *pair))}
+    losses = {pair: lost for pair in pairs if (lost := _pairs_losing_predation(community, *pair))}
     if losses:
         groups = shortened_list((f"{predator} → {prey}" for predator, prey in losses), 3)
         species = shortened_list(dict.fromkeys(pair for lost in losses.values() for pair in lost), 4)
         warn(
-            f"A link that is limited to some species replaces the size rule for all species. At {groups}, this ends "
-            f"the predation of {species}. To add to the rule, give the link replaces_rule=False. If the loss is "
-            "meant, put a link with preference 0 for all species beside it."
+            "A link that is limited to some species replaces the size rule (the size preference) for all species. "
+            f"At {groups}, this ends the predation of {species}. To add to the size preference, give the link "
+            "replaces_rule=False. If the loss is intended, add a link with preference 0 for all species."
         )
 
 
-def _left_without_rule(community: FoodWeb, predator_group: str, prey_group: str) -> list[str]:
+def _pairs_losing_predation(community: FoodWeb, predator_group: str, prey_group: str) -> list[str]:
+    """Return "predator on prey" for each pair of species whose size preference is replaced by no link of theirs."""
     links = [link for link in community.links if (link.predator, link.prey) == (predator_group, prey_group)]
     if any(link.replaces_rule and link.predator_species is None and link.prey_species is None for link in links):
         return []
 
     def weights_in(group: str) -> dict[int, Floats]:
-        place = community.grid.names.index(group)
-        weights = (community.weight_for_rule(fish)[fish.group == place] for fish in community.fish)
+        group_index = community.grid.names.index(group)
+        weights = (community.weight_for_rule(fish)[fish.group == group_index] for fish in community.fish)
         return {index: weight[:1] for index, weight in enumerate(weights) if len(weight)}
 
     arrays, lost = LinkArrays.of(links, community.grid.names, community.names), []
     covered = arrays.predators.T @ arrays.prey > 0
-    for (i, large), (j, small) in product(weights_in(predator_group).items(), weights_in(prey_group).items()):
+    for (i, predator_weight), (j, prey_weight) in product(
+        weights_in(predator_group).items(), weights_in(prey_group).items()
+    ):
         predator = community.species[i]
         rule = community.size_rule_of(predator)
         if rule and not covered[i, j]:
-            preference = evaluate_preference(rule, large / small)[0] * community.interaction_of(predator)[j]
+            preference = (
+                evaluate_preference(rule, predator_weight / prey_weight)[0] * community.interaction_of(predator)[j]
+            )
             if preference > NEGLIGIBLE_PREFERENCE:
                 lost.append(f"{predator.name} on {community.names[j]}")
     return lost

@@ -1,4 +1,4 @@
-"""Reads the edits in a community's graph, as its differences from the graph that the community itself gives."""
+"""Finds the edits in a community's graph, by comparing it with the graph that the community itself gives."""
 
 import math
 from collections.abc import Hashable, Iterable, Mapping
@@ -40,6 +40,7 @@ class Edits:
 
 
 def read_edits(community: FoodWeb, graph: "nx.DiGraph[Any]") -> Edits:
+    """Return the changes to the community that the edited graph asks for."""
     import networkx as nx  # slow to import
 
     if not isinstance(graph, nx.DiGraph) or graph.is_multigraph():
@@ -48,74 +49,87 @@ def read_edits(community: FoodWeb, graph: "nx.DiGraph[Any]") -> Edits:
             'to prey, such as community.graph("species").'
         )
     level = graph.graph.get("level") or _level_of_nodes(community, graph)
-    own = link_graph(community, level, graph.graph.get("min_preference", 0.0))
+    original = link_graph(community, level, graph.graph.get("min_preference", 0.0))
     _check_attributes("edge", (data for *_, data in graph.edges(data=True)), EDITABLE[level], also="preference")
     _check_attributes("node", graph.nodes.values(), NODE_ATTRIBUTE[level])
     if level == "species":
-        return _species_edits(community, own, graph)
-    nodes = [node for node in dict.fromkeys([*own, *graph]) if not _same_node(own, graph, node, NODE_ATTRIBUTE[level])]
-    edges = _changed_edges(own, graph, "preference")
+        return _species_edits(community, original, graph)
+    nodes = [
+        node
+        for node in dict.fromkeys([*original, *graph])
+        if not _same_node(original, graph, node, NODE_ATTRIBUTE[level])
+    ]
+    edges = _changed_edges(original, graph, "preference")
     if level == "cohort" and (nodes or edges):
         raise InputError(
-            f"The graph of cohorts was edited at {shortened_list(map(repr, [*nodes, *edges]), 3)}, but it can only be read. "
+            f"The 'cohort' graph was edited at {shortened_list(map(repr, [*nodes, *edges]), 3)}, "
+            "but it can only be read. "
             'Edit graph("species") or graph("size group"), or add a PredationLink that is limited to some species.'
         )
     if nodes:
         raise InputError(
-            f"The size groups {shortened_list(map(repr, nodes), 5)} were added to the graph, removed or changed, but only "
-            "its edges can be edited. Check their spelling, or make a Community with other size_groups."
+            f"The size groups {shortened_list(map(repr, nodes), 5)} were added to the graph, removed or changed, "
+            "but only its edges can be edited. Check their spelling, or make a Community with other size_groups."
         )
     return Edits(community.species, _edited_links(community, edges) if edges else community.links)
 
 
 def ineffective_edges(community: FoodWeb, strengths: Mapping[tuple[str, str], float]) -> tuple[list[str], list[str]]:
-    """Messages on the interactions above 0 that the species' sizes leave with no effect, and with almost none."""
-    wanted = {pair: strength for pair, strength in strengths.items() if strength > 0}
-    strongest = {predator: strongest_by_prey(community, predator) for predator in {pair[0] for pair in wanted}}
+    """Return messages on the positive interactions that body sizes leave with no effect, and with almost none."""
+    requested = {pair: strength for pair, strength in strengths.items() if strength > 0}
+    strongest = {predator: strongest_by_prey(community, predator) for predator in {pair[0] for pair in requested}}
     fix = "Add a PredationLink between their size groups, or change the predator's prey_preference."
     impossible, negligible = [], []
-    for (predator, prey), strength in wanted.items():
+    for (predator, prey), strength in requested.items():
         by_size, edge = strongest[predator][prey] / strength, f"The interaction of {predator!r} with {prey!r}"
         if by_size == 0:
-            impossible.append(f"{edge} cannot act: no size rule or link joins any of their sizes. {fix}")
+            impossible.append(f"{edge} has no effect: no size preference or link joins their sizes. {fix}")
         elif by_size < NEGLIGIBLE_PREFERENCE:
             negligible.append(f"{edge} has almost no effect: their size preference is at most {by_size:.2g}. {fix}")
     return impossible, negligible
 
 
 def _level_of_nodes(community: FoodWeb, graph: "nx.DiGraph[Any]") -> str:
-    """For a graph that was built from nothing."""
+    """Infer the level from the nodes, for a graph that did not come from `Community.graph`."""
     if any(node in community.grid.names for node in graph):
         return "size group"
     return "cohort" if any(isinstance(node, tuple) for node in graph) else "species"
 
 
-def _check_attributes(kind: str, held: Iterable[Mapping[str, Any]], read: str, also: str = "") -> None:
+def _check_attributes(kind: str, attribute_dicts: Iterable[Mapping[str, Any]], editable: str, also: str = "") -> None:
     """Refuse an attribute that was probably meant to act, and warn of any other that does not."""
-    unread = [name for name in dict.fromkeys(name for data in held for name in data) if name not in (read, also)]
+    unread = [
+        name
+        for name in dict.fromkeys(name for data in attribute_dicts for name in data)
+        if name not in (editable, also)
+    ]
     for name in unread:
-        if closest(name, [read], 0.75) or (kind == "edge" and name in ("weight", "strength", "interaction")):
-            raise InputError(f"The {kind} attribute {name!r} would have no effect in this graph. Set {read!r}.")
+        if closest(name, [editable], 0.75) or (kind == "edge" and name in ("weight", "strength", "interaction")):
+            raise InputError(f"The {kind} attribute {name!r} would have no effect in this graph. Set {editable!r}.")
     if unread:
-        warn(f"The {kind} attributes {shortened_list(map(repr, unread), 5)} have no effect. Only {read!r} is read.")
+        warn(f"The {kind} attributes {shortened_list(map(repr, unread), 5)} have no effect. Only {editable!r} is read.")
 
 
-def _same_node(own: "nx.DiGraph[Any]", graph: "nx.DiGraph[Any]", node: Hashable, attribute: str) -> bool:
-    if node not in own or node not in graph:
+def _same_node(original: "nx.DiGraph[Any]", graph: "nx.DiGraph[Any]", node: Hashable, attribute: str) -> bool:
+    if node not in original or node not in graph:
         return False
-    return bool(graph.nodes[node].get(attribute, own.nodes[node][attribute]) == own.nodes[node][attribute])
+    return bool(graph.nodes[node].get(attribute, original.nodes[node][attribute]) == original.nodes[node][attribute])
 
 
-def _same_number(given: Any, own: float | None) -> bool:
-    return own is not None and isinstance(given, Real) and math.isclose(given, own, rel_tol=1e-14)
+def _same_number(given: Any, original: float | None) -> bool:
+    return original is not None and isinstance(given, Real) and math.isclose(given, original, rel_tol=1e-14)
 
 
-def _changed_edges(own: "nx.DiGraph[Any]", graph: "nx.DiGraph[Any]", attribute: str) -> dict[tuple[Any, Any], float]:
-    """The new value of each edge that differs: 0 if it was removed, and 1 if it was added with none."""
-    changed = {edge: 0.0 for edge in own.edges if not graph.has_edge(*edge) and all(node in graph for node in edge)}
+def _changed_edges(
+    original: "nx.DiGraph[Any]", graph: "nx.DiGraph[Any]", attribute: str
+) -> dict[tuple[Any, Any], float]:
+    """Return the new value of each edge that differs: 0 if it was removed, and 1 if it was added without a value."""
+    changed = {
+        edge: 0.0 for edge in original.edges if not graph.has_edge(*edge) and all(node in graph for node in edge)
+    }
     problems = Problems()
     for predator, prey, data in graph.edges(data=True):
-        before = own.edges[predator, prey][attribute] if own.has_edge(predator, prey) else None
+        before = original.edges[predator, prey][attribute] if original.has_edge(predator, prey) else None
         value = data.get(attribute, 1.0 if before is None else before)
         if not _same_number(value, before):
             with problems.gathered():
@@ -125,12 +139,13 @@ def _changed_edges(own: "nx.DiGraph[Any]", graph: "nx.DiGraph[Any]", attribute: 
     return changed
 
 
-def _species_edits(community: FoodWeb, own: "nx.DiGraph[Any]", graph: "nx.DiGraph[Any]") -> Edits:
+def _species_edits(community: FoodWeb, original: "nx.DiGraph[Any]", graph: "nx.DiGraph[Any]") -> Edits:
+    """Return the species and interactions that were changed in a graph of species."""
     before = dict(zip(community.names, community.species, strict=True))
-    after, strengths = _species_of_nodes(before, graph), _changed_edges(own, graph, "interaction")
+    after, strengths = _species_of_nodes(before, graph), _changed_edges(original, graph, "interaction")
     problems, exported = Problems(), graph.graph.get("exported_preferences", {})
     for predator, prey, data in graph.edges(data=True):
-        given, present = data.get("preference"), own.get_edge_data(predator, prey, {}).get("preference")
+        given, present = data.get("preference"), original.get_edge_data(predator, prey, {}).get("preference")
         if given is not None and not any(_same_number(given, p) for p in (present, exported.get((predator, prey)))):
             problems.add(
                 f"The preference of the edge {predator} → {prey} was set to {given!r}, but between species it follows "
@@ -153,6 +168,7 @@ def _species_edits(community: FoodWeb, own: "nx.DiGraph[Any]", graph: "nx.DiGrap
 
 
 def _species_of_nodes(known: Mapping[str, Species], graph: "nx.DiGraph[Any]") -> dict[str, Species]:
+    """Return the `Species` of each node: the one that it holds, or else the known species of its name."""
     problems, found = Problems(), dict[str, Any]()
     for node, data in graph.nodes(data=True):
         found[node] = species = data.get("species", known.get(node))
@@ -169,38 +185,38 @@ def _species_of_nodes(known: Mapping[str, Species], graph: "nx.DiGraph[Any]") ->
     return found
 
 
-def _edited_links(community: FoodWeb, wanted: Mapping[tuple[str, str], float]) -> tuple[PredationLink, ...]:
-    """Links that give each pair of size groups the wanted preference, as the graph reports it.
+def _edited_links(community: FoodWeb, requested: Mapping[tuple[str, str], float]) -> tuple[PredationLink, ...]:
+    """Return links that give each pair of size groups the requested preference, as the graph reports it.
 
-    Where links alone set a pair's preference, they are scaled, and so keep their limits to species.
-    Otherwise one link for all species takes the place of whatever joined the pair.
+    Where links alone set a pair's preference, they are scaled, and so stay limited to the same species. Otherwise
+    one link for all species replaces whatever joined the pair.
     """
     _, strongest = strongest_links(community, "size group")
     interaction = np.array([community.interaction_of(species) for species in community.species])
-    place = {name: index for index, name in enumerate(community.grid.names)}
-    lives_in = np.array([np.isin(np.arange(len(place)), fish.group) for fish in community.fish]).T
+    group_index = {name: index for index, name in enumerate(community.grid.names)}
+    lives_in = np.array([np.isin(np.arange(len(group_index)), fish.group) for fish in community.fish]).T
     has_rule, replaced = any(map(community.size_rule_of, community.species)), link_arrays(community).replaced
-    problems, factors, written = Problems(), {}, []
-    for (predator, prey), preference in wanted.items():
-        pair = place[predator], place[prey]
+    problems, factors, new_links = Problems(), {}, []
+    for (predator, prey), preference in requested.items():
+        pair = group_index[predator], group_index[prey]
         if not preference:
-            written += [PredationLink(predator, prey, 0.0)] * has_rule
+            new_links += [PredationLink(predator, prey, 0.0)] * has_rule
         elif strongest[pair] > 0 and (not has_rule or replaced[pair]):
             factors[predator, prey] = preference / float(strongest[pair])
-        elif greatest := float(interaction[np.ix_(lives_in[pair[0]], lives_in[pair[1]])].max(initial=0.0)):
-            written.append(PredationLink(predator, prey, preference / greatest))
+        elif max_interaction := float(interaction[np.ix_(lives_in[pair[0]], lives_in[pair[1]])].max(initial=0.0)):
+            new_links.append(PredationLink(predator, prey, preference / max_interaction))
         else:
-            empty = [name for name in (predator, prey) if not lives_in[place[name]].any()]
+            empty = [name for name in (predator, prey) if not lives_in[group_index[name]].any()]
             why = (
                 f"no species lives in {empty[0]!r}. Remove the edge"
                 if empty
                 else f"no species in {predator!r} eats any species in {prey!r}. Use with_interaction first"
             )
-            problems.add(f"The edge {predator} → {prey} cannot act: {why}.")
+            problems.add(f"The edge {predator} → {prey} has no effect: {why}.")
     problems.raise_any()
     kept = [
         attrs.evolve(link, preference=link.preference * factors[ends]) if ends in factors else link
         for link in community.links
-        if (ends := (link.predator, link.prey)) in factors or ends not in wanted
+        if (ends := (link.predator, link.prey)) in factors or ends not in requested
     ]
-    return (*kept, *written)
+    return (*kept, *new_links)

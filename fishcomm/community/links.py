@@ -1,4 +1,4 @@
-"""Who eats whom, written by hand, and how such links combine with a size rule."""
+"""Explicit predation links between size groups, and how they combine with a size preference."""
 
 from collections.abc import Sequence
 
@@ -12,23 +12,33 @@ from fishcomm.support.fields import NON_NEGATIVE, label, names, quantity
 
 @attrs.frozen
 class PredationLink:
-    """Fish in the size group `predator` eat those in `prey`.
+    r"""An explicit feeding link: fish in the size group `predator` eat those in the size group `prey`.
 
-    A predator's preference for a prey is `interaction * (size rule + sum of the links that cover both)`.
-    The size rule counts as 0, for all species, between two groups that have a link with `replaces_rule`.
+    A predator's preference for a prey combines their species' interaction $\theta$, the size preference $\phi$ and
+    the `preference` $p_l$ of each link $l$ that covers both:
 
-    Attributes:
-        predator: the name of the predators' size group.
-        prey: the name of the prey's size group.
-        preference: 0 or more, without unit. A size rule gives about 1 at the preferred prey size.
-        predator_species: limits the link to these predators. By default it holds for all.
-        prey_species: limits the link to these prey.
-        replaces_rule: False adds the link to the size rule, and leaves other species as they were.
+    $$
+    \theta \left(\phi + \sum_l p_l\right)
+    $$
 
-    Examples:
-        >>> import fishcomm as fc
-        >>> print(fc.PredationLink("24 cm", "6 cm", 0.5, predator_species="perch", replaces_rule=False))
-        24 cm → 6 cm
+    Between two groups that have a link with `replaces_rule`, $\phi$ is 0 for all species.
+
+    Parameters
+    ----------
+    predator, prey : str
+        The names of the two size groups.
+    preference : float
+        Dimensionless, and 0 or more. A size preference is about 1 at the preferred prey size.
+    predator_species, prey_species : tuple[str, ...], optional
+        The species to which the link is limited. By default it applies to all.
+    replaces_rule : bool
+        If False, the link adds to the size preference, and other species are unaffected.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> print(fc.PredationLink("24 cm", "6 cm", 0.5, predator_species="perch", replaces_rule=False))
+    24 cm → 6 cm
     """
 
     predator: str = label()
@@ -46,6 +56,14 @@ class PredationLink:
         return f"{self.predator} → {self.prey}"
 
     def without_species(self, name: str) -> "PredationLink":
+        """Return the link with one species removed from those to which it is limited.
+
+        Parameters
+        ----------
+        name : str
+            The species' name.
+        """
+
         def others(named: tuple[str, ...] | None) -> tuple[str, ...] | None:
             return None if named is None else tuple(other for other in named if other != name)
 
@@ -56,10 +74,10 @@ class PredationLink:
 
 @attrs.frozen(eq=False)
 class LinkArrays:
-    """What a community's links do to its preferences. The graph and every preference operator read it from here.
+    """A community's links as arrays. The graph and every preference operator read the links from here.
 
-    The size rule is 0 where `replaced`, and then each link adds its `preference` for the species of its scope.
-    A scope is one combination of predator species and prey species, which many links may share.
+    The size preference is 0 where `replaced`, and then each link adds its `preference` for the species of its scope.
+    A scope is one combination of predator species and prey species. Many links may have the same scope.
     """
 
     replaced: Flags  # [predator group, prey group]
@@ -75,26 +93,26 @@ class LinkArrays:
         def covered(named: tuple[str, ...] | None) -> list[bool]:
             return [named is None or name in named for name in species]
 
-        place = {name: index for index, name in enumerate(groups)}
+        group_index = {name: index for index, name in enumerate(groups)}
         scopes: dict[tuple[tuple[str, ...] | None, tuple[str, ...] | None], int] = {}
         scope = [scopes.setdefault((link.predator_species, link.prey_species), len(scopes)) for link in links]
         replaced = np.zeros((len(groups), len(groups)), dtype=bool)
         for link in links:
-            replaced[place[link.predator], place[link.prey]] |= bool(link.replaces_rule)
+            replaced[group_index[link.predator], group_index[link.prey]] |= bool(link.replaces_rule)
         return cls(
             replaced=replaced,
             predators=np.array([covered(named) for named, _ in scopes], dtype=float).reshape(-1, len(species)),
             prey=np.array([covered(named) for _, named in scopes], dtype=float).reshape(-1, len(species)),
             scope=np.array(scope, dtype=np.int64),
-            predator_group=np.array([place[link.predator] for link in links], dtype=np.int64),
-            prey_group=np.array([place[link.prey] for link in links], dtype=np.int64),
+            predator_group=np.array([group_index[link.predator] for link in links], dtype=np.int64),
+            prey_group=np.array([group_index[link.prey] for link in links], dtype=np.int64),
             preference=np.array([link.preference for link in links], dtype=float),
         )
 
     def added_for(self, species: int, group: int) -> Floats:
-        """What the links add to the preferences of one species in one size group, as `[prey group, prey species]`."""
-        own = self.predator_group == group
-        scope, added = self.scope[own], np.zeros((len(self.replaced), self.prey.shape[1]))
-        amounts = self.preference[own] * self.predators[scope, species]
-        np.add.at(added, self.prey_group[own], amounts[:, None] * self.prey[scope])
+        """Return what the links add to one predator's preferences in one group, as `[prey group, prey species]`."""
+        is_predator = self.predator_group == group
+        scope, added = self.scope[is_predator], np.zeros((len(self.replaced), self.prey.shape[1]))
+        amounts = self.preference[is_predator] * self.predators[scope, species]
+        np.add.at(added, self.prey_group[is_predator], amounts[:, None] * self.prey[scope])
         return added

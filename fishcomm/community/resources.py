@@ -1,4 +1,4 @@
-"""Food other than fish, such as plankton or benthos, spread over weight."""
+"""Resource spectra: food other than fish, such as plankton or benthos, distributed over body weight."""
 
 import math
 from collections.abc import Sequence
@@ -18,16 +18,51 @@ DYNAMICS = ("semichemostat", "logistic", "constant")
 
 @attrs.frozen(kw_only=True)
 class Resource:
-    """Without grazing it holds `abundance * weight**-exponent` individuals per g, from `smallest` up to `largest`.
+    r"""A resource spectrum, such as plankton: food other than fish in the size-spectrum model.
 
-    Attributes:
-        renewal: it grows back at `renewal * weight**renewal_exponent` a year.
-        dynamics: "semichemostat" closes that share of the gap to its capacity, "logistic" grows in proportion to
-            what is left, and "constant" never changes.
-        capacity: individuals per g in every bin of the resources' grid, in place of the power law.
-        initial: the same for the start; by default, the capacity.
-        rate: the renewal in every bin, in place of its power law.
-        capacity_factor: multiplies the capacity, however that is given. Nothing else is worked out from it.
+    At weight $w$ g, its number density $N$ has carrying capacity $c = \kappa w^{-\lambda}$ and renewal rate
+    $r = r_0 w^\rho$. With predation mortality $\mu$, semichemostat dynamics are
+
+    $$
+    \frac{dN}{dt} = r (c - N) - \mu N
+    $$
+
+    Parameters
+    ----------
+    name : str
+        A name that no species or other resource has.
+    abundance : float
+        $\kappa$, in individuals per g at 1 g.
+    exponent : float
+        $\lambda$, dimensionless.
+    smallest, largest : float
+        The range of weights over which the resource exists, in g.
+    renewal : float
+        $r_0$, in 1/yr at 1 g.
+    renewal_exponent : float
+        $\rho$, dimensionless.
+    dynamics : str
+        "semichemostat", as above; "logistic", with growth $r N (1 - N / c)$; or "constant", which never changes.
+    capacity : tuple[float, ...], optional
+        Individuals per g in every bin of `Community.resource_grid`, in place of the power law.
+    initial : tuple[float, ...], optional
+        Individuals per g in every bin at the start. By default, the carrying capacity.
+    rate : tuple[float, ...], optional
+        The renewal rate in every bin, in 1/yr, in place of its power law.
+    capacity_factor : float
+        A multiplier of the carrying capacity, however that is given. Unlike `abundance`, it does not change any
+        species' default search rate.
+
+    References
+    ----------
+    Hartvig, Andersen and Beyer (2011), with mizer's defaults.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> benthos = fc.Resource(name="benthos", abundance=5e10, smallest=1e-3, largest=100, renewal=1)
+    >>> f"{benthos.abundance * 0.1**-benthos.exponent:.2g} per g at 0.1 g"
+    '5.6e+12 per g at 0.1 g'
     """
 
     name: str = label(default="plankton")
@@ -53,7 +88,7 @@ class Resource:
 
 @attrs.frozen
 class ResourceGrid:
-    """The fish's weight bins, continued downwards by `below` more. Amounts are individuals in each bin."""
+    """The fish's weight bins, extended downwards by `below` more. `capacity` and `initial` are numbers per bin."""
 
     weight: Floats
     width: Floats
@@ -64,7 +99,7 @@ class ResourceGrid:
 
 
 def bin_ratio(grid: Grid) -> float | None:
-    """How much heavier each bin is than the one before; None unless that is the same for all."""
+    """Return the ratio between the weights of successive bins, or None if it is not constant."""
     if grid.measure != "weight" or len(grid.size) < 2:
         return None
     ratio = (grid.size[-1] / grid.size[0]) ** (1 / (len(grid.size) - 1))
@@ -72,19 +107,20 @@ def bin_ratio(grid: Grid) -> float | None:
 
 
 def resource_grid(resources: Sequence[Resource], grid: Grid) -> ResourceGrid:
+    """Return the resources on the fish's weight bins, extended down to the smallest resource."""
     if not resources:
         return ResourceGrid(np.zeros(0), np.zeros(0), 0, *np.zeros((3, 0, 0)))
     ratio = bin_ratio(grid)
     if ratio is None:
         raise InputError(
             "A resource needs two or more weight bins that widen by a fixed ratio. Use weight_classes(numpy.geomspace"
-            '(...)), or size_classes = {measure = "weight", spacing = "log", count = 100}.'
+            '(...)), or in a scenario file size_classes = {measure = "weight", spacing = "log", count = 100}.'
         )
     below = max(0, math.ceil(math.log(grid.size[0] / min(r.smallest for r in resources)) / math.log(ratio) - 1e-9))
     limits.within("resource bins", below, 10 * limits.STAGES, "Raise the resource's smallest weight.")
-    shrink = ratio ** np.arange(-below, 0.0)
-    weight = np.concatenate([grid.size[0] * shrink, grid.size])
-    width = np.concatenate([(grid.upper[0] - grid.lower[0]) * shrink, grid.upper - grid.lower])
+    relative_weight = ratio ** np.arange(-below, 0.0)
+    weight = np.concatenate([grid.size[0] * relative_weight, grid.size])
+    width = np.concatenate([(grid.upper[0] - grid.lower[0]) * relative_weight, grid.upper - grid.lower])
     capacity, initial, rate = np.zeros((3, len(resources), len(weight)))
     for row, resource in enumerate(resources):
         inside = (weight * ratio > resource.smallest * (1 + 1e-9)) & (weight < resource.largest * (1 - SIZE_TOLERANCE))
@@ -96,6 +132,7 @@ def resource_grid(resources: Sequence[Resource], grid: Grid) -> ResourceGrid:
 
 
 def _by_bin(resource: Resource, field: str, default: Floats) -> Floats:
+    """Return the resource's own values of `field` in each bin, or else `default`."""
     given = getattr(resource, field)
     if given is not None and np.shape(given) != default.shape:
         raise InputError(

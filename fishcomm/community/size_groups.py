@@ -1,4 +1,4 @@
-"""Size groups: the units of the food web."""
+"""Size groups: the intervals of weight or length between which predation is defined."""
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
@@ -24,12 +24,31 @@ from fishcomm.support.fields import (
 
 @attrs.frozen
 class SizeGroup:
-    """The fish from `lower` up to `upper`, represented by one of `size`: all in g, or in cm by length."""
+    """An interval of weight or length that all species of a community have in common.
+
+    Parameters
+    ----------
+    name : str
+        The name by which links and curves refer to the group.
+    lower, upper : float
+        Its edges, in g or cm. `upper` may be `inf`.
+    size : float
+        The representative size of its fish, in the same unit.
+    measure : str
+        "weight" for sizes in g, or "length" for sizes in cm.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> small = fc.SizeGroup("small", lower=1, upper=100, size=10)
+    >>> small.size, small.unit
+    (10, 'g')
+    """
 
     name: str = label()
-    lower: float = quantity("", NON_NEGATIVE)
-    upper: float = quantity("", POSITIVE_OR_INFINITE)
-    size: float = quantity("", POSITIVE)
+    lower: float = quantity("g or cm", NON_NEGATIVE)
+    upper: float = quantity("g or cm", POSITIVE_OR_INFINITE)
+    size: float = quantity("g or cm", POSITIVE)
     measure: str = choice("weight", "length", default="weight")
 
     def __attrs_post_init__(self) -> None:
@@ -41,11 +60,12 @@ class SizeGroup:
 
     @property
     def unit(self) -> str:
+        """The unit of the group's sizes: "g" or "cm"."""
         return "g" if self.measure == "weight" else "cm"
 
 
 def grid_of(groups: Sequence[SizeGroup]) -> Grid:
-    """Check that the groups can stand together, and give them as arrays."""
+    """Return the groups as arrays, checked to have one measure and to be in order without overlap."""
     if not groups:
         raise InputError("A community needs at least one size group.")
     limits.within("size groups", len(groups), limits.STAGES, "Use wider groups.")
@@ -66,17 +86,46 @@ def grid_of(groups: Sequence[SizeGroup]) -> Grid:
 
 
 def length_classes(edges: Iterable[float], at: str = "middle") -> tuple[SizeGroup, ...]:
-    """Size groups between successive lengths in cm, each represented by its "middle" or its "lower" edge."""
+    """Return the size groups between successive lengths, each named after its lower edge.
+
+    Parameters
+    ----------
+    edges : Iterable[float]
+        In cm, in increasing order.
+    at : str
+        The representative length of each class: its "middle" or its "lower" edge.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> [(group.name, group.size) for group in fc.length_classes([0, 10, 20])]
+    [('0 cm', 5.0), ('10 cm', 15.0)]
+    """
     return _classes(tuple(map(float, edges)), "length", at)
 
 
 def weight_classes(edges: Iterable[float], at: str = "lower") -> tuple[SizeGroup, ...]:
-    """As `length_classes`, between weights in g."""
+    """Return the size groups between successive weights, each named after its lower edge.
+
+    Parameters
+    ----------
+    edges : Iterable[float]
+        In g, in increasing order. The size-spectrum model needs a constant ratio between them.
+    at : str
+        The representative weight of each class: its "lower" edge or its "middle".
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> [(group.name, group.size) for group in fc.weight_classes([1, 10, 100])]
+    [('1 g', 1.0), ('10 g', 10.0)]
+    """
     return _classes(tuple(map(float, edges)), "weight", at)
 
 
 @lru_cache(maxsize=16)
 def _classes(edges: tuple[float, ...], measure: str, at: str) -> tuple[SizeGroup, ...]:
+    """Return the size groups between `edges`, named with enough digits to tell them apart."""
     if at not in ("lower", "middle"):
         raise unknown("place in a class called", at, ("lower", "middle"))
     if len(edges) < 2 or not all(lower < upper for lower, upper in pairwise(edges)):

@@ -1,1 +1,1 @@
-"""What every layer needs: errors, checked fields, named forms, limits and compilation."""
+"""What every layer needs: errors, validated fields, the registry of functional forms, limits and compilation."""

@@ -1,4 +1,4 @@
-"""Names for the array types, and two ways of making arrays."""
+"""Type aliases for arrays, and helpers that make aligned or read-only arrays."""
 
 import math
 
@@ -13,14 +13,14 @@ _CACHE_LINE = 64  # bytes
 
 
 def aligned_zeros(*shape: int) -> Floats:
-    """Zeros that start on a cache line, so that no vector straddles two."""
-    room = np.zeros(math.prod(shape) + _CACHE_LINE // 8)
-    skip = -room.ctypes.data % _CACHE_LINE // 8
-    return room[skip : skip + math.prod(shape)].reshape(shape)
+    """Return an array of zeros that starts on a cache line, so that no SIMD vector straddles two lines."""
+    buffer = np.zeros(math.prod(shape) + _CACHE_LINE // 8)
+    offset = -buffer.ctypes.data % _CACHE_LINE // 8
+    return buffer[offset : offset + math.prod(shape)].reshape(shape)
 
 
 def read_only(array: Floats) -> Floats:
-    """A view that follows `array` and cannot change it."""
+    """Return a view of `array` that cannot be written to."""
     view = array.view()
     view.flags.writeable = False
     return view

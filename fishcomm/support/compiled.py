@@ -1,4 +1,4 @@
-"""How kernels are compiled: once, then from numba's cache on disk."""
+"""Decorators that compile numerical kernels with numba, and cache them on disk."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,17 +19,17 @@ def kernel(function: F) -> F:
 
 
 def bare_kernel(function: F) -> F:
-    """A kernel that allocates nothing. It need not count references to its arrays, and other threads run beside it."""
+    """Compile a kernel that allocates no arrays. It skips reference counting, and releases the GIL."""
     return _compiled(function, nogil=True, _nrt=False)
 
 
 def inlined(function: F) -> F:
-    """A helper that is pasted into the kernels that call it."""
+    """Compile a helper that is inlined into the kernels that call it."""
     return _compiled(function, inline="always")
 
 
-def _compiled(function: F, **more: Any) -> F:
-    options = {"error_model": "numpy", "fastmath": _REORDERING, **more}
+def _compiled(function: F, **extra_options: Any) -> F:
+    options = {"error_model": "numpy", "fastmath": _REORDERING, **extra_options}
     try:
         return cast(F, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
@@ -37,19 +37,19 @@ def _compiled(function: F, **more: Any) -> F:
 
 
 @contextmanager
-def on_first_compilation(tell: Callable[[], None]) -> Iterator[None]:
-    """Call `tell` once if anything inside has to be compiled."""
+def on_first_compilation(notify: Callable[[], None]) -> Iterator[None]:
+    """Call `notify` once if anything inside has to be compiled."""
 
     class Listener(event.Listener):  # type: ignore[misc]
-        told = False
+        notified = False
 
         def on_start(self, _: object) -> None:
-            if not self.told:
-                self.told = True
-                tell()
+            if not self.notified:
+                self.notified = True
+                notify()
 
         def on_end(self, _: object) -> None:
-            """Nothing is said when compilation ends."""
+            """Ignore the end of compilation."""
 
     with event.install_listener("numba:compile", Listener()):
         yield

@@ -6,6 +6,8 @@ DISPLAY = "fishcomm.report.display"  # a higher layer, which is loaded only when
 
 
 class Displayed:
+    """A mixin that gives `str` and notebook output as tables."""
+
     __slots__ = ()
 
     def __str__(self) -> str:

@@ -1,4 +1,4 @@
-"""The errors and warnings that users meet, and help in wording them."""
+"""The errors and warnings that users see, and helpers that word their messages."""
 
 import difflib
 import inspect
@@ -8,7 +8,22 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """Something that the user gave cannot be used. Each problem says what, where and how to mend it."""
+    """A value or a file cannot be used. The message says what is wrong, where, and how to fix it.
+
+    Attributes
+    ----------
+    problems : tuple of str
+        One message for each problem that was found.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> try:
+    ...     fc.VonBertalanffy(90, k=-0.2)
+    ... except fc.InputError as error:
+    ...     print(error)
+    VonBertalanffy: k is -0.2 1/yr. Give a number above 0.
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
@@ -19,15 +34,32 @@ class InputError(ValueError):
 
 
 class ConvergenceError(RuntimeError):
-    """A solver did not find its answer."""
+    """A solver or a fit did not converge. The message says what to try.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> issubclass(fc.ConvergenceError, RuntimeError)
+    True
+    """
 
 
 class FishcommWarning(UserWarning):
-    """The run goes on, but the user should know something about it."""
+    """The calculation continues, but something may make its result misleading.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     _ = fc.mortality.estimate("then_nls", tmax=300)
+    >>> print(caught[0].category.__name__, caught[0].message)
+    FishcommWarning then_nls: tmax is outside 0.73 to 205 yr, so M is extrapolated.
+    """
 
 
 def warn(*messages: str) -> None:
-    """Each points at the user's own line."""
+    """Issue each message as a `FishcommWarning`, attributed to the first calling line outside fishcomm."""
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith("fishcomm."):
         frame, level = frame.f_back, level + 1
@@ -58,7 +90,7 @@ class Problems:
         self._found[problem] = None
 
     def gathered(self) -> "Problems":
-        """A context that keeps the problems raised inside it, and goes on."""
+        """Return a context manager that records an `InputError` raised inside it, and suppresses it."""
         return self
 
     def __enter__(self) -> None:
@@ -75,14 +107,14 @@ class Problems:
 
 
 def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
-    """The known name that `word` most likely was meant to be."""
+    """Return the known name that is most like `word`, or None if none is close."""
     by_lower = {name.lower(): name for name in known}
     matches = difflib.get_close_matches(str(word).lower(), by_lower, n=1, cutoff=cutoff)
     return by_lower[matches[0]] if matches else None
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the likely name, or else lists the choices."""
+    """Return a sentence that suggests the closest known name, or else lists the choices."""
     names = list(known)
     if match := closest(word, names):
         return f"Did you mean {match!r}?"
@@ -92,10 +124,11 @@ def suggest(word: str, known: Iterable[str]) -> str:
 
 
 def shortened_list(names: Iterable[str], most: int) -> str:
-    """A list for a message, which counts the names that it leaves out."""
-    every = list(names)
-    return ", ".join(every[:most]) + f" and {len(every) - most} more" * (len(every) > most)
+    """Join the first `most` names for a message, and count the rest."""
+    all_names = list(names)
+    return ", ".join(all_names[:most]) + f" and {len(all_names) - most} more" * (len(all_names) > most)
 
 
 def unknown(kind: str, word: str, known: Iterable[str]) -> InputError:
+    """Return the error for a name that is not among the known ones, with a suggestion."""
     return InputError(f"There is no {kind} {word!r}. {suggest(word, known)}")

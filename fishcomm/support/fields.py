@@ -12,7 +12,7 @@ from fishcomm.support.errors import InputError, suggest, unknown
 
 @attrs.frozen
 class Range:
-    """The values that a number may take."""
+    """The values that a number may take. `wanted` describes them in messages, and `whole` requires an integer."""
 
     wanted: str
     low: float = -math.inf
@@ -32,11 +32,12 @@ class Range:
 
     @property
     def least(self) -> float:
-        """The lower end, which for a whole number is the first that is allowed."""
+        """The lower bound. For an integer, it is the smallest that is allowed."""
         return self.low + (self.whole and not self.low_allowed)
 
     @property
     def most(self) -> float:
+        """The upper bound. For an integer, it is the largest that is allowed."""
         return self.high - (self.whole and not self.high_allowed)
 
     def check(self, what: str, value: Any, unit: str = "") -> None:
@@ -61,14 +62,14 @@ SEED = Range("a whole number from 0 to 2^63 - 1", low=-1, high=2**63, whole=True
 
 
 def owner(instance: object) -> str:
-    """How a message names an object: `Species 'cod'`, or just its class."""
+    """Return an object's name for a message: `Species 'cod'`, or just its class."""
     name = getattr(instance, "name", None)
     has_own_name = any(field.name == "name" for field in getattr(instance, "__attrs_attrs__", ()))
     return f"{type(instance).__name__} {name!r}" if has_own_name else type(instance).__name__
 
 
 def quantity(unit: str, allowed: Range, *, default: Any = attrs.NOTHING) -> Any:
-    """A number in `unit`. With a default of None it may be left out."""
+    """Return a field for a number in `unit`, which is empty if dimensionless. A default of None makes it optional."""
 
     def check(instance: object, field: "attrs.Attribute[Any]", value: Any) -> None:
         if (value is not None or default is not None) and value not in allowed:
@@ -78,7 +79,7 @@ def quantity(unit: str, allowed: Range, *, default: Any = attrs.NOTHING) -> Any:
 
 
 def quantities(unit: str, allowed: Range, *, default: Any = attrs.NOTHING) -> Any:
-    """One number, a sequence of them or a mapping to them, each in `unit`."""
+    """Return a field for one number, a sequence of numbers or a mapping to numbers, each in `unit`."""
 
     def check(instance: object, field: "attrs.Attribute[Any]", value: Any) -> None:
         if value is not None or default is not None:
@@ -90,6 +91,7 @@ def quantities(unit: str, allowed: Range, *, default: Any = attrs.NOTHING) -> An
 
 
 def check_each(what: str, value: Any, allowed: Range, unit: str = "") -> None:
+    """Check a number, or every number of a tuple or mapping, against `allowed`."""
     if not isinstance(value, Mapping | tuple):
         allowed.check(what, value, unit)
         return
@@ -101,7 +103,7 @@ def check_each(what: str, value: Any, allowed: Range, unit: str = "") -> None:
 
 
 def defensive_copy(value: Any) -> Any:
-    """Detach a mapping or sequence from the caller's, who may go on to change it."""
+    """Copy a mapping or sequence, so that the caller's later changes to it have no effect."""
     if hasattr(value, "items"):
         return dict(value.items())
     if hasattr(value, "tolist"):
@@ -112,7 +114,7 @@ def defensive_copy(value: Any) -> Any:
 
 
 def choice(*options: str, default: Any = attrs.NOTHING) -> Any:
-    """One of a few words."""
+    """Return a field that takes one of `options`."""
 
     def check(instance: object, field: "attrs.Attribute[Any]", value: Any) -> None:
         if value not in options:
@@ -122,7 +124,7 @@ def choice(*options: str, default: Any = attrs.NOTHING) -> Any:
 
 
 def label(*, default: Any = attrs.NOTHING) -> Any:
-    """A name: text that is not blank."""
+    """Return a field for a name, which must not be blank."""
 
     def check(instance: object, field: "attrs.Attribute[Any]", value: Any) -> None:
         if not isinstance(value, str) or not value.strip():
@@ -132,14 +134,14 @@ def label(*, default: Any = attrs.NOTHING) -> Any:
 
 
 def names(value: str | Iterable[str] | None) -> tuple[str, ...] | None:
-    """A converter that takes one name or several."""
+    """Convert one name or several to a tuple, and leave None as it is."""
     if value is None:
         return None
     return (value,) if isinstance(value, str) else tuple(value)
 
 
 def as_tuple(value: Any) -> tuple[Any, ...]:
-    """A converter that takes one object or several."""
+    """Convert one object or several to a tuple."""
     return tuple(value) if isinstance(value, Iterable) else (value,)
 
 
@@ -151,7 +153,7 @@ def check_field_names(kind: str, given: Iterable[str], cls: type) -> None:
 
 
 def exactly_one(instance: object, *fields: str) -> str:
-    """The one of `fields` that was given."""
+    """Return the name of the one field among `fields` that is not None. Any other number of them is an error."""
     given = [name for name in fields if getattr(instance, name) is not None]
     if len(given) != 1:
         found = f"{' and '.join(given)} were given" if given else "none was given"
@@ -160,8 +162,8 @@ def exactly_one(instance: object, *fields: str) -> str:
 
 
 def check_unique(kind: str, given: Iterable[str]) -> None:
-    seen: set[str] = set()
+    used: set[str] = set()
     for name in given:
-        if name in seen:
+        if name in used:
             raise InputError(f"The {kind} name {name!r} is used twice. Rename or remove one of them.")
-        seen.add(name)
+        used.add(name)

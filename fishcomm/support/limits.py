@@ -1,4 +1,4 @@
-"""Sizes past which fishcomm refuses before it allocates. All lie well above real use."""
+"""Limits on the size of inputs, which are checked before memory is allocated. All are well above real use."""
 
 import os
 
@@ -21,11 +21,13 @@ def cores() -> int:
 
 
 def within(what: str, amount: float, limit: float, remedy: str) -> None:
+    """Raise an `InputError` that ends with `remedy` if `amount` is over `limit`."""
     if amount > limit:
         raise InputError(f"{amount:,.0f} {what} is over the limit of {limit:,.0f}. {remedy}")
 
 
 def check_memory_use(what: str, values: float, remedy: str, bytes_each: int = 8) -> None:
+    """Raise an `InputError` that ends with `remedy` if an array of this many values would be too large."""
     size = values * bytes_each
     if size > ARRAY_BYTES:
         raise InputError(

@@ -59,7 +59,7 @@ def test_prey_preferences():
         (lambda: fc.BoxPreference(100, 10), "Swap them"),
         (lambda: evaluate(fc.ByGroup({"XL": 1}), COD, "fecundity"), "'cod': fecundity: There is no size group 'XL'"),
         (lambda: evaluate(fc.Constant(2), COD, "maturity", most=1), "'cod': maturity: .* must be from 0 to 1"),
-        (lambda: evaluate(lambda fish: [1, 2], COD, "mortality"), "one for each stage"),
+        (lambda: evaluate(lambda fish: [1, 2], COD, "mortality"), "one for each class"),
         (lambda: evaluate(fc.KnifeEdge(relative_length=0.5), COD, "maturity"), "gives no asymptotic_length"),
     ],
 )

@@ -1,4 +1,4 @@
-"""Small communities and processes whose answers can be worked out by hand."""
+"""Small communities and processes whose results can be worked out by hand."""
 
 import numpy as np
 

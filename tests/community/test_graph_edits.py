@@ -27,9 +27,9 @@ def survivors(community):
 
 @settings(max_examples=40)
 @given(ANY, st.sampled_from([0.0, 1e-3, 0.5, 10.0]))
-def test_an_unedited_graph_gives_an_equal_community(community, least):
+def test_an_unedited_graph_gives_an_equal_community(community, minimum):
     for level in LEVELS:
-        assert community.with_graph(community.graph(level, min_preference=least)) == community
+        assert community.with_graph(community.graph(level, min_preference=minimum)) == community
 
 
 @settings(max_examples=40)
@@ -113,9 +113,9 @@ def test_an_edge_that_sizes_forbid_says_why():
     lake = pond(links=[Link("L", "M")])
     web = lake.graph("species")
     web.add_edge("capelin", "cod")
-    with pytest.raises(fc.InputError, match="'capelin' with 'cod' cannot act: no size rule or link"):
+    with pytest.raises(fc.InputError, match="'capelin' with 'cod' has no effect: no size preference or link"):
         lake.with_graph(web)
-    with pytest.warns(fc.FishcommWarning, match="cannot act"):
+    with pytest.warns(fc.FishcommWarning, match="has no effect: no size preference"):
         lake.with_interaction("capelin", "cod", 2)
     with pytest.warns(fc.FishcommWarning, match="almost no effect"):
         pond(links=[], size_rule=fc.LogNormalPreference(1000, 0.3)).with_interaction("capelin", "cod", 2)
@@ -140,7 +140,7 @@ def test_an_edge_that_sizes_forbid_says_why():
         ("cohort", lambda web: web.remove_node(("cod", 3)), "can only be read"),
     ],
 )
-def test_an_edit_that_cannot_act_is_refused(level, edit, message):
+def test_an_edit_that_has_no_effect_is_refused(level, edit, message):
     lake = pond(interaction={"capelin": {"cod": 0}})
     if "no species in" in message:
         lake = lake.with_interaction("cod", "cod", 0)

@@ -1,4 +1,4 @@
-"""The papers' regressions, fitted again to a table of stocks."""
+"""Refits published life-history regressions to a table of stocks."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -33,7 +33,36 @@ REGRESSIONS = {
 
 
 def refit(model: str | Regression, stocks: Sequence[Stock]) -> Fit:
-    """Fit a named regression, or your own, to the stocks that have its variables. The others are warned of."""
+    """Fit a published regression, or your own, to a table of stocks by least squares.
+
+    Stocks that lack one of its variables are left out, with a warning.
+
+    Parameters
+    ----------
+    model : str or Regression
+        A name in `REGRESSIONS`, or a `Regression`.
+    stocks : Sequence[Stock]
+        The data, as `read_stocks` returns them.
+
+    Returns
+    -------
+    Fit
+        The coefficients with their 95% confidence intervals, and the residuals.
+
+    References
+    ----------
+    Gislason, Daan, Rice and Pope (2010), Fish and Fisheries 11: 149-158, Table 1. Gislason, Pope, Rice and Daan
+    (2008), ICES J. Mar. Sci. 65: 514-530, Tables 1, 3 and 4. Then et al. (2015). Hamel and Cope (2022).
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> rows = [(4, 1.3), (9, 0.5), (20, 0.3), (60, 0.08)]  # invented maximum ages and M
+    >>> stocks = [fc.mortality.Stock(f"stock {tmax}", {"tmax": tmax, "m": m}) for tmax, m in rows]
+    >>> fit = fc.mortality.refit("then_lm", stocks)  # ln M = a + b ln tmax
+    >>> {name: round(value, 2) for name, value in fit.coefficients.items()}
+    {'a': 1.63, 'b': -1.0}
+    """
     if isinstance(model, str) and model not in REGRESSIONS:
         raise unknown("regression", model, REGRESSIONS)
     if not isinstance(stocks, list | tuple):
@@ -46,28 +75,28 @@ def refit(model: str | Regression, stocks: Sequence[Stock]) -> Fit:
         for variable, column in columns.items()
     }
     with located(title):
-        found = fit(regression, data)
+        fitted = fit(regression, data)
     if len(used) < len(stocks):
         needed = ", ".join(columns.values())
         warn(f"{title}: {len(stocks) - len(used)} of {len(stocks)} rows lack one of {needed}, and are left out.")
-    kinds = Counter(stock.length_type for stock in used)
-    if len(kinds) > 1 and {"length", "linf", "lmat"} & set(columns):
-        counts = ", ".join(f"{count} {kind}" for kind, count in kinds.items())
+    length_types = Counter(stock.length_type for stock in used)
+    if len(length_types) > 1 and {"length", "linf", "lmat"} & set(columns):
+        counts = ", ".join(f"{count} {kind}" for kind, count in length_types.items())
         warn(f"{title}: the rows mix kinds of length ({counts}), and none was converted.")
-    return found
+    return fitted
 
 
 def refit_groups(model: str, stocks: Sequence[Stock], by: str | None) -> dict[str, Fit]:
-    """A fit for each value of the label `by`. A group that cannot be fitted is left out, with a warning."""
+    """Return a fit for each value of the label `by`. A group that cannot be fitted is left out, with a warning."""
     if by is None:
         return {model: refit(model, stocks)}
     groups: dict[str, list[Stock]] = {}
     for stock in stocks:
         groups.setdefault(stock.labels.get(by, f"no {by}"), []).append(stock)
     fits, failures = {}, []
-    for group, members in groups.items():
+    for group, group_stocks in groups.items():
         try:
-            fits[f"{model}, {group}"] = refit(model, members)
+            fits[f"{model}, {group}"] = refit(model, group_stocks)
         except (InputError, ConvergenceError) as error:
             failures.append(f"{group}: {error}")
     if not fits:

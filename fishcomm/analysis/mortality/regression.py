@@ -13,13 +13,28 @@ from fishcomm.support.fields import choice
 
 @attrs.frozen
 class Regression:
-    """`response` against the variable of each coefficient in `terms`.
+    r"""The specification of a least-squares regression among life-history variables, for `refit`.
 
-    Attributes:
-        form: "linear" is `y = a + b x`. "log" is `ln y = a + b ln x`. "power" is `y = a x^b`, fitted to y itself.
-            In the last two, temperature enters as `-1 / kelvin` and not as its logarithm.
-        intercept: the name of `a`, or None for a model without it.
-        proportional_to: a variable whose coefficient is fixed at 1.
+    Parameters
+    ----------
+    response : str
+        The name of the response variable $y$, such as "m".
+    terms : Mapping[str, str]
+        The explanatory variable $x$ of each coefficient, as `{coefficient: variable}`.
+    form : str
+        "linear" is $y = a + b x$. "log" is $\ln y = a + b \ln x$. "power" is $y = a x^b$, fitted to $y$ itself by
+        nonlinear least squares. In the last two, temperature enters as $-1 / T$, in kelvin, in place of its logarithm.
+    intercept : str, optional
+        The name of $a$, or None for a model without it.
+    proportional_to : str, optional
+        A variable whose coefficient is fixed at 1.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> model = fc.mortality.Regression("m", {"b": "length", "c": "linf"}, proportional_to="k")
+    >>> model.variables, model.scale
+    (('m', 'length', 'linf', 'k'), 'ln m')
     """
 
     response: str
@@ -30,17 +45,41 @@ class Regression:
 
     @property
     def variables(self) -> tuple[str, ...]:
+        """The names of all its variables, with the response first."""
         return (self.response, *self.terms.values(), *filter(None, [self.proportional_to]))
 
     @property
     def scale(self) -> str:
-        """What the residuals, R² and RMSE are measured in."""
+        """The quantity in which residuals, R² and RMSE are measured: the response, or its logarithm."""
         return f"ln {self.response}" if self.form == "log" else self.response
 
 
 @attrs.frozen
 class Fit:
-    """Coefficients with 95% confidence intervals. `observed` and `fitted` are on the model's `scale`."""
+    """A fitted regression, from `refit`.
+
+    Attributes
+    ----------
+    model : Regression
+        The regression that was fitted.
+    coefficients : Mapping[str, float]
+        The estimates, by name.
+    intervals : Mapping[str, tuple[float, float]]
+        The 95% confidence interval of each coefficient. Those of a "power" regression are asymptotic.
+    data : Mapping[str, ndarray]
+        The values of each variable in the rows that were used.
+    observed, fitted : ndarray
+        The response in each row, on the model's `scale`.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> rows = [(4, 1.3), (9, 0.5), (20, 0.3), (60, 0.08)]  # invented maximum ages and M
+    >>> stocks = [fc.mortality.Stock(f"stock {tmax}", {"tmax": tmax, "m": m}) for tmax, m in rows]
+    >>> fit = fc.mortality.refit("then_lm", stocks)
+    >>> fit.n, round(fit.r_squared, 2), round(fit.rmse, 2)
+    (4, 0.99, 0.15)
+    """
 
     model: Regression
     coefficients: Mapping[str, float]
@@ -51,24 +90,27 @@ class Fit:
 
     @property
     def n(self) -> int:
+        """The number of rows that were used."""
         return len(self.observed)
 
     @property
     def residuals(self) -> Floats:
+        """Observed minus fitted values, on the model's `scale`."""
         return self.observed - self.fitted
 
     @property
     def r_squared(self) -> float:
+        """The proportion of variance that is explained, on the model's `scale`."""
         return float(1 - np.mean(self.residuals**2) / self.observed.var())
 
     @property
     def rmse(self) -> float:
-        """With n less the number of coefficients as the divisor."""
+        """The root mean square error on the model's `scale`, with the residual degrees of freedom as divisor."""
         return float(np.sqrt(np.sum(self.residuals**2) / (self.n - len(self.coefficients))))
 
 
 def fit(model: Regression, data: Mapping[str, Floats]) -> Fit:
-    """`data` has no missing values. The intervals of a power law are asymptotic."""
+    """Return the least-squares fit of `model` to `data`, which must have no missing values."""
     from scipy.special import stdtrit
 
     y = data[model.response]
@@ -77,31 +119,32 @@ def fit(model: Regression, data: Mapping[str, Floats]) -> Fit:
         raise InputError(
             f"{len(y)} rows have all of {', '.join(model.variables)}. Give more than {len(labels)} such rows."
         )
-    scaled = {name: _scaled(model, name, data[name]) for name in model.variables}
-    columns = [np.ones(len(y))] * bool(model.intercept) + [scaled[name] for name in model.terms.values()]
-    design = slopes = np.column_stack(columns)
+    transformed = {name: _transformed(model, name, data[name]) for name in model.variables}
+    columns = [np.ones(len(y))] * bool(model.intercept) + [transformed[name] for name in model.terms.values()]
+    design = jacobian = np.column_stack(columns)
     if np.linalg.matrix_rank(design) < len(labels) or np.ptp(y) == 0:
         raise InputError(f"{', '.join(model.variables)} do not all vary independently. Add rows that differ in them.")
-    offset = scaled[model.proportional_to] if model.proportional_to else np.zeros(len(y))
-    observed = scaled[model.response]
+    offset = transformed[model.proportional_to] if model.proportional_to else np.zeros(len(y))
+    observed = transformed[model.response]
     values = np.asarray(np.linalg.lstsq(design, observed - offset, rcond=None)[0], dtype=float)
     fitted = design @ values + offset
     if model.form == "power":
-        values = _power_law(design, offset, y, values)
+        values = _fit_power_law(design, offset, y, values)
         observed, fitted = y, np.exp(design @ values + offset)
-        slopes = design * fitted[:, None]
+        jacobian = design * fitted[:, None]
         if model.intercept:
             values[0] = np.exp(values[0])
-            slopes[:, 0] /= values[0]
-    freedom = len(y) - len(labels)
-    variances = np.sum((observed - fitted) ** 2) / freedom * np.sum(np.linalg.pinv(slopes) ** 2, axis=1)
-    half = stdtrit(freedom, 0.975) * np.sqrt(variances)
-    intervals = zip((values - half).tolist(), (values + half).tolist(), strict=True)
+            jacobian[:, 0] /= values[0]
+    degrees_of_freedom = len(y) - len(labels)
+    variances = np.sum((observed - fitted) ** 2) / degrees_of_freedom * np.sum(np.linalg.pinv(jacobian) ** 2, axis=1)
+    half_width = stdtrit(degrees_of_freedom, 0.975) * np.sqrt(variances)
+    intervals = zip((values - half_width).tolist(), (values + half_width).tolist(), strict=True)
     coefficients = dict(zip(labels, values.tolist(), strict=True))
     return Fit(model, coefficients, dict(zip(labels, intervals, strict=True)), data, observed, fitted)
 
 
-def _scaled(model: Regression, name: str, values: Floats) -> Floats:
+def _transformed(model: Regression, name: str, values: Floats) -> Floats:
+    """Return a variable as it enters the linear predictor: itself, its logarithm, or -1 / kelvin."""
     if model.form == "linear":
         return values
     if name == "temperature":
@@ -111,13 +154,14 @@ def _scaled(model: Regression, name: str, values: Floats) -> Floats:
     return np.log(values)
 
 
-def _power_law(design: Floats, offset: Floats, y: Floats, start: Floats) -> Floats:
+def _fit_power_law(design: Floats, offset: Floats, y: Floats, initial_guess: Floats) -> Floats:
+    """Return the coefficients that minimise the squared residuals of `y = exp(design @ coefficients + offset)`."""
     from scipy.optimize import least_squares
 
-    def misfit(values: Floats) -> Floats:
+    def residuals(values: Floats) -> Floats:
         return np.asarray(np.exp(design @ values + offset) - y, dtype=float)
 
-    found = least_squares(misfit, start, ftol=1e-14, xtol=1e-14)
-    if not found.success:
+    solution = least_squares(residuals, initial_guess, ftol=1e-14, xtol=1e-14)
+    if not solution.success:
         raise ConvergenceError("The power law did not converge. Look for outliers, or fit it on the log scale.")
-    return np.asarray(found.x, dtype=float)
+    return np.asarray(solution.x, dtype=float)

@@ -10,12 +10,31 @@ from fishcomm.biology.estimators.estimator import Estimate
 from fishcomm.biology.estimators.inputs import INPUTS
 from fishcomm.support.errors import InputError, shortened_list, warn
 
-MOST_NAMED = 5
+MAX_NAMES_IN_WARNING = 5
 
 
 @attrs.frozen
 class Stock:
-    """One row. `values` holds its numbers in g, cm and years, and `labels` its text; neither has what is missing."""
+    """One fish stock's life-history values: a row of a table of stocks.
+
+    Parameters
+    ----------
+    name : str
+        The stock's name.
+    values : Mapping[str, float]
+        Its numbers, in g, cm and years, named as the inputs of `estimate`. "m" is an observed M, in 1/yr. Missing
+        values are left out.
+    labels : Mapping[str, str]
+        Its text columns, such as habitat, by name. Missing values are left out.
+    length_type : str
+        How its lengths were measured, such as "total" or "fork". Lengths are not converted.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.mortality.Stock("cod", {"linf": 130, "k": 0.15, "m": 0.2}).inputs
+    {'linf': 130, 'k': 0.15}
+    """
 
     name: str
     values: Mapping[str, float]
@@ -29,27 +48,50 @@ class Stock:
 
 
 def compare_stocks(stocks: Sequence[Stock], methods: Sequence[str] | None = None) -> dict[str, dict[str, Estimate]]:
-    """Each stock's estimates, by its name; a repeated name is numbered. What cannot be estimated is warned of."""
+    """Estimate total natural mortality M, in 1/yr, for each of several stocks.
+
+    An estimate that cannot be made is left out, with a warning.
+
+    Parameters
+    ----------
+    stocks : Sequence[Stock]
+        The stocks, as `read_stocks` returns them.
+    methods : Sequence[str], optional
+        Names in `ESTIMATORS`. By default, all that each stock's values allow.
+
+    Returns
+    -------
+    dict
+        `{stock: {method: Estimate}}`. A repeated stock name is numbered.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> stocks = [fc.mortality.Stock("cod", {"tmax": 20}), fc.mortality.Stock("sprat", {"tmax": 6})]
+    >>> estimates = fc.mortality.compare_stocks(stocks, ["hamel_cope_tmax"])
+    >>> {stock: round(each["hamel_cope_tmax"].m, 2) for stock, each in estimates.items()}
+    {'cod': 0.27, 'sprat': 0.9}
+    """
     for method in methods or ():
         find(method)
-    found: dict[str, dict[str, Estimate]] = {}
+    by_stock: dict[str, dict[str, Estimate]] = {}
     affected: dict[str, list[str]] = {}
     for stock in stocks:
         name, count = stock.name, 1
-        while name in found:
+        while name in by_stock:
             count += 1
             name = f"{stock.name} ({count})"
-        found[name] = {}
+        by_stock[name] = {}
         for chosen in [[method] for method in methods] if methods else [[]]:
             notes: list[str] = []
             try:
-                found[name] |= side_by_side(stock.inputs, chosen, notes, stock.length_type)
+                by_stock[name] |= side_by_side(stock.inputs, chosen, notes, stock.length_type)
             except InputError as error:
                 notes = list(error.problems)
             for note in notes:
                 affected.setdefault(note, []).append(name)
-    messages = [f"{shortened_list(names, MOST_NAMED)}: {note}" for note, names in affected.items()]
-    if not any(found.values()):
+    messages = [f"{shortened_list(names, MAX_NAMES_IN_WARNING)}: {note}" for note, names in affected.items()]
+    if not any(by_stock.values()):
         raise InputError(*messages or ["There are no stocks. Give at least one."])
     warn(*messages)
-    return {name: estimates for name, estimates in found.items() if estimates}
+    return {name: estimates for name, estimates in by_stock.items() if estimates}

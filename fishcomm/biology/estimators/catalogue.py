@@ -17,7 +17,7 @@ HOENIG, HOENIG_GM = "Hoenig 1983", "Hoenig 1983, as in Kenchington 2014"
 ZHANG, CHEN, RIKHTER = "Zhang and Megrey 2006", "Chen and Watanabe 1989", "Rikhter and Efanov 1976"
 
 THEN_DATA = {"tmax": (0.73, 205.0), "k": (0.012, 2.56), "linf": (4.85, 317.0)}
-# The span of a 163-row version of the compilation; the paper's own has 168 rows.
+# The ranges in a 163-row version of the compilation; the paper's own has 168 rows.
 GISLASON_DATA = {"length": (3.9, 189.0), "linf": (8.6, 280.0), "k": (0.05, 3.38), "temperature": (-0.8, 28.0)}
 PAULY_DATA = {"temperature": (4.0, 30.0)}  # as fishmethods has it
 
@@ -34,8 +34,8 @@ def _brey(tmax: Floats, energy: Floats, temperature: Floats) -> Floats:
     return 10 ** (1.672 - 300.447 / (temperature + KELVIN)) * tmax**-0.993 * energy**-0.035
 
 
-def _peak_biomass_at(age: Floats, k: Floats, b: Floats | float) -> Floats:
-    """The M under which a cohort's biomass is greatest at `age`, counted from t0."""
+def _m_for_critical_age(age: Floats, k: Floats, b: Floats | float) -> Floats:
+    """Return the M at which a year class's biomass peaks at `age`, counted from t0."""
     return b * k / expm1(k * age)
 
 
@@ -80,18 +80,18 @@ _ALL = (
     _longevity("hoenig_gm_all", HOENIG_GM, lambda tmax: 5.52 * tmax**-1.08),
     _longevity("hewitt_hoenig", "Hewitt and Hoenig 2005", lambda tmax: 4.22 / tmax),
     _longevity("quinn_deriso", "Quinn and Deriso 1999", lambda tmax, survival: -log(survival) / tmax),
-    _longevity("alverson_carney", "Alverson and Carney 1975", lambda tmax, k: _peak_biomass_at(0.38 * tmax, k, 3)),
+    _longevity("alverson_carney", "Alverson and Carney 1975", lambda tmax, k: _m_for_critical_age(0.38 * tmax, k, 3)),
     _longevity("chen_watanabe_mean", CHEN, _chen_watanabe_mean),
     _longevity(
         "zhang_megrey_pelagic",
         ZHANG,
-        lambda tmax, k, t0, b: _peak_biomass_at(0.302 * tmax - t0, k, b),
+        lambda tmax, k, t0, b: _m_for_critical_age(0.302 * tmax - t0, k, b),
         only_for="pelagic fish",
     ),
     _longevity(
         "zhang_megrey_demersal",
         ZHANG,
-        lambda tmax, k, t0, b: _peak_biomass_at(0.440 * tmax - t0, k, b),
+        lambda tmax, k, t0, b: _m_for_critical_age(0.440 * tmax - t0, k, b),
         only_for="demersal fish",
     ),
     _longevity("hoenig_mollusc", HOENIG, lambda tmax: exp(1.23) * tmax**-0.832, only_for="molluscs"),
@@ -123,9 +123,9 @@ _ALL = (
         only_for="schooling fish",
     ),
     _maturity("jensen_tmat", "Jensen 1996", lambda tmat: 1.65 / tmat),
-    _maturity("roff", "Roff 1984", lambda tmat, k: _peak_biomass_at(tmat, k, 3)),
+    _maturity("roff", "Roff 1984", lambda tmat, k: _m_for_critical_age(tmat, k, 3)),
     _maturity("rikhter_efanov", RIKHTER, lambda tmat: 1.521 * tmat**-0.72 - 0.155),
-    _maturity("rikhter_efanov_growth", RIKHTER, lambda tmat, k, t0, b: _peak_biomass_at(tmat - t0, k, b)),
+    _maturity("rikhter_efanov_growth", RIKHTER, lambda tmat, k, t0, b: _m_for_critical_age(tmat - t0, k, b)),
     _gonads("hamel_gsi", "Hamel 2015", lambda gsi: 1.817 * gsi),
     _gonads("gunderson_dygert", "Gunderson and Dygert 1988", lambda gsi: 0.03 + 1.68 * gsi),
     _size("gislason", f"{GISLASON}, model 2", _gislason_2, sd_log=0.72, valid=GISLASON_DATA),
@@ -142,6 +142,7 @@ LEFT_OUT = {"mccoy_gillooly": "its only implementation could not be checked agai
 
 
 def find(method: str) -> Estimator:
+    """Return the estimator of that name."""
     if method in LEFT_OUT:
         raise InputError(f"{method} is not offered: {LEFT_OUT[method]}. Use another method.")
     if method not in ESTIMATORS:

@@ -1,4 +1,4 @@
-"""An estimator as a species' mortality."""
+"""A mortality curve that applies a published estimator of M to a species."""
 
 from typing import ClassVar
 
@@ -20,9 +20,30 @@ FROM_FIELDS = {"temperature": "temperature", "dry_weight": "dry_share", "t0": "t
 @register("curve", "estimated-mortality")
 @attrs.frozen
 class EstimatedMortality:
-    """M by a published estimator. It is total M, so explicit predation beside it is counted twice.
+    """A mortality curve that gives natural mortality M, in 1/yr, by a published estimator.
 
-    Sizes, ages and growth come from the species. `dry_share` is dry weight over wet weight.
+    Sizes, ages and growth parameters come from the species. The estimate is total M, so a community that also
+    models predation counts predation twice.
+
+    Parameters
+    ----------
+    method : str
+        The name of an estimator in `ESTIMATORS`, which also gives its source.
+    temperature : float, optional
+        Water temperature in °C, for the estimators that need it.
+    dry_share : float, optional
+        Dry weight as a proportion of wet weight, for the estimators that need it.
+    t0 : float, optional
+        The von Bertalanffy t0 in years, for the estimators that need it.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2))
+    >>> sea = fc.Community(species=cod, size_groups=fc.length_classes([10, 30, 50, 70, 90]), stages="size")
+    >>> fish = sea.fish[0]  # at 20, 40, 60 and 80 cm
+    >>> fc.mortality.EstimatedMortality("gislason")(fish).round(2).tolist()
+    [1.82, 0.6, 0.31, 0.19]
     """
 
     includes_predation: ClassVar = True
@@ -35,7 +56,7 @@ class EstimatedMortality:
     def __attrs_post_init__(self) -> None:
         for name in find(self.method).inputs:
             if name not in (*FROM_FISH, *FROM_FIELDS):
-                raise InputError(f"{self.method} needs {name}, which a species lacks. Give its M as a plain number.")
+                raise InputError(f"{self.method} needs {name}, which a Species does not hold. Give its M as a number.")
             if name in FROM_FIELDS and getattr(self, FROM_FIELDS[name]) is None:
                 raise InputError(f"EstimatedMortality: {self.method} needs {FROM_FIELDS[name]}. Give it.")
 
@@ -56,6 +77,6 @@ class EstimatedMortality:
         inputs = {name: np.asarray(known[name], dtype=float) for name in estimator.inputs}
         inputs = {name: value for name, value in inputs.items() if not np.isnan(value).any()}
         m = estimator.apply(inputs).m
-        for doubt in estimator.doubts(inputs):
-            warn(f"Mortality by {self.method}: for some of the fish, {doubt}")
+        for message in estimator.doubts(inputs):
+            warn(f"Mortality by {self.method}: for some of the fish, {message}")
         return np.broadcast_to(m, fish.weight.shape)

@@ -1,4 +1,4 @@
-"""Asking one estimator, or all that the inputs allow."""
+"""Estimates of natural mortality for one stock, by one estimator or by all that its inputs allow."""
 
 from collections.abc import Iterable, Mapping
 
@@ -11,16 +11,62 @@ from fishcomm.biology.estimators.inputs import INPUTS, checked, with_length_at_a
 from fishcomm.support.errors import InputError, warn
 from fishcomm.support.fields import names
 
-NODES = 64
+QUADRATURE_NODES = 64
 
 
 def estimate(method: str, **inputs: ArrayLike | None) -> Estimate:
-    """M by one method. Inputs may be arrays, and an `age` with `t0` may stand for the `length`."""
+    """Estimate total natural mortality M, in 1/yr, by one published method.
+
+    It warns if an input is outside the range of the data behind the method.
+
+    Parameters
+    ----------
+    method : str
+        The name of an estimator in `ESTIMATORS`, which also gives its inputs and its source.
+    **inputs : array_like, optional
+        Numbers, or arrays that broadcast together. `length` and `linf` (L∞) are in cm. `k` and `kw`, the growth
+        coefficients in length and in weight, are in 1/yr. `t0`, `age`, `tmax` (maximum age) and `tmat` (age at
+        maturity) are in years. `weight`, `dry_weight` and `winf` (W∞) are in g. `b` is the length-weight exponent,
+        `temperature` is in °C, and `energy` is body mass in kJ. `gsi` (the gonadosomatic index) and `survival` (to
+        `tmax`) are proportions. An `age` with `t0` can replace `length`.
+
+    Returns
+    -------
+    Estimate
+        M, with a 95% prediction interval if the method has a published error.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> m = fc.mortality.estimate("hamel_cope_tmax", tmax=20)
+    >>> round(m.m, 2), round(m.low, 2), round(m.high, 2)
+    (0.27, 0.15, 0.5)
+    """
     return compare(method, **inputs)[method]
 
 
 def compare(methods: str | Iterable[str] | None = None, **inputs: ArrayLike | None) -> dict[str, Estimate]:
-    """M by the named methods, or by all that the inputs allow."""
+    """Estimate total natural mortality M, in 1/yr, by several published methods.
+
+    Parameters
+    ----------
+    methods : str or Iterable[str], optional
+        Names in `ESTIMATORS`. By default, all that the inputs allow.
+    **inputs : array_like, optional
+        The stock's life-history values, with the names and units that `estimate` lists.
+
+    Returns
+    -------
+    dict of Estimate
+        By the method's name.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> estimates = fc.mortality.compare(["then_nls", "then_growth"], tmax=20, linf=130, k=0.15)
+    >>> {method: round(each.m, 2) for method, each in estimates.items()}
+    {'then_nls': 0.32, 'then_growth': 0.21}
+    """
     notes: list[str] = []
     found = side_by_side(inputs, names(methods), notes)
     warn(*notes)
@@ -30,45 +76,68 @@ def compare(methods: str | Iterable[str] | None = None, **inputs: ArrayLike | No
 def side_by_side(
     given: Mapping[str, ArrayLike | None], methods: Iterable[str] | None, notes: list[str], length_type: str = "total"
 ) -> dict[str, Estimate]:
-    """A named method that fails is refused. Any other is left out, with a note."""
+    """Return estimates by method, and append warnings to `notes`.
+
+    A method that fails raises an error if it was asked for by name. Otherwise it is left out, with a note.
+    """
     stated = checked(given)
     inputs = with_length_at_age(stated)
-    possible = [each for each in ESTIMATORS.values() if inputs.keys() >= set(each.inputs)]
-    found, doubts = {}, dict[str, list[str]]()
-    for estimator in map(find, methods) if methods else possible:
+    applicable = [each for each in ESTIMATORS.values() if inputs.keys() >= set(each.inputs)]
+    estimates, methods_by_caveat = {}, dict[str, list[str]]()
+    for estimator in map(find, methods) if methods else applicable:
         try:
-            found[estimator.name] = estimator.apply(inputs)
+            estimates[estimator.name] = estimator.apply(inputs)
         except InputError as error:
             if methods:
                 raise
             notes.append(str(error))
             continue
-        faults = estimator.doubts(inputs)
+        caveats = estimator.doubts(inputs)
         if "length" in estimator.inputs and np.any(inputs["length"] > inputs["linf"]):
-            faults.append("length is above linf. Check that both are in the same unit.")
+            caveats.append("length is above linf. Check that both are in the same unit.")
         if estimator.length_type not in (None, length_type):
-            faults.append(f"total length is expected, and {length_type} length was used as it stands.")
-        for fault in faults:
-            doubts.setdefault(fault, []).append(estimator.name)
-    notes += [f"{', '.join(affected)}: {fault}" for fault, affected in doubts.items()]
-    if not found:
+            caveats.append(f"total length is expected, and {length_type} length was used without conversion.")
+        for caveat in caveats:
+            methods_by_caveat.setdefault(caveat, []).append(estimator.name)
+    notes += [f"{', '.join(affected)}: {caveat}" for caveat, affected in methods_by_caveat.items()]
+    if not estimates:
         raise InputError(
             *notes, f"No method gives M from {', '.join(stated) or 'no inputs'}. Give more of {', '.join(INPUTS)}."
         )
     if "age" in stated and "t0" not in stated and "length" not in stated:
         notes.append("age is not used without t0. Give t0 too.")
-    return found
+    return estimates
 
 
 def mean_over_lengths(method: str, lower: ArrayLike, upper: ArrayLike, **inputs: ArrayLike | None) -> Estimate:
-    """The mean M of a fish while it grows from `lower` to `upper` cm, by von Bertalanffy's `linf` and `k`.
+    r"""Estimate the mean M, in 1/yr, of a fish while it grows through an interval of length.
 
-    Each length counts by the time spent at it, so `exp(-m * time)` is the share that survives the interval.
+    $$
+    \bar M = \frac{1}{t_2 - t_1} \int_{t_1}^{t_2} M(L(t)) \, dt
+    $$
+
+    $t_1$ and $t_2$ are the von Bertalanffy ages at the two lengths, so the proportion that survives the interval is
+    $\exp(-\bar M (t_2 - t_1))$.
+
+    Parameters
+    ----------
+    method : str
+        The name of an estimator that depends on length, such as "gislason".
+    lower, upper : array_like
+        The ends of the interval, in cm, both below `linf`.
+    **inputs : array_like, optional
+        `linf` in cm, `k` in 1/yr, and any other input of the method, as `estimate` lists them.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> round(fc.mortality.mean_over_lengths("gislason", 20, 60, linf=130, k=0.15).m, 2)
+    0.87
     """
     if "length" not in find(method).inputs:
         raise InputError(f"{method} does not depend on length. Use a method that does, such as 'gislason'.")
     if inputs.get("length") is not None:
-        raise InputError("length was given beside the interval. Give only one of them.")
+        raise InputError("length was given as well as the interval. Give only one of them.")
     start, end = (checked({**inputs, "length": length}) for length in (lower, upper))
     if not {"linf", "k"} <= start.keys():
         raise InputError("The mean over an interval needs linf and k, for the time spent at each length. Give both.")
@@ -78,7 +147,7 @@ def mean_over_lengths(method: str, lower: ArrayLike, upper: ArrayLike, **inputs:
         )
     # Gauss-Legendre in the logarithm of k × age, in which the steep start and the slow end are both smooth.
     first, last = (-np.log1p(-at["length"] / at["linf"])[..., None] for at in (start, end))
-    nodes, weights = np.polynomial.legendre.leggauss(NODES)
+    nodes, weights = np.polynomial.legendre.leggauss(QUADRATURE_NODES)
     time = first * (last / first) ** ((nodes + 1) / 2)
     along = {name: value[..., None] for name, value in start.items()}
     at_nodes = estimate(method, **{**along, "length": -along["linf"] * np.expm1(-time)})

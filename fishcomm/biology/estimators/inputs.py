@@ -1,4 +1,4 @@
-"""What the estimators can be told about a stock."""
+"""The life-history values that estimators of natural mortality take, with their units and allowed ranges."""
 
 from collections.abc import Mapping
 
@@ -42,7 +42,7 @@ INPUTS = {
 
 
 def checked(given: Mapping[str, ArrayLike | None]) -> dict[str, Floats]:
-    """The inputs as arrays, without those that are None. One that no fish could have is refused."""
+    """Return the inputs as arrays, without those that are None. A value outside its allowed range is an error."""
     arrays = {}
     for name, value in given.items():
         if name not in INPUTS:
@@ -64,7 +64,7 @@ def checked(given: Mapping[str, ArrayLike | None]) -> dict[str, Floats]:
 
 
 def with_length_at_age(inputs: Mapping[str, Floats]) -> dict[str, Floats]:
-    """The inputs, with the von Bertalanffy length where there is an age and no length."""
+    """Return the inputs, adding the von Bertalanffy length at age if there is an age and no length."""
     if "length" in inputs or not {"age", "linf", "k", "t0"} <= inputs.keys():
         return dict(inputs)
     if np.any(inputs["age"] <= inputs["t0"]):
