@@ -44,38 +44,49 @@ plugins:
 
 nav:
   - index.md
-  - Start:
+  - Tutorials:
       - composing.md
       - extending.md
       - testing.md
-      - parameters.md
-      - models.md
       - north-sea.md
-      - From a spreadsheet: tutorial.md
-      - importing.md
-  - Questions:
+      - tutorial.md
+  - How to:
+      - parameters.md
       - food-web.md
       - year-classes.md
+      - steady-state.md
       - comparing.md
       - reference-points.md
       - sweeps.md
       - ensembles.md
       - calibration.md
       - sensitivity.md
-      - steady-state.md
       - grid-error.md
+      - importing.md
+  - Models:
+      - models.md
       - coexistence.md
       - life-history.md
       - mortality.md
+      - fidelity.md
+      - peers.md
   - Reference:
+      - glossary.md
       - scenarios.md
       - tables.md
       - results.md
       - plots.md
       - storage.md
-      - api.md
-  - Evidence and design:
-      - fidelity.md
-      - peers.md
       - performance.md
       - architecture.md
+      - development.md
+  - API:
+      - api/index.md
+      - api/community.md
+      - api/curves.md
+      - api/processes.md
+      - api/solvers.md
+      - api/analyses.md
+      - api/plots.md
+      - api/mortality.md
+      - api/testing.md

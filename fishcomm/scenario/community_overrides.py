@@ -16,19 +16,19 @@ from fishcomm.scenario.plain import from_plain, typed_fields
 from fishcomm.support.errors import InputError, Problems, located, unknown
 from fishcomm.support.fields import POSITIVE
 
-NAMED = {"resources": Resource, "size_groups": SizeGroup}
-FIELDS = ("links", "size_rule", "only_smaller_prey", "interaction")
-COMMUNITY_KEYS = ("traits", "life_history", *NAMED, *FIELDS)
+NAMED_MEMBERS = {"resources": Resource, "size_groups": SizeGroup}
+PLAIN_FIELDS = ("links", "size_rule", "only_smaller_prey", "interaction")
+COMMUNITY_KEYS = ("traits", "life_history", *NAMED_MEMBERS, *PLAIN_FIELDS)
 
 
 def edited_community(community: Community, edits: Mapping[str, Edit], fleets: Edit | None) -> Community:
-    """`edits` are by the first part of their keys, and `fleets` is the edit of `fishing.fleets`."""
+    """The community after `edits`, which are by the first part of their paths, and the edit of `fishing.fleets`."""
     changes: dict[str, Any] = {}
     if "traits" in edits or "life_history" in edits:
         changes["species"] = _edited_species(community, edits.get("life_history"), edits.get("traits", Edit()))
-    for name in edits.keys() & NAMED:
-        changes[name] = _edited_by_name(getattr(community, name), NAMED[name], edits[name], name)
-    for name in edits.keys() & FIELDS:
+    for name in edits.keys() & NAMED_MEMBERS:
+        changes[name] = _edited_by_name(getattr(community, name), NAMED_MEMBERS[name], edits[name], name)
+    for name in edits.keys() & PLAIN_FIELDS:
         changes[name] = edited(getattr(community, name), edits[name], name, typed_fields(Community)[name])
     if fleets:
         changes["fleets"] = _edited_fleets(community, fleets)
@@ -47,7 +47,10 @@ def _with_start_fitted(before: Community, after: Community) -> Community:
 
 
 def check_fleet_names(existing: Iterable[str], written: Mapping[str, Iterable[str]]) -> None:
-    """`written` gives the fields set for each fleet. A misspelt name would otherwise add one that takes every fish."""
+    """Refuse a misspelt fleet name, which would otherwise add a fleet that takes every fish.
+
+    `written` gives the names of the fields that are set for each fleet.
+    """
     existing = list(existing)
     known = [*existing, *(name for name, fields in written.items() if set(fields) - {"effort"})]
     for name in written:
@@ -59,18 +62,18 @@ def check_fleet_names(existing: Iterable[str], written: Mapping[str, Iterable[st
             )
 
 
-def _tables(edit: Edit, path: str) -> dict[str, Edit]:
+def _edits_inside(edit: Edit, path: str) -> dict[str, Edit]:
     if (edit := edit.opened()).value is not KEEP:
         raise InputError(f"{path} is {edit.value!r}. Give a table, or set one value inside it, as in {path}.NAME.")
     return edit.inside
 
 
 def _edited_species(community: Community, of_all: Edit | None, traits: Edit) -> list[Species]:
-    species, problems, own = list(community.species), Problems(), _tables(traits, "traits")
+    species, problems, own = list(community.species), Problems(), _edits_inside(traits, "traits")
     if of_all:
         for place, each in enumerate(species):
             with problems.gathered(), located(f"Species {each.name!r}"):
-                species[place] = _one_species(each, of_all, "life_history")
+                species[place] = _edited_one_species(each, of_all, "life_history")
     for name, edit in own.items():
         if dotted := [whole for whole in community.names if name not in community.names and f"{name}." in whole]:
             problems.add(f'traits: a name that holds a dot goes in double quotes, as in traits."{dotted[0]}".')
@@ -78,16 +81,16 @@ def _edited_species(community: Community, of_all: Edit | None, traits: Edit) -> 
         with problems.gathered():
             with located("traits"):
                 place = community.index(name)
-            species[place] = _one_species(species[place], edit, joined("traits", name))
+            species[place] = _edited_one_species(species[place], edit, joined("traits", name))
     problems.raise_any()
     return species
 
 
-def _one_species(species: Species, edit: Edit, path: str) -> Species:
-    """An asymptotic length or weight is short for the growth curve's asymptotic length."""
+def _edited_one_species(species: Species, edit: Edit, path: str) -> Species:
+    """The species after the edit, in which `asymptotic_length` or `asymptotic_weight` sets its growth curve's."""
     if isinstance(edit.value, Species):
         species, edit = edit.value, Edit(KEEP, edit.inside)
-    fields = dict(_tables(edit, path))
+    fields = dict(_edits_inside(edit, path))
     length, weight = fields.pop("asymptotic_length", None), fields.pop("asymptotic_weight", None)
     if length and weight:
         raise InputError(f"{path} is given both an asymptotic_length and an asymptotic_weight. Set one.")
@@ -102,23 +105,23 @@ def _one_species(species: Species, edit: Edit, path: str) -> Species:
 
 
 def _edited_by_name(members: Iterable[Any], cls: type, edit: Edit, path: str) -> list[Any]:
-    """A name that is not there yet adds a member."""
+    """The fleets, resources or size groups after the edit. A name that is not there yet adds one."""
     by_name, problems = {member.name: member for member in members}, Problems()
-    for name, each in _tables(edit, path).items():
+    for name, each in _edits_inside(edit, path).items():
         with problems.gathered():
             if name in by_name or isinstance(each.value, cls):
                 by_name[name] = edited(by_name.get(name), each.opened(), joined(path, name))
             elif near := [other for other in by_name if other.casefold() == name.casefold()]:
                 raise InputError(f"{path}: {unknown(cls.__name__.lower(), name, near)}")
             else:
-                fields = Edit(KEEP, _tables(each, joined(path, name))).plain()
+                fields = Edit(KEEP, _edits_inside(each, joined(path, name))).plain()
                 by_name[name] = from_plain(cls, {"name": name, **fields}, joined(path, name))
     problems.raise_any()
     return list(by_name.values())
 
 
 def _edited_fleets(community: Community, edit: Edit) -> list[Fleet]:
-    edits = {name: each.opened() for name, each in _tables(edit, "fishing.fleets").items()}
+    edits = {name: each.opened() for name, each in _edits_inside(edit, "fishing.fleets").items()}
     fleets = {fleet.name: fleet for fleet in community.fleets}
     check_fleet_names(fleets, {n: e.inside if e.value is KEEP else fields_of(Fleet) for n, e in edits.items()})
     for name in fleets.keys() & edits.keys():

@@ -13,7 +13,7 @@ from fishcomm.scenario.plain import naming_problems, read_field, typed_fields
 from fishcomm.support.errors import InputError, Problems, located, suggest
 from fishcomm.support.forms import find_form, form_name
 
-KEEP: Any = ...
+KEEP: Any = ...  # marks an edit that leaves the value itself in place
 
 
 @attrs.define
@@ -33,7 +33,7 @@ class Edit:
             self.value, self.inside = value, {}
 
     def opened(self) -> "Edit":
-        """With a table of values turned into an edit of each."""
+        """The same edit, with a table of values turned into a separate edit of each entry."""
         if not isinstance(self.value, Mapping):
             return self
         inside = {str(name): Edit(item) for name, item in self.value.items()}
@@ -42,7 +42,7 @@ class Edit:
         return Edit(KEEP, inside)
 
     def plain(self) -> Any:
-        """As nested tables, for a place that holds nothing yet."""
+        """The edited values as nested dicts, from which a new object can be built."""
         edit = self.opened() if self.inside else self
         return {name: each.plain() for name, each in edit.inside.items()} if edit.value is KEEP else edit.value
 
@@ -102,7 +102,7 @@ def _edited_object(current: Any, edits: Mapping[str, Edit], path: str, holder: A
 
 
 def _in_other_form(current: Any, form: Any, edits: Mapping[str, Edit], path: str, holder: Any) -> Any:
-    """The fields that both forms have keep their values."""
+    """An object of another functional form, in which the fields that both forms have keep their values."""
     family = holder.metadata.get("family") if holder else None
     if family is None:
         raise InputError(f"{path} has no form to choose. Set its fields, or give a whole object.")
@@ -120,7 +120,7 @@ def _edited_table(current: Mapping[Any, Any], edits: Mapping[str, Edit], path: s
     by_year = bool(current) and all(isinstance(name, int) for name in current)
     for text, edit in edits.items():
         name = known.get(text, int(text) if by_year and text.lstrip("-").isdecimal() else text)
-        table[name] = edited(current.get(name), edit, joined(path, text), _ItemOf.field(holder))
+        table[name] = edited(current.get(name), edit, joined(path, text), _TableItemField.field(holder))
     return read_field(holder, table, path)
 
 
@@ -134,12 +134,12 @@ def _edited_list(current: Any, edits: Mapping[str, Edit], path: str) -> Any:
 
 
 @attrs.frozen
-class _ItemOf:
+class _TableItemField:
     """Stands for the field of one item in a table, which has the table's family of forms."""
 
     metadata: Mapping[str, Any]
     type: Any = Any
 
     @staticmethod
-    def field(table: Any) -> "_ItemOf | None":
-        return _ItemOf(table.metadata) if table else None
+    def field(table: Any) -> "_TableItemField | None":
+        return _TableItemField(table.metadata) if table else None

@@ -44,8 +44,8 @@ def ineffective_overrides(
                     "first_year has no effect on a steady state. To choose its year, set solvers.steady-state.year."
                 )
             case ["resources", name, field]:
-                idle = _replaced_by_bin(key, field, next(each for each in community.resources if each.name == name))
-                notes += [] if idle and recipe and recipe.value("trait_species", every) else idle
+                unused = _replaced_by_bin(key, field, next(each for each in community.resources if each.name == name))
+                notes += [] if unused and recipe and recipe.value("trait_species", every) else unused
             case ["fishing", "fleets", name, "catchability" | "selectivity", species, *_] if (
                 value and species in community.names
             ):

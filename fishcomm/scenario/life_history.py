@@ -38,20 +38,25 @@ CURVES = {field.name: field.metadata["family"] for field in attrs.fields(Species
 
 @attrs.frozen
 class Allometry:
-    """A trait as a power of asymptotic size: `coefficient * L∞**linf_exponent`, or the same with `W∞`.
+    r"""A trait as a power of a species' asymptotic length or weight.
+
+    $$
+    y = c \, L_\infty^{e} \quad \text{or} \quad y = c \, W_\infty^{e}
+    $$
 
     Parameters
     ----------
-    coefficient
+    coefficient : float
         The trait's value at an L∞ of 1 cm or a W∞ of 1 g, in the trait's own unit.
-    linf_exponent, winf_exponent
+    linf_exponent, winf_exponent : float, optional
         The power of asymptotic length in cm, or of asymptotic weight in g. Give one of them.
 
     Examples
     --------
     >>> import fishcomm as fc
-    >>> fc.Allometry(0.25, winf_exponent=1).at(length=100, weight=10_000)
-    2500.0
+    >>> rules = fc.LifeHistory(growth={"k": 0.2}, maturity={"weight": fc.Allometry(0.25, winf_exponent=1)})
+    >>> round(rules.species("cod", asymptotic_weight=10_000).maturity.weight)
+    2500
     """
 
     coefficient: float = quantity("", FINITE)
@@ -101,11 +106,25 @@ class LifeHistory:
         object.__setattr__(self, "rules", _copied(rules))
 
     def with_rules(self, **rules: Any) -> "LifeHistory":
-        """These rules with others laid over them, field by field."""
+        """These rules with others laid over them, field by field.
+
+        Parameters
+        ----------
+        **rules
+            As for `LifeHistory`.
+        """
         return LifeHistory(**layered(self.rules, rules))
 
     def species(self, name: str, **traits: Any) -> Species:
-        """A species from `asymptotic_length` (cm), `asymptotic_weight` (g) or `growth`, and any other of its fields."""
+        """A species with the given traits, and the rules' values for the rest.
+
+        Parameters
+        ----------
+        name : str
+            The species' name.
+        **traits
+            One of `asymptotic_length` (cm), `asymptotic_weight` (g) and `growth`, and any other fields of `Species`.
+        """
         try:
             plain = with_rules_applied(layered(self.rules, traits), "length", {}, [])
             return from_plain(Species, {"name": name} | plain)
@@ -114,7 +133,13 @@ class LifeHistory:
                 raise InputError(*(each.removeprefix(f"Species {name!r}: ") for each in error.problems)) from None
 
     def complete(self, species: Species) -> Species:
-        """The species, with the rules' values in the fields that it left at their defaults."""
+        """The species, with the rules' values in the fields that it left at their defaults.
+
+        Parameters
+        ----------
+        species : Species
+            The species to complete.
+        """
         fields = attrs.fields_dict(Species)
         given = {name: value for name, field in fields.items() if (value := getattr(species, name)) != field.default}
         return self.species(**given)

@@ -18,8 +18,9 @@ from fishcomm.support.errors import InputError, Problems, located, suggest
 from fishcomm.support.fields import NON_NEGATIVE
 
 ABOUT_KEYS = ("title", "description", "source", "notes", "labels", "mean_from", "mean_to", "arbitrary_units")
-OF_THE_SOLVER = ("solver", "solvers", "environment", *SOLVER_KEYS)
 OBJECT_KEYS = (*COMMUNITY_KEYS, "fishing", "processes", "steps_per_year", *OF_THE_SOLVER, *ABOUT_KEYS)
+SOLVER_PATHS = ("solver", "solvers", "environment", *SOLVER_KEYS)
+OBJECT_KEYS = (*COMMUNITY_KEYS, "fishing", "processes", "steps_per_year", *SOLVER_PATHS, *ABOUT_KEYS)
 NO_FLEET = "No fleet is described, so fishing.effort is the fishing mortality per year of all mature fish."
 
 
@@ -41,7 +42,7 @@ class Parts:
 
 
 def overridden(parts: Parts, overrides: Mapping[str, Any], other_keys: tuple[str, ...] = ()) -> Parts:
-    """The objects with the values set. `other_keys` are only offered in place of an unknown one."""
+    """The objects with the values set. `other_keys` are a recipe's parameters, to suggest for a misspelt path."""
     root, filled_in = Edit(), parts.filled_in
     for key, value in overrides.items():
         root.set(path := split_path(key), value)
@@ -61,7 +62,7 @@ def overridden(parts: Parts, overrides: Mapping[str, Any], other_keys: tuple[str
             notes.append(NO_FLEET)
             community = community.with_fleets(fleet_of_mature_fish(community.species))
     solver, settings = parts.solver, parts.solver_settings
-    if edits.keys() & OF_THE_SOLVER:
+    if edits.keys() & SOLVER_PATHS:
         solver, settings = edited_solver(solver, edits, settings)
     about = edited(parts.about, Edit(KEEP, {key: edits[key] for key in ABOUT_KEYS if key in edits}), "")
     if notes:
@@ -88,7 +89,7 @@ def with_own_fishing_scaled(overrides: Mapping[str, Any], scheduler: Scheduler) 
 
 
 def labelled(about: About, labels: Mapping[str, Label]) -> About:
-    """Each label takes the place of those of its key and of all that lies inside it."""
+    """`about` with the labels added. Each replaces the earlier labels at or under its path."""
     starts = tuple(f"{key}." for key in labels)
     kept = {name: label for name, label in about.labels.items() if not f"{name}.".startswith(starts)}
     return attrs.evolve(about, labels=kept | dict(labels))

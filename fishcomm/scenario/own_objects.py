@@ -21,7 +21,9 @@ from fishcomm.support.errors import InputError
 from fishcomm.support.forms import form_name
 
 PYTHON = "python"  # stands where the name of a form would
-_stored: "WeakValueDictionary[str, type]" = WeakValueDictionary()  # a class inside a function has no other address
+_stored_classes: "WeakValueDictionary[str, type]" = (
+    WeakValueDictionary()
+)  # a class inside a function has no other address
 
 
 def own_to_plain(value: Any) -> Any:
@@ -48,7 +50,7 @@ def _contents(value: Any) -> dict[str, Any]:
     if isfunction(value) and _defined(_address(value)) is value:
         return {"function": _address(value)}
     if _may_be_named(cls) and (has_fields(value) or (hasattr(value, "__dict__") and _is_simple(cls))):
-        _stored[_address(cls)] = cls
+        _stored_classes[_address(cls)] = cls
         fields = {name: getattr(value, name) for name in fields_of(cls)} if has_fields(value) else vars(value)
         if "form" not in fields:
             return {"class": _address(cls)} | {name: own_to_plain(item) for name, item in fields.items()}
@@ -112,7 +114,7 @@ def _instance(cls: Any, fields: dict[str, Any], path: str) -> Any:
 
 
 def _find(address: Any, path: str) -> Any:
-    found = _defined(str(address)) or _stored.get(str(address))
+    found = _defined(str(address)) or _stored_classes.get(str(address))
     if found is None:
         raise InputError(
             f"{path} is {address}, which this program has not defined. Define or import it before opening the file. "

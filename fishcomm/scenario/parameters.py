@@ -16,7 +16,7 @@ from fishcomm.support.forms import form_name
 if TYPE_CHECKING:
     import pandas as pd
 
-MOST_PAIRED = 100  # with more species than this, only the interactions that were given are listed
+MAX_SPECIES_WITH_ALL_PAIRS = 100  # with more species than this, only the interactions that were given are listed
 ANY_NUMBER = Range("a number", low_allowed=True, high_allowed=True)
 
 
@@ -129,7 +129,7 @@ def _by_name(members: Sequence[Any]) -> dict[str, Any]:
 
 
 def _interactions(community: Community) -> Mapping[str, Mapping[str, float]]:
-    if len(community.species) > MOST_PAIRED:
+    if len(community.species) > MAX_SPECIES_WITH_ALL_PAIRS:
         return community.interaction
     predators = [
         each for each in community.species if each.eats_fish and (community.links or community.size_rule_of(each))

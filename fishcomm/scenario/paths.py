@@ -34,6 +34,7 @@ def quoted_name(name: object) -> str:
 
 
 def joined(path: str, name: object) -> str:
+    """The path of `name` inside `path`."""
     return f"{path}.{quoted_name(name)}" if path else quoted_name(name)
 
 

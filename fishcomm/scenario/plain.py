@@ -20,11 +20,14 @@ from fishcomm.support.forms import find_form, form_name, forms_of
 T = TypeVar("T")
 Advice = Callable[[str], str]
 
-_WORDS = {float: "a number", int: "a whole number", bool: "true or false", str: "text"}
+_TYPE_NAMES = {float: "a number", int: "a whole number", bool: "true or false", str: "text"}
 
 
 def to_plain(value: Any, family: str | None = None) -> Any:
-    """Every field is written, defaults too, so that what is stored never depends on a later default."""
+    """An object as dicts, lists, numbers and text. `family` is that of its registered form, if it has one.
+
+    Every field is written, defaults too, so that what is stored never depends on a later default.
+    """
     if value is None or isinstance(value, str | bool):
         return value
     if isinstance(value, np.bool_):
@@ -49,7 +52,7 @@ def to_plain(value: Any, family: str | None = None) -> Any:
 
 
 def from_plain(cls: type[T], data: Any, path: str = "", *, missing: Advice = lambda _: "Add it.") -> T:
-    """`missing` words the advice for a key, given by its path, that has no default."""
+    """An instance of `cls` from plain data. `missing` gives the advice for the path of a required value."""
     return cast(T, _Reader(missing).instance(cls, data, path))
 
 
@@ -102,7 +105,7 @@ def typed_fields(cls: Any) -> dict[str, Any]:
 
 
 @cache
-def _options(hint: Any) -> tuple[Any, ...]:
+def _union_members(hint: Any) -> tuple[Any, ...]:
     is_union = typing.get_origin(hint) in (typing.Union, types.UnionType)
     return typing.get_args(hint) if is_union else (hint,)
 
@@ -146,13 +149,13 @@ class _Reader:
             with located(_joined(path, "form")):
                 cls = find_form(family, form)
             return self.instance(cls, {name: item for name, item in data.items() if name != "form"}, path)
-        if any(typing.get_origin(option) is Mapping for option in _options(hint)):
+        if any(typing.get_origin(option) is Mapping for option in _union_members(hint)):
             return {name: self.part(family, Any, item, _joined(path, name)) for name, item in data.items()}
         raise InputError(f"{_joined(path, 'form')} is missing. {suggest('', forms_of(family))}")
 
     def value(self, hint: Any, data: Any, path: str) -> Any:
-        options = _options(hint)
-        if type(data) in options and type(data) in _WORDS:
+        options = _union_members(hint)
+        if type(data) in options and type(data) in _TYPE_NAMES:
             return data
         if isinstance(data, Mapping) and data.get("form") == PYTHON and Any not in options:
             return own_from_plain(data, path)
@@ -169,11 +172,11 @@ class _Reader:
                 return {_key(arguments[0], name, path): item for name, item in items.items()}
             if origin is None and attrs.has(option) and isinstance(data, Mapping | option):
                 return data if isinstance(data, option) else self.instance(option, data, path)
-            if _is(option, data):
+            if _has_type(option, data):
                 return option(data)
         if isinstance(data, str) and tuple[str, ...] in options:
             return (data,)
-        wanted = [_wording(option) for option in options if option is not type(None)]
+        wanted = [_type_name(option) for option in options if option is not type(None)]
         raise InputError(f"{path} is {data!r}. Give {' or '.join(dict.fromkeys(wanted))}.")
 
     def _each(self, hint: Any, items: Mapping[Any, Any], path: str) -> dict[Any, Any]:
@@ -188,10 +191,10 @@ class _Reader:
 def _is_checked(kind: Any) -> bool:
     """Whether it is a type that plain data is converted to. A user's field may have any other, or none."""
     containers = (tuple, list, Sequence, Mapping, dict, np.ndarray)
-    return kind in (*_WORDS, type(None), np.ndarray) or typing.get_origin(kind) in containers or attrs.has(kind)
+    return kind in (*_TYPE_NAMES, type(None), np.ndarray) or typing.get_origin(kind) in containers or attrs.has(kind)
 
 
-def _is(kind: Any, data: Any) -> bool:
+def _has_type(kind: Any, data: Any) -> bool:
     if kind in (str, bool) or isinstance(data, bool):
         return type(data) is kind
     if kind is int:
@@ -203,10 +206,10 @@ def _key(kind: type, name: Any, path: str) -> Any:
     try:
         return kind(name)
     except ValueError:
-        raise InputError(f"{path} has the key {name!r}. Give {_WORDS[kind]}, such as a year.") from None
+        raise InputError(f"{path} has the key {name!r}. Give {_TYPE_NAMES[kind]}, such as a year.") from None
 
 
-def _wording(option: Any) -> str:
-    return _WORDS.get(option) or (
+def _type_name(option: Any) -> str:
+    return _TYPE_NAMES.get(option) or (
         "a list" if typing.get_origin(option) in (tuple, list, Sequence, np.ndarray) else "a table"
     )

@@ -8,10 +8,10 @@ from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import warn
 
 NEGLIGIBLE_M2 = 1e-3  # per year
-RARE = 1e-3  # predators with less of the community's highest biomass are not expected to matter
+RARE_PREDATORS = 1e-3  # predators with less of the community's highest biomass are not expected to matter
 HEAVY_F = 1.0  # per year; fishing above this may have removed the predators
-ALL_FISH = 1e16  # g: ten billion tonnes, about a hundred times the world's yearly catch
-RESCALE = "Scenario.from_species(species, biomass=...) scales"
+ABSURD_BIOMASS = 1e16  # g: ten billion tonnes, about a hundred times the world's yearly catch
+RESCALING_ADVICE = "Scenario.from_species(species, biomass=...) scales"
 
 
 def predation_mortality(result: Result) -> Floats | None:
@@ -34,7 +34,7 @@ def warn_of_implausible(result: Result) -> None:
 
 
 def _check_predation(result: Result, biomass: Floats) -> None:
-    """Predation of exactly 0 has been switched off, and predators that have collapsed explain themselves."""
+    """Warn of negligible M2, unless predation is switched off (exactly 0) or the predators have collapsed."""
     mortality = predation_mortality(result)
     if mortality is None or not 0 < (highest := np.fmax.reduce(mortality, axis=None)) < NEGLIGIBLE_M2:
         return
@@ -45,24 +45,28 @@ def _check_predation(result: Result, biomass: Floats) -> None:
     if fishing is not None and np.fmax.reduce(fishing, axis=None) > HEAVY_F:
         return
     predators = biomass[-1, [community.interaction_of(each).any() for each in community.species]].sum()
-    if predators > RARE * biomass.sum(axis=1).max():
+    if predators > RARE_PREDATORS * biomass.sum(axis=1).max():
         warn(
             f"There are predators, but predation is negligible: the highest predation mortality is {highest:.1g} a "
             "year. The default strength suits a sea as large as the North Sea. Raise processes.predation.coefficient, "
-            f"or lower its other_food or the resource's abundance; {RESCALE} it for you."
+            f"or lower its other_food or the resource's abundance; {RESCALING_ADVICE} it for you."
         )
 
 
 def _check_biomass(result: Result, total: float) -> None:
-    """Under saturating spawning the numbers are in arbitrary units, and a size spectrum may be per unit of volume."""
-    if total > ALL_FISH and not any(isinstance(each, SaturatingSpawning) for each in result.scheduler.processes):
+    """Warn of a total biomass (g) that is absurdly large or small.
+
+    Under saturating spawning the numbers are in arbitrary units, and a size spectrum may be per unit of volume, so
+    the first is never too large and the second never too small.
+    """
+    if total > ABSURD_BIOMASS and not any(isinstance(each, SaturatingSpawning) for each in result.scheduler.processes):
         warn(
             f"The community weighs {total / 1e6:.2g} t, more than all the fish in the world's seas. Check that "
-            f"recruitment is limited, and is in fish a year from grams of spawners; {RESCALE} it for you."
+            f"recruitment is limited, and is in fish a year from grams of spawners; {RESCALING_ADVICE} it for you."
         )
     community = result.community
     if 0 < total < 1 and "steady_state" in result.findings and not (community.resources or community.fleets):
         warn(
             f"The whole community weighs {total:.2g} g at equilibrium, though it is not fished. Check that "
-            f"recruitment is in fish a year from grams of spawners; {RESCALE} it for you."
+            f"recruitment is in fish a year from grams of spawners; {RESCALING_ADVICE} it for you."
         )

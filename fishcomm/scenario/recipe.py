@@ -22,13 +22,14 @@ class Recipe(Protocol):
     def depends_on(self, key: str, value: Any, parts: Parts, /) -> bool:
         """Whether setting this calls for building again. If not, it is set on the objects."""
 
-    def build(self, overrides: Mapping[str, Any], labels: Mapping[str, Label], /) -> Parts: ...
+    def build(self, overrides: Mapping[str, Any], labels: Mapping[str, Label], /) -> Parts:
+        """The objects with all the overrides set, and with `labels` saying where those values come from."""
 
     def parameters(self, overrides: Mapping[str, Any], of_objects: dict[str, Parameter], /) -> dict[str, Parameter]:
         """Its own parameters, with those of the objects that can be set."""
 
     def value(self, key: str, overrides: Mapping[str, Any], /) -> Any:
-        """That of one of its own parameters; None for any other key."""
+        """The value of one of the recipe's own parameters; None for any other path."""
 
 
 @attrs.frozen

@@ -36,7 +36,10 @@ def find_process(scheduler: Scheduler, key: str) -> Process | None:
 
 
 def edited_scheduler(scheduler: Scheduler, processes: Mapping[str, Edit], notes: list[str]) -> Scheduler:
-    """Each edit is a table of a process's fields, with perhaps a `form` and a `phase`; or false, to remove it."""
+    """The schedule with processes changed, added or removed.
+
+    Each edit is a table of a process's fields, with perhaps a `form` and a `phase`; or False, to remove it.
+    """
     problems = Problems()
     for key, edit in processes.items():
         with problems.gathered():
@@ -73,7 +76,7 @@ def _with_process(scheduler: Scheduler, key: str, edit: Edit, notes: list[str]) 
 
 
 def _optional_form(scheduler: Scheduler, key: str) -> str:
-    """That of a registered process which goes by this name, such as `noise`."""
+    """The form of the registered process that goes by this name, such as "recruitment-noise" for `noise`."""
     optional = {getattr(cls, "name", ""): form for form, cls in forms_of("process").items()}
     if key not in optional:
         names = dict.fromkeys([*map(process_key, scheduler.processes), *optional])
@@ -93,7 +96,7 @@ def _is_text(form: Any, name: str) -> bool:
 
 
 def solver_from(form: str, settings: Mapping[str, Any]) -> Solver:
-    """`settings` holds the keys that solvers share, such as `years`, and under `solvers` each form's own."""
+    """A solver of this form. `settings` holds shared values such as `years`, and under `solvers` each form's own."""
     for name in settings.get("solvers", {}):
         with located("solvers"):
             find_form("solver", name)

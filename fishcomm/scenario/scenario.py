@@ -45,7 +45,7 @@ UNCALIBRATED = (
 
 
 def was_fitted(labels: Mapping[str, Label]) -> bool:
-    """By `calibrate`, and not just in having a constant that someone once fitted."""
+    """Whether `calibrate` set some value. A published constant that is labelled "fitted" does not count."""
     return any(label.status == "fitted" and label.note.startswith(BY_CALIBRATION) for label in labels.values())
 
 
@@ -59,14 +59,16 @@ class Origin:
     labels: Mapping[str, Label] = attrs.field(factory=dict)
 
     def scenario(self) -> "Scenario":
+        """A scenario of these objects that remembers this origin."""
         parts = self.parts
         scenario = Scenario(parts.community, parts.scheduler, parts.solver, about=parts.about)
-        object.__setattr__(scenario, "_origin", self)  # no argument, so that attrs.evolve drops it
+        object.__setattr__(scenario, "_origin", self)  # not an argument, so that attrs.evolve drops it
         return scenario
 
     def changed(self, overrides: Mapping[str, Any], labels: Mapping[str, Label], *, rebuild: bool = False) -> "Origin":
+        """After the overrides. The recipe builds the objects again only if it depends on one of them."""
         overrides = with_own_fishing_scaled(overrides, self.parts.scheduler)
-        every, every_label = _latest_last(self.overrides, overrides), _latest_last(self.labels, labels)
+        every, every_label = _superseding(self.overrides, overrides), _superseding(self.labels, labels)
         recipe = self.recipe
         if recipe and (rebuild or any(recipe.depends_on(*pair, self.parts) for pair in overrides.items())):
             parts = recipe.build(every, every_label)
@@ -76,8 +78,8 @@ class Origin:
         return Origin(parts, recipe, every, every_label)
 
 
-def _latest_last(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
-    """A value replaces whatever was set at its key or inside it."""
+def _superseding(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
+    """Both sets of overrides, less any earlier one at or under the path of a later one."""
     starts = tuple(f"{key}." for key in later)
     return {key: value for key, value in earlier.items() if not f"{key}.".startswith(starts)} | dict(later)
 
@@ -251,7 +253,7 @@ class Scenario(Displayed):
         return attrs.evolve(result, about=self.about)
 
     def check(self) -> None:
-        """Raise whatever `run` would hold against the inputs, without the cost of running."""
+        """Raise any `InputError` that `run` would raise about the inputs, without the cost of running."""
         if check := getattr(self.solver, "check", None):
             check(self.community, self.scheduler)
         else:
@@ -334,13 +336,18 @@ class Scenario(Displayed):
         origin = origin_of(self)
         parts = attrs.evolve(origin.parts, scheduler=self.scheduler.with_process(process, phase))
         added = {joined("processes", process_key(process)): {"form": process} | ({"phase": phase} if phase else {})}
-        return attrs.evolve(origin, parts=parts, overrides=_latest_last(origin.overrides, added)).scenario()
+        return attrs.evolve(origin, parts=parts, overrides=_superseding(origin.overrides, added)).scenario()
 
     def with_community(self, community: Community) -> "Scenario":
         """The same processes and solver for another community.
 
         The community is taken as it is. A recipe or file that built the old one no longer applies, so parameters of
         its own, such as those of a life-history rule, are gone.
+
+        Parameters
+        ----------
+        community : Community
+            The community to use.
 
         Examples
         --------
@@ -377,7 +384,7 @@ def base_value(scenario: Scenario, key: str, *, zero_allowed: bool = False) -> f
     if value is None:
         value = object_value(origin.parts, key)
     if value is None:
-        scenario.with_overrides({key: 1})  # names a slip in the key, if there is one
+        scenario.with_overrides({key: 1})  # raises if the path is misspelt
         raise InputError(f"{key} has no value in this scenario. Set one first, or use a sweep.")
     if value not in FINITE or (value == 0 and not zero_allowed):
         shown = (
@@ -392,13 +399,26 @@ def base_value(scenario: Scenario, key: str, *, zero_allowed: bool = False) -> f
 
 
 def with_fitted(scenario: Scenario, values: Mapping[str, float], observations: int) -> Scenario:
-    """With the parameters set, and labelled as fitted."""
+    """The scenario with the parameters set, and labelled as fitted."""
     label = Label("fitted", f"{BY_CALIBRATION} {observations} observations.")
     return origin_of(scenario).changed(values, dict.fromkeys(values, label), rebuild=True).scenario()
 
 
 def rerun(result: Result) -> Result:
-    """Solve again from the inputs that a result holds, with no other file at hand."""
+    """Solve again from the inputs that a result holds, with no other file at hand.
+
+    Parameters
+    ----------
+    result : Result
+        From a run, or from `open_result`.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("newfoundland", {"years": 5}).run()
+    >>> fc.rerun(result).dataset.equals(result.dataset)
+    True
+    """
     start = None
     if result.findings.get("continued"):  # it began from another result's end, which is its own first row
         first = {name: v._replace(data=v.data[:1]) for name, v in result.variables.items() if v.dims[:1] == ("year",)}

@@ -42,7 +42,7 @@ class SizeClasses:
         if self.edges is not None:
             return build(self.edges, self.at)
         if self.spacing == "log":
-            return build(self._widening(species), self.at)
+            return build(self._log_spaced_edges(species), self.at)
         stop = self.stop or self.headroom * max(getattr(each, f"asymptotic_{self.measure}") for each in species)
         if not stop > self.start:
             raise InputError(
@@ -53,12 +53,12 @@ class SizeClasses:
         width = self.width or (stop - self.start) / count
         return build(self.start + width * np.arange(math.ceil(count - 1e-9) + 1), self.at)
 
-    def _widening(self, species: Sequence[Species]) -> Floats:
-        fed = [(each, each.growth) for each in species if isinstance(each.growth, GrowthFromFood)]
-        fed = fed if self.measure == "weight" else []
+    def _log_spaced_edges(self, species: Sequence[Species]) -> Floats:
+        with_energy_budget = [(each, each.growth) for each in species if isinstance(each.growth, GrowthFromFood)]
+        with_energy_budget = with_energy_budget if self.measure == "weight" else []
         sizes = [getattr(each, f"asymptotic_{self.measure}") for each in species]
-        start = self.start or min((growth.egg_weight for _, growth in fed), default=0.0)
-        stop = self.stop or self.headroom * max([weight_limits(*pair)[0] for pair in fed] or sizes)
+        start = self.start or min((growth.egg_weight for _, growth in with_energy_budget), default=0.0)
+        stop = self.stop or self.headroom * max([weight_limits(*pair)[0] for pair in with_energy_budget] or sizes)
         if self.count is None or self.count < 2 or not 0 < start < stop:
             raise InputError(
                 f"size_classes with log spacing would run from {start:g} to {stop:g}. Give a count of 2 or more, "

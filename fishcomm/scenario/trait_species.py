@@ -50,7 +50,7 @@ class TraitSpecies:
     reproduction_level: float = quantity("", BELOW_ONE, default=0.25)
 
     def community(self, classes: SizeClasses, resources: Sequence[Resource]) -> Community:
-        """Background mortality, resource capacity and recruitment are those that would hold the start in place."""
+        """The community, with the residual mortality, resource capacity and recruitment that make its start steady."""
         if (classes.measure, classes.spacing) != ("weight", "log") or not (classes.start and classes.stop):
             raise InputError('size_classes must be by "weight", with "log" spacing, a start and a stop. Give those.')
         if len(resources) != 1 or resources[0].exponent == 1:
@@ -141,10 +141,10 @@ class TraitSpecies:
         ]
         density = bins.initial[0] / bins.width
         capacity = density * (1 + rates["grazing"][0] / np.where(density > 0, bins.rate[0], 1.0))
-        held = attrs.evolve(
+        constant_recruitment = attrs.evolve(
             resource, capacity=tuple(capacity.tolist()), initial=resource.initial or tuple(density.tolist())
         )
-        return attrs.evolve(bare, species=species, resources=held)
+        return attrs.evolve(bare, species=species, resources=constant_recruitment)
 
 
 def _rates(community: Community, numbers: Floats, resource: Floats) -> dict[str, Floats]:

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import attrs
 
-import fishcomm as fc
 from docs.public_api import GIVEN_BY_FISHCOMM, parameters, public_fields, public_members, public_names
 from fishcomm.cli import app
 from fishcomm.io.scenarios import settings
@@ -91,9 +90,6 @@ def test_nothing_becomes_public_by_accident():
     assert not new, "If these are meant for users, put them in promised.txt:\n" + "\n".join(new)
 
 
-def test_the_manual_names_all_that_is_public():
-    named = set(
-        re.findall(r"`(\w+)`", "".join((DOCS / page).read_text("utf-8") for page in ("api.md", "scenarios.md")))
-    )
-    assert set(fc.__all__) <= named
-    assert set(re.findall(r"`(\w+)`", (DOCS / "api.md").read_text("utf-8"))) <= {*fc.__all__, "testing"}
+def test_each_public_name_is_on_one_api_page():
+    rows = [line for page in DOCS.glob("api/*.md") for line in page.read_text("utf-8").splitlines() if line[:1] == "|"]
+    assert sorted(re.findall(r"`([\w.]+)`", "".join(rows))) == sorted(name for name, _ in public_names())

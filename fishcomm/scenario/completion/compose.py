@@ -17,7 +17,7 @@ from fishcomm.scenario.completion.assumptions import Assumptions
 from fishcomm.scenario.completion.defaults import GENERAL_LIFE_HISTORY, PISCIVOROUS, SIZE_PREFERENCE
 from fishcomm.scenario.completion.models import DYNAMIC_MODELS, HEADROOM, Model
 from fishcomm.scenario.completion.recruitment import STEEPNESS, beverton_holt_curves
-from fishcomm.scenario.completion.scaling import EQUILIBRIUM, HIGHEST_M2, Scaled, scale
+from fishcomm.scenario.completion.scaling import EQUILIBRIUM, HIGHEST_M2, ScaledEquilibrium, scale
 from fishcomm.scenario.completion.stocks import Target, fleets_of, targets_of, with_biomass
 from fishcomm.scenario.completion.traits import complete_species
 from fishcomm.scenario.life_history import LifeHistory
@@ -52,30 +52,30 @@ def compose(
     setup = DYNAMIC_MODELS[model]
     if _is_table(species):
         species = read("species", species, _rules_for_table(rules, model), assumed.notes)
-    members = complete_species(with_biomass(_checked(species), biomass), rules, model, assumed)
-    names = [each.name for each in members]
+    completed = complete_species(with_biomass(_checked(species), biomass), rules, model, assumed)
+    names = [each.name for each in completed]
     strengths: Any = read("interaction", interaction, names, assumed.notes) if _is_table(interaction) else interaction
     community = Community(
-        species=members,
-        size_groups=setup.size_groups(members),
+        species=completed,
+        size_groups=setup.size_groups(completed),
         stages=setup.stages,
         size_rule=SIZE_PREFERENCE,
         only_smaller_prey=setup.only_smaller_prey,
         interaction={} if strengths is None else strengths,
-        fleets=fleets_of(members, as_tuple(fleets), fishing_mortality, assumed),
+        fleets=fleets_of(completed, as_tuple(fleets), fishing_mortality, assumed),
     )
     _record_structure(community, assumed)
-    targets = targets_of(members, assumed)
+    targets = targets_of(completed, assumed)
     free = {name: target for name, target in targets.items() if community[name].recruitment is None}
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FishcommWarning)  # whatever still holds is said when the scenario runs
+        warnings.simplefilter("ignore", FishcommWarning)  # a warning that still applies is given when the scenario runs
         scaled = scale(community, setup, free)
         community = _with_recruitment(scaled.result, free, model, assumed)
         solver, equilibrium = _solver_for(community, scaled.result)
     _record_predation(scaled, setup, assumed)
     _warn_of_shortfalls(equilibrium, solver, targets, free, scaled.limit, model)
     about = About(
-        title=f"{len(members)} species under the {model} model",
+        title=f"{len(completed)} species under the {model} model",
         labels=assumed.labels,
         notes=tuple(dict.fromkeys(assumed.notes)),
     )
@@ -92,7 +92,7 @@ def _rules_for(life_history: LifeHistory | None, model: str) -> LifeHistory:
 
 
 def _rules_for_table(rules: LifeHistory, model: str) -> LifeHistory:
-    """Only a table shows whether `eats_fish` was left out, or has mizer's columns for an energy budget."""
+    """The rules with two more for a table: piscivory from trophic level, and mizer's columns for energy budgets."""
     rules = LifeHistory(eats_fish={"from_trophic_level": PISCIVOROUS}).with_rules(**rules.rules)
     return rules.with_rules(growth={"form": "from-food"}) if model == "size-spectrum" else rules
 
@@ -130,8 +130,8 @@ def _record_structure(community: Community, assumed: Assumptions) -> None:
     others = [each for each in community.species if not each.eats_fish]
     low = [each.name for each in others if each.extras.get("trophic_level", PISCIVOROUS) < PISCIVOROUS]
     assumed.note_for(low, f"These have a trophic level below {PISCIVOROUS}, and eat no fish")
-    idle = [each.name for each in others if any(community.interaction.get(each.name, {}).values())]
-    assumed.note_for(idle, "The interaction as a predator is not used, as eats_fish is False")
+    unused = [each.name for each in others if any(community.interaction.get(each.name, {}).values())]
+    assumed.note_for(unused, "The interaction as a predator is not used, as eats_fish is False")
     if community.stages == "age":
         assumed.notes.append("Recruits enter at age 1, so younger fish are neither counted nor eaten.")
 
@@ -160,14 +160,14 @@ def _with_recruitment(equilibrium: Result, free: Mapping[str, Target], model: st
     return attrs.evolve(community, species=species, resources=resources)
 
 
-def _solver_for(community: Community, held: Result) -> tuple[Solver, Result]:
+def _solver_for(community: Community, constant_recruitment: Result) -> tuple[Solver, Result]:
     try:
-        return SteadyState(), EQUILIBRIUM.solve(community, held.scheduler)
+        return SteadyState(), EQUILIBRIUM.solve(community, constant_recruitment.scheduler)
     except ConvergenceError:
-        return TimeStepping(), held
+        return TimeStepping(), constant_recruitment
 
 
-def _record_predation(scaled: Scaled, setup: Model, assumed: Assumptions) -> None:
+def _record_predation(scaled: ScaledEquilibrium, setup: Model, assumed: Assumptions) -> None:
     eaten = scaled.result.array("eaten")[0].sum() > 0
     reason = f"so that {PREDATION_SET_BY[scaled.limit]}" if eaten else "from the total biomass, as no fish are eaten"
     assumed.add(setup.parameter, f"{setup.parameter} is set to {scaled.predation:.3g}, {reason}.")
@@ -178,7 +178,7 @@ def _warn_of_shortfalls(
 ) -> None:
     community = found.community
     if not isinstance(solver, SteadyState):
-        warn("No steady state was found with these stock-recruit curves, so the scenario is stepped through time.")
+        warn("No equilibrium was found with these stock-recruit curves, so the scenario is stepped through time.")
     for name, target in targets.items():
         grams = target.measured_in(found, community.index(name))
         if target.given and abs(grams / target.grams - 1) > BIOMASS_MISSED:
@@ -191,11 +191,11 @@ def _warn_of_shortfalls(
     if (mortality := predation_mortality(found)) is None:
         return
     is_prey = sum(map(community.interaction_of, community.species), np.zeros(len(community.species))) > 0
-    spared = np.array(community.names)[is_prey & (np.nanmax(mortality, axis=1) < NOTICEABLE_M2)].tolist()
-    if spared:
+    barely_eaten = np.array(community.names)[is_prey & (np.nanmax(mortality, axis=1) < NOTICEABLE_M2)].tolist()
+    if barely_eaten:
         sizes = "age from 1 on" if community.stages == "age" else "size"
         warn(
-            f"Under the {model} model, the predation mortality of {shortened_list(spared, 10)} is below {NOTICEABLE_M2} a "
-            f"year at every {sizes}. Their predators are too few, or prefer other sizes, when "
+            f"Under the {model} model, the predation mortality of {shortened_list(barely_eaten, 10)} is below "
+            f"{NOTICEABLE_M2} a year at every {sizes}. Their predators are too few, or prefer other sizes, when "
             f"{PREDATION_SET_BY[limit]}. Check the predators' biomass, eats_fish and prey_preference."
         )

@@ -88,8 +88,8 @@ def _by_weight_at_age(species: Sequence[Species]) -> tuple[SizeGroup, ...]:
     given = [each.extras.get("biomass_observed", each.extras.get("ssb_observed")) for each in species]
     typical = np.median([grams for grams in given if grams] or [1.0])
     order = np.argsort(yearlings)
-    held = np.cumsum(np.array([grams or typical for grams in given])[order])
-    lightest = yearlings[order][np.searchsorted(held, FIRST_GROUP_SHARE * held[-1])]
+    constant_recruitment = np.cumsum(np.array([grams or typical for grams in given])[order])
+    lightest = yearlings[order][np.searchsorted(constant_recruitment, FIRST_GROUP_SHARE * constant_recruitment[-1])]
     first, last = (math.floor(GROUPS_PER_DECADE * math.log10(weight)) for weight in (lightest, _heaviest(species)))
     groups = weight_classes(10 ** (np.arange(first, last + 2) / GROUPS_PER_DECADE), at="middle")
     return (attrs.evolve(groups[0], lower=0.0), *groups[1:])
@@ -109,7 +109,7 @@ def _process_field(field: str) -> Predation:
 
 
 def _with_resource(community: Community, scheduler: Scheduler, abundance: float) -> tuple[Community, Scheduler]:
-    """It stands for all other food, so it reaches the largest bin and no species has to eat fish to grow."""
+    """The resource stands for all other food. It reaches the largest bin, so no species needs fish to grow."""
     resource = Resource(name=RESOURCE, abundance=abundance, largest=float(community.grid.upper[-1]))
     return attrs.evolve(community, resources=resource), scheduler
 

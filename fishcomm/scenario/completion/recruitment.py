@@ -14,7 +14,7 @@ from fishcomm.support.errors import ConvergenceError, InputError
 
 STEEPNESS = 0.75  # recruitment at a fifth of the unfished spawning stock, over unfished recruitment
 UNFISHED_COMPENSATION = 4 * STEEPNESS / (1 - STEEPNESS)
-LEAST_COMPENSATION = 2.0  # so that a heavily fished stock still has half of its maximum recruitment
+MIN_COMPENSATION = 2.0  # so that a heavily fished stock still has half of its maximum recruitment
 
 
 def beverton_holt_curves(equilibrium: Result, names: Collection[str]) -> tuple[dict[str, BevertonHolt], list[str]]:
@@ -33,8 +33,8 @@ def beverton_holt_curves(equilibrium: Result, names: Collection[str]) -> tuple[d
         if not spawning[name] > 0:
             raise InputError(f"Species {name!r} never spawns. Lower its size or age at maturity, or its mortality.")
         compensation = UNFISHED_COMPENSATION * spawning[name] / max(unfished[name], spawning[name])
-        if compensation < LEAST_COMPENSATION:
-            compensation = LEAST_COMPENSATION
+        if compensation < MIN_COMPENSATION:
+            compensation = MIN_COMPENSATION
             raised.append(name)
         recruits = _recruits(equilibrium, name)
         maximum = recruits * compensation / (compensation - 1)
@@ -43,9 +43,9 @@ def beverton_holt_curves(equilibrium: Result, names: Collection[str]) -> tuple[d
 
 
 def _recruits(equilibrium: Result, name: str) -> float:
-    held = equilibrium.community[name].recruitment
-    assert isinstance(held, ConstantRecruitment)
-    return held.recruits
+    constant_recruitment = equilibrium.community[name].recruitment
+    assert isinstance(constant_recruitment, ConstantRecruitment)
+    return constant_recruitment.recruits
 
 
 def _spawning(equilibrium: Result, names: Collection[str]) -> dict[str, float]:

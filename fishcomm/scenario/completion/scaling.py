@@ -22,18 +22,18 @@ from fishcomm.support.errors import ConvergenceError, InputError
 
 FISH_EATEN = 1.0  # the weight of fish that a piscivore eats in a year, over its own
 HIGHEST_M2 = 1.5  # per year, at any size past the larval stage
-LARVA = 0.1  # g
-WEAKEST = 1e-8  # the relative strength of predation that stands for none
+LARVAL_WEIGHT = 0.1  # g
+NO_PREDATION = 1e-8  # the relative strength of predation that stands for none
 FIRST_STRENGTH = 0.1
 TOLERANCE = 1e-6
-MOST_ITERATIONS = 60
-LONGEST_STEP = 1.5  # in any logarithm
+MAX_ITERATIONS = 60
+MAX_STEP = 1.5  # in any logarithm
 
 EQUILIBRIUM = SteadyState(check_stability=False)
 
 
 @attrs.frozen
-class Scaled:
+class ScaledEquilibrium:
     """An equilibrium with constant recruits. `limit` set its predation: "diet", "mortality", "model" or "search"."""
 
     result: Result
@@ -44,16 +44,16 @@ class Scaled:
 
 
 @attrs.frozen
-class _Problem:
+class _ScalingProblem:
     """Its unknowns are the logarithms of each target's recruits and, last, of the strength of predation."""
 
     community: Community
     model: Model
     targets: Mapping[str, Target]
     biomass: float
-    predation_is_held: bool = False
+    predation_is_fixed: bool = False
 
-    def solve(self, x: Floats, start: Result | None) -> Scaled:
+    def solve(self, x: Floats, start: Result | None) -> ScaledEquilibrium:
         recruits = dict(zip(self.targets, np.exp(x).tolist(), strict=False))
         species = [
             attrs.evolve(each, recruitment=ConstantRecruitment(recruits=recruits[each.name]))
@@ -65,9 +65,9 @@ class _Problem:
         parts = self.model.with_predation(attrs.evolve(self.community, species=species), self.model.scheduler(), value)
         result = EQUILIBRIUM.solve(*parts, start=start)
         changes = self._predation_changes(result, x[-1])
-        limit = "search" if self.predation_is_held else min(changes, key=changes.__getitem__)
-        residual = [*self._shortfalls(result), 0.0 if self.predation_is_held else changes[limit]]
-        return Scaled(result, value, limit, x.copy(), np.array(residual))
+        limit = "search" if self.predation_is_fixed else min(changes, key=changes.__getitem__)
+        residual = [*self._shortfalls(result), 0.0 if self.predation_is_fixed else changes[limit]]
+        return ScaledEquilibrium(result, value, limit, x.copy(), np.array(residual))
 
     def _shortfalls(self, result: Result) -> list[float]:
         shortfalls = []
@@ -85,7 +85,9 @@ class _Problem:
             return {"model": -log_strength}
         overlap = [min(1.0, self.community.interaction_of(each).max()) for each in self.community.species]
         wanted = FISH_EATEN * float(result.array("biomass")[0] @ overlap)
-        past_larva = result.array("weight") >= np.minimum(LARVA, result.array("asymptotic_weight")[:, None] / 10)
+        past_larva = result.array("weight") >= np.minimum(
+            LARVAL_WEIGHT, result.array("asymptotic_weight")[:, None] / 10
+        )
         highest = np.max(mortality, where=past_larva, initial=1e-300)
         return {
             "diet": math.log(wanted / eaten),
@@ -94,10 +96,10 @@ class _Problem:
         }
 
 
-def scale(community: Community, model: Model, targets: Mapping[str, Target]) -> Scaled:
+def scale(community: Community, model: Model, targets: Mapping[str, Target]) -> ScaledEquilibrium:
     """The closest equilibrium that was found. Species without a target keep their own recruitment."""
-    problem = _Problem(community, model, targets, sum(target.grams for target in targets.values()) or 1e12)
-    x = np.array([*(math.log(target.grams) for target in targets.values()), math.log(WEAKEST)])
+    problem = _ScalingProblem(community, model, targets, sum(target.grams for target in targets.values()) or 1e12)
+    x = np.array([*(math.log(target.grams) for target in targets.values()), math.log(NO_PREDATION)])
     try:
         per_recruit = problem.solve(x, None)
     except ConvergenceError as error:
@@ -110,22 +112,22 @@ def scale(community: Community, model: Model, targets: Mapping[str, Target]) -> 
     if _error(found := _broyden(problem, x)) < TOLERANCE:
         return found
     # The search can go back and forth between two limits on predation. The biomass matters more than either.
-    return _broyden(attrs.evolve(problem, predation_is_held=True), found.unknowns)
+    return _broyden(attrs.evolve(problem, predation_is_fixed=True), found.unknowns)
 
 
-def _broyden(problem: _Problem, x: Floats) -> Scaled:
+def _broyden(problem: _ScalingProblem, x: Floats) -> ScaledEquilibrium:
     best = now = problem.solve(x, None)
     inverse = np.eye(len(x))  # the step that would remove each residual
-    reach = LONGEST_STEP
-    for _ in range(MOST_ITERATIONS):
+    step_limit = MAX_STEP
+    for _ in range(MAX_ITERATIONS):
         if _error(now) < TOLERANCE:
             break
         step = inverse @ now.residual
-        step *= min(1.0, reach / np.abs(step).max())
+        step *= min(1.0, step_limit / np.abs(step).max())
         try:
             after = problem.solve(x + step, now.result)
         except ConvergenceError:
-            reach, inverse = reach / 2, np.eye(len(x))
+            step_limit, inverse = step_limit / 2, np.eye(len(x))
             continue
         removed = inverse @ (now.residual - after.residual)
         if after.limit != now.limit or not step @ removed > 1e-3 * (step @ step):
@@ -137,5 +139,5 @@ def _broyden(problem: _Problem, x: Floats) -> Scaled:
     return best
 
 
-def _error(scaled: Scaled) -> float:
+def _error(scaled: ScaledEquilibrium) -> float:
     return float(np.abs(scaled.residual).max())

@@ -35,7 +35,7 @@ class Target:
 
 
 def with_biomass(species: Sequence[Species], biomass: Mapping[str, float] | None) -> list[Species]:
-    """The biomass goes where a table's column would, in place of any that the species had."""
+    """The species, each with its given biomass as `extras.biomass_observed`, in place of any that it had."""
     given = _by_species("biomass", biomass, species, POSITIVE, "g")
     extras: dict[str, Any] = {each.name: dict(each.extras) for each in species}
     for name, grams in given.items():
@@ -44,14 +44,14 @@ def with_biomass(species: Sequence[Species], biomass: Mapping[str, float] | None
 
 
 def targets_of(species: Sequence[Species], assumed: Assumptions) -> dict[str, Target]:
-    """For every species but those that have their own recruitment and no biomass."""
+    """The biomass to match for each species, except those with their own recruitment curve and no biomass."""
     targets = {each.name: target for each in species if (target := _given_target(each))}
     both = [each.name for each in species if each.extras.keys() >= OBSERVED.keys()]
     assumed.note_for(both, "Both biomass and SSB are given, and it is the biomass that is matched")
-    if slight := [s.name for s in species if s.name in targets and targets[s.name].grams < s.asymptotic_weight]:
+    if too_small := [s.name for s in species if s.name in targets and targets[s.name].grams < s.asymptotic_weight]:
         warn(
-            f"The biomass of {shortened_list(slight, 10)} is less than the weight of one full-grown fish. Biomass is in g: "
-            "multiply tonnes by 1e6, or head a table's column 'biomass (t)'."
+            f"The biomass of {shortened_list(too_small, 10)} is less than the weight of one full-grown fish. "
+            "Biomass is in g: multiply tonnes by 1e6, or head a table's column 'biomass (t)'."
         )
     logs = [math.log(target.grams) for target in targets.values()]
     typical = math.exp(sum(logs) / len(logs)) if logs else ASSUMED_BIOMASS

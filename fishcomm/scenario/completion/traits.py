@@ -37,13 +37,15 @@ def complete_species(species: Sequence[Species], rules: LifeHistory, model: str,
     else:
         aged = [each.name for each in completed if each.lifespan is not None]
         assumed.note_for(aged, "The lifespan is not used, as this model's fish have no age limit")
-    fed = [each.name for each in completed if isinstance(each.growth, GrowthFromFood)]
+    with_energy_budget = [each.name for each in completed if isinstance(each.growth, GrowthFromFood)]
     if model == "size-spectrum":
-        others = [each.name for each in completed if each.name not in fed]
+        others = [each.name for each in completed if each.name not in with_energy_budget]
         note = "Growth comes from food, by mizer's default energy budget and the growth curve's age at maturity"
         assumed.add_for(others, "growth.form", note)
         return [_growing_from_food(each) for each in completed]
-    assumed.note_for(fed, "The energy budget is not used, as this model's fish follow their von Bertalanffy curve")
+    assumed.note_for(
+        with_energy_budget, "The energy budget is not used, as this model's fish follow their von Bertalanffy curve"
+    )
     completed = [_growing_by_curve(each) for each in completed]
     return [_with_lifespan(each) for each in completed] if model == "age-structured" else completed
 
@@ -65,7 +67,7 @@ def _record_rules(species: Sequence[Species], rules: LifeHistory, assumed: Assum
 
 
 def _by_rules(species: Species, rules: LifeHistory) -> Species | None:
-    """What the rules alone make of its size; None where they contradict each other there."""
+    """The species that the rules alone give for this asymptotic size; None if they give no valid one."""
     try:
         size = species.asymptotic_length
         return rules.species(species.name, asymptotic_length=size, length_weight=species.length_weight)
@@ -116,7 +118,7 @@ def _maturity_age(species: Species) -> float:
 
 
 def _with_lifespan(species: Species) -> Species:
-    """At least two years past maturity, so that it spawns more than once."""
+    """A maximum age at least two years past maturity, so that the species spawns more than once."""
     if species.lifespan is not None:
         return species
     ages = (_age_at(species, GROWN * species.asymptotic_length), _maturity_age(species) + 2)
