@@ -38,13 +38,21 @@ def numbers_in(value: Any, path: str, metadata: Mapping[str, Any] = {}) -> Itera
         yield path, Parameter(value, metadata.get("unit", ""), metadata.get("allowed", ANY_NUMBER))
     elif has_fields(value):
         for name, field in fields_of(type(value)).items():
-            yield from numbers_in(getattr(value, name), joined(path, name), field.metadata)
+            yield from numbers_in(getattr(value, name), joined(path, name), _with_unit(field, metadata.get("unit")))
     elif isinstance(value, Mapping):
         for name, item in value.items():
             yield from numbers_in(item, joined(path, name), metadata)
     elif isinstance(value, tuple | list) and value and not is_number(value[0]) and not isinstance(value[0], tuple):
         for place, item in enumerate(value):
             yield from numbers_in(item, joined(path, place))
+
+
+def _with_unit(field: Any, curve_unit: str | None) -> Mapping[str, Any]:
+    """A field's metadata. A curve's values are in the unit of whatever it serves for, such as 1/yr for mortality."""
+    suffixes = {"value": "", "values": "", "last_class": "", "curve": "", "coefficient": " at 1 g"}
+    if curve_unit and field.name in suffixes and not field.metadata.get("unit"):
+        return {**field.metadata, "unit": curve_unit + suffixes[field.name]}
+    return field.metadata
 
 
 def object_parameters(parts: Parts) -> dict[str, Parameter]:

@@ -28,10 +28,10 @@ class SizeClasses:
     at: str = choice("lower", "middle", default="middle")
     spacing: str = choice("even", "log", default="even")
     edges: tuple[float, ...] | None = None
-    width: float | None = quantity("", POSITIVE, default=None)
+    width: float | None = quantity("cm or g", POSITIVE, default=None)
     count: int | None = quantity("", POSITIVE_INTEGER, default=None)
-    start: float = quantity("", NON_NEGATIVE, default=0.0)
-    stop: float | None = quantity("", POSITIVE, default=None)
+    start: float = quantity("cm or g", NON_NEGATIVE, default=0.0)
+    stop: float | None = quantity("cm or g", POSITIVE, default=None)
     headroom: float = quantity("", POSITIVE, default=1.0)
 
     def __attrs_post_init__(self) -> None:
