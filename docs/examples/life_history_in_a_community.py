@@ -1,4 +1,4 @@
-"""The optimal life history of the pearlside joins a community, keeping half its mortality and meeting a predator."""
+"""Put the pearlside's optimal life history in a community, with half its mortality as M1 and an explicit predator."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ import fishcomm as fc
 optimum = fc.load_scenario("pearlside").run()
 print(f"net reproductive rate of a female: {optimum.findings['net_reproductive_rate']:.1f}")
 
-# The egg survival, the limit on recruits and the predator are made up for this example.
+# The egg survival, the maximum recruitment and the predator are invented for this example.
 pearlside = fc.species_from_life_history(
     optimum, egg_survival=0.05, mortality_share=0.5, most_recruits=1e11, eats_fish=False, initial_numbers=1e8
 )

@@ -1,16 +1,16 @@
-"""A small community, and a process of our own: seals that take a fixed weight of middling fish."""
+"""A small community, and a custom process: seals that eat up to a fixed weight of medium-sized fish each year."""
 
 import fishcomm as fc
 
 
 class Seals:
-    writes = ("hazard",)
-    appetite = 2e10  # g a year
+    writes = ("hazard",)  # the instantaneous mortality rate, per year
+    demand = 2e10  # g a year
 
     def contribute(self, state: fc.State, out: fc.Contributions) -> None:
         edible = (state.weight > 20) & (state.weight < 1000)
         food = (state.numbers * state.weight * edible).sum()
-        out.hazard += edible * self.appetite / (food + self.appetite)
+        out.hazard += edible * self.demand / (food + self.demand)
 
 
 def fish(name: str, years: dict[str, int], mature_at: int, eggs: float) -> fc.Species:
