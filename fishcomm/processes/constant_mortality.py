@@ -1,4 +1,4 @@
-"""One more cause of death, the same for every fish."""
+"""An additional mortality rate that is the same for every fish."""
 
 from typing import ClassVar
 
@@ -13,7 +13,21 @@ from fishcomm.support.forms import register
 @register("process", "constant-mortality")
 @attrs.frozen(kw_only=True)
 class ConstantMortality:
-    """Adds `rate` to the mortality of every species at every size."""
+    """A constant instantaneous mortality rate for every species, age and size.
+
+    The deaths are attributed to the cause "residual".
+
+    Parameters
+    ----------
+    rate : float
+        The mortality rate, per year.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.length_based().with_process(fc.ConstantMortality(rate=0.1))["residual"]
+    ConstantMortality(rate=0.1)
+    """
 
     rate: float = quantity("1/yr", NON_NEGATIVE)
 

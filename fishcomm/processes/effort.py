@@ -20,14 +20,14 @@ from fishcomm.support.forms import part, register
 
 
 def fishing_processes(scheduler: Scheduler) -> list[Process]:
-    """Those whose deaths count as catch."""
+    """The processes whose deaths count as catch."""
     return [process for process in scheduler.processes if cause_of(process) == "fishing" and "hazard" in process.writes]
 
 
 def at_effort(scheduler: Scheduler, effort: float | Sequence[float] | Floats) -> Scheduler:
     """The schedule with the mortality rate of every process whose cause is "fishing" multiplied by `effort`.
 
-    Whatever else such a process writes or remembers is left to it.
+    The process's other contributions and its memory are not scaled.
 
     Parameters
     ----------
@@ -41,15 +41,15 @@ def at_effort(scheduler: Scheduler, effort: float | Sequence[float] | Floats) ->
     >>> at_effort(at_effort(fc.length_based(), 3), 0.5)["fishing"]
     Fishing(effort=1.5)
     """
-    levels = tuple(np.ravel(effort).tolist())
-    for level in levels:
-        NON_NEGATIVE.check("effort", level)
+    multipliers = tuple(np.ravel(effort).tolist())
+    for multiplier in multipliers:
+        NON_NEGATIVE.check("effort", multiplier)
     for process in fishing_processes(scheduler):
         scaled: Process
         if type(process) is Fishing and np.ndim(effort) == 0:  # so that the result's `effort` shows it
-            scaled = attrs.evolve(process, effort=process.effort * levels[0])
+            scaled = attrs.evolve(process, effort=process.effort * multipliers[0])
         else:
-            scaled = ScaledFishing(process, levels if np.ndim(effort) else levels[0])
+            scaled = ScaledFishing(process, multipliers if np.ndim(effort) else multipliers[0])
         scheduler = scheduler.replacing_process(name_of(process), scaled)
     return scheduler
 
@@ -62,11 +62,11 @@ def unfished(scheduler: Scheduler) -> Scheduler:
 def own_fishing_at(scheduler: Scheduler, effort: float) -> list[Process]:
     """The fishing processes other than `Fishing`, scaled in the proportion in which its effort is about to change."""
     fishing = fishing_processes(scheduler)
-    present = next((each.effort for each in fishing if type(each) is Fishing), 1.0) or 1.0
+    current_effort = next((each.effort for each in fishing if type(each) is Fishing), 1.0) or 1.0
     scaled: list[Process] = []
     for each in fishing:
         if type(each) is not Fishing:
-            process, base = (each.process, each.base_effort) if type(each) is ScaledFishing else (each, present)
+            process, base = (each.process, each.base_effort) if type(each) is ScaledFishing else (each, current_effort)
             scaled.append(process if effort == base else ScaledFishing(process, effort / base, base))
     return scaled
 
@@ -94,11 +94,11 @@ class ScaledFishing(BoundProcess):
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name == "process":  # as while it is unpickled
             raise AttributeError(name)
-        found = getattr(self.process, name)
-        return partial(self._outputs, found) if name == "outputs" else found
+        attribute = getattr(self.process, name)
+        return partial(self._outputs, attribute) if name == "outputs" else attribute
 
     def _outputs(self, outputs: Callable[[History], Mapping[str, Variable]], history: History) -> dict[str, Variable]:
-        """Catches follow from the deaths, but a process that reports its fleets works out their yield rate itself."""
+        """The wrapped process's outputs, with its yield rate scaled. Catches follow from the scaled deaths."""
         variables = dict(outputs(history))
         if getattr(self.process, "reports_fleets", False):
             rate = variables["yield_rate"]
@@ -110,7 +110,7 @@ class ScaledFishing(BoundProcess):
         if isinstance(self.multiplier, tuple) and len(multiplier) != len(hazard):
             raise InputError(f"effort has {len(multiplier)} values for {len(hazard)} species. Give one for each.")
         calls = calls_of(self.process, state, out)
-        unscaled = hazard.copy()  # a bound process may have written it once and for all
+        unscaled = hazard.copy()  # a bound process may have written it only once, as it was bound
         return [
             partial(np.copyto, hazard, unscaled),
             *calls,

@@ -1,4 +1,4 @@
-"""Feeding by encounter, with predators that fill up."""
+"""Feeding by encounter, with a type II functional response."""
 
 from functools import partial
 from typing import ClassVar
@@ -6,6 +6,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
+from fishcomm.engine.call import kernel_call
 from fishcomm.engine.preferences.by_bin import BinPreferences
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
@@ -18,9 +19,38 @@ from fishcomm.support.forms import register
 @register("process", "encounter-feeding")
 @attrs.frozen
 class EncounterFeeding(BoundProcess):
-    """A fish meets `E`, its search volume times the preferred biomass, and eats `E H / (E + H)` of it.
+    r"""Size-based feeding with a Holling type II functional response, and the mortality that it causes.
 
-    `H` is the most that it can eat. What it eats is taken from the fish and the resources that it met.
+    For a predator class $p$, and prey classes $q$ of fish and resources:
+
+    $$
+    E_p = \gamma_p \sum_q \phi_{pq} N_q w_q \tag{1}
+    $$
+
+    $$
+    f_p = \frac{E_p}{E_p + h_p}, \qquad I_p = (1 - f_p) E_p \tag{2}
+    $$
+
+    $$
+    M2_q = \sum_p \phi_{pq} S_p, \qquad S_p = (1 - f_p) \gamma_p N_p \tag{3}
+    $$
+
+    $N$ is numbers, $w$ is weight (g), and $\phi$ is the size preference times the species' interaction. $\gamma$ is
+    the search volume and $h$ the maximum consumption (g/yr), both from the species' `GrowthFromFood`. $E$ is the
+    encounter rate (g/yr), $f$ the feeding level, $I$ the intake (g/yr), $S$ the search rate of the whole class, and
+    $M2$ the predation mortality (1/yr). A `feeding_factor` multiplies both $\gamma$ and $h$.
+
+    References
+    ----------
+    The multispecies size-spectrum model, as implemented in mizer.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.size_spectrum()["predation"]
+    EncounterFeeding()
+    >>> fc.EncounterFeeding().writes
+    ('intake', 'hazard', 'grazing')
     """
 
     name: ClassVar = "predation"
@@ -31,49 +61,70 @@ class EncounterFeeding(BoundProcess):
         layout = state.layout
         require_stages(state.community, self, "size")
         budgets, fish = state.budgets, state.preferences.sums
-        biomass, effort, level, encounter = np.zeros((4, *layout.shape))
+        biomass, search_rate, feeding_level, encounter = np.zeros((4, *layout.shape))
         available = np.zeros((2, *layout.shape))  # the second is for resources that are summed apart
-        out.note("feeding_level", level, "1", "share of the greatest intake that is eaten")
-        out.note("encounter", encounter, "g/yr", "food that one fish meets")
-        before: list[Call] = [partial(np.multiply, state.numbers, layout.weight, biomass)]
-        resources, amount = None, np.zeros(state.resource.shape)
+        out.note("feeding_level", feeding_level, "1", "consumption as a proportion of maximum consumption")
+        out.note("encounter", encounter, "g/yr", "food encountered by one fish")
+        sum_prey: list[Call] = [partial(np.multiply, state.numbers, layout.weight, biomass)]
+        resources, resource_biomass = None, np.zeros(state.resource.shape)
         if state.community.resources:
             resources = state.resource_preferences.sums
-            weight = np.tile(state.community.resource_grid.weight, (len(amount), 1))
-            before.append(partial(np.multiply, state.resource, weight, amount))
+            weight = np.tile(state.community.resource_grid.weight, (len(resource_biomass), 1))
+            sum_prey.append(partial(np.multiply, state.resource, weight, resource_biomass))
         if isinstance(fish, BinPreferences) and isinstance(resources, BinPreferences):
             both = fish.joined(resources)
-            before += both.over_all_prey([biomass, amount], available[0])
-            after = both.over_predators_of_all(effort, [out.hazard, out.grazing])
+            sum_prey += both.over_all_prey([biomass, resource_biomass], available[0])
+            sum_predators = both.over_predators_of_all(search_rate, [out.hazard, out.grazing])
         else:
-            before.append(fish.over_prey(biomass, available[0]))
-            after = [fish.over_predators(effort, out.hazard)]
+            sum_prey.append(fish.over_prey(biomass, available[0]))
+            sum_predators = [fish.over_predators(search_rate, out.hazard)]
             if resources:
-                before.append(resources.over_prey(amount, available[1]))
-                after.append(resources.over_predators(effort, out.grazing))
-        out.hunts(fish, effort, out.intake, resources)
-        appetite = budgets.search, 1 / budgets.most_intake
-        feed = partial(_feed, state.numbers, available, *appetite, layout.stop, encounter, level, effort, out.intake)
-        if (factor := state.feeding_factor) is not None:  # on search and intake alike, so the feeding level stays
-            after = [*(partial(np.multiply, rate, factor, rate) for rate in (encounter, effort, out.intake)), *after]
-        return [*before, feed, *after]
+                sum_prey.append(resources.over_prey(resource_biomass, available[1]))
+                sum_predators.append(resources.over_predators(search_rate, out.grazing))
+        out.hunts(fish, search_rate, out.intake, resources)
+        feed = kernel_call(
+            _feed,
+            numbers=state.numbers,
+            available=available,
+            search_volume=budgets.search,
+            handling_time=1 / budgets.most_intake,
+            stop=layout.stop,
+            encounter=encounter,
+            feeding_level=feeding_level,
+            search_rate=search_rate,
+            intake=out.intake,
+        )
+        if (factor := state.feeding_factor) is not None:  # it scales E and h alike, so f is unchanged
+            sum_predators = [
+                *(partial(np.multiply, rate, factor, rate) for rate in (encounter, search_rate, out.intake)),
+                *sum_predators,
+            ]
+        return [*sum_prey, feed, *sum_predators]
 
 
 @bare_kernel
 def _feed(
     numbers: Floats,
     available: Floats,
-    search: Floats,
-    handling: Floats,
+    search_volume: Floats,
+    handling_time: Floats,
     stop: Ints,
     encounter: Floats,
-    level: Floats,
-    effort: Floats,
+    feeding_level: Floats,
+    search_rate: Floats,
     intake: Floats,
 ) -> None:
+    """Eqs 1 to 3 of `EncounterFeeding`: fill `encounter` (E), `feeding_level` (f), `intake` (I) and `search_rate` (S).
+
+    `available` is the sum over prey in Eq. 1, `search_volume` is γ, and `handling_time` is 1 / h.
+    """
     for i in range(len(stop)):
         for j in range(stop[i]):
-            met = search[i, j] * (available[0, i, j] + available[1, i, j])
-            hungry = 1.0 / (1.0 + met * handling[i, j])
-            encounter[i, j], level[i, j], intake[i, j] = met, met * handling[i, j] * hungry, met * hungry
-            effort[i, j] = numbers[i, j] * search[i, j] * hungry
+            encountered = search_volume[i, j] * (available[0, i, j] + available[1, i, j])
+            unsatiated = 1.0 / (1.0 + encountered * handling_time[i, j])
+            encounter[i, j], feeding_level[i, j], intake[i, j] = (
+                encountered,
+                encountered * handling_time[i, j] * unsatiated,
+                encountered * unsatiated,
+            )
+            search_rate[i, j] = numbers[i, j] * search_volume[i, j] * unsatiated

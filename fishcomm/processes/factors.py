@@ -1,4 +1,4 @@
-"""Rates that other processes scale, as temperature does."""
+"""Rates that other processes multiply by a factor, such as an effect of temperature."""
 
 from functools import partial
 
@@ -9,7 +9,7 @@ from fishcomm.support.arrays import Floats
 
 
 def scaled(rate: Floats, factor: Floats | None) -> tuple[Floats, list[Call]]:
-    """The rate times the factor, and the calls that keep it so. Without a factor it costs nothing."""
+    """An array of the rate times the factor, and the calls that update it. Without a factor there are no calls."""
     if factor is None:
         return rate, []
     product = np.array(rate)

@@ -22,7 +22,27 @@ from fishcomm.support.forms import register
 @register("process", "fishing")
 @attrs.frozen(kw_only=True)
 class Fishing(BoundProcess):
-    """The sum over the fleets of effort, catchability and selectivity. `effort` multiplies that of every fleet."""
+    r"""Fishing mortality, F, from the community's fleets.
+
+    $$
+    F_{ij} = m \sum_f E_f \, q_{fi} \, s_{fij} \tag{1}
+    $$
+
+    $E_f$ is the effort of fleet $f$ in that year, $q_{fi}$ its catchability of species $i$, and $s_{fij}$ its
+    selectivity for age or size class $j$. The catch of a class is divided among the fleets in proportion to their
+    partial F.
+
+    Parameters
+    ----------
+    effort : float
+        $m$, a dimensionless multiplier of every fleet's effort. 0 stops all fishing.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.length_based().changing_process("fishing", effort=0.5)["fishing"]
+    Fishing(effort=0.5)
+    """
 
     effort: float = quantity("", NON_NEGATIVE, default=1.0)
 
@@ -35,42 +55,43 @@ class Fishing(BoundProcess):
         return bool(community.fleets)
 
     def bind(self, state: State, out: Contributions) -> list[Call]:
-        gears, hazard = state.layout.shared(FleetMortality.of), out.hazard
-        changes = state.community.effort_years
-        efforts = self._efforts(state.community, np.array([min(changes, default=1) - 1, *changes]))
-        _set_hazard(efforts[0], gears.fleet, gears.species, gears.per_effort, hazard)
-        if not changes:
+        by_fleet, hazard = state.layout.shared(FleetMortality.of), out.hazard
+        change_years = state.community.effort_years
+        efforts = self._efforts(state.community, np.array([min(change_years, default=1) - 1, *change_years]))
+        _fishing_mortality(efforts[0], by_fleet.fleet, by_fleet.species, by_fleet.per_effort, hazard)
+        if not change_years:
             return []
 
-        def set_this_years_hazard() -> None:
-            period = bisect_right(changes, state.year)
-            _set_hazard(efforts[period], gears.fleet, gears.species, gears.per_effort, hazard)
+        def update_fishing_mortality() -> None:
+            period = bisect_right(change_years, state.year)
+            _fishing_mortality(efforts[period], by_fleet.fleet, by_fleet.species, by_fleet.per_effort, hazard)
 
-        return [set_this_years_hazard]
+        return [update_fishing_mortality]
 
     def outputs(self, history: History) -> dict[str, Variable]:
         layout = history.layout
-        gears, efforts = layout.shared(FleetMortality.of), self._efforts(layout.community, history.years)
-        catch, yield_rate = _by_fleet(
-            efforts,
-            gears.fleet,
-            gears.species,
-            gears.per_effort,
-            layout.weight,
-            history.numbers,
-            history.deaths,
+        by_fleet, efforts = layout.shared(FleetMortality.of), self._efforts(layout.community, history.years)
+        catch, yield_rate = _catch_by_fleet(
+            efforts=efforts,
+            fleet=by_fleet.fleet,
+            species=by_fleet.species,
+            per_effort=by_fleet.per_effort,
+            weight=layout.weight,
+            numbers=history.numbers,
+            caught=history.deaths,
         )
         catch[np.isnan(history.deaths[:, 0, 0])] = np.nan
         fleets = [fleet.name for fleet in layout.community.fleets]
         return catch_variables(fleets, efforts, catch, yield_rate, history.deaths)
 
     def _efforts(self, community: Community, years: Ints) -> Floats:
+        """Each fleet's effort times the multiplier, as `[year, fleet]`."""
         return self.effort * np.stack([fleet.effort_in(years) for fleet in community.fleets], axis=1)
 
 
 @attrs.frozen
 class FleetMortality:
-    """A row for each fleet and species that it takes."""
+    """Catchability times selectivity, with a row for each pair of a fleet and a species that it catches."""
 
     fleet: Ints
     species: Ints
@@ -92,18 +113,19 @@ class FleetMortality:
 
 
 @bare_kernel
-def _set_hazard(effort: Floats, fleet: Ints, species: Ints, per_effort: Floats, hazard: Floats) -> None:
+def _fishing_mortality(effort: Floats, fleet: Ints, species: Ints, per_effort: Floats, hazard: Floats) -> None:
+    """Eq. 1 of `Fishing`: fill `hazard` with F. `effort` is m E, and `per_effort` is q s."""
     for i in range(len(hazard)):
         for j in range(hazard.shape[1]):
             hazard[i, j] = 0.0
     for row in range(len(fleet)):
-        i, level = species[row], effort[fleet[row]]
+        i, fleet_effort = species[row], effort[fleet[row]]
         for j in range(hazard.shape[1]):
-            hazard[i, j] += level * per_effort[row, j]
+            hazard[i, j] += fleet_effort * per_effort[row, j]
 
 
 @kernel
-def _by_fleet(
+def _catch_by_fleet(
     efforts: Floats,
     fleet: Ints,
     species: Ints,
@@ -112,20 +134,23 @@ def _by_fleet(
     numbers: Floats,
     caught: Floats,
 ) -> tuple[Floats, Floats]:
-    """Effort holds for a whole year, so each fleet has a fixed share of a cohort's catch in it."""
+    """The catch (g) as `[year, fleet, species]`, and the yield rate (g/yr) as `[year, species]`.
+
+    Effort is constant within a year, so each fleet takes a fixed proportion of a class's catch in that year.
+    """
     years, count, stages = numbers.shape
     catch, yield_rate = np.zeros((years, efforts.shape[1], count)), np.zeros((years, count))
     hazard = np.empty((count, stages))
     for year in range(years):
-        _set_hazard(efforts[year], fleet, species, per_effort, hazard)
+        _fishing_mortality(efforts[year], fleet, species, per_effort, hazard)
         for row in range(len(fleet)):
-            i, level = species[row], efforts[year, fleet[row]]
-            taken, rate = 0.0, 0.0
+            i, fleet_effort = species[row], efforts[year, fleet[row]]
+            catch_weight, rate = 0.0, 0.0
             for j in range(stages):
-                own = level * per_effort[row, j]
-                if own > 0.0:
-                    taken += caught[year, i, j] * weight[i, j] * (own / hazard[i, j])
-                    rate += own * numbers[year, i, j] * weight[i, j]
-            catch[year, fleet[row], i] = taken
+                partial_f = fleet_effort * per_effort[row, j]
+                if partial_f > 0.0:
+                    catch_weight += caught[year, i, j] * weight[i, j] * (partial_f / hazard[i, j])
+                    rate += partial_f * numbers[year, i, j] * weight[i, j]
+            catch[year, fleet[row], i] = catch_weight
             yield_rate[year, i] += rate
     return catch, yield_rate

@@ -1,4 +1,4 @@
-"""Moving on to the next stage at a pace that does not depend on food."""
+"""Ageing and growth at rates that do not depend on food."""
 
 from typing import ClassVar
 
@@ -19,7 +19,21 @@ from fishcomm.support.forms import register
 @register("process", "ageing")
 @attrs.frozen
 class Ageing:
-    """Every fish gets a year older each year."""
+    """Moves every fish up one age class each year, in an age-structured community.
+
+    $$
+    N_{i,a+1}(t+1) = N_{i,a}(t)
+    $$
+
+    $N_{i,a}$ is the survivors of species $i$ at age $a$. The process contributes a growth rate of one class a year,
+    which `MoveUp` applies.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.age_structured()["ageing"]
+    Ageing()
+    """
 
     name: ClassVar = "ageing"
     reads: ClassVar = ()
@@ -33,7 +47,25 @@ class Ageing:
 @register("process", "growth-by-curve")
 @attrs.frozen
 class GrowthByCurve:
-    """Fish cross each size class in the time that their growth curve takes, whatever they eat."""
+    r"""Growth through the size classes along each species' growth curve, whatever the fish eat.
+
+    $$
+    g_j = \frac{x_{j+1} - x_j}{t(x_{j+1}) - t(x_j)}
+    $$
+
+    $x_j$ is the lower edge of size class $j$ (cm or g), and $t(x)$ is the age (years) at which the curve reaches
+    size $x$. The growth rate $g$ is 0 in a species' last class.
+
+    References
+    ----------
+    Pope et al. (2006); Hall et al. (2006).
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.length_based()["growth"]
+    GrowthByCurve()
+    """
 
     name: ClassVar = "growth"
     reads: ClassVar = ()
@@ -46,14 +78,14 @@ class GrowthByCurve:
 
 
 def _mean_growth(species: Species, fish: Fish) -> Floats:
-    """Each class's width over the time that it takes to cross. Nobody leaves the last."""
-    assert not isinstance(species.growth, YearsInGroups)  # a community staged by size has refused that
+    """The equation of `GrowthByCurve`: each class's width over the time that a fish takes to cross it."""
+    assert not isinstance(species.growth, YearsInGroups)  # a size-structured community has refused that
     edges = fish.grid.lower[fish.group]
     ages = species.growth.age_at(edges if fish.grid.measure == "length" else species.length_weight.length(edges))
     if not np.isfinite(ages).all():
         raise InputError(
-            f"Species {species.name!r} has no growth curve through all its classes. Give one, such as VonBertalanffy, "
-            "or if it grows from food use EnergyAllocation."
+            f"Species {species.name!r} has no growth curve through all its size classes. Give one, such as "
+            "VonBertalanffy, or if it grows from food use EnergyAllocation."
         )
     growth = np.zeros(len(edges))
     growth[:-1] = (fish.grid.upper[fish.group[:-1]] - edges[:-1]) / (ages[1:] - ages[:-1])

@@ -1,4 +1,4 @@
-"""Deaths from causes that the community does not model."""
+"""Residual natural mortality, M1."""
 
 from collections.abc import Sequence
 from typing import ClassVar
@@ -15,7 +15,17 @@ from fishcomm.support.forms import register
 @register("process", "background-mortality")
 @attrs.frozen
 class BackgroundMortality:
-    """Each species' own `mortality` curve."""
+    """Residual natural mortality, M1: deaths from causes that the model does not represent.
+
+    The rate (1/yr) is each species' `mortality` curve at the age or size of each class. The process warns if a curve
+    estimates total M while the model also has predation mortality, M2, which would then be counted twice.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.length_based()["background"]
+    BackgroundMortality()
+    """
 
     name: ClassVar = "background"
     reads: ClassVar = ()
@@ -25,13 +35,13 @@ class BackgroundMortality:
         return any(species.mortality is not None for species in community.species)
 
     def review(self, community: Community, processes: Sequence[Process]) -> None:
-        total = [species.name for species in community.species if _includes_predation(species.mortality)]
-        linked = community.links or any(map(community.size_rule_of, community.species))
-        if total and linked and "predation" in map(cause_of, processes):
-            who = shortened_list(map(repr, total), 3)
+        with_total_m = [species.name for species in community.species if _includes_predation(species.mortality)]
+        has_predation = community.links or any(map(community.size_rule_of, community.species))
+        if with_total_m and has_predation and "predation" in map(cause_of, processes):
+            listed = shortened_list(map(repr, with_total_m), 3)
             warn(
-                f"Predation is counted twice: the mortality of {who} is an estimate of total M, and the community "
-                "also has explicit predation. Give only the mortality from other causes, or remove the predation."
+                f"Predation is counted twice: the mortality of {listed} is an estimate of total M, and the community "
+                "also has explicit predation. Give only residual natural mortality (M1), or remove the predation."
             )
 
     def contribute(self, state: State, out: Contributions) -> None:
@@ -39,7 +49,7 @@ class BackgroundMortality:
 
 
 def _includes_predation(curve: object) -> bool:
-    """Whether the curve says so, or one that it wraps does."""
+    """Whether the curve, or a curve that it wraps, is an estimate of total M."""
     if curve is None:
         return False
     return bool(getattr(curve, "includes_predation", False)) or _includes_predation(getattr(curve, "curve", None))

@@ -1,4 +1,4 @@
-"""Predation in proportion to the number of predators."""
+"""Predation with a linear (type I) functional response."""
 
 from functools import partial
 from typing import ClassVar
@@ -16,9 +16,31 @@ from fishcomm.support.forms import register
 @register("process", "proportional-predation")
 @attrs.frozen(kw_only=True)
 class ProportionalPredation(BoundProcess):
-    """Each predator adds `coefficient * length**exponent` times its preference to a prey's mortality.
+    r"""Predation mortality, M2, in proportion to predator numbers: a linear functional response.
 
-    Predators never fill up (Pope et al. 2006, Eq. 6).
+    $$
+    M2_q = \sum_p \phi_{pq} S_p, \qquad S_p = c L_p^b N_p
+    $$
+
+    $N_p$ and $L_p$ are the numbers and length (cm) of predator class $p$, $S_p$ is its search rate, and $\phi_{pq}$
+    is its preference for prey class $q$. Predators are never satiated.
+
+    Parameters
+    ----------
+    coefficient : float
+        $c$, the mortality rate (1/yr) that one predator of 1 cm causes in its preferred prey.
+    exponent : float
+        $b$, the dimensionless exponent of predator length.
+
+    References
+    ----------
+    Pope et al. (2006), Eq. 6.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.length_based()["predation"]
+    ProportionalPredation(coefficient=2e-13, exponent=2.0)
     """
 
     coefficient: float = quantity("1/yr per predator of 1 cm", NON_NEGATIVE, default=2e-13)
@@ -29,11 +51,11 @@ class ProportionalPredation(BoundProcess):
     writes: ClassVar = ("hazard",)
 
     def bind(self, state: State, out: Contributions) -> list[Call]:
-        preferences, effort = state.preferences, np.zeros(state.layout.shape)
-        out.hunts(preferences, effort)
-        search, scaling = scaled(self.coefficient * state.length**self.exponent, state.feeding_factor)
+        preferences, search_rate = state.preferences, np.zeros(state.layout.shape)
+        out.hunts(preferences, search_rate)
+        search_per_predator, scaling = scaled(self.coefficient * state.length**self.exponent, state.feeding_factor)
         return [
             *scaling,
-            partial(np.multiply, state.numbers, search, effort),
-            preferences.over_predators(effort, out.hazard),
+            partial(np.multiply, state.numbers, search_per_predator, search_rate),
+            preferences.over_predators(search_rate, out.hazard),
         ]

@@ -1,4 +1,4 @@
-"""Predation by fish that always find the food that their growth calls for."""
+"""Predation by fish that always obtain the ration that their growth requires."""
 
 from functools import partial
 from typing import ClassVar
@@ -9,6 +9,7 @@ import numpy as np
 from fishcomm.biology.fish import Fish
 from fishcomm.biology.growth import YearsInGroups
 from fishcomm.community.species import Species
+from fishcomm.engine.call import kernel_call
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
 from fishcomm.processes.factors import scaled
@@ -18,22 +19,57 @@ from fishcomm.support.compiled import bare_kernel
 from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, POSITIVE_PROPORTION, quantity
 from fishcomm.support.forms import register
 
-LEAST_FOOD = 1e-200  # g. A predator with less finds nothing, which keeps its effort finite.
+MIN_FOOD = 1e-200  # g. A predator with less finds nothing, which keeps its search rate finite.
 
 
 @register("process", "ration-predation")
 @attrs.frozen(kw_only=True)
 class RationPredation(BoundProcess):
-    """Each predator shares its ration over suitable prey and other food, by their biomass (Hall et al. 2006).
+    r"""Predation mortality, M2, from a fixed ration that is divided among prey by their suitable biomass.
 
-    The ration is the weight that the growth curve adds in a time step, over the growth efficiency. A predator's
-    suitabilities are its preferences, scaled to sum to 1 over all cohorts.
+    The ration $\rho$ (g/yr) is the weight $\Delta w$ that the growth curve adds in a time step $\Delta t$, divided
+    by the growth efficiency $e$:
 
-    Attributes:
-        other_food: food outside the community, with a suitability of 1. The default is the North Sea's, rounded.
-        efficiency: growth per gram eaten. If `efficiency_falls`, it is multiplied by `1 - (w / W∞)**efficiency_decay`.
-        last_class_efficiency: replaces `efficiency` in each species' last class, where it then always falls.
-        first_class_eats: whether the smallest class eats fish.
+    $$
+    \rho = \frac{\Delta w}{e \Delta t}, \qquad e = e_0 \left(1 - (w / W_\infty)^d\right) \tag{1}
+    $$
+
+    $$
+    S_p = \frac{N_p \rho_p}{\sum_q \phi_{pq} N_q w_q + O \sum_q \phi_{pq}} \tag{2}
+    $$
+
+    $$
+    M2_q = \sum_p \phi_{pq} S_p \tag{3}
+    $$
+
+    $N$ is numbers, $w$ is weight (g), $\phi_{pq}$ is the preference of predator class $p$ for prey class $q$, and
+    $S$ is the search rate. This is the same as using suitabilities, which are preferences scaled to sum to 1.
+
+    Parameters
+    ----------
+    other_food : float
+        $O$, the biomass (g) of food outside the community, with a suitability of 1. The default is the North Sea's,
+        rounded.
+    efficiency : float
+        $e_0$, the growth efficiency, in g of growth per g eaten.
+    efficiency_falls : bool
+        Whether the efficiency declines with weight as in Eq. 1. If not, it is $e_0$.
+    efficiency_decay : float
+        $d$, the dimensionless exponent of that decline.
+    last_class_efficiency : float, optional
+        Replaces $e_0$ in each species' last size class, where the decline then always applies.
+    first_class_eats : bool
+        Whether the smallest size class eats fish.
+
+    References
+    ----------
+    Hall et al. (2006), as implemented in LeMaRns.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.ration_based().changing_process("predation", other_food=1e11)["predation"].other_food
+    100000000000.0
     """
 
     other_food: float = quantity("g", NON_NEGATIVE, default=1.2e12)
@@ -52,40 +88,51 @@ class RationPredation(BoundProcess):
         require_stages(community, self, "size")
         preferences = state.preferences
         ration = layout.fill(map(partial(self._ration, state.dt), community.species, community.fish))
-        hunting_ration = ration.copy()
+        piscivore_ration = ration.copy()
         if not self.first_class_eats:
-            hunting_ration[:, 0] = 0.0
-        biomass, food, effort, total = (np.zeros(layout.shape) for _ in range(4))
-        preferences.over_prey(layout.live.astype(float), total)()
-        other_food = self.other_food * total  # scaling this up is the same as scaling the preferences down
+            piscivore_ration[:, 0] = 0.0
+        biomass, suitable_prey, search_rate, preference_total = (np.zeros(layout.shape) for _ in range(4))
+        preferences.over_prey(layout.live.astype(float), preference_total)()
+        other_food = self.other_food * preference_total  # scaling this up is the same as scaling the preferences down
         factor = state.feeding_factor
-        (ration, scaling), (hunting_ration, scaling_too) = scaled(ration, factor), scaled(hunting_ration, factor)
-        out.hunts(preferences, effort, ration)
+        (ration, scaling), (piscivore_ration, piscivore_scaling) = (
+            scaled(ration, factor),
+            scaled(piscivore_ration, factor),
+        )
+        out.hunts(preferences, search_rate, ration)
         return [
             *scaling,
-            *scaling_too,
+            *piscivore_scaling,
             partial(np.multiply, state.numbers, layout.weight, biomass),
-            preferences.over_prey(biomass, food),
-            partial(
-                _effort, *(cohorts.ravel() for cohorts in (state.numbers, hunting_ration, food, other_food, effort))
+            preferences.over_prey(biomass, suitable_prey),
+            kernel_call(
+                _search_rate,
+                numbers=state.numbers.ravel(),
+                ration=piscivore_ration.ravel(),
+                suitable_prey=suitable_prey.ravel(),
+                other_food=other_food.ravel(),
+                search_rate=search_rate.ravel(),
             ),
-            preferences.over_predators(effort, out.hazard),
+            preferences.over_predators(search_rate, out.hazard),
         ]
 
     def _ration(self, dt: float, species: Species, fish: Fish) -> Floats:
-        """In g a year."""
-        assert not isinstance(species.growth, YearsInGroups)  # a community staged by size has refused that
+        """Eq. 1: the ration of one fish in each of a species' size classes, in g/yr."""
+        assert not isinstance(species.growth, YearsInGroups)  # a size-structured community has refused that
         gain = fish.length_weight.weight(species.growth.length_at(fish.age + dt)) - fish.weight
-        fall = 1 - (fish.weight / fish.asymptotic_weight) ** self.efficiency_decay
-        efficiency = self.efficiency * (fall if self.efficiency_falls else np.ones_like(fall))
+        decline = 1 - (fish.weight / fish.asymptotic_weight) ** self.efficiency_decay
+        efficiency = self.efficiency * (decline if self.efficiency_falls else np.ones_like(decline))
         if self.last_class_efficiency is not None:
-            efficiency[-1] = self.last_class_efficiency * fall[-1]
+            efficiency[-1] = self.last_class_efficiency * decline[-1]
         ration: Floats = np.divide(gain, efficiency * dt, out=np.zeros_like(gain), where=(gain > 0) & (efficiency > 0))
         return ration
 
 
 @bare_kernel
-def _effort(numbers: Floats, ration: Floats, food: Floats, other_food: Floats, effort: Floats) -> None:
+def _search_rate(
+    numbers: Floats, ration: Floats, suitable_prey: Floats, other_food: Floats, search_rate: Floats
+) -> None:
+    """Eq. 2 of `RationPredation`: fill `search_rate` (S). `suitable_prey` and `other_food` are the two sums."""
     for j in range(len(numbers)):
-        available = food[j] + other_food[j]
-        effort[j] = numbers[j] * ration[j] / available if available > LEAST_FOOD else 0.0
+        available = suitable_prey[j] + other_food[j]
+        search_rate[j] = numbers[j] * ration[j] / available if available > MIN_FOOD else 0.0

@@ -1,4 +1,4 @@
-"""Good and bad years for recruitment."""
+"""Stochastic recruitment deviations."""
 
 import math
 from functools import cache
@@ -14,25 +14,44 @@ from fishcomm.support.fields import NON_NEGATIVE, PROPORTION, Range, quantity
 from fishcomm.support.forms import register
 
 BLOCK = 256  # years drawn at a time
-MEMORY = Range("a number from -0.99 to 0.99", low=-0.99, high=0.99, low_allowed=True, high_allowed=True)
+AUTOCORRELATION = Range("a number from -0.99 to 0.99", low=-0.99, high=0.99, low_allowed=True, high_allowed=True)
 
 
 @register("process", "recruitment-noise")
 @attrs.frozen(kw_only=True)
 class RecruitmentNoise(BoundProcess):
-    """Multiplies each year's recruits by a lognormal factor whose mean is 1.
+    r"""Lognormal recruitment deviations with a mean of 1, correlated between years and species if wanted.
 
-    A species' factor depends only on the seed, its name and the year, so adding or removing another species,
-    or starting in another year, leaves its run of luck as it was.
+    $$
+    R_{it} = \bar R_{it} \exp(\sigma x_{it} - \sigma^2 / 2) \tag{1}
+    $$
 
-    Attributes:
-        sd: the standard deviation of the factor's logarithm.
-        autocorrelation: between one year's logarithm and the next.
-        correlation: between any two species in the same year.
+    $$
+    x_{it} = \rho x_{i,t-1} + \sqrt{1 - \rho^2} \left(\sqrt{1 - c} \, u_{it} + \sqrt{c} \, v_t\right) \tag{2}
+    $$
+
+    $\bar R_{it}$ is the expected recruitment of species $i$ in year $t$, and $u$ and $v$ are independent standard
+    normal variates. A species' deviation depends only on the seed, its name and the year, so it does not change when
+    another species is added or removed, or when the run starts in another year.
+
+    Parameters
+    ----------
+    sd : float
+        $\sigma$, the standard deviation of log recruitment.
+    autocorrelation : float
+        $\rho$, the lag-1 autocorrelation of the log deviations, from -0.99 to 0.99.
+    correlation : float
+        $c$, the correlation between any two species' log deviations in the same year, from 0 to 1.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.length_based().with_process(fc.RecruitmentNoise(sd=0.3))["noise"]
+    RecruitmentNoise(sd=0.3, autocorrelation=0.0, correlation=0.0)
     """
 
     sd: float = quantity("", NON_NEGATIVE)
-    autocorrelation: float = quantity("", MEMORY, default=0.0)
+    autocorrelation: float = quantity("", AUTOCORRELATION, default=0.0)
     correlation: float = quantity("", PROPORTION, default=0.0)
 
     name: ClassVar = "noise"
@@ -53,17 +72,19 @@ class RecruitmentNoise(BoundProcess):
         return [set_factor]
 
     def _block(self, state: State, block: int) -> Floats:
-        """The years of one block, led in from far enough back that the start of the series is forgotten."""
-        memory = self.autocorrelation
-        lead_in = math.ceil(math.log(1e-9) / math.log(abs(memory)) / BLOCK) if memory else 0
+        """Eqs 1 and 2: the `[year, species]` multipliers of one block of years, after a burn-in of Eq. 2."""
+        autocorrelation = self.autocorrelation
+        burn_in = math.ceil(math.log(1e-9) / math.log(abs(autocorrelation)) / BLOCK) if autocorrelation else 0
 
-        def shocks(stream: str) -> Floats:
-            blocks = range(block - lead_in, block + 1)
+        def innovations(stream: str) -> Floats:
+            blocks = range(block - burn_in, block + 1)
             return np.concatenate([seeded(state.seed, stream, each).standard_normal(BLOCK) for each in blocks])
 
-        own = np.stack([shocks(f"noise: {name}") for name in state.community.names], axis=1)
-        series = math.sqrt(1 - self.correlation) * own + math.sqrt(self.correlation) * shocks("noise")[:, None]
-        if memory:
+        by_species = np.stack([innovations(f"noise: {name}") for name in state.community.names], axis=1)
+        series = (
+            math.sqrt(1 - self.correlation) * by_species + math.sqrt(self.correlation) * innovations("noise")[:, None]
+        )
+        if autocorrelation:
             for year in range(1, len(series)):
-                series[year] = memory * series[year - 1] + math.sqrt(1 - memory**2) * series[year]
+                series[year] = autocorrelation * series[year - 1] + math.sqrt(1 - autocorrelation**2) * series[year]
         return np.exp(self.sd * series[-BLOCK:] - self.sd**2 / 2)

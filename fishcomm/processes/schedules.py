@@ -1,4 +1,8 @@
-"""The published models, each as a short composition of phases and processes."""
+"""The published models, each as a schedule of phases and processes. Each docstring lists the model's equations.
+
+Every model with a "conditions" phase starts its time step there. That phase is empty until a process is added that
+multiplies feeding or metabolism by a factor.
+"""
 
 from collections.abc import Callable
 
@@ -22,7 +26,35 @@ CONDITIONS = Phase("conditions", Publish("factors"))  # for processes that scale
 
 
 def age_structured() -> Scheduler:
-    """Martínez Murillo 2001: each year fish die, the survivors spawn, and all grow a year older."""
+    r"""The age-structured model of Martínez Murillo (2001), with ratio-dependent predation.
+
+    Each year, for the numbers $N$ of each species and age, in this order:
+
+    1. `RatioDependentPredation`: $M2$, from the survival $s / (s + I)$ of a size group of $s$ fish under demand $I$.
+    2. `Fishing`: $F = \sum_f E_f q_f s_f$, the sum over fleets of effort, catchability and selectivity.
+    3. `BackgroundMortality`: $M1$, from the species' `mortality`.
+    4. `Die`: $N \leftarrow N e^{-Z}$ with $Z = M1 + M2 + F$, and catch by the Baranov equation.
+    5. `SaturatingSpawning`: $R = K / (K + S) \sum N m f$, from the $S$ surviving spawners.
+    6. `Ageing` and `MoveUp`: $N_{a+1} \leftarrow N_a$, and $N_1 \leftarrow R$.
+
+    Each process's docstring defines its symbols.
+
+    Returns
+    -------
+    Scheduler
+        The schedule, with one time step a year.
+
+    References
+    ----------
+    Martínez Murillo, M. N. (2001). Size structure and production in a demersal fish community. NAFO Scientific
+    Council Meeting.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.age_structured()
+    <Scheduler of predation, fishing, background, spawning, ageing>
+    """
     return Scheduler(
         [
             CONDITIONS,
@@ -34,7 +66,35 @@ def age_structured() -> Scheduler:
 
 
 def length_based() -> Scheduler:
-    """Pope et al. 2006: fish are born, grow and die continuously, and predators never fill up."""
+    r"""The length-based model of Pope et al. (2006), with a linear (type I) functional response.
+
+    Each time step, for the numbers $N$ of each species and length class, all rates come from the same state:
+
+    1. `ProportionalPredation`: $M2_q = \sum_p \phi_{pq} c L_p^b N_p$, over the predator classes $p$.
+    2. `Fishing`: $F = \sum_f E_f q_f s_f$, the sum over fleets of effort, catchability and selectivity.
+    3. `BackgroundMortality`: $M1$, from the species' `mortality`.
+    4. `GrowthByCurve`: $g$, the width of a class over the time that the growth curve takes to cross it.
+    5. `StockRecruitment`: $R = r(SSB)$.
+    6. `ImplicitSweep`, with exact survival: $\partial_t n + \partial_L (g n) = -(M1 + M2 + F) n$ for the density $n$
+       of numbers over length, with an inflow $R$ to the first class.
+
+    Each process's docstring defines its symbols.
+
+    Returns
+    -------
+    Scheduler
+        The schedule, with ten time steps a year.
+
+    References
+    ----------
+    Pope et al. (2006), Eqs 1 to 7.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.length_based()
+    <Scheduler of predation, fishing, background, growth, recruitment>
+    """
     processes: list[Process] = [
         ProportionalPredation(),
         Fishing(),
@@ -46,7 +106,35 @@ def length_based() -> Scheduler:
 
 
 def ration_based() -> Scheduler:
-    """LeMans (Hall et al. 2006): recruits arrive as the year starts, and in each step fish die and then grow."""
+    r"""The length-based model LeMans, in which predators always obtain the ration that their growth requires.
+
+    For the numbers $N$ of each species and length class, step 1 runs as each year starts, and the rest in every time
+    step $\Delta t$:
+
+    1. `StockRecruitment` and `Enter`: $R = r(SSB)$ recruits enter the first class.
+    2. `RationPredation`: $M2_q = \sum_p \phi_{pq} N_p \rho_p / B_p$, for a ration $\rho$ and suitable food $B$.
+    3. `Fishing`: $F = \sum_f E_f q_f s_f$, the sum over fleets of effort, catchability and selectivity.
+    4. `BackgroundMortality`: $M1$, from the species' `mortality`.
+    5. `Die`: $N \leftarrow N e^{-Z \Delta t}$ with $Z = M1 + M2 + F$, and catch by the Baranov equation.
+    6. `GrowthByCurve` and `MoveUp`: a proportion $g \Delta t / \Delta L$ moves up a class of width $\Delta L$.
+
+    Each process's docstring defines its symbols.
+
+    Returns
+    -------
+    Scheduler
+        The schedule, with ten time steps a year.
+
+    References
+    ----------
+    Hall et al. (2006), as implemented in LeMaRns.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.ration_based()
+    <Scheduler of recruitment, predation, fishing, background, growth>
+    """
     return Scheduler(
         [
             CONDITIONS,
@@ -59,7 +147,36 @@ def ration_based() -> Scheduler:
 
 
 def size_spectrum() -> Scheduler:
-    """As in mizer: every rate is taken from the step's starting state, and then all are committed together."""
+    r"""The multispecies size-spectrum model of mizer, in which growth and reproduction depend on food.
+
+    Each time step, for the numbers $N$ of each species and weight class, all rates come from the same state:
+
+    1. `EncounterFeeding`: encounter $E$, feeding level $f = E / (E + h)$, intake $I = f h$, and $M2$.
+    2. `EnergyAllocation`: the surplus $\max(\alpha I - k, 0)$ is divided between growth $g$ and eggs $b$.
+    3. `Fishing`: $F$, the sum over fleets of effort times catchability times selectivity.
+    4. `BackgroundMortality`: $M1$, from the species' `mortality`.
+    5. `EggRecruitment`: $R = r(\sum N b)$.
+    6. `ImplicitSweep`: the McKendrick-von Foerster equation $\partial_t n + \partial_w (g n) = -(M1 + M2 + F) n$ for
+       the density $n$ of numbers over weight, with an inflow $R$ to the first class.
+    7. `Renew`: each resource regrows, by semichemostat or logistic dynamics, while it is grazed.
+
+    Each process's docstring defines its symbols.
+
+    Returns
+    -------
+    Scheduler
+        The schedule, with ten time steps a year.
+
+    References
+    ----------
+    The multispecies size-spectrum model, as implemented in mizer.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.size_spectrum()
+    <Scheduler of predation, growth, fishing, background, recruitment>
+    """
     turnover: list[Process] = [Fishing(), BackgroundMortality(), EggRecruitment()]
     return Scheduler(
         [
@@ -74,7 +191,10 @@ def size_spectrum() -> Scheduler:
 
 
 def foraging() -> Scheduler:
-    """Rosland 1997: a forager's own sub-models do all but fish it and add its background mortality."""
+    """The schedule of the foraging model of Rosland (1997), which supplies only F and M1.
+
+    The `Forager`'s own submodels give feeding, growth, predation risk and reproduction.
+    """
     return Scheduler([Phase("mortality", Die(), [Fishing(), BackgroundMortality()])])
 
 
@@ -85,4 +205,4 @@ MODELS: dict[str, tuple[str, Callable[[], Scheduler]]] = {
     "size-spectrum": ("size", size_spectrum),
     "foraging": ("size", foraging),
 }
-"""By the name that a scenario gives: how the community is staged, and the schedule."""
+"""By the name that a scenario gives: whether the community is structured by age or by size, and the schedule."""

@@ -1,12 +1,12 @@
-"""Recruits from each species' own stock-recruit curve."""
+"""Recruitment from each species' stock-recruitment curve."""
 
-from functools import partial
 from typing import ClassVar
 
 import attrs
 import numpy as np
 
 from fishcomm.biology.recruitment import RecruitmentCoefficients, StandardRecruitment, recruits_from
+from fishcomm.engine.call import kernel_call
 from fishcomm.engine.contributions import check_contributions
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
@@ -21,7 +21,21 @@ _recruits_from = kernel(recruits_from)
 @register("process", "stock-recruitment")
 @attrs.frozen
 class StockRecruitment(BoundProcess):
-    """Each species' `recruitment` curve, at its present spawning stock biomass."""
+    r"""Recruitment from each species' stock-recruitment curve, at its current spawning stock biomass.
+
+    $$
+    R_i = r_i(SSB_i), \qquad SSB_i = \sum_j N_{ij} m_{ij} w_{ij}
+    $$
+
+    $N_{ij}$ is the numbers of species $i$ in class $j$, $m$ the proportion mature and $w$ the weight (g). $r$ is the
+    species' `recruitment`, which gives recruits per year.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.length_based()["recruitment"]
+    StockRecruitment()
+    """
 
     name: ClassVar = "recruitment"
     reads: ClassVar = ("numbers",)
@@ -33,28 +47,36 @@ class StockRecruitment(BoundProcess):
 
 
 def recruitment_calls(state: State, out: Contributions, spawning_per_fish: Floats) -> list[Call]:
-    """The standard forms run compiled, and any others are then called one by one."""
+    """The calls that fill `out.recruits`: a kernel for the standard curves, then any others one by one."""
     community = state.community
     curves = [(species.recruitment, fish) for species, fish in zip(community.species, community.fish, strict=True)]
-    own = [(i, c, fish) for i, (c, fish) in enumerate(curves) if c and not isinstance(c, StandardRecruitment)]
-    shapes = np.array(
+    custom = [(i, c, fish) for i, (c, fish) in enumerate(curves) if c and not isinstance(c, StandardRecruitment)]
+    coefficients = np.array(
         [c.shape(fish) if isinstance(c, StandardRecruitment) else RecruitmentCoefficients(1.0) for c, fish in curves]
     )
-    compiled = partial(_recruits, state.numbers, spawning_per_fish, state.layout.stop, shapes, out.recruits)
+    compiled = kernel_call(
+        _recruits,
+        numbers=state.numbers,
+        spawning_per_fish=spawning_per_fish,
+        stop=state.layout.stop,
+        coefficients=coefficients,
+        recruits=out.recruits,
+    )
 
-    def apply_own_curves() -> None:
-        for index, curve, fish in own:  # Shape(1.0) has left the spawning itself here
+    def apply_custom_curves() -> None:
+        for index, curve, fish in custom:  # with a slope of 1, the kernel has left the SSB or eggs here
             out.recruits[index] = curve(float(out.recruits[index]), fish)
         check_contributions(state, out)
 
-    return [compiled, apply_own_curves] if own else [compiled]
+    return [compiled, apply_custom_curves] if custom else [compiled]
 
 
 @bare_kernel
-def _recruits(numbers: Floats, spawning_per_fish: Floats, stop: Ints, shapes: Floats, recruits: Floats) -> None:
+def _recruits(numbers: Floats, spawning_per_fish: Floats, stop: Ints, coefficients: Floats, recruits: Floats) -> None:
+    """Fill `recruits` from each species' SSB or egg production and its row of `RecruitmentCoefficients`."""
     for i in range(len(stop)):
         spawning = 0.0
         for j in range(stop[i]):
             spawning += numbers[i, j] * spawning_per_fish[i, j]
-        slope, power, decay, crowding, bend, most = shapes[i]
-        recruits[i] = _recruits_from(spawning, slope, power, decay, crowding, bend, most)
+        slope, power, decay, crowding, bend, maximum = coefficients[i]
+        recruits[i] = _recruits_from(spawning, slope, power, decay, crowding, bend, maximum)

@@ -7,10 +7,10 @@ import attrs
 import numpy as np
 
 from fishcomm.biology.preference import Preference, evaluate_preference
+from fishcomm.engine.call import Call
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.preferences.convolution import BLOCK, TERMS, Curves, both_ways, clear, convolve
 from fishcomm.engine.preferences.vectors import TILE, add_tile
-from fishcomm.engine.process import Call
 from fishcomm.support.arrays import Floats, Ints, aligned_zeros
 from fishcomm.support.compiled import bare_kernel
 
@@ -21,7 +21,7 @@ FINE_GRID = 4 * BLOCK  # stages, from which it pays to look for smooth blocks
 class Prey:
     """Rows on the fish's own bins, or on a grid that starts lower."""
 
-    meets: Floats  # [diet, prey row]; the last diet is to eat none of these
+    interaction: Floats  # [diet, prey row]; the last diet is to eat none of these
     diet_of: Ints  # [predator]
     below: int  # bins under the fish's first
     bins: int  # no prey lies beyond
@@ -67,7 +67,14 @@ class BinPreferences:
         top = np.full_like(stop, max(high for _, high in plan.spans))
         sums = np.column_stack([rule, diet, top, np.arange(len(stop)), stop])
         calls: list[Call] = [
-            partial(_gather, values, kind.meets[rows], *span, aligned_zeros(kind.meets.shape[1], plan.size), by_diet)
+            partial(
+                _gather,
+                values,
+                kind.interaction[rows],
+                *span,
+                aligned_zeros(kind.interaction.shape[1], plan.size),
+                by_diet,
+            )
             for values, kind, rows, span in zip(prey, self.kinds, plan.diets.T, plan.spans, strict=True)
         ]
         return [*calls, partial(_over_prey, by_diet, plan.predators, sums, plan.to_predators, terms, by_guild, out)]
@@ -80,7 +87,7 @@ class BinPreferences:
         top = np.full_like(stop, max(high for _, high in plan.spans))
         sums = np.column_stack([rule, np.arange(len(stop)), stop, diet, top])
         calls: list[Call] = [
-            partial(_spread, by_diet, kind.meets[rows].T.copy(), *span, aligned_zeros(plan.size), out)
+            partial(_spread, by_diet, kind.interaction[rows].T.copy(), *span, aligned_zeros(plan.size), out)
             for out, kind, rows, span in zip(outs, self.kinds, plan.diets.T, plan.spans, strict=True)
         ]
         felt = partial(_over_predators, predators, plan.predators, sums, plan.to_prey, terms, by_guild, by_diet)
@@ -102,8 +109,8 @@ class BinPreferences:
         size = -(-max(stages, top) // BLOCK) * BLOCK
         lags = np.arange(origin - below + 1 - stages, top)
         weights, rule_of = np.zeros((len(self.rules), 2 * size + 1)), np.full(count, -1)
-        for place, (rule, followers) in enumerate(self.rules):
-            rule_of[followers > 0] = place
+        for place, (rule, uses_rule) in enumerate(self.rules):
+            rule_of[uses_rule > 0] = place
             weights[place, size + lags] = evaluate_preference(rule, self.ratio ** (origin - lags.astype(float)))
         diet_of = np.column_stack([kind.diet_of for kind in self.kinds])
         diets: dict[tuple[int, ...], int] = {}
@@ -136,8 +143,8 @@ def bin_preferences(
     for place, (members, _) in enumerate(diets):
         diet_of[members > 0] = place
     rows = [row for _, row in diets]
-    meets = np.array([*rows, np.zeros(len(rows[0] if rows else diet_of))])
-    return BinPreferences(layout, ratio, rules, (Prey(meets, diet_of, below, prey_bins),))
+    interaction = np.array([*rows, np.zeros(len(rows[0] if rows else diet_of))])
+    return BinPreferences(layout, ratio, rules, (Prey(interaction, diet_of, below, prey_bins),))
 
 
 def _in_turn(calls: Sequence[Call]) -> None:
@@ -146,7 +153,7 @@ def _in_turn(calls: Sequence[Call]) -> None:
 
 
 @bare_kernel
-def _gather(prey: Floats, meets: Floats, low: int, high: int, by_row: Floats, by_diet: Floats) -> None:
+def _gather(prey: Floats, interaction: Floats, low: int, high: int, by_row: Floats, by_diet: Floats) -> None:
     """Add what each diet meets to `by_diet`."""
     count, size = by_row.shape
     for row in range(count):
@@ -154,8 +161,8 @@ def _gather(prey: Floats, meets: Floats, low: int, high: int, by_row: Floats, by
         for k in range(high - low):
             shifted[k] = prey[row, k]
     for at in range(low - low % TILE, high, TILE):
-        for diet in range(len(meets)):
-            add_tile(by_diet, diet * size + at, meets, diet * count, count, by_row, at, size)
+        for diet in range(len(interaction)):
+            add_tile(by_diet, diet * size + at, interaction, diet * count, count, by_row, at, size)
 
 
 @bare_kernel

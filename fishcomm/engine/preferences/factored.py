@@ -12,9 +12,9 @@ import attrs
 import numpy as np
 
 from fishcomm.biology.preference import LogNormalPreference
+from fishcomm.engine.call import Call
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.preferences.vectors import LANES, add_product, load, spread, store, sum_of
-from fishcomm.engine.process import Call
 from fishcomm.support import limits
 from fishcomm.support.arrays import Flags, Floats, Ints, aligned_zeros
 from fishcomm.support.compiled import bare_kernel
@@ -53,12 +53,12 @@ def _through_nodes(values: Floats, senders: Side, receivers: Side, out: Floats) 
 
 
 def factored_preferences(
-    layout: Layout, rule: LogNormalPreference, hunting: Flags, members: Floats, meets: Floats
+    layout: Layout, rule: LogNormalPreference, is_predator: Flags, members: Floats, interaction: Floats
 ) -> FactoredPreferences | None:
     """For the cohorts marked in `hunting`. None if the bell is too narrow for a few nodes to span the weights."""
-    hunted = layout.live & (meets.sum(axis=0) > 0)[:, None]
-    favourite = np.log(layout.weight[hunting] / rule.ratio) / rule.width
-    offered = np.log(layout.weight[hunted]) / rule.width
+    is_prey = layout.live & (interaction.sum(axis=0) > 0)[:, None]
+    favourite = np.log(layout.weight[is_predator] / rule.ratio) / rule.width
+    offered = np.log(layout.weight[is_prey]) / rule.width
     low, high = (favourite.min() + offered.min()) / 2 - MARGIN, (favourite.max() + offered.max()) / 2 + MARGIN
     count = LANES * math.ceil(((high - low) / SPACING + 1) / LANES)
     if count > MOST_NODES:
@@ -73,7 +73,7 @@ def factored_preferences(
         np.multiply(scale, np.exp(-((place[:, None] - nodes) ** 2)), out=factors)
         return Side(start, np.nonzero(cohorts)[1].copy(), factors, guilds)
 
-    return FactoredPreferences(side(hunting, favourite, members), side(hunted, offered, meets))
+    return FactoredPreferences(side(is_predator, favourite, members), side(is_prey, offered, interaction))
 
 
 @bare_kernel

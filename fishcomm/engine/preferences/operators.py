@@ -10,11 +10,11 @@ import numpy as np
 from fishcomm.biology.preference import LogNormalPreference, Preference, evaluate_preference
 from fishcomm.community.graph import link_arrays
 from fishcomm.community.resources import bin_ratio
+from fishcomm.engine.call import Call
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.preferences.by_bin import bin_preferences
 from fishcomm.engine.preferences.factored import factored_preferences
 from fishcomm.engine.preferences.pairwise import PairwisePreferences
-from fishcomm.engine.process import Call
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import kernel
@@ -43,16 +43,16 @@ class GroupPreferences:
 
     layout: Layout
     members: Floats  # [guild, species]: 1 for the guild's predators
-    meets: Floats  # [guild, species]: the guild's interaction with each prey
+    interaction: Floats  # [guild, species]: the guild's interaction with each prey
     table_of: Ints  # [guild]
     tables: Floats  # [table, predator group, prey group]
 
     def over_prey(self, prey: Floats, out: Floats) -> Call:
         by_prey = np.ascontiguousarray(self.tables.transpose(0, 2, 1))
-        return self._sum(prey, self.meets, by_prey, self.members, out)
+        return self._sum(prey, self.interaction, by_prey, self.members, out)
 
     def over_predators(self, predators: Floats, out: Floats) -> Call:
-        return self._sum(predators, self.members, self.tables, self.meets, out)
+        return self._sum(predators, self.members, self.tables, self.interaction, out)
 
     def _sum(self, values: Floats, senders: Floats, tables: Floats, receivers: Floats, out: Floats) -> Call:
         layout = self.layout
@@ -89,17 +89,17 @@ def preferences_of(layout: Layout) -> Preferences:
         return bin_preferences(layout, ratio, rules, diets(layout), below=0, prey_bins=layout.shape[1])
     if community.stages == "age" or not rules or _weigh_what_their_bins_do(layout) or _weights_agree(layout):
         return group_preferences(layout)
-    parts = [part for rule, followers in rules for part in _parts_of_rule(layout, rule, followers)]
+    parts = [part for rule, uses_rule in rules for part in _parts_of_rule(layout, rule, uses_rule)]
     if any(link.preference for link in community.links):
         parts.append(group_preferences(layout, with_rules=False))
     return parts[0] if len(parts) == 1 else SummedPreferences(parts)
 
 
-def resource_preferences(layout: Layout, meets: Floats) -> Preferences:
+def resource_preferences(layout: Layout, interaction: Floats) -> Preferences:
     """The size rules with the resources as prey. `meets` is `[species, resource]`."""
     grid, ratio = layout.community.resource_grid, bin_ratio(layout.community.grid)
     assert ratio is not None  # a community with resources has checked
-    rows, diet_of = np.unique(meets, axis=0, return_inverse=True)
+    rows, diet_of = np.unique(interaction, axis=0, return_inverse=True)
     by_diet = [((diet_of == place).astype(float), row) for place, row in enumerate(rows)]
     used = len(np.trim_zeros((grid.capacity + grid.initial).sum(axis=0), "b"))
     return bin_preferences(layout, ratio, predators_by_rule(layout), by_diet, grid.below, used)
@@ -115,24 +115,24 @@ def _weights_agree(layout: Layout) -> bool:
     return bool((layout.weight == layout.weight[layout.stop.argmax()])[layout.live].all())
 
 
-def _parts_of_rule(layout: Layout, rule: Preference, followers: Floats) -> Iterator[Preferences]:
+def _parts_of_rule(layout: Layout, rule: Preference, uses_rule: Floats) -> Iterator[Preferences]:
     """One size rule between cohorts that each have their own weight."""
-    guilds = [(own * followers, row) for own, row in layout.shared(diets) if (own * followers).any() and row.any()]
+    guilds = [(own * uses_rule, row) for own, row in layout.shared(diets) if (own * uses_rule).any() and row.any()]
     if not guilds:
         return
-    members, meets = (np.array(side) for side in zip(*guilds, strict=True))
-    hunting = layout.live & (members.sum(axis=0) > 0)[:, None]
+    members, interaction = (np.array(side) for side in zip(*guilds, strict=True))
+    is_predator = layout.live & (members.sum(axis=0) > 0)[:, None]
     replaced = link_arrays(layout.community).replaced
     # Taking a replaced pair back out of a factored sum would cancel its digits, so those predators go pair by pair.
-    plain = hunting & ~replaced.any(axis=1)
+    plain = is_predator & ~replaced.any(axis=1)
     factored = None
     if type(rule) is LogNormalPreference and plain.any():
-        factored = factored_preferences(layout, rule, plain, members, meets)
+        factored = factored_preferences(layout, rule, plain, members, interaction)
     if factored:
         yield factored
-        hunting &= ~plain
-    if hunting.any():
-        yield PairwisePreferences(layout, rule, hunting, members, meets, replaced)
+        is_predator &= ~plain
+    if is_predator.any():
+        yield PairwisePreferences(layout, rule, is_predator, members, interaction, replaced)
 
 
 def group_preferences(layout: Layout, *, with_rules: bool = True) -> GroupPreferences:
@@ -150,15 +150,15 @@ def group_preferences(layout: Layout, *, with_rules: bool = True) -> GroupPrefer
     np.add.at(tables, (len(rules) + links.scope, links.predator_group, links.prey_group), links.preference)
 
     guilds = [
-        (members * predators, meets * prey, table)
-        for members, meets in diets(layout)
+        (members * predators, interaction * prey, table)
+        for members, interaction in diets(layout)
         for table, (predators, prey) in enumerate(reach)
-        if (members * predators).any() and (meets * prey).any()
+        if (members * predators).any() and (interaction * prey).any()
     ]
     return GroupPreferences(
         layout,
         members=np.array([guild[0] for guild in guilds]).reshape(-1, count),
-        meets=np.array([guild[1] for guild in guilds]).reshape(-1, count),
+        interaction=np.array([guild[1] for guild in guilds]).reshape(-1, count),
         table_of=np.array([guild[2] for guild in guilds], dtype=np.int64),
         tables=tables,
     )
@@ -171,11 +171,11 @@ def predators_by_rule(layout: Layout) -> list[tuple[Preference, Floats]]:
     for index, rule in enumerate(map(community.size_rule_of, community.species)):
         if rule is None:
             continue
-        followers = next((followers for known, followers in rules if known == rule), None)
-        if followers is None:
-            followers = np.zeros(len(community.species))
-            rules.append((rule, followers))
-        followers[index] = 1.0
+        uses_rule = next((uses_rule for known, uses_rule in rules if known == rule), None)
+        if uses_rule is None:
+            uses_rule = np.zeros(len(community.species))
+            rules.append((rule, uses_rule))
+        uses_rule[index] = 1.0
     return rules
 
 

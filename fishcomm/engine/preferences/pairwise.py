@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from fishcomm.biology.preference import Preference, evaluate_preference
+from fishcomm.engine.call import Call
 from fishcomm.engine.layout import Layout
-from fishcomm.engine.process import Call
 from fishcomm.support.arrays import Flags, Floats
 
 BLOCK_PAIRS = 2**18
@@ -17,11 +17,17 @@ class PairwisePreferences:
     """For the cohorts marked in `hunting`, leaving out the `[predator group, prey group]` pairs in `replaced`."""
 
     def __init__(
-        self, layout: Layout, rule: Preference, hunting: Flags, members: Floats, meets: Floats, replaced: Flags
+        self,
+        layout: Layout,
+        rule: Preference,
+        is_predator: Flags,
+        members: Floats,
+        interaction: Floats,
+        replaced: Flags,
     ) -> None:
-        self._layout, self._rule, self._meets, self._replaced = layout, rule, meets, replaced
+        self._layout, self._rule, self._meets, self._replaced = layout, rule, interaction, replaced
         self._guild_of = members.argmax(axis=0)
-        self._predators, self._prey = np.flatnonzero(hunting), np.flatnonzero(layout.live)
+        self._predators, self._prey = np.flatnonzero(is_predator), np.flatnonzero(layout.live)
         self._rows = max(1, BLOCK_PAIRS // len(self._prey))
         # Each rule of a community keeps a share of the pairs, in proportion to its predators.
         self._rows_kept = KEPT_PAIRS * len(self._predators) / len(self._prey) ** 2
