@@ -14,6 +14,7 @@ from fishcomm.community.species import Species
 from fishcomm.io.scenarios.build_fleets import build_fleets
 from fishcomm.io.scenarios.build_species import SpeciesBuilder
 from fishcomm.io.scenarios.document import merged
+from fishcomm.io.scenarios.error_sources import ErrorSources
 from fishcomm.io.scenarios.settings import Settings
 from fishcomm.io.tables.pairs import read_interaction
 from fishcomm.io.tables.species import SpeciesTable, read_species_table
@@ -26,7 +27,7 @@ from fishcomm.support.errors import InputError, Problems, located
 def build_community(
     settings: Settings,
     stages: str,
-    place: str,
+    sources: ErrorSources,
     notes: list[str],
     from_rules: dict[str, dict[str, float]],
     tables: dict[Any, SpeciesTable],
@@ -36,7 +37,7 @@ def build_community(
     `from_rules` gains the values that the rules of `life_history` gave, and `tables` the species table,
     so that it is read only once.
     """
-    with located(place):
+    with located(sources.place):
         if settings.trait_species is not None:
             return _trait_based(settings, settings.trait_species, notes)
         if settings.species is None:
@@ -50,13 +51,14 @@ def build_community(
     notes += table.notes
     classes = settings.size_classes
     measure = "age" if stages == "age" else classes.measure if classes else groups[0].measure
-    species = SpeciesBuilder(settings.life_history, settings.traits, measure, from_rules).species_of(table, notes)
+    builder = SpeciesBuilder(settings.life_history, settings.traits, measure, from_rules, sources)
+    species = builder.species_of(table, notes)
     names = [each.name for each in species]
     if stages == "size" and "lifespan" in table.headers:
         notes.append(
             f"{table.source}: {table.headers['lifespan']} is not used, as this model's fish have no age limit."
         )
-    with located(place):
+    with located(sources.place):
         if settings.maturity_by_class is not None:
             species = [_with_maturity_by_class(each, settings.maturity_by_class) for each in species]
         community = Community(
@@ -72,8 +74,7 @@ def build_community(
         )
         if settings.initial_numbers is not None:
             community = with_starting_numbers(community, settings.initial_numbers, notes)
-    with located(table.source):
-        _check_eggs_are_given(community)
+    _check_eggs_are_given(community, table, sources)
     return community
 
 
@@ -120,7 +121,7 @@ def _interaction(settings: Settings, species: Sequence[str], notes: list[str]) -
     return merged(given, settings.interaction_changes)
 
 
-def _check_eggs_are_given(community: Community) -> None:
+def _check_eggs_are_given(community: Community, table: SpeciesTable, sources: ErrorSources) -> None:
     """An empty cell where a species spawns is more likely an oversight than a fecundity of 0."""
     problems = Problems()
     for species, fish in zip(community.species, community.fish, strict=True):
@@ -128,8 +129,9 @@ def _check_eggs_are_given(community: Community) -> None:
             spawning = fish.group[evaluate(species.maturity, fish, "maturity") >= 0.5]
             for group in (community.grid.names[index] for index in spawning):
                 if group not in species.fecundity.values:
+                    key = sources.key_that_sets(species.name, "maturity")
                     problems.add(
-                        f"Species {species.name!r} is mature in the size group {group!r}, and eggs_{group} is "
-                        "missing. Give the eggs of one fish there, or 0."
+                        f"{key or table.source}: Species {species.name!r} is mature in the size group {group!r}, and "
+                        f"eggs_{group} is missing. Give its fecundity there (eggs per fish), or 0."
                     )
     problems.raise_any()

@@ -1,12 +1,15 @@
 """Turning a row of a species table into a `Species`, with the scenario filling what the table leaves out."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from typing import Any
 
 import attrs
 
 from fishcomm.biology.curves import THRESHOLDS
 from fishcomm.community.species import Species
+from fishcomm.io.scenarios.document import Document
+from fishcomm.io.scenarios.error_sources import ErrorSources
 from fishcomm.io.tables.lemans_columns import with_lemans_curves
 from fishcomm.io.tables.mizer_columns import (
     FIELDS,
@@ -23,7 +26,7 @@ from fishcomm.io.tables.species import SpeciesRow, SpeciesTable
 from fishcomm.io.tables.species_columns import COLUMNS, species_vocabulary
 from fishcomm.scenario.life_history import layered, length_weight_of, with_rules_applied
 from fishcomm.scenario.plain import from_plain
-from fishcomm.support.errors import InputError, Problems, shortened_list, suggest, unknown, warn
+from fishcomm.support.errors import InputError, Problems, located, shortened_list, suggest, unknown, warn
 
 
 @attrs.frozen
@@ -38,14 +41,27 @@ class SpeciesBuilder:
     traits: Mapping[str, Mapping[str, Any]] = attrs.field(factory=dict)
     measure: str = "length"
     from_rules: dict[str, dict[str, float]] = attrs.field(factory=dict)
+    sources: ErrorSources | None = None
 
     def species_of(self, table: SpeciesTable, notes: list[str]) -> list[Species]:
         problems, species = Problems(list(table.problems)), []
         names = [row.name for row in table.rows]
-        _check_traits(self.traits, names)
+        with located(self.sources.place) if self.sources else nullcontext():
+            _check_traits(self.traits, names)
+        by_key: dict[str, dict[str, list[str]]] = {}  # a bad default is reported once, not once for each species
         for row in table.rows:
-            with problems.gathered():
-                species.append(self.species_from(row, table, notes))
+            try:
+                species.append(self._build(row, table, notes))
+            except InputError as error:
+                for problem in error.problems:
+                    if key := self._responsible_key(row, table, problem, set(error.problems)):
+                        by_key.setdefault(key, {}).setdefault(row.name, []).append(problem)
+                    else:
+                        problems.add(_in_row(problem, row, table))
+        for key, by_species in by_key.items():
+            first, *others = by_species
+            for problem in by_species[first]:
+                problems.add(f"{key}, for species {first!r}{f' and {len(others)} more' * bool(others)}: {problem}")
         problems.raise_any()
         if idle := self.unused_columns(table):
             hint = " If m is natural mortality, head it M." * (table.headers.get(f"{MIZER}m") in idle)
@@ -65,13 +81,31 @@ class SpeciesBuilder:
         return [header for target, header in table.headers.items() if target in idle]
 
     def species_from(self, row: SpeciesRow, table: SpeciesTable, notes: list[str]) -> Species:
+        """The species of one row. Errors name the row, and the column where it can be told."""
+        try:
+            return self._build(row, table, notes)
+        except InputError as error:
+            raise InputError(*(_in_row(problem, row, table) for problem in error.problems)) from None
+
+    def _build(self, row: SpeciesRow, table: SpeciesTable, notes: list[str]) -> Species:
+        """The species of one row. Errors do not yet say where the bad value was given."""
         try:
             _check_years_are_given(row, table)
             return from_plain(Species, self.resolve(row, notes), missing=_how_to_give)
         except InputError as error:
-            said = f"Species {row.name!r}: "
-            problems = (_naming_the_column(problem.removeprefix(said), table) for problem in error.problems)
-            raise InputError(*(f"{row.place}: {problem}" for problem in problems)) from None
+            raise InputError(*(each.removeprefix(f"Species {row.name!r}: ") for each in error.problems)) from None
+
+    def _responsible_key(self, row: SpeciesRow, table: SpeciesTable, problem: str, problems: set[str]) -> str | None:
+        """The override or scenario key that causes one of a row's problems, or None if the table does."""
+
+        def problems_with(document: Document) -> set[str]:
+            builder = SpeciesBuilder(document.get("life_history", {}), document.get("traits", {}), self.measure)
+            found = Problems()
+            with found.gathered():
+                builder._build(row, table, [])
+            return set(found.found)
+
+        return self.sources.responsible_key(row.name, problem, problems, problems_with) if self.sources else None
 
     def resolve(self, row: SpeciesRow, notes: list[str]) -> dict[str, Any]:
         """The species as plain data, with every rule worked out."""
@@ -144,12 +178,12 @@ def _how_to_give(path: str) -> str:
     return f"Give it in a column {column!r}, or for all species as life_history.{path} in the scenario."
 
 
-def _naming_the_column(problem: str, table: SpeciesTable) -> str:
+def _in_row(problem: str, row: SpeciesRow, table: SpeciesTable) -> str:
     """Add the user's own header to a message that speaks of a field."""
     words = set(problem.replace("['", ".").replace("']", "").replace(":", " ").split())
     curve = problem.split(":")[0]
     for given, header in table.headers.items():
         target = FIELDS.get(given.removeprefix(MIZER), given)
         if header != target and (target in words or (target.removeprefix(f"{curve}.") in words - {target})):
-            return f"column {header!r}: {problem}"
-    return problem
+            return f"{row.place}: column {header!r}: {problem}"
+    return f"{row.place}: {problem}"

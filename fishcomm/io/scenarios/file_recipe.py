@@ -9,6 +9,7 @@ from fishcomm.engine.result import About, Label
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.io.scenarios.build_community import build_community
 from fishcomm.io.scenarios.document import Document, with_overrides
+from fishcomm.io.scenarios.error_sources import ErrorSources
 from fishcomm.io.scenarios.settings import Settings
 from fishcomm.io.tables.species import SpeciesTable
 from fishcomm.processes.effort import own_fishing_at
@@ -81,8 +82,9 @@ class FileRecipe:
             if settings.environment is not None:
                 of_solvers["environment"] = settings.environment.build(notes)
             solver = solver_from(settings.solver, of_solvers)
+        sources = ErrorSources(self.place, self.document, overrides)
         community = build_community(
-            _without_idle_effort(settings, scheduler), stages, self.place, notes, filled_in, self.tables
+            _without_idle_effort(settings, scheduler), stages, sources, notes, filled_in, self.tables
         )
         with located(self.place):
             notes += unreached_species(overrides, community)
