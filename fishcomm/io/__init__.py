@@ -1,1 +1,1 @@
-"""Tables, scenarios and stored results."""
+"""Reading and writing files: users' tables, scenario files, imports from other packages, and stored results."""

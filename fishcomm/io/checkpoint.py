@@ -1,4 +1,4 @@
-"""Finished members on disk, so that an interrupted job goes on where it stopped."""
+"""Checkpoints: the finished runs of a sweep or ensemble on disk, so that an interrupted job can resume."""
 
 import hashlib
 import json
@@ -20,42 +20,51 @@ from fishcomm.scenario.sources import names_table
 from fishcomm.support.errors import InputError
 from fishcomm.support.version import VERSION
 
-_OWN = re.compile(r"members-[0-9a-f]{16}-\d+\.(npz|part)")
+_CHECKPOINT_FILE = re.compile(r"members-[0-9a-f]{16}-\d+\.(npz|part)")
 
 
 class Checkpoint:
-    """Each file's name carries a digest of the job, so that members of another job are never taken for its own."""
+    """The checkpoint files of one job.
 
-    def __init__(self, folder: Path, scenario: Scenario, variants: Sequence[Variant], keep: Extractor) -> None:
+    Each file's name contains a digest of the job's inputs, so that the runs of another job are never mistaken for its
+    own.
+    """
+
+    def __init__(self, folder: Path, scenario: Scenario, variants: Sequence[Variant], extractor: Extractor) -> None:
         inputs, origin = plain_inputs(scenario), origin_of(scenario)
         recipe = getattr(origin.recipe, "document", origin.recipe)
         job = json.dumps(
-            [VERSION, inputs, recipe, origin.overrides, variants, _tables_of(variants), keep], default=_described
+            [VERSION, inputs, recipe, origin.overrides, variants, _table_digests(variants), extractor],
+            default=_json_fallback,
         )
         self._folder, self._prefix = folder, f"members-{hashlib.sha256(job.encode()).hexdigest()[:16]}"
 
     def finished(self) -> dict[int, Outcome]:
+        """The outcomes saved so far, by the index of the run."""
         outcomes: dict[int, Outcome] = {}
         for path in self._folder.glob(f"{self._prefix}-*.npz"):
-            with suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):  # those members run again
-                outcomes |= _read(path)
+            with suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):  # damaged: run them again
+                outcomes |= _read_outcomes(path)
         return outcomes
 
     def add(self, done: Mapping[int, Outcome]) -> None:
-        """Failed members are left out, to be tried again."""
-        good = {index: outcome.variables for index, outcome in done.items() if outcome.error is None}
-        if not good:
+        """Save a batch of outcomes as one file. Failed runs are left out, so that they are tried again."""
+        succeeded = {index: outcome.variables for index, outcome in done.items() if outcome.error is None}
+        if not succeeded:
             return
         texts = {
-            i: {n: v.data.tolist() for n, v in held.items() if v.data.dtype.kind in "UO"} for i, held in good.items()
+            i: {n: v.data.tolist() for n, v in variables.items() if v.data.dtype.kind in "UO"}
+            for i, variables in succeeded.items()
         }
         index = [
             [i, name, v.dims, v.unit, v.meaning, v.data.shape, v.data.dtype.str, texts[i].get(name)]
-            for i, held in good.items()
-            for name, v in held.items()
+            for i, variables in succeeded.items()
+            for name, v in variables.items()
         ]
-        numbers = b"".join(v.data.tobytes() for i, held in good.items() for n, v in held.items() if n not in texts[i])
-        path = self._folder / f"{self._prefix}-{min(good)}.part"
+        numbers = b"".join(
+            v.data.tobytes() for i, variables in succeeded.items() for n, v in variables.items() if n not in texts[i]
+        )
+        path = self._folder / f"{self._prefix}-{min(succeeded)}.part"
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             with path.open("wb") as file:
@@ -70,30 +79,31 @@ class Checkpoint:
 
 
 def remove_checkpoint(folder: Path) -> None:
-    """Remove the members' files, and the folder if nothing else is in it."""
+    """Remove the checkpoint files, and the folder too if nothing else is in it."""
     with suppress(OSError):
         for path in list(folder.iterdir()):
-            if _OWN.fullmatch(path.name):
+            if _CHECKPOINT_FILE.fullmatch(path.name):
                 path.unlink()
         folder.rmdir()
 
 
-def _read(path: Path) -> dict[int, Outcome]:
+def _read_outcomes(path: Path) -> dict[int, Outcome]:
+    """The outcomes in one file, which holds a JSON index and the bytes of all numeric arrays end to end."""
     with np.load(path, allow_pickle=False) as file:
         index, numbers = json.loads(file["index"].tobytes()), file["numbers"]
-    members: dict[int, dict[str, Variable]] = {}
-    place = 0
-    for member, name, dims, unit, meaning, shape, dtype, text in index:
+    runs: dict[int, dict[str, Variable]] = {}
+    offset = 0
+    for run, name, dims, unit, meaning, shape, dtype, text in index:
         if text is None:
-            data = np.frombuffer(numbers, dtype, int(np.prod(shape)), place).reshape(shape)
-            place += data.nbytes
+            data = np.frombuffer(numbers, dtype, int(np.prod(shape)), offset).reshape(shape)
+            offset += data.nbytes
         else:
             data = np.array(text, dtype=str)
-        members.setdefault(member, {})[name] = Variable(tuple(dims), data, unit, meaning)
-    return {member: Outcome(variables) for member, variables in members.items()}
+        runs.setdefault(run, {})[name] = Variable(tuple(dims), data, unit, meaning)
+    return {run: Outcome(variables) for run, variables in runs.items()}
 
 
-def _tables_of(variants: Sequence[Variant]) -> list[str]:
+def _table_digests(variants: Sequence[Variant]) -> list[str]:
     """Digests of the files that the variants name, which may have been edited since."""
     paths = {
         str(value)
@@ -105,7 +115,8 @@ def _tables_of(variants: Sequence[Variant]) -> list[str]:
     return [hashlib.sha256(Path(path).read_bytes()).hexdigest() for path in sorted(paths) if Path(path).is_file()]
 
 
-def _described(value: Any) -> Any:
+def _json_fallback(value: Any) -> Any:
+    """A stand-in for a value that JSON cannot encode. It is the same in every Python process."""
     if hasattr(value, "to_csv"):
         return value.to_csv()
     return value.tolist() if hasattr(value, "tolist") else re.sub(r" at 0x[0-9a-f]+", "", repr(value))

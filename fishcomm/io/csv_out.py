@@ -1,4 +1,4 @@
-"""Writing CSV that a spreadsheet opens as data."""
+"""Writing CSV files in which a spreadsheet finds only data, and no formulas."""
 
 import csv
 import math
@@ -10,7 +10,10 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """NaN is left empty. Text that a spreadsheet would take for a formula gets an apostrophe in front."""
+    """Write a UTF-8 CSV file.
+
+    NaN is written as an empty cell. Text that a spreadsheet would evaluate as a formula is prefixed with an apostrophe.
+    """
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(_cell, header))

@@ -1,4 +1,4 @@
-"""What is understood in a file, and what is wrong with it."""
+"""The work of `fishcomm check`: reporting how a scenario or table is read, and what is wrong with it."""
 
 import os
 import warnings
@@ -13,9 +13,9 @@ from fishcomm.biology.growth import LengthWeight
 from fishcomm.engine.result import About
 from fishcomm.io.scenarios.build_species import SpeciesBuilder
 from fishcomm.io.scenarios.loading import load_scenario
-from fishcomm.io.tables.cells import option_named
+from fishcomm.io.tables.cells import match_option
 from fishcomm.io.tables.kinds import READERS, kind_of
-from fishcomm.io.tables.mizer_columns import GEAR, MIZER, is_mizers, mizer_life_history, with_asymptote
+from fishcomm.io.tables.mizer_columns import GEAR, MIZER, is_mizer_table, mizer_life_history, with_asymptote
 from fishcomm.io.tables.reader import Source, with_columns
 from fishcomm.io.tables.species import SpeciesRow, SpeciesTable, read_species_table
 from fishcomm.scenario.inputs import plain_inputs
@@ -25,6 +25,8 @@ from fishcomm.support.fields import POSITIVE
 
 @attrs.define
 class Inspection:
+    """The contents of a file as fishcomm read them, with its warnings and errors."""
+
     kind: str
     species: list[dict[str, Any]] = attrs.field(factory=list)
     warnings: list[str] = attrs.field(factory=list)
@@ -32,9 +34,10 @@ class Inspection:
     inputs: dict[str, Any] | None = None  # of a scenario, with every default filled in
     about: About = About()
     rows: list[dict[str, Any]] = attrs.field(factory=list)  # of any other table; None is a missing cell
-    missing: int = 0  # cells that a run would need
+    missing: int = 0  # the number of empty cells that a run would need
 
     def as_plain(self) -> dict[str, Any]:
+        """The inspection as data for JSON."""
         plain: dict[str, Any] = {
             "kind": self.kind,
             "species": self.species,
@@ -49,83 +52,91 @@ class Inspection:
 def inspect_file(
     name: str, overrides: Mapping[str, Any], kind: str | None = None, columns: str | None = None
 ) -> Inspection:
+    """Inspect a scenario or a table. Input errors are collected in the result, and not raised."""
     path = Path(name.rpartition("#")[0] or name)
     is_scenario = path.suffix.lower() == ".toml" or os.path.isdir(path) or not (path.suffix or os.path.exists(path))  # noqa: PTH110, PTH112
-    found = Inspection("scenario" if is_scenario else "species table")
+    inspection = Inspection("scenario" if is_scenario else "species table")
     try:
         if is_scenario and (kind or columns):
             raise InputError(f"--kind and --columns describe a table, and {name} is a scenario. Leave them out.")
         if is_scenario:
-            _inspect_scenario(name, overrides, found)
+            _inspect_scenario(name, overrides, inspection)
         elif overrides:
             raise InputError(f"--set changes a scenario, and {name} is a table. Leave it out.")
         else:
-            _inspect_table(with_columns(name, columns), kind, found)
+            _inspect_table(with_columns(name, columns), kind, inspection)
     except InputError as error:
-        found.errors += error.problems
-    return found
+        inspection.errors += error.problems
+    return inspection
 
 
-def _inspect_table(source: Source, kind: str | None, found: Inspection) -> None:
-    kind = option_named("kind of table", kind, ("species", *READERS)) if kind else kind_of(source)
-    found.kind = f"{kind} table"
+def _inspect_table(source: Source, kind: str | None, inspection: Inspection) -> None:
+    """Read a table of the given kind, or of the kind that its headers suggest."""
+    kind = match_option("kind of table", kind, ("species", *READERS)) if kind else kind_of(source)
+    inspection.kind = f"{kind} table"
     if kind == "species":
-        _inspect_species(read_species_table(source), found)
+        _inspect_species(read_species_table(source), inspection)
         return
     problems = Problems()
     with warnings.catch_warnings(record=True) as caught, problems.gathered():
         warnings.simplefilter("always", FishcommWarning)
-        found.rows = READERS[kind](source, found.warnings, problems)
-    found.warnings += [str(warning.message) for warning in caught]
-    found.errors += problems.found
+        inspection.rows = READERS[kind](source, inspection.warnings, problems)
+    inspection.warnings += [str(warning.message) for warning in caught]
+    inspection.errors += problems.found
     if kind == "effort":
-        found.missing = sum(value is None for row in found.rows for value in row.values())
+        inspection.missing = sum(value is None for row in inspection.rows for value in row.values())
 
 
-def _inspect_scenario(name: str, overrides: Mapping[str, Any], found: Inspection) -> None:
+def _inspect_scenario(name: str, overrides: Mapping[str, Any], inspection: Inspection) -> None:
+    """Load and check a scenario without running it."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", FishcommWarning)
         scenario = load_scenario(name, overrides)
-        found.about, found.inputs = scenario.about, plain_inputs(scenario)
-        found.species = [
+        inspection.about, inspection.inputs = scenario.about, plain_inputs(scenario)
+        inspection.species = [
             {"name": s.name, "asymptotic_weight_g": s.asymptotic_weight, "asymptotic_length_cm": s.asymptotic_length}
             for s in scenario.community.species
         ]
         with located(name):
-            for row, filled in zip(found.species, scenario.filled_in().values(), strict=True):
+            for row, filled in zip(inspection.species, scenario.filled_in().values(), strict=True):
                 row["filled_in"] = filled
             scenario.check()
-    found.warnings += [*scenario.about.notes, *(str(warning.message) for warning in caught)]
+    inspection.warnings += [*scenario.about.notes, *(str(warning.message) for warning in caught)]
 
 
-def _inspect_species(table: SpeciesTable, found: Inspection) -> None:
-    found.warnings += table.notes
+def _inspect_species(table: SpeciesTable, inspection: Inspection) -> None:
+    """Validate each row of a species table, in the absence of any scenario."""
+    inspection.warnings += table.notes
     problems = Problems(table.problems)
-    spectrum = SpeciesBuilder(mizer_life_history(), measure="weight") if is_mizers(table.headers) else None
-    if not spectrum and (idle := SpeciesBuilder().unused_columns(table)):
-        found.warnings.append(f"{table.source}: only a size-spectrum model uses these columns: {', '.join(idle)}.")
+    mizer_builder = SpeciesBuilder(mizer_life_history(), measure="weight") if is_mizer_table(table.headers) else None
+    if not mizer_builder and (unused := SpeciesBuilder().unused_columns(table)):
+        inspection.warnings.append(
+            f"{table.source}: only a size-spectrum model uses these columns: {', '.join(unused)}."
+        )
     for given in table.rows:
         row = attrs.evolve(given, values=with_asymptote(given.values))
         with problems.gathered():
-            read = {target.removeprefix(MIZER).removeprefix(GEAR): value for target, value in row.values.items()}
-            found.species.append({"name": row.name} | _sizes(row) | read)
-            # A scenario may supply what the table lacks, so only what it does give is held against it.
-            reader = spectrum or SpeciesBuilder(defaults={"growth": {"k": 1.0}} if _has_asymptote(row) else {})
-            reader.species_from(row, table, found.warnings)
-    found.errors += problems.found
+            values = {target.removeprefix(MIZER).removeprefix(GEAR): value for target, value in row.values.items()}
+            inspection.species.append({"name": row.name} | _asymptotic_sizes(row) | values)
+            # A scenario may supply what the table lacks, so only the values that it has are validated.
+            builder = mizer_builder or SpeciesBuilder(defaults={"growth": {"k": 1.0}} if _has_asymptote(row) else {})
+            builder.species_from(row, table, inspection.warnings)
+    inspection.errors += problems.found
 
 
 def _has_asymptote(row: SpeciesRow) -> bool:
     return bool(row.values.keys() & {"asymptotic_length", "asymptotic_weight"})
 
 
-def _sizes(row: SpeciesRow) -> dict[str, float | None]:
-    """The asymptotic sizes as given, or each from the other."""
+def _asymptotic_sizes(row: SpeciesRow) -> dict[str, float | None]:
+    """L∞ and W∞. If only one is given, the other follows from the length-weight relationship."""
     length, weight = row.values.get("asymptotic_length"), row.values.get("asymptotic_weight")
     with suppress(InputError, OverflowError):  # the row's own check says what is wrong
-        convert = LengthWeight(**{n: row.values[key] for n in "ab" if (key := f"length_weight.{n}") in row.values})
+        length_weight = LengthWeight(
+            **{n: row.values[key] for n in "ab" if (key := f"length_weight.{n}") in row.values}
+        )
         if weight is None and length in POSITIVE:
-            weight = convert.weight(row.values["asymptotic_length"])
+            weight = length_weight.weight(row.values["asymptotic_length"])
         elif length is None and weight in POSITIVE:
-            length = convert.length(row.values["asymptotic_weight"])
+            length = length_weight.length(row.values["asymptotic_weight"])
     return {"asymptotic_weight_g": weight, "asymptotic_length_cm": length}

@@ -1,4 +1,4 @@
-"""Results on disk: one netCDF file that holds the arrays and, as JSON, all the inputs that made them."""
+"""Storing a result as one netCDF file, which holds its arrays and, as JSON attributes, all of its inputs."""
 
 import json
 import math
@@ -23,13 +23,32 @@ RESULT_FORMAT = 2
 
 
 def write_result(result: Result, path: Path) -> None:
+    """Write a result, with its inputs and findings, to the file `path`."""
     attributes = result._attributes()
     records = {"inputs": plain_inputs(result), "about": to_plain(result.about), "findings": to_plain(result.findings)}
     write_netcdf(path, result.variables, attributes | {name: json.dumps(data) for name, data in records.items()})
 
 
 def open_result(path: str | os.PathLike[str]) -> Result:
-    """Read back a result, from its `result.nc` or the folder that holds it."""
+    """Open a stored result, with the community, scheduler and solver that produced it.
+
+    Parameters
+    ----------
+    path : str or path
+        A `result.nc` file, or the folder that `save` or `fishcomm run` wrote it to.
+
+    Returns
+    -------
+    Result
+        The arrays and inputs. The arrays open even if an input needs a user's class that is not available.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> summary = fc.save(fc.load_scenario("newfoundland", {"years": 5}).run(), "first-run", report=False)
+    >>> fc.open_result("first-run").solver.years
+    5
+    """
     file = Path(path) / RESULT_FILE if Path(path).is_dir() else Path(path)
     variables, attributes = read_netcdf(file)
     try:
@@ -40,7 +59,7 @@ def open_result(path: str | os.PathLike[str]) -> Result:
     with located(str(file)):
         return Result(
             variables=variables,
-            **{name: _rebuilt(name, plain) for name, plain in parts.items()},
+            **{name: _rebuild_input(name, plain) for name, plain in parts.items()},
             findings=findings,
             about=from_plain(About, about, "about"),
             version=attributes["fishcomm_version"],
@@ -48,6 +67,7 @@ def open_result(path: str | os.PathLike[str]) -> Result:
 
 
 def write_netcdf(path: Path, variables: Mapping[str, Variable], attributes: Mapping[str, Any]) -> None:
+    """Write labelled arrays and global attributes, stamped with the format and fishcomm's version."""
     try:
         with netCDF4.Dataset(path, "w") as file:
             file.setncatts({"fishcomm_format": RESULT_FORMAT, "fishcomm_version": VERSION, **attributes})
@@ -61,16 +81,18 @@ def write_netcdf(path: Path, variables: Mapping[str, Variable], attributes: Mapp
 
 
 def read_netcdf(path: Path) -> tuple[dict[str, Variable], dict[str, Any]]:
+    """The variables and global attributes of a netCDF file that fishcomm wrote."""
     if not path.is_file():
         raise InputError(f"There is no file {path}. Give the folder that fishcomm wrote, or the .nc file in it.")
     try:
         with netCDF4.Dataset(path.resolve()) as file:
             attributes = {name: file.getncattr(name) for name in file.ncattrs()}
             _check_format(path, attributes)
-            values = sum(
-                math.prod(stored.shape) * getattr(stored.dtype, "itemsize", 8) for stored in file.variables.values()
+            size_in_bytes = sum(
+                math.prod(stored.shape) * getattr(stored.dtype, "itemsize", 8)
+                for stored in file.variables.size_in_bytes()
             )
-            limits.check_memory_use(f"Reading {path}", values, "Open it lazily with xarray.", bytes_each=1)
+            limits.check_memory_use(f"Reading {path}", size_in_bytes, "Open it lazily with xarray.", bytes_each=1)
             file.set_auto_mask(False)
             return {name: _read_variable(stored) for name, stored in file.variables.items()}, attributes
     except (OSError, RuntimeError) as error:
@@ -78,23 +100,24 @@ def read_netcdf(path: Path) -> tuple[dict[str, Variable], dict[str, Any]]:
 
 
 def _write_variable(file: netCDF4.Dataset, name: str, variable: Variable) -> None:
-    data, described = variable.data, {"units": variable.unit, "long_name": variable.meaning}
+    data, metadata = variable.data, {"units": variable.unit, "long_name": variable.meaning}
     if data.dtype.kind == "b":
-        data, described["dtype"] = data.astype(np.int8), "bool"  # as xarray stores it
+        data, metadata["dtype"] = data.astype(np.int8), "bool"  # as xarray stores it
     is_text = data.dtype.kind in "UO"
     stored = file.createVariable(name, str if is_text else data.dtype, variable.dims)
-    stored.setncatts({key: text for key, text in described.items() if text})
+    stored.setncatts({key: text for key, text in metadata.items() if text})
     stored[...] = data.astype(object) if is_text else data
 
 
 def _read_variable(stored: Any) -> Variable:
-    said = {name: stored.getncattr(name) for name in stored.ncattrs()}
+    attributes = {name: stored.getncattr(name) for name in stored.ncattrs()}
     data = np.asarray(stored[...])
-    data = data.astype(str if data.dtype.kind == "O" else bool if said.get("dtype") == "bool" else data.dtype)
-    return Variable(stored.dimensions, data, said.get("units", ""), said.get("long_name", ""))
+    data = data.astype(str if data.dtype.kind == "O" else bool if attributes.get("dtype") == "bool" else data.dtype)
+    return Variable(stored.dimensions, data, attributes.get("units", ""), attributes.get("long_name", ""))
 
 
 def _check_format(path: Path, attributes: Mapping[str, Any]) -> None:
+    """Refuse a file that fishcomm did not write, or whose format is newer than this version reads."""
     version = attributes.get("fishcomm_format")
     if not isinstance(version, int | np.integer):
         raise InputError(f"{path} was not written by fishcomm. Open it with xarray instead.")
@@ -105,7 +128,8 @@ def _check_format(path: Path, attributes: Mapping[str, Any]) -> None:
         )
 
 
-def _rebuilt(name: str, plain: Any) -> Any:
+def _rebuild_input(name: str, plain: Any) -> Any:
+    """The stored community, scheduler or solver, or a placeholder if it needs a class that is not available."""
     try:
         return input_from_plain(name, plain)
     except InputError as error:

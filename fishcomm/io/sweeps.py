@@ -1,4 +1,4 @@
-"""Sweeps and ensembles on disk."""
+"""Storing parameter sweeps and ensembles as netCDF files."""
 
 import json
 import os
@@ -15,21 +15,45 @@ SWEEP_FILE = "sweep.nc"
 SWEEP_FORMAT = 1
 
 
-def write_sweep(swept: Sweep, path: Path) -> None:
-    records = {"keys": swept.keys, "inputs": swept.inputs, "about": to_plain(swept.about)}
-    attributes = {"sweep_format": SWEEP_FORMAT, **swept._attributes()}
-    write_netcdf(path, swept.variables, attributes | {name: json.dumps(data) for name, data in records.items()})
+def write_sweep(sweep: Sweep, path: Path) -> None:
+    """Write a sweep or an ensemble, with its inputs, to the file `path`."""
+    records = {"keys": sweep.keys, "inputs": sweep.inputs, "about": to_plain(sweep.about)}
+    attributes = {"sweep_format": SWEEP_FORMAT, **sweep._attributes()}
+    write_netcdf(path, sweep.variables, attributes | {name: json.dumps(data) for name, data in records.items()})
 
 
 def open_sweep(path: str | os.PathLike[str]) -> Sweep:
-    """Read back a sweep or an ensemble, from its `sweep.nc` or the folder that holds it."""
+    """Open a stored parameter sweep or ensemble.
+
+    Parameters
+    ----------
+    path : str or path
+        A `sweep.nc` file, or the folder that holds it.
+
+    Returns
+    -------
+    Sweep or Ensemble
+        Whichever was stored.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> sweep = fc.sweep(fc.load_scenario("pope-key"), {"fishing.effort": [0.5, 1.0]}, workers=1)
+    >>> summary = fc.save(sweep, "by-effort", report=False)
+    >>> fc.open_sweep("by-effort").keys
+    ('fishing.effort',)
+    """
     file = Path(path) / SWEEP_FILE if Path(path).is_dir() else Path(path)
-    variables, said = read_netcdf(file)
-    if "sweep_format" not in said:
+    variables, attributes = read_netcdf(file)
+    if "sweep_format" not in attributes:
         raise InputError(f"{file} is not a sweep. Open one run's result with open_result.")
-    if said["sweep_format"] > SWEEP_FORMAT:
-        raise InputError(f"{file} is a sweep of format {said['sweep_format']}. Upgrade fishcomm to open it.")
-    keys, inputs, about = (json.loads(said[name]) for name in ("keys", "inputs", "about"))
-    fields = {"variables": variables, "keys": tuple(keys), "inputs": inputs, "version": said["fishcomm_version"]}
+    if attributes["sweep_format"] > SWEEP_FORMAT:
+        raise InputError(f"{file} is a sweep of format {attributes['sweep_format']}. Upgrade fishcomm to open it.")
+    keys, inputs, about = (json.loads(attributes[name]) for name in ("keys", "inputs", "about"))
+    fields = {"variables": variables, "keys": tuple(keys), "inputs": inputs, "version": attributes["fishcomm_version"]}
     fields["about"] = from_plain(About, about, "about")
-    return Ensemble(**fields, risk_below=float(said["risk_below"])) if "risk_below" in said else Sweep(**fields)
+    return (
+        Ensemble(**fields, risk_below=float(attributes["risk_below"]))
+        if "risk_below" in attributes
+        else Sweep(**fields)
+    )

@@ -1,4 +1,4 @@
-"""The one place where a user's file is opened and decoded."""
+"""Reading a user's file and decoding its text. Every reader of tables and scenarios goes through here."""
 
 import codecs
 import re
@@ -7,7 +7,7 @@ from pathlib import Path
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, closest
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -18,9 +18,10 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp93
 
 
 def read_bytes(path: Path) -> bytes:
+    """The contents of a file. One that is missing, unreadable or over the size limit is an InputError."""
     try:
         if not path.is_file():
-            raise InputError(_not_a_file(path))
+            raise InputError(_missing_file_message(path))
         limits.within(f"bytes in {path}", path.stat().st_size, limits.FILE_BYTES, "Check that it is the right file.")
         return path.read_bytes()
     except OSError as error:
@@ -28,22 +29,23 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes, source: str, notes: list[str]) -> str:
-    """Text with "\\n" for every kind of line end. A code page that had to be guessed is noted."""
+    """The decoded text, with every line ending as a newline. If a code page had to be guessed, a note says so."""
     try:
-        text = data.decode(_marked_encoding(data))
+        text = data.decode(_unicode_encoding(data))
     except UnicodeDecodeError as error:
-        if _marked_encoding(data) != "utf-8" or _mostly_utf8(data):
+        if _unicode_encoding(data) != "utf-8" or _mostly_utf8(data):
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(f"{source}, line {line} is not in the encoding of the rest. Retype that line.") from None
-        text = _from_code_page(data, source, notes)
+        text = _decode_code_page(data, source, notes)
     text = re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a\x00"))
     if re.search(r"[\x00-\x08\x0e-\x1f]", text):
         raise InputError(f"{source} is not text. Save it as CSV (UTF-8) or xlsx.")
     return text
 
 
-def _marked_encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+def _unicode_encoding(data: bytes) -> str:
+    """The encoding shown by a byte-order mark or by UTF-16's zero bytes, or else UTF-8."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     head = data[:400]
@@ -54,11 +56,13 @@ def _marked_encoding(data: bytes) -> str:
 
 
 def _mostly_utf8(data: bytes) -> bool:
-    letters = re.findall(r"[^\x00-\x7f]", data.decode("utf-8", errors="replace"))
-    return 3 * letters.count("\ufffd") < len(letters)
+    """Whether over two thirds of the non-ASCII characters are valid UTF-8, so that the rest are stray bytes."""
+    non_ascii = re.findall(r"[^\x00-\x7f]", data.decode("utf-8", errors="replace"))
+    return 3 * non_ascii.count("\ufffd") < len(non_ascii)
 
 
-def _from_code_page(data: bytes, source: str, notes: list[str]) -> str:
+def _decode_code_page(data: bytes, source: str, notes: list[str]) -> str:
+    """The text of a file that is not Unicode, decoded with the most likely legacy code page."""
     encoding = "cp1252"  # much the likeliest, and a few accents are too little for a detector to go on
     western = data.decode(encoding, errors="replace")
     if "\ufffd" in western or re.search(r"[^\x00-\x7f]{3}", western):
@@ -77,7 +81,7 @@ def _from_code_page(data: bytes, source: str, notes: list[str]) -> str:
     return text
 
 
-def _not_a_file(path: Path) -> str:
+def _missing_file_message(path: Path) -> str:
     if path.exists():
         return f"{path} is not a file. Name the file itself."
     nearby = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []

@@ -11,8 +11,8 @@ import pytest
 
 from fishcomm import InputError, load_scenario
 from fishcomm.io.csv_out import write_csv
-from fishcomm.io.importers.common import read_settings
 from fishcomm.io.importers.lemans_settings import LeMansSettings
+from fishcomm.io.importers.settings_table import read_settings
 from fishcomm.io.inspection import inspect_file
 from fishcomm.io.tables.species import read_species_table
 from fishcomm.io.tables.starting_numbers import read_starting_numbers

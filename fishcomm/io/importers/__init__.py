@@ -1,1 +1,1 @@
-"""Other packages' tables as scenarios."""
+"""Importing the input tables of mizer and LeMaRns as scenarios."""

@@ -1,34 +1,26 @@
-"""What every importer shares: its files, a table of settings, and the folder that it writes."""
+"""An importer's input files, and the scenario folder that it builds and writes."""
 
 import json
-import math
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import attrs
 
 from fishcomm.io.csv_out import write_csv
 from fishcomm.io.folders import SCENARIO_FILE, replacing
-from fishcomm.io.importers.named_values import heads_named_values, named_values
-from fishcomm.io.scenarios.write import check_staged
-from fishcomm.io.tables.cells import key
-from fishcomm.io.tables.headers import Column, Match, match_names
-from fishcomm.io.tables.reader import Source, file_and_sheet, read_table
-from fishcomm.scenario.plain import from_plain
-from fishcomm.support.errors import InputError, Problems, located, unknown
-from fishcomm.support.fields import Range
+from fishcomm.io.scenarios.write import check_staged_scenario
+from fishcomm.io.tables.reader import Source, file_and_sheet
+from fishcomm.support.errors import InputError
 
-T = TypeVar("T")
-START_FILE = "N_initial.csv"
-STEP = Range("a step of at least 0.00001 years", low=1e-5, low_allowed=True)
+INITIAL_STATE_FILE = "N_initial.csv"
 
 
 @attrs.frozen(kw_only=True)
 class PeerFiles:
-    """The tables of another package."""
+    """The input tables of a mizer or LeMaRns model."""
 
     species: Source | None
     interaction: Source | None = None
@@ -37,13 +29,13 @@ class PeerFiles:
     settings: Source | None = None
 
     def beside_settings(self, name: str) -> Path:
-        """A file that the settings call for."""
+        """The path of a required file, which is expected in the same folder as the settings."""
         if (folder := _folder_of(self.settings)) is None:
             raise InputError(f"The settings call for {name}, which is looked for beside them. Give them as a file.")
         return folder / name
 
     def found_beside(self, name: str) -> Path | None:
-        """A file of that name beside the settings, if there is one."""
+        """The path of an optional file in the same folder as the settings, or None if it is absent."""
         folder = _folder_of(self.settings)
         return folder / name if folder and (folder / name).is_file() else None
 
@@ -52,21 +44,27 @@ def _folder_of(source: Source | None) -> Path | None:
     return Path(file_and_sheet(source)[0]).parent if isinstance(source, str | PathLike) else None
 
 
-def called(source: Source | None) -> str:
-    """A table's name in a message."""
+def source_name(source: Source | None) -> str:
+    """How a message names a table."""
     return "the DataFrame" if hasattr(source, "itertuples") else str(source)
 
 
 @attrs.define
 class Imported:
-    """A scenario in the making.
+    """The text and tables of an imported scenario, with all that the user should be told about the import.
 
-    Attributes:
-        quirks: where it follows the other package against fishcomm's defaults. Every run repeats them.
-        reminders: what else every run should say.
-        warnings: why its numbers may be far from those that the user expects.
-        defaults: what was assumed. The scenario keeps them as comments.
-        notes: how the tables were read.
+    Attributes
+    ----------
+    quirks
+        Where the scenario follows the other package's conventions and not fishcomm's. Every run repeats them.
+    reminders
+        Other notes that every run repeats.
+    warnings
+        Reasons why the results may differ greatly from those that the user expects.
+    defaults
+        The values that were assumed. The scenario file keeps them as comments.
+    notes
+        How the tables were read.
     """
 
     scenario: str = ""
@@ -78,22 +76,27 @@ class Imported:
     notes: list[str] = attrs.field(factory=list)
 
     def warn_on_every_run(self, warning: str) -> None:
+        """Give a warning at import, and repeat it in the notes of every run."""
         self.warnings.append(warning)
         self.reminders.append(warning)
 
     def add_table(self, name: str, rows: Iterable[Mapping[str, Any]]) -> None:
-        """A cell that a row lacks is left empty."""
+        """Add a CSV table from rows of values by column. A value that a row lacks is written as an empty cell."""
         rows = list(rows)
         header = list(dict.fromkeys(column for row in rows for column in row))
         self.tables[name] = header, [[row.get(column, "") for column in header] for row in rows]
 
     def add_interaction(self, interaction: Mapping[str, Mapping[str, float]]) -> None:
+        """Add the interaction matrix, with predators as rows and prey as columns."""
         names = list(interaction)
         rows: list[Sequence[Any]] = [[predator, *(interaction[predator][n] for n in names)] for predator in names]
         self.tables["interaction.csv"] = ["predator", *names], rows
 
-    def span(self, effort_years: Sequence[int], years: int, given: set[str]) -> tuple[int, int]:
-        """The first year and the length of the run. Unless `given` has years, effort for several settles them."""
+    def run_period(self, effort_years: Sequence[int], years: int, given: set[str]) -> tuple[int, int]:
+        """The first year of the run, and its number of years.
+
+        Unless the user set `years` (it is in `given`), an effort table of several years sets the length of the run.
+        """
         first_year = min(effort_years, default=1)
         if len(effort_years) > 1 and "years" not in given:
             years = effort_years[-1] - first_year + 1
@@ -106,19 +109,23 @@ class Imported:
             self.defaults.append("A year that the effort table lacks keeps the effort of the year before.")
         return first_year, years
 
-    def list_default_settings(self, settings: attrs.AttrsInstance, given: set[str], whose: str) -> None:
+    def list_default_settings(self, settings: attrs.AttrsInstance, given: set[str], origin: str) -> None:
+        """Record the settings that the user did not give. `origin` says where their defaults come from."""
         values = {name.rstrip("_"): value for name, value in attrs.asdict(settings).items() if name not in given}
-        if left := [f"{name} = {v:g}" if isinstance(v, float) else f"{name} = {v}" for name, v in values.items()]:
-            self.defaults.append(f"These settings are {whose}: {', '.join(left)}.")
+        if defaulted := [f"{name} = {v:g}" if isinstance(v, float) else f"{name} = {v}" for name, v in values.items()]:
+            self.defaults.append(f"These settings are {origin}: {', '.join(defaulted)}.")
 
-    def note_unused_start(self, files: PeerFiles) -> None:
+    def note_unused_initial_state(self, files: PeerFiles) -> None:
+        """Add a note if an exported initial state lies beside the tables and is not used."""
         folder = _folder_of(files.settings) or _folder_of(files.species)
-        if folder and (folder / START_FILE).is_file():
+        if folder and (folder / INITIAL_STATE_FILE).is_file():
             self.notes.append(
-                f"{folder / START_FILE} is not used. To start from it, give the setting initial_state the value file."
+                f"{folder / INITIAL_STATE_FILE} is not used. "
+                "To start from it, give the setting initial_state the value file."
             )
 
     def notes_as_toml(self) -> str:
+        """The scenario's `notes` key, followed by the assumed defaults as comments."""
         notes = [*self.reminders, *(f"Quirk: {quirk}" for quirk in self.quirks)]
         lines = ["notes = [", *(f"    {json.dumps(note, ensure_ascii=False)}," for note in notes), "]"]
         for text in self.defaults:
@@ -127,59 +134,9 @@ class Imported:
         return "\n".join(lines)
 
     def write(self, folder: Path) -> None:
-        """Nothing is written unless the scenario is ready to run."""
+        """Write the scenario and its tables. Nothing is written unless the scenario passes its checks."""
         with replacing(folder, earlier_output=False) as staged:
             for name, (header, rows) in self.tables.items():
                 write_csv(staged / name, header, rows)
             (staged / SCENARIO_FILE).write_text(self.scenario, "utf-8")
-            check_staged(staged, {str(staged): str(folder)})
-
-
-def steps_in_a_year(dt: float) -> int:
-    if abs(round(1 / dt) * dt - 1) > 1e-6:
-        steps = math.ceil(1 / dt)
-        raise InputError(
-            f"dt is {dt:g} years, which does not divide the year. "
-            f"Set it to {1 / steps:.10g}, for {steps} step{'s' * (steps > 1)} a year."
-        )
-    return round(1 / dt)
-
-
-def read_settings(
-    cls: type[T], source: Source | None, notes: list[str], also: Mapping[str, str | None] | None = None
-) -> tuple[T, set[str]]:
-    """A table of names and values as the attrs class `cls`, and the names that it gave.
-
-    `also` has other names for settings, and None for a name that has no bearing on the model.
-    """
-    if source is None:
-        return cls(), set()
-    fields = {field.name.rstrip("_"): field for field in attrs.fields(cls)}  # type: ignore[arg-type]
-    meanings = {name: name for name in fields} | dict(also or {})
-    keys = set(map(key, meanings))
-    table = read_table(source, lambda header: heads_named_values(header) or key(header) in keys)
-    notes += table.notes
-    if (given := named_values(table)) is None:
-        raise InputError(f"{table.source} must have the columns 'name' and 'value', or one row under the names.")
-    names = match_names((each.name for each in given), list(meanings), table.source, notes)
-    problems, values = Problems(), dict[str, Any]()
-    for text, row, column in given:
-        with problems.gathered():
-            with located(f"{table.source}, row {row.line}"):
-                if text not in names:
-                    raise unknown("setting", text, fields)
-                if (name := meanings[names[text]]) is None:
-                    notes.append(f"{table.source}: {text} has no bearing on the model, and is not used.")
-                    continue
-                if name in values:
-                    raise InputError(f"{name} is given twice. Keep one.")
-            kind = float if fields[name].type == float | None else fields[name].type
-            values[name] = Match(Column(name, name, kind=kind), column).read(table, row)
-            if kind is str and key(str(row.cells[column])) == "none":
-                values[name] = "none"  # an option here, not a missing value
-            if values[name] is None:
-                raise InputError(f"{table.source}, row {row.line}: {name} has no value. Give one, or remove it.")
-    problems.raise_any()
-    values = {fields[name].name: value for name, value in values.items()}
-    with located(table.source):
-        return from_plain(cls, values), set(values)
+            check_staged_scenario(staged, {str(staged): str(folder)})

@@ -1,4 +1,4 @@
-"""Importing another package's tables, from Python or from the command line."""
+"""The entry points for importing mizer's and LeMaRns's tables, from Python or from the command line."""
 
 import os
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from fishcomm.io.tables.reader import Source, with_columns
 from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.errors import InputError, warn
 
-PEERS: dict[str, Callable[[PeerFiles], Imported]] = {"mizer": translate_mizer, "LeMaRns": translate_lemans}
+TRANSLATORS: dict[str, Callable[[PeerFiles], Imported]] = {"mizer": translate_mizer, "LeMaRns": translate_lemans}
 
 
 def import_mizer(
@@ -28,13 +28,48 @@ def import_mizer(
     settings: Source | None = None,
     columns: str | None = None,
 ) -> Scenario:
-    """Write mizer's tables as a scenario in `out`, a new or empty folder, and load it.
+    """Convert the input tables of a mizer model to a size-spectrum scenario, write it to a folder, and load it.
 
-    The arguments are the options of `fishcomm import mizer`, and each table is a path or a DataFrame.
-    The command's warnings and notes come as `FishcommWarning`s.
+    This is `fishcomm import mizer` from Python. Its notes and warnings are issued as `FishcommWarning`s, and the
+    defaults that it assumed are written as comments in the scenario file.
+
+    Parameters
+    ----------
+    out : str or path
+        A new or empty folder for the scenario and its tables.
+    species : path or DataFrame, optional
+        mizer's species parameters, with weights in g. Required unless the settings choose the trait-based model.
+    interaction : path or DataFrame, optional
+        The interaction matrix, with predators as rows and prey as columns. By default every value is 1.
+    gears : path or DataFrame, optional
+        mizer's gear parameters. By default, the species table's gear columns, or a knife edge at maturity.
+    effort : path or DataFrame, optional
+        Fishing effort, as one value for each gear or as a row for each year. By default there is no fishing.
+    settings : path or DataFrame, optional
+        Global settings by mizer's names, such as `no_w`, `kappa` and `dt` (years). By default, mizer's own.
+    columns : str, optional
+        The names of the columns of a species file that has no header row, as in `"k,Linf,Lmat"`.
+
+    Returns
+    -------
+    Scenario
+        The scenario that was written to `out`.
+
+    References
+    ----------
+    Hartvig, Andersen and Beyer 2011, J. Theor. Biol. 272: 113-122, as mizer 3.2 computes it.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"species": ["sprat", "cod"], "w_inf": [33, 40_000], "w_mat": [13, 1600]})
+    >>> scenario = fc.import_mizer(out="from-mizer", species=table)
+    >>> [round(species.asymptotic_weight) for species in scenario.community.species]
+    [33, 40000]
     """
     files = PeerFiles(species=species, interaction=interaction, gears=gears, effort=effort, settings=settings)
-    return _written_and_loaded("mizer", files, columns, Path(out))
+    return _import_and_load("mizer", files, columns, Path(out))
 
 
 def import_lemans(
@@ -47,23 +82,64 @@ def import_lemans(
     settings: Source | None = None,
     columns: str | None = None,
 ) -> Scenario:
-    """As `import_mizer`, for LeMaRns's tables and the options of `fishcomm import lemans`."""
+    """Convert the input tables of a LeMaRns model to a LeMans scenario, write it to a folder, and load it.
+
+    This is `fishcomm import lemans` from Python. Its notes and warnings are issued as `FishcommWarning`s, and the
+    defaults that it assumed are written as comments in the scenario file.
+
+    Parameters
+    ----------
+    out : str or path
+        A new or empty folder for the scenario and its tables.
+    species : path or DataFrame
+        A row for each species, with at least `Linf` and `Lmat` (cm), `k` (1/yr), `W_a`, `W_b` and `rec_a`.
+    interaction : path or DataFrame, optional
+        The interaction matrix, with predators as rows and prey as columns. By default every value is 1.
+    gears : path or DataFrame, optional
+        The selectivity and catchability of each gear for each species. By default there is no fishing.
+    effort : path or DataFrame, optional
+        Fishing effort, as one value for each gear or as a row for each year. By default it is 1.
+    settings : path or DataFrame, optional
+        Global settings such as `n_classes` and `dt` (years). By default, those of LeMaRns's North Sea model.
+    columns : str, optional
+        The names of the columns of a species file that has no header row, as in `"k,Linf,Lmat"`.
+
+    Returns
+    -------
+    Scenario
+        The scenario that was written to `out`.
+
+    References
+    ----------
+    Hall et al. 2006, doi:10.1139/f06-039, as LeMaRns 0.1.2 computes it.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"species": ["whiting", "cod"], "Linf": [43, 123], "Lmat": [20, 54], "k": [0.32, 0.2]})
+    >>> table = table.assign(W_a=0.01, W_b=3.0, rec_a=10.0, rec_b=500.0)
+    >>> len(fc.import_lemans(out="from-lemarns", species=table).community.size_groups)
+    32
+    """
     files = PeerFiles(species=species, interaction=interaction, gears=gears, effort=effort, settings=settings)
-    return _written_and_loaded("LeMaRns", files, columns, Path(out))
+    return _import_and_load("LeMaRns", files, columns, Path(out))
 
 
-def write_import(peer: str, files: PeerFiles, columns: str | None, folder: Path) -> Imported:
+def write_import(package: str, files: PeerFiles, columns: str | None, folder: Path) -> Imported:
+    """Translate a package's tables and write the scenario. `columns` names the columns of a headerless species file."""
     if columns is not None:
         if not (isinstance(files.species, str | os.PathLike) and isinstance(columns, str)):
             raise InputError("columns is for a species file with no header. Give its path, and text such as 'k,Linf'.")
         files = attrs.evolve(files, species=with_columns(files.species, columns))
-    imported = PEERS[peer](files)
+    imported = TRANSLATORS[package](files)
     imported.write(folder)
     return imported
 
 
-def _written_and_loaded(peer: str, files: PeerFiles, columns: str | None, folder: Path) -> Scenario:
-    imported = write_import(peer, files, columns, folder)
+def _import_and_load(package: str, files: PeerFiles, columns: str | None, folder: Path) -> Scenario:
+    """Write the scenario, issue the import's notes as warnings, and load it."""
+    imported = write_import(package, files, columns, folder)
     notes = "\n".join(dict.fromkeys(imported.notes))
     warn(*filter(None, [notes]), *imported.warnings)
     return load_scenario(folder / SCENARIO_FILE)

@@ -1,4 +1,4 @@
-"""LeMaRns's tables as a scenario that gives its numbers."""
+"""Translating LeMaRns's input tables into a scenario that reproduces its results."""
 
 import math
 from typing import Any
@@ -8,11 +8,12 @@ import numpy as np
 
 from fishcomm.biology.growth import VonBertalanffy
 from fishcomm.community.species import Species
-from fishcomm.io.importers.common import START_FILE, Imported, PeerFiles, called, read_settings
+from fishcomm.io.importers.common import INITIAL_STATE_FILE, Imported, PeerFiles, source_name
 from fishcomm.io.importers.effort import Effort, add_effort
-from fishcomm.io.importers.lemans_settings import OTHER_NAMES, LeMansSettings, read_class_edges
+from fishcomm.io.importers.lemans_settings import ALIASES, LeMansSettings, read_class_edges
+from fishcomm.io.importers.settings_table import read_settings
 from fishcomm.io.scenarios.build_species import SpeciesBuilder
-from fishcomm.io.tables.cells import key
+from fishcomm.io.tables.cells import name_key
 from fishcomm.io.tables.gears import read_gears
 from fishcomm.io.tables.lemans_columns import with_lemans_curves
 from fishcomm.io.tables.pairs import read_interaction
@@ -23,9 +24,9 @@ from fishcomm.io.tables.starting_numbers import read_starting_numbers
 from fishcomm.scenario.size_classes import SizeClasses
 from fishcomm.support.errors import InputError, Problems
 
-HEADROOM = 1.01
+TOP_EDGE_OVER_LINF = 1.01
 LAST_CLASS_EFFICIENCY = 0.5
-NEEDED = {
+REQUIRED_COLUMNS = {
     "asymptotic_length": "Linf",
     "growth.k": "k",
     "length_weight.a": "W_a",
@@ -33,8 +34,14 @@ NEEDED = {
     "maturity.length": "Lmat",
     "rec_a": "rec_a",
 }
-OPTIONAL = {"maturity.steepness": 10.0, "rec_fun": "hockey-stick", "natmort_opt": "std_RNM", "Nmort": 0.8, "prop": 0.75}
-"""The North Sea's values, for a column that the species table does not have."""
+COLUMN_DEFAULTS = {
+    "maturity.steepness": 10.0,
+    "rec_fun": "hockey-stick",
+    "natmort_opt": "std_RNM",
+    "Nmort": 0.8,
+    "prop": 0.75,
+}
+"""The values of LeMaRns's North Sea model, used for any of these columns that the species table lacks."""
 
 SCENARIO = """\
 # Any key can also be set for one run: fishcomm run . --set years=100
@@ -52,23 +59,23 @@ species = "species.csv"
 {interaction}size_classes = {classes}  # cm
 initial_numbers = {start}
 
-[size_rule]  # a bell over ln(predator weight / prey weight)
+[size_rule]  # size preference: a Gaussian in ln(predator weight / prey weight)
 form = "lognormal"
 ratio = {ratio!r}  # 10^-pred_mu
 width = {width!r}  # ln(10) × √pred_sigma. If pred_sigma is a standard deviation, use {unsquared:.6g}.
 
-[maturity_by_class]  # remove this table to take maturity at each fish's own length
+[maturity_by_class]  # remove this table to evaluate maturity at each fish's own length
 at = "middle"
 zero_below = {s.eps!r}
 {force_mature}
 [processes.predation]
 other_food = {s.other_food!r}  # g
-efficiency = {s.growth_eff!r}  # growth per gram eaten
+efficiency = {s.growth_eff!r}  # growth efficiency: g of growth per g eaten
 efficiency_falls = {falls}  # by the factor 1 - (w / W∞)^efficiency_decay
 efficiency_decay = {s.growth_eff_decay!r}
 last_class_efficiency = {last_efficiency}  # remove this to treat the last class like the others
 
-[processes.residual]  # LeMaRns's eps; remove this table to do without it
+[processes.residual]  # the small extra mortality from LeMaRns's eps; remove this table to omit it
 form = "constant-mortality"
 rate = {residual!r}  # per year
 {fishing}"""
@@ -78,7 +85,7 @@ FISHING = """
 effort = 1.0  # multiplies the effort of every gear
 gears = "gears.csv"
 {effort}
-[fishing.gears_by_class]  # remove this table to take selectivity at each fish's own length
+[fishing.gears_by_class]  # remove this table to evaluate selectivity at each fish's own length
 logistic = {{ at = "upper", scale_to_peak = true, zero_below = 1e-5 }}
 log-gaussian = {{ at = "upper", scale_to_peak = true, zero_below = 1e-5 }}
 knife-edge = {{ at = "next-middle" }}
@@ -86,29 +93,30 @@ knife-edge = {{ at = "next-middle" }}
 
 
 def translate_lemans(files: PeerFiles) -> Imported:
+    """The scenario and tables that are equivalent to a LeMaRns model."""
     if files.species is None:
         raise InputError("A species table is needed. Add --species.")
-    made = Imported()
-    settings, given = read_settings(LeMansSettings, files.settings, made.notes, OTHER_NAMES)
-    species = _add_species(made, files.species)
+    imported = Imported()
+    settings, given = read_settings(LeMansSettings, files.settings, imported.notes, ALIASES)
+    species = _add_species(imported, files.species)
     names = [each.name for each in species]
-    edges, classes = _size_classes(made, settings, given, files, species)
+    edges, classes = _size_classes(imported, settings, given, files, species)
     if settings.class_edges == "file":
         given.add("n_classes")
     if files.interaction is not None:
-        made.add_interaction(read_interaction(files.interaction, names, made.notes))
+        imported.add_interaction(read_interaction(files.interaction, names, imported.notes))
     else:
-        made.defaults.append("With no interaction table, every species eats every species, its own included.")
-    effort = _add_fishing(made, files, names, edges)
-    first_year, years = made.span(effort.years, settings.years, given)
-    made.list_default_settings(settings, given, "the North Sea's")
-    start = _add_start(made, settings, files, names, len(edges) - 1)
-    _list_quirks(made, settings)
-    _note_fast_growth(made, settings, species, edges)
+        imported.defaults.append("With no interaction table, every species eats every species, its own included.")
+    effort = _add_fishing(imported, files, names, edges)
+    first_year, years = imported.run_period(effort.years, settings.years, given)
+    imported.list_default_settings(settings, given, "the North Sea's")
+    start = _add_initial_numbers(imported, settings, files, names, len(edges) - 1)
+    _list_quirks(imported, settings)
+    _note_fast_growth(imported, settings, species, edges)
     interaction = 'interaction = "interaction.csv"  # a row for each predator\n'
-    made.scenario = SCENARIO.format(
+    imported.scenario = SCENARIO.format(
         s=settings,
-        notes=made.notes_as_toml(),
+        notes=imported.notes_as_toml(),
         first_year=first_year,
         years=years,
         interaction="" if files.interaction is None else interaction,
@@ -123,125 +131,140 @@ def translate_lemans(files: PeerFiles) -> Imported:
         residual=settings.eps * settings.steps_per_year,
         fishing="" if files.gears is None else FISHING.format(effort=effort.keys),
     )
-    return made
+    return imported
 
 
-def _add_species(made: Imported, source: Source) -> list[Species]:
+def _add_species(imported: Imported, source: Source) -> list[Species]:
+    """Add species.csv, with LeMaRns's recruitment and M1 columns converted to curves, and return the species."""
     table = read_species_table(source)
-    made.notes += table.notes
-    headers = {column.target: column.names[0] for column in COLUMNS} | NEEDED
-    filled = {target: value for target, value in OPTIONAL.items() if target not in table.headers}
+    imported.notes += table.notes
+    headers = {column.target: column.names[0] for column in COLUMNS} | REQUIRED_COLUMNS
+    filled = {target: value for target, value in COLUMN_DEFAULTS.items() if target not in table.headers}
     if filled:
         values = ", ".join(f"{headers[target]} = {value}" for target, value in filled.items())
-        made.defaults.append(f"The species table lacks these columns, so every species has {values}.")
+        imported.defaults.append(f"The species table lacks these columns, so every species has {values}.")
     problems = Problems(list(table.problems))
-    for target, header in (NEEDED | {"maturity.steepness": "kappa", "rec_fun": "rec_fun"}).items():
-        lacking = [row.name for row in table.rows if target not in filled | row.values]
-        if lacking and target not in table.headers:
+    for target, header in (REQUIRED_COLUMNS | {"maturity.steepness": "kappa", "rec_fun": "rec_fun"}).items():
+        missing = [row.name for row in table.rows if target not in filled | row.values]
+        if missing and target not in table.headers:
             problems.add(f"{table.source} has no column {header!r}. Add it.")
-        elif lacking := [name for name in lacking if not _unreadable(table, name, target)]:
-            problems.add(f"{table.source}: {header} is missing for {', '.join(map(repr, lacking))}. Fill it in.")
+        elif missing := [name for name in missing if not _has_unreadable_cell(table, name, target)]:
+            problems.add(f"{table.source}: {header} is missing for {', '.join(map(repr, missing))}. Fill it in.")
     problems.raise_any()
     rows = tuple(attrs.evolve(row, values=filled | row.values) for row in table.rows)
-    species = SpeciesBuilder().species_of(attrs.evolve(table, rows=rows), made.notes)
+    species = SpeciesBuilder().species_of(attrs.evolve(table, rows=rows), imported.notes)
 
-    def written(values: dict[str, Any]) -> dict[str, Any]:
+    def as_columns(values: dict[str, Any]) -> dict[str, Any]:
         curves = with_lemans_curves(values, beverton_holt_unit=1.0)
-        in_order = {target: curves[target] for target in NEEDED if target in curves} | curves
+        in_order = {target: curves[target] for target in REQUIRED_COLUMNS if target in curves} | curves
         return {t if t.startswith("mortality.") else headers.get(t, t): value for t, value in in_order.items()}
 
-    made.add_table("species.csv", ({"species": row.name} | written(row.values) for row in rows))
-    if few := [row.name for row in rows if key(row.values["rec_fun"]) == "bevertonholt"]:
-        made.quirks.append(
-            f"Beverton-Holt counts recruits in fish, not millions, for {', '.join(few)}. "
+    imported.add_table("species.csv", ({"species": row.name} | as_columns(row.values) for row in rows))
+    if beverton_holt := [row.name for row in rows if name_key(row.values["rec_fun"]) == "bevertonholt"]:
+        imported.quirks.append(
+            f"Beverton-Holt counts recruits in fish, not millions, for {', '.join(beverton_holt)}. "
             "For millions, multiply recruitment.slope and recruitment.maximum in species.csv by 1e6."
         )
     return species
 
 
-def _unreadable(table: SpeciesTable, name: str, target: str) -> bool:
-    """Whether the cell was filled in, and is already reported."""
+def _has_unreadable_cell(table: SpeciesTable, name: str, target: str) -> bool:
+    """Whether the species' cell in this column could not be parsed, which has already been reported."""
     return any(f"species {name!r}, column {table.headers[target]!r}" in problem for problem in table.problems)
 
 
 def _size_classes(
-    made: Imported, settings: LeMansSettings, given: set[str], files: PeerFiles, species: list[Species]
+    imported: Imported, settings: LeMansSettings, given: set[str], files: PeerFiles, species: list[Species]
 ) -> tuple[list[float], str]:
-    """The edges, and the scenario's words for them."""
+    """The edges of the length classes in cm, and the TOML value of `size_classes`."""
     if settings.class_edges == "uniform":
-        groups = SizeClasses(count=settings.n_classes, headroom=HEADROOM).for_species(species)
-        return [0.0, *(group.upper for group in groups)], f"{{ count = {settings.n_classes}, headroom = {HEADROOM} }}"
+        groups = SizeClasses(count=settings.n_classes, headroom=TOP_EDGE_OVER_LINF).for_species(species)
+        return [
+            0.0,
+            *(group.upper for group in groups),
+        ], f"{{ count = {settings.n_classes}, headroom = {TOP_EDGE_OVER_LINF} }}"
     path = files.beside_settings("class_edges.csv")
-    edges = read_class_edges(path, made.notes)
+    edges = read_class_edges(path, imported.notes)
     if "n_classes" in given and len(edges) != settings.n_classes + 1:
         raise InputError(f"{path} has {len(edges)} edges, and n_classes is {settings.n_classes}. Give one edge more.")
     return edges, f"{{ edges = {edges} }}"
 
 
-def _add_start(made: Imported, settings: LeMansSettings, files: PeerFiles, names: list[str], classes: int) -> str:
+def _add_initial_numbers(
+    imported: Imported, settings: LeMansSettings, files: PeerFiles, names: list[str], classes: int
+) -> str:
+    """The TOML value of `initial_numbers`: a power-law spectrum, or a table that is added to the import."""
     if settings.initial_state == "default":
-        made.note_unused_start(files)
+        imported.note_unused_initial_state(files)
         spectrum = f"{{ intercept = {settings.n0_intercept!r}, slope = {settings.n0_slope!r} }}"
         return f"{spectrum}  # intercept × length^slope fish in each class"
-    numbers = read_starting_numbers(files.beside_settings(START_FILE), names, classes, made.notes)
+    numbers = read_starting_numbers(files.beside_settings(INITIAL_STATE_FILE), names, classes, imported.notes)
     rows = ({"species": name} | {str(j): n for j, n in enumerate(numbers[name], start=1)} for name in names)
-    made.add_table("initial_numbers.csv", rows)
+    imported.add_table("initial_numbers.csv", rows)
     return '"initial_numbers.csv"  # a row for each species, and a column for each class'
 
 
-def _add_fishing(made: Imported, files: PeerFiles, names: list[str], edges: list[float]) -> Effort:
+def _add_fishing(imported: Imported, files: PeerFiles, names: list[str], edges: list[float]) -> Effort:
+    """Add gears.csv and return the effort."""
     if files.gears is None:
         if files.effort is not None:
-            raise InputError(f"{called(files.effort)} gives effort, and no table says what gears catch. Add --gears.")
-        made.defaults.append("With no table of gears, nothing is fished.")
+            raise InputError(
+                f"{source_name(files.effort)} gives effort, and no table says what gears catch. Add --gears."
+            )
+        imported.defaults.append("With no table of gears, nothing is fished.")
         return Effort()
-    gears, rows = read_gears(files.gears, names, made.notes), []
+    gears, rows = read_gears(files.gears, names, imported.notes), []
     for row in gears:
         catchability = row.catchability
         if row.parameters.get("Lmin", 0.0) > edges[-2]:
-            made.quirks.append(
+            imported.quirks.append(
                 f"The knife edge of {row.gear} for {row.species} lies above the lower edge of the largest class, "
                 f"so its catchability in gears.csv is 0 and not {catchability:g}."
             )
             catchability = 0.0
         named = {"gear": row.gear, "species": row.species, "curve": row.form, "catchability": catchability}
         rows.append(named | row.parameters)
-    made.add_table("gears.csv", rows)
+    imported.add_table("gears.csv", rows)
     forms = {row.form for row in gears}
     if forms - {"knife-edge"}:
-        made.quirks.append(
-            "Smooth selectivities are read at each class's upper edge, scaled to a peak of 1 over the classes, "
+        imported.quirks.append(
+            "Smooth selectivities are evaluated at each class's upper edge, scaled to a peak of 1 over the classes, "
             "and cut off below 1e-5 (fishing.gears_by_class)."
         )
     if "knife-edge" in forms:
-        made.quirks.append("A knife edge starts at the last class whose middle is below Lmin (fishing.gears_by_class).")
+        imported.quirks.append(
+            "A knife edge starts at the last class whose middle is below Lmin (fishing.gears_by_class)."
+        )
     if files.effort is None:
-        made.defaults.append("With no effort table, every gear fishes with an effort of 1 (fishing.effort).")
+        imported.defaults.append("With no effort table, every gear fishes with an effort of 1 (fishing.effort).")
         return Effort()
-    return add_effort(made, files.effort, list(dict.fromkeys(row.gear for row in gears)), names)
+    return add_effort(imported, files.effort, list(dict.fromkeys(row.gear for row in gears)), names)
 
 
-def _list_quirks(made: Imported, settings: LeMansSettings) -> None:
-    made.quirks += [
+def _list_quirks(imported: Imported, settings: LeMansSettings) -> None:
+    """Record the numerical conventions of LeMaRns that every imported scenario follows."""
+    imported.quirks += [
         "pred_sigma acts as a variance, not a standard deviation (size_rule.width).",
         f"In each species' last class, growth efficiency starts from {LAST_CLASS_EFFICIENCY} and falls with weight, "
         "whatever growth_eff and vary_growth are (processes.predation.last_class_efficiency).",
-        "Maturity is read at each class's middle, even where that is beyond Linf, and cut off below eps "
+        "Maturity is evaluated at each class's midpoint, even where that is beyond Linf, and cut off below eps "
         "(maturity_by_class).",
     ]
     if settings.eps:
         rate = settings.eps * settings.steps_per_year
-        made.quirks.append(f"eps kills fish in every step, at {rate:g} a year (processes.residual).")
+        imported.quirks.append(f"eps adds a mortality rate of {rate:g} per year (processes.residual).")
 
 
-def _note_fast_growth(made: Imported, settings: LeMansSettings, species: list[Species], edges: list[float]) -> None:
+def _note_fast_growth(imported: Imported, settings: LeMansSettings, species: list[Species], edges: list[float]) -> None:
+    """Add a note on any species that can grow through a whole length class in one time step."""
+
     def outgrows_a_class(each: Species) -> bool:
         assert isinstance(each.growth, VonBertalanffy)
         ages = each.growth.age_at(np.array([edge for edge in edges if edge < each.asymptotic_length]))
         return bool((np.diff(ages) < settings.dt).any())
 
     if fast := [each.name for each in species if outgrows_a_class(each)]:
-        made.notes.append(
+        imported.notes.append(
             f"Within one step, {', '.join(fast)} can cross a whole class. LeMaRns gives negative numbers there, "
             "and fishcomm grows them in smaller steps, so the two will differ."
         )

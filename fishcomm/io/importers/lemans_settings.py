@@ -5,7 +5,7 @@ from pathlib import Path
 
 import attrs
 
-from fishcomm.io.importers.common import STEP, steps_in_a_year
+from fishcomm.io.importers.settings_table import TIME_STEP, steps_per_year_of
 from fishcomm.io.tables.headers import Column, Match, Vocabulary
 from fishcomm.io.tables.reader import read_table
 from fishcomm.support.errors import InputError
@@ -21,14 +21,14 @@ from fishcomm.support.fields import (
     quantity,
 )
 
-OTHER_NAMES = {"nsc": "n_classes", "phi_min": "dt", "other": "other_food"}  # as LeMansParam takes them
+ALIASES = {"nsc": "n_classes", "phi_min": "dt", "other": "other_food"}  # the argument names of LeMansParam
 
 
 @attrs.frozen(kw_only=True)
 class LeMansSettings:
     n_classes: int = quantity("", POSITIVE_INTEGER, default=32)
     class_edges: str = choice("uniform", "file", default="uniform")
-    dt: float = quantity("yr", STEP, default=0.1)
+    dt: float = quantity("yr", TIME_STEP, default=0.1)
     years: int = quantity("", POSITIVE_INTEGER, default=50)
     pred_mu: float = quantity("", Range("a number between -30 and 30", low=-30, high=30), default=-2.25)
     pred_sigma: float = quantity("", POSITIVE, default=0.5)
@@ -43,15 +43,15 @@ class LeMansSettings:
     n0_slope: float = quantity("", FINITE, default=-5.0)
 
     def __attrs_post_init__(self) -> None:
-        steps_in_a_year(self.dt)
+        steps_per_year_of(self.dt)
 
     @property
     def steps_per_year(self) -> int:
-        return steps_in_a_year(self.dt)
+        return steps_per_year_of(self.dt)
 
 
 def read_class_edges(path: Path, notes: list[str]) -> list[float]:
-    """One column of lengths in cm, headed `edge`."""
+    """The edges of the length classes in cm, from a table with a column `edge`."""
     vocabulary = Vocabulary([Column("edge", "edge edges class_edges bounds length x", "cm")])
     table = read_table(path, vocabulary.recognises)
     notes += table.notes

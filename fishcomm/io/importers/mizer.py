@@ -1,4 +1,4 @@
-"""mizer's tables as a scenario that gives its numbers."""
+"""Translating mizer's input tables into a scenario that reproduces its results."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,15 +9,16 @@ import tomlkit
 from fishcomm.biology.curves import Threshold
 from fishcomm.community.community import Community
 from fishcomm.community.resources import Resource
-from fishcomm.io.importers.common import Imported, PeerFiles, called, steps_in_a_year
+from fishcomm.io.importers.common import Imported, PeerFiles, source_name
 from fishcomm.io.importers.effort import Effort, add_effort, names_species, no_effort
 from fishcomm.io.importers.mizer_settings import MizerSettings, read_mizer_settings
-from fishcomm.io.importers.mizer_start import read_start, tuned_resource
+from fishcomm.io.importers.mizer_start import read_initial_state, tuned_resource
 from fishcomm.io.importers.mizer_warnings import (
-    warn_of_another_resource,
+    warn_of_default_initial_state,
+    warn_of_mismatched_resource,
     warn_of_no_mortality,
-    warn_of_rough_start,
 )
+from fishcomm.io.importers.settings_table import steps_per_year_of
 from fishcomm.io.scenarios.build_species import SpeciesBuilder
 from fishcomm.io.tables.gears import GearRow, gear_row, read_gears
 from fishcomm.io.tables.mizer_columns import GEAR, MIZER, RECRUITMENTS, mizer_life_history
@@ -56,66 +57,68 @@ gears = "gears.csv"
 
 
 def translate_mizer(files: PeerFiles) -> Imported:
-    made = Imported()
-    settings, given = read_mizer_settings(files.settings, made.notes)
-    start = read_start(files, made.notes) if settings.initial_state == "file" else None
+    """The scenario and tables that are equivalent to a mizer model, multispecies or trait-based."""
+    imported = Imported()
+    settings, given = read_mizer_settings(files.settings, imported.notes)
+    start = read_initial_state(files, imported.notes) if settings.initial_state == "file" else None
     if start:
-        shown = {name: value for name, value in start.grid().items() if name not in given}
-        settings, given = attrs.evolve(settings, **shown), given | set(shown)
-    resource = _resource(settings)
+        inferred = {name: value for name, value in start.grid().items() if name not in given}
+        settings, given = attrs.evolve(settings, **inferred), given | set(inferred)
+    resource = _resource_settings(settings)
     table, tables = None, ""
     if settings.model == "trait":
-        classes, words, community = _trait_based(made, files, settings, resource)
+        classes, species_toml, community = _trait_based(imported, files, settings, resource)
     else:
-        table = _species_table(made, files, settings)
-        classes, words, community = _multispecies(made, table, settings, given, resource)
+        table = _species_table(imported, files, settings)
+        classes, species_toml, community = _multispecies(imported, table, settings, given, resource)
         tables += 'species = "species.csv"\n'
-        warn_of_another_resource(made, table, settings, given)
-        warn_of_no_mortality(made, table)
+        warn_of_mismatched_resource(imported, table, settings, given)
+        warn_of_no_mortality(imported, table)
     if files.interaction is not None:
-        made.add_interaction(read_interaction(files.interaction, community.names, made.notes))
+        imported.add_interaction(read_interaction(files.interaction, community.names, imported.notes))
         tables += 'interaction = "interaction.csv"  # a row for each predator\n'
     else:
-        made.defaults.append("With no interaction table, every species eats every species, its own included.")
-    resource |= tuned_resource(made, files, community)
+        imported.defaults.append("With no interaction table, every species eats every species, its own included.")
+    resource |= tuned_resource(imported, files, community)
     if start:
-        resource["initial"] = start.add_to(made, community)
+        resource["initial"] = start.add_to(imported, community)
         tables += 'initial_numbers = "initial_numbers.csv"  # fish in each bin, not densities\n'
     else:
-        made.note_unused_start(files)
-    effort = _add_fishing(made, files, table, community)
+        imported.note_unused_initial_state(files)
+    effort = _add_fishing(imported, files, table, community)
     if effort.varies and table and not start:
-        warn_of_rough_start(made, effort.years[0])
-    first_year, years = made.span(effort.years, settings.years, given)
-    made.list_default_settings(settings, given | {"model", "kernel_sum", "max_w"}, "mizer's defaults")
+        warn_of_default_initial_state(imported, effort.years[0])
+    first_year, years = imported.run_period(effort.years, settings.years, given)
+    imported.list_default_settings(settings, given | {"model", "kernel_sum", "max_w"}, "mizer's defaults")
     if settings.kernel_sum == "circular":
-        made.defaults.append(
-            "mizer's own kernel sums wrap round the grid, so that its smallest fish eat a little of its largest. "
+        imported.defaults.append(
+            "mizer's predation convolution is circular, so that its smallest fish eat a little of its largest. "
             "fishcomm never imitates that, so the two differ slightly: by 2e-4 in mizer's North Sea model."
         )
-    made.quirks.append("Every rate is taken at the lower edge of its bin (size_classes.at).")
-    made.scenario = SCENARIO.format(
-        notes=made.notes_as_toml(),
+    imported.quirks.append("Every rate is evaluated at the lower edge of its bin (size_classes.at).")
+    imported.scenario = SCENARIO.format(
+        notes=imported.notes_as_toml(),
         first_year=first_year,
         years=years,
-        steps=steps_in_a_year(settings.dt),
+        steps=steps_per_year_of(settings.dt),
         tables=tables,
-        classes=_inline(classes),
-        species=words,
+        classes=_inline_toml(classes),
+        species=species_toml,
         resource=tomlkit.dumps(resource),
         effort=0.0 if files.effort is None else 1.0,
         effort_keys=effort.keys,
     )
-    return made
+    return imported
 
 
-def _inline(fields: Mapping[str, Any]) -> str:
+def _inline_toml(fields: Mapping[str, Any]) -> str:
     table = tomlkit.inline_table()
     table.update(fields)
     return table.as_string()
 
 
-def _resource(settings: MizerSettings) -> dict[str, Any]:
+def _resource_settings(settings: MizerSettings) -> dict[str, Any]:
+    """The fields of the plankton `Resource`, from mizer's settings."""
     return {
         "abundance": settings.kappa,
         "exponent": settings.lambda_,
@@ -127,19 +130,22 @@ def _resource(settings: MizerSettings) -> dict[str, Any]:
     }
 
 
-def _bins(settings: MizerSettings) -> dict[str, Any]:
+def _size_class_settings(settings: MizerSettings) -> dict[str, Any]:
     return {"measure": "weight", "spacing": "log", "at": "lower", "count": settings.no_w}
 
 
 def _trait_based(
-    made: Imported, files: PeerFiles, settings: MizerSettings, resource: Mapping[str, Any]
+    imported: Imported, files: PeerFiles, settings: MizerSettings, resource: Mapping[str, Any]
 ) -> tuple[dict[str, Any], str, Community]:
+    """The size-class settings, the TOML of `[trait_species]`, and the community of a trait-based model."""
     if files.species is not None:
-        made.notes.append(f"{called(files.species)} is not used: the trait model builds its species from the settings.")
+        imported.notes.append(
+            f"{source_name(files.species)} is not used: the trait model builds its species from the settings."
+        )
     if settings.recruitment != "beverton_holt":
-        raise InputError(f"{called(files.settings)}: the trait model needs beverton_holt recruitment. Set it so.")
-    classes: dict[str, Any] = _bins(settings) | {"start": settings.min_w, "stop": settings.max_w_max}
-    with located(called(files.settings)):
+        raise InputError(f"{source_name(files.settings)}: the trait model needs beverton_holt recruitment. Set it so.")
+    classes: dict[str, Any] = _size_class_settings(settings) | {"start": settings.min_w, "stop": settings.max_w_max}
+    with located(source_name(files.settings)):
         traits = TraitSpecies(
             count=settings.no_sp,
             smallest=settings.min_w_max,
@@ -158,83 +164,108 @@ def _trait_based(
     return classes, "[trait_species]\n" + tomlkit.dumps(attrs.asdict(traits)), community
 
 
-def _species_table(made: Imported, files: PeerFiles, settings: MizerSettings) -> SpeciesTable:
-    """The table, without the columns of the forms of recruitment that were not chosen."""
+def _species_table(imported: Imported, files: PeerFiles, settings: MizerSettings) -> SpeciesTable:
+    """The species table, without the columns of stock-recruitment relationships other than the chosen one."""
     if files.species is None:
         raise InputError("A species table is needed, unless the settings say that model is trait. Add --species.")
     table = read_species_table(files.species, from_mizer=True)
-    made.notes += table.notes
+    imported.notes += table.notes
     chosen = RECRUITMENTS.get(settings.recruitment.replace("_", "-"), {})
     others = {MIZER + name for columns in RECRUITMENTS.values() for name in columns if name not in chosen}
-    if idle := [header for target, header in table.headers.items() if target in others]:
-        made.notes.append(f"{table.source}: recruitment is {settings.recruitment}, so {', '.join(idle)} is not used.")
+    if unused := [header for target, header in table.headers.items() if target in others]:
+        imported.notes.append(
+            f"{table.source}: recruitment is {settings.recruitment}, so {', '.join(unused)} is not used."
+        )
     problems = Problems(list(table.problems))
     for name in chosen:
-        if lacking := ", ".join(row.name for row in table.rows if MIZER + name not in row.values):
+        if missing := ", ".join(row.name for row in table.rows if MIZER + name not in row.values):
             if name == "R_max":
-                made.defaults.append(f"With no R_max, nothing but food and predation limits the recruits of {lacking}.")
+                imported.defaults.append(
+                    f"With no R_max, nothing but food and predation limits the recruits of {missing}."
+                )
             else:
-                problems.add(f"{table.source}: {settings.recruitment} recruitment needs {name} for {lacking}. Add it.")
-    if barren := ", ".join(row.name for row in table.rows if row.values.get(MIZER + "erepro") == 0):
-        made.notes.append(f"{table.source}: erepro is 0 for {barren}, so they lay no eggs.")
+                problems.add(f"{table.source}: {settings.recruitment} recruitment needs {name} for {missing}. Add it.")
+    if no_eggs := ", ".join(row.name for row in table.rows if row.values.get(MIZER + "erepro") == 0):
+        imported.notes.append(f"{table.source}: erepro is 0 for {no_eggs}, so they lay no eggs.")
     rows = [attrs.evolve(r, values={t: v for t, v in r.values.items() if t not in others}) for r in table.rows]
     return attrs.evolve(table, rows=tuple(rows), problems=tuple(problems.found))
 
 
 def _multispecies(
-    made: Imported, table: SpeciesTable, settings: MizerSettings, given: set[str], resource: Mapping[str, Any]
+    imported: Imported, table: SpeciesTable, settings: MizerSettings, given: set[str], resource: Mapping[str, Any]
 ) -> tuple[dict[str, Any], str, Community]:
+    """Add species.csv, and return the size-class settings, the TOML of `[life_history]`, and the community."""
     defaults = mizer_life_history(settings.n, settings.p, settings.z0pre, settings.min_w)
     headers = {column.target: column.names[0] for column in COLUMNS} | {"growth.k": "k_vb", "maturity.age": "age_mat"}
-    own = [attrs.evolve(r, values={t: v for t, v in r.values.items() if not t.startswith(GEAR)}) for r in table.rows]
-    species = SpeciesBuilder(defaults, measure="weight").species_of(attrs.evolve(table, rows=tuple(own)), made.notes)
-    rows = ({"species": row.name} | {headers.get(t, t): value for t, value in row.values.items()} for row in own)
-    made.add_table("species.csv", rows)
-    made.defaults.append("What the species table leaves out follows mizer's rules. `fishcomm check` shows each value.")
-    classes = _bins(settings)
+    species_rows = [
+        attrs.evolve(r, values={t: v for t, v in r.values.items() if not t.startswith(GEAR)}) for r in table.rows
+    ]
+    species = SpeciesBuilder(defaults, measure="weight").species_of(
+        attrs.evolve(table, rows=tuple(species_rows)), imported.notes
+    )
+    rows = (
+        {"species": row.name} | {headers.get(t, t): value for t, value in row.values.items()} for row in species_rows
+    )
+    imported.add_table("species.csv", rows)
+    imported.defaults.append(
+        "What the species table leaves out follows mizer's rules. `fishcomm check` shows each value."
+    )
+    classes = _size_class_settings(settings)
     if settings.max_w is not None:  # the whole grid is given, whatever the species need
         classes |= {"start": settings.min_w} if "min_w" in given else {}
         classes["stop"] = settings.max_w
     with located(table.source):
         groups = SizeClasses(**classes).for_species(species)
         community = Community(species=species, size_groups=groups, stages="size", resources=Resource(**resource))
-    words = "[life_history]  # for the table's gaps; a rule is coefficient × W∞^winf_exponent\n"
-    words += "".join(f"{curve} = {_inline(fields)}\n" for curve, fields in defaults.items())
-    return classes, words, community
+    species_toml = "[life_history]  # defaults for missing values; a rule is coefficient × W∞^winf_exponent\n"
+    species_toml += "".join(f"{curve} = {_inline_toml(fields)}\n" for curve, fields in defaults.items())
+    return classes, species_toml, community
 
 
-def _add_fishing(made: Imported, files: PeerFiles, table: SpeciesTable | None, community: Community) -> Effort:
+def _add_fishing(imported: Imported, files: PeerFiles, table: SpeciesTable | None, community: Community) -> Effort:
+    """Add gears.csv and return the effort. By default, selectivity is knife-edge at the weight at maturity."""
     defaults = {}
     for each, fish in zip(community.species, community.fish, strict=True):
         mature = each.maturity.weight_of(fish) if isinstance(each.maturity, Threshold) else None
         defaults[each.name] = {"curve": "knife_edge", "catchability": 1.0, "knife_edge_size": mature}
     if files.gears is not None:
-        gears = read_gears(files.gears, community.names, made.notes, defaults)
-        if table and (idle := [header for target, header in table.headers.items() if target.startswith(GEAR)]):
-            made.notes.append(f"{table.source}: the gears have a table of their own, so {', '.join(idle)} is not used.")
+        gears = read_gears(files.gears, community.names, imported.notes, defaults)
+        if table and (unused := [header for target, header in table.headers.items() if target.startswith(GEAR)]):
+            imported.notes.append(
+                f"{table.source}: the gears have a table of their own, so {', '.join(unused)} is not used."
+            )
     else:
-        gears = _gears_of_species(made, files, table, defaults)
+        gears = _gears_of_species(imported, files, table, defaults)
     rows = ({"gear": g.gear, "species": g.species, "curve": g.form, "catchability": g.catchability} for g in gears)
-    made.add_table("gears.csv", (row | gear.parameters for row, gear in zip(rows, gears, strict=True)))
+    imported.add_table("gears.csv", (row | gear.parameters for row, gear in zip(rows, gears, strict=True)))
     names = list(dict.fromkeys(row.gear for row in gears))
-    return no_effort(made, names) if files.effort is None else add_effort(made, files.effort, names, community.names)
+    return (
+        no_effort(imported, names)
+        if files.effort is None
+        else add_effort(imported, files.effort, names, community.names)
+    )
 
 
 def _gears_of_species(
-    made: Imported, files: PeerFiles, table: SpeciesTable | None, defaults: Mapping[str, Mapping[str, Any]]
+    imported: Imported, files: PeerFiles, table: SpeciesTable | None, defaults: Mapping[str, Mapping[str, Any]]
 ) -> list[GearRow]:
+    """One gear row for each species, from the gear columns of the species table and mizer's defaults."""
     rows = {row.name: row for row in table.rows} if table else {}
     named = [row.values[GEAR + "gear"] for row in rows.values() if GEAR + "gear" in row.values]
     by_species = files.effort is not None and names_species(files.effort, list(defaults), [DEFAULT_GEAR, *named])
-    problems, gears, idle = Problems(), [], dict[str, None]()
+    problems, gears, unused = Problems(), [], dict[str, None]()
     for name, default in defaults.items():
         values = rows[name].values if rows else {}
         cells = {target.removeprefix(GEAR): value for target, value in values.items() if target.startswith(GEAR)}
         with problems.gathered(), located(rows[name].place if rows else name):
             gears.append(gear_row({"gear": name if by_species else DEFAULT_GEAR, "species": name} | cells, default))
-            idle |= {c: None for c in cells if c not in ("gear", "curve", "catchability", *gears[-1].parameters)}
+            unused |= {c: None for c in cells if c not in ("gear", "curve", "catchability", *gears[-1].parameters)}
     problems.raise_any()
-    if idle:
-        made.notes.append(f"{', '.join(idle)} is not used where sel_func does not call for it, as sigmoid_length does.")
-    made.defaults.append("Unless its row says otherwise, a species is caught from w_mat up, with a catchability of 1.")
+    if unused:
+        imported.notes.append(
+            f"{', '.join(unused)} is not used where sel_func does not call for it, as sigmoid_length does."
+        )
+    imported.defaults.append(
+        "Unless its row says otherwise, a species is caught from w_mat up, with a catchability of 1."
+    )
     return gears

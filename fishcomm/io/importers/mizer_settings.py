@@ -3,7 +3,8 @@
 import attrs
 
 from fishcomm.community.resources import DYNAMICS
-from fishcomm.io.importers.common import STEP, called, read_settings, steps_in_a_year
+from fishcomm.io.importers.common import source_name
+from fishcomm.io.importers.settings_table import TIME_STEP, read_settings, steps_per_year_of
 from fishcomm.io.tables.reader import Source
 from fishcomm.support.fields import FINITE, NON_NEGATIVE, POSITIVE, POSITIVE_INTEGER, PROPORTION, choice, quantity
 
@@ -13,7 +14,7 @@ TRAIT_ONLY = (
     *("alpha", "h", "beta", "sigma", "f0", "fc"),
 )
 MULTISPECIES_ONLY = ("w_pp_cutoff", "z0pre", "max_w")
-FUNCTIONS = {  # in R, with what the settings call them
+R_FUNCTIONS = {  # mizer's R function names, and the setting that each stands for
     "resource_dynamics": {f"resource_{name}": name for name in DYNAMICS},
     "recruitment": {
         "BevertonHoltRDD": "beverton_holt",
@@ -23,7 +24,7 @@ FUNCTIONS = {  # in R, with what the settings call them
         "constantRDD": "constant",
     },
 }
-OTHER_NAMES = {"t_max": "years", "a": None, "b": None}  # a and b only give the resource a length in mizer's plots
+ALIASES = {"t_max": "years", "a": None, "b": None}  # a and b only give the resource a length in mizer's plots
 
 
 @attrs.frozen(kw_only=True)
@@ -40,10 +41,12 @@ class MizerSettings:
     r_pp: float = quantity("", POSITIVE, default=10.0)
     w_pp_cutoff: float = quantity("g", POSITIVE, default=10.0)
     z0pre: float = quantity("", NON_NEGATIVE, default=0.6)
-    resource_dynamics: str = choice(*DYNAMICS, *FUNCTIONS["resource_dynamics"], default="semichemostat")
-    recruitment: str = choice(*FUNCTIONS["recruitment"].values(), *FUNCTIONS["recruitment"], default="beverton_holt")
+    resource_dynamics: str = choice(*DYNAMICS, *R_FUNCTIONS["resource_dynamics"], default="semichemostat")
+    recruitment: str = choice(
+        *R_FUNCTIONS["recruitment"].values(), *R_FUNCTIONS["recruitment"], default="beverton_holt"
+    )
     kernel_sum: str = choice("circular", "direct", default="circular")
-    dt: float = quantity("yr", STEP, default=0.1)
+    dt: float = quantity("yr", TIME_STEP, default=0.1)
     years: int = quantity("", POSITIVE_INTEGER, default=100)
     initial_state: str = choice("default", "file", default="default")
 
@@ -60,18 +63,18 @@ class MizerSettings:
     fc: float = quantity("", PROPORTION, default=0.25)
 
     def __attrs_post_init__(self) -> None:
-        steps_in_a_year(self.dt)
+        steps_per_year_of(self.dt)
 
 
 def read_mizer_settings(source: Source | None, notes: list[str]) -> tuple[MizerSettings, set[str]]:
-    """The settings, and the names that are either given or of no use to the model."""
-    settings, given = read_settings(MizerSettings, source, notes, OTHER_NAMES)
-    for name, plain in FUNCTIONS.items():
-        if (value := getattr(settings, name)) in plain:
-            settings = attrs.evolve(settings, **{name: plain[value]})  # type: ignore[arg-type]
+    """The settings, and the names not to report as defaults: those given, and those that the chosen model ignores."""
+    settings, given = read_settings(MizerSettings, source, notes, ALIASES)
+    for name, by_function in R_FUNCTIONS.items():
+        if (value := getattr(settings, name)) in by_function:
+            settings = attrs.evolve(settings, **{name: by_function[value]})  # type: ignore[arg-type]
     unused = MULTISPECIES_ONLY if settings.model == "trait" else TRAIT_ONLY
-    if idle := [name for name in unused if name in given]:
-        notes.append(f"{called(source)}: the {settings.model} model does not use {', '.join(idle)}.")
+    if ignored := [name for name in unused if name in given]:
+        notes.append(f"{source_name(source)}: the {settings.model} model does not use {', '.join(ignored)}.")
     if settings.model == "trait":
         settings = attrs.evolve(settings, **{k: v for k, v in TRAIT_DEFAULTS.items() if k not in given})  # type: ignore[arg-type]
     return settings, given | set(unused)

@@ -1,8 +1,8 @@
-"""One value to a name, laid out down a table or across it, as R writes a named vector or a list."""
+"""Reading name-value pairs from a table's columns or from its single row, as R writes a named vector or a list."""
 
 from typing import NamedTuple
 
-from fishcomm.io.tables.cells import as_text, is_number, key
+from fishcomm.io.tables.cells import as_text, is_number, name_key
 from fishcomm.io.tables.reader import Table
 from fishcomm.io.tables.rows import Row
 
@@ -10,31 +10,34 @@ NAME_HEADERS, VALUE_HEADERS = ("name", "gear", "fleet"), ("value", "effort", "x"
 ROW_NAME_HEADERS = ("", "x", "unnamed0")  # as R and pandas write and read a column of row names
 
 
-class Named(NamedTuple):
-    """A name, and where its value stands."""
+class NamedValue(NamedTuple):
+    """A name, and the row and column of its value."""
 
     name: str
     row: Row
     column: int
 
 
-def heads_named_values(header: str) -> bool:
-    unsplit = ";" in header  # write.csv2's `;x`, cut at commas, would otherwise pass for x
-    return key(header) in NAME_HEADERS + VALUE_HEADERS and not unsplit
+def is_name_or_value_header(header: str) -> bool:
+    """Whether a header is that of a column of names or of values."""
+    unsplit = ";" in header  # split at commas, write.csv2's header `;x` would otherwise be read as x
+    return name_key(header) in NAME_HEADERS + VALUE_HEADERS and not unsplit
 
 
-def named_values(table: Table) -> list[Named] | None:
-    """From a column of names beside one of values, or from a single row under the names. None for any other table."""
-    keys = [key(header) for header in table.headers]
+def named_values(table: Table) -> list[NamedValue] | None:
+    """The pairs in a column of names and one of values, or in one row under the names. None for any other layout."""
+    keys = [name_key(header) for header in table.headers]
     values = [column for column, word in enumerate(keys) if word in VALUE_HEADERS and (column or word != "x")]
     names = [column for column, word in enumerate(keys) if word in NAME_HEADERS]
     if values and not names:
         texts = (column for column in range(values[0]) if not all(is_number(row.cells[column]) for row in table.rows))
         names = [column for column in texts if keys[column] in ROW_NAME_HEADERS]
     if names and (values := [column for column in values if column != names[0]]):
-        return [Named(as_text(row.cells[names[0]]), row, values[0]) for row in table.rows]
+        return [NamedValue(as_text(row.cells[names[0]]), row, values[0]) for row in table.rows]
     if len(table.rows) > 1 or any(map(is_number, table.headers[1:])):
         return None
-    labels = {column for column in range(len(keys)) if table.counts_rows(column)}
+    labels = {column for column in range(len(keys)) if table.is_row_numbers(column)}
     labels |= {0} if keys[0] in ("", "unnamed0") else set()
-    return [Named(name, table.rows[0], column) for column, name in enumerate(table.headers) if column not in labels]
+    return [
+        NamedValue(name, table.rows[0], column) for column, name in enumerate(table.headers) if column not in labels
+    ]

@@ -1,1 +1,1 @@
-"""Scenario files, and the communities and runs that they describe."""
+"""Reading, writing and copying scenario files, and building the communities that they describe."""

@@ -1,4 +1,4 @@
-"""The community that a scenario describes."""
+"""Building the community from a scenario's settings and tables."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -29,13 +29,13 @@ def build_community(
     stages: str,
     sources: ErrorSources,
     notes: list[str],
-    from_rules: dict[str, dict[str, float]],
+    filled_in: dict[str, dict[str, float]],
     tables: dict[Any, SpeciesTable],
 ) -> Community:
-    """`place` names the scenario in its own problems; those of a table name the table.
+    """The community that the settings describe.
 
-    `from_rules` gains the values that the rules of `life_history` gave, and `tables` the species table,
-    so that it is read only once.
+    Errors name the override, scenario key or table that is their source. `filled_in` receives the values that the rules
+    of `life_history` gave. `tables` caches the species table, so that it is read only once.
     """
     with located(sources.place):
         if settings.trait_species is not None:
@@ -43,15 +43,15 @@ def build_community(
         if settings.species is None:
             raise InputError("species is missing. Give the path of a species table.")
         groups = _size_groups(settings)
-    asked = settings.species, tuple(group.name for group in groups), settings.ignore_columns
+    cache_key = settings.species, tuple(group.name for group in groups), settings.ignore_columns
     if isinstance(settings.species, str):
-        table = tables[asked] = tables.get(asked) or read_species_table(*asked)
+        table = tables[cache_key] = tables.get(cache_key) or read_species_table(*cache_key)
     else:
-        table = read_species_table(*asked)
+        table = read_species_table(*cache_key)
     notes += table.notes
     classes = settings.size_classes
     measure = "age" if stages == "age" else classes.measure if classes else groups[0].measure
-    builder = SpeciesBuilder(settings.life_history, settings.traits, measure, from_rules, sources)
+    builder = SpeciesBuilder(settings.life_history, settings.traits, measure, filled_in, sources)
     species = builder.species_of(table, notes)
     names = [each.name for each in species]
     if stages == "size" and "lifespan" in table.headers:
@@ -79,6 +79,7 @@ def build_community(
 
 
 def _trait_based(settings: Settings, traits: TraitSpecies, notes: list[str]) -> Community:
+    """The community of a trait-based scenario, whose species are generated and not read from a table."""
     for name in ("species", "life_history", "traits", "maturity_by_class", "size_groups", "size_rule"):
         if (given := getattr(settings, name)) is not None and (name == "species" or given):
             raise InputError(f"trait_species describes the species in full, so {name} cannot be used. Remove one.")
@@ -94,11 +95,12 @@ def _trait_based(settings: Settings, traits: TraitSpecies, notes: list[str]) -> 
     )
     if settings.initial_numbers is None:
         return community
-    unstarted = [attrs.evolve(each, initial_numbers=None) for each in community.species]
-    return with_starting_numbers(attrs.evolve(community, species=unstarted), settings.initial_numbers, notes)
+    without_numbers = [attrs.evolve(each, initial_numbers=None) for each in community.species]
+    return with_starting_numbers(attrs.evolve(community, species=without_numbers), settings.initial_numbers, notes)
 
 
 def _with_maturity_by_class(species: Species, fields: Mapping[str, Any]) -> Species:
+    """The species with its maturity ogive evaluated once for each size class."""
     if species.maturity is None:
         return species
     by_class = from_plain(ByClass, {**fields, "curve": species.maturity}, "maturity_by_class")
@@ -112,17 +114,20 @@ def _size_groups(settings: Settings) -> list[SizeGroup]:
 
 
 def _interaction(settings: Settings, species: Sequence[str], notes: list[str]) -> Mapping[str, Mapping[str, float]]:
+    """The predator-prey interaction matrix, from a file or inline, with `interaction_changes` applied."""
     given = {} if settings.interaction is None else settings.interaction
     if not isinstance(given, Mapping):
         given = read_interaction(given, species, notes)
     for predator, row in given.items():
         if not isinstance(row, Mapping):
-            raise InputError(f"interaction.{predator} is {row!r}. Give a table from prey species to strength.")
+            raise InputError(
+                f"interaction.{predator} is {row!r}. Give a table of interaction strengths by prey species."
+            )
     return merged(given, settings.interaction_changes)
 
 
 def _check_eggs_are_given(community: Community, table: SpeciesTable, sources: ErrorSources) -> None:
-    """An empty cell where a species spawns is more likely an oversight than a fecundity of 0."""
+    """Refuse an empty fecundity cell for a mature size group, which is more likely an oversight than a 0."""
     problems = Problems()
     for species, fish in zip(community.species, community.fish, strict=True):
         if isinstance(species.fecundity, ByGroup) and species.maturity is not None:

@@ -1,4 +1,4 @@
-"""The fleets that a scenario describes."""
+"""Building the fishing fleets from a scenario's settings and tables."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -16,17 +16,20 @@ from fishcomm.scenario.overrides import NO_FLEET
 from fishcomm.scenario.plain import named_from_plain, to_plain
 from fishcomm.support.errors import InputError, shortened_list
 
-Described = dict[str, dict[str, Any]]
+FleetFields = dict[str, dict[str, Any]]
 
 
 def build_fleets(fishing: FishingSettings, species: Sequence[Species], notes: list[str]) -> list[Fleet]:
+    """The fleets of the gear table and of `by_species`, with `fishing.fleets` and the effort table applied."""
     gears = [] if fishing.gears is None else read_gears(fishing.gears, [each.name for each in species], notes)
-    from_tables = _by_species(fishing, species, {row.species for row in gears}, notes)
-    if taken := shortened_list(sorted(from_tables.keys() & {row.gear for row in gears}), 5):
-        raise InputError(f"fishing.by_species and fishing.gears both have a fleet called {taken}. Rename the gear.")
+    from_tables = _single_species_fleets(fishing, species, {row.species for row in gears}, notes)
+    if duplicates := shortened_list(sorted(from_tables.keys() & {row.gear for row in gears}), 5):
+        raise InputError(
+            f"fishing.by_species and fishing.gears both have a fleet called {duplicates}. Rename the gear."
+        )
     from_tables = fleets_of(gears, fishing.gears_by_class) | from_tables
     check_fleet_names(from_tables, fishing.fleets)
-    for name in from_tables.keys() & fishing.fleets.keys():  # as plain data, any one field of a curve can be changed
+    for name in from_tables.keys() & fishing.fleets.keys():  # plain data lets one field of a curve be overridden
         from_tables[name] = to_plain(from_tables[name], "curve")
     fleets: list[Fleet] = named_from_plain(Fleet, merged(from_tables, fishing.fleets), "fishing.fleets")
     if fishing.effort is not None and not fleets:
@@ -35,22 +38,26 @@ def build_fleets(fishing: FishingSettings, species: Sequence[Species], notes: li
     return fleets if fishing.effort_table is None else _with_effort_table(fleets, fishing, notes)
 
 
-def _by_species(fishing: FishingSettings, species: Sequence[Species], geared: set[str], notes: list[str]) -> Described:
-    """A fleet for each species, which takes it at its own F from its length at capture, or else from maturity."""
-    lacking = [each.name for each in species if "fishing_mortality" not in each.extras]
+def _single_species_fleets(
+    fishing: FishingSettings, species: Sequence[Species], caught_by_gears: set[str], notes: list[str]
+) -> FleetFields:
+    """One fleet for each species, which catches it at its own F from its length at first capture, or from maturity."""
+    missing = [each.name for each in species if "fishing_mortality" not in each.extras]
     if not fishing.by_species:
-        if len(lacking) < len(species):
-            why = "To use it, set fishing.by_species = true." if fishing.gears is None else "The gears do the fishing."
-            notes.append(f"The species' own fishing mortality is not used. {why}")
+        if len(missing) < len(species):
+            advice = (
+                "To use it, set fishing.by_species = true." if fishing.gears is None else "The gears do the fishing."
+            )
+            notes.append(f"The species' own fishing mortality is not used. {advice}")
         return {}
-    if lacking:
+    if missing:
         raise InputError(
-            f"fishing.by_species needs a fishing mortality for {shortened_list(map(repr, lacking), 10)}. "
+            f"fishing.by_species needs a fishing mortality for {shortened_list(map(repr, missing), 10)}. "
             "Give it in a column 'F', with 0 for no fishing."
         )
     fleets = {}
     for each in species:
-        if each.name in geared:
+        if each.name in caught_by_gears:
             if each.extras["fishing_mortality"]:
                 raise InputError(
                     f"Species {each.name!r} would be fished twice, at its own F and by fishing.gears. "
@@ -63,14 +70,20 @@ def _by_species(fishing: FishingSettings, species: Sequence[Species], geared: se
 
 
 def _with_effort_table(fleets: Sequence[Fleet], fishing: FishingSettings, notes: list[str]) -> list[Fleet]:
-    own = [fleet.name for fleet in fleets if "effort" in fishing.fleets.get(fleet.name, {})]
+    """The fleets with effort by year from the table. An effort under `fishing.fleets` takes precedence."""
+    with_own_effort = [fleet.name for fleet in fleets if "effort" in fishing.fleets.get(fleet.name, {})]
     if not fleets:
         raise InputError("fishing.effort_table is given, and there is no fleet. Add fishing.gears or fishing.fleets.")
-    if len(own) == len(fleets):
+    if len(with_own_effort) == len(fleets):
         notes.append(
             "fishing.effort_table is not used, since each fleet has an effort under fishing.fleets. "
             "To use the table, remove those."
         )
         return list(fleets)
-    effort = read_effort(fishing.effort_table, [fleet.name for fleet in fleets if fleet.name not in own], notes, own)
+    effort = read_effort(
+        fishing.effort_table,
+        [fleet.name for fleet in fleets if fleet.name not in with_own_effort],
+        notes,
+        with_own_effort,
+    )
     return [attrs.evolve(fleet, effort=effort.get(fleet.name, fleet.effort)) for fleet in fleets]

@@ -1,4 +1,4 @@
-"""Turning a row of a species table into a `Species`, with the scenario filling what the table leaves out."""
+"""Building a `Species` from each row of a species table, with the scenario's defaults and traits."""
 
 from collections.abc import Mapping
 from contextlib import nullcontext
@@ -19,7 +19,7 @@ from fishcomm.io.tables.mizer_columns import (
     NOT_MODELLED,
     RECRUITMENTS,
     grows_from_food,
-    steepness_from_quarter,
+    steepness_from_w_mat25,
     with_mizer_curves,
 )
 from fishcomm.io.tables.species import SpeciesRow, SpeciesTable
@@ -31,19 +31,21 @@ from fishcomm.support.errors import InputError, Problems, located, shortened_lis
 
 @attrs.frozen
 class SpeciesBuilder:
-    """What a scenario says of its species. `traits` wins over the table, and the table over `defaults`.
+    """Builds species from a table. `traits` take precedence over the table, and the table over `defaults`.
 
-    `measure` is "length", "weight" or "age": the one to go by where a table gives a size in several.
-    `from_rules` gathers what each rule gave, by species and dotted path.
+    `measure` ("length", "weight" or "age") is the one used where a table gives a size in more than one way. `filled_in`
+    receives the value that each allometric rule gave, by species and dotted path. With `sources`, an error that an
+    override or a scenario key causes names that key, and not the table's row.
     """
 
     defaults: Mapping[str, Any] = attrs.field(factory=dict)
     traits: Mapping[str, Mapping[str, Any]] = attrs.field(factory=dict)
     measure: str = "length"
-    from_rules: dict[str, dict[str, float]] = attrs.field(factory=dict)
+    filled_in: dict[str, dict[str, float]] = attrs.field(factory=dict)
     sources: ErrorSources | None = None
 
     def species_of(self, table: SpeciesTable, notes: list[str]) -> list[Species]:
+        """The species of every row. The problems of all rows are raised together."""
         problems, species = Problems(list(table.problems)), []
         names = [row.name for row in table.rows]
         with located(self.sources.place) if self.sources else nullcontext():
@@ -63,22 +65,26 @@ class SpeciesBuilder:
             for problem in by_species[first]:
                 problems.add(f"{key}, for species {first!r}{f' and {len(others)} more' * bool(others)}: {problem}")
         problems.raise_any()
-        if idle := self.unused_columns(table):
-            hint = " If m is natural mortality, head it M." * (table.headers.get(f"{MIZER}m") in idle)
-            notes.append(f"{table.source}: these columns of mizer's are not used here: {', '.join(idle)}.{hint}")
+        if unused := self.unused_columns(table):
+            hint = " If m is natural mortality, head it M." * (table.headers.get(f"{MIZER}m") in unused)
+            notes.append(f"{table.source}: these columns of mizer's are not used here: {', '.join(unused)}.{hint}")
         for column, meaning in NOT_MODELLED.items():
             if given := shortened_list([row.name for row in table.rows if row.values.get(MIZER + column)], 5):
                 warn(f"{column} is not 0 for {given}. fishcomm has no {meaning}, so its numbers will not be mizer's.")
         return species
 
     def unused_columns(self, table: SpeciesTable) -> list[str]:
-        """mizer's gears are for its importer, and its other columns for species that grow from food."""
-        idle = set()
+        """The headers of mizer's columns that have no effect here.
+
+        Its gear columns are used only by the importer, and its other columns only by species with food-dependent
+        growth.
+        """
+        unused = set()
         for row in table.rows:
             kinds = (GEAR,) if grows_from_food(row.values, self.defaults) else (GEAR, MIZER)
             sizes = () if row.values.keys() & {"asymptotic_length", "asymptotic_weight"} else ("w_max", "l_max")
-            idle |= {t for t in row.values if t.startswith(kinds) and t.removeprefix(MIZER) not in sizes}
-        return [header for target, header in table.headers.items() if target in idle]
+            unused |= {t for t in row.values if t.startswith(kinds) and t.removeprefix(MIZER) not in sizes}
+        return [header for target, header in table.headers.items() if target in unused]
 
     def species_from(self, row: SpeciesRow, table: SpeciesTable, notes: list[str]) -> Species:
         """The species of one row. Errors name the row, and the column where it can be told."""
@@ -91,7 +97,7 @@ class SpeciesBuilder:
         """The species of one row. Errors do not yet say where the bad value was given."""
         try:
             _check_years_are_given(row, table)
-            return from_plain(Species, self.resolve(row, notes), missing=_how_to_give)
+            return from_plain(Species, self.resolve(row, notes), missing=_missing_value_advice)
         except InputError as error:
             raise InputError(*(each.removeprefix(f"Species {row.name!r}: ") for each in error.problems)) from None
 
@@ -108,20 +114,23 @@ class SpeciesBuilder:
         return self.sources.responsible_key(row.name, problem, problems, problems_with) if self.sources else None
 
     def resolve(self, row: SpeciesRow, notes: list[str]) -> dict[str, Any]:
-        """The species as plain data, with every rule worked out."""
+        """The species' fields as plain data, with defaults and traits merged in and every allometric rule evaluated."""
         if "rec_a" in row.values and "rec_fun" not in row.values:
             notes.append("Where a species has rec_a and no rec_fun, its recruitment is a hockey stick.")
-        given = self._preferring_measure(_nested(with_mizer_curves(with_lemans_curves(row.values), self.defaults)))
+        given = self._with_one_maturity_threshold(
+            _nested(with_mizer_curves(with_lemans_curves(row.values), self.defaults))
+        )
         plain, remarks = layered(self.defaults, given, self.traits.get(row.name, {})), list[str]()
-        if grows_from_food(row.values, self.defaults) and isinstance(limit := plain.get("recruitment"), dict):
-            plain["recruitment"] = {"form": "beverton-holt"} | limit  # as mizer's R_max
-        plain = with_rules_applied(plain, self.measure, self.from_rules.setdefault(row.name, {}), remarks)
+        if grows_from_food(row.values, self.defaults) and isinstance(recruitment := plain.get("recruitment"), dict):
+            plain["recruitment"] = {"form": "beverton-holt"} | recruitment  # as mizer's R_max
+        plain = with_rules_applied(plain, self.measure, self.filled_in.setdefault(row.name, {}), remarks)
         notes += [f"{row.place}: {remark}" for remark in remarks]
         if isinstance(plain.get("maturity"), dict) and "quarter_weight" in plain["maturity"]:
-            steepness_from_quarter(plain["maturity"], length_weight_of(plain))
+            steepness_from_w_mat25(plain["maturity"], length_weight_of(plain))
         return {"name": row.name} | plain
 
-    def _preferring_measure(self, given: dict[str, Any]) -> dict[str, Any]:
+    def _with_one_maturity_threshold(self, given: dict[str, Any]) -> dict[str, Any]:
+        """The fields with only one of the length, weight and age at maturity, that of `measure` if it is given."""
         maturity = given.get("maturity", {})
         present = [name for name in (self.measure, *THRESHOLDS) if name in maturity]
         for name in set(present) - set(present[:1]):
@@ -130,9 +139,10 @@ class SpeciesBuilder:
 
 
 def _check_traits(traits: Mapping[str, Mapping[str, Any]], names: list[str]) -> None:
+    """Refuse unknown species and unknown fields under `traits`."""
     fields, problems = [*attrs.fields_dict(Species), "asymptotic_length", "asymptotic_weight"], Problems()
     for name, given in traits.items():
-        if dotted := [whole for whole in names if name not in names and whole.startswith(f"{name}.")]:
+        if dotted := [full_name for full_name in names if name not in names and full_name.startswith(f"{name}.")]:
             problems.add(f'traits: a name that holds a dot goes in double quotes, as in traits."{dotted[0]}".')
         elif name not in names:
             problems.add(f"traits: {unknown('species', name, names)}")
@@ -145,6 +155,7 @@ def _check_traits(traits: Mapping[str, Mapping[str, Any]], names: list[str]) -> 
 
 
 def _path_of_column(header: str) -> str | None:
+    """The dotted path of the field that a column header stands for, or None."""
     found = species_vocabulary().find(header)
     if found is None or header == "M":
         return "mortality" if header == "M" else None
@@ -156,6 +167,7 @@ def _path_of_column(header: str) -> str | None:
 
 
 def _nested(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Values by dotted path, as nested dicts."""
     nested: dict[str, Any] = {}
     for target, value in values.items():
         *parents, last = target.split(".", 2)
@@ -167,19 +179,20 @@ def _nested(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _check_years_are_given(row: SpeciesRow, table: SpeciesTable) -> None:
+    """Refuse a row that gives the years spent in some size groups and leaves others empty."""
     columns = {target: header for target, header in table.headers.items() if target.startswith("growth.years.")}
     empty = [header for target, header in columns.items() if target not in row.values]
     if 0 < len(empty) < len(columns) and not table.problems:
         raise InputError(f"{', '.join(empty)} is missing. Write 0 for a size group that the species never enters.")
 
 
-def _how_to_give(path: str) -> str:
+def _missing_value_advice(path: str) -> str:
     column = next((column.names[0] for column in COLUMNS if column.target == path), path)
     return f"Give it in a column {column!r}, or for all species as life_history.{path} in the scenario."
 
 
 def _in_row(problem: str, row: SpeciesRow, table: SpeciesTable) -> str:
-    """Add the user's own header to a message that speaks of a field."""
+    """The message with its table and row in front, and with the user's own header if it names a column's field."""
     words = set(problem.replace("['", ".").replace("']", "").replace(":", " ").split())
     curve = problem.split(":")[0]
     for given, header in table.headers.items():

@@ -1,4 +1,4 @@
-"""An editable copy of a scenario that stands on its own: its comments kept, and its tables beside it."""
+"""Making a self-contained, editable copy of a scenario, with its comments and its tables."""
 
 import os
 from pathlib import Path
@@ -16,30 +16,32 @@ from fishcomm.scenario.paths import split_path, value_at
 
 
 def copy_scenario(name_or_path: str | os.PathLike[str], folder: Path) -> None:
+    """Copy a scenario and its tables into a new or empty folder. Any `based_on` file is merged in."""
     path = find_scenario(name_or_path)
-    resolved, document = read_document(path, []), _commented(path)
+    resolved, document = read_document(path, []), _parse_with_comments(path)
     with replacing(folder, earlier_output=False) as staged:
         for key in file_keys(resolved):
             if isinstance(table := get_key(resolved, key), str):
                 *parents, last = split_path(key)
                 stem = Path(file_and_sheet(table)[0]).stem
-                taken = any(other.stem == stem for other in staged.iterdir())
-                value_at(document, parents)[last] = copy_table(table, staged, f"{last}-{stem}" if taken else stem)
+                name_taken = any(other.stem == stem for other in staged.iterdir())
+                value_at(document, parents)[last] = copy_table(table, staged, f"{last}-{stem}" if name_taken else stem)
         (staged / SCENARIO_FILE).write_text(tomlkit.dumps(document), "utf-8")
 
 
-def _commented(path: Path) -> tomlkit.TOMLDocument:
+def _parse_with_comments(path: Path) -> tomlkit.TOMLDocument:
+    """The file merged into the one that it is based on, with comments and layout preserved."""
     document = tomlkit.parse(decode(read_bytes(path), str(path), []))
     if "based_on" not in document:
         return document
-    parent = _commented(parent_of(path, document.pop("based_on")))
-    _lay_over(parent, document)
+    parent = _parse_with_comments(parent_of(path, document.pop("based_on")))
+    _merge_in_place(parent, document)
     return parent
 
 
-def _lay_over(below: Any, above: Any) -> None:
-    for name, value in above.items():
-        if merges(below.get(name), value):
-            _lay_over(below[name], value)
+def _merge_in_place(base: Any, changes: Any) -> None:
+    for name, value in changes.items():
+        if merges(base.get(name), value):
+            _merge_in_place(base[name], value)
         else:
-            below[name] = value
+            base[name] = value

@@ -1,4 +1,4 @@
-"""A scenario as plain data: reading its TOML, and changing it by dotted keys."""
+"""A scenario file as plain data (a document): reading its TOML, and setting values by dotted key."""
 
 import os
 import re
@@ -22,7 +22,10 @@ Document = dict[str, Any]
 
 
 def read_document(path: Path, notes: list[str], _descendants: tuple[Path, ...] = ()) -> Document:
-    """The file over the one that it is `based_on`, with the paths of tables made usable from here."""
+    """The file's contents merged into those of the file that it is `based_on`.
+
+    Paths of tables, which are relative to the file that names them, are made relative to the working folder.
+    """
     document = parse_toml(path, notes)
     for key in file_keys(document):
         if isinstance(table := get_key(document, key), str):
@@ -30,27 +33,29 @@ def read_document(path: Path, notes: list[str], _descendants: tuple[Path, ...] =
     if "based_on" not in document:
         return document
     parent = parent_of(path, document.pop("based_on"))
-    if parent.resolve() in (lineage := (*_descendants, path.resolve())):
+    if parent.resolve() in (visited := (*_descendants, path.resolve())):
         raise InputError(f"{path}: based_on leads in a circle. Remove it from one of the files.")
-    return merged(read_document(parent, notes, lineage), document)
+    return merged(read_document(parent, notes, visited), document)
 
 
 def file_keys(document: Mapping[str, Any]) -> list[str]:
-    """`FILE_KEYS`, the fields of processes that are given a table, and the same within each option."""
+    """Every key that may name a table: `FILE_KEYS`, such fields of processes, and the same within each option."""
     keys = list(FILE_KEYS)
-    for start, fields in _tables_under("processes", document):
-        keys += [f"{start}.{field}" for field, value in fields.items() if names_table(value)]
-    for start, option in _tables_under("options", document):
-        keys += [f"{start}.{key}" for key in file_keys(option)]
+    for prefix, fields in _tables_under("processes", document):
+        keys += [f"{prefix}.{field}" for field, value in fields.items() if names_table(value)]
+    for prefix, option in _tables_under("options", document):
+        keys += [f"{prefix}.{key}" for key in file_keys(option)]
     return keys
 
 
 def _tables_under(key: str, document: Mapping[str, Any]) -> list[tuple[str, Mapping[str, Any]]]:
+    """The dotted key and contents of each TOML table directly under `key`."""
     named = document[key].items() if isinstance(document.get(key), Mapping) else ()
     return [(f"{key}.{quoted_name(name)}", each) for name, each in named if isinstance(each, Mapping) and name]
 
 
 def parse_toml(path: Path, notes: list[str]) -> Document:
+    """One file's contents. Invalid TOML and formats newer than this version reads are refused."""
     if path.suffix.lower() in TABLE_SUFFIXES:
         raise InputError(
             f"{path} is a table, not a scenario. To make one from species: fishcomm new DIR --species FILE"
@@ -74,26 +79,28 @@ def parse_toml(path: Path, notes: list[str]) -> Document:
 
 
 def parent_of(path: Path, based_on: Any) -> Path:
+    """The file that `based_on` names: a path relative to `path`, or else a shipped scenario."""
     beside = path.parent / str(based_on)
     with located(f"{path}: based_on"):
         return find_scenario(beside if beside.exists() else str(based_on))
 
 
-def merged(below: Mapping[str, Any], above: Mapping[str, Any]) -> Document:
-    """`above` laid over `below`, table by table. A table that names another form replaces the old one whole."""
-    result = dict(below)
-    for name, value in above.items():
-        result[name] = merged(below[name], value) if merges(below.get(name), value) else value
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Document:
+    """`changes` merged recursively into `base`. A table that names a different functional form replaces the old one."""
+    result = dict(base)
+    for name, value in changes.items():
+        result[name] = merged(base[name], value) if merges(base.get(name), value) else value
     return result
 
 
 def merges(old: Any, new: Any) -> bool:
+    """Whether `new` is merged into `old`, and does not replace it: both are tables of the same functional form."""
     tables = isinstance(old, Mapping) and isinstance(new, Mapping)
     return tables and new.get("form", old.get("form")) == old.get("form")
 
 
 def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document:
-    """Apply the chosen `option`, and then the overrides."""
+    """The document with the chosen `option` applied, and then the overrides."""
     option = overrides.get("option", document.get("option"))
     if option is not None:
         options = document.get("options", {})
@@ -103,11 +110,12 @@ def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document
     for key, value in overrides.items():
         if split_path(key)[:-1] == ("processes",) and hasattr(value, "contribute"):
             value = {"form": value}
-        document = with_key(document, _place_for(key, document), value)
+        document = with_key(document, _target_key(key, document), value)
     return document
 
 
-def _place_for(key: str, document: Document) -> str:
+def _target_key(key: str, document: Document) -> str:
+    """The key to set. One cell of an interaction matrix that is in a file is set under `interaction_changes`."""
     parts = split_path(key)
     if parts[0] == "interaction" and len(parts) > 1 and not isinstance(document.get("interaction", {}), Mapping):
         return key.replace("interaction", "interaction_changes", 1)
@@ -119,7 +127,7 @@ def get_key(document: Any, key: str) -> Any:
 
 
 def with_key(document: Document, key: str, value: Any) -> Document:
-    """A copy with one value set. Whatever is not on the way to it is shared, not copied."""
+    """A copy of the document with one value set. Only the tables along the key's path are copied."""
 
     def put(level: Any, parts: Sequence[str]) -> Any:
         if not parts:
@@ -130,17 +138,17 @@ def with_key(document: Document, key: str, value: Any) -> Document:
             return edited(level, edit, ".".join(split_path(key)[: -len(parts)]))
         if isinstance(level, list):
             if not part.isdigit() or int(part) >= len(level):
-                raise InputError(f"{key}: {part!r} is not a place in a list. Give 0 to {len(level) - 1}.")
+                raise InputError(f"{key}: {part!r} is not a position in the list. Give 0 to {len(level) - 1}.")
             return [put(item, rest) if index == int(part) else item for index, item in enumerate(level)]
         if not isinstance(level, Mapping):
-            raise InputError(f"{key}: what stands before {part!r} is the value {level!r}, not a table. Set that.")
+            raise InputError(f"{key}: the key before {part!r} is the value {level!r}, not a table. Set that key.")
         return {**level, part: put(level.get(part, {}), rest)}
 
     return put(document, split_path(key))
 
 
 def parse_value(text: str) -> Any:
-    """A value typed on the command line: as TOML would read it, or else as text."""
+    """A value typed on the command line, parsed as TOML if possible and otherwise kept as text."""
     word = text.strip().lower()
     if re.fullmatch(r"true|false|[+-]?(\d+\.\d*|\.\d+)(e[+-]?\d+)?", word):
         return word == "true" if word.isalpha() else float(word)
@@ -153,17 +161,18 @@ def parse_value(text: str) -> Any:
 
 
 def _check_whole_numbers(value: Any) -> None:
-    """Python reads whole numbers of any length, even those that no float can hold."""
-    waiting = [("the value", value)]
-    while waiting:
-        name, item = waiting.pop()
+    """Refuse integers too large for a float, which Python's TOML parser accepts."""
+    pending = [("the value", value)]
+    while pending:
+        name, item = pending.pop()
         if isinstance(item, dict | list):
-            waiting += item.items() if isinstance(item, dict) else [(name, each) for each in item]
+            pending += item.items() if isinstance(item, dict) else [(name, each) for each in item]
         elif isinstance(item, int) and abs(item) > 1e308:
             raise InputError(f"{name} is a number of over 300 digits. Give a smaller one.")
 
 
 def _toml_advice(text: str, error: str) -> str:
+    """The offending line, with advice if it shows a common mistake."""
     number = re.search(r"line (\d+)", error)
     line = text.split("\n")[int(number[1]) - 1].strip() if number else ""
     for pattern, advice in (

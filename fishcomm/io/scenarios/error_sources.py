@@ -80,7 +80,9 @@ def _mentions(problem: str, path: KeyPath) -> bool:
     words, field = set(re.findall(r"\w+", problem)), path[-1]
     if field == "form":
         return "missing" not in words and problem.startswith((f"{path[-2]}: There is no", f"{path[-2]}.form"))
-    return field in words or "rule" in words or (field in ("coefficient", *EXPONENTS) and path[-2] in words)
+    species_field = path[2:3] if path[0] == "traits" else path[1:2]
+    names_field = field in words or (field in ("coefficient", *EXPONENTS) and path[-2] in words)
+    return "rule" in words or (names_field and words.issuperset(species_field))
 
 
 def _without(table: Mapping[str, Any], path: KeyPath) -> Document:

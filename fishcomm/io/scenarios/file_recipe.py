@@ -1,4 +1,4 @@
-"""The recipe that a scenario file gives: its settings and tables, from which the objects are built."""
+"""The recipe of a scenario file: it rebuilds the scenario's objects from settings and tables when a value changes."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -26,16 +26,19 @@ from fishcomm.scenario.scenario import UNCALIBRATED, was_fitted
 from fishcomm.support.errors import located, unknown
 from fishcomm.support.fields import NON_NEGATIVE
 
-OWN = ("life_history", "trait_species", "size_classes", "size_groups", "maturity_by_class", "initial_numbers")
-"""The settings whose numbers are parameters of the recipe, and of no single object."""
+RECIPE_KEYS = ("life_history", "trait_species", "size_classes", "size_groups", "maturity_by_class", "initial_numbers")
+"""The settings whose numbers are parameters of the recipe itself, because no single object holds them."""
 
-SIZES = ("asymptotic_length", "egg_weight", "largest_weight", "spawning_weight", "years")
-"""Fields of growth from which rules, size classes or starting numbers are worked out."""
+STRUCTURAL_GROWTH_FIELDS = ("asymptotic_length", "egg_weight", "largest_weight", "spawning_weight", "years")
+"""The growth fields from which allometric rules, size classes or initial numbers are derived."""
 
 
 @attrs.frozen
 class FileRecipe:
-    """`place` names the file in messages. `tables` keeps each species table, so that it is read only once."""
+    """A scenario file's contents, from which its objects are built.
+
+    `place` names the file in messages. `tables` caches each species table, so that it is read only once.
+    """
 
     name: str
     place: str
@@ -44,26 +47,30 @@ class FileRecipe:
     tables: dict[Any, SpeciesTable] = attrs.field(factory=dict)
 
     def depends_on(self, key: str, value: Any, parts: Parts) -> bool:
-        """False only for a new value of a number that one object holds, and from which nothing else is worked out."""
-        derived = self._mentions("trait_species")
+        """Whether setting `key` needs a rebuild.
+
+        It does, unless the new value is a number that one object holds and from which no other value is derived.
+        """
+        trait_based = self._has_key("trait_species")
         match split_path(key):
             case ["traits", _, "growth", field, *_]:
-                alone = field not in SIZES and not derived
+                independent = field not in STRUCTURAL_GROWTH_FIELDS and not trait_based
             case ["traits", _, "mortality" | "recruitment" | "fecundity" | "prey_preference", *_] | ["size_rule", _]:
-                alone = not derived and not key.endswith(".value")  # which may call for another form
+                independent = not trait_based and not key.endswith(".value")  # a value may imply another form
             case ["resources", *_]:
-                alone = not derived
+                independent = not trait_based
             case ["processes", _, "form"] if hasattr(value, "contribute"):
                 return False
             case ["fishing", "effort"] | ["fishing", "fleets", *_] | ["interaction" | "links" | "processes", *_]:
-                alone = True
+                independent = True
             case [name] | ["solvers", name, *_]:
-                alone = name in (*SOLVER_KEYS, "steps_per_year") or key.startswith("solvers.")
+                independent = name in (*SOLVER_KEYS, "steps_per_year") or key.startswith("solvers.")
             case _:
-                alone = False
-        return not (alone and is_number(value) and is_number(object_value(parts, key)))
+                independent = False
+        return not (independent and is_number(value) and is_number(object_value(parts, key)))
 
     def build(self, overrides: Mapping[str, Any], labels: Mapping[str, Label]) -> Parts:
+        """The community, scheduler, solver and description, with the overrides applied."""
         notes, filled_in = list(self.notes), dict[str, dict[str, float]]()
         with located(self.place):
             settings = self._settings(overrides)
@@ -76,15 +83,15 @@ class FileRecipe:
             scheduler = edited_scheduler(scheduler, {k: Edit(v) for k, v in settings.processes.items()}, notes)
             if settings.fishing.effort is not None:
                 scheduler = with_effort(scheduler, settings.fishing.effort)
-            of_solvers = {
+            solver_settings = {
                 key: value for key in (*SOLVER_KEYS, "solvers") if (value := getattr(settings, key)) is not None
             }
             if settings.environment is not None:
-                of_solvers["environment"] = settings.environment.build(notes)
-            solver = solver_from(settings.solver, of_solvers)
+                solver_settings["environment"] = settings.environment.build(notes)
+            solver = solver_from(settings.solver, solver_settings)
         sources = ErrorSources(self.place, self.document, overrides)
         community = build_community(
-            _without_idle_effort(settings, scheduler), stages, sources, notes, filled_in, self.tables
+            _without_default_fleet(settings, scheduler), stages, sources, notes, filled_in, self.tables
         )
         with located(self.place):
             notes += unreached_species(overrides, community)
@@ -92,30 +99,34 @@ class FileRecipe:
         if not was_fitted(about.labels) and has_observations(community.species):
             notes.append(UNCALIBRATED)
         about = attrs.evolve(about, notes=tuple(dict.fromkeys([*about.notes, *notes])))
-        return Parts(community, scheduler, solver, about, of_solvers, filled_in)
+        return Parts(community, scheduler, solver, about, solver_settings, filled_in)
 
     def parameters(self, overrides: Mapping[str, Any], of_objects: dict[str, Parameter]) -> dict[str, Parameter]:
+        """Every numeric parameter by dotted path: the file's own, and those of the objects that can be set directly."""
         settings = self._settings(overrides)
-        own = dict(numbers_in({name: getattr(settings, name) for name in (*OWN, "environment")}, ""))
-        of_species = {split_path(key)[2:]: each for key, each in of_objects.items() if key.startswith("traits.")}
-        for key, parameter in own.items():
+        parameters = dict(numbers_in({name: getattr(settings, name) for name in (*RECIPE_KEYS, "environment")}, ""))
+        species_parameters = {
+            split_path(key)[2:]: each for key, each in of_objects.items() if key.startswith("traits.")
+        }
+        for key, parameter in parameters.items():
             first, *rest = split_path(key)
-            if first == "life_history" and (alike := of_species.get(tuple(rest))):
-                own[key] = alike._replace(value=parameter.value)
+            if first == "life_history" and (species_parameter := species_parameters.get(tuple(rest))):
+                parameters[key] = species_parameter._replace(value=parameter.value)
             elif first == "size_groups":
-                own[key] = parameter._replace(allowed=NON_NEGATIVE)
+                parameters[key] = parameter._replace(allowed=NON_NEGATIVE)
         for key, parameter in of_objects.items():
             first, *rest = split_path(key)
             if settings.maturity_by_class is not None and first == "traits" and rest[1] == "maturity":
                 if rest[2] == "curve":  # the table's own curve, which the recipe wraps
-                    own[key.replace(".maturity.curve", ".maturity")] = parameter
+                    parameters[key.replace(".maturity.curve", ".maturity")] = parameter
             elif settings.trait_species is None or first not in ("traits", "size_rule"):
-                own[key] = parameter
-        return own
+                parameters[key] = parameter
+        return parameters
 
     def value(self, key: str, overrides: Mapping[str, Any]) -> Any:
+        """The value of a key that only the recipe holds, or None for any other key."""
         path = split_path(key)
-        if path[0] not in (*OWN, "environment", "interaction_changes"):
+        if path[0] not in (*RECIPE_KEYS, "environment", "interaction_changes"):
             return None
         found = value_at(self._settings(overrides), path)
         return 1.0 if found is None and path[:-1] == ("environment", "factors") else found
@@ -123,12 +134,13 @@ class FileRecipe:
     def _settings(self, overrides: Mapping[str, Any]) -> Settings:
         return from_plain(Settings, with_overrides(self.document, overrides))
 
-    def _mentions(self, key: str) -> bool:
+    def _has_key(self, key: str) -> bool:
+        """Whether the file, or any of its options, has this top-level key."""
         return key in self.document or any(key in option for option in self.document.get("options", {}).values())
 
 
-def _without_idle_effort(settings: Settings, scheduler: Scheduler) -> Settings:
-    """Where a user's process fishes, `fishing.effort` does not call for a fleet."""
+def _without_default_fleet(settings: Settings, scheduler: Scheduler) -> Settings:
+    """The settings without `fishing.effort` if a user's process does the fishing, so that no fleet is added for it."""
     if not own_fishing_at(scheduler, 1.0):
         return settings
     return attrs.evolve(settings, fishing=attrs.evolve(settings.fishing, effort=None))

@@ -1,4 +1,4 @@
-"""Reading a scenario from its file."""
+"""Loading a scenario from its file."""
 
 import os
 from collections.abc import Mapping
@@ -23,15 +23,20 @@ NULL = {"null": True}  # stands for None, which TOML lacks
 
 
 def load_scenario(name_or_path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """Read a scenario.
+    """Load a shipped scenario by name, or a scenario from its file.
 
     Parameters
     ----------
     name_or_path : str or path
         A shipped scenario's name, a TOML file, or a folder that holds `scenario.toml`.
     overrides : dict, optional
-        Values by dotted path, as for `Scenario.with_overrides`. A table may be given as a pandas DataFrame, or by
-        its path from the working folder.
+        Parameter values by dotted path, in g, cm and years, as for `Scenario.with_overrides`. A table may be given
+        as a pandas DataFrame, or by its path from the working folder.
+
+    Returns
+    -------
+    Scenario
+        The community, processes and solver, ready to run.
 
     Examples
     --------
@@ -59,7 +64,10 @@ def load_scenario(name_or_path: str | os.PathLike[str], overrides: Mapping[str, 
 
 
 def _stored_objects(document: Document, name: str) -> Parts:
-    """The file's other keys are set on the objects, so that it can be edited, or another be based on it."""
+    """The objects of a scenario that was saved with every value resolved.
+
+    The file's other keys are applied as overrides, so that it can be edited and other files can be based on it.
+    """
     stored = _with_nones(document[OBJECTS])
     if not isinstance(stored, dict) or PARTS.keys() - stored.keys():
         raise InputError(f"{OBJECTS} must hold the tables {', '.join(PARTS)}. Save the scenario again.")
@@ -70,6 +78,7 @@ def _stored_objects(document: Document, name: str) -> Parts:
 
 
 def _with_nones(value: Any) -> Any:
+    """The data with each `NULL` marker replaced by None."""
     if isinstance(value, dict):
         return None if value == NULL else {name: _with_nones(item) for name, item in value.items()}
     return [_with_nones(item) for item in value] if isinstance(value, list) else value

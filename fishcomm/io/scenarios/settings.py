@@ -1,4 +1,4 @@
-"""The keys of a scenario file. docs/scenarios.md says what each means."""
+"""The keys of a scenario file, with their types and defaults. docs/scenarios.md describes each."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,6 +16,8 @@ Tables = Mapping[str, Mapping[str, Any]]
 
 @attrs.frozen(kw_only=True)
 class FishingSettings:
+    """The keys of the `[fishing]` table."""
+
     effort: float | None = None
     fleets: Tables = attrs.field(factory=dict)
     by_species: bool = False
@@ -26,6 +28,8 @@ class FishingSettings:
 
 @attrs.frozen(kw_only=True)
 class Settings:
+    """The top-level keys."""
+
     format: int = 1
     title: str = ""
     description: str = ""

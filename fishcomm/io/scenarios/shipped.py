@@ -1,4 +1,4 @@
-"""Finding scenarios: those that come with fishcomm, and users' own."""
+"""Finding scenario files: those shipped with fishcomm, and users' own."""
 
 import os
 import tomllib
@@ -9,6 +9,7 @@ from fishcomm.support.errors import InputError, suggest
 
 
 def shipped_scenarios() -> dict[str, Path]:
+    """The file of each shipped scenario, by name."""
     package = Path(__file__).resolve().parents[2]
     in_wheel, in_checkout = package / "scenarios", package.parent / "scenarios"
     folder = in_wheel if in_wheel.is_dir() else in_checkout
@@ -16,11 +17,12 @@ def shipped_scenarios() -> dict[str, Path]:
 
 
 def shipped_titles() -> dict[str, str]:
+    """The title of each shipped scenario, by name."""
     return {name: tomllib.loads(path.read_text("utf-8"))["title"] for name, path in shipped_scenarios().items()}
 
 
 def find_scenario(name_or_path: str | os.PathLike[str]) -> Path:
-    """The TOML file meant. The user's own file or folder wins over a shipped scenario of the same name."""
+    """The scenario's TOML file. A user's file or folder takes precedence over a shipped scenario of the same name."""
     path, shipped = Path(name_or_path), shipped_scenarios()
     for candidate in (path, path / SCENARIO_FILE):
         if os.path.isfile(candidate):  # noqa: PTH113 (unlike Path.is_file, never raises)

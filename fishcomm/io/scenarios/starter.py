@@ -1,4 +1,4 @@
-"""A first scenario for a table of species: Pope's model, with each assumption written out beside its value."""
+"""Writing a starter scenario for a species table: Pope's length-based model, with each assumption commented."""
 
 import math
 import os
@@ -8,7 +8,7 @@ import tomlkit
 
 from fishcomm.io.folders import SCENARIO_FILE, replacing
 from fishcomm.io.scenarios.loading import load_scenario
-from fishcomm.io.scenarios.write import check_staged, copy_table
+from fishcomm.io.scenarios.write import check_staged_scenario, copy_table
 from fishcomm.io.tables.mizer_columns import MIZER
 from fishcomm.io.tables.reader import Source
 from fishcomm.io.tables.species import SpeciesTable, read_species_table
@@ -20,7 +20,7 @@ from fishcomm.support.errors import Problems, shortened_list, warn
 KEY_RUN_BIOMASS, KEY_RUN_PREDATION = 5.04e12, 2e-13  # Pope et al. 2006, Tables 2 and 1
 RHO, PHI = 17.98, 0.45  # as in north-sea
 ASSUMED_F = 0.3
-FILLED_BY = {
+FALLBACKS = {
     "growth.k": "it follows from L∞",
     "maturity.": "it follows from L∞",
     "mortality.": f"it is {M_OVER_K} K",
@@ -44,22 +44,22 @@ years = 50
 
 species = {table}
 size_classes = {{ start = {start}, width = {width}, at = "lower" }}  # cm; recruits enter the first
-size_rule = {{ form = "lognormal", ratio = {prey.ratio:g}, width = {prey.width:g} }}  # predator weight over prey weight
+size_rule = {{ form = "lognormal", ratio = {prey.ratio:g}, width = {prey.width:g} }}  # predator-prey mass ratio
 
 [fishing]
-by_species = true  # a fleet for each species, named after it, which takes it at its F from Lc or maturity up
+by_species = true  # a fleet for each species, named after it, which catches it at its F from Lc or maturity up
 effort = 1.0  # multiplies every F; fishing.fleets.NAME.effort multiplies one
 
-[processes.predation]  # each predator adds coefficient × length² × preference to a prey's mortality
-coefficient = {predation:.3g}  # if the sea's total biomass is doubled, halve this
+[processes.predation]  # each predator adds coefficient × length² × preference to a prey's M2
+coefficient = {predation:.3g}  # if the community's total biomass is doubled, halve this
 
-[life_history]  # for the table's gaps; a rule is coefficient × L∞^linf_exponent
+[life_history]  # defaults for missing values; a rule is coefficient × L∞^linf_exponent
 growth = {{ k = {{ coefficient = {k.coefficient}, linf_exponent = {k.linf_exponent} }} }}
 maturity = {{ form = "knife-edge", length = {{ coefficient = {lm.coefficient}, linf_exponent = {lm.linf_exponent} }} }}
 mortality = {{ form = "proportional-to-k", ratio = {m_over_k} }}
 recruitment = {{ form = "power-law", rho = {rho:.2f}, theta = -3.03, phi = {phi} }}  # grows as SSB^phi
 {diet}{fishing}
-[traits]  # for single species, as in cod.growth.k = 0.2; these win over the table
+[traits]  # for single species, as in cod.growth.k = 0.2; these take precedence over the table
 
 [labels]  # where the values come from
 size_rule = {{ status = "assumed", note = "That of Pope et al. 2006." }}
@@ -69,21 +69,48 @@ life_history = {{ status = "assumed", note = "North Sea rules of Gislason et al.
 
 
 def new_scenario(folder: str | os.PathLike[str], species: Source) -> Scenario:
-    """Write a commented length-based scenario for a table of species, in a new folder, and load it.
+    """Write a commented length-based scenario for a table of species, and load it.
 
-    Each assumption that the table leaves to it is given as a warning.
+    Missing life-history parameters are filled in from North Sea relationships with asymptotic length. Each
+    assumption is issued as a `FishcommWarning`.
+
+    Parameters
+    ----------
+    folder : str or path
+        A new or empty folder for `scenario.toml` and a copy of the table.
+    species : path or DataFrame
+        A row for each species, with at least its name and asymptotic length `linf` (cm). Optional columns include
+        `k`, `M` and `F` (1/yr), `lmat` and `Lc` (cm), and `biomass (t)`.
+
+    Returns
+    -------
+    Scenario
+        The scenario that was written.
+
+    References
+    ----------
+    Pope, Rice, Daan, Jennings and Gislason 2006, ICES J. Mar. Sci. 63: 1029-1044, for the model.
+    Gislason, Pope, Rice and Daan 2008, ICES J. Mar. Sci. 65: 514-530, for growth and maturity.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"species": ["herring", "cod"], "linf": [30, 120]})
+    >>> round(fc.new_scenario("my-sea", table).community["cod"].growth.k, 2)
+    0.15
     """
     warn(*(f"Assumed: {text}" for text in write_starter(Path(folder), species)))
     return load_scenario(folder)
 
 
 def write_starter(folder: Path, species: Source) -> list[str]:
-    """Gives what was assumed. Nothing is written unless the scenario is ready to run."""
+    """Write the scenario and return its assumptions. Nothing is written unless the scenario passes its checks."""
     table, assumed = read_species_table(species), list[str]()
     Problems(table.problems).raise_any()
     smallest = min(row.values.get("asymptotic_length", math.inf) for row in table.rows)
-    scale = _size_of_sea(table, assumed)
-    assumed += _gaps(table)
+    scale = _biomass_scale(table, assumed)
+    assumed += _missing_value_notes(table)
     with replacing(folder, earlier_output=False) as staged:
         copy = copy_table(species, staged, "species")
         text = SCENARIO.format(
@@ -98,37 +125,42 @@ def write_starter(folder: Path, species: Source) -> list[str]:
             k=GROWTH_K,
             lm=MATURITY_LENGTH,
             m_over_k=M_OVER_K,
-            fishing=_fishing(table, assumed),
-            diet=_diets(table, assumed),
+            fishing=_default_fishing(table, assumed),
+            diet=_default_diet(table, assumed),
             scaled=f", scaled to a total biomass of {scale * KEY_RUN_BIOMASS / 1e6:,.6g} t" * (scale != 1),
         )
         (staged / SCENARIO_FILE).write_text(text, "utf-8")
-        check_staged(
+        check_staged_scenario(
             staged, {str(staged / copy.partition("#")[0]): table.source.partition("#")[0], str(staged): str(folder)}
         )
     return assumed
 
 
-def _size_of_sea(table: SpeciesTable, assumed: list[str]) -> float:
-    """Over that of Pope's North Sea. Predation goes by the number of predators, so it must be scaled to the sea."""
-    stocks = [max(row.values.get(f"extras.{name}", 0.0) for name in OBSERVED) for row in table.rows]
-    if not 0 < sum(stocks) < math.inf:
+def _biomass_scale(table: SpeciesTable, assumed: list[str]) -> float:
+    """The table's total biomass divided by that of Pope's North Sea key run, or 1 if it gives no biomass.
+
+    Predation mortality is proportional to the number of predators, so its coefficient is divided by this scale.
+    """
+    biomasses = [max(row.values.get(f"extras.{name}", 0.0) for name in OBSERVED) for row in table.rows]
+    if not 0 < sum(biomasses) < math.inf:
         assumed.append("With no column 'biomass (t)', abundances are those of North Sea species of these sizes.")
         return 1.0
-    assumed.append("The fish are as crowded as in the North Sea, which sets processes.predation.coefficient.")
-    return sum(stocks) / KEY_RUN_BIOMASS
+    assumed.append("Fish density is that of the North Sea, which sets processes.predation.coefficient.")
+    return sum(biomasses) / KEY_RUN_BIOMASS
 
 
-def _gaps(table: SpeciesTable) -> list[str]:
-    said = ["The column m is not used. If it is natural mortality, head it M."] * (f"{MIZER}m" in table.headers)
+def _missing_value_notes(table: SpeciesTable) -> list[str]:
+    """For each column with empty cells, a message that says what is used in their place."""
+    messages = ["The column m is not used. If it is natural mortality, head it M."] * (f"{MIZER}m" in table.headers)
     for target, header in table.headers.items():
-        filled_by = next((words for start, words in FILLED_BY.items() if target.startswith(start)), None)
-        if filled_by and (names := [row.name for row in table.rows if target not in row.values]):
-            said.append(f"{header} is empty for {shortened_list(names, 10)}, so {filled_by}.")
-    return said
+        fallback = next((words for start, words in FALLBACKS.items() if target.startswith(start)), None)
+        if fallback and (names := [row.name for row in table.rows if target not in row.values]):
+            messages.append(f"{header} is empty for {shortened_list(names, 10)}, so {fallback}.")
+    return messages
 
 
-def _fishing(table: SpeciesTable, assumed: list[str]) -> str:
+def _default_fishing(table: SpeciesTable, assumed: list[str]) -> str:
+    """The TOML line that gives a default F, or nothing if the table has a column F."""
     if "extras.capture_length" not in table.headers:
         assumed.append("With no column 'Lc', fish are caught from maturity up.")
     if "extras.fishing_mortality" in table.headers:
@@ -137,13 +169,16 @@ def _fishing(table: SpeciesTable, assumed: list[str]) -> str:
     return f"extras = {{ fishing_mortality = {ASSUMED_F} }}  # per year\n"
 
 
-def _diets(table: SpeciesTable, assumed: list[str]) -> str:
-    unsaid = [row for row in table.rows if "eats_fish" not in row.values]
-    low = [row.name for row in unsaid if row.values.get("extras.trophic_level", math.inf) < PISCIVOROUS]
-    if low:
-        assumed.append(f"These eat no fish, as their trophic level is below {PISCIVOROUS}: {', '.join(low)}.")
-    if eaters := [row.name for row in unsaid if row.name not in low]:
+def _default_diet(table: SpeciesTable, assumed: list[str]) -> str:
+    """The TOML line that infers piscivory from trophic level, or nothing if no species needs it."""
+    unspecified = [row for row in table.rows if "eats_fish" not in row.values]
+    non_piscivores = [row.name for row in unspecified if row.values.get("extras.trophic_level", math.inf) < PISCIVOROUS]
+    if non_piscivores:
         assumed.append(
-            f"These eat fish: {', '.join(eaters)}. Who does can reverse an answer, so say in a column 'eats_fish'."
+            f"These eat no fish, as their trophic level is below {PISCIVOROUS}: {', '.join(non_piscivores)}."
         )
-    return f"eats_fish = {{ from_trophic_level = {PISCIVOROUS} }}\n" * bool(low)
+    if piscivores := [row.name for row in unspecified if row.name not in non_piscivores]:
+        assumed.append(
+            f"These eat fish: {', '.join(piscivores)}. This can reverse a result, so give it in a column 'eats_fish'."
+        )
+    return f"eats_fish = {{ from_trophic_level = {PISCIVOROUS} }}\n" * bool(non_piscivores)

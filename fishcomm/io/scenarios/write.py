@@ -1,4 +1,4 @@
-"""Writing a scenario as a file: as the settings and tables that it was read from, or else as its objects."""
+"""Saving a scenario: as the settings and tables that it was read from if possible, and otherwise as its objects."""
 
 import os
 import re
@@ -16,7 +16,7 @@ from fishcomm.io.scenarios.document import SCENARIO_FORMAT, Document, file_keys,
 from fishcomm.io.scenarios.file_recipe import FileRecipe
 from fishcomm.io.scenarios.loading import NULL, OBJECTS, load_scenario
 from fishcomm.io.tables.reader import Source, file_and_sheet, read_table
-from fishcomm.io.tables.rows import any_name
+from fishcomm.io.tables.rows import is_any_name
 from fishcomm.io.text import read_bytes
 from fishcomm.scenario.inputs import plain_inputs
 from fishcomm.scenario.own_objects import unstorable
@@ -33,11 +33,11 @@ HEADING = """\
 
 
 def write_scenario(scenario: Scenario, folder: Path) -> None:
-    """Nothing counts as written until it has been read back as an equal scenario."""
+    """Write the scenario into `folder`, and verify that it reads back as an equal scenario."""
     origin, inputs, before = origin_of(scenario), plain_inputs(scenario), set(folder.iterdir())
     Problems(unstorable(inputs)).raise_any()
     if isinstance(origin.recipe, FileRecipe):
-        with suppress(InputError, TypeError, ValueError):  # a value that only Python can state
+        with suppress(InputError, TypeError, ValueError):  # a value that TOML cannot express
             document = _with_tables_copied(_settings_of(scenario, origin.recipe), folder)
             if _reads_back(scenario, tomlkit.dumps(_for_toml(document)), folder):
                 return
@@ -57,8 +57,9 @@ def write_scenario(scenario: Scenario, folder: Path) -> None:
 
 
 def _settings_of(scenario: Scenario, recipe: FileRecipe) -> Document:
+    """The file's document with all overrides, added processes and labels written into it."""
     document = dict(with_overrides(recipe.document, origin_of(scenario).overrides))
-    document.pop("option", None)  # already laid over the rest; chosen again, it would undo what was set after it
+    document.pop("option", None)  # already applied; applying it again would undo later overrides
     processes = document["processes"] = dict(document.get("processes", {}))
     for key, fields in processes.items():
         if isinstance(fields, Mapping) and not isinstance(fields.get("form", ""), str):  # added in Python
@@ -68,6 +69,7 @@ def _settings_of(scenario: Scenario, recipe: FileRecipe) -> Document:
 
 
 def _with_tables_copied(document: Document, folder: Path) -> Document:
+    """Copy each table into `folder`, and return the document with the paths of the copies."""
     for key in file_keys(document):
         if isinstance(table := get_key(document, key), str | Path) or hasattr(table, "itertuples"):
             document = with_key(document, key, copy_table(table, folder, re.sub(r"[^\w-]+", "-", key)))
@@ -75,13 +77,14 @@ def _with_tables_copied(document: Document, folder: Path) -> Document:
 
 
 def _reads_back(scenario: Scenario, text: str, folder: Path) -> bool:
+    """Write `text` as the scenario file, and return whether it loads as an equal scenario."""
     (folder / SCENARIO_FILE).write_text(text, "utf-8")
-    with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # building it has given them
+    with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # already issued on loading
         return load_scenario(folder) == scenario
 
 
 def _for_toml(value: Any) -> Any:
-    """TOML has only text for keys, such as years, and no None. A None is left out where it is the default."""
+    """The value in TOML's types: keys, such as years, become text, and None is omitted where it is the default."""
     if form_name(type(value)):
         value = to_plain(value, "form")
     if isinstance(value, Mapping):
@@ -93,28 +96,28 @@ def _for_toml(value: Any) -> Any:
 
 
 def _keeps_none(table: Mapping[str, Any]) -> bool:
-    """In fishcomm's own classes, None is the default wherever it is allowed."""
+    """Whether the table is of a user's class. In fishcomm's own, None is the default wherever it is allowed."""
     return "class" in table
 
 
 def copy_table(table: Source, folder: Path, stem: str) -> str:
-    """Gives the copy's name, as a scenario beside it would write it."""
+    """Copy a file, or write a DataFrame as CSV, into `folder`. Returns the copy's name, as a scenario would give it."""
     if isinstance(table, str | os.PathLike):
         file, sheet = file_and_sheet(table)
         name = stem + Path(file).suffix
         (folder / name).write_bytes(read_bytes(Path(file)))
         return f"{name}#{sheet}" if sheet else name
-    frame = read_table(table, any_name)
+    frame = read_table(table, is_any_name)
     write_csv(folder / f"{stem}.csv", frame.headers, (row.cells for row in frame.rows))
     return f"{stem}.csv"
 
 
-def check_staged(staged: Path, known_as: Mapping[str, str]) -> None:
-    """Refuse a scenario that would not run, with its scratch paths as the user knows them."""
+def check_staged_scenario(staged: Path, display_paths: Mapping[str, str]) -> None:
+    """Refuse a staged scenario that would not run. `display_paths` maps temporary paths to those shown in errors."""
     try:
         load_scenario(staged).check()
     except InputError as error:
         problems = error.problems
-        for scratch, known in known_as.items():
-            problems = tuple(problem.replace(scratch, known) for problem in problems)
+        for scratch, shown in display_paths.items():
+            problems = tuple(problem.replace(scratch, shown) for problem in problems)
         raise InputError(*problems) from None

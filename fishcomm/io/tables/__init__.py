@@ -1,1 +1,1 @@
-"""Users' tables: the one reader, and the columns of each kind of table."""
+"""Reading users' tables: one reader for all file formats, and the columns of each kind of table."""

@@ -1,4 +1,4 @@
-"""What one cell of a table means, however it was typed."""
+"""Parsing one cell of a table: numbers in any locale, missing values, booleans and names."""
 
 import math
 import re
@@ -11,47 +11,50 @@ Cell = str | float
 
 _MISSING = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "ni", "nd", "n.d.", "?", ".", "<na>", "missing"}
 _YES, _NO = {"true", "t", "yes", "y", "1"}, {"false", "f", "no", "n", "0"}
-_PLAIN = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[+-]?[0-9]+)?|[+-]?inf(inity)?")
-_MARKED = {mark: re.compile(rf"[+-]?[0-9]*[{mark}][0-9]+(e[+-]?[0-9]+)?") for mark in ".,"}
-_GROUPED = {
+_PLAIN_NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[+-]?[0-9]+)?|[+-]?inf(inity)?")
+_WITH_DECIMAL_MARK = {mark: re.compile(rf"[+-]?[0-9]*[{mark}][0-9]+(e[+-]?[0-9]+)?") for mark in ".,"}
+_WITH_THOUSANDS = {
     mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}([{mark}][0-9]{{3}})+([{decimal}][0-9]*)?")
     for mark, decimal in ((",", "."), (".", ","), (" '’", ".,"))
 }
 
 
-def tidy(text: str) -> str:
-    """Without stray or invisible spaces, and with one spelling of each accent."""
+def clean_text(text: str) -> str:
+    """The text in Unicode NFC form, without invisible characters or surplus spaces."""
     return " ".join(re.sub("[\u200b\u200e\u200f\ufeff]", "", unicodedata.normalize("NFC", text)).split())
 
 
-def unguarded(text: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from taking text for a formula."""
+def without_formula_guard(text: str) -> str:
+    """The text without the leading apostrophe that stops a spreadsheet from evaluating it as a formula."""
     return text[1:].lstrip() if re.match(r"' ?[=+@-]", text) else text
 
 
 def is_number(cell: Cell) -> bool:
-    """Whether it is written as one, with either decimal mark."""
-    return isinstance(cell, float) or bool(_PLAIN.fullmatch(cell.lower().replace(",", ".")))
+    """Whether the cell is a number, with either a decimal point or a decimal comma."""
+    return isinstance(cell, float) or bool(_PLAIN_NUMBER.fullmatch(cell.lower().replace(",", ".")))
 
 
-def key(text: str) -> str:
-    """What is left of a name when case, spaces and punctuation are set aside."""
+def name_key(text: str) -> str:
+    """The name in lower case without spaces or punctuation, for comparing names."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 def is_missing(cell: Cell) -> bool:
+    """Whether the cell is empty, NaN, dashes, or a usual word for a missing value such as NA."""
     if isinstance(cell, float):
         return math.isnan(cell)
     return cell.lower() in _MISSING or not cell.strip("-–—")
 
 
 def as_text(cell: Cell) -> str:
+    """The cell as text. A whole number has no decimal point."""
     if isinstance(cell, str):
         return cell
     return str(int(cell)) if cell.is_integer() else repr(cell)
 
 
 def as_flag(cell: Cell) -> bool:
+    """The cell as a boolean."""
     word = as_text(cell).lower()
     if word not in _YES | _NO:
         raise InputError(f"{cell!r} is neither true nor false. Write TRUE or FALSE.")
@@ -59,33 +62,39 @@ def as_flag(cell: Cell) -> bool:
 
 
 def decimal_marks(cells: Iterable[Cell]) -> str:
-    """The marks that some cell of a table can only be using before its decimals."""
+    """The marks ("." or "," or both) that some cell unambiguously uses as its decimal mark."""
     found = set()
     for text in {cell.lower() for cell in cells if isinstance(cell, str)}:
         for mark, other in (".,", ",."):
-            alone = _MARKED[mark].fullmatch(text) and not _GROUPED[mark].fullmatch(text)
-            if alone or (other in text and _GROUPED[other].fullmatch(text) and (mark in text or text.count(other) > 1)):
+            only_decimal = _WITH_DECIMAL_MARK[mark].fullmatch(text) and not _WITH_THOUSANDS[mark].fullmatch(text)
+            if only_decimal or (
+                other in text and _WITH_THOUSANDS[other].fullmatch(text) and (mark in text or text.count(other) > 1)
+            ):
                 found.add(mark)
     return "".join(sorted(found))
 
 
 def as_number(cell: Cell, marks: str) -> float:
-    """`marks` settles whether 1,234 is about one or about a thousand. Where it cannot, the cell is refused."""
+    """The cell as a number.
+
+    `marks`, the table's decimal marks, decide whether 1,234 means 1.234 or 1234. If they cannot, the cell is refused.
+    """
     if isinstance(cell, float):
         return cell
     text = unicodedata.normalize("NFKC", cell).lower().replace("−", "-").replace("–", "-").lstrip("'")
-    if _GROUPED[" '’"].fullmatch(text):
+    if _WITH_THOUSANDS[" '’"].fullmatch(text):
         text = re.sub("[ '’]", "", text).replace(",", ".")
-    elif mark := next((mark for mark in ",." if _GROUPED[mark].fullmatch(text)), None):
-        text = _ungrouped(text, mark, marks)
-    elif _MARKED[","].fullmatch(text):
+    elif mark := next((mark for mark in ",." if _WITH_THOUSANDS[mark].fullmatch(text)), None):
+        text = _without_thousands(text, mark, marks)
+    elif _WITH_DECIMAL_MARK[","].fullmatch(text):
         text = text.replace(",", ".")
-    if not _PLAIN.fullmatch(text):
+    if not _PLAIN_NUMBER.fullmatch(text):
         raise InputError(f"{cell!r} is not a number. Write a plain number, or leave the cell empty.")
     return float(text)
 
 
-def _ungrouped(text: str, mark: str, marks: str) -> str:
+def _without_thousands(text: str, mark: str, marks: str) -> str:
+    """A number in which `mark` could be a thousands separator, rewritten for `float`."""
     other = "." if mark == "," else ","
     as_thousands, as_decimal = text.replace(mark, "").replace(",", "."), text.replace(",", ".")
     if other in text or text.count(mark) > 1:
@@ -102,9 +111,9 @@ def _ungrouped(text: str, mark: str, marks: str) -> str:
     )
 
 
-def option_named(kind: str, given: str, options: tuple[str, ...]) -> str:
-    """The option that `given` spells, in any case or punctuation."""
+def match_option(kind: str, given: str, options: tuple[str, ...]) -> str:
+    """The option that matches `given`, ignoring case and punctuation."""
     for option in options:
-        if key(option) == key(given):
+        if name_key(option) == name_key(given):
             return option
     raise unknown(kind, given, options)

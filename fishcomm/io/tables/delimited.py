@@ -1,4 +1,4 @@
-"""The rows of a text file, whatever separates its cells."""
+"""Splitting a delimited text file into rows, detecting its delimiter."""
 
 import csv
 import io
@@ -6,39 +6,48 @@ import re
 from collections.abc import Iterator, Sequence
 
 from fishcomm.io.tables.cells import as_text, is_number
-from fishcomm.io.tables.rows import HEADER_WITHIN, Recogniser, Row, any_name, check_shape, filled_rows, header_of
+from fishcomm.io.tables.rows import (
+    HEADER_SEARCH_ROWS,
+    Recogniser,
+    Row,
+    check_shape,
+    find_header,
+    is_any_name,
+    non_empty_rows,
+)
 from fishcomm.support.errors import InputError
 
 
 def text_rows(text: str, name: str, recognises: Recogniser) -> list[Row]:
+    """The non-empty rows, split at whichever delimiter yields the most recognised headers."""
     delimiters = ",;\t| "
-    if text[:4].lower() == "sep=" and text[5:6] == "\n":  # Excel's own way of saying
+    if text[:4].lower() == "sep=" and text[5:6] == "\n":  # Excel's declaration of the delimiter
         delimiters, text = text[4], text[5:]
     lines = text.rstrip("\n").count("\n") + 1
     check_shape(name, lines, 1)
-    first = text.lstrip("\n").split("\n", 2 * HEADER_WITHIN)[: 2 * HEADER_WITHIN]
+    first = text.lstrip("\n").split("\n", 2 * HEADER_SEARCH_ROWS)[: 2 * HEADER_SEARCH_ROWS]
     check_shape(name, lines, max(line.count(mark) for line in first for mark in ",;\t|"))
     head = "\n".join(first)[:200_000]
 
-    def fitness(delimiter: str) -> tuple[int, bool]:
+    def score(delimiter: str) -> tuple[int, bool]:
         try:
-            rows = filled_rows(_split(head, delimiter, strict=False))
+            rows = non_empty_rows(_split(head, delimiter, strict=False))
         except csv.Error:
             return -1, False
-        if recognises is any_name:
-            return _numbers_freed(rows, delimiter), delimiter in ";\t|"
-        return header_of(rows, recognises)[0], all(len(row.cells) > 1 for row in rows[-2:])
+        if recognises is is_any_name:
+            return _numeric_score(rows, delimiter), delimiter in ";\t|"
+        return find_header(rows, recognises)[0], all(len(row.cells) > 1 for row in rows[-2:])
 
     try:
-        split = list(_split(text, max(delimiters, key=fitness), strict=True))
+        split = list(_split(text, max(delimiters, key=score), strict=True))
         check_shape(name, len(split), max((len(cells) for _, cells in split), default=0))
-        return filled_rows(split)
+        return non_empty_rows(split)
     except csv.Error as error:
         raise InputError(f"{name} cannot be split into cells ({error}). Check that every quote is closed.") from None
 
 
-def _numbers_freed(rows: Sequence[Row], delimiter: str) -> int:
-    """How well a separator suits a table of numbers. Names hold spaces too, so a space is the last resort."""
+def _numeric_score(rows: Sequence[Row], delimiter: str) -> int:
+    """How well a delimiter splits a table of numbers. Names contain spaces too, so a space is the last resort."""
     cells = [as_text(cell) for row in rows for cell in row.cells]
     if delimiter == " ":
         return int(any(map(is_number, cells)))
@@ -47,9 +56,10 @@ def _numbers_freed(rows: Sequence[Row], delimiter: str) -> int:
 
 
 def _split(text: str, delimiter: str, strict: bool) -> Iterator[tuple[int, Sequence[str]]]:
+    """The line number and cells of each row. If `strict`, an unclosed quote is an error."""
     if delimiter == " ":
         text = "\n".join(line.strip() for line in text.replace("\t", " ").split("\n"))
-    # A last line of its own shows whether a quote was left open, which would swallow the rows after it.
+    # A sentinel last line shows whether a quote was left open, which would swallow the rows after it.
     reader = csv.reader(io.StringIO(text + "\n\x01"), delimiter=delimiter, skipinitialspace=True)
     line = 1
     for cells in reader:

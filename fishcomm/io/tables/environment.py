@@ -1,4 +1,4 @@
-"""A table of seasons, or of seasons and habitats, as an `Environment`."""
+"""Reading an `Environment` from a table of seasons, or of seasons and habitats."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -35,12 +35,17 @@ class LightLevels:
     ratio: float = quantity("", POSITIVE, default=2**0.5)
 
     def levels(self) -> list[float]:
+        """The light level of each habitat, from the darkest to the brightest."""
         return [self.brightest * self.ratio ** (step + 1 - self.count) for step in range(min(self.count, 1000))]
 
 
 @attrs.frozen(kw_only=True)
 class EnvironmentSettings:
-    """A scenario's `[environment]`. What is `constant` takes its yearly mean, or 1 for larval survival."""
+    """The keys of a scenario's `[environment]`.
+
+    `factors` multiply the named variables. A variable listed in `constant` is replaced by its annual mean, or by 1 in
+    the case of larval survival.
+    """
 
     table: Any
     habitats: LightLevels | None = None
@@ -49,20 +54,44 @@ class EnvironmentSettings:
     step_days: float | None = quantity("d", POSITIVE, default=None)
 
     def build(self, notes: list[str]) -> Environment:
-        world = _read(self.table, self.habitats.levels() if self.habitats else None, self.step_days, notes)
+        """The environment of the table, with `factors` and `constant` applied."""
+        environment = _read(self.table, self.habitats.levels() if self.habitats else None, self.step_days, notes)
         for name in (*(self.factors or ()), *self.constant):
             if name not in RANGES:
-                raise unknown("part of the environment called", name, RANGES)
-        tables: dict[str, Any] = {name: world.array(name) * (self.factors or {}).get(name, 1.0) for name in RANGES}
+                raise unknown("environmental variable", name, RANGES)
+        tables: dict[str, Any] = {
+            name: environment.array(name) * (self.factors or {}).get(name, 1.0) for name in RANGES
+        }
         for name in self.constant:
             tables[name][:] = 1.0 if name == "larval_survival" else tables[name].mean(axis=0)
-        return attrs.evolve(world, **tables)
+        return attrs.evolve(environment, **tables)
 
 
 def read_environment(source: Source, light: Sequence[float] | None = None) -> Environment:
-    """A row for each `day_of_year`, evenly spaced through a year, and for each `habitat` if that is a column.
+    """Read a seasonal environment for the foraging model from a table.
 
-    The other columns are those of `Environment`. `light` gives each habitat's light, if the table does not.
+    Parameters
+    ----------
+    source : path or DataFrame
+        A row for each `day_of_year`, evenly spaced through one year, and for each `habitat` if that is a column.
+        `prey` (per m³) and `temperature` (°C) are required. `light`, `daylength` and `larval_survival` are as
+        in `Environment`.
+    light : sequence of float, optional
+        The relative light level of each habitat. Give it if, and only if, the table has no column `light`.
+
+    Returns
+    -------
+    Environment
+        One season for each day in the table, centred on that day.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"day_of_year": [91, 274], "prey": [600, 50], "temperature": [7, 9]})
+    >>> environment = fc.read_environment(table.assign(daylength=0.5, larval_survival=1), light=[0.01, 0.1, 1])
+    >>> environment.seasons, environment.habitats, environment.step_days
+    (2, 3, 182.5)
     """
     notes: list[str] = []
     environment = _read(source, light, None, notes)
@@ -71,11 +100,12 @@ def read_environment(source: Source, light: Sequence[float] | None = None) -> En
 
 
 def _read(source: Source, light: Sequence[float] | None, step_days: float | None, notes: list[str]) -> Environment:
+    """The environment of a table, which must have one row for every combination of day and habitat."""
     table = read_table(source, VOCABULARY.recognises)
     notes += table.notes
     matches = VOCABULARY.match(table, notes, ignored=IGNORED)
-    if lacking := [name for name in ("day", "prey", "temperature") if name not in matches]:
-        raise InputError(f"{table.source} has no column for {' or '.join(lacking)}. Add it.")
+    if missing := [name for name in ("day", "prey", "temperature") if name not in matches]:
+        raise InputError(f"{table.source} has no column for {' or '.join(missing)}. Add it.")
     if ("light" in matches) == (light is not None):
         raise InputError(f"{table.source}: give the light either in a column 'light' or as habitats, and only once.")
     problems, records = Problems(), dict[tuple[float, str], dict[str, Any]]()
@@ -102,12 +132,13 @@ def _read(source: Source, light: Sequence[float] | None, step_days: float | None
         if name not in matches:
             notes.append(f"{table.source} has no column {name}, which is taken to be {default}.")
     with located(table.source):
-        step = step_days or _even_step(days)
+        step = step_days or _season_length(days)
         given: dict[str, Any] = fields if light is None else {**fields, "light": [list(light)]}
         return Environment(**given, first_day=days[0] - step / 2, step_days=step)
 
 
-def _even_step(days: Sequence[float]) -> float:
+def _season_length(days: Sequence[float]) -> float:
+    """The length of a season in days. The days must be evenly spaced through one year."""
     step, gaps = 365 / len(days), np.diff([*days, days[0]]) % 365
     if len(days) > 1 and np.abs(gaps - step).max() > max(0.1 * step, 1.0):
         place = int(np.abs(gaps - step).argmax())

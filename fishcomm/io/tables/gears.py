@@ -1,4 +1,4 @@
-"""A table of gears: a row for each gear and each species that it catches."""
+"""Reading a gear table, which has a row for each gear and each species that it catches."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,7 +8,7 @@ import attrs
 
 from fishcomm.biology.by_class import ByClass
 from fishcomm.biology.fish import Curve
-from fishcomm.io.tables.cells import option_named
+from fishcomm.io.tables.cells import match_option
 from fishcomm.io.tables.headers import Column, Vocabulary, match_names, read_cells
 from fishcomm.io.tables.mizer_columns import SELECTIVITY_COLUMNS
 from fishcomm.io.tables.reader import Source, read_table
@@ -42,7 +42,7 @@ SELECTIVITIES = {
     },
     "sigmoid_weight": {"sigmoidal_weight": "weight", "sigmoidal_sigma": "exponent"},
 }
-"""For each form of curve, the columns that it needs and the fields that they give."""
+"""For each form of selectivity curve, its required columns and the curve's field that each gives."""
 
 MIZER_FORMS = {
     "knife_edge_weight": "knife-edge",
@@ -51,12 +51,14 @@ MIZER_FORMS = {
     "double_sigmoid_length": "double-logistic",
     "sigmoid_weight": "log-logistic",
 }
-QUARTERS = {"L25": ("L25", "L50"), "l25_right": ("l50_right", "l25_right")}
-"""A length at which a quarter are caught gives a steepness, from the gap between these two, the smaller first."""
+L25_PAIRS = {"L25": ("L25", "L50"), "l25_right": ("l50_right", "l25_right")}
+"""The pairs of lengths at 25% and 50% selection, the smaller first. Steepness is ln(3) over their difference."""
 
 
 @attrs.frozen
 class GearRow:
+    """The selectivity and catchability of one gear for one species."""
+
     gear: str
     species: str
     form: str
@@ -64,8 +66,9 @@ class GearRow:
     parameters: dict[str, float]  # by column
 
     def selectivity(self, by_class: Mapping[str, Mapping[str, Any]]) -> Curve:
+        """The selectivity curve. `by_class` says, for each form of curve, where in a size class it is evaluated."""
         given = self.parameters
-        slopes = {name: math.log(3) / (given[b] - given[a]) for name, (a, b) in QUARTERS.items() if name in given}
+        slopes = {name: math.log(3) / (given[b] - given[a]) for name, (a, b) in L25_PAIRS.items() if name in given}
         fields = {SELECTIVITIES[self.form][column]: value for column, value in (given | slopes).items()}
         curve: Curve = part_from_plain("curve", {"form": MIZER_FORMS.get(self.form, self.form), **fields}, "")
         if self.form not in by_class:
@@ -76,13 +79,13 @@ class GearRow:
 def read_gears(
     source: Source, species: Sequence[str], notes: list[str], defaults: Mapping[str, Mapping[str, Any]] | None = None
 ) -> list[GearRow]:
-    """`defaults` are the cells, by species, that a row may leave out."""
+    """The rows of a gear table. `defaults` gives, by species, the values of cells that a row may leave out."""
     vocabulary = Vocabulary(COLUMNS)
     table = read_table(source, vocabulary.recognises)
     notes += table.notes
     matches = vocabulary.match(table, notes)
-    if lacking := [column.target for column in COLUMNS[: 2 if defaults else 4] if column.target not in matches]:
-        raise InputError(*(f"{table.source} has no column {target!r}. Add it." for target in lacking))
+    if missing := [column.target for column in COLUMNS[: 2 if defaults else 4] if column.target not in matches]:
+        raise InputError(*(f"{table.source} has no column {target!r}. Add it." for target in missing))
     given = (table.text(row, matches["species"].index) or "" for row in table.rows)
     names = match_names(given, species, table.source, notes)
     problems, rows = Problems(), dict[tuple[str, str], GearRow]()
@@ -93,19 +96,19 @@ def read_gears(
                 if cells["species"] is not None and cells["species"] not in names:
                     raise unknown("species", cells["species"], species)
                 name = names.get(cells["species"], "")
-                read = gear_row(cells | {"species": name or None}, (defaults or {}).get(name, {}))
-                if (read.gear, read.species) in rows:
+                gear = gear_row(cells | {"species": name or None}, (defaults or {}).get(name, {}))
+                if (gear.gear, gear.species) in rows:
                     raise InputError(
-                        f"an earlier row also has {read.gear!r} catching {read.species!r}. "
+                        f"an earlier row also has {gear.gear!r} catching {gear.species!r}. "
                         "Remove one, or give it a gear of its own."
                     )
-                rows[read.gear, read.species] = read
+                rows[gear.gear, gear.species] = gear
     problems.raise_any()
     return list(rows.values())
 
 
 def fleets_of(rows: Sequence[GearRow], by_class: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, Any]]:
-    """The fields of a fleet for each gear. `by_class` says, by form of curve, how it is read in each size class."""
+    """The fields of one `Fleet` for each gear. `by_class` is as for `GearRow.selectivity`."""
     for form in by_class.keys() - SELECTIVITIES.keys():
         with located("fishing.gears_by_class"):
             raise unknown("curve", form, SELECTIVITIES)
@@ -118,23 +121,24 @@ def fleets_of(rows: Sequence[GearRow], by_class: Mapping[str, Mapping[str, Any]]
 
 
 def gear_row(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> GearRow:
+    """A validated row, from its cells by column and the defaults for those that are missing."""
     cells = {**defaults, **{column: value for column, value in given.items() if value is not None}}
 
-    def needed(column: str) -> Any:
+    def required(column: str) -> Any:
         if cells.get(column) is None:
             raise InputError(f"{column} is missing. Fill it in.")
         return cells[column]
 
-    form = option_named("curve", needed("curve"), tuple(SELECTIVITIES))
+    form = match_option("curve", required("curve"), tuple(SELECTIVITIES))
     if form == "knife-edge" and "Lmin" not in cells and "knife_edge_size" in cells:
         form = "knife_edge_weight"  # mizer's knife_edge
-    NON_NEGATIVE.check("catchability", needed("catchability"))
+    NON_NEGATIVE.check("catchability", required("catchability"))
     for column in SELECTIVITIES[form]:
         (NON_NEGATIVE if column in ("L25", "L50", "Lmin") or "knife" in column else POSITIVE).check(
-            column, needed(column)
+            column, required(column)
         )
     parameters = {column: cells[column] for column in SELECTIVITIES[form]}
-    for low, high in (pair for name, pair in QUARTERS.items() if name in parameters):
+    for low, high in (pair for name, pair in L25_PAIRS.items() if name in parameters):
         if not cells[low] < cells[high]:
             raise InputError(f"{low} is {cells[low]:g} cm, not below {high} ({cells[high]:g} cm). Swap them.")
-    return GearRow(needed("gear"), needed("species"), form, cells["catchability"], parameters)
+    return GearRow(required("gear"), required("species"), form, cells["catchability"], parameters)

@@ -1,4 +1,4 @@
-"""Matching a table's headers to the columns that are known, in any case, punctuation or unit."""
+"""Matching a table's headers to known columns, whatever their case, punctuation or unit."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -6,15 +6,15 @@ from typing import Any
 
 import attrs
 
-from fishcomm.io.tables.cells import as_flag, key
+from fishcomm.io.tables.cells import as_flag, name_key
 from fishcomm.io.tables.reader import Table
 from fishcomm.io.tables.rows import Row
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, Problems, closest, located
 
-NEAR = 0.8  # how alike two names must be for one to count as a slip for the other
-NO_SLIPS = ("fmort", "smax")  # usual names of other things
-MOST_HEADERS, LONGEST_HEADER = 2_000, 200
+TYPO_SIMILARITY = 0.8  # the similarity (0 to 1) above which an unknown name is taken for a typo of a known one
+NOT_TYPOS = ("fmort", "smax")  # close to known headers, but the usual names of other quantities
+MAX_HEADERS, MAX_HEADER_LENGTH = 2_000, 200
 
 UNITS: Mapping[str, Mapping[str, float]] = {
     "cm": {"cm": 1, "mm": 0.1, "m": 100, "in": 2.54, "inch": 2.54, "inches": 2.54},
@@ -35,7 +35,11 @@ def _words(text: str) -> tuple[str, ...]:
 
 @attrs.frozen
 class Column:
-    """A column that is known. The first of `names` is the one that the docs and messages use."""
+    """A known column.
+
+    `target` is the field that it fills. `names` are its accepted headers, of which the docs and messages use the first.
+    Values are converted to `unit` and to the type `kind`.
+    """
 
     target: str
     names: tuple[str, ...] = attrs.field(converter=_words)
@@ -45,14 +49,14 @@ class Column:
 
 @attrs.frozen
 class Match:
-    """A column as one table has it."""
+    """A known column as found in one table: its position, and the factor that converts it to the standard unit."""
 
     column: Column
     index: int
     factor: float = 1.0
 
     def read(self, table: Table, row: Row) -> Any:
-        """The cell's value in the column's own unit; None if it is missing."""
+        """The cell's value in the column's standard unit, or None if it is missing."""
         text = table.text(row, self.index)
         if text is None or self.column.kind is str:
             return text
@@ -78,39 +82,37 @@ def read_cells(table: Table, row: Row, matches: Mapping[str, Match]) -> dict[str
 
 
 class Vocabulary:
-    """The columns of one kind of table."""
+    """The known columns of one kind of table."""
 
     def __init__(self, columns: Iterable[Column]) -> None:
         self.columns = tuple(columns)
-        self._by_key = {key(name): column for column in reversed(self.columns) for name in column.names}
+        self._by_key = {name_key(name): column for column in reversed(self.columns) for name in column.names}
 
     def recognises(self, header: str) -> bool:
         return self.find(header) is not None
 
     def find(self, header: str) -> tuple[Column, str] | None:
-        """The column that a header names, and the unit that it gives."""
-        if len(header) > LONGEST_HEADER:
+        """The column that a header names and the unit that it states (or ""), or None if it is unknown."""
+        if len(header) > MAX_HEADER_LENGTH:
             return None
-        header = re.sub(r"^X\.", "", header)  # R's mark on a name that it had to mend
-        if column := self._by_key.get(key(header)):
+        header = re.sub(r"^X\.", "", header)  # R prefixes this to a name that is not syntactically valid
+        if column := self._by_key.get(name_key(header)):
             return column, ""
         bracketed = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", header)
-        if bracketed and (column := self._by_key.get(key(bracketed[1]))):
+        if bracketed and (column := self._by_key.get(name_key(bracketed[1]))):
             return column, bracketed[2]
         for gap in re.finditer(r"[\s_.,/]+", header):
-            column, unit = self._by_key.get(key(header[: gap.start()])), header[gap.end() :]
-            if column and key(unit) in UNITS.get(column.unit, ()):
+            column, unit = self._by_key.get(name_key(header[: gap.start()])), header[gap.end() :]
+            if column and name_key(unit) in UNITS.get(column.unit, ()):
                 return column, unit
         return None
 
     def match(self, table: Table, notes: list[str], ignored: Sequence[str] = ()) -> dict[str, Match]:
-        """The table's columns by target. A near miss is refused, and any other unknown column noted."""
-        limits.within(
-            f"columns in {table.source}", len(table.headers), MOST_HEADERS, "Check that rows are not columns."
-        )
+        """The table's columns by target. A likely typo is refused, and any other unknown column gets a note."""
+        limits.within(f"columns in {table.source}", len(table.headers), MAX_HEADERS, "Check that rows are not columns.")
         problems, matches, unknown = Problems(), dict[str, Match](), []
         for index, header in enumerate(table.headers):
-            if key(header) in map(key, ignored) or table.counts_rows(index):
+            if name_key(header) in map(name_key, ignored) or table.is_row_numbers(index):
                 continue
             found = self.find(header)
             if found is None:
@@ -121,14 +123,16 @@ class Vocabulary:
                 first = table.headers[matches[column.target].index]
                 problems.add(f"{table.source}: {first!r} and {header!r} both give {column.names[0]}. Remove one.")
             with problems.gathered(), located(f"{table.source}, column {header!r}"):
-                matches[column.target] = Match(column, index, unit_factor(column, unit))
-        absent = {key(name): name for c in self.columns if c.target not in matches for name in c.names if len(name) > 3}
+                matches[column.target] = Match(column, index, conversion_factor(column, unit))
+        absent = {
+            name_key(name): name for c in self.columns if c.target not in matches for name in c.names if len(name) > 3
+        }
         for header in unknown:
-            word = key(re.sub(r"[(\[].*", "", header))
-            alike = [known for known, name in absent.items() if "." in header or "." not in name]
-            if word not in NO_SLIPS and (meant := _meant(word, alike)):
+            word = name_key(re.sub(r"[(\[].*", "", header))
+            similar = [known for known, name in absent.items() if "." in header or "." not in name]
+            if word not in NOT_TYPOS and (intended := _intended_name(word, similar)):
                 problems.add(
-                    f"{table.source}: the column {header!r} is not known. Did you mean {absent[meant]!r}? "
+                    f"{table.source}: the column {header!r} is not known. Did you mean {absent[intended]!r}? "
                     "If not, give it a name less like that one."
                 )
         problems.raise_any()
@@ -137,37 +141,38 @@ class Vocabulary:
         return matches
 
 
-def _meant(word: str, known: Iterable[str]) -> str | None:
-    """The known name that `word` is a slip for: one much like it, or with one letter wrong or two swapped."""
+def _intended_name(word: str, known: Iterable[str]) -> str | None:
+    """The known name of which `word` is a likely typo: one letter wrong, two swapped, or otherwise very similar."""
     for name in known:
         if len(name) == len(word):
             wrong = [(a, b) for a, b in zip(name, word, strict=True) if a != b]
             if len(wrong) == 1 or (len(wrong) == 2 and wrong[0] == wrong[1][::-1]):
                 return name
-    return closest(word, known, NEAR)
+    return closest(word, known, TYPO_SIMILARITY)
 
 
-def unit_factor(column: Column, unit: str) -> float:
-    if not key(unit) or (column.kind is not float and not column.unit):
+def conversion_factor(column: Column, unit: str) -> float:
+    """The factor that converts values in `unit` to the column's standard unit."""
+    if not name_key(unit) or (column.kind is not float and not column.unit):
         return 1.0
     factors = UNITS.get(column.unit, {})
-    if key(unit) not in factors:
+    if name_key(unit) not in factors:
         fix = f"Give it in {column.unit}." if column.unit else "Remove it from the header: the column has no unit."
         raise InputError(f"the unit {unit!r} is not known here. {fix}")
-    return factors[key(unit)]
+    return factors[name_key(unit)]
 
 
 def match_names(given: Iterable[str], known: Sequence[str], source: str, notes: list[str]) -> dict[str, str]:
-    """The known name for each given one that has one. Case and punctuation may differ, and that is noted."""
+    """The known name for each given name that matches one. A match that ignores case or punctuation gets a note."""
     by_key: dict[str, list[str]] = {}
     for name in known:
-        by_key.setdefault(key(name), []).append(name)
+        by_key.setdefault(name_key(name), []).append(name)
     matched, exact = {}, set(known)
     for name in given:
-        alike = by_key.get(key(name)) or by_key.get(key(name).removeprefix("x"), [])
+        similar = by_key.get(name_key(name)) or by_key.get(name_key(name).removeprefix("x"), [])
         if name in exact:
             matched[name] = name
-        elif len(alike) == 1 and name not in matched:
-            matched[name] = alike[0]
-            notes.append(f"{source}: {name!r} is taken to be {alike[0]!r}.")
+        elif len(similar) == 1 and name not in matched:
+            matched[name] = similar[0]
+            notes.append(f"{source}: {name!r} is taken to be {similar[0]!r}.")
     return matched

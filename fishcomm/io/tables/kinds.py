@@ -1,4 +1,4 @@
-"""Telling what kind of table a file is, and reading it without the scenario that it belongs to."""
+"""Detecting what kind of table a file holds, and reading it without the scenario that it belongs to."""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -6,11 +6,11 @@ from typing import Any
 
 from fishcomm.io.tables import environment as environment_table
 from fishcomm.io.tables import gears as gear_table
-from fishcomm.io.tables.cells import as_text, is_number, key
+from fishcomm.io.tables.cells import as_text, is_number, name_key
 from fishcomm.io.tables.headers import Vocabulary, read_cells
 from fishcomm.io.tables.pairs import YEAR_HEADERS, effort_with_gaps, read_interaction
 from fishcomm.io.tables.reader import Source, Table, read_table
-from fishcomm.io.tables.rows import any_name
+from fishcomm.io.tables.rows import is_any_name
 from fishcomm.io.tables.species_columns import per_group_column, species_vocabulary
 from fishcomm.io.tables.stocks import STOCKS, read_stocks
 from fishcomm.support.errors import InputError, Problems
@@ -20,76 +20,80 @@ GEARS, SEASONS = Vocabulary(gear_table.COLUMNS), environment_table.VOCABULARY
 
 
 def kind_of(source: Source) -> str:
-    """A table that could be of species or of another kind is taken to be of species."""
+    """The kind of table, judged from its headers. An ambiguous table is taken to be a species table."""
     vocabularies = {"species": species_vocabulary(), "gear": GEARS, "environment": SEASONS, "mortality": STOCKS}
 
     def known(header: str) -> bool:
         return any(each.recognises(header) for each in vocabularies.values()) or per_group_column(header) is not None
 
     with suppress(InputError):  # the species reader will say what is wrong
-        if kind := _kind_of_grid(read_table(source, any_name), known):
+        if kind := _kind_of_matrix(read_table(source, is_any_name), known):
             return kind
     try:
         headers = read_table(source, known).headers
     except InputError:
         return "species"
-    has = {kind: {found[0].target for found in map(each.find, headers) if found} for kind, each in vocabularies.items()}
-    if {"gear", "species"} <= has["gear"] and len(has["gear"]) >= len(has["species"]):
+    targets = {
+        kind: {found[0].target for found in map(each.find, headers) if found} for kind, each in vocabularies.items()
+    }
+    if {"gear", "species"} <= targets["gear"] and len(targets["gear"]) >= len(targets["species"]):
         return "gear"
-    if "curve" in has["gear"] and len(has["gear"]) > len(has["species"]):
+    if "curve" in targets["gear"] and len(targets["gear"]) > len(targets["species"]):
         return "gear"
-    if "day" in has["environment"] and len(has["environment"]) > len(has["species"]):
+    if "day" in targets["environment"] and len(targets["environment"]) > len(targets["species"]):
         return "environment"
-    of_species = "species" in has["mortality"] and "genus" not in has["mortality"]
-    if not of_species and len(has["mortality"]) + ("M" in headers) > len(has["species"]):
+    of_species = "species" in targets["mortality"] and "genus" not in targets["mortality"]
+    if not of_species and len(targets["mortality"]) + ("M" in headers) > len(targets["species"]):
         return "mortality"
     return "species"
 
 
-def _kind_of_grid(table: Table, known: Callable[[str], bool]) -> str | None:
-    names = _names_across(table)
-    down = {key(as_text(cell)) for row in table.rows for cell in row.cells if not is_number(cell)}
-    if 2 * sum(key(name) in down for name in names) > len(names):
+def _kind_of_matrix(table: Table, known: Callable[[str], bool]) -> str | None:
+    """The kind of a table with one column for each species or fleet ("interaction" or "effort"), or None."""
+    names = _column_names(table)
+    row_labels = {name_key(as_text(cell)) for row in table.rows for cell in row.cells if not is_number(cell)}
+    if 2 * sum(name_key(name) in row_labels for name in names) > len(names):
         return "interaction"
     if not names or 2 * sum(map(known, names)) >= len(names):
         return None
     first = [as_text(row.cells[0]) for row in table.rows]
     years = not table.headers[0] and all(text.isdecimal() for text in first) and int(first[0][:9]) > 1
-    if years or any(key(header) in YEAR_HEADERS for header in table.headers):
+    if years or any(name_key(header) in YEAR_HEADERS for header in table.headers):
         return "effort"
     return "interaction" if len(names) == len(table.rows) and all(map(is_number, first)) else None
 
 
-def _names_across(table: Table) -> list[str]:
-    """The headers, less those over years, row numbers and text."""
+def _column_names(table: Table) -> list[str]:
+    """The headers of the numeric columns, other than years and row numbers."""
     labels = {column for column in range(len(table.headers)) if _holds_text(table, column)}
     return [
         header
         for column, header in enumerate(table.headers)
-        if header and column not in labels and key(header) not in YEAR_HEADERS and not table.counts_rows(column)
+        if header and column not in labels and name_key(header) not in YEAR_HEADERS and not table.is_row_numbers(column)
     ]
 
 
 def _holds_text(table: Table, column: int) -> bool:
     cells = [as_text(row.cells[column]) for row in table.rows]
-    return any(cell[:1].isalpha() and any_name(cell) for cell in cells) and not any(map(is_number, cells))
+    return any(cell[:1].isalpha() and is_any_name(cell) for cell in cells) and not any(map(is_number, cells))
 
 
-def _own_names(source: Source) -> list[str]:
-    table = read_table(source, any_name)
-    if names := _names_across(table):
+def _read_column_names(source: Source) -> list[str]:
+    """The species or fleets that head the table's columns."""
+    table = read_table(source, is_any_name)
+    if names := _column_names(table):
         return list(dict.fromkeys(names))
     raise InputError(f"{table.source} has no named column of numbers. Add one for each species or fleet.")
 
 
 def _interaction(source: Source, notes: list[str], problems: Problems) -> Rows:
-    eaten = read_interaction(source, _own_names(source), notes)
-    label = "predator (row)" if "predator" in eaten else "predator"
-    return [{label: predator} | row for predator, row in eaten.items()]
+    matrix = read_interaction(source, _read_column_names(source), notes)
+    label = "predator (row)" if "predator" in matrix else "predator"
+    return [{label: predator} | row for predator, row in matrix.items()]
 
 
 def _effort(source: Source, notes: list[str], problems: Problems) -> Rows:
-    effort, gaps = effort_with_gaps(source, _own_names(source), notes, problems)
+    effort, gaps = effort_with_gaps(source, _read_column_names(source), notes, problems)
     notes += gaps
     years = sorted({year for by_year in effort.values() for year in by_year})
     return [
@@ -127,4 +131,4 @@ READERS: Mapping[str, Callable[[Source, list[str], Problems], Rows]] = {
     "environment": _environment,
     "mortality": _mortality,
 }
-"""Each gives the rows as they are understood, and adds to the notes and problems."""
+"""The reader for each kind of table. Each returns the parsed rows, and adds to the notes and problems."""

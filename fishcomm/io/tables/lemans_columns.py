@@ -1,9 +1,9 @@
-"""LeMaRns's columns for recruitment and background mortality, as fishcomm's curves."""
+"""Converting LeMaRns's columns for recruitment and residual natural mortality (M1) to fishcomm's curves."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from fishcomm.io.tables.cells import option_named
+from fishcomm.io.tables.cells import match_option
 from fishcomm.io.tables.headers import Column
 from fishcomm.support.errors import InputError, located
 from fishcomm.support.fields import NON_NEGATIVE, PROPORTION
@@ -23,8 +23,8 @@ MILLION, THOUSAND_TONNES = 1e6, 1e9  # the units of rec_a and rec_b, in fish and
 
 def with_lemans_curves(values: Mapping[str, Any], beverton_holt_unit: float = MILLION) -> dict[str, Any]:
     """A row's values by target, with LeMaRns's columns replaced by the fields of the curves that they describe."""
-    own = {column.target for column in LEMANS_COLUMNS}
-    result = {target: value for target, value in values.items() if target not in own}
+    lemans_targets = {column.target for column in LEMANS_COLUMNS}
+    result = {target: value for target, value in values.items() if target not in lemans_targets}
     curves = {}
     if values.keys() & {"rec_fun", "rec_a", "rec_b"}:
         curves["recruitment"] = _recruitment(values, beverton_holt_unit)
@@ -38,9 +38,10 @@ def with_lemans_curves(values: Mapping[str, Any], beverton_holt_unit: float = MI
 
 
 def _recruitment(values: Mapping[str, Any], beverton_holt_unit: float) -> dict[str, Any]:
-    form = option_named("rec_fun", values.get("rec_fun", RECRUITMENTS[0]), RECRUITMENTS)
-    a = _amount(values, "rec_a") * (beverton_holt_unit if form == "Beverton-Holt" else MILLION)
-    b = 0.0 if form in ("linear", "constant") else _amount(values, "rec_b")
+    """The fields of the stock-recruitment curve, converted from millions and thousand tonnes to fish and g."""
+    form = match_option("rec_fun", values.get("rec_fun", RECRUITMENTS[0]), RECRUITMENTS)
+    a = _non_negative(values, "rec_a") * (beverton_holt_unit if form == "Beverton-Holt" else MILLION)
+    b = 0.0 if form in ("linear", "constant") else _non_negative(values, "rec_b")
     slope = a / THOUSAND_TONNES
     if form == "constant":
         return {"form": "constant", "recruits": a}
@@ -54,21 +55,22 @@ def _recruitment(values: Mapping[str, Any], beverton_holt_unit: float) -> dict[s
 
 
 def _mortality(values: Mapping[str, Any]) -> dict[str, Any]:
-    option = option_named("natmort_opt", _needed(values, "natmort_opt"), tuple(MORTALITIES))
-    fields = {"form": MORTALITIES[option], "value": _amount(values, "Nmort")}
+    """The fields of the M1 curve."""
+    option = match_option("natmort_opt", _required(values, "natmort_opt"), tuple(MORTALITIES))
+    fields = {"form": MORTALITIES[option], "value": _non_negative(values, "Nmort")}
     if option == "std_RNM":
         with located("natmort_opt is std_RNM"):
-            PROPORTION.check("prop", _needed(values, "prop"))
+            PROPORTION.check("prop", _required(values, "prop"))
         fields["onset"] = values["prop"]
     return fields
 
 
-def _needed(values: Mapping[str, Any], column: str) -> Any:
+def _required(values: Mapping[str, Any], column: str) -> Any:
     if column not in values:
         raise InputError(f"{column} is missing. Give it in a column {column!r}.")
     return values[column]
 
 
-def _amount(values: Mapping[str, Any], column: str) -> float:
-    NON_NEGATIVE.check(column, _needed(values, column))
+def _non_negative(values: Mapping[str, Any], column: str) -> float:
+    NON_NEGATIVE.check(column, _required(values, column))
     return float(values[column])

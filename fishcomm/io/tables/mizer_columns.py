@@ -1,4 +1,4 @@
-"""mizer's columns of a species table, as the fields of fishcomm's curves."""
+"""Converting the columns of mizer's species table to the fields of fishcomm's curves."""
 
 import math
 import re
@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from fishcomm.biology.growth import LengthWeight
-from fishcomm.io.tables.cells import as_number, option_named
+from fishcomm.io.tables.cells import as_number, match_option
 from fishcomm.io.tables.headers import Column
 from fishcomm.support.errors import InputError, located
 from fishcomm.support.fields import FINITE, POSITIVE
 
-MIZER, GEAR = "mizer:", "gear:"  # how the targets begin
+MIZER, GEAR = "mizer:", "gear:"  # the prefixes of these columns' targets
 
 FIELDS = {
     "w_max": "growth.largest_weight",
@@ -57,25 +57,25 @@ RECRUITMENTS = {
 }
 NOT_MODELLED = {"E_ext": "external food", "D_ext": "diffusion in size"}
 LOWER_CASE_ONLY = ("d", "f0", "fc", "h", "m", "n", "p", "q")
-"""In capitals these are other things, such as natural mortality."""
+"""Headers that are mizer's only in lower case. In capitals they are other quantities, such as M."""
 
-_ALSO = {
+_ALIASES = {
     "w_min": "w_egg egg_weight",
     "interaction_resource": "interaction_p",
     "sheperd_b": "shepherd_b",
     "sheperd_c": "shepherd_c",
 }
-_TEXT = ("pred_kernel_type", *KERNELS["gaussian-mixture"])
-_OF_FORMS = [name for columns in (*KERNELS.values(), *RECRUITMENTS.values()) for name in columns]
+_TEXT_COLUMNS = ("pred_kernel_type", *KERNELS["gaussian-mixture"])
+_FORM_COLUMNS = [name for columns in (*KERNELS.values(), *RECRUITMENTS.values()) for name in columns]
 
 MIZER_COLUMNS = tuple(
     Column(
         MIZER + name,
-        f"{name} {_ALSO.get(name, '')}",
+        f"{name} {_ALIASES.get(name, '')}",
         {"w_": "g", "l_": "cm", "z0": "1/yr"}.get(name[:2], ""),
-        str if name in _TEXT else float,
+        str if name in _TEXT_COLUMNS else float,
     )
-    for name in dict.fromkeys([*FIELDS, *LENGTHS, "pred_kernel_type", *_OF_FORMS, *NOT_MODELLED])
+    for name in dict.fromkeys([*FIELDS, *LENGTHS, "pred_kernel_type", *_FORM_COLUMNS, *NOT_MODELLED])
 )
 SELECTIVITY_COLUMNS = (
     *(Column(name, name, "cm") for name in ("L25", "L50", "l25_right", "l50_right", "knife_edge_length")),
@@ -101,13 +101,13 @@ def mizer_life_history(n: float = 2 / 3, p: float = 0.7, z0pre: float = 0.6, w_m
     }
 
 
-def is_mizers(targets: Mapping[str, Any]) -> bool:
-    """Whether a table has a column that only a size-spectrum model would."""
+def is_mizer_table(targets: Mapping[str, Any]) -> bool:
+    """Whether a table has a column that only a size-spectrum model uses."""
     return any(MIZER + name in targets for name in ("beta", "w_min", "R_max", "ks", "erepro", "pred_kernel_type"))
 
 
 def with_asymptote(values: Mapping[str, Any]) -> dict[str, Any]:
-    """The largest size stands for the asymptotic one, where there is no other."""
+    """The values with the maximum size (w_max or l_max) as the asymptotic size, if no asymptotic size is given."""
     result = dict(values)
     if not result.keys() & {"asymptotic_length", "asymptotic_weight", "growth.asymptotic_length"}:
         for name, target in (("w_max", "asymptotic_weight"), ("l_max", "asymptotic_length")):
@@ -117,17 +117,17 @@ def with_asymptote(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def with_mizer_curves(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
-    """A row's values by target. mizer's columns become fields if the species grows from food, and else are dropped."""
+    """A row's values by target. mizer's columns become fields if growth is food-dependent, or else are dropped."""
     result = {target: value for target, value in with_asymptote(values).items() if not target.startswith((MIZER, GEAR))}
     if not grows_from_food(values, defaults):
         return result
     given = {target.removeprefix(MIZER): value for target, value in values.items() if target.startswith(MIZER)}
-    convert = {n: values.get(f"length_weight.{n}", _default(defaults, "length_weight", n)) for n in "ab"}
+    coefficients = {n: values.get(f"length_weight.{n}", _default(defaults, "length_weight", n)) for n in "ab"}
     for length, weight in LENGTHS.items():
         if length in given and weight not in given:
             POSITIVE.check(length, given[length], "cm")
-            scale = LengthWeight(**{n: value for n, value in convert.items() if value is not None})
-            given[weight] = scale.weight(given[length])
+            length_weight = LengthWeight(**{n: value for n, value in coefficients.items() if value is not None})
+            given[weight] = length_weight.weight(given[length])
     if "z_ext" in given and "n" in given:
         given.setdefault("d", given["n"] - 1)
     fields = {target: given[name] for name, target in FIELDS.items() if name in given}
@@ -136,23 +136,24 @@ def with_mizer_curves(values: Mapping[str, Any], defaults: Mapping[str, Any]) ->
     fields |= _kernel(given) | _recruitment(given, _default(defaults, "recruitment", "form"))
     if "maturity.age" in result:
         fields["growth.maturity_age"] = result.pop("maturity.age")
-    if twice := [target for target, value in fields.items() if result.get(target, value) != value]:
-        raise InputError(f"its {twice[0]} is given both in mizer's columns and in fishcomm's. Keep one.")
+    if conflicting := [target for target, value in fields.items() if result.get(target, value) != value]:
+        raise InputError(f"its {conflicting[0]} is given both in mizer's columns and in fishcomm's. Keep one.")
     return result | fields
 
 
 def grows_from_food(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> bool:
+    """Whether the species has food-dependent growth, by its row or by the scenario's defaults."""
     return bool(values.get("growth.form", _default(defaults, "growth", "form")) == "from-food")
 
 
-def steepness_from_quarter(maturity: dict[str, Any], scale: LengthWeight) -> None:
-    """Put the exponent that it implies in place of the weight at which a quarter are mature."""
-    quarter, half = maturity.pop("quarter_weight"), maturity.get("weight")
-    if half is None and "length" in maturity:
-        half = scale.weight(maturity["length"])
-    if not (half in POSITIVE and quarter in POSITIVE and quarter < half):
-        raise InputError(f"w_mat25 is {quarter} g, and w_mat is {half} g. Give a w_mat25 between 0 and w_mat.")
-    maturity.update(form="log-logistic", exponent=math.log(3) / math.log(half / quarter))
+def steepness_from_w_mat25(maturity: dict[str, Any], length_weight: LengthWeight) -> None:
+    """Replace the weight at 25% maturity by the exponent that it implies: ln(3) / ln(w_mat / w_mat25)."""
+    w_mat25, w_mat = maturity.pop("quarter_weight"), maturity.get("weight")
+    if w_mat is None and "length" in maturity:
+        w_mat = length_weight.weight(maturity["length"])
+    if not (w_mat in POSITIVE and w_mat25 in POSITIVE and w_mat25 < w_mat):
+        raise InputError(f"w_mat25 is {w_mat25} g, and w_mat is {w_mat} g. Give a w_mat25 between 0 and w_mat.")
+    maturity.update(form="log-logistic", exponent=math.log(3) / math.log(w_mat / w_mat25))
 
 
 def _default(defaults: Mapping[str, Any], curve: str, field: str) -> Any:
@@ -161,11 +162,12 @@ def _default(defaults: Mapping[str, Any], curve: str, field: str) -> Any:
 
 
 def _kernel(given: Mapping[str, Any]) -> dict[str, Any]:
-    form = option_named("pred_kernel_type", given.get("pred_kernel_type", "lognormal"), tuple(KERNELS))
-    if "lognormal" not in form and (lacking := [name for name in KERNELS[form] if name not in given]):
-        raise InputError(f"its pred_kernel_type is {form}, which needs {', '.join(lacking)}. Fill that in.")
+    """The fields of `prey_preference`, from the columns of the predation kernel."""
+    form = match_option("pred_kernel_type", given.get("pred_kernel_type", "lognormal"), tuple(KERNELS))
+    if "lognormal" not in form and (missing := [name for name in KERNELS[form] if name not in given]):
+        raise InputError(f"its pred_kernel_type is {form}, which needs {', '.join(missing)}. Fill that in.")
     fields = {
-        f"prey_preference.{field}": _numbers(name, given[name]) if name in _TEXT else given[name]
+        f"prey_preference.{field}": _numbers(name, given[name]) if name in _TEXT_COLUMNS else given[name]
         for name, field in KERNELS[form].items()
         if name in given
     }
@@ -173,6 +175,7 @@ def _kernel(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _numbers(column: str, text: str) -> list[float]:
+    """The numbers in a cell that lists several, separated by semicolons or spaces."""
     with located(column):
         numbers = [as_number(word, ".") for word in re.split(r"[;\s]+", text.strip("; "))]
         for number in numbers:
@@ -181,6 +184,7 @@ def _numbers(column: str, text: str) -> list[float]:
 
 
 def _recruitment(given: Mapping[str, Any], chosen: str | None) -> dict[str, Any]:
+    """The fields of the stock-recruitment curve. `chosen` decides if the row has columns for several forms."""
     forms = [form for form, columns in RECRUITMENTS.items() if given.keys() & columns.keys()]
     if not forms:
         return {}

@@ -1,40 +1,40 @@
-"""The table of observations that a scenario is calibrated to."""
+"""Reading the table of observations that a scenario is calibrated to."""
 
 from typing import Any
 
 import attrs
 
 from fishcomm.analysis.calibration.observation import WEIGHTS, Observation, is_weight
-from fishcomm.io.tables.cells import key
-from fishcomm.io.tables.headers import Column, Vocabulary, unit_factor
+from fishcomm.io.tables.cells import name_key
+from fishcomm.io.tables.headers import Column, Vocabulary, conversion_factor
 from fishcomm.io.tables.reader import Source, Table, read_table
 from fishcomm.support.errors import InputError, Problems, located, suggest, warn
 
 TEXTS, NUMBERS = ("quantity", "species"), ("year", "value", "sd", "cv", "cutoff")
-REMARKS = ("note", "notes", "remarks", "comment", "comments", "source")
+COMMENT_HEADERS = ("note", "notes", "remarks", "comment", "comments", "source")
 IN_GRAMS = Vocabulary(Column(name, name, "g") for name in ("value", "sd", "cutoff"))
 
 
 def read_observations(source: Source) -> list[Observation]:
-    """A table with the columns quantity and value, and any of species, year, sd, cv and cutoff."""
-    known = (*TEXTS, *NUMBERS, *REMARKS)
+    """The observations in a table with the columns quantity and value, and any of species, year, sd, cv and cutoff."""
+    known = (*TEXTS, *NUMBERS, *COMMENT_HEADERS)
     table, grams = _without_units(
-        read_table(source, lambda header: key(header) in known or IN_GRAMS.recognises(header))
+        read_table(source, lambda header: name_key(header) in known or IN_GRAMS.recognises(header))
     )
     problems, columns = Problems(), dict[str, int]()
     for column, header in enumerate(table.headers):
-        if key(header) in columns:
-            problems.add(f"{table.source} has two columns called {key(header)}. Keep one.")
-        elif key(header) in known:
-            columns[key(header)] = column
-        elif not table.counts_rows(column):
+        if name_key(header) in columns:
+            problems.add(f"{table.source} has two columns called {name_key(header)}. Keep one.")
+        elif name_key(header) in known:
+            columns[name_key(header)] = column
+        elif not table.is_row_numbers(column):
             problems.add(f"{table.source}: the column {header!r} is not known. {suggest(header, known)}")
     for name in sorted({"quantity", "value"} - columns.keys()):
         problems.add(f"{table.source} has no column called {name}. Add it.")
     problems.raise_any()
     warn(*table.notes)
 
-    found = []
+    observations = []
     for row in table.rows:
         with problems.gathered():
             cells: dict[str, Any] = {name: table.text(row, columns[name]) for name in TEXTS if name in columns}
@@ -47,23 +47,23 @@ def read_observations(source: Source) -> list[Observation]:
                 for name, factor in grams.items():
                     if name != "cutoff" and not is_weight(cells["quantity"]):
                         raise InputError(
-                            f"{cells['quantity']} is no weight, as {', '.join(WEIGHTS)} are. "
-                            f"Mend its name, or take the unit out of the header {name!r}."
+                            f"{cells['quantity']} is not a weight, as {', '.join(WEIGHTS)} are. "
+                            f"Correct its name, or take the unit out of the header {name!r}."
                         )
                     cells[name] = cells[name] and factor * cells[name]
-                found.append(Observation(**cells))
+                observations.append(Observation(**cells))
     problems.raise_any()
-    return found
+    return observations
 
 
 def _without_units(table: Table) -> tuple[Table, dict[str, float]]:
-    """The table with bare headers, and the grams in each unit that a header gave, as in `value (t)`."""
+    """The table with units removed from headers such as `value (t)`, and each such column's factor to grams."""
     headers, grams = list(table.headers), {}
     for index, found in enumerate(map(IN_GRAMS.find, table.headers)):
         if found and found[1]:
             headers[index] = found[0].target
             with located(f"{table.source}, column {table.headers[index]!r}"):
-                grams[found[0].target] = unit_factor(*found)
-    if "value" in grams and "sd" in map(key, headers):
+                grams[found[0].target] = conversion_factor(*found)
+    if "value" in grams and "sd" in map(name_key, headers):
         grams.setdefault("sd", grams["value"])
     return attrs.evolve(table, headers=tuple(headers)), grams

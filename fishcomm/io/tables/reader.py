@@ -1,4 +1,4 @@
-"""The one reader of tables: CSV and its dialects, spreadsheets, and pandas DataFrames."""
+"""Reading a table from CSV and its dialects, a spreadsheet, or a pandas DataFrame. All tables are read here."""
 
 import os
 from collections.abc import Sequence
@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any, Union
 
 import attrs
 
-from fishcomm.io.tables.cells import as_number, as_text, decimal_marks, is_missing, is_number, tidy
+from fishcomm.io.tables.cells import as_number, as_text, clean_text, decimal_marks, is_missing, is_number
 from fishcomm.io.tables.delimited import text_rows
-from fishcomm.io.tables.rows import Recogniser, Row, any_name, filled_rows, header_of
-from fishcomm.io.tables.workbooks import WORKBOOK_MARKS, sheet_rows
+from fishcomm.io.tables.rows import Recogniser, Row, find_header, is_any_name, non_empty_rows
+from fishcomm.io.tables.workbooks import WORKBOOK_SIGNATURES, sheet_rows
 from fishcomm.io.text import decode, read_bytes
 from fishcomm.support.errors import InputError, located
 
 if TYPE_CHECKING:
     import pandas as pd
 
-UNNAMED = (
+NO_HEADER_ADVICE = (
     "Columns are never guessed from their order: add a first row that names them, "
     "or give their names to check or import, as in --columns k,Linf,Lmat."
 )
@@ -39,13 +39,16 @@ class HeaderlessTable:
 
 
 def with_columns(path: str | os.PathLike[str], columns: str | None) -> str | os.PathLike[str]:
-    """`columns` is as typed after --columns."""
-    return path if columns is None else HeaderlessTable(str(path), tuple(map(tidy, columns.split(","))))
+    """The path as a table source, with the comma-separated `columns` as its header if they are given."""
+    return path if columns is None else HeaderlessTable(str(path), tuple(map(clean_text, columns.split(","))))
 
 
 @attrs.frozen
 class Table:
-    """Rows that all have one cell for each header. A header is empty where the file gave none."""
+    """A table in which every row has one cell for each header.
+
+    A header is empty where the file gave none. `marks` are the decimal marks that the table uses.
+    """
 
     source: str
     headers: tuple[str, ...]
@@ -54,6 +57,7 @@ class Table:
     notes: tuple[str, ...]
 
     def place(self, row: Row, column: int) -> str:
+        """How a message names a cell."""
         header = self.headers[column]
         return f"{self.source}, row {row.line}, column {repr(header) if header else column + 1}"
 
@@ -68,8 +72,8 @@ class Table:
         with located(self.place(row, column)):
             return as_number(cell, self.marks)
 
-    def counts_rows(self, column: int) -> bool:
-        """Whether a column is only the row number that R and pandas write."""
+    def is_row_numbers(self, column: int) -> bool:
+        """Whether a column holds only the row numbers that R and pandas write."""
         unnamed = self.headers[column].lower() in ("", "x", "#", "row", "index", "unnamed: 0", "...1")
         if not (unnamed and all(as_text(row.cells[column]).isdigit() for row in self.rows)):
             return False
@@ -77,7 +81,7 @@ class Table:
 
 
 def file_and_sheet(source: str | os.PathLike[str]) -> tuple[str, str | None]:
-    """The two parts of `book.xlsx#sheet`, unless a file has that very name."""
+    """The file and sheet of `book.xlsx#sheet`. The sheet is None if there is none, or if a file has that whole name."""
     path, _, sheet = str(source).rpartition("#")
     if not os.path.exists(source) and os.path.isfile(path):  # noqa: PTH110, PTH113 (unlike Path's, never raise)
         return path, sheet
@@ -85,25 +89,26 @@ def file_and_sheet(source: str | os.PathLike[str]) -> tuple[str, str | None]:
 
 
 def read_table(source: Source, recognises: Recogniser) -> Table:
-    """`recognises` tells the headers of this kind of table, by which its sheet, dialect and header are found."""
+    """Read a table. `recognises` says if a header is known, which identifies the sheet, delimiter and header row."""
     notes: list[str] = []
     if hasattr(source, "itertuples"):
-        return _table("the DataFrame", _frame_rows(source), recognises, notes)
+        return _table_from_rows("the DataFrame", _frame_rows(source), recognises, notes)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{source!r} is not a table. Give the path of a file, or a pandas DataFrame.")
     columns = source.columns if isinstance(source, HeaderlessTable) else ()
     name, sheet = file_and_sheet(source)
     data = read_bytes(Path(name))
-    if data.startswith(WORKBOOK_MARKS):
+    if data.startswith(WORKBOOK_SIGNATURES):
         sheet, rows = sheet_rows(data, name, sheet, recognises)
         name = f"{name}#{sheet}"
     else:
-        rows = text_rows(decode(data, name, notes), name, any_name if columns else recognises)
-    return _table(name, _under(columns, rows, name, recognises) if columns else rows, recognises, notes)
+        rows = text_rows(decode(data, name, notes), name, is_any_name if columns else recognises)
+    return _table_from_rows(name, _with_header(columns, rows, name, recognises) if columns else rows, recognises, notes)
 
 
-def _under(columns: tuple[str, ...], rows: list[Row], name: str, recognises: Recogniser) -> list[Row]:
-    if rows and not any(map(is_number, rows[0].cells)) and header_of(rows[:1], recognises)[0]:
+def _with_header(columns: tuple[str, ...], rows: list[Row], name: str, recognises: Recogniser) -> list[Row]:
+    """The rows of a headerless file, under a header row made from `columns`."""
+    if rows and not any(map(is_number, rows[0].cells)) and find_header(rows[:1], recognises)[0]:
         raise InputError(f"{name} has a header of its own, in row {rows[0].line}. Leave out --columns.")
     if not any(map(recognises, columns)):
         raise InputError(f"--columns names no column that is known here: {', '.join(columns)}. Check the spelling.")
@@ -117,28 +122,30 @@ def _under(columns: tuple[str, ...], rows: list[Row], name: str, recognises: Rec
 
 
 def _frame_rows(frame: Any) -> list[Row]:
+    """The header and rows of a DataFrame. Its index is the first column, unless it only numbers the rows."""
     index = (
         [] if frame.index.name is None and frame.index.dtype.kind == "i" and 0 in frame.index else [frame.index.name]
     )
     rows = frame.itertuples(index=bool(index), name=None)
-    return filled_rows([(0, [*index, *frame.columns]), *enumerate(rows, start=1)])
+    return non_empty_rows([(0, [*index, *frame.columns]), *enumerate(rows, start=1)])
 
 
-def _table(name: str, rows: list[Row], recognises: Recogniser, notes: list[str]) -> Table:
+def _table_from_rows(name: str, rows: list[Row], recognises: Recogniser, notes: list[str]) -> Table:
+    """The table under the header row, without comments, repeated headers or empty columns."""
     if not rows:
         raise InputError(f"{name} is empty. Give a header row, and the data below it.")
-    score, start = header_of(rows, recognises)
+    score, start = find_header(rows, recognises)
     header, body = rows[start], rows[start + 1 :]
     if not score and len(rows) == 1 and not any(map(is_number, header.cells)):
         raise InputError(f"{name} has a header and no rows. Add the data below it.")
-    if not score or (recognises is any_name and score < sum(map(is_number, header.cells))):
+    if not score or (recognises is is_any_name and score < sum(map(is_number, header.cells))):
         raise InputError(
             f"{name} has no header row with names that are known here; it begins "
             f"{' '.join(map(as_text, header.cells))[:60]!r}. "
-            + (UNNAMED if any(map(is_number, header.cells)) else "Check that it is the right kind of table.")
+            + (NO_HEADER_ADVICE if any(map(is_number, header.cells)) else "Check that it is the right kind of table.")
         )
     if start:
-        notes.append(f"{name}: the header is in row {header.line}, and what stands above it was passed over.")
+        notes.append(f"{name}: the header is in row {header.line}, and the rows above it were skipped.")
     headers = [as_text(cell) for cell in header.cells]
     body = [row for row in body if row.cells != header.cells and not _is_comment(row)]
     if not body:
@@ -154,8 +161,8 @@ def _table(name: str, rows: list[Row], recognises: Recogniser, notes: list[str])
                 for row in long
             )
         )
-    named = max(column for column in range(width) if headers[column]) + 1
-    if short := [str(row.line) for row in body if len(row.cells) < named]:
+    named_width = max(column for column in range(width) if headers[column]) + 1
+    if short := [str(row.line) for row in body if len(row.cells) < named_width]:
         notes.append(f"{name}: row {', '.join(short)} has fewer cells than the header; the last count as missing.")
     padded = [(*row.cells, *[""] * width)[:width] for row in body]
     used = [column for column in range(width) if headers[column] or any(cells[column] != "" for cells in padded)]
@@ -170,7 +177,7 @@ def _is_comment(row: Row) -> bool:
 
 
 def _has_row_names(body: Sequence[Row]) -> bool:
-    """Numbers 1, 2, 3 down the first column, or names there and nothing but numbers beside them."""
+    """Whether the first column looks like R's row names: it counts 1, 2, 3, or the second column is numeric."""
     first = [as_text(row.cells[0]) for row in body]
     if first == [str(number) for number in range(1, len(body) + 1)]:
         return True

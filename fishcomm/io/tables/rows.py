@@ -1,4 +1,4 @@
-"""The filled rows of a file of any format, and which of them is the header."""
+"""The non-empty rows of a file of any format, and finding the header among them."""
 
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Real
@@ -6,12 +6,12 @@ from typing import Any
 
 import attrs
 
-from fishcomm.io.tables.cells import Cell, as_text, is_missing, is_number, tidy, unguarded
+from fishcomm.io.tables.cells import Cell, as_text, clean_text, is_missing, is_number, without_formula_guard
 from fishcomm.support import limits
 
 Recogniser = Callable[[str], bool]
 
-HEADER_WITHIN = 30  # rows
+HEADER_SEARCH_ROWS = 30  # rows
 
 
 @attrs.frozen
@@ -20,12 +20,13 @@ class Row:
     cells: tuple[Cell, ...]
 
 
-def any_name(header: str) -> bool:
-    """Recognises the headers of a table of numbers whose species or fleets are not known beforehand."""
+def is_any_name(header: str) -> bool:
+    """Whether a header could be a name. It is the recogniser for tables whose species or fleets are not known yet."""
     return not is_missing(header) and not is_number(header)
 
 
 def check_shape(name: str, rows: int, columns: int) -> None:
+    """Refuse a table with more rows, columns or cells than the limits allow."""
     remedy = "Keep only the table, and delete any stray cells far from it."
     limits.within(f"rows in {name}", rows, limits.TABLE_ROWS, remedy)
     limits.within(f"columns in {name}", columns, limits.TABLE_COLUMNS, remedy)
@@ -35,15 +36,16 @@ def check_shape(name: str, rows: int, columns: int) -> None:
 def _cell(value: Any) -> Cell:
     if isinstance(value, Real) and not isinstance(value, bool):
         return float(value)
-    return "" if value is None else unguarded(tidy(str(value)))
+    return "" if value is None else without_formula_guard(clean_text(str(value)))
 
 
-def filled_rows(rows: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
+def non_empty_rows(rows: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
+    """The rows that have any content, with each cell as a float or as cleaned text."""
     every = (Row(line, tuple(map(_cell, cells))) for line, cells in rows)
     return [row for row in every if any(cell != "" for cell in row.cells)]
 
 
-def header_of(rows: Sequence[Row], recognises: Recogniser) -> tuple[int, int]:
-    """How many headers the likeliest header row has that are known, and its place."""
-    scores = [sum(recognises(as_text(cell)) for cell in row.cells if cell != "") for row in rows[:HEADER_WITHIN]]
+def find_header(rows: Sequence[Row], recognises: Recogniser) -> tuple[int, int]:
+    """The number of known headers in the most likely header row, and that row's index."""
+    scores = [sum(recognises(as_text(cell)) for cell in row.cells if cell != "") for row in rows[:HEADER_SEARCH_ROWS]]
     return (max(scores), scores.index(max(scores))) if scores else (0, 0)

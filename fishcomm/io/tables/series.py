@@ -1,7 +1,7 @@
-"""A table of one quantity by year, such as the temperature that a user's process follows."""
+"""Reading an annual time series, such as the temperature that drives a user's process."""
 
-from fishcomm.io.tables.cells import key
-from fishcomm.io.tables.observations import REMARKS
+from fishcomm.io.tables.cells import name_key
+from fishcomm.io.tables.observations import COMMENT_HEADERS
 from fishcomm.io.tables.pairs import YEAR_HEADERS, year_of
 from fishcomm.io.tables.reader import Source, read_table
 from fishcomm.support.errors import InputError, Problems
@@ -9,10 +9,15 @@ from fishcomm.support.fields import FINITE
 
 
 def read_series(source: Source, notes: list[str]) -> dict[int, float]:
-    table = read_table(source, lambda header: key(header) in YEAR_HEADERS)
+    """The values by year, from a table with a column of years and one of values."""
+    table = read_table(source, lambda header: name_key(header) in YEAR_HEADERS)
     notes += table.notes
-    years = [index for index, header in enumerate(table.headers) if key(header) in YEAR_HEADERS]
-    others = [index for index, header in enumerate(table.headers) if key(header) not in ("", *YEAR_HEADERS, *REMARKS)]
+    years = [index for index, header in enumerate(table.headers) if name_key(header) in YEAR_HEADERS]
+    others = [
+        index
+        for index, header in enumerate(table.headers)
+        if name_key(header) not in ("", *YEAR_HEADERS, *COMMENT_HEADERS)
+    ]
     if (len(years), len(others)) != (1, 1):
         raise InputError(f"{table.source} has the columns {', '.join(table.headers)}. Keep 'year' and one of values.")
     problems, series = Problems(), dict[int, float]()

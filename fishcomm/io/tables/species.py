@@ -1,4 +1,4 @@
-"""A species table as plain values, before any scenario has said what to make of them."""
+"""Reading a species table as plain values, before a scenario's defaults and traits are applied."""
 
 import re
 from collections.abc import Sequence
@@ -6,22 +6,24 @@ from typing import Any
 
 import attrs
 
-from fishcomm.io.tables.cells import as_text, is_missing, key
+from fishcomm.io.tables.cells import as_text, is_missing, name_key
 from fishcomm.io.tables.headers import Match, Vocabulary
-from fishcomm.io.tables.mizer_columns import LOWER_CASE_ONLY, MIZER, is_mizers
+from fishcomm.io.tables.mizer_columns import LOWER_CASE_ONLY, MIZER, is_mizer_table
 from fishcomm.io.tables.reader import HeaderlessTable, Source, Table, read_table
 from fishcomm.io.tables.rows import Row
 from fishcomm.io.tables.species_columns import NAME_TARGETS, is_extra, per_group_column, species_vocabulary
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, Problems
 
-SUMMING_ROWS = ("total", "totals", "sum", "mean", "average", "grandtotal")
+SUMMARY_ROW_NAMES = ("total", "totals", "sum", "mean", "average", "grandtotal")
 FOOTNOTE = re.compile(r"[*†]|(notes?|sources?|nb|n\.b\.)\s*:", re.IGNORECASE)
-NAMELESS = "Give it one, or remove the row. Units belong in the header, as in 'linf (mm)'."
+NO_NAME_ADVICE = "Give it one, or remove the row. Units belong in the header, as in 'linf (mm)'."
 
 
 @attrs.frozen
 class SpeciesRow:
+    """One species' values. `place` names the row in messages."""
+
     name: str
     place: str
     values: dict[str, Any]  # by the column's target; a missing cell has no entry
@@ -29,46 +31,53 @@ class SpeciesRow:
 
 @attrs.frozen
 class SpeciesTable:
+    """The rows of a species table, with the notes and problems from reading it."""
+
     source: str
     rows: tuple[SpeciesRow, ...]
     headers: dict[str, str]  # the user's own header for each target
     notes: tuple[str, ...]
-    problems: tuple[str, ...]  # with single cells or rows, so that the rest can still be shown
+    problems: tuple[str, ...]  # of single cells or rows; not yet raised, so that the rest can be shown
 
 
 def read_species_table(
     source: Source, groups: Sequence[str] | None = None, ignored: Sequence[str] = (), *, from_mizer: bool = False
 ) -> SpeciesTable:
-    """`groups` are the size groups that columns may name; by default, whichever they do name."""
-    usual = species_vocabulary(groups or ())
-    table = read_table(source, lambda header: usual.recognises(header) or per_group_column(header) is not None)
+    """Read a species table.
+
+    `groups` are the size groups that columns such as `years_small` may name; by default any are accepted. The columns
+    in `ignored` are skipped without a note.
+    """
+    standard = species_vocabulary(groups or ())
+    table = read_table(source, lambda header: standard.recognises(header) or per_group_column(header) is not None)
     limits.within(f"species in {table.source}", len(table.rows), limits.SPECIES, "Pool similar species.")
-    named = [found[1] for h in table.headers if not usual.recognises(h) and (found := per_group_column(h))]
+    named = [found[1] for h in table.headers if not standard.recognises(h) and (found := per_group_column(h))]
     notes = list(table.notes)
     if isinstance(source, HeaderlessTable):
-        table = _with_names(table, usual, notes)
+        table = _with_names(table, standard, notes)
     table = _with_mizer_headers(_with_recruitment_headers(table, notes), from_mizer, notes)
-    table = _with_capitals_apart(table, usual, from_mizer, ignored, notes)
+    table = _with_capitals_renamed(table, standard, from_mizer, ignored, notes)
     extras = list(filter(is_extra, table.headers))
     vocabulary = species_vocabulary(list(dict.fromkeys(named)) if groups is None else groups, extras)
     matches = vocabulary.match(table, notes, ignored)
     for target in matches.keys() & {"extras.biomass_observed", "extras.ssb_observed"}:
-        if key(header := table.headers[matches[target].index]) in ("biomass", "ssb"):
+        if name_key(header := table.headers[matches[target].index]) in ("biomass", "ssb"):
             notes.append(f"{table.source}: {header} is taken to be in g. For tonnes, head it '{header} (t)'.")
     names = _name_column(table, matches)
     table = _without_footnotes(table, notes)
     problems, rows = Problems(), dict[str, SpeciesRow]()
     for row in table.rows:
         with problems.gathered():
-            read = _read_row(table, row, names, matches, problems)
-            if read.name in rows:
-                raise InputError(f"{read.place}: an earlier row has the same name. Rename or remove one.")
-            rows[read.name] = read
+            species_row = _read_row(table, row, names, matches, problems)
+            if species_row.name in rows:
+                raise InputError(f"{species_row.place}: an earlier row has the same name. Rename or remove one.")
+            rows[species_row.name] = species_row
     headers = {target: table.headers[match.index] for target, match in matches.items()}
     return SpeciesTable(table.source, tuple(rows.values()), headers, tuple(notes), tuple(problems.found))
 
 
 def _without_footnotes(table: Table, notes: list[str]) -> Table:
+    """The table without the footnote rows at its end."""
     rows = list(table.rows)
     while len(rows) > 1 and FOOTNOTE.match(as_text(rows[-1].cells[0])) and not any(map(as_text, rows[-1].cells[1:])):
         notes.append(f"{table.source}, row {rows.pop().line} is taken for a footnote.")
@@ -76,6 +85,7 @@ def _without_footnotes(table: Table, notes: list[str]) -> Table:
 
 
 def _with_names(table: Table, vocabulary: Vocabulary, notes: list[str]) -> Table:
+    """The table with a column of generated names, if it has no column that names the species."""
     if any(found[0].target in NAME_TARGETS for found in map(vocabulary.find, table.headers) if found):
         return table
     notes.append(f"{table.source} names no species, so they are called 'species 1' and so on, in order.")
@@ -84,28 +94,33 @@ def _with_names(table: Table, vocabulary: Vocabulary, notes: list[str]) -> Table
 
 
 def _with_recruitment_headers(table: Table, notes: list[str]) -> Table:
-    """Beside W_a and W_b, as in LeMaRns's own table, a and b belong to recruitment."""
-    keys = set(map(key, table.headers))
+    """The table with a and b renamed rec_a and rec_b if it also has W_a and W_b, as LeMaRns's own table does."""
+    keys = set(map(name_key, table.headers))
     if not {"wa", "wb", "a", "b"} <= keys or keys & {"reca", "recb"}:
         return table
     notes.append(f"{table.source}: W_a and W_b give weight, so a and b are taken to be LeMaRns's rec_a and rec_b.")
-    return attrs.evolve(table, headers=tuple(f"rec_{key(h)}" if key(h) in ("a", "b") else h for h in table.headers))
+    return attrs.evolve(
+        table, headers=tuple(f"rec_{name_key(h)}" if name_key(h) in ("a", "b") else h for h in table.headers)
+    )
 
 
 def _with_mizer_headers(table: Table, from_mizer: bool, notes: list[str]) -> Table:
-    """In mizer's tables k is the cost of activity."""
-    if "k" not in table.headers or not (from_mizer or {"kvb", "ks"} & set(map(key, table.headers))):
+    """The table with k renamed if it is mizer's, in which k is the cost of activity and not von Bertalanffy's K."""
+    if "k" not in table.headers or not (from_mizer or {"kvb", "ks"} & set(map(name_key, table.headers))):
         return table
     notes.append(f"{table.source}: k is taken to be mizer's cost of activity. Von Bertalanffy's is k_vb.")
     return attrs.evolve(table, headers=tuple("activity" if header == "k" else header for header in table.headers))
 
 
-def _with_capitals_apart(
-    table: Table, usual: Vocabulary, from_mizer: bool, ignored: Sequence[str], notes: list[str]
+def _with_capitals_renamed(
+    table: Table, standard: Vocabulary, from_mizer: bool, ignored: Sequence[str], notes: list[str]
 ) -> Table:
-    """A capital is none of mizer's small letters. M is natural mortality, unless the table has that otherwise."""
-    targets = {found[0].target: None for found in map(usual.find, table.headers) if found}
-    has_mortality = from_mizer or is_mizers(targets) or targets.keys() & {"mortality.value", "Nmort", f"{MIZER}z0"}
+    """The table with capital headers renamed, so that they are not matched to mizer's lower-case parameters.
+
+    M becomes residual natural mortality (M1), unless the table is mizer's or gives mortality in another column.
+    """
+    targets = {found[0].target: None for found in map(standard.find, table.headers) if found}
+    has_mortality = from_mizer or is_mizer_table(targets) or targets.keys() & {"mortality.value", "Nmort", f"{MIZER}z0"}
     headers = list(table.headers)
     for index, header in enumerate(table.headers):
         letters = re.split(r"\s*[(\[]", header)[0]
@@ -114,8 +129,8 @@ def _with_capitals_apart(
         if letters == "M" and not has_mortality:
             headers[index] = f"mortality{header[1:]}"
             notes.append(
-                f"{table.source}: M is taken as background mortality, to which the model adds predation. "
-                "If your M already counts predation by these species, lower it."
+                f"{table.source}: M is taken as residual natural mortality (M1), to which the model adds predation "
+                "mortality (M2). If your M already includes predation by these species, lower it."
             )
         else:
             headers[index] = f"{header}, in capitals"
@@ -123,19 +138,21 @@ def _with_capitals_apart(
 
 
 def _name_column(table: Table, matches: dict[str, Match]) -> int:
+    """The index of the column that names the species."""
     for target in NAME_TARGETS:
         if target in matches:
             return matches[target].index
-    if not table.headers[0] and not table.counts_rows(0):
+    if not table.headers[0] and not table.is_row_numbers(0):
         return 0
     raise InputError(f"{table.source} has no column that names the species. Add one headed 'species'.")
 
 
 def _read_row(table: Table, row: Row, names: int, matches: dict[str, Match], problems: Problems) -> SpeciesRow:
+    """One species' values. A cell that cannot be parsed is added to `problems`, and the rest are still read."""
     cell = row.cells[names]
     if is_missing(cell) and (not isinstance(cell, str) or cell in ("", "NA") or not cell.isalpha()):
-        raise InputError(f"{table.place(row, names)}: the species has no name. {NAMELESS}")
-    if key(as_text(cell)) in SUMMING_ROWS:
+        raise InputError(f"{table.place(row, names)}: the species has no name. {NO_NAME_ADVICE}")
+    if name_key(as_text(cell)) in SUMMARY_ROW_NAMES:
         raise InputError(f"{table.place(row, names)}: {cell!r} looks like a summary, not a species. Remove the row.")
     if FOOTNOTE.match(as_text(cell)):
         raise InputError(f"{table.place(row, names)}: {cell!r} looks like a footnote. Remove the row, or its mark.")

@@ -1,4 +1,4 @@
-"""The columns of a species table. A target with a dot is a field of one of the species' curves."""
+"""The known columns of a species table. A target with a dot is a field of one of the species' curves."""
 
 import re
 from collections.abc import Sequence
@@ -60,11 +60,12 @@ def per_group_column(header: str) -> tuple[str, str] | None:
 
 
 def is_extra(header: str) -> bool:
+    """Whether a header such as `extras.q10` gives a user-defined trait."""
     return re.fullmatch(r"extras\.\w+", header) is not None
 
 
 def species_vocabulary(groups: Sequence[str] = (), extras: Sequence[str] = ()) -> Vocabulary:
-    """The usual columns, those of the size groups and extras, and every field of every curve under its dotted path."""
+    """The standard columns, those of the size groups and extras, and every field of every curve by its dotted path."""
     per_group = [
         Column(f"{target}.{group}", f"{quantity}_{group}".replace(" ", "_"), kind=kind)
         for quantity, (target, kind) in PER_GROUP.items()

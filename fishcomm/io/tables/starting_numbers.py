@@ -1,4 +1,4 @@
-"""The fish that a scenario starts with: a table of them, or a power law that fits any grid and any species."""
+"""A scenario's initial numbers at age or size: from a table, or from a power-law size spectrum."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 
 from fishcomm.community.community import Community
-from fishcomm.io.tables.cells import as_text, is_number, key
-from fishcomm.io.tables.pairs import places_of
+from fishcomm.io.tables.cells import as_text, is_number, name_key
+from fishcomm.io.tables.pairs import positions_of
 from fishcomm.io.tables.reader import Source, Table, read_table
 from fishcomm.scenario.plain import from_plain
 from fishcomm.support.errors import InputError, Problems
@@ -18,27 +18,32 @@ from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, Range, quantity
 
 @attrs.frozen(kw_only=True)
 class StartingSpectrum:
-    """`intercept * size**slope` fish in each class.
+    """An initial size spectrum with `intercept * size**slope` fish in each size class.
 
-    The species that reach a class share it inversely to the biomass that each would have if it were alone.
+    The fish in a class are divided among the species that occur in it, in inverse proportion to the biomass that each
+    species would have if the whole spectrum over its classes were its own.
     """
 
     intercept: float = quantity("fish", POSITIVE, default=1e10)
     slope: float = quantity("", Range("a number from -20 to 20", low=-20.001, high=20.001), default=-5.0)
 
     def numbers(self, community: Community) -> dict[str, list[float]]:
+        """The initial numbers of each species in each of its size classes."""
         if community.stages != "size":
-            raise InputError("initial_numbers as a spectrum needs a model staged by size. Give a table's path.")
+            raise InputError("initial_numbers as a spectrum needs a size-structured model. Give a table's path.")
         spectrum = community.grid.size**self.slope
-        shares = np.zeros((len(community.species), len(spectrum)))
-        for row, fish in zip(shares, community.fish, strict=True):
+        proportions = np.zeros((len(community.species), len(spectrum)))
+        for row, fish in zip(proportions, community.fish, strict=True):
             row[fish.group] = 1 / (spectrum[fish.group] @ fish.weight)
-        scale = self.intercept * spectrum / np.where(shares.any(axis=0), shares.sum(axis=0), 1.0)
-        return {f.species: (row * scale)[f.group].tolist() for row, f in zip(shares, community.fish, strict=True)}
+        scale = self.intercept * spectrum / np.where(proportions.any(axis=0), proportions.sum(axis=0), 1.0)
+        return {f.species: (row * scale)[f.group].tolist() for row, f in zip(proportions, community.fish, strict=True)}
 
 
 def with_starting_numbers(community: Community, given: Any, notes: list[str]) -> Community:
-    """`given` is a table, or the fields of a spectrum. A species with initial numbers of its own keeps them."""
+    """The community with initial numbers from `given`, a table or the fields of a `StartingSpectrum`.
+
+    A species that has initial numbers of its own keeps them.
+    """
     if isinstance(given, Mapping):
         numbers = from_plain(StartingSpectrum, given, "initial_numbers").numbers(community)
     else:
@@ -53,42 +58,46 @@ def with_starting_numbers(community: Community, given: Any, notes: list[str]) ->
                     "Write 0 there, or lower its egg weight."
                 )
             del row[:first]
-    if own := [species.name for species in community.species if species.initial_numbers is not None]:
-        notes.append(f"These species start with their own initial_numbers, not the scenario's: {', '.join(own)}.")
-    started = [
-        s if s.name in own else attrs.evolve(s, initial_numbers=tuple(numbers[s.name])) for s in community.species
+    if with_own_numbers := [species.name for species in community.species if species.initial_numbers is not None]:
+        notes.append(
+            f"These species start with their own initial_numbers, not the scenario's: {', '.join(with_own_numbers)}."
+        )
+    species_with_numbers = [
+        s if s.name in with_own_numbers else attrs.evolve(s, initial_numbers=tuple(numbers[s.name]))
+        for s in community.species
     ]
-    return attrs.evolve(community, species=started)
+    return attrs.evolve(community, species=species_with_numbers)
 
 
 def read_starting_numbers(
     source: Source, species: Sequence[str], classes: int | None, notes: list[str]
 ) -> dict[str, list[float]]:
-    """A row for each species, named in the first column, and a column for each stage, headed 1, 2, 3 and so on."""
-    table = read_table(source, lambda header: key(header) == "species" or stage_of(header) == 1)
+    """Numbers by species (rows) and by age or size class (columns headed 1, 2, 3 and so on)."""
+    table = read_table(source, lambda header: name_key(header) == "species" or class_number(header) == 1)
     notes += table.notes
-    columns = stage_columns(table)
-    if not columns or [stage_of(table.headers[column]) for column in columns] != list(range(1, len(columns) + 1)):
+    columns = class_columns(table)
+    if not columns or [class_number(table.headers[column]) for column in columns] != list(range(1, len(columns) + 1)):
         raise InputError(f"{table.source} must have a column 'species', and then columns headed 1, 2, 3 and so on.")
     if classes not in (None, len(columns)):
         raise InputError(
             f"{table.source} has numbers for {len(columns)} size classes, and the scenario has {classes}. Make them "
             "agree, or start from a spectrum: initial_numbers = {intercept = 1e10, slope = -5}."
         )
-    return amounts_by_stage(table, species, notes)
+    return amounts_by_class(table, species, notes)
 
 
-def stage_columns(table: Table) -> range:
-    """Those after the species' names, which may be numbers themselves."""
-    numbered = table.counts_rows(0) and not any(map(is_number, table.headers[1:2]))
+def class_columns(table: Table) -> range:
+    """The columns of the age or size classes, which follow that of the species' names (which may be numbers too)."""
+    numbered = table.is_row_numbers(0) and not any(map(is_number, table.headers[1:2]))
     return range(2 if numbered else 1, len(table.headers))
 
 
-def amounts_by_stage(table: Table, species: Sequence[str], notes: list[str]) -> dict[str, list[float]]:
-    columns = stage_columns(table)
+def amounts_by_class(table: Table, species: Sequence[str], notes: list[str]) -> dict[str, list[float]]:
+    """The non-negative values of each species' row. Missing cells are refused."""
+    columns = class_columns(table)
     names = [as_text(row.cells[columns.start - 1]) for row in table.rows]
     problems, numbers = Problems(), dict[str, list[float]]()
-    for name, index in places_of(names, species, table, "row", notes).items():
+    for name, index in positions_of(names, species, table, "row", notes).items():
         row, numbers[name] = table.rows[index], []
         for column in columns:
             with problems.gathered():
@@ -100,6 +109,7 @@ def amounts_by_stage(table: Table, species: Sequence[str], notes: list[str]) -> 
     return numbers
 
 
-def stage_of(header: str) -> int | None:
+def class_number(header: str) -> int | None:
+    """The number of the class that a header names, or None."""
     number = re.fullmatch(r"[XV]?(\d{1,9})", header)  # R puts a letter before a header that is a number
     return int(number[1]) if number else None

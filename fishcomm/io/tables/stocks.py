@@ -1,4 +1,4 @@
-"""Tables of stocks, whose M is to be estimated or has been measured."""
+"""Reading tables of fish stocks whose natural mortality M is to be estimated or has been measured."""
 
 from collections.abc import Iterable, Mapping
 
@@ -6,7 +6,7 @@ import attrs
 
 from fishcomm.analysis.mortality.stocks import Stock
 from fishcomm.biology.estimators.inputs import INPUTS
-from fishcomm.io.tables.cells import key
+from fishcomm.io.tables.cells import name_key
 from fishcomm.io.tables.headers import UNITS, Column, Match, Vocabulary, read_cells
 from fishcomm.io.tables.reader import Source, Table, read_table
 from fishcomm.io.tables.rows import Row
@@ -43,13 +43,15 @@ LENGTH_TYPES = {"total": "total", "tl": "total", "fork": "fork", "fl": "fork", "
 
 
 def cm_in(unit: str) -> float:
-    if key(unit) not in UNITS["cm"]:
+    """The number of cm in one unit of length."""
+    if name_key(unit) not in UNITS["cm"]:
         raise unknown("unit of length", unit, UNITS["cm"])
-    return UNITS["cm"][key(unit)]
+    return UNITS["cm"][name_key(unit)]
 
 
 def length_type_of(text: str) -> str:
-    if (word := key(text).removesuffix("length")) not in LENGTH_TYPES:
+    """The length type ("total", "fork" or "standard") that a name or abbreviation stands for."""
+    if (word := name_key(text).removesuffix("length")) not in LENGTH_TYPES:
         raise unknown("length type", text, LENGTH_TYPES)
     return LENGTH_TYPES[word]
 
@@ -61,9 +63,32 @@ def read_stocks(
     length_type: str = "total",
     exclude: str | Iterable[str] | None = None,
 ) -> list[Stock]:
-    """The rows of a file or DataFrame, less those named in `exclude`.
+    """Read the life-history parameters of fish stocks, for estimating natural mortality M.
 
-    `length_unit` (by default cm) and `length_type` hold wherever the table does not say.
+    Parameters
+    ----------
+    source : path or DataFrame
+        A row for each stock, with columns such as `name`, `linf` (cm), `k` (1/yr), `tmax` (years), `temperature`
+        (°C) and a measured `M` (1/yr). A header may state another unit, as in `linf (mm)`.
+    length_unit : str, optional
+        The unit of all lengths, such as `"mm"`. By default, each header's own unit, or else cm.
+    length_type : str
+        `"total"`, `"fork"` or `"standard"`, for the rows that have no `length_type` of their own.
+    exclude : str or iterable of str, optional
+        The names of stocks to leave out.
+
+    Returns
+    -------
+    list of Stock
+        The stocks in the table's order, with values converted to g, cm and years.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"name": ["cod"], "linf (mm)": [1230], "k": [0.2]})
+    >>> fc.mortality.read_stocks(table)[0].values
+    {'linf': 123.0, 'k': 0.2}
     """
     table = read_table(source, STOCKS.recognises)
     notes = list(table.notes)
@@ -83,13 +108,14 @@ def read_stocks(
     for stock in stocks:
         if not stock.values:
             notes.append(f"{table.source}: {stock.name!r} has no numbers. Remove the row if it is not a stock.")
-        elif key(stock.name) in ("total", "sum", "mean", "average"):
+        elif name_key(stock.name) in ("total", "sum", "mean", "average"):
             notes.append(f"{table.source}: {stock.name!r} is read as a stock. Remove the row if it is a summary.")
     warn(*notes)
     return stocks
 
 
 def _in_unit(table: Table, match: Match, unit: str) -> Match:
+    """The match with lengths read in `unit`. A header that states another unit is refused."""
     if match.column.unit != "cm":
         return match
     header = table.headers[match.index]
@@ -100,6 +126,7 @@ def _in_unit(table: Table, match: Match, unit: str) -> Match:
 
 
 def _stock(table: Table, row: Row, matches: Mapping[str, Match], length_type: str) -> Stock:
+    """The stock of one row, named by its name, its scientific name, its common name or else its row number."""
     values, labels = {}, {}
     for name, value in read_cells(table, row, matches).items():
         match = matches[name]
