@@ -89,8 +89,7 @@ def read_netcdf(path: Path) -> tuple[dict[str, Variable], dict[str, Any]]:
             attributes = {name: file.getncattr(name) for name in file.ncattrs()}
             _check_format(path, attributes)
             size_in_bytes = sum(
-                math.prod(stored.shape) * getattr(stored.dtype, "itemsize", 8)
-                for stored in file.variables.size_in_bytes()
+                math.prod(stored.shape) * getattr(stored.dtype, "itemsize", 8) for stored in file.variables.values()
             )
             limits.check_memory_use(f"Reading {path}", size_in_bytes, "Open it lazily with xarray.", bytes_each=1)
             file.set_auto_mask(False)

@@ -1,4 +1,4 @@
-"""10,000 members of Newfoundland, each 450 years with noise and its own fishing effort."""
+"""10,000 Newfoundland replicates, each of 450 years with recruitment deviations and its own fishing effort."""
 
 import time
 from functools import partial

@@ -1,4 +1,4 @@
-"""The Newfoundland community against its plain NumPy twin."""
+"""The Newfoundland community against its NumPy reference implementation."""
 
 import fishcomm as fc
 from tests.benchmarks.timing import require_agreement, time_ratio

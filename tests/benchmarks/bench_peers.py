@@ -17,7 +17,7 @@ CASES = (
     ("size spectrum, 120 species", MIZER, 10, None, 25, 20),
     ("size spectrum, 1000 bins", MIZER, 1, 1000, 25, 20),
 )
-SETTLED = 1e-6  # a peer steps until no biomass changes by more in a year; fishcomm solves to 1e-10
+CONVERGENCE_TOLERANCE = 1e-6  # a peer steps until no biomass changes by more in a year; fishcomm solves to 1e-10
 
 
 def measure():
@@ -44,7 +44,7 @@ def _steady_state(peer, folder):
     """LeMans goes unfished, since some of its fished stocks take centuries to collapse."""
     scenario = write_case(peer, folder, fished=peer is MIZER)
     biomass = scenario.with_overrides({"years": 500}).run().array("biomass")
-    years = 2 + np.flatnonzero((np.abs(np.diff(biomass, axis=0)) > SETTLED * biomass[1:]).any(axis=1))[-1]
+    years = 2 + np.flatnonzero((np.abs(np.diff(biomass, axis=0)) > CONVERGENCE_TOLERANCE * biomass[1:]).any(axis=1))[-1]
     checked = scenario.with_overrides({"solver": "steady-state"})
     solved = checked.with_overrides({"solvers.steady-state.check_stability": False})
     theirs, _, settled = run_in_r(peer, folder, years, repeats=3)

@@ -1,4 +1,4 @@
-"""The steady state of Pope's key run against the paper's damped iteration in plain NumPy, both to 1e-10."""
+"""The equilibrium of Pope's key run against the paper's damped iteration in plain NumPy, both to 1e-10."""
 
 from functools import partial
 
@@ -8,8 +8,8 @@ import fishcomm as fc
 from tests.benchmarks.timing import require_agreement, time_ratio
 from tests.reference import pope
 
-SAFE_DAMPING = 0.02  # the largest of 0.5, 0.3, 0.2, 0.1, 0.05 and 0.02 that settles in all four scenarios
-KEY_DAMPING = 0.3  # the largest that settles in the key run at every F
+SAFE_DAMPING = 0.02  # the largest of 0.5, 0.3, 0.2, 0.1, 0.05 and 0.02 that converges in all four scenarios
+KEY_DAMPING = 0.3  # the largest that converges in the key run at every F
 
 
 def measure():

@@ -27,7 +27,7 @@ class Peer:
     case: str
     importer: object
     classes: str  # the setting
-    most_recruits: str  # the column
+    max_recruits_column: str  # the column
     tolerance: float
 
 
@@ -50,7 +50,7 @@ def write_case(peer, folder, copies=1, classes=None, fished=True):
         return pd.concat([table.assign(species=table.species + f" {copy}" * bool(copy)) for copy in range(copies)])
 
     species, settings = copied(tables["species"]), tables["settings"].set_index("name")
-    species[peer.most_recruits] /= copies
+    species[peer.max_recruits_column] /= copies
     strengths = np.tile(tables["interaction"].iloc[:, 1:], (copies, copies))
     settings.loc["years"], settings.loc[peer.classes] = "100", str(classes or settings.value[peer.classes])
     tables |= {

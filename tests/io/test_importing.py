@@ -1,4 +1,4 @@
-"""Importing: effort, settings and starting states in the layouts that R writes, and what is said of them."""
+"""Importing: effort, settings and starting states in the layouts that R writes, and the notes on them."""
 
 import re
 import shlex

@@ -24,7 +24,7 @@ def sea(cli, write):
     return fc.load_scenario("sea")
 
 
-def test_fishbases_headers_are_read_and_what_is_not_used_is_said(sea):
+def test_fishbases_headers_are_read_and_what_is_not_used_is_reported(sea):
     cod = sea.community["Cod"]
     assert (cod.asymptotic_length, cod.maturity.length, cod.mortality.value) == (100, 40, 0.2)
     assert [each.eats_fish for each in sea.community.species] == [True, False, False]

@@ -1,4 +1,4 @@
-"""The importer and the ration-based model, against LeMaRns's own output and against the NumPy twin."""
+"""The importer and the ration-based model, against LeMaRns's own output and against the NumPy reference implementation."""
 
 import json
 from pathlib import Path
@@ -40,7 +40,7 @@ def test_an_imported_case_gives_the_numbers_of_lemarns(shared, imported, name):
     assert all(error < 1e-8 for error in errors.values()), errors
 
 
-def test_the_twin_gives_the_numbers_of_lemarns(shared):
+def test_the_reference_implementation_gives_the_numbers_of_lemarns(shared):
     case = shared / "peers/lemans/varying_effort"
     assert all(error < 1e-10 for error in twin.errors(twin.run(case / "input"), reference(case)).values())
 
@@ -54,7 +54,7 @@ def test_the_twin_gives_the_numbers_of_lemarns(shared):
         {"class_edges": "file", "n_classes": 20},
     ],
 )
-def test_every_form_and_setting_agrees_with_the_twin(imported, tmp_path, settings):
+def test_every_form_and_setting_agrees_with_the_reference_implementation(imported, tmp_path, settings):
     folder = twin.write_community(tmp_path / "in", **settings)
     (folder / "class_edges.csv").write_text("\n".join(["edge", *(str(4 * n + 0.25 * n * n) for n in range(21))]))
     scenario = imported(folder)
@@ -88,7 +88,7 @@ def test_the_default_start_follows_the_grid(imported, tmp_path):
     np.testing.assert_allclose(start.sum(axis=0), 1e10 * scenario.community.grid.size**-4, rtol=1e-12)
 
 
-def test_the_species_table_alone_is_enough_and_what_was_assumed_is_said(cli, write):
+def test_the_species_table_alone_is_enough_and_what_was_assumed_is_reported(cli, write):
     table = write("s.csv", "species_names,Linf,W_a,W_b,k,Lmat,a,b\nsprat,16,0.006,3.1,0.7,12,800,8000\n")
     done = cli("import", "lemans", "--species", table, "--out", "out")
     scenario = fc.load_scenario("out")

@@ -74,7 +74,7 @@ def test_the_defaults_are_those_of_mizer(imported, name):
         rows.append(row | ({} if name == "trait_based" else {"z0": filled[species.name]["mortality.value"]}))
     errors = {column: error(values, theirs[column]) for column, values in pd.DataFrame(rows).items()}
     print(name, max(errors.items(), key=lambda pair: pair[1]))
-    balanced = ("erepro", "R_max") if name == "trait_based" else ()  # these come from rates with the wrap-round
+    balanced = ("erepro", "R_max") if name == "trait_based" else ()  # these come from mizer's circular convolution
     assert all(each < (5e-4 if column in balanced else 1e-10) for column, each in errors.items()), errors
 
 
