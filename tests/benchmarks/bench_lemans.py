@@ -1,4 +1,4 @@
-"""A LeMans community of 32 classes over 100 years, against its NumPy reference implementation and with ten times the species."""
+"""A LeMans community of 32 classes over 100 years, against the NumPy reference and with ten times the species."""
 
 import tempfile
 from pathlib import Path

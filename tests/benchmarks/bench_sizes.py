@@ -1,4 +1,4 @@
-"""The size-based models with ten times the classes or years, against their references, and with a user's own process."""
+"""The size-based models with ten times the classes or years, against NumPy references, and with a user's process."""
 
 import tempfile
 from pathlib import Path

@@ -130,7 +130,7 @@ def test_settings_give_the_resource_and_the_grid(importing, settings):
         ({"q": 0.8, "n": 0.7}, "dt\n0.1", ["--set resources.plankton.exponent=2.1."]),
         ({"gamma": 1e-10, "q": 0.8}, "kappa,lambda\n1e11,2.05", ["2 + q - n = 2.133333"]),
         ({"gamma": 1e-10, "q": 0.8}, "kappa,lambda\n1e11,2.133", []),
-        ({"z0": 0}, "dt\n0.1", ["no background mortality"]),
+        ({"z0": 0}, "dt\n0.1", ["no residual natural mortality"]),
     ],
 )
 def test_a_table_that_has_left_something_behind_is_warned_of(importing, columns, settings, expected):

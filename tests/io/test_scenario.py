@@ -75,7 +75,7 @@ def test_a_scenario_changed_in_python_cannot_lose_the_change_to_an_override():
         ({"processes.predaton.exponent": 1}, "Did you mean 'predation'"),
         ({"processes.predation.coefficient": -1}, "processes.predation: coefficient is -1"),
         ({"traits.GM.lifespan": 3}, "no species 'GM'. Did you mean 'Gm'"),
-        ({"traits.Gm.maturity.age": 40}, r"species\.csv, row 4, species 'Gm'.*past its last age"),
+        ({"traits.Gm.maturity.age": 40}, r"override traits\.Gm\.maturity\.age, for species 'Gm'.*past its last age"),
         ({"links.0.prey": "size0"}, "unknown size group 'size0'"),
         ({"links.9.prey": "size1"}, "Give 0 to 3"),
         ({"fishing.fleets.net.catchability.Gn": 1}, "unknown species 'Gn'"),

@@ -28,7 +28,7 @@ def test_fishbases_headers_are_read_and_what_is_not_used_is_reported(sea):
     cod = sea.community["Cod"]
     assert (cod.asymptotic_length, cod.maturity.length, cod.mortality.value) == (100, 40, 0.2)
     assert [each.eats_fish for each in sea.community.species] == [True, False, False]
-    for words in ("M is taken as background", "Max age (yr) is not used", "not calibrated"):
+    for words in ("M is taken as residual natural mortality", "Max age (yr) is not used", "not calibrated"):
         assert any(words in note for note in sea.about.notes)
 
 
@@ -155,5 +155,5 @@ def test_observations_in_tonnes_above_a_cutoff(sea, write):
         fit = fc.calibrate(sea, observations=seen)
     cod = fit.scenario.run().dataset.sel(species="Cod")
     assert (cod.numbers * cod.weight).where(cod.weight >= 2000).sum() == pytest.approx(5e10)
-    with pytest.raises(fc.InputError, match="typical_length is no weight"):
+    with pytest.raises(fc.InputError, match="typical_length is not a weight"):
         fc.calibrate(sea, observations=write("seen.csv", "quantity,value (t)\ntypical_length,20\n"))

@@ -48,7 +48,7 @@ def test_a_failed_write_leaves_the_earlier_output_and_nothing_else(
     result, tmp_path, monkeypatch, failure, raised, swaps
 ):
     if not swaps:
-        monkeypatch.setattr(folders, "_exchange", lambda *_: False)
+        monkeypatch.setattr(folders, "_swap_folders", lambda *_: False)
     fc.save(result, tmp_path / "out", report=False)
     before, longer = contents(tmp_path / "out"), fc.continue_run(result, 1)
 

@@ -1,4 +1,4 @@
-"""The importer and the ration-based model, against LeMaRns's own output and against the NumPy reference implementation."""
+"""The importer and the ration-based model, against LeMaRns's own output and the NumPy reference implementation."""
 
 import json
 from pathlib import Path

@@ -18,7 +18,7 @@ def imported(shared, cli, tmp_path):
         options = [word for path in paths if path.exists() for word in (f"--{path.stem}", str(path))]
         done = cli("import", "mizer", *options, "--out", str(tmp_path / "out"))
         assert done.status == 0, done.err
-        assert ("wrap round" in done.out) == (not name.endswith("direct"))
+        assert ("convolution is circular" in done.out) == (not name.endswith("direct"))
         return fc.load_scenario(tmp_path / "out"), case
 
     return load

@@ -96,8 +96,11 @@ def new_scenario(folder: str | os.PathLike[str], species: Source) -> Scenario:
     --------
     >>> import fishcomm as fc
     >>> import pandas as pd
+    >>> import warnings
     >>> table = pd.DataFrame({"species": ["herring", "cod"], "linf": [30, 120]})
-    >>> round(fc.new_scenario("my-sea", table).community["cod"].growth.k, 2)
+    >>> with warnings.catch_warnings(action="ignore"):  # they list the assumptions
+    ...     scenario = fc.new_scenario("my-sea", table)
+    >>> round(scenario.community["cod"].growth.k, 2)
     0.15
     """
     warn(*(f"Assumed: {text}" for text in write_starter(Path(folder), species)))
