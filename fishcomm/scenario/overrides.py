@@ -18,7 +18,6 @@ from fishcomm.support.errors import InputError, Problems, located, suggest
 from fishcomm.support.fields import NON_NEGATIVE
 
 ABOUT_KEYS = ("title", "description", "source", "notes", "labels", "mean_from", "mean_to", "arbitrary_units")
-OBJECT_KEYS = (*COMMUNITY_KEYS, "fishing", "processes", "steps_per_year", *OF_THE_SOLVER, *ABOUT_KEYS)
 SOLVER_PATHS = ("solver", "solvers", "environment", *SOLVER_KEYS)
 OBJECT_KEYS = (*COMMUNITY_KEYS, "fishing", "processes", "steps_per_year", *SOLVER_PATHS, *ABOUT_KEYS)
 NO_FLEET = "No fleet is described, so fishing.effort is the fishing mortality per year of all mature fish."
