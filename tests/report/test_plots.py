@@ -15,7 +15,7 @@ from fishcomm import plots
 from fishcomm.engine.result import About
 from fishcomm.report.plots.palette import Palette
 from fishcomm.report.plots.parameter_labels import parameter_label
-from fishcomm.report.plots.units import as_drawn
+from fishcomm.report.units import as_drawn
 
 GROUPS = [fc.SizeGroup("small", 0, 10, 5), fc.SizeGroup("$large^$", 10, 100, 50)]
 LINKS = [fc.PredationLink("$large^$", "small"), fc.PredationLink("$large^$", "$large^$", 0.1)]

@@ -12,13 +12,15 @@ from fishcomm.analysis.calibration.observation import is_weight
 from fishcomm.io.csv_out import write_csv
 from fishcomm.io.scenarios.write import write_scenario
 from fishcomm.report.document import Page, Section, picture
+from fishcomm.report.names import species_labels
 from fishcomm.report.plots.calibration import calibration_residuals, calibration_series
-from fishcomm.report.plots.units import TONNE
 from fishcomm.report.tables.text import TextTable, text_table
+from fishcomm.report.units import Unit, plot_unit
 from fishcomm.support.version import VERSION
 
 HOLDS_SCENARIO = True
 MOST_ROWS, MOST_SERIES = 30, 12
+HEADINGS = {"key": "parameter", "sd": "SD", "cv": "CV"}
 
 
 def write(fit: Calibration, folder: Path) -> dict[str, Any]:
@@ -38,21 +40,27 @@ def write(fit: Calibration, folder: Path) -> dict[str, Any]:
 
 def tables(fit: Calibration) -> list[TextTable]:
     def table(title: str, rows: list[dict[str, Any]], note: str) -> TextTable:
-        return text_table(title, [name.replace("_", " ") for name in rows[0]], (list(r.values()) for r in rows), note)
+        return text_table(
+            title,
+            [HEADINGS.get(name, name.replace("_", " ")) for name in rows[0]],
+            (list(r.values()) for r in rows),
+            note,
+        )
 
-    residuals = list(map(_in_tonnes, _residuals(fit)))
+    unit = plot_unit(fit.scenario)
+    residuals = [_for_display(row, unit, fit) for row in _residuals(fit)]
     note = "In standard deviations." if fit.errors_given else "As ln(observed / fitted)."
-    note += " Biomass, SSB, catch and what is eaten are in t."
+    note += f" Biomass, SSB, catch and weight eaten are in {unit.name}."
     if len(residuals) > MOST_ROWS:
         note += f" These are the largest {MOST_ROWS} of {len(residuals)}; residuals.csv has them all."
         residuals = sorted(residuals, key=lambda row: -abs(row["residual"]))[:MOST_ROWS]
     rows = [
         [f"{place + 1}: {key}", *fit.correlation[place].round(2).tolist()] for place, key in enumerate(fit.estimates)
     ]
-    correlations = text_table("Correlations", ["key", *(str(place + 1) for place in range(len(rows)))], rows)
+    correlations = text_table("Correlations", ["parameter", *(str(place + 1) for place in range(len(rows)))], rows)
     has_errors = any(math.isfinite(each.standard_error) for each in fit.estimates.values())
     return [
-        table("Estimates", _estimates(fit), "Low and high are the 95% interval." * has_errors),
+        table("Estimates", _estimates(fit), "Low and high are the limits of the 95% confidence interval." * has_errors),
         *([correlations] if len(rows) > 1 and has_errors else []),
         table(
             "Residuals",
@@ -62,9 +70,11 @@ def tables(fit: Calibration) -> list[TextTable]:
     ]
 
 
-def _in_tonnes(row: dict[str, Any]) -> dict[str, Any]:
+def _for_display(row: dict[str, Any], unit: Unit, fit: Calibration) -> dict[str, Any]:
+    """A row of residuals with its weights in `unit`, and its species' common name."""
     amounts = ("observed", "fitted", "sd") if is_weight(row["quantity"]) else ()
-    return row | {name: row[name] / TONNE for name in amounts if row[name] is not None}
+    species = species_labels(fit.scenario, [row["species"] or ""])[0]
+    return row | {"species": species} | {name: unit.rounded(row[name]) for name in amounts}
 
 
 def _estimates(fit: Calibration) -> list[dict[str, Any]]:

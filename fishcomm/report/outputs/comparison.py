@@ -13,9 +13,10 @@ from fishcomm.analysis.indicators import QUANTITIES
 from fishcomm.analysis.summary import json_safe
 from fishcomm.io.csv_out import write_csv
 from fishcomm.report.document import Page, Section, picture
+from fishcomm.report.names import in_words, species_labels
 from fishcomm.report.plots.fishing import changes
-from fishcomm.report.plots.units import TONNE
 from fishcomm.report.tables.text import TextTable, shown, text_table
+from fishcomm.report.units import weight_unit
 
 COLUMNS = ("model", "quantity", "species", "before", "after", "relative_change", "verdict")
 LABELS = {"biomass": "biomass", "ssb": "SSB", "catch": "catch", "indicators": "indicators"}
@@ -35,25 +36,29 @@ def write(compared: Comparison, folder: Path) -> dict[str, Any]:
 
 
 def tables(compared: Comparison) -> list[TextTable]:
-    """Of several models, SSB and catch are left to the page."""
+    """The tables to print. With several models, those of SSB and catch are only in the HTML report."""
     return _all_tables(compared)[:3] if len(compared.array("model")) > 1 else _before_and_after(compared)
 
 
 def _before_and_after(compared: Comparison) -> list[TextTable]:
-    columns: dict[str, Any] = {"species": [*compared.array("species").tolist(), "all"]}
+    columns: dict[str, Any] = {"species": [*species_labels(compared, compared.array("species").tolist()), "all"]}
+    unit = weight_unit(compared.array("before")[0].sum(axis=1), compared)
     for row, name in enumerate(QUANTITIES):
         grams = np.array([compared.array(when)[0, row] for when in ("before", "after")])
-        before, after = np.column_stack([grams, grams.sum(axis=1)]) / TONNE
-        columns[f"{LABELS[name]} ({'t/yr' if name == 'catch' else 't'})"] = before.tolist()
+        before, after = np.column_stack([grams, grams.sum(axis=1)])
+        columns[(unit.per_year if name == "catch" else unit).label(LABELS[name])] = list(map(unit.rounded, before))
         columns[f"{LABELS[name]} change"] = [
-            _percent(new / old - 1) if old else f"to {shown(new)}" * bool(new)
+            _percent(new / old - 1) if old else f"to {shown(unit.rounded(new))}" * bool(new)
             for old, new in zip(before, after, strict=True)
         ]
     by_species = text_table(
-        "Before, and the change", list(columns), zip(*columns.values(), strict=True), "\n".join(compared.notes)
+        "Baseline, and the relative change",
+        list(columns),
+        zip(*columns.values(), strict=True),
+        "\n".join(compared.notes),
     )
     rows = [
-        [name.replace("_", " "), float(before), float(after), _percent(change)]
+        [in_words(name), float(before), float(after), _percent(change)]
         for name, before, after, change in zip(
             compared.array("indicator"),
             *(compared.array(f"indicator_{part}")[0] for part in ("before", "after", "change")),
@@ -62,7 +67,7 @@ def _before_and_after(compared: Comparison) -> list[TextTable]:
         if not name.startswith("total_")
     ]
     note = "Lengths are in cm and weights in g."
-    found = by_species, text_table("Indicators", ["indicator", "before", "after", "change"], rows, note)
+    found = by_species, text_table("Indicators", ["indicator", "baseline", "after", "change"], rows, note)
     return [attrs.evolve(table, numeric=[place > 0 for place in range(len(table.headers))]) for table in found]
 
 
@@ -75,10 +80,10 @@ def comparison_title(compared: Comparison) -> str:
 
 
 def _all_tables(compared: Comparison) -> list[TextTable]:
-    """How many agree, then the changes in the indicators, biomass, SSB and catch."""
+    """The count of each verdict, then the changes in the indicators, biomass, SSB and catch."""
     rule = (
-        f"Changes agree if they have one sign and lie within a factor of {compared.factor:g}. "
-        f"A change under {100 * compared.negligible:g}% has no sign, and one from zero is undefined."
+        f"Changes agree if they have the same sign and lie within a factor of {compared.factor:g}. "
+        f"A change under {100 * compared.negligible:g}% counts as no change, and one from zero is undefined."
     )
     counts = [[LABELS[name], *each.values()] for name, each in _counts(compared).items()]
     found = [text_table("Where the models agree", ["", *VERDICTS], counts, "\n".join([rule, *compared.notes]))]
@@ -89,7 +94,10 @@ def _all_tables(compared: Comparison) -> list[TextTable]:
     ]
     for label, by, relative, verdicts in parts:
         percents = json_safe((100 * relative.T).round(1).tolist())
-        rows = [[str(name), *row, str(v)] for name, row, v in zip(compared.array(by), percents, verdicts, strict=True)]
+        rows = [
+            [in_words(name) if by == "indicator" else str(name), *row, str(v)]
+            for name, row, v in zip(compared.array(by), percents, verdicts, strict=True)
+        ]
         found.append(text_table(f"Change in {label} (%)", [by, *compared.array("model").tolist(), "verdict"], rows))
     return found
 
@@ -118,6 +126,6 @@ def page(compared: Comparison) -> Page:
     counts, *by_quantity = _all_tables(compared)
     sections = [Section("Agreement", [counts])]
     for name, table in zip(("indicators", *QUANTITIES), by_quantity, strict=True):
-        drawn = picture(table.title, "Each model against its own start.", partial(changes, compared, name))
+        drawn = picture(table.title, "Each model is compared with its own baseline.", partial(changes, compared, name))
         sections.append(Section(f"Change in {LABELS[name]}", [table], [drawn]))
     return Page(title=comparison_title(compared), sections=sections)

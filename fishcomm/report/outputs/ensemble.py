@@ -1,5 +1,6 @@
 """An ensemble of random draws."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -10,12 +11,13 @@ from fishcomm.analysis.indicators import QUANTITIES
 from fishcomm.io.csv_out import write_csv
 from fishcomm.io.sweeps import SWEEP_FILE, write_sweep
 from fishcomm.report.document import Page, Picture, Section, picture
+from fishcomm.report.names import species_labels
 from fishcomm.report.outputs.sweep import shared_summary
 from fishcomm.report.plots.ensemble import ensemble_bands, risk_curves
 from fishcomm.report.plots.lines import label_of
-from fishcomm.report.plots.units import TONNE
 from fishcomm.report.tables.inputs import describe_inputs
 from fishcomm.report.tables.text import TextTable, text_table
+from fishcomm.report.units import weight_unit
 
 MOST_FAILURES = 20
 
@@ -46,24 +48,31 @@ def page(members: Ensemble) -> Page:
         sections=[
             Section("Summary", tables=tables(members)),
             Section("Plots", pictures=list(_pictures(members))),
-            Section("Inputs before any key is drawn", tables=describe_inputs(members.inputs, about)),
+            Section("Inputs before any parameter is sampled", tables=describe_inputs(members.inputs, about)),
         ],
     )
 
 
 def tables(members: Ensemble) -> list[TextTable]:
-    middle = ["5%", "median", "95%"]
+    percentiles, finals = ["5%", "median", "95%"], _final_by_species(members)
+    unit = weight_unit([row["final_ssb_g"] for row in finals], members)
     by_species = [
-        [row["name"], *(float(grams) / TONNE for grams in row["final_ssb_g"][::2]), row.get("final_risk")]
-        for row in _final_by_species(members)
+        [label, *map(unit.rounded, row["final_ssb_g"][::2]), row.get("final_risk")]
+        for label, row in zip(species_labels(members, [row["name"] for row in finals]), finals, strict=True)
     ]
-    single = [[row[0], *row[3::2]] for row in _rows(members) if row[1] == "" and row[0] != "drawn_seed"]
+    risk, risks = f"P(SSB < {100 * members.risk_below:g}% of unfished)", [row.get("final_risk", 0) for row in finals]
+    note = "A probability is blank where the unfished SSB is too small to compare with." * any(map(math.isnan, risks))
+    scalars = [
+        [row[0].removeprefix("drawn_"), *row[3::2]]
+        for row in _rows(members)
+        if row[1] == "" and row[0] not in ("drawn_seed", "steady_state_stable")
+    ]
+    if "steady_state_stable" in members and (unstable := (members.array("steady_state_stable") == 0).sum()):
+        note = f"{unstable} of the equilibria are unstable, so they would not persist. {note}".strip()
     failed = [[values["member"], reason] for values, reason in members.failures]
     found = [
-        text_table(
-            "Final SSB (t)", ["species", *middle, f"chance below {members.risk_below:g} of unfished"], by_species
-        ),
-        text_table("Draws and other outputs", ["value", *middle], single),
+        text_table(unit.label("Final SSB"), ["species", *percentiles, risk], by_species, note),
+        text_table("Sampled parameters and other outputs", ["quantity", *percentiles], scalars),
         text_table(f"{len(failed)} members failed", ["member", "reason"], failed[:MOST_FAILURES]),
     ]
     return [table for table in found if table.rows]
@@ -88,15 +97,19 @@ def _final_by_species(members: Ensemble) -> list[dict[str, Any]]:
         {"name": n, "final_ssb_g": bands[:, i]} for i, n in enumerate(members.array("species").tolist())
     ]
     if "unfished_ssb" in members.variables:
-        for row, chance in zip(rows, risk_array(members, members.risk_below)[-1].tolist(), strict=True):
-            row["final_risk"] = chance
+        for row, probability in zip(rows, risk_array(members, members.risk_below)[-1].tolist(), strict=True):
+            row["final_risk"] = probability
     return rows
 
 
 def _pictures(members: Ensemble) -> Iterator[Picture]:
     for name in QUANTITIES:
         if name in members.variables and (members.array(name) > 0).any():
-            caption = "The spread over the members."
-            yield picture(label_of(members.variables[name]), caption, partial(ensemble_bands, members, name))
+            caption = "The distribution over the ensemble's members."
+            yield picture(label_of(members.variables[name], members), caption, partial(ensemble_bands, members, name))
     if "unfished_ssb" in members.variables:
-        yield picture("Risk", "Each member is compared with itself without fishing.", partial(risk_curves, members))
+        yield picture(
+            "Risk",
+            "Each member's SSB is compared with that of the same member without fishing.",
+            partial(risk_curves, members),
+        )

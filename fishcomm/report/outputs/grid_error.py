@@ -1,4 +1,4 @@
-"""A check of grid and step error."""
+"""An estimate of the discretisation error from the size classes and the time step."""
 
 import math
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import Any
 from fishcomm.analysis.grid_error import GridError
 from fishcomm.analysis.indicators import QUANTITIES
 from fishcomm.report.document import Page, Section
+from fishcomm.report.names import species_labels
 from fishcomm.report.tables.text import TextTable
 
 
@@ -46,12 +47,14 @@ def tables(found: GridError) -> list[TextTable]:
     }
     rows = [
         [name, *("" if math.isnan(errors[index]) else f"{100 * errors[index]:+.2f}" for errors in columns.values())]
-        for index, name in enumerate(community.names)
+        for index, name in enumerate(species_labels(community, community.names))
     ]
     within = f"every error within {100 * found.tolerance:g}%"
     advice = f"For {within}, use about {found.classes_needed:,} size classes and {found.steps_needed:,} steps a year."
     if found.split == found.shorten == 1:
         advice = f"These classes and steps keep {within}."
-    title = f"Estimated error (%) with {len(community.size_groups)} size classes and {steps} steps a year"
+    title = (
+        f"Estimated discretisation error (%) with {len(community.size_groups)} size classes and {steps} steps a year"
+    )
     numeric = [False] + [True] * len(columns)
     return [TextTable(title, ["species", *columns], rows, numeric, "\n".join([advice, *found.notes]))]

@@ -48,7 +48,7 @@ def estimates_table(stock: str, estimates: Estimates) -> TextTable:
         note += f" An SD of {ASSUMED_SD_LOG} is assumed for {', '.join(prior.assumed)}."
     return TextTable(
         title=f"{stock}: total M per year, with 95% prediction intervals",
-        headers=("Method", "M", "Low", "High", "From", "Only for", "Source"),
+        headers=("Method", "M", "Low", "High", "Based on", "Only for", "Source"),
         rows=(*rows, ("pooled prior", *_cells(prior), "", "", "")),
         numeric=(False, True, True, True, False, False, False),
         note=note,
@@ -62,7 +62,7 @@ def fit_table(name: str, fit: Fit) -> TextTable:
     )
     return TextTable(
         title=f"{name}, with 95% confidence intervals",
-        headers=("Coefficient", "Of", "Value", "Low", "High"),
+        headers=("Coefficient", "Term", "Value", "Low", "High"),
         rows=rows,
         numeric=(False, False, True, True, True),
         note=f"n = {fit.n}. On {fit.model.scale}, R² = {fit.r_squared:.4f} and RMSE = {fit.rmse:.4g}.",

@@ -10,23 +10,26 @@ from fishcomm.analysis.fishing.reference_points import ReferencePoints
 from fishcomm.analysis.summary import json_safe
 from fishcomm.io.csv_out import write_csv
 from fishcomm.report.document import Page, Section, picture
+from fishcomm.report.names import species_labels
 from fishcomm.report.plots.fishing import reference_points, yield_curves
-from fishcomm.report.plots.units import TONNE
 from fishcomm.report.tables.text import TextTable, text_table
+from fishcomm.report.units import weight_unit
 
-MEANING = "Effort multiplies that of every fleet. F is the fishing mortality per year of a species' most exposed stage."
+DEFINITIONS = (
+    "Effort is a multiplier on every fleet's effort. F is fully selected (apical) fishing mortality, per year."
+)
 
 
 def write(found: ReferencePoints, folder: Path) -> dict[str, Any]:
     names, fleets, grid = (found.array(name).tolist() for name in ("species", "fleet", "effort"))
     columns = _fields(found, ("species",))
     rows = list(zip(*columns.values(), strict=True))
-    stocks = np.stack([found.array(name) for name in ("catch", "biomass", "ssb")], axis=-1)
+    amounts = np.stack([found.array(name) for name in ("catch", "biomass", "ssb")], axis=-1)
     write_csv(folder / "reference_points.csv", list(columns), rows)
     write_csv(
         folder / "yield.csv",
         ["effort", "species", "catch_g", "biomass_g", "ssb_g"],
-        ([grid[at], names[i], *stocks[at, i].tolist()] for at, i in np.ndindex(len(grid), len(names))),
+        ([grid[at], names[i], *amounts[at, i].tolist()] for at, i in np.ndindex(len(grid), len(names))),
     )
     write_csv(
         folder / "fleet_yield.csv",
@@ -42,29 +45,36 @@ def write(found: ReferencePoints, folder: Path) -> dict[str, Any]:
 
 
 def tables(found: ReferencePoints) -> list[TextTable]:
-    peak = [float(found.array("community_msy_effort")), float(found.array("community_msy")) / TONNE]
+    msy = float(found.array("community_msy"))
+    unit = weight_unit(msy, found).per_year
     community = text_table(
-        f"The community's maximum yield, from {found.method}",
-        ["effort", "catch (t)", "at the edge of the range"],
-        [[*peak, bool(found.array("community_msy_at_edge"))]],
-        MEANING,
+        f"Multispecies MSY, from {found.method}",
+        ["effort", unit.label("MSY"), "at the limit of the effort range"],
+        [[float(found.array("community_msy_effort")), unit.rounded(msy), bool(found.array("community_msy_at_edge"))]],
+        DEFINITIONS,
     )
-    columns = {
-        "species": found.array("species").tolist(),
-        "present F": (found.array("present_effort") * found.array("f_per_effort")).tolist(),
+    columns: dict[str, Any] = {
+        "species": species_labels(found, found.array("species").tolist()),
+        "current F": (found.array("present_effort") * found.array("f_per_effort")).tolist(),
     }
-    said = [f"Lost: SSB below {100 * found.array('lost_below'):g}% of unfished, with one effort for all in the range."]
-    for point, label in (("msy", "MSY"), ("nash", "Nash")):
+    notes = []
+    for point, f, catch, label in (("msy", "FMSY", "MSY", "MSY"), ("nash", "Nash F", "Nash yield", "Nash")):
         if f"{point}_effort" in found:
+            columns[f] = found.array(f"{point}_f").tolist()
+            columns[unit.label(catch)] = list(map(unit.rounded, found.array(f"{point}_catch")))
             columns[f"{label} effort"] = found.array(f"{point}_effort").tolist()
-            columns[f"{label} F"] = found.array(f"{point}_f").tolist()
-            columns[f"{label} catch (t)"] = (found.array(f"{point}_catch") / TONNE).tolist()
-            columns[f"{label} flag"] = np.where(found.array(f"{point}_at_edge"), "edge", "").tolist()
+            columns[f"{label} flag"] = np.where(found.array(f"{point}_at_edge"), "at limit", "").tolist()
+    columns["effort at collapse"] = found.array("lost_effort").tolist()
     if "msy_effort" in found:
-        said.insert(0, f"MSY: the species' own effort varies, and the rest stay at {found.array('present_effort'):g}.")
-    columns["lost at effort"] = found.array("lost_effort").tolist()
+        notes.append(
+            f"FMSY: effort varies for that species, and stays at {found.array('present_effort'):g} for the rest."
+        )
+    if any(found.array(name).any() for name in ("msy_at_edge", "nash_at_edge") if name in found):
+        notes.append("At limit: the highest yield is at an end of the effort range, so it may not be a true maximum.")
+    threshold = 100 * found.array("lost_below")
+    notes.append(f"Collapse: SSB below {threshold:g}% of unfished SSB, when the effort of all fleets changes together.")
     rows = json_safe(list(zip(*columns.values(), strict=True)))
-    return [community, text_table("By species", list(columns), rows, "\n".join([*said, *found.notes]))]
+    return [community, text_table("By species", list(columns), rows, "\n".join([*notes, *found.notes]))]
 
 
 def _fields(found: ReferencePoints, dims: tuple[str, ...]) -> dict[str, Any]:
@@ -78,9 +88,11 @@ def page(found: ReferencePoints) -> Page:
         for by in ("species", "fleet")
     ]
     own = picture(
-        "Yield against each species' own F", "The others are fished as now.", partial(yield_curves, found, "own")
+        "Yield against each species' own F",
+        "The other species are fished at the current effort.",
+        partial(yield_curves, found, "own"),
     )
-    points = picture("Effort by species", MEANING, partial(reference_points, found))
+    points = picture("Effort by species", DEFINITIONS, partial(reference_points, found))
     community, species = tables(found)
     return Page(
         title=f"Reference points: {found.about.heading}",

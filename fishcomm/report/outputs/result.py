@@ -14,6 +14,7 @@ from fishcomm.report.outputs.result_figures import figures_for
 from fishcomm.report.tables.inputs import describe_inputs
 from fishcomm.report.tables.summary import summary_tables
 from fishcomm.report.tables.text import TextTable
+from fishcomm.report.units import ARBITRARY_NOTE
 from fishcomm.scenario.inputs import plain_inputs
 from fishcomm.support.errors import InputError
 from fishcomm.support.forms import form_name
@@ -48,7 +49,7 @@ def page(result: Result) -> Page:
         description=about.description,
         source=about.source,
         facts=[(name, str(value)) for name, value in facts.items() if value is not None],
-        notes=about.notes,
+        notes=[*about.notes, *[ARBITRARY_NOTE] * about.arbitrary_units],
         sections=[
             _section("Summary", summary_tables, result),
             *(Section(title, pictures=drawn) for title, drawn in pictures.items()),

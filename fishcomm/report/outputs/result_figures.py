@@ -21,7 +21,7 @@ from fishcomm.report.plots.time_series import through_time
 from fishcomm.report.plots.web import food_web
 
 MOST_GROUPS = 20  # for a figure that names every size group
-MOST_COHORTS = 2000  # for a figure that needs the food web between all of them
+MAX_CLASSES = 2000  # for a figure that needs the food web between all age or size classes
 
 
 @attrs.frozen
@@ -65,9 +65,9 @@ def _few_groups(result: Result) -> bool:
     return len(result.array("size_group")) <= MOST_GROUPS
 
 
-def _indicator(name: str, title: str, caption: str, staged: Callable[[Result], bool] = _by_length) -> Entry:
+def _indicator(name: str, title: str, caption: str, applies: Callable[[Result], bool] = _by_length) -> Entry:
     def wanted(result: Result) -> bool:
-        return staged(result) and len(result.array("year")) > 1
+        return applies(result) and len(result.array("year")) > 1
 
     return Entry("Indicators", title, caption, COMMUNITY, partial(indicator_through_time, name=name), wanted)
 
@@ -88,31 +88,39 @@ FIGURES = [
         "The survivors' mean habitat, numbered in the environment's order. Each year of life starts at its dot.",
         habitat_through_year,
     ),
-    _life_history("Policy", "The best choices of a fish in full condition that has no batch.", life_history_policy),
-    _replacement("Net reproductive rate", "The eggs that one egg leads to, for each species.", replacement_curves),
+    _life_history(
+        "Policy",
+        "The optimal decisions of a fish in full condition that carries no batch of eggs.",
+        life_history_policy,
+    ),
+    _replacement(
+        "Net reproductive rate", "The expected lifetime egg production per egg, for each species.", replacement_curves
+    ),
     _replacement(
         "Recruits per SSB",
-        "The survivors at age 1 over their lifetime SSB without fishing, on a log scale.",
+        "The survivors at age 1 divided by their lifetime SSB without fishing, on a log scale.",
         partial(replacement_curves, variable="recruits_per_ssb", log=True),
     ),
     _replacement("Natural mortality", "From first feeding, for a few of the species.", life_table_curves),
     _replacement(
-        "Survival", "The share of eggs that reach each length.", partial(life_table_curves, variable="survivors")
+        "Survival", "The proportion of eggs that reach each length.", partial(life_table_curves, variable="survivors")
     ),
     _changing("abundance", "Abundance", "The number of fish of each species as each year starts, on a log scale."),
     _changing("biomass", "Biomass", "The weight of each species as each year starts, on a log scale."),
     _changing("ssb", "Spawning stock biomass", "The weight of each species' mature fish, on a log scale."),
     _changing("catch", "Catch", "The weight of each species that the fleets take during each year."),
     _indicator("spectrum_slope", "Spectrum slope", "The slope of ln fish per cm on length, from 20 to 100 cm."),
-    _indicator("large_fish_indicator", "Large fish indicator", "The share of the biomass in fish of 40 cm or more."),
+    _indicator(
+        "large_fish_indicator", "Large fish indicator", "The proportion of the biomass in fish of 40 cm or more."
+    ),
     _indicator("mean_maximum_length", "Mean maximum length", "The species' mean L∞, weighted by biomass."),
     _indicator("typical_length", "Typical length", "The geometric mean length, weighted by biomass."),
     *(
         _indicator(name, title, f"{caption}, among fish of 10 to 5,000 g.", staged_by_weight)
         for name, title, caption in (
             ("biomass_spectrum_slope", "Spectrum slope", "The slope of ln biomass density on ln weight"),
-            ("large_fish_proportion", "Large fish proportion", "The share of the biomass in fish over 500 g"),
-            ("mean_weight_in_range", "Mean weight", "Biomass over numbers"),
+            ("large_fish_proportion", "Large fish proportion", "The proportion of the biomass in fish over 500 g"),
+            ("mean_weight_in_range", "Mean weight", "Biomass divided by numbers"),
             ("mean_winf_by_biomass", "Mean maximum weight", "The species' mean W∞, weighted by biomass"),
         )
     ),
@@ -138,15 +146,15 @@ FIGURES = [
     Entry(
         "By size",
         "Mortality at size",
-        "The last step's mortality by cause, as a mean over the fish of each size. It jumps where a species ends.",
+        "Mortality by cause in the last step, averaged over the fish of each size. It jumps at each maximum size.",
         (*COMMUNITY, "mortality"),
         mortality_at_size,
         staged_by_size,
     ),
     Entry(
         "By size",
-        "Predation mortality",
-        "The last step's mortality from predators, for each species.",
+        "Predation mortality (M2)",
+        "Each species' M2 in the last time step.",
         (*COMMUNITY, "mortality"),
         partial(mortality_at_size, cause="predation"),
         lambda result: staged_by_size(result) and bool((result.array("eaten") > 0).any()),
@@ -162,7 +170,7 @@ FIGURES = [
     Entry(
         "By size",
         "Feeding level",
-        "The share of its greatest intake that a fish ate in the last step.",
+        "Consumption as a proportion of maximum consumption, in the last time step.",
         (*COMMUNITY, "feeding_level"),
         feeding_level,
         _has_run,
@@ -177,23 +185,23 @@ FIGURES = [
     ),
     Entry(
         "Composition",
-        "Shares by species",
-        "Each species' share of all fish, by number.",
+        "Species composition",
+        "Each species' proportion of all fish, by number.",
         COMMUNITY,
         species_shares,
         lambda result: "feeding_level" not in result,
     ),
     Entry(
         "Composition",
-        "Shares by species",
-        "Each species' share of the biomass of fish.",
+        "Species composition",
+        "Each species' proportion of the biomass of fish.",
         (*COMMUNITY, "feeding_level"),
         partial(species_shares, variable="biomass"),
     ),
     Entry(
         "Composition",
-        "Shares by size group",
-        "Each size group's share of all fish, by number, from the smallest group to the largest.",
+        "Size composition",
+        "Each size group's proportion of all fish, by number, from the smallest group to the largest.",
         COMMUNITY,
         size_group_shares,
         _few_groups,
@@ -201,7 +209,7 @@ FIGURES = [
     Entry(
         "Composition",
         "The species with most biomass, by size",
-        "Its mean, least and greatest abundance in each size group, on a log scale, and each group's share.",
+        "Its mean, minimum and maximum abundance in each size group, on a log scale, and each group's proportion.",
         COMMUNITY,
         lambda result: species_by_size(result, _heaviest(result)),
         _few_groups,
@@ -240,6 +248,6 @@ FIGURES = [
         "From the last year's diets. Resources are assumed to lie at level 2.",
         (*COMMUNITY, "feeding_level"),
         trophic_level,
-        lambda result: int((result.array("size_group_index") >= 0).sum()) <= MOST_COHORTS,
+        lambda result: int((result.array("size_group_index") >= 0).sum()) <= MAX_CLASSES,
     ),
 ]

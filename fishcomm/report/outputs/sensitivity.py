@@ -1,21 +1,28 @@
-"""A sensitivity analysis of either kind."""
+"""A sensitivity analysis: one at a time, or global."""
 
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from fishcomm.analysis.sensitivity import Sensitivity
+from fishcomm.engine.labelled import Variable
 from fishcomm.io.csv_out import write_csv
 from fishcomm.report.document import Page, Section, picture
 from fishcomm.report.plots.sensitivity import sensitivity_bars
 from fishcomm.report.tables.text import TextTable, text_table
+from fishcomm.report.units import as_drawn
 
 if TYPE_CHECKING:
     import xarray as xr
 
 HEADLINES = ("total_biomass", "total_ssb", "total_catch", "large_fish_indicator", "net_reproductive_rate")
 MOST_SHOWN = 8
-TITLES = {"index": "Rosland's index", "morris": "Morris's elementary effects", "sobol": "Sobol's indices"}
+IN_OUTPUT_UNITS = ("base", "value", "mu", "mu_star", "mu_star_margin", "sigma")
+HEADINGS = {"key": "parameter", "key_value": "parameter value", "base": "baseline", "value": "perturbed", "mu": "μ"}
+HEADINGS |= {"mu_star": "μ*", "mu_star_margin": "μ* margin", "sigma": "σ"}
+TITLES = {"index": "Rosland's sensitivity index", "morris": "Morris's elementary effects", "sobol": "Sobol' indices"}
 
 
 def write(found: Sensitivity, folder: Path) -> dict[str, Any]:
@@ -36,8 +43,16 @@ def page(found: Sensitivity) -> Page:
 def tables(found: Sensitivity) -> list[TextTable]:
     shown, count = _shown(found), len(found.array("output"))
     header, rows = _rows(found.dataset.sel(output=shown))
+    scaled_columns = [header.index(name) for name in IN_OUTPUT_UNITS if name in header]
+    for row in rows:
+        one = as_drawn(Variable((), np.ones(()), row[1], row[0]), found)
+        row[1] = one.unit * (one.unit != "1")
+        for column in scaled_columns:
+            row[column] = float(f"{row[column] * float(one.data):.4g}")
     note = f"{len(shown)} of {count} outputs; sensitivity.csv has them all." if len(shown) < count else ""
-    return [text_table(TITLES[found.method], [name.replace("_", " ") for name in header], rows, note)]
+    return [
+        text_table(TITLES[found.method], [HEADINGS.get(name, name.replace("_", " ")) for name in header], rows, note)
+    ]
 
 
 def _shown(found: Sensitivity) -> list[str]:

@@ -11,24 +11,26 @@ from fishcomm.analysis.sweep import Sweep
 from fishcomm.io.csv_out import write_csv
 from fishcomm.io.sweeps import SWEEP_FILE, write_sweep
 from fishcomm.report.document import Page, Picture, Section, picture
+from fishcomm.report.names import in_words
 from fishcomm.report.outputs.result import SPECIES_COLUMNS
 from fishcomm.report.plots.lines import label_of
 from fishcomm.report.plots.sweep import sweep_contours, sweep_curves
-from fishcomm.report.plots.units import TONNE
 from fishcomm.report.tables.inputs import describe_inputs
 from fishcomm.report.tables.text import TextTable, text_table
+from fishcomm.report.units import Unit, weight_unit
 
 MOST_ROWS, MOST_COLUMNS = 40, 6
-HEADLINES = {  # the header, and what to divide by
-    "total_biomass": ("biomass (t)", TONNE),
-    "total_ssb": ("SSB (t)", TONNE),
-    "total_catch": ("catch (t/yr)", TONNE),
-    "total_consumption": ("eaten (t/yr)", TONNE),
-    "spectrum_slope": ("slope (1/cm)", 1.0),
-    "large_fish_indicator": ("large fish", 1.0),
+HEADLINES = {  # each variable's column heading
+    "total_biomass": "biomass",
+    "total_ssb": "SSB",
+    "total_catch": "catch",
+    "total_consumption": "eaten",
+    "spectrum_slope": "spectrum slope (1/cm)",
+    "large_fish_indicator": "large fish indicator",
 }
 TOTALS = (*HEADLINES, "spectrum_intercept", "m2_max", "mean_weight", "mean_maximum_length")
-PARTS = {"biomass": True, "ssb": True, "catch": False, "catch_by_linf": False, "m2": False, "spectrum": True}  # log?
+# The variables that have a line for each species or size, and whether their axis is logarithmic.
+PARTS = {"biomass": True, "ssb": True, "catch": False, "catch_by_linf": False, "m2": False, "spectrum": True}
 
 
 def write(swept: Sweep, folder: Path) -> dict[str, Any]:
@@ -42,31 +44,30 @@ def write(swept: Sweep, folder: Path) -> dict[str, Any]:
 
 
 def shared_summary(swept: Sweep) -> dict[str, Any]:
-    """What an ensemble says too."""
+    """The entries of `summary.json` that sweeps and ensembles have in common."""
     failures = [{"values": values, "reason": reason} for values, reason in swept.failures]
     return swept._attributes() | {"failures": failures, "notes": swept.about.notes}
 
 
 def tables(swept: Sweep) -> list[TextTable]:
-    columns = {name: (name.replace("_", " "), 1.0) for name in _single(swept)[:MOST_COLUMNS]}
-    columns = HEADLINES if "numbers" in swept else columns
+    columns = _columns(swept)
     places = list(np.ndindex(swept.array("failure").shape))
     chosen = [places[i] for i in np.unique(np.linspace(0, len(places) - 1, MOST_ROWS).round().astype(int))]
     rows = [
         [
             *swept.values_at(place).values(),
-            *(float(swept.array(name)[place]) / unit for name, (_, unit) in columns.items()),
+            *(unit.rounded(float(swept.array(name)[place])) for name, (_, unit) in columns.items()),
             _remark(swept, place),
         ]
         for place in chosen
     ]
-    notes = [f"These are {len(chosen)} of {len(places):,} members."] * (len(chosen) < len(places))
+    notes = [f"These are {len(chosen)} of {len(places):,} runs."] * (len(chosen) < len(places))
     if "steady_state_stable" in swept and (unstable := (swept.array("steady_state_stable") == 0).sum()):
-        notes.append(f"{unstable} of the steady states are unstable: the community would not stay there.")
+        notes.append(f"{unstable} of the equilibria are unstable, so they would not persist.")
     if "flow_year" in swept and (swept.array("flow_year") < swept.array("final_year")).any():
         notes.append("Catch and weight eaten are those of the last saved year that was run.")
-    headers = [*swept.keys, *(header for header, _ in columns.values()), "remark"]
-    found = [text_table("Each member's final state", headers, rows, " ".join(notes))]
+    headers = [*swept.keys, *(unit.label(heading) for heading, unit in columns.values()), "remark"]
+    found = [text_table("The final state of each run", headers, rows, " ".join(notes))]
     if failures := swept.failures:
         failed = [[*values.values(), reason] for values, reason in failures[:MOST_ROWS]]
         more = "summary.json lists them all." * (len(failures) > MOST_ROWS)
@@ -74,16 +75,26 @@ def tables(swept: Sweep) -> list[TextTable]:
     return found
 
 
+def _columns(swept: Sweep) -> dict[str, tuple[str, Unit]]:
+    """The variables to print, each with its heading and unit."""
+    if "numbers" not in swept:
+        return {name: (in_words(name), Unit("")) for name in _single(swept)[:MOST_COLUMNS]}
+    weight = weight_unit(swept.array("total_biomass"), swept)
+    units = dict.fromkeys(("total_biomass", "total_ssb"), weight)
+    units |= dict.fromkeys(("total_catch", "total_consumption"), weight.per_year)
+    return {name: (heading, units.get(name, Unit(""))) for name, heading in HEADLINES.items()}
+
+
 def _remark(swept: Sweep, place: tuple[int, ...]) -> str:
     if swept.array("failure")[place]:
         return "failed"
     unstable = "steady_state_stable" in swept and swept.array("steady_state_stable")[place] == 0
     lost = int(np.nansum(swept.array("lost")[place])) if "lost" in swept else 0
-    return ", ".join(["unstable"] * bool(unstable) + [f"{lost} lost"] * bool(lost))
+    return ", ".join(["unstable"] * bool(unstable) + [f"{lost} extinct"] * bool(lost))
 
 
 def _single(swept: Sweep) -> list[str]:
-    """The variables that have one number for each member."""
+    """The variables that have one number for each run."""
     return [
         name
         for name, held in swept.variables.items()
@@ -98,7 +109,7 @@ def _members(swept: Sweep) -> Iterator[dict[str, Any]]:
 
 
 def _species_rows(swept: Sweep) -> Iterator[list[Any]]:
-    """A failed member's rows are empty. As in `species.csv`, so is the catch of a year that was not run."""
+    """A failed run's rows are empty. As in `species.csv`, so is the catch of a year that was not run."""
     for place in np.ndindex(swept.array("failure").shape):
         year, keys = swept.array("final_year")[place], swept.values_at(place).values()
         columns = {name: swept.array(name)[place] for name in SPECIES_COLUMNS.values()}
@@ -120,7 +131,7 @@ def page(swept: Sweep) -> Page:
         sections=[
             Section("Summary", tables=tables(swept)),
             Section("Plots", pictures=list(_pictures(swept))),
-            Section("Inputs before any key is varied", tables=describe_inputs(swept.inputs, about)),
+            Section("Inputs before any parameter is varied", tables=describe_inputs(swept.inputs, about)),
         ],
     )
 
@@ -129,9 +140,9 @@ def _pictures(swept: Sweep) -> Iterator[Picture]:
     varied = [key for key in swept.keys if len(swept.array(key)) > 1] or [swept.keys[0]]
     at = {key: swept.array(key).item(0) for key in swept.keys if key not in varied[:2]}
     contoured = len(varied) > 1 and all(swept.array(key).dtype.kind not in "UO" for key in varied[:2])
-    caption = f"Each member's final state, against {' and '.join(varied[:2])}."
+    caption = f"The final state of each run, against {' and '.join(varied[:2])}."
     community = "numbers" in swept.variables
     for name in (*TOTALS, *(PARTS if len(varied) == 1 else ())) if community else _single(swept)[:MOST_ROWS]:
         if np.nan_to_num(swept.array(name)).any():
             draw = sweep_contours if contoured else partial(sweep_curves, log=PARTS.get(name, False))
-            yield picture(label_of(swept.variables[name]), caption, partial(draw, swept, name, at=at))
+            yield picture(label_of(swept.variables[name], swept), caption, partial(draw, swept, name, at=at))

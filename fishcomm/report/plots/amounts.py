@@ -4,7 +4,7 @@ import numpy as np
 
 from fishcomm.analysis.summary import averaged_years
 from fishcomm.engine.result import Result
-from fishcomm.report.plots.units import TONNE, as_drawn
+from fishcomm.report.units import as_drawn, plot_unit
 from fishcomm.support.arrays import Flags, Floats
 from fishcomm.support.errors import InputError, unknown
 
@@ -14,15 +14,15 @@ def names_along(result: Result, dimension: str) -> list[str]:
 
 
 def by_species(result: Result, variable: str) -> Floats:
-    """`[year, species]`, with weights in tonnes."""
+    """`[year, species]`, with weights in display units."""
     known = [name for name, held in result.variables.items() if held.dims == ("year", "species")]
     if variable not in known:
         raise unknown("variable by year and species called", variable, known)
-    return as_drawn(result.variables[variable]).data
+    return as_drawn(result.variables[variable], result).data
 
 
 def by_size_group(result: Result, variable: str, species: list[int]) -> Floats:
-    """`[year, size group]`, summed over the species at those places, with weights in tonnes."""
+    """`[year, size group]`, summed over the species at those places, with weights in display units."""
     factors = {"abundance": (), "biomass": ("weight",), "ssb": ("weight", "maturity")}
     if variable not in factors:
         raise unknown("variable by size group called", variable, factors)
@@ -32,7 +32,7 @@ def by_size_group(result: Result, variable: str, species: list[int]) -> Floats:
         live = group[index] >= 0
         each = np.prod([result.array(name)[index, live] for name in factors[variable]], axis=0)
         np.add.at(totals.T, group[index, live], (numbers[:, index, live] * each).T)
-    return totals if variable == "abundance" else totals / TONNE
+    return totals if variable == "abundance" else totals / plot_unit(result).size
 
 
 def years_to_average(result: Result, values: Floats) -> tuple[Flags, str]:
@@ -42,8 +42,8 @@ def years_to_average(result: Result, values: Floats) -> tuple[Flags, str]:
     if not len(years):
         raise InputError("None of the averaged years was run, so there is no mean. Run at least one more year.")
     if "steady_state" in result.findings:
-        return chosen, "the steady state"
-    return chosen, f"year {years[0]}" if len(years) == 1 else f"years {years[0]} to {years[-1]}"
+        return chosen, "equilibrium"
+    return chosen, f"year {years[0]}" if len(years) == 1 else f"mean of years {years[0]} to {years[-1]}"
 
 
 def shares_of(amounts: Floats) -> Floats:

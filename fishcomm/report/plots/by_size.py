@@ -15,7 +15,8 @@ from fishcomm.engine.run import Start
 from fishcomm.report.plots import amounts, style
 from fishcomm.report.plots.lines import label_of, line_plot
 from fishcomm.report.plots.species import SpeciesSelection
-from fishcomm.report.plots.units import as_drawn
+from fishcomm.report.tables.summary import r2_is_meaningful
+from fishcomm.report.units import as_drawn, with_unit
 from fishcomm.support.errors import InputError, unknown
 
 
@@ -42,8 +43,10 @@ def size_spectrum(
     if np.isfinite(slope):
         fitted = np.where((x >= spectrum_range[0]) & (x <= spectrum_range[1]), np.exp(intercept + slope * x), np.nan)
         lines.append(("Fit", fitted, {"color": style.INK, "linewidth": 5, "alpha": 0.25}))
-        title = f"Slope {slope:.3g} per cm, r² {r2:.3f}"
-    return line_plot(x, lines, shown.title(title), "Length (cm)", "Number density (fish/cm)", log=True, ax=ax)
+        title = f"Slope {slope:.3g} per cm"
+        title += f", r² {r2:.3f}" * r2_is_meaningful(x, found["spectrum"].data[0], spectrum_range)
+    label = with_unit("number density", as_drawn(found["spectrum"], result).unit)
+    return line_plot(x, lines, shown.title(title), "Length (cm)", label, log=True, ax=ax)
 
 
 def mortality_at_size(
@@ -71,10 +74,13 @@ def mortality_at_size(
         shown, each = shown.largest(result.array("biomass")[-1]), np.full((len(shown.names), len(sizes)), np.nan)
         for place in shown.places:
             each[place] = mortality_at_length(result, classes, [place])[causes.index(cause)]
-        lines, title = shown.lines(each), shown.title(f"From {cause}")
+        lines, title = (
+            shown.lines(each),
+            shown.title("Predation mortality (M2)" if cause == "predation" else f"From {cause}"),
+        )
     else:
         raise unknown("cause of death called", cause, causes)
-    return line_plot(sizes, lines, title, label, "Mortality (1/yr)", log=log, log_x=by_weight, ax=ax)
+    return line_plot(sizes, lines, title, label, "Mortality rate (1/yr)", log=log, log_x=by_weight, ax=ax)
 
 
 def indicator_through_time(
@@ -90,5 +96,5 @@ def indicator_through_time(
             f"This result has only one year, in which {name} is {found[name].data[0]:.4g}. Step the scenario through "
             "time with solver=time-stepping, or draw a sweep of it with sweep_curves."
         )
-    line = (name, as_drawn(found[name]).data, style.line_of(0))
-    return line_plot(years, [line], "", "Year", label_of(found[name]), ax=ax)
+    line = (name, as_drawn(found[name], result).data, style.line_of(0))
+    return line_plot(years, [line], "", "Year", label_of(found[name], result), ax=ax)

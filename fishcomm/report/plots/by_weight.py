@@ -15,11 +15,11 @@ from fishcomm.report.plots import amounts, style
 from fishcomm.report.plots.lines import line_plot
 from fishcomm.report.plots.palette import Palette
 from fishcomm.report.plots.species import SpeciesSelection
-from fishcomm.report.plots.units import TONNE, with_unit
+from fishcomm.report.units import ARBITRARY, plot_unit, with_unit
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, unknown
 
-SPECTRA = {"biomass": (1, "Biomass density (t/g)"), "abundance": (0, "Number density (1/g)")}
+SPECTRA = {"biomass": (1, "biomass density", "t/g"), "abundance": (0, "number density", "1/g")}
 BELOW_THE_FISH = 100  # resources are drawn from this many times lighter than the lightest fish
 
 
@@ -30,17 +30,19 @@ def weight_spectrum(
     if variable not in SPECTRA:
         raise unknown("spectrum of", variable, SPECTRA)
     if not staged_by_weight(result):
-        raise InputError("This result has no weight classes. Use size_spectrum, which goes by length.")
-    (power, label), row, weight = SPECTRA[variable], Start(result, year).row, result.community.grid.size
+        raise InputError("This result has no weight classes. Use size_spectrum, which uses length classes.")
+    (power, quantity, unit), row, weight = SPECTRA[variable], Start(result, year).row, result.community.grid.size
+    biomass_unit = plot_unit(result)
+    label, scale = with_unit(quantity, ARBITRARY if biomass_unit.name == ARBITRARY else unit), biomass_unit.size**power
     width = result.array("size_upper") - result.array("size_lower")
-    density = result.array("numbers")[row] * np.nan_to_num(result.array("weight")) ** power / width / TONNE**power
+    density = result.array("numbers")[row] * np.nan_to_num(result.array("weight")) ** power / width / scale
     shown = _shown(result, species)
     lines = [*shown.lines(density), ("All fish", density.sum(axis=0), style.TOTAL)]
     if "resource" in result:
         bins = result.array("resource_weight")
         lines = [(name, np.pad(values, (len(bins) - len(weight), 0)), look) for name, values, look in lines]
-        held = result.array("resource_numbers")[row] * bins**power / result.array("resource_width") / TONNE**power
-        for name, values in zip(amounts.names_along(result, "resource"), held, strict=True):
+        densities = result.array("resource_numbers")[row] * bins**power / result.array("resource_width") / scale
+        for name, values in zip(amounts.names_along(result, "resource"), densities, strict=True):
             lines.append((name, values, shown.palette.line(name) | {"linewidth": 3.5, "zorder": 1.8}))
         near = bins >= weight[0] / BELOW_THE_FISH
         weight, lines = bins[near], [(name, values[near], look) for name, values, look in lines]
@@ -48,8 +50,10 @@ def weight_spectrum(
     figure = line_plot(weight, lines, shown.note, "Weight (g)", label, log=True, log_x=True, ax=ax)
     # However far above them the resources start, the axis reaches the sizes that hold each species' biomass.
     heaviest = (result.array("numbers")[row] * np.nan_to_num(result.array("weight"))).argmax(axis=1)
-    reach = np.tile(density[shown.places, heaviest[shown.places]], (len(weight), 1))
-    style.amount_axis(ax or figure.axes[0], np.column_stack([reach, *(values for _, values, _ in lines)]), log=True)
+    peak_densities = np.tile(density[shown.places, heaviest[shown.places]], (len(weight), 1))
+    style.amount_axis(
+        ax or figure.axes[0], np.column_stack([peak_densities, *(values for _, values, _ in lines)]), log=True
+    )
     return figure
 
 
@@ -57,10 +61,10 @@ def feeding_level(result: Result, *, species: Names = None, ax: Axes | None = No
     """The share of its greatest intake that a fish ate in the last step, by species and size."""
     if "feeding_level" not in result:
         raise InputError(
-            "This result has no feeding level, as its predators never fill up. Use the size-spectrum model."
+            "This result has no feeding level: its functional response is linear (type I). Use a size-spectrum model."
         )
     figure = _along_classes(
-        result, result.array("feeding_level"), species, "Feeding level (share of greatest intake)", ax
+        result, result.array("feeding_level"), species, "Feeding level (proportion of maximum consumption)", ax
     )
     (ax or figure.axes[0]).set(ylim=(0, 1.02), yticks=np.linspace(0, 1, 6).round(1))
     return figure
@@ -126,7 +130,7 @@ def diet_at_size(result: Result, species: str, year: int | None = None, *, ax: A
     if grid.measure == "weight":
         style.log_axes(ax, "x")
     style.dress(
-        ax, style.short(palette.label(names[index])), _size_label(result), "Share of the prey eaten (%)", grid=""
+        ax, style.short(palette.label(names[index])), _size_label(result), "Proportion of the diet (%)", grid=""
     )
     if pieces:
         legend.put_on(ax, [Patch(**look) for _, _, look in pieces])
@@ -141,7 +145,7 @@ def _shown(result: Result, species: Names) -> SpeciesSelection:
 
 def _require_classes(result: Result) -> None:
     if "growth_rate" not in result:
-        raise InputError("This plot goes along size classes, and the result has none. Use a community staged by size.")
+        raise InputError("This plot needs size classes, and the result has none. Use a size-structured community.")
 
 
 def _size_label(result: Result) -> str:

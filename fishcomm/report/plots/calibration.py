@@ -12,7 +12,7 @@ from fishcomm.engine.labelled import Variable
 from fishcomm.report.plots import style
 from fishcomm.report.plots.lines import label_of
 from fishcomm.report.plots.palette import Palette
-from fishcomm.report.plots.units import as_drawn
+from fishcomm.report.units import as_drawn
 from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.errors import unknown
 
@@ -22,14 +22,14 @@ def calibration_residuals(fit: Calibration, *, ax: Axes | None = None) -> Figure
     series = [seen.series for seen in fit.observations]
     rows = {name: row for row, name in enumerate(dict.fromkeys(series))}
     ax = style.rows_plot(list(rows), ax, 1.2 * style.ROW)
-    label = "Observed less fitted (standard deviations)" if fit.errors_given else "ln(observed / fitted)"
+    label = "Observed − fitted (standard deviations)" if fit.errors_given else "ln(observed / fitted)"
     style.dress(ax, "Residuals", label, "")
     if fit.errors_given:
         ax.axvspan(-1.96, 1.96, color=style.FAINT, alpha=0.6, linewidth=0)
     ax.axvline(0, color=style.MUTED, linewidth=0.8)
     ax.plot(fit.residuals, [rows[name] for name in series], "o", color=style.colour_of(0), alpha=0.7)
-    reach = 1.15 * max(np.abs(fit.residuals).max(), 2 if fit.errors_given else 0.01)
-    ax.set_xlim(-reach, reach)
+    limit = 1.15 * max(np.abs(fit.residuals).max(), 2 if fit.errors_given else 0.01)
+    ax.set_xlim(-limit, limit)
     return style.figure_of(ax)
 
 
@@ -44,10 +44,10 @@ def calibration_series(fit: Calibration, series: str, *, ax: Axes | None = None)
     first, palette = next(seen for seen, _ in dated if seen.series == series), Palette.of(fit.scenario)
     years, *values = np.array(points).T
     variable = _described(fit, first.quantity)._replace(data=np.array(values))
-    observed, fitted = as_drawn(variable).data
+    observed, fitted = as_drawn(variable, fit.scenario).data
     legend, name = style.Legend(["Observed", "Fitted"], ax), first.species or ""
     ax, colour = legend.axes(2.2), palette.colour(name) if name in fit.scenario.community.names else style.colour_of(0)
-    style.dress(ax, style.short(palette.label(name)), "Year", label_of(variable))
+    style.dress(ax, style.short(palette.label(name)), "Year", label_of(variable, fit.scenario))
     handles = [*ax.plot(years, observed, "o", color=style.INK), *ax.plot(years, fitted, ".-", color=colour)]
     if min(observed.min(), fitted.min()) >= 0:
         style.amount_axis(ax, np.column_stack([observed, fitted]), log=False)

@@ -45,8 +45,8 @@ def species_shares(result: Result, variable: str = "abundance", *, ax: Axes | No
     ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     style.dress(
         ax,
-        f"Mean of {span}" if years.sum() > 1 else f"In {span}",
-        f"Share of {amounts.meaning_of(result, variable)} (%)",
+        span.capitalize(),
+        f"Proportion of {amounts.meaning_of(result, variable)} (%)",
         "",
         grid="x",
     )
@@ -66,35 +66,37 @@ def size_group_shares(
     _share_columns(ax, values[years].mean(axis=0), style.size_colours(values.shape[1]), most_labels=10)
     style.dress(
         ax,
-        shown.title(f"Mean of {span}" if years.sum() > 1 else f"In {span}"),
+        shown.title(span.capitalize()),
         "Size group",
-        f"Share of {amounts.meaning_of(result, variable)} (%)",
+        f"Proportion of {amounts.meaning_of(result, variable)} (%)",
     )
     groups.put_on(ax)
     return style.figure_of(ax)
 
 
 def species_by_size(result: Result, species: str, variable: str = "abundance") -> Figure:
-    """One species' mean, least and greatest in each size group, and the shares: Martínez Murillo 2001, Fig. 7."""
+    """One species' mean, minimum and maximum in each size group, and the shares: Martínez Murillo 2001, Fig. 7."""
     (index,), palette = places_of(result, [species]), Palette.of(result)
     species, values = str(result.array("species")[index]), amounts.by_size_group(result, variable, [index])
     years, span = amounts.years_to_average(result, values)
     reached = int(result.array("size_group_index")[index].max()) + 1
     values, colour = values[years, :reached], palette.colour(species)
-    mean, least, greatest = values.mean(axis=0), values.min(axis=0), values.max(axis=0)
+    mean, minimum, maximum = values.mean(axis=0), values.min(axis=0), values.max(axis=0)
     groups = style.NamesAcross(amounts.names_along(result, "size_group")[:reached], room=2.1)
 
     ranges, shares = style.new_plot(left=1.0, bottom=0.55 + groups.extra_height, panels=2)
     places = np.arange(reached)
-    ranges.vlines(places, least, greatest, color=colour)
-    ranges.plot(np.tile(places, 2), np.concatenate([least, greatest]), "_", color=colour)
+    ranges.vlines(places, minimum, maximum, color=colour)
+    ranges.plot(np.tile(places, 2), np.concatenate([minimum, maximum]), "_", color=colour)
     ranges.plot(places, mean, "o", color=colour, markersize=6 if reached < 20 else 3)
-    style.amount_axis(ranges, np.stack([least, mean, greatest]), log=True)
-    title = f"{style.short(palette.label(species))}, {span}"
-    style.dress(ranges, title, "Size group", f"{label_of(result.variables[variable])}:\nmean, least and greatest")
+    style.amount_axis(ranges, np.stack([minimum, mean, maximum]), log=True)
+    title = f"{style.short(palette.label(species))}, {span.removeprefix('mean of ')}"
+    style.dress(
+        ranges, title, "Size group", f"{label_of(result.variables[variable], result)}:\nmean, minimum and maximum"
+    )
     ranges.yaxis.label.set_fontsize(style.SMALL)
     _share_columns(shares, mean, [colour], most_labels=5)
-    style.dress(shares, "", "Size group", "Share of the mean (%)")
+    style.dress(shares, "", "Size group", "Proportion of the mean (%)")
     for panel in (ranges, shares):
         groups.put_on(panel)
     return style.figure_of(ranges)

@@ -9,7 +9,7 @@ from fishcomm.analysis.indicators import QUANTITIES, Names
 from fishcomm.report.plots import style
 from fishcomm.report.plots.lines import label_of, line_plot
 from fishcomm.report.plots.species import SpeciesSelection
-from fishcomm.report.plots.units import as_drawn
+from fishcomm.report.units import as_drawn
 from fishcomm.support.errors import InputError
 
 
@@ -22,10 +22,14 @@ def ensemble_bands(
     By default the scale is logarithmic where there are several species.
     """
     members.array(variable)
-    held, years, shown = members.variables[variable], members.array("year"), SpeciesSelection.of(members, species)
-    if held.dims != ("member", "year", "species"):
+    stored, years, shown = members.variables[variable], members.array("year"), SpeciesSelection.of(members, species)
+    if stored.dims != ("member", "year", "species"):
         raise InputError(f"{variable!r} is not kept by member, year and species. Choose from {', '.join(QUANTITIES)}.")
-    values, label, title = as_drawn(held).data, label_of(held), "Median, middle 50% and 90%"
+    values, label, title = (
+        as_drawn(stored, members).data,
+        label_of(stored, members),
+        "Median, with 50% and 90% intervals",
+    )
     if len(years) == 1:
         bands = quantiles_of(values[:, 0])
         shown = shown.largest(bands[2])
@@ -53,13 +57,13 @@ def ensemble_bands(
 def risk_curves(
     members: Ensemble, below: float | None = None, *, species: Names = None, ax: Axes | None = None
 ) -> Figure:
-    """Each species' chance of an SSB below a share of unfished: through time, or in the only year."""
+    """Each species' probability of an SSB below a share of unfished: through time, or in the only year."""
     below = members.risk_below if below is None else below
-    chance, years = 100 * risk_array(members, below), members.array("year")
-    shown = SpeciesSelection.of(members, species).largest(np.nan_to_num(chance).max(axis=0), among="most at risk")
-    title, label = f"SSB below {below:.0%} of unfished", "Chance (%)"
+    probability, years = 100 * risk_array(members, below), members.array("year")
+    shown = SpeciesSelection.of(members, species).largest(np.nan_to_num(probability).max(axis=0), among="most at risk")
+    title, label = f"SSB below {below:.0%} of unfished", "Probability (%)"
     if len(years) == 1:
-        ax = shown.dots(chance[0], title, label, log=False, ax=ax)
+        ax = shown.dots(probability[0], title, label, log=False, ax=ax)
         ax.set_xlim(0, 100)
         return style.figure_of(ax)
-    return line_plot(years, shown.lines(chance.T), shown.title(title), "Year", label, ax=ax)
+    return line_plot(years, shown.lines(probability.T), shown.title(title), "Year", label, ax=ax)

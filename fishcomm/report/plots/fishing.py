@@ -12,14 +12,15 @@ from matplotlib.lines import Line2D
 from fishcomm.analysis.fishing.comparison import SIGN, SIZE, Comparison
 from fishcomm.analysis.fishing.reference_points import ReferencePoints
 from fishcomm.analysis.indicators import QUANTITIES, Names
+from fishcomm.report.names import in_words
 from fishcomm.report.plots import style
 from fishcomm.report.plots.species import SpeciesSelection
-from fishcomm.report.plots.units import TONNE, with_unit
+from fishcomm.report.units import plot_unit, with_unit
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, unknown
 
-EFFORT_AXIS = "Effort (multiplier of every fleet's)"
-WAYS = ("species", "fleet", "own")
+EFFORT_AXIS = "Fishing effort (multiplier on every fleet)"
+GROUPINGS = ("species", "fleet", "own")
 MAXIMUM: dict[str, Any] = style.dot_of(0) | {"color": "k"}
 PRESENT: dict[str, Any] = {"marker": "|", "markersize": 12, "markeredgewidth": 2, "linestyle": ""}
 UPRIGHT: dict[str, Any] = {"color": style.MUTED, "linestyle": ":", "linewidth": 1.2}
@@ -37,59 +38,67 @@ def yield_curves(
     The total and its maximum are drawn unless `species` leaves some out. With "own", each species' catch is drawn
     against its own F, with the others fished as at present.
     """
-    if by not in WAYS:
-        raise unknown("way to split the yield called", by, WAYS)
+    if by not in GROUPINGS:
+        raise unknown("way to split the yield called", by, GROUPINGS)
     if by == "own":
         return _own_yields(found, species, log, ax)
-    effort, catch, shown = found.array("effort"), found.array("catch").T / TONNE, SpeciesSelection.of(found, species)
+    unit = plot_unit(found).per_year
+    effort, catch, shown = (
+        found.array("effort"),
+        found.array("catch").T / unit.size,
+        SpeciesSelection.of(found, species),
+    )
     whole = not shown.note
     if by == "species":
         shown = shown.largest(np.nansum(catch, axis=1))
-        lines, title = shown.lines(catch), shown.title("Long-run yield")
+        lines, title = shown.lines(catch), shown.title("Equilibrium yield")
     else:
         fleets, each = (
             found.array("fleet").tolist(),
-            found.array("fleet_catch")[..., shown.places].sum(axis=2).T / TONNE,
+            found.array("fleet_catch")[..., shown.places].sum(axis=2).T / unit.size,
         )
         drawn = style.largest(np.nansum(each, axis=1), style.MOST_NAMED).tolist()
         lines = [(fleets[place], each[place], style.line_of(turn)) for turn, place in enumerate(drawn)]
         some = f"the largest {len(drawn)} of {len(fleets)}" * (len(drawn) < len(fleets))
-        title = shown.title("Long-run yield by fleet", some)
+        title = shown.title("Equilibrium yield by fleet", some)
     marks = [(name, effort, values, look) for name, values, look in lines]
     if whole:
-        peak = "Greatest, at the edge" if found.array("community_msy_at_edge") else "Maximum"
-        at, greatest = found.array("community_msy_effort")[None], found.array("community_msy")[None] / TONNE
+        peak = "Highest yield, at the limit" if found.array("community_msy_at_edge") else "Multispecies MSY"
+        at, msy = found.array("community_msy_effort")[None], found.array("community_msy")[None] / unit.size
         marks += [
             ("Total", effort, catch.sum(axis=0), style.TOTAL),
-            (peak, at, greatest, MAXIMUM),
+            (peak, at, msy, MAXIMUM),
         ]
     present = float(found.array("present_effort"))
-    legend = style.Legend([*(mark[0] for mark in marks), f"Present effort, {present:g}"], ax)
+    legend = style.Legend([*(mark[0] for mark in marks), f"Current effort, {present:g}"], ax)
     ax = legend.axes()
     # A log axis has no place for the catch of 0 at effort = 0.
     handles = [
         ax.plot(x, np.where(y > 0, y, np.nan) if log else y, label=name, **look)[0] for name, x, y, look in marks
     ]
     legend.put_on(ax, [*handles, ax.axvline(present, **UPRIGHT)])
-    style.dress(ax, title, EFFORT_AXIS, "Catch (t/yr)")
+    style.dress(ax, title, EFFORT_AXIS, unit.label("Yield"))
     style.amount_axis(ax, np.column_stack([np.resize(y, len(effort)) for _, _, y, _ in marks]), log=log)
     return style.figure_of(ax)
 
 
 def _own_yields(found: ReferencePoints, species: Names, log: bool, ax: Axes | None) -> Figure:
     if "own_catch" not in found:
-        raise InputError("These curves have one effort for all. Use reference_points, which gives each its own.")
-    catch, f = found.array("own_catch").T / TONNE, np.outer(found.array("f_per_effort"), found.array("effort"))
+        raise InputError(
+            "These yield curves vary all fleets' effort together. For each species' own curve, use reference_points."
+        )
+    unit = plot_unit(found).per_year
+    catch, f = found.array("own_catch").T / unit.size, np.outer(found.array("f_per_effort"), found.array("effort"))
     searched = found.array("species")[~np.isnan(catch).all(axis=1)].tolist()
     shown = SpeciesSelection.of(found, species or searched).largest(np.nansum(catch, axis=1))
     lines = shown.lines(catch)
-    legend, handles = style.Legend([*(name for name, _, _ in lines), "Maximum", "Present F"], ax), []
+    legend, handles = style.Legend([*(name for name, _, _ in lines), "MSY", "Current F"], ax), []
     ax = legend.axes()
     for place, (name, values, look) in zip(shown.places, lines, strict=True):
         # The maximum lies between the grid's points, so the line is led through it.
         x, y = (
             np.append(f[place], found.array("msy_f")[place]),
-            np.append(values, found.array("msy_catch")[place] / TONNE),
+            np.append(values, found.array("msy_catch")[place] / unit.size),
         )
         y = np.where(y > 0, y, np.nan) if log else y
         curve = np.sort(x), y[np.argsort(x)]
@@ -98,23 +107,23 @@ def _own_yields(found: ReferencePoints, species: Names, log: bool, ax: Axes | No
         present = found.array("present_effort") * found.array("f_per_effort")[place]
         ax.plot(present, np.interp(present, *curve, right=np.nan), **PRESENT, color=look["color"])
     legend.put_on(ax, [*handles, Line2D([], [], **MAXIMUM), Line2D([], [], **PRESENT, color="k")])
-    style.dress(ax, shown.title("Long-run yield"), "Its own F (1/yr)", "Catch (t/yr)")
-    style.amount_axis(ax, np.vstack([catch.T, found.array("msy_catch") / TONNE])[:, shown.places], log=log)
+    style.dress(ax, shown.title("Equilibrium yield"), "The species' fully selected F (1/yr)", unit.label("Yield"))
+    style.amount_axis(ax, np.vstack([catch.T, found.array("msy_catch") / unit.size])[:, shown.places], log=log)
     return style.figure_of(ax)
 
 
 def reference_points(found: ReferencePoints, *, species: Names = None, ax: Axes | None = None) -> Figure:
     """Each species' effort at its own maximum yield, at the Nash point, and at which it is lost."""
     labels = {
-        "msy_effort": "Own maximum yield",
-        "nash_effort": "Nash point",
-        "lost_effort": "Lost, with one effort for all",
+        "msy_effort": "Effort at FMSY",
+        "nash_effort": "Nash equilibrium",
+        "lost_effort": "Collapse (all fleets together)",
     }
     shown, edge = SpeciesSelection.of(found, species), float(found.array("effort")[-1])
     series = {label: found.array(name)[shown.places] for name, label in labels.items() if name in found}
     if "nash_effort" in found and not found.array("nash_converged"):
         del series[labels["nash_effort"]]
-    ax = _dots(shown.labels, series, {"Edge of the range": UPRIGHT}, ax)
+    ax = _dots(shown.labels, series, {"Limit of the effort range": UPRIGHT}, ax)
     ax.axvline(edge, **UPRIGHT)
     ax.set_xlim(0, 1.04 * edge)
     style.dress(ax, shown.title("Reference points"), EFFORT_AXIS, "")
@@ -124,7 +133,7 @@ def reference_points(found: ReferencePoints, *, species: Names = None, ax: Axes 
 def changes(compared: Comparison, quantity: str = "biomass", *, ax: Axes | None = None) -> Figure:
     """Each model's relative change in "biomass", "ssb" or "catch" by species, or in the "indicators"."""
     if quantity == "indicators":
-        names = [with_unit(name.replace("_", " ").replace("ssb", "SSB"), "") for name in compared.array("indicator")]
+        names = [with_unit(in_words(name), "") for name in compared.array("indicator")]
         relative, verdicts = compared.array("indicator_change"), compared.array("indicator_verdict")
     elif quantity in QUANTITIES:
         row, names = QUANTITIES.index(quantity), compared.array("species").tolist()

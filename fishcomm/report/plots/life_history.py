@@ -20,7 +20,7 @@ MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
 # Each panel's title, axis label, variable and factor, and the variable of single fish if there is one.
 PANELS = (
-    ("A. Feeding", "Share of capacity (%)", "feeding_level", 100, "individual_feeding"),
+    ("A. Feeding", "Feeding level (%)", "feeding_level", 100, "individual_feeding"),
     ("B. Structural weight", "Weight (g)", "mean_weight", 1, "individual_weight"),
     ("C. Mortality, without starvation", "Mortality (1/day)", "mortality_rate", 1, ""),
     ("D. Reproductive value", "Eggs × larval survival", "reproductive_value", 1, ""),
@@ -29,7 +29,7 @@ PANELS = (
 
 def life_history_policy(result: Result, condition: float = 1.0) -> Figure:
     """The habitat that a fish without a batch chooses, and where it starts one, at the nearest condition node."""
-    world, nodes = require_life_history(result).environment, result.array("condition_node")
+    environment, nodes = require_life_history(result).environment, result.array("condition_node")
     wanted = f"a number from {nodes[0]:g} to 1"
     Range(wanted, low=nodes[0], high=1, low_allowed=True, high_allowed=True).check("condition", condition)
     node = int(np.abs(nodes - condition).argmin())
@@ -40,10 +40,10 @@ def life_history_policy(result: Result, condition: float = 1.0) -> Figure:
     # An image keeps the page small, and the nodes are evenly spaced in ln weight.
     logs = np.log10(weights)
     half = (logs[1] - logs[0]) / 2
-    extent = (0, len(age) * world.days_per_step / 365, logs[0] - half, logs[-1] + half)
+    extent = (0, len(age) * environment.days_per_step / 365, logs[0] - half, logs[-1] + half)
     ticks = [t for t in np.log10(np.outer(10.0 ** np.arange(-9, 9), [1, 3]).ravel()) if extent[2] <= t <= extent[3]]
     for ax, values, colours, limits, title in (
-        (upper, habitat + 1, "cividis", (0.5, world.habitats + 0.5), "Habitat chosen"),
+        (upper, habitat + 1, "cividis", (0.5, environment.habitats + 0.5), "Habitat chosen"),
         (lower, starts, ListedColormap([style.FAINT, style.colour_of(0)]), (-0.5, 1.5), "Start a batch"),
     ):
         image = ax.imshow(values, colours, aspect="auto", interpolation="nearest", origin="lower", extent=extent)
@@ -63,9 +63,9 @@ def life_history_policy(result: Result, condition: float = 1.0) -> Figure:
 
 def habitat_through_year(result: Result, *, ax: Axes | None = None) -> Figure:
     """The survivors' mean habitat by date, with a line for each year of life, which starts at its dot."""
-    world = require_life_history(result).environment
-    habitats = (result.array("habitat_share") @ result.array("habitat")).reshape(-1, world.seasons)
-    days = result.array("day_of_year")[: world.seasons]
+    environment = require_life_history(result).environment
+    habitats = (result.array("habitat_share") @ result.array("habitat")).reshape(-1, environment.seasons)
+    days = result.array("day_of_year")[: environment.seasons]
     new_year = np.flatnonzero(np.diff(days) < 0) + 1
     legend = style.Legend([f"Year {year + 1}" for year in range(len(habitats))], ax)
     ax = legend.axes(bottom=0.45)
@@ -76,7 +76,7 @@ def habitat_through_year(result: Result, *, ax: Axes | None = None) -> Figure:
     ]
     style.dress(ax, "", "", "Mean habitat (its number)")
     ax.set_xticks(MONTH_STARTS, MONTHS, ha="left")
-    ax.set(xlim=(0, 365), ylim=(0.5, world.habitats + 0.5))
+    ax.set(xlim=(0, 365), ylim=(0.5, environment.habitats + 0.5))
     ax.yaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     legend.put_on(ax, lines)
     return style.figure_of(ax)

@@ -12,16 +12,16 @@ from numpy.typing import NDArray
 
 from fishcomm.engine.labelled import Variable
 from fishcomm.report.plots import style
-from fishcomm.report.plots.units import as_drawn, with_unit
+from fishcomm.report.units import as_drawn, with_unit
 from fishcomm.support.arrays import Floats
 
 Line = tuple[str, Floats, dict[str, Any]]  # name, values and look
 LONGEST_LABEL = 43  # letters that fit up the side of a plot
 
 
-def label_of(variable: Variable) -> str:
-    """For the values of `as_drawn(variable)`."""
-    drawn = as_drawn(variable)
+def label_of(variable: Variable, source: object = None) -> str:
+    """The axis label for the values of `as_drawn(variable, source)`."""
+    drawn = as_drawn(variable, source)
     return with_unit(drawn.meaning, drawn.unit)
 
 

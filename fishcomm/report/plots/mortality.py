@@ -12,11 +12,11 @@ from fishcomm.biology.estimators.estimator import Estimate
 from fishcomm.biology.estimators.inputs import INPUTS
 from fishcomm.biology.estimators.prior import pooled_prior
 from fishcomm.report.plots import style
-from fishcomm.report.plots.units import with_unit
+from fishcomm.report.units import with_unit
 from fishcomm.support.errors import InputError
 
 M_LABEL = "M (1/yr), with 95% intervals where published"
-SYMBOLS = {"linf": "L∞", "winf": "W∞", "tmax": "greatest age", "tmat": "age at maturity", "gsi": "GSI"}
+SYMBOLS = {"linf": "L∞", "winf": "W∞", "tmax": "maximum age", "tmat": "age at maturity", "gsi": "GSI"}
 
 
 def mortality_estimates(

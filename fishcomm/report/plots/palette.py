@@ -7,10 +7,9 @@ from typing import Any
 import attrs
 from matplotlib.colors import is_color_like, to_hex, to_rgba
 
-from fishcomm.analysis.sweep import Sweep
 from fishcomm.engine.labelled import LabelledArrays
+from fishcomm.report.names import community_names
 from fishcomm.report.plots import style
-from fishcomm.scenario.inputs import Unavailable
 from fishcomm.support.errors import warn
 
 
@@ -25,7 +24,7 @@ class Palette:
     @staticmethod
     def of(source: object) -> "Palette":
         """That of a community, a scenario, or any answer that has species."""
-        roster, species, resources = _described(source)
+        roster, species, resources = community_names(source)
         present = [name for name, _, _ in species]
         if isinstance(source, LabelledArrays) and "species" in source:  # a sweep's members may bring others
             present = list(dict.fromkeys([*present, *source.array("species").tolist()]))
@@ -57,22 +56,6 @@ class Palette:
     def label(self, name: str) -> str:
         """The common name, if every species has one of its own."""
         return self._labels.get(name, name)
-
-
-def _described(source: object) -> tuple[Sequence[str], list[tuple[str, str, str]], list[str]]:
-    """The roster; each species' name, common name and colour; and the resources' names."""
-    community: Any = source.inputs["community"] if isinstance(source, Sweep) else getattr(source, "community", source)
-    if isinstance(community, Unavailable):
-        community = community.plain
-
-    def read(part: Any, field: str, absent: Any = ()) -> Any:
-        return part.get(field, absent) if isinstance(part, Mapping) else getattr(part, field, absent)
-
-    species = [
-        (read(each, "name"), read(each, "common_name", "") or "", read(each, "colour", ""))
-        for each in read(community, "species")
-    ]
-    return read(community, "roster"), species, [read(each, "name") for each in read(community, "resources")]
 
 
 def _looks_of(roster: Sequence[str], present: set[str]) -> dict[str, int]:

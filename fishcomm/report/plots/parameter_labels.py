@@ -11,7 +11,7 @@ from fishcomm.community.fleet import Fleet
 from fishcomm.community.resources import Resource
 from fishcomm.community.species import Species
 from fishcomm.report.plots.palette import Palette
-from fishcomm.report.plots.units import with_unit
+from fishcomm.report.units import with_unit
 from fishcomm.support.errors import InputError
 from fishcomm.support.forms import find_form
 

@@ -14,17 +14,18 @@ from fishcomm.analysis.indicators import Names, last_flow_row
 from fishcomm.engine.result import Result
 from fishcomm.report.plots import amounts, style
 from fishcomm.report.plots.species import SpeciesSelection
-from fishcomm.report.plots.units import TONNE
+from fishcomm.report.units import plot_unit
 from fishcomm.support.arrays import Floats
 
 
 def catch_by_fleet(result: Result, *, species: Names = None, ax: Axes | None = None) -> Figure:
     """Each species' catch in the last year that was run, by the fleet that took it."""
-    catch = np.nan_to_num(result.array("fleet_catch")[last_flow_row(result)]).T / TONNE
+    unit = plot_unit(result).per_year
+    catch = np.nan_to_num(result.array("fleet_catch")[last_flow_row(result)]).T / unit.size
     shown, names = SpeciesSelection.of(result, species), amounts.names_along(result, "fleet")
     by_species = set(names) <= set(shown.names)
     fleets = [(name, shown.palette.fill(name) if by_species else style.fill_of(i)) for i, name in enumerate(names)]
-    return _stacked(catch, shown.largest(catch.sum(axis=1)), fleets, "Catch (t/yr)", ax)
+    return _stacked(catch, shown.largest(catch.sum(axis=1)), fleets, unit.label("Catch"), ax)
 
 
 def diet(result: Result, year: int | None = None, *, species: Names = None, ax: Axes | None = None) -> Figure:
@@ -33,7 +34,7 @@ def diet(result: Result, year: int | None = None, *, species: Names = None, ax: 
     eaten = yearly_flows(result, year).eaten[: len(shown.names)]
     shares = np.array([amounts.shares_of(row) for row in eaten])
     prey = [(shown.palette.label(name), shown.palette.fill(name)) for name in prey_names(result)]
-    label = f"Prey's share of the {'food' if 'resource' in result else 'fish'} eaten (%)"
+    label = f"Proportion of the {'food' if 'resource' in result else 'fish'} eaten (%)"
     return _stacked(shares, shown.largest(eaten.sum(axis=1)), prey, label, ax)
 
 
@@ -50,8 +51,8 @@ def _stacked(
     ax = style.rows_plot(shown.labels, legend)
     start, handles = np.zeros(len(values)), []
     for _, widths, look in pieces:
-        seen = np.flatnonzero(widths > 0)
-        ax.barh(seen, widths[seen], 0.72, start[seen], **look)
+        rows = np.flatnonzero(widths > 0)
+        ax.barh(rows, widths[rows], 0.72, start[rows], **look)
         handles.append(Patch(**look))
         start = start + widths
     style.amount_axis(ax, start[None], log=False, along="x")

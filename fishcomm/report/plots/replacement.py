@@ -83,7 +83,7 @@ def life_table_curves(
             names[i] for i in (*demersal[:1], *demersal[len(demersal) // 2 :][:1], *demersal[-1:], *pelagic[-1:])
         ]
     shown = SpeciesSelection.of(result, species).largest(result.array("asymptotic_length"))
-    label = "Survivors for each egg" if variable == "survivors" else label_of(result.variables[variable])
+    label = "Survivors per egg" if variable == "survivors" else label_of(result.variables[variable])
     figure = line_plot(
         starts, shown.lines(values), shown.note, "Length at the start of the interval (cm)", label, log=True, ax=ax
     )
@@ -132,5 +132,5 @@ def defended_share(
     ax.bar_label(bars, [f"{some} of {count}" for some, count in zip(having, counts, strict=True)], fontsize=style.SMALL)
     style.name_ticks(ax.xaxis, [f"{low:g} to {high:g}" for low, high in pairwise(edges)])
     ax.set_ylim(0, 1.08)
-    style.dress(ax, "", LINF, "Share of species with a defence")
+    style.dress(ax, "", LINF, "Proportion of species with a defence")
     return style.figure_of(ax)

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from fishcomm.analysis.sensitivity import Sensitivity
 from fishcomm.engine.labelled import Variable
 from fishcomm.report.plots import style
-from fishcomm.report.plots.units import as_drawn, with_unit
+from fishcomm.report.units import as_drawn, with_unit
 from fishcomm.support.errors import unknown
 
 if TYPE_CHECKING:
@@ -24,32 +24,35 @@ def sensitivity_bars(sensitivity: Sensitivity, output: str, *, ax: Axes | None =
     if output not in outputs:
         raise unknown("output called", output, outputs)
     if "index" not in found:
-        return _global_bars(found.sel(output=output), ax)
+        return _global_bars(found.sel(output=output), sensitivity, ax)
     index = found["index"].sel(output=output).values
     order = np.argsort(-np.abs(index), kind="stable")[: style.MOST_NAMED]
     names = [str(name).removeprefix("life_history.") for name in found["run"].values[order]]
     title = style.short(output) + f": the largest {len(order)} of {len(index)}" * (len(order) < len(index))
     ax = style.rows_plot(names, ax, 1.2 * style.ROW)
-    style.dress(ax, title, "Sensitivity index (1 is in proportion)", "", grid="x")
+    style.dress(ax, title, "Sensitivity index (1 = proportional response)", "", grid="x")
     lengths = np.where(np.isfinite(index[order]), index[order], 0.0)
     bars = ax.barh(range(len(order)), lengths, color=[style.colour_of(2 * int(each < 0)) for each in lengths])
-    said = ["undefined" if np.isnan(each) else f"{each:.3g}".replace("-", "−") for each in index[order]]
-    ax.bar_label(bars, said, padding=3, fontsize=style.SMALL, color=style.INK)
+    bar_labels = ["undefined" if np.isnan(each) else f"{each:.3g}".replace("-", "−") for each in index[order]]
+    ax.bar_label(bars, bar_labels, padding=3, fontsize=style.SMALL, color=style.INK)
     ax.axvline(0, color=style.MUTED, linewidth=0.8)
     low, high = min(lengths.min(), 0.0), max(lengths.max(), 0.0)
-    room = 0.25 * (high - low) or 1.0
-    ax.set_xlim(low - room * (low < 0), high + room)
+    padding = 0.25 * (high - low) or 1.0
+    ax.set_xlim(low - padding * (low < 0), high + padding)
     return style.figure_of(ax)
 
 
-def _global_bars(found: "xr.Dataset", ax: Axes | None) -> Figure:
+def _global_bars(found: "xr.Dataset", sensitivity: Sensitivity, ax: Axes | None) -> Figure:
     output, scale = found["output"].item(), 1.0
     if "total" in found:
-        shown, label = {"total": "With interactions", "first_order": "Alone"}, "Share of the variance"
+        shown, label = (
+            {"total": "Total effect", "first_order": "First order"},
+            "Sobol' index (proportion of the variance)",
+        )
     else:
-        shown = {"mu_star": "Mean absolute effect, μ*", "sigma": "Spread of the effects, σ"}
-        one = as_drawn(Variable((), np.ones(()), found["unit"].item(), output))
-        label, scale = with_unit("Effect across the key's range", one.unit), float(one.data)
+        shown = {"mu_star": "Mean absolute effect, μ*", "sigma": "SD of the effects, σ"}
+        one = as_drawn(Variable((), np.ones(()), found["unit"].item(), output), sensitivity)
+        label, scale = with_unit("Elementary effect over the parameter's range", one.unit), float(one.data)
     order = np.argsort(-found[next(iter(shown))].values, kind="stable")[: style.MOST_NAMED]
     names = [str(name).removeprefix("life_history.") for name in found["key"].values[order]]
     legend = style.Legend(list(shown.values()), ax)

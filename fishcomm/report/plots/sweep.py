@@ -13,7 +13,7 @@ from fishcomm.report.plots.lines import Line, label_of, line_plot
 from fishcomm.report.plots.palette import Palette
 from fishcomm.report.plots.parameter_labels import parameter_label
 from fishcomm.report.plots.species import SpeciesSelection
-from fishcomm.report.plots.units import as_drawn, with_unit
+from fishcomm.report.units import as_drawn, with_unit
 from fishcomm.support.errors import InputError, unknown
 
 MOST_SIZES = 8
@@ -36,7 +36,7 @@ def sweep_curves(
     free = [key for key in swept.keys if key in data.dims]
     if not free or data.ndim > 2:
         raise InputError(
-            f"{variable} runs along {data.dims}. Use `at` to leave one key, and at most one more of these."
+            f"{variable} has the dimensions {data.dims}. Use `at` to leave one parameter and at most one other."
         )
     data = data.transpose(free[0], ...)
     lines: list[Line] = [(variable, data.values, style.line_of(0))]
@@ -52,7 +52,7 @@ def sweep_curves(
         lines, by = _lines_across(swept, data, picked=data.dims[1] in (at or {})), _words(swept, data.dims[1], palette)
         some = f", {len(lines)} of {data.shape[1]}" * (len(lines) < data.shape[1])
         title = "; ".join(filter(None, [f"Lines: {by}{some}" if len(lines) != 1 else f"{by} = {lines[0][0]}", title]))
-    x_label, y_label = _words(swept, free[0], palette), label_of(swept.variables[variable])
+    x_label, y_label = _words(swept, free[0], palette), label_of(swept.variables[variable], swept)
     return line_plot(data[free[0]].values, lines, title, x_label, y_label, log=log, ax=ax)
 
 
@@ -90,7 +90,7 @@ def sweep_contours(
     x, y = (data[dim] for dim in data.dims)
     if ax is None:
         (ax,) = style.new_plot(3.6, left=0.8)
-    title = "; ".join(filter(None, [label_of(swept.variables[variable]), _fixed(swept, data, palette)]))
+    title = "; ".join(filter(None, [label_of(swept.variables[variable], swept), _fixed(swept, data, palette)]))
     style.dress(ax, title, _words(swept, x.name, palette), _words(swept, y.name, palette), grid="")
     if data.max() > data.min():
         filled = ax.contourf(x.values, y.values, data.values.T, levels=10, cmap="viridis")
@@ -106,7 +106,7 @@ def _picked(swept: Sweep, variable: str, at: Mapping[str, Any] | None) -> Any:
     known = [name for name in swept.dataset.data_vars if name != "failure"]
     if variable not in known:
         raise unknown("variable in this sweep called", variable, map(str, known))
-    data = swept.dataset[variable].copy(data=as_drawn(swept.variables[variable]).data)
+    data = swept.dataset[variable].copy(data=as_drawn(swept.variables[variable], swept).data)
     for dim, labels in (at or {}).items():
         if dim not in data.dims:
             raise unknown(f"dimension of {variable} called", dim, map(str, data.dims))

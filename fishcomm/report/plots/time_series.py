@@ -34,11 +34,11 @@ def through_time(
         total: add the sum of the species that are drawn as lines, if there are several.
     """
     values, years = amounts.by_species(result, variable), result.array("year")
-    chosen, label = SpeciesSelection.of(result, species), label_of(result.variables[variable])
+    chosen, label = SpeciesSelection.of(result, species), label_of(result.variables[variable], result)
     log = (variable != "catch" or len(chosen.places) > len(style.COLOURS)) if log is None else log
     known = np.flatnonzero(~np.isnan(values[:, 0]))
     if len(known) == 1:
-        when = "Steady state" if "steady_state" in result.findings else f"Year {years[known[0]]}"
+        when = "Equilibrium" if "steady_state" in result.findings else f"Year {years[known[0]]}"
         return style.figure_of(chosen.largest(values[known[0]]).dots(values[known[0]], when, label, log=log, ax=ax))
 
     crowded = len(chosen.places) > style.MOST_NAMED

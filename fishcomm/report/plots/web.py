@@ -17,7 +17,7 @@ from fishcomm.community.graph import strongest_links
 from fishcomm.engine.result import Result
 from fishcomm.report.plots import style
 from fishcomm.report.plots.palette import Palette
-from fishcomm.report.plots.units import TONNE
+from fishcomm.report.units import plot_unit
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.errors import InputError, unknown
 
@@ -41,16 +41,17 @@ def food_web(
         level = "size group" if len(community.size_groups) <= MOST_GROUPS else "species"
     if level not in LEVELS:
         raise unknown("level of the food web plot", level, LEVELS)
+    unit = plot_unit(source).per_year
     if isinstance(source, Result):
         flows = yearly_flows(source, year, level)
-        described, matrix, height, biomass = flows.nodes, flows.eaten / TONNE, trophic_levels(flows), flows.biomass
+        described, matrix, height, biomass = flows.nodes, flows.eaten / unit.size, trophic_levels(flows), flows.biomass
         title = f"Flows in year {flows.year}"
     elif year is None:
         described, matrix = strongest_links(source, level)
         height, biomass, title = np.zeros(len(matrix)), np.ones(len(matrix)), "Links"
     else:
         raise InputError(f"year is {year}, but a community's links have no year. Give a result, or leave year out.")
-    nodes, flowing = list(map(str, described)), isinstance(source, Result)
+    nodes, has_flows = list(map(str, described)), isinstance(source, Result)
     ends, strength = np.argwhere(matrix > 0), matrix[matrix > 0]
 
     placed = ~np.isnan(height[ends]).any(axis=1)
@@ -62,7 +63,9 @@ def food_web(
     elif (drawn := len(loops) + len(arrows)) < len(ends):
         title += f": {drawn:,} of {len(ends):,} are drawn, the weakest left out"
     strongest = strength.max(initial=0.0)
-    key = [f"Predator to prey (widest: {style.number(float(f'{strongest:.2g}'))}{' t/yr' * flowing})"] * bool(len(ends))
+    key = [f"Predator to prey (widest: {style.number(float(f'{strongest:.2g}'))}{f' {unit.name}' * has_flows})"] * bool(
+        len(ends)
+    )
     key += ["Cannibalism" if level == "species" else "Eats its own group"] * bool(len(loops))
 
     colours = style.size_colours(len(nodes))
@@ -74,15 +77,15 @@ def food_web(
         )
     names, legend = style.NamesAcross(nodes, room=5.1), style.Legend(key, ax)
     ax = legend.axes(bottom=0.55 + names.extra_height)
-    style.dress(ax, title, level.capitalize(), "Trophic level" * flowing, grid="y" * flowing)
+    style.dress(ax, title, level.capitalize(), "Trophic level" * has_flows, grid="y" * has_flows)
     names.put_on(ax)
-    _height_axis(ax, height, flowing)
+    _height_axis(ax, height, has_flows)
     points = np.column_stack([np.arange(len(nodes)), height])
-    widths = np.maximum(THICKEST * (1.0 if flowing else 0.4) * np.sqrt(strength / (strongest or 1.0)), 0.4)
-    widest_node = min(22.0, max(330 / len(nodes), 4.0)) * (1.0 if flowing else 0.7)
+    widths = np.maximum(THICKEST * (1.0 if has_flows else 0.4) * np.sqrt(strength / (strongest or 1.0)), 0.4)
+    widest_node = min(22.0, max(330 / len(nodes), 4.0)) * (1.0 if has_flows else 0.7)
     diameters = np.maximum(widest_node * np.sqrt(biomass / (biomass.max() or 1.0)), min(widest_node / 2, 6.0))
 
-    _draw_arrows(ax, points, ends[arrows], widths[arrows], colours, bow=0.14 if flowing else 0.95)
+    _draw_arrows(ax, points, ends[arrows], widths[arrows], colours, bow=0.14 if has_flows else 0.95)
     selves = ends[loops, 0]
     ring: dict[str, Any] = {"marker": RING, "facecolors": "none", "edgecolors": colours[selves], "zorder": 3}
     if len(loops):
@@ -98,14 +101,14 @@ def food_web(
     return style.figure_of(ax)
 
 
-def _height_axis(ax: Axes, height: Floats, flowing: bool) -> None:
+def _height_axis(ax: Axes, height: Floats, has_flows: bool) -> None:
     known = height[~np.isnan(height)]
     low, high = (known.min(), known.max()) if len(known) else (3.0, 3.0)
     margin = max(0.2 * (high - low), 0.02)
     ax.set_ylim(low - margin, high + margin)
     ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    ax.yaxis.set_visible(flowing)
-    ax.spines["left"].set_visible(flowing)
+    ax.yaxis.set_visible(has_flows)
+    ax.spines["left"].set_visible(has_flows)
 
 
 def _draw_arrows(ax: Axes, points: Floats, ends: Ints, widths: Floats, colours: Floats, bow: float) -> None:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fishcomm.report.plots import style
-from fishcomm.report.plots.units import TONNE
+from fishcomm.report.units import ARBITRARY, TONNE, Unit
 from fishcomm.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,11 +23,13 @@ def year_class(born: "xr.Dataset") -> Figure:
     """
     if "born" not in getattr(born, "attrs", ()) or "age" not in born.dims:
         raise InputError(
-            f"plots.year_class was given a {type(born).__name__} that is no year class by age. "
+            f"plots.year_class was given a {type(born).__name__} that is not a year class by age. "
             "Give what fishcomm.year_class(result, species, born=...) returns."
         )
     biomass = born.biomass.values
     born = born.isel(age=slice(np.flatnonzero(biomass >= SMALLEST_SHOWN * biomass.max())[-1] + 1))
+    arbitrary = bool(born.attrs.get("arbitrary_units"))
+    unit = Unit(ARBITRARY) if arbitrary else Unit("t", TONNE)
     age, alive = born.age.values, born.abundance.values > 0
     figure = style.Plot(figsize=(style.WIDTH, 5.4), layout="constrained")
     numbers, weights, lengths, causes = (figure.add_subplot(2, 2, place + 1) for place in range(4))
@@ -37,8 +39,8 @@ def year_class(born: "xr.Dataset") -> Figure:
     line: dict[str, Any] = {"color": style.INK, "marker": "o", "markersize": 3}
     numbers.plot(age[alive], born.abundance.values[alive], **line)
     lengths.plot(age, born.mean_length.values, **line)
-    weights.plot(age[alive], born.biomass.values[alive] / TONNE, label="Biomass (t)", **line)
-    weights.bar(age, np.nan_to_num(born.catch.values) / TONNE, color=style.NEUTRAL, label="Catch (t/yr)")
+    weights.plot(age[alive], born.biomass.values[alive] / unit.size, label="Biomass", **line)
+    weights.bar(age, np.nan_to_num(born.catch.values) / unit.size, color=style.NEUTRAL, label="Annual catch")
     weights.margins(y=0.3)  # room for the legend
     weights.legend(fontsize=style.SMALL, frameon=False, loc="upper right")
 
@@ -54,8 +56,8 @@ def year_class(born: "xr.Dataset") -> Figure:
             text.set(text=style.short(born.cause.values[place]), parse_math=False)
 
     for ax, title, label in (
-        (numbers, "Abundance", "Fish"),
-        (weights, "Biomass and catch", "Weight (t)"),
+        (numbers, "Abundance", unit.label("Fish") if arbitrary else "Fish"),
+        (weights, "Biomass and catch", unit.label("Weight")),
         (lengths, "Mean length", "Length (cm)"),
         (causes, "Causes of death", "Deaths at that age (%)"),
     ):

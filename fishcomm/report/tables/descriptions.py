@@ -18,7 +18,7 @@ MOST_NAMED = 8
 def _species(species: Species) -> list[TextTable]:
     fields = {name: shown(value) for name, value in to_plain(species).items() if name != "name"}
     rows = [[name, text] for name, text in fields.items() if text]
-    return [text_table(f"Species {species.name}", ["field", "value"], rows, "Units are g, cm and years.")]
+    return [text_table(f"Species {species.name}", ["parameter", "value"], rows, "Units are g, cm and years.")]
 
 
 def _community(community: Community) -> list[TextTable]:
@@ -34,18 +34,18 @@ def _community(community: Community) -> list[TextTable]:
         ]
         for species, fish in zip(community.species, community.fish, strict=True)
     ]
-    groups, eaters = community.size_groups, sum(bool(community.size_rule_of(each)) for each in community.species)
+    groups, predators = community.size_groups, sum(bool(community.size_rule_of(each)) for each in community.species)
     parts = {
         "Size groups": f"{len(groups)}, from {groups[0].lower:g} to {groups[-1].upper:g} {groups[0].unit}",
         "Links": shortened_list(map(str, community.links), MOST_NAMED),
-        "Size rule": shown(to_plain(community.size_rule, "preference"))
-        or f"of their own, for {eaters} species" * bool(eaters),
+        "Size preference": shown(to_plain(community.size_rule, "preference"))
+        or f"species-specific, for {predators} species" * bool(predators),
         "Fleets": shortened_list((fleet.name for fleet in community.fleets), MOST_NAMED) or "none",
         "Resources": shortened_list((resource.name for resource in community.resources), MOST_NAMED),
     }
-    headers = ["species", "common name", "L∞ (cm)", "W∞ (g)", "K (1/yr)", "last age", "stages"]
+    headers = ["species", "common name", "L∞ (cm)", "W∞ (g)", "K (1/yr)", "maximum age", "classes"]
     note = "\n".join(f"{name}: {text}." for name, text in parts.items() if text)
-    return [text_table(f"Community of {len(rows)} species, staged by {community.stages}", headers, rows, note)]
+    return [text_table(f"Community of {len(rows)} species, {community.stages}-structured", headers, rows, note)]
 
 
 def _scheduler(scheduler: Scheduler) -> list[TextTable]:
@@ -58,7 +58,7 @@ def _scheduler(scheduler: Scheduler) -> list[TextTable]:
         if not phase.processes:
             rows.append([*lead, "", "", ""])
     title = f"Schedule with {scheduler.steps_per_year} step{'s' * (scheduler.steps_per_year > 1)} a year"
-    return [text_table(title, ["phase", "when", "commit", "process", "writes", "form"], rows)]
+    return [text_table(title, ["phase", "when", "update rule", "process", "writes", "functional form"], rows)]
 
 
 def _scenario(scenario: Scenario) -> list[TextTable]:

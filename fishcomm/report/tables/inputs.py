@@ -1,4 +1,4 @@
-"""A scenario's inputs, and what `check` understood in a file, as tables."""
+"""A scenario's inputs, and what `fishcomm check` read from a file, as tables."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -40,28 +40,33 @@ def _in_parts(title: str, records: Sequence[Mapping[str, Any]]) -> list[TextTabl
 
 def describe_inputs(inputs: Mapping[str, Any], about: About) -> list[TextTable]:
     community, scheduler = inputs["community"], inputs["scheduler"]
-    species, solver, apart = split_off_forager(inputs)
+    species, solver, forager_tables = split_off_forager(inputs)
     groups = community["size_groups"]
     unit = "cm" if groups and groups[0]["measure"] == "length" else "g"
-    rule = f"All groups are also linked by the size rule: {shown(community['size_rule'])}."
+    rule = f"All groups are also linked by the size preference: {shown(community['size_rule'])}."
     steps = [
         (phase["name"], phase["when"], "; ".join(map(shown, phase["processes"])), shown(phase["commit"]))
         for phase in scheduler["phases"]
     ]
     tables = [
         _records("Species", species, "Lengths are in cm, weights in g and rates per year."),
-        *apart,
+        *forager_tables,
         _records(
             "Size groups", groups if len(groups) <= 12 else [*groups[:3], *groups[-2:]], _groups_note(groups, unit)
         ),
         _records("Links", community["links"], rule if community["size_rule"] else "")
         if community["links"]
-        else text_table("Links", ["size rule"], [[community["size_rule"]]]),
-        text_table("Interaction", ["predator", "strength for each prey"], _interaction_rows(community["interaction"])),
+        else text_table("Links", ["size preference"], [[community["size_rule"]]]),
+        text_table(
+            "Interaction", ["predator", "interaction with each prey"], _interaction_rows(community["interaction"])
+        ),
         _records("Resources", community.get("resources", [])),
         _records("Fleets", community["fleets"]),
         text_table(
-            "Schedule", ["phase", "when", "processes", "commit"], steps, f"Steps a year: {scheduler['steps_per_year']}."
+            "Schedule",
+            ["phase", "when", "processes", "update rule"],
+            steps,
+            f"Steps a year: {scheduler['steps_per_year']}.",
         ),
         text_table("Solver", ["setting", "value"], [(name, shown(value)) for name, value in solver.items()]),
         text_table(
@@ -78,15 +83,19 @@ def _filled_in_tables(species: Sequence[Mapping[str, Any]]) -> list[TextTable]:
     paths = list(dict.fromkeys(path for values in filled.values() for path in values))
     rows = [[name, *map(values.get, paths)] for name, values in filled.items() if values]
     headers = ["species", *(path.removeprefix("growth.").replace(".", " ").replace("_", " ") for path in paths)]
-    return [text_table("Filled in by a rule", headers, rows, "An empty cell was given.")] if rows else []
+    return (
+        [text_table("Filled in by a rule", headers, rows, "A cell is blank where the value was supplied.")]
+        if rows
+        else []
+    )
 
 
 def _records(title: str, records: Sequence[Mapping[str, Any]], note: str = "") -> TextTable:
     """One row a record. A field that is the same in all of several records moves to the note."""
     fields = list(dict.fromkeys(name for record in records for name in record))
     common = [name for name in fields if len(records) > 2 and all(r.get(name) == records[0][name] for r in records)]
-    if said := shown({name: records[0][name] for name in common}):
-        note = f"{note} For all: {said}.".strip()
+    if constants := shown({name: records[0][name] for name in common}):
+        note = f"{note} For all: {constants}.".strip()
     varying = [name for name in fields if name not in common]
     rows = [[record.get(name) for name in varying] for record in records]
     return text_table(title, [name.replace("_", " ") for name in varying], rows, note)

@@ -1,4 +1,4 @@
-"""The tables that sum up an optimal life history, and those that describe its fish and environment."""
+"""The tables that summarise an optimal life history, and those that describe its fish and environment."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -16,7 +16,13 @@ YEARLY = {
     "final_weight_g": "final weight (g)",
     "reproduction": "reproduction",
 }
-SEASONAL = {"light": "", "prey": "per m³", "temperature": "°C", "daylength": "share of the day", "larval_survival": ""}
+SEASONAL = {
+    "light": "",
+    "prey": "per m³",
+    "temperature": "°C",
+    "daylength": "proportion of the day",
+    "larval_survival": "",
+}
 
 
 def life_history_tables(summary: Mapping[str, Any]) -> Iterator[TextTable]:
@@ -24,14 +30,17 @@ def life_history_tables(summary: Mapping[str, Any]) -> Iterator[TextTable]:
         return
     rows = [["net reproductive rate", summary["net_reproductive_rate"]]]
     if fish := summary.get("individuals"):
-        rows += [["individuals' mean", fish["mean_reproduction"]], ["its standard error", fish["standard_error"]]]
+        rows += [
+            ["mean of simulated individuals", fish["mean_reproduction"]],
+            ["its standard error", fish["standard_error"]],
+        ]
     note = "Reproduction is a female's eggs, each times its relative larval survival."
     yield text_table("Lifetime reproduction", ["quantity", "value"], rows, note)
     yield text_table(
         "By year of life",
         ["year", *YEARLY.values()],
         [[year, *(found[name] for name in YEARLY)] for year, found in summary["year_of_life"].items()],
-        "Survival is through the year. Light and weight are the survivors' means. Reproduction is per starting fish.",
+        "Survival is annual. Light and weight are the survivors' means. Reproduction is per fish at the start of life.",
     )
 
 
@@ -39,15 +48,15 @@ def split_off_forager(inputs: Mapping[str, Any]) -> tuple[list[Mapping[str, Any]
     """The species and the solver without what is too large for a cell, and the tables that hold that instead."""
     species, solver, tables = [], dict(inputs["solver"]), list[TextTable]()
     for record in inputs["community"]["species"]:
-        apart: dict[str, Any] = {}
+        abridged: dict[str, Any] = {}
         if record["growth"].get("form") == "forager":
             rows = list(_fields("growth", record["growth"]))
-            tables.append(text_table(f"Forager: {record['name']}", ["field", "value", "unit"], rows, ""))
-            apart["growth"] = "forager"
+            tables.append(text_table(f"Forager: {record['name']}", ["parameter", "value", "unit"], rows, ""))
+            abridged["growth"] = "forager"
         for name, part in record.items():
             if isinstance(part, Mapping) and part.get("form") == "tabulated-life":
-                apart[name] = {key: value for key, value in part.items() if key not in ("life", "gives")}
-        species.append({**record, **apart})
+                abridged[name] = {key: value for key, value in part.items() if key not in ("life", "gives")}
+        species.append({**record, **abridged})
     if solver.get("form") == "optimal-life-history":
         tables.append(_environment(solver.pop("environment")))
     return list(species), solver, tables
@@ -66,14 +75,14 @@ def _fields(family: str, part: Mapping[str, Any], path: str = "") -> Iterator[li
             yield [path + name, value, known[name].metadata.get("unit", "") if name in known else ""]
 
 
-def _environment(world: Mapping[str, Any]) -> TextTable:
-    tables = {name: np.array(world[name], dtype=float) for name in SEASONAL}
+def _environment(environment: Mapping[str, Any]) -> TextTable:
+    tables = {name: np.array(environment[name], dtype=float) for name in SEASONAL}
     seasons, habitats = np.max([values.shape for values in tables.values()], axis=0)
     rows = []
     for name, values in tables.items():
         varies = " and ".join(by for axis, by in enumerate(("season", "habitat")) if np.ptp(values, axis=axis).any())
         spread = map(float, (values.min(), values.mean(), values.max()))
         rows.append([name.replace("_", " "), *spread, SEASONAL[name], varies or "nothing"])
-    days = world["step_days"] or 365 / seasons
-    note = f"Habitats: {habitats}. Seasons: {seasons}, of {days:.4g} days each, from day {world['first_day']:g}."
-    return text_table("Environment", ["quantity", "least", "mean", "most", "unit", "varies with"], rows, note)
+    days = environment["step_days"] or 365 / seasons
+    note = f"Habitats: {habitats}. Seasons: {seasons}, of {days:.4g} days each, from day {environment['first_day']:g}."
+    return text_table("Environment", ["quantity", "minimum", "mean", "maximum", "unit", "varies with"], rows, note)

@@ -1,4 +1,4 @@
-"""The tables that sum up a replacement result."""
+"""The tables that summarise a replacement result."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -21,16 +21,21 @@ def replacement_tables(summary: Mapping[str, Any]) -> Iterator[TextTable]:
     if "replacement" not in summary:
         return
     found = summary["replacement"]
-    note = " ".join(["R is the eggs that one egg leads to: 1 is replacement.", *found["assumptions"]])
+    note = " ".join(
+        [
+            "R is the expected lifetime egg production per egg. At R = 1 a species replaces itself.",
+            *found["assumptions"],
+        ]
+    )
     yield text_table("Net reproductive rate", SPECIES_HEADERS, [[*row.values()] for row in summary["species"]], note)
     yield text_table(
         "By habitat",
-        ["habitat", "mean R", "s.d. of R", "exponent of L∞ in recruits per SSB"],
+        ["habitat", "mean R", "SD of R", "exponent of L∞ in recruits per SSB"],
         [[name, *found[name].values()] for name in HABITATS if name in found],
-        "Recruits per SSB are the survivors at age 1 over their lifetime SSB, without fishing.",
+        "Recruits per SSB are the survivors at age 1 divided by their lifetime SSB, without fishing.",
     )
     if fit := summary.get("fit"):
-        rows = [[name, fit[name], name in fit["free"], said] for name, said in PARAMETERS.items()]
+        rows = [[name, fit[name], name in fit["free"], meaning] for name, meaning in PARAMETERS.items()]
         yield text_table(
-            "Parameters", ["parameter", "value", "free", "meaning"], [row for row in rows if row[1] is not None], ""
+            "Parameters", ["parameter", "value", "fitted", "meaning"], [row for row in rows if row[1] is not None], ""
         )

@@ -1,101 +1,121 @@
-"""The tables that sum up one result."""
+"""The tables that summarise one result."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fishcomm.analysis.indicators import final_indicators
+import numpy as np
+
+from fishcomm.analysis.indicators import DEFAULTS, final_indicators
 from fishcomm.analysis.lengths import staged_by_size
-from fishcomm.analysis.summary import summarise
+from fishcomm.analysis.summary import averaged_years, summarise
 from fishcomm.engine.result import Result
-from fishcomm.report.plots.units import TONNE
+from fishcomm.report.names import species_labels
 from fishcomm.report.tables.life_history import life_history_tables
 from fishcomm.report.tables.replacement import replacement_tables
 from fishcomm.report.tables.text import TextTable, shown, text_table
+from fishcomm.report.units import ARBITRARY_NOTE, count_unit, has_arbitrary_units, weight_unit
+from fishcomm.support.arrays import Floats
 
+EATEN_NOTE = "Eaten is the weight of the species that the modelled fish eat in a year."
 HEADLINE_INDICATORS = (
     *("spectrum_slope", "spectrum_r2", "large_fish_indicator", "mean_maximum_length", "typical_length"),
-    *("mean_weight", "mean_weight_in_catch", "total_consumption", "m2_max"),
+    *("mean_weight", "mean_weight_in_catch", "m2_max"),
 )
-WEIGHT_INDICATORS = (  # for weight bins, where means over all fish would be those of the larvae
+WEIGHT_INDICATORS = (  # for weight classes, where means over all fish would be those of the larvae
     *("biomass_spectrum_slope", "large_fish_proportion", "mean_weight_in_range", "mean_winf_by_biomass"),
-    *("large_fish_indicator", "typical_length", "total_consumption"),
+    *("large_fish_indicator", "typical_length"),
 )
 
 
 def summary_tables(result: Result) -> list[TextTable]:
+    """The tables that `fishcomm run` prints. Which of them there are depends on the solver."""
     summary = summarise(result)
-    others = (*replacement_tables(summary), *life_history_tables(summary))
-    return [
-        table
-        for table in (_abundance_table(summary, staged_by_size(result)), _indicator_table(result), *others)
-        if table
-    ]
+    community = [_species_table(result, summary), _indicator_table(result)] if "numbers" in result else []
+    return [table for table in (*community, *replacement_tables(summary), *life_history_tables(summary)) if table.rows]
 
 
-def _abundance_table(summary: Mapping[str, Any], by_size: bool) -> TextTable | None:
-    if "total" not in summary:
-        return None
-    total = {"name": "all", "share_percent": 100.0 if summary["total"]["mean_abundance"] else None} | summary["total"]
-    fished = bool(total["mean_catch_g"])
-    rows = [
-        [
-            row["name"],
-            None if by_size else row["share_percent"],  # by size, it would be that of the larvae
-            row["mean_abundance"],
-            *(_tonnes(row[key]) for key in ("mean_biomass_g", "mean_ssb_g")),
-            _tonnes(row["mean_catch_g"]) if fished else None,
-            _tonnes(row["final_biomass_g"]) if summary["mean_to"] > summary["mean_from"] else None,
-        ]
-        for row in (*summary["species"], total)
-    ]
-    swing, period, note = summary["abundance_swing"], summary["main_period_years"], ""
-    if swing and swing >= 1.05 and (period or not by_size):
-        note = f"Total abundance swings {shown(swing, 3)}-fold"
-        note += f", with a main period of {period:.1f} years." if period else "."
+def _species_table(result: Result, summary: Mapping[str, Any]) -> TextTable:
+    """Each species' mean abundance, biomass, SSB, catch and weight eaten, with a last row for their totals."""
+    by_size, arbitrary = staged_by_size(result), has_arbitrary_units(result)
     first, last = summary["mean_from"], summary["mean_to"]
+
+    def column(key: str) -> Floats:
+        return np.array([row[key] for row in (*summary["species"], summary["total"])], dtype=float)
+
+    numbers, biomass = column("mean_abundance"), column("mean_biomass_g")
+    weights = {"biomass": biomass, "SSB": column("mean_ssb_g")}
+    flows = {"catch": column("mean_catch_g"), "eaten": _mean_eaten(result)}
+    flows = {name: grams for name, grams in flows.items() if grams[-1] > 0}
+    finals = {"final biomass": column("final_biomass_g")} if last > first else {}
+    weight, count = weight_unit([*weights.values(), *finals.values()], result), count_unit(numbers, result)
+
+    columns: dict[str, list[Any]] = {"species": [*species_labels(result, result.array("species").tolist()), "all"]}
+    if not by_size:  # with size classes, the proportion by number would be that of the larvae
+        columns["% of numbers"] = _percent_of_total(numbers)
+    if arbitrary:
+        columns["% of biomass"] = _percent_of_total(biomass)
+    for unit, amounts in ((count, {"numbers": numbers}), (weight, weights), (weight.per_year, flows), (weight, finals)):
+        for name, values in amounts.items():
+            columns[name if arbitrary else unit.label(name)] = [unit.rounded(value) for value in values]
+
+    notes = [ARBITRARY_NOTE] * arbitrary + [EATEN_NOTE] * ("eaten" in flows)
     title = f"Means over years {first} to {last}" if last > first else f"Year {first}"
+    ratio, period = summary["abundance_swing"], summary["main_period_years"]
     if "steady_state" in summary:
-        title, note = "Steady state", _steady_state_note(summary["steady_state"])
-    return text_table(
-        title,
-        ["species", "share of fish (%)", "fish", "biomass (t)", "SSB (t)", "catch (t/yr)", "final biomass (t)"],
-        rows,
-        note,
-    )
+        title = "Equilibrium"
+        notes.append(_equilibrium_note(summary["steady_state"]))
+    elif ratio and ratio >= 1.05 and (period or not by_size):
+        cycle = f", with a dominant period of {period:.1f} years" if period else ""
+        notes.append(f"Total abundance varies {shown(ratio, 3)}-fold{cycle}.")
+    return text_table(title, list(columns), zip(*columns.values(), strict=True), "\n".join(notes))
 
 
-def _steady_state_note(found: Mapping[str, Any]) -> str:
+def _mean_eaten(result: Result) -> Floats:
+    """The grams of each species that predators eat in a year, then their total. NaN if no averaged year was run."""
+    eaten = result.array("eaten")[averaged_years(result)]
+    eaten = eaten[~np.isnan(eaten[:, 0])]
+    means = eaten.mean(axis=0) if len(eaten) else np.full(eaten.shape[1], np.nan)
+    return np.append(means, means.sum())
+
+
+def _percent_of_total(amounts: Floats) -> list[float | None]:
+    """Each amount as a percentage of the last, to three significant figures."""
+    return [float(f"{100 * amount / amounts[-1]:.3g}") if amounts[-1] > 0 else None for amount in amounts]
+
+
+def _equilibrium_note(findings: Mapping[str, Any]) -> str:
+    """Sentences on the equilibrium's stability, its extinct species and the solver's residual."""
     stability = "Stability was not checked."
-    if found["stable"] is not None:
-        stability = "It is stable" if found["stable"] else "It is unstable, so the community would not stay there"
-        if found["growth_factor"] is not None:
-            stability += f": a small disturbance is multiplied by {shown(found['growth_factor'])} a year"
-        stability += f", with a period of {found['period_years']:.1f} years." if found["period_years"] else "."
-    lost = f"Species lost: {', '.join(found['lost_species'])}." if found["lost_species"] else "No species is lost."
-    held = (
-        f" What varies by year is held as in year {found['year']} (solvers.steady-state.year)."
-        if "year" in found
-        else ""
+    if findings["stable"] is not None:
+        stability = "The equilibrium is " + ("stable" if findings["stable"] else "unstable, so it would not persist")
+        if findings["growth_factor"] is not None:
+            stability += f": a small perturbation is multiplied by {shown(findings['growth_factor'])} a year"
+        stability += f", with a period of {findings['period_years']:.1f} years." if findings["period_years"] else "."
+    extinct = (
+        f"Extinct: {', '.join(findings['lost_species'])}." if findings["lost_species"] else "No species is extinct."
     )
-    return f"The residual is {shown(found['residual'], 2)}. {stability} {lost}{held}"
+    note = f"{stability} {extinct} The solver's residual is {shown(findings['residual'], 2)}."
+    if "year" in findings:
+        note += (
+            f" Time-varying inputs are fixed at their values in year {findings['year']} (solvers.steady-state.year)."
+        )
+    return note
 
 
-def _indicator_table(result: Result) -> TextTable | None:
-    if "numbers" not in result:
-        return None
-    found = final_indicators(result)
-    rows = [
-        [
-            held.meaning,
-            *((_tonnes(value), "t") if name.startswith("total_") else (value, held.unit * (held.unit != "1"))),
-        ]
-        for name in (WEIGHT_INDICATORS if WEIGHT_INDICATORS[0] in found else HEADLINE_INDICATORS)
-        if math.isfinite(value := float((held := found[name]).data))
-    ]
+def _indicator_table(result: Result) -> TextTable:
+    """The main indicators of the final state, without those that are undefined for it."""
+    indicators, rows = final_indicators(result), []
+    for name in WEIGHT_INDICATORS if WEIGHT_INDICATORS[0] in indicators else HEADLINE_INDICATORS:
+        indicator = indicators[name]
+        if name == "spectrum_r2" and not r2_is_meaningful(indicators["length_class"].data, indicators["spectrum"].data):
+            continue
+        if math.isfinite(value := float(indicator.data)):
+            rows.append([indicator.meaning, value, indicator.unit * (indicator.unit != "1")])
     title = "Indicators" if "steady_state" in result.findings else "Indicators at the end of the run"
     return text_table(title, ["indicator", "value", "unit"], rows)
 
 
-def _tonnes(grams: float | None) -> float | None:
-    return None if grams is None else grams / TONNE
+def r2_is_meaningful(lengths: Floats, density: Floats, fitted_range: Sequence[float] = DEFAULTS.spectrum_range) -> bool:
+    """Whether the size spectrum's line is fitted to more than two points. Through two, r² is always 1."""
+    return int(((density > 0) & (lengths >= fitted_range[0]) & (lengths <= fitted_range[1])).sum()) > 2

@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-WRITTEN_OUT = 1e8  # larger numbers have a power of ten
+WRITTEN_OUT = 1e7  # larger numbers have a power of ten
 LISTED = 8  # a longer list of numbers is shown by its ends
 
 
@@ -31,9 +31,9 @@ def text_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[Any]]
 
 
 def _shown_alike(column: Sequence[Any]) -> list[str]:
-    """Where one number needs a power of ten, no other is written out to millions."""
+    """Where one number needs a power of ten, so does every other of 10,000 or more."""
     large = any(isinstance(value, float) and WRITTEN_OUT <= abs(value) < math.inf for value in column)
-    return [shown(value, below=1e6 if large else WRITTEN_OUT) for value in column]
+    return [shown(value, below=1e4 if large else WRITTEN_OUT) for value in column]
 
 
 def shown(value: Any, digits: int = 4, below: float = WRITTEN_OUT) -> str:
