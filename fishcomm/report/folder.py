@@ -1,4 +1,4 @@
-"""The folder that an answer leaves behind."""
+"""Saving a scenario, a result or an analysis as a folder of files."""
 
 import json
 import os
@@ -29,7 +29,7 @@ OUTPUTS = {  # by class, its module in `outputs`
 
 
 class Output(Protocol):
-    """What each of those modules has."""
+    """The functions that each module in `outputs` provides."""
 
     def tables(self, answer: Any, /) -> list[TextTable]: ...
 
@@ -40,6 +40,7 @@ class Output(Protocol):
 
 
 def output_of(answer: object) -> Output:
+    """The module that tabulates and writes this kind of object."""
     for cls in type(answer).__mro__:
         if cls.__name__ in OUTPUTS:
             return import_module(f"fishcomm.report.outputs.{OUTPUTS[cls.__name__]}")
@@ -47,10 +48,30 @@ def output_of(answer: object) -> Output:
 
 
 def save(answer: object, folder: str | os.PathLike[str], *, report: bool = True) -> dict[str, Any]:
-    """Write a scenario, a result or the answer of any analysis, as its command would.
+    """Write a scenario, a result or an analysis to a folder, as its command would.
 
-    Gives what is in `summary.json`. An earlier output in the folder is replaced whole or not at all.
-    A folder with other files is refused.
+    An earlier output in the folder is replaced whole or not at all. A folder that holds other files is refused.
+
+    Parameters
+    ----------
+    answer : object
+        A `Scenario`, `Result`, `Sweep`, `Ensemble`, `ReferencePoints`, `Comparison`, `Calibration`, `Sensitivity`
+        or `GridError`.
+    folder : str or path
+        The folder to write.
+    report : bool
+        Whether to write `report.html` too, which takes most of the time.
+
+    Returns
+    -------
+    dict
+        The contents of `summary.json`.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.save(fc.load_scenario("pope-key").run(), "key-run", report=False)["files"]
+    ['result.nc', 'species.csv', 'summary.json']
     """
     output = output_of(answer)
     with replacing(Path(folder), holds_scenario=hasattr(output, "HOLDS_SCENARIO")) as staged:
@@ -59,7 +80,7 @@ def save(answer: object, folder: str | os.PathLike[str], *, report: bool = True)
 
 
 def finish_folder(folder: Path, summary: Mapping[str, Any], page: Page | None = None) -> dict[str, Any]:
-    """The summary comes last, with the list of files by which the folder is known to be fishcomm's."""
+    """Write any report, then `summary.json`, whose list of files marks the folder as fishcomm's."""
     if page:
         (folder / REPORT_FILE).write_text(page.html(), "utf-8")
     whole = stamped({**summary, "files": sorted({SUMMARY_FILE, *(path.name for path in folder.iterdir())})})
@@ -68,6 +89,7 @@ def finish_folder(folder: Path, summary: Mapping[str, Any], page: Page | None = 
 
 
 def stamped(summary: Mapping[str, Any]) -> dict[str, Any]:
+    """The summary as JSON-safe data, with its format number and fishcomm's version."""
     return json_safe({"format": SUMMARY_FORMAT, "fishcomm_version": VERSION, **summary})
 
 

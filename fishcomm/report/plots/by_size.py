@@ -28,7 +28,37 @@ def size_spectrum(
     spectrum_range: Sequence[float] = (20, 100),
     ax: Axes | None = None,
 ) -> Figure:
-    """Fish per cm against length, by species and in all, with the fitted line. By default, in the final state."""
+    r"""Plot the size spectrum: fish per cm against length, by species and in total, with a fitted line.
+
+    The line is $\ln N(L) = a + b L$. Its r² is given only if it is fitted to more than two length classes.
+
+    Parameters
+    ----------
+    result : Result
+        The result of a run.
+    year : int, optional
+        The year to draw. By default the last.
+    species : str or list of str, optional
+        The species to draw. By default all.
+    spectrum_range : pair of float
+        The lengths, in cm, between which the line is fitted.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    References
+    ----------
+    Pope et al. (2006).
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("pope-key", {"solver": "time-stepping", "years": 3}).run()
+    >>> figure = fc.plots.size_spectrum(result)
+    """
     row, lengths, chosen = Start(result, year).row, Lengths.of(result), SpeciesSelection.of(result, species)
     counted = [chosen.names[place] for place in chosen.places]
     found = indicator_arrays(result, IndicatorSettings(species=counted, spectrum_range=spectrum_range), [row])
@@ -52,9 +82,31 @@ def size_spectrum(
 def mortality_at_size(
     result: Result, cause: str | None = None, *, species: Names = None, log: bool = False, ax: Axes | None = None
 ) -> Figure:
-    """The last step's mortality by length or weight: from one `cause`, such as "predation", for each species.
+    """Plot the instantaneous mortality rate (1/yr) in the last time step against length or weight.
 
-    Without a cause, each cause has a line. That is a mean over the fish of each size, so it jumps where a species ends.
+    Parameters
+    ----------
+    result : Result
+        The result of a run.
+    cause : str, optional
+        A cause of death, such as "predation" (M2), to draw for each species. By default each cause has one line,
+        averaged over the fish of each size, which jumps at each species' maximum size.
+    species : str or list of str, optional
+        The species to draw. By default all.
+    log : bool
+        Whether the amounts are on a logarithmic axis.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("pope-key", {"solver": "time-stepping", "years": 3}).run()
+    >>> figure = fc.plots.mortality_at_size(result, "predation")
     """
     lengths, by_weight, shown = Lengths.of(result), staged_by_weight(result), SpeciesSelection.of(result, species)
     sizes, label = (result.community.grid.size, "Weight (g)") if by_weight else (lengths.middles, "Length (cm)")
@@ -86,7 +138,29 @@ def mortality_at_size(
 def indicator_through_time(
     result: Result, name: str = "large_fish_indicator", *, ax: Axes | None = None, **settings: Any
 ) -> Figure:
-    """One of `indicators`, with its `settings`, by year."""
+    """Plot one community indicator by year.
+
+    Parameters
+    ----------
+    result : Result
+        The result of a run.
+    name : str
+        The name of a variable of `indicators` that has one value a year.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+    **settings : Any
+        The settings of `indicators`, such as `large_fish=40` (cm).
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("pope-key", {"solver": "time-stepping", "years": 3}).run()
+    >>> figure = fc.plots.indicator_through_time(result, "typical_length")
+    """
     found = indicator_arrays(result, IndicatorSettings.given(**settings))
     known = [key for key, held in found.items() if held.dims == ("year",) and key != "year"]
     if name not in known:

@@ -26,7 +26,31 @@ BELOW_THE_FISH = 100  # resources are drawn from this many times lighter than th
 def weight_spectrum(
     result: Result, variable: str = "biomass", *, year: int | None = None, species: Names = None, ax: Axes | None = None
 ) -> Figure:
-    """The density of "biomass" or "abundance" against weight, with the resources. By default, in the final state."""
+    """Plot biomass density or number density against body weight, with the resources, on log axes.
+
+    Parameters
+    ----------
+    result : Result
+        The result of a run.
+    variable : str
+        "biomass" or "abundance".
+    year : int, optional
+        The year to draw. By default the last.
+    species : str or list of str, optional
+        The species to draw. By default all.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("trait-spectrum", {"solver": "time-stepping", "years": 1}).run()
+    >>> figure = fc.plots.weight_spectrum(result)
+    """
     if variable not in SPECTRA:
         raise unknown("spectrum of", variable, SPECTRA)
     if not staged_by_weight(result):
@@ -58,7 +82,27 @@ def weight_spectrum(
 
 
 def feeding_level(result: Result, *, species: Names = None, ax: Axes | None = None) -> Figure:
-    """The share of its greatest intake that a fish ate in the last step, by species and size."""
+    """Plot the feeding level in the last time step: consumption as a proportion of maximum consumption, by size.
+
+    Parameters
+    ----------
+    result : Result
+        The result of a run.
+    species : str or list of str, optional
+        The species to draw. By default all.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("trait-spectrum", {"solver": "time-stepping", "years": 1}).run()
+    >>> figure = fc.plots.feeding_level(result)
+    """
     if "feeding_level" not in result:
         raise InputError(
             "This result has no feeding level: its functional response is linear (type I). Use a size-spectrum model."
@@ -71,7 +115,29 @@ def feeding_level(result: Result, *, species: Names = None, ax: Axes | None = No
 
 
 def trophic_level(result: Result, year: int | None = None, *, species: Names = None, ax: Axes | None = None) -> Figure:
-    """Each species' trophic level by size in one year, by default the last that was run."""
+    """Plot each species' trophic level against its size, from one year's diets.
+
+    Parameters
+    ----------
+    result : Result
+        The result of a run.
+    year : int, optional
+        The year to draw. By default the last.
+    species : str or list of str, optional
+        The species to draw. By default all.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("trait-spectrum", {"solver": "time-stepping", "years": 1}).run()
+    >>> figure = fc.plots.trophic_level(result)
+    """
     _require_classes(result)
     levels = level_array(result, year, by_size=True)[0]
     figure = _along_classes(result, levels, species, "Trophic level", ax)
@@ -88,7 +154,33 @@ def growth_curves(
     log: bool = False,
     ax: Axes | None = None,
 ) -> Figure:
-    """The "length" or "weight" at age at the last step's growth rates, over each observed von Bertalanffy curve."""
+    """Plot size at age under the last time step's growth rates, over any observed von Bertalanffy curves.
+
+    Parameters
+    ----------
+    result : Result
+        The result of a run.
+    variable : str
+        "length" (cm) or "weight" (g).
+    max_age : float
+        The oldest age to draw, in years.
+    species : str or list of str, optional
+        The species to draw. By default all.
+    log : bool
+        Whether the amounts are on a logarithmic axis.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("trait-spectrum", {"solver": "time-stepping", "years": 1}).run()
+    >>> figure = fc.plots.growth_curves(result, "weight")
+    """
     if variable not in ("length", "weight"):
         raise unknown("growth curve of", variable, ("length", "weight"))
     found, shown = growth_arrays(result, max_age), _shown(result, species)
@@ -109,7 +201,29 @@ def growth_curves(
 
 
 def diet_at_size(result: Result, species: str, year: int | None = None, *, ax: Axes | None = None) -> Figure:
-    """Each prey's share of what one species eats, against its own size. By default, in the final state."""
+    """Plot one predator's diet composition, as percentages by weight, against its own size.
+
+    Parameters
+    ----------
+    result : Result
+        The result of a run.
+    species : str
+        The predator.
+    year : int, optional
+        The year to draw. By default the last.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("pope-key", {"solver": "time-stepping", "years": 3}).run()
+    >>> figure = fc.plots.diet_at_size(result, "L130")
+    """
     _require_classes(result)
     (index,), names, palette = places_of(result, [species]), prey_names(result), Palette.of(result)
     rates = diet_rates(result, year)[index]

@@ -18,7 +18,27 @@ from fishcomm.support.errors import unknown
 
 
 def calibration_residuals(fit: Calibration, *, ax: Axes | None = None) -> Figure:
-    """Each observation's residual, in a row for its quantity and species."""
+    """Plot a calibration's residuals, with a row for each observed quantity and species.
+
+    Parameters
+    ----------
+    fit : Calibration
+        The result of `calibrate`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> data = [fc.Observation("biomass", 5e12, year=2, cv=0.1)]
+    >>> scenario = fc.load_scenario("pope-key", {"solver": "time-stepping", "years": 2})
+    >>> fit = fc.calibrate(scenario, {"fishing.effort": (0.1, 2)}, data, workers=1)
+    >>> figure = fc.plots.calibration_residuals(fit)
+    """
     series = [seen.series for seen in fit.observations]
     rows = {name: row for row, name in enumerate(dict.fromkeys(series))}
     ax = style.rows_plot(list(rows), ax, 1.2 * style.ROW)
@@ -34,7 +54,29 @@ def calibration_residuals(fit: Calibration, *, ax: Axes | None = None) -> Figure
 
 
 def calibration_series(fit: Calibration, series: str, *, ax: Axes | None = None) -> Figure:
-    """One observed time series, such as `"ssb[cod]"`, with the fitted values."""
+    """Plot one observed time series with its fitted values.
+
+    Parameters
+    ----------
+    fit : Calibration
+        The result of `calibrate`.
+    series : str
+        The quantity and any species, such as `"ssb[cod]"`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> data = [fc.Observation("biomass", 5e12, year=2, cv=0.1)]
+    >>> scenario = fc.load_scenario("pope-key", {"solver": "time-stepping", "years": 2})
+    >>> fit = fc.calibrate(scenario, {"fishing.effort": (0.1, 2)}, data, workers=1)
+    >>> figure = fc.plots.calibration_series(fit, "biomass")
+    """
     dated = [
         (seen, value) for seen, value in zip(fit.observations, fit.predicted, strict=True) if seen.year is not None
     ]

@@ -18,7 +18,29 @@ from fishcomm.support.arrays import Floats
 
 
 def species_shares(result: Result, variable: str = "abundance", *, ax: Axes | None = None) -> Figure:
-    """Each species' share of the mean "abundance", "biomass", "ssb" or "catch". Past 50, the smallest are pooled."""
+    """Plot the species composition: each species' percentage of the mean over the scenario's averaging years.
+
+    Of more than 50 species, the smallest are pooled.
+
+    Parameters
+    ----------
+    result : Result
+        The result of a run.
+    variable : str
+        "abundance", "biomass", "ssb", "catch", or another variable by year and species.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("newfoundland", {"years": 20}).run()
+    >>> figure = fc.plots.species_shares(result)
+    """
     values, names = amounts.by_species(result, variable), amounts.names_along(result, "species")
     years, span = amounts.years_to_average(result, values)
     shares = amounts.shares_of(values[years].mean(axis=0))
@@ -56,7 +78,33 @@ def species_shares(result: Result, variable: str = "abundance", *, ax: Axes | No
 def size_group_shares(
     result: Result, variable: str = "abundance", *, species: Names = None, ax: Axes | None = None
 ) -> Figure:
-    """Each size group's share of the mean "abundance", "biomass" or "ssb", as in Martínez Murillo 2001, Fig. 6."""
+    """Plot the size composition: each size group's percentage of the mean over the scenario's averaging years.
+
+    Parameters
+    ----------
+    result : Result
+        The result of a run.
+    variable : str
+        "abundance", "biomass" or "ssb".
+    species : str or list of str, optional
+        The species to draw. By default all.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    References
+    ----------
+    Martínez Murillo (2001), Fig. 6.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("newfoundland", {"years": 20}).run()
+    >>> figure = fc.plots.size_group_shares(result)
+    """
     shown = SpeciesSelection.of(result, species)
     values = amounts.by_size_group(result, variable, shown.places)
     years, span = amounts.years_to_average(result, values)
@@ -75,7 +123,31 @@ def size_group_shares(
 
 
 def species_by_size(result: Result, species: str, variable: str = "abundance") -> Figure:
-    """One species' mean, minimum and maximum in each size group, and the shares: Martínez Murillo 2001, Fig. 7."""
+    """Plot one species' mean, minimum and maximum in each size group, beside its size composition.
+
+    Parameters
+    ----------
+    result : Result
+        The result of a run.
+    species : str
+        The species to draw.
+    variable : str
+        "abundance", "biomass" or "ssb".
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    References
+    ----------
+    Martínez Murillo (2001), Fig. 7.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("newfoundland", {"years": 20}).run()
+    >>> figure = fc.plots.species_by_size(result, "Gm")
+    """
     (index,), palette = places_of(result, [species]), Palette.of(result)
     species, values = str(result.array("species")[index]), amounts.by_size_group(result, variable, [index])
     years, span = amounts.years_to_average(result, values)

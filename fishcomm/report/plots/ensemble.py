@@ -16,10 +16,32 @@ from fishcomm.support.errors import InputError
 def ensemble_bands(
     members: Ensemble, variable: str = "ssb", species: Names = None, *, log: bool | None = None, ax: Axes | None = None
 ) -> Figure:
-    """The median with the middle 50% and 90% of the members: of the total, or of each of the named species.
+    """Plot an ensemble's median with its central 50% and 90% intervals.
 
-    It is drawn through time, or with a row for each species where there is only one year.
-    By default the scale is logarithmic where there are several species.
+    They are drawn by year, or with a row for each species if there is only one year.
+
+    Parameters
+    ----------
+    members : Ensemble
+        The result of `ensemble`.
+    variable : str
+        "biomass", "ssb" or "catch".
+    species : str or list of str, optional
+        The species to draw. By default, a time series shows the total of all species.
+    log : bool, optional
+        Whether the axis is logarithmic. By default it is if several species are drawn.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> members = fc.ensemble("pope-key", {"fishing.effort": [0.5, 1]}, members=2, risk=0.2, workers=1)
+    >>> figure = fc.plots.ensemble_bands(members)
     """
     members.array(variable)
     stored, years, shown = members.variables[variable], members.array("year"), SpeciesSelection.of(members, species)
@@ -57,7 +79,29 @@ def ensemble_bands(
 def risk_curves(
     members: Ensemble, below: float | None = None, *, species: Names = None, ax: Axes | None = None
 ) -> Figure:
-    """Each species' probability of an SSB below a share of unfished: through time, or in the only year."""
+    """Plot each species' probability that SSB is below a proportion of its unfished SSB, by year.
+
+    Parameters
+    ----------
+    members : Ensemble
+        The result of `ensemble`.
+    below : float, optional
+        That proportion, from 0 to 1. By default the ensemble's `risk`.
+    species : str or list of str, optional
+        The species to draw. By default all.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> members = fc.ensemble("pope-key", {"fishing.effort": [0.5, 1]}, members=2, risk=0.2, workers=1)
+    >>> figure = fc.plots.risk_curves(members)
+    """
     below = members.risk_below if below is None else below
     probability, years = 100 * risk_array(members, below), members.array("year")
     shown = SpeciesSelection.of(members, species).largest(np.nan_to_num(probability).max(axis=0), among="most at risk")

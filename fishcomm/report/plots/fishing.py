@@ -33,10 +33,33 @@ VERDICT_LINES: dict[str, dict[str, Any]] = {
 def yield_curves(
     found: ReferencePoints, by: str = "species", *, species: Names = None, log: bool = False, ax: Axes | None = None
 ) -> Figure:
-    """Long-run catch by "species" or "fleet", with one effort for all, and the scenario's present effort.
+    """Plot equilibrium yield against fishing effort, and mark the scenario's current effort.
 
-    The total and its maximum are drawn unless `species` leaves some out. With "own", each species' catch is drawn
-    against its own F, with the others fished as at present.
+    The total and the multispecies MSY are drawn unless `species` leaves some out.
+
+    Parameters
+    ----------
+    found : ReferencePoints
+        The result of `reference_points` or `yield_curves`.
+    by : str
+        "species" or "fleet" splits the yield as all fleets change their effort together. "own" draws each species'
+        yield against its own F, with the other species fished at the current effort.
+    species : str or list of str, optional
+        The species to draw. By default all.
+    log : bool
+        Whether the amounts are on a logarithmic axis.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> curves = fc.yield_curves("pope-key", points=3, workers=1)
+    >>> figure = fc.plots.yield_curves(curves)
     """
     if by not in GROUPINGS:
         raise unknown("way to split the yield called", by, GROUPINGS)
@@ -113,7 +136,27 @@ def _own_yields(found: ReferencePoints, species: Names, log: bool, ax: Axes | No
 
 
 def reference_points(found: ReferencePoints, *, species: Names = None, ax: Axes | None = None) -> Figure:
-    """Each species' effort at its own maximum yield, at the Nash point, and at which it is lost."""
+    """Plot each species' fishing effort at FMSY, at the Nash equilibrium, and at collapse.
+
+    Parameters
+    ----------
+    found : ReferencePoints
+        The result of `reference_points` or `yield_curves`.
+    species : str or list of str, optional
+        The species to draw. By default all.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> points = fc.reference_points("pope-key", points=3, species="L50", workers=1)
+    >>> figure = fc.plots.reference_points(points)
+    """
     labels = {
         "msy_effort": "Effort at FMSY",
         "nash_effort": "Nash equilibrium",
@@ -131,7 +174,27 @@ def reference_points(found: ReferencePoints, *, species: Names = None, ax: Axes 
 
 
 def changes(compared: Comparison, quantity: str = "biomass", *, ax: Axes | None = None) -> Figure:
-    """Each model's relative change in "biomass", "ssb" or "catch" by species, or in the "indicators"."""
+    """Plot each model's relative change (%) from its baseline, by species or by indicator.
+
+    Parameters
+    ----------
+    compared : Comparison
+        The result of `compare`.
+    quantity : str
+        "biomass", "ssb", "catch" or "indicators".
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> compared = fc.compare("pope-key", {"fishing.effort": 1}, workers=1)
+    >>> figure = fc.plots.changes(compared, "ssb")
+    """
     if quantity == "indicators":
         names = [with_unit(in_words(name), "") for name in compared.array("indicator")]
         relative, verdicts = compared.array("indicator_change"), compared.array("indicator_verdict")

@@ -28,7 +28,26 @@ PANELS = (
 
 
 def life_history_policy(result: Result, condition: float = 1.0) -> Figure:
-    """The habitat that a fish without a batch chooses, and where it starts one, at the nearest condition node."""
+    """Plot the optimal policy of a fish with no batch of eggs: its habitat, and whether it starts a batch.
+
+    Parameters
+    ----------
+    result : Result
+        The result of an optimal life history.
+    condition : float
+        The fish's condition, where 1 is full condition. The nearest node of the grid is drawn.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> grid = {"solvers.optimal-life-history.weights": 100, "solvers.optimal-life-history.conditions": 15}
+    >>> result = fc.load_scenario("pearlside", grid).run()
+    >>> figure = fc.plots.life_history_policy(result)
+    """
     environment, nodes = require_life_history(result).environment, result.array("condition_node")
     wanted = f"a number from {nodes[0]:g} to 1"
     Range(wanted, low=nodes[0], high=1, low_allowed=True, high_allowed=True).check("condition", condition)
@@ -62,7 +81,26 @@ def life_history_policy(result: Result, condition: float = 1.0) -> Figure:
 
 
 def habitat_through_year(result: Result, *, ax: Axes | None = None) -> Figure:
-    """The survivors' mean habitat by date, with a line for each year of life, which starts at its dot."""
+    """Plot the survivors' mean habitat by date, with a line for each year of life that starts at a dot.
+
+    Parameters
+    ----------
+    result : Result
+        The result of an optimal life history.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> grid = {"solvers.optimal-life-history.weights": 100, "solvers.optimal-life-history.conditions": 15}
+    >>> result = fc.load_scenario("pearlside", grid).run()
+    >>> figure = fc.plots.habitat_through_year(result)
+    """
     environment = require_life_history(result).environment
     habitats = (result.array("habitat_share") @ result.array("habitat")).reshape(-1, environment.seasons)
     days = result.array("day_of_year")[: environment.seasons]
@@ -83,9 +121,29 @@ def habitat_through_year(result: Result, *, ax: Axes | None = None) -> Figure:
 
 
 def life_history_panels(results: Result | Mapping[str, Result], individuals: int = 5) -> Figure:
-    """The survivors' means by age (Figs 1 to 4), for one result or several named ones.
+    """Plot the survivors' mean feeding level, weight, mortality and reproductive value against age.
 
-    A single result also shows its longest-lived `individuals`, if it followed any.
+    Parameters
+    ----------
+    results : Result or dict of str to Result
+        One result, or several by name.
+    individuals : int
+        How many of the longest-lived simulated fish to add, for a single result that has any.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    References
+    ----------
+    Rosland (1997), Figs 1 to 4.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> grid = {"solvers.optimal-life-history.weights": 100, "solvers.optimal-life-history.conditions": 15}
+    >>> result = fc.load_scenario("pearlside", grid).run()
+    >>> figure = fc.plots.life_history_panels(result)
     """
     NON_NEGATIVE_INTEGER.check("individuals", individuals)
     runs = {"Mean of the survivors": results} if isinstance(results, Result) else results

@@ -22,7 +22,27 @@ SYMBOLS = {"linf": "L∞", "winf": "W∞", "tmax": "maximum age", "tmat": "age a
 def mortality_estimates(
     estimates: Mapping[str, Estimate], title: str = "Natural mortality", *, ax: Axes | None = None
 ) -> Figure:
-    """One stock's estimates side by side, marked by family, above their pooled prior."""
+    """Plot one stock's estimates of natural mortality M, marked by family of estimator, above their pooled prior.
+
+    Parameters
+    ----------
+    estimates : dict of str to Estimate
+        The result of `mortality.compare`.
+    title : str
+        The title of the plot.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> estimates = fc.mortality.compare(linf=130, k=0.15, tmax=25)
+    >>> figure = fc.plots.mortality_estimates(estimates)
+    """
     if any(np.ndim(each.m) for each in estimates.values()):
         raise InputError("The estimates are arrays. Give those of one stock at one size.")
     rows = {**estimates, "pooled prior": pooled_prior(estimates)}
@@ -46,7 +66,25 @@ def mortality_estimates(
 
 
 def mortality_by_stock(stocks: Mapping[str, Mapping[str, Estimate]], *, ax: Axes | None = None) -> Figure:
-    """A row for each stock: its estimates, and their pooled prior."""
+    """Plot the estimates of natural mortality M and their pooled prior, with a row for each stock.
+
+    Parameters
+    ----------
+    stocks : dict
+        Each stock's estimates by its name, as from `mortality.compare_stocks`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> stocks = {"cod": fc.mortality.compare(tmax=25), "sprat": fc.mortality.compare(tmax=6)}
+    >>> figure = fc.plots.mortality_by_stock(stocks)
+    """
     legend = style.Legend(["Estimates", "Pooled prior, with its 95% interval"], ax)
     ax = _rows_plot(list(stocks), "Natural mortality", "M (1/yr)", legend)
     points = [(each.m, place) for place, estimates in enumerate(stocks.values()) for each in estimates.values()]
@@ -60,7 +98,24 @@ def mortality_by_stock(stocks: Mapping[str, Mapping[str, Estimate]], *, ax: Axes
 
 
 def refit_residuals(fit: Fit) -> Figure:
-    """Residuals against the fitted values, and against each explanatory variable."""
+    """Plot a refitted estimator's residuals against the fitted values and each explanatory variable.
+
+    Parameters
+    ----------
+    fit : mortality.Fit
+        The result of `mortality.refit`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> invented = {3: 1.5, 6: 0.8, 12: 0.5, 25: 0.2, 40: 0.15}  # M by maximum age
+    >>> stocks = [fc.mortality.Stock(str(age), {"tmax": age, "m": m}) for age, m in invented.items()]
+    >>> figure = fc.plots.refit_residuals(fc.mortality.refit("then_lm", stocks))
+    """
     against = {f"Fitted {fit.model.scale}": fit.fitted, **{name: fit.data[name] for name in fit.model.variables[1:]}}
     rows = (len(against) + 1) // 2
     figure = style.Plot(figsize=(style.WIDTH, 2.3 * rows + 0.2), layout="constrained")

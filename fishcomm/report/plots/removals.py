@@ -19,7 +19,27 @@ from fishcomm.support.arrays import Floats
 
 
 def catch_by_fleet(result: Result, *, species: Names = None, ax: Axes | None = None) -> Figure:
-    """Each species' catch in the last year that was run, by the fleet that took it."""
+    """Plot each species' catch in the last year that was run, divided among the fleets.
+
+    Parameters
+    ----------
+    result : Result
+        The result of a run.
+    species : str or list of str, optional
+        The species to draw. By default all.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("pope-key", {"solver": "time-stepping", "years": 3}).run()
+    >>> figure = fc.plots.catch_by_fleet(result)
+    """
     unit = plot_unit(result).per_year
     catch = np.nan_to_num(result.array("fleet_catch")[last_flow_row(result)]).T / unit.size
     shown, names = SpeciesSelection.of(result, species), amounts.names_along(result, "fleet")
@@ -29,7 +49,29 @@ def catch_by_fleet(result: Result, *, species: Names = None, ax: Axes | None = N
 
 
 def diet(result: Result, year: int | None = None, *, species: Names = None, ax: Axes | None = None) -> Figure:
-    """Each prey's share, fish or resource, of the weight that each species ate in one year, by default the last."""
+    """Plot each predator's diet composition in one year: the percentage by weight of each prey species or resource.
+
+    Parameters
+    ----------
+    result : Result
+        The result of a run.
+    year : int, optional
+        The year to draw. By default the last.
+    species : str or list of str, optional
+        The species to draw. By default all.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("pope-key", {"solver": "time-stepping", "years": 3}).run()
+    >>> figure = fc.plots.diet(result)
+    """
     shown = SpeciesSelection.of(result, species)
     eaten = yearly_flows(result, year).eaten[: len(shown.names)]
     shares = np.array([amounts.shares_of(row) for row in eaten])

@@ -34,7 +34,35 @@ def replacement_curves(
     log: bool = False,
     ax: Axes | None = None,
 ) -> Figure:
-    """A point for each species, by habitat (Fig. 2a and c), or by run where several are named (Fig. 3)."""
+    """Plot each species' net reproductive rate against its asymptotic length, by habitat or by named result.
+
+    Parameters
+    ----------
+    results : Result or dict of str to Result
+        One result, or several by name.
+    variable : str
+        A variable with one value for each species, such as "recruits_per_ssb".
+    habitat : str, optional
+        "demersal" or "pelagic". By default both.
+    log : bool
+        Whether the amounts are on a logarithmic axis.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    References
+    ----------
+    Gislason et al. (2008), Figs 2a, 2c and 3.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("coexistence").run()
+    >>> figure = fc.plots.replacement_curves(result)
+    """
     if habitat not in (None, *HABITATS):
         raise unknown("habitat", str(habitat), HABITATS)
     runs = {"": results} if isinstance(results, Result) else results
@@ -69,9 +97,32 @@ def life_table_curves(
     species: Names = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """A column of the life table against length, on log axes (Fig. 2b and d).
+    """Plot a column of the life table against length, on log axes.
 
-    By default it shows the smallest, middle and largest demersal species, and the largest pelagic one.
+    Parameters
+    ----------
+    result : Result
+        The result of a run.
+    variable : str
+        The column, such as "natural_mortality" or "survivors".
+    species : str or list of str, optional
+        By default the smallest, middle and largest demersal species, and the largest pelagic one.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    References
+    ----------
+    Gislason et al. (2008), Figs 2b and 2d.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("coexistence").run()
+    >>> figure = fc.plots.life_table_curves(result, "survivors")
     """
     names, values, starts = result.array("species").tolist(), result.array(variable), result.array("interval")
     if result.variables[variable].dims != ("species", "interval"):
@@ -92,7 +143,28 @@ def life_table_curves(
 
 
 def life_history_scaling(table: Source) -> Figure:
-    """K, length at maturity and eggs per gram against L∞, for the rows of a species table that give them (Fig. 1)."""
+    """Plot K, length at maturity and relative fecundity against L∞, for the species whose rows give them.
+
+    Parameters
+    ----------
+    table : str, path or pandas.DataFrame
+        A species table.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    References
+    ----------
+    Gislason et al. (2008), Fig. 1.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"species": ["small", "large"], "Linf": [15, 130], "k": [0.7, 0.15]})
+    >>> figure = fc.plots.life_history_scaling(table)
+    """
     read = read_species_table(table)
     Problems(read.problems).raise_any()
     rows = [row.values for row in read.rows if "asymptotic_length" in row.values]

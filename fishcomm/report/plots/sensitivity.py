@@ -18,7 +18,27 @@ if TYPE_CHECKING:
 
 
 def sensitivity_bars(sensitivity: Sensitivity, output: str, *, ax: Axes | None = None) -> Figure:
-    """The indices of one output, such as `"ssb[cod]"`, from either kind of analysis, with the largest at the top."""
+    """Plot one output's sensitivity index for each parameter, with the largest at the top.
+
+    Parameters
+    ----------
+    sensitivity : Sensitivity
+        The result of `sensitivity` or `global_sensitivity`.
+    output : str
+        The output, such as `"ssb[cod]"`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> indices = fc.sensitivity("pope-key", {"fishing.effort": [0.5, 2]}, workers=1)
+    >>> figure = fc.plots.sensitivity_bars(indices, "ssb[L50]")
+    """
     found = sensitivity.dataset
     outputs = found["output"].values.tolist()
     if output not in outputs:

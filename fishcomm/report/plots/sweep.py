@@ -27,10 +27,32 @@ def sweep_curves(
     log: bool = False,
     ax: Axes | None = None,
 ) -> Figure:
-    """A variable against the first key, with a line for each species, size or value of a second key.
+    """Plot a variable against the first swept parameter, with a line for each species, size or value of a second.
 
-    `at` picks labels along any dimension, as in `{"species": ["cod", "sprat"]}` or `{"stage": 1}`. Of more than
-    eight length classes, eight are drawn unless `at` picks them.
+    Of more than eight length classes, eight are drawn unless `at` selects them.
+
+    Parameters
+    ----------
+    swept : Sweep
+        The result of `sweep`.
+    variable : str
+        The variable of the sweep to draw.
+    at : dict, optional
+        Labels to select along any dimension, such as `{"species": ["cod", "sprat"]}`.
+    log : bool
+        Whether the amounts are on a logarithmic axis.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> swept = fc.sweep("pope-key", {"fishing.effort": [0.5, 1]}, workers=1)
+    >>> figure = fc.plots.sweep_curves(swept, "ssb")
     """
     data, palette = _picked(swept, variable, at), Palette.of(swept)
     free = [key for key in swept.keys if key in data.dims]
@@ -79,7 +101,30 @@ def _lines_across(swept: Sweep, data: Any, *, picked: bool) -> list[Line]:
 def sweep_contours(
     swept: Sweep, variable: str = "total_biomass", *, at: Mapping[str, Any] | None = None, ax: Axes | None = None
 ) -> Figure:
-    """A variable over two numeric keys. `at` picks one label along each other dimension. Failed members are blank."""
+    """Plot contours of a variable over two numeric parameters. Failed runs are blank.
+
+    Parameters
+    ----------
+    swept : Sweep
+        The result of `sweep`.
+    variable : str
+        The variable of the sweep to draw.
+    at : dict, optional
+        One label along each of the variable's other dimensions.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> grid = {"fishing.effort": [0.5, 1], "life_history.mortality.ratio": [0.7, 0.9]}
+    >>> swept = fc.sweep("pope-key", grid, workers=1)
+    >>> figure = fc.plots.sweep_contours(swept)
+    """
     data, palette = _picked(swept, variable, at), Palette.of(swept)
     if data.ndim != 2 or any(data[dim].dtype.kind in "UO" or data.sizes[dim] < 2 for dim in data.dims):
         raise InputError(

@@ -24,14 +24,40 @@ def through_time(
     total: bool = True,
     ax: Axes | None = None,
 ) -> Figure:
-    """A line a species for "abundance", "biomass", "ssb", "catch" or the like, as in Martínez Murillo 2001, Fig. 5.
+    """Plot a time series for each species.
 
-    Where there is only one year, as in a steady state, each species has a row with a dot.
+    If there is only one year, as at equilibrium, each species has a row with a dot. Of more than 50 species, the
+    ten largest are named and the rest are grey.
 
-    Args:
-        species: those to draw; by default all. Of more than 50, the ten largest are named and the rest are grey.
-        log: by default, true except for the catch of up to ten species. A line that falls to zero leaves the plot.
-        total: add the sum of the species that are drawn as lines, if there are several.
+    Parameters
+    ----------
+    result : Result
+        The result of a run.
+    variable : str
+        "abundance", "biomass", "ssb", "catch", or another variable by year and species.
+    species : str or list of str, optional
+        The species to draw. By default all.
+    log : bool, optional
+        Whether the axis is logarithmic. By default it is, except for the catch of up to ten species. A line that
+        falls to zero leaves a logarithmic plot.
+    total : bool
+        Whether to add the sum of the selected species, if there are several.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    References
+    ----------
+    Martínez Murillo (2001), Fig. 5.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("newfoundland", {"years": 20}).run()
+    >>> figure = fc.plots.through_time(result, "biomass")
     """
     values, years = amounts.by_species(result, variable), result.array("year")
     chosen, label = SpeciesSelection.of(result, species), label_of(result.variables[variable], result)

@@ -30,11 +30,32 @@ RING = Path.circle((0, 1), 1)  # as a marker, a loop that starts and ends at its
 def food_web(
     source: Community | Result, level: str | None = None, *, year: int | None = None, ax: Axes | None = None
 ) -> Figure:
-    """A community's links, or the flows of one year of a result, between each "size group" or "species".
+    """Plot a community's predation links, or one year's flows of biomass in a result.
 
-    Arrows lead from predator to prey in the predator's colour, and a loop is cannibalism. Widths follow the square
-    root of the preference or flow. For a result, height is trophic level and area follows biomass. Of more than
-    150 arrows, the strongest are drawn. By default the level is the size group, unless there are more than twelve.
+    Arrows lead from predator to prey in the predator's colour, and a loop is cannibalism. Widths are proportional
+    to the square root of the preference or flow. For a result, height is trophic level and area follows biomass. Of
+    more than 150 arrows, the strongest are drawn.
+
+    Parameters
+    ----------
+    source : Community or Result
+        A community for its links, or a result for its flows.
+    level : str, optional
+        "size group" or "species". By default the size group, unless there are more than twelve.
+    year : int, optional
+        The year of a result's flows. By default the last that was run.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("newfoundland", {"years": 20}).run()
+    >>> figure = fc.plots.food_web(result, "species")
     """
     if level is None:
         community = source.community if isinstance(source, Result) else source

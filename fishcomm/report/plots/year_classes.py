@@ -17,9 +17,24 @@ SMALLEST_SHOWN = 1e-3  # of the peak biomass
 
 
 def year_class(born: "xr.Dataset") -> Figure:
-    """A year class's abundance, biomass and catch, mean length, and causes of death, against age.
+    """Plot a year class's abundance, biomass and catch, mean length, and causes of death against age.
 
-    `born` comes from `fishcomm.year_class`. The oldest ages are left out once biomass is below 0.1% of its peak.
+    The oldest ages are left out once biomass is below 0.1% of its peak.
+
+    Parameters
+    ----------
+    born : xarray.Dataset
+        The result of `fishcomm.year_class`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("newfoundland", {"years": 20}).run()
+    >>> figure = fc.plots.year_class(fc.year_class(result, "Mv", born=5))
     """
     if "born" not in getattr(born, "attrs", ()) or "age" not in born.dims:
         raise InputError(
