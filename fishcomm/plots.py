@@ -1,4 +1,4 @@
-"""Plots of communities and of every answer. Each gives a matplotlib `Figure`, and none touches pyplot."""
+"""Plots of communities, results and analyses. Each returns a matplotlib `Figure`, and none uses pyplot."""
 
 from fishcomm.report.plots.by_size import indicator_through_time, mortality_at_size, size_spectrum
 from fishcomm.report.plots.by_weight import diet_at_size, feeding_level, growth_curves, trophic_level, weight_spectrum

@@ -25,12 +25,12 @@ from fishcomm.cli import (
     sensitivity,
     sweep,
 )
-from fishcomm.cli.console import tell
+from fishcomm.cli.console import print_message
 from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError
 from fishcomm.support.version import VERSION
 
 BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
-MOST_PROBLEMS = 50
+MAX_PROBLEMS = 50
 
 app = App(
     name="fishcomm",
@@ -59,7 +59,7 @@ for command in (
 
 
 def start() -> NoReturn:
-    """The whole process. Most of a short run is importing, and looking for garbage in that would add a fifth."""
+    """Run the program. Garbage collection is made rare, as it would add a fifth to a short run's import time."""
     gc.set_threshold(200_000)
     status = main()
     gc.freeze()
@@ -70,26 +70,28 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and give its exit status."""
     with warnings.catch_warnings():
         warnings.simplefilter("default", FishcommWarning)
-        warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: print_message(f"warning: {message}")
         try:
             app(arguments, exit_on_error=False, print_error=False)
         except InputError as error:
-            for problem in error.problems[:MOST_PROBLEMS]:
-                tell(f"error: {problem}")
-            if len(error.problems) > MOST_PROBLEMS:
-                tell(f"... and {len(error.problems) - MOST_PROBLEMS} more problems.")
+            for problem in error.problems[:MAX_PROBLEMS]:
+                print_message(f"error: {problem}")
+            if len(error.problems) > MAX_PROBLEMS:
+                print_message(f"... and {len(error.problems) - MAX_PROBLEMS} more problems.")
             return BAD_INPUT
         except CycloptsError as error:
-            tell(f"error: {error} See --help.")
+            print_message(f"error: {error} See --help.")
             return BAD_INPUT
         except ConvergenceError as error:
-            tell(f"error: {error}")
+            print_message(f"error: {error}")
             return NOT_CONVERGED
         except MemoryError:
-            tell("error: this machine ran out of memory. Use fewer species, classes or years, or raise save_every.")
+            print_message(
+                "error: this machine ran out of memory. Use fewer species, classes or years, or raise save_every."
+            )
             return BAD_INPUT
         except KeyboardInterrupt:
-            tell("Interrupted.")
+            print_message("Interrupted.")
             return INTERRUPTED
         except BrokenPipeError:  # the reader, such as `head`, has seen enough
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fishcomm.cli.console import announcing_compilation, finish, prepared
+from fishcomm.cli.console import announcing_compilation, load_and_check_folder, save_and_print
 from fishcomm.cli.options import (
     Cluster,
     Json,
@@ -27,10 +27,10 @@ def calibrate(
     cluster: Cluster = None,
     json: Json = False,
 ) -> None:
-    """Fit some keys to observations, and write the calibrated scenario with a report.
+    """Fit parameters to observations, and write the calibrated scenario with a report.
 
     Args:
-        fit: KEY=LOW:HIGH, a key to fit within these bounds. May be repeated. No other key is changed. By default,
+        fit: KEY=LOW:HIGH, a parameter to fit within these bounds. May be repeated. No other is changed. By default,
             the level of recruitment of each species that was observed.
         data: A table with the columns quantity and value, and any of species, year, sd, cv and cutoff. By default,
             the biomass or SSB in the species table.
@@ -40,8 +40,8 @@ def calibrate(
 
     overrides = overrides_from(settings)
     bounds = numbers_by_key("--fit", fit, ":", "KEY=LOW:HIGH, such as fishing.effort=0.1:2", overrides)
-    loaded, folder = prepared(scenario, overrides, out, "calibrated", holds_scenario=True)
+    loaded, folder = load_and_check_folder(scenario, overrides, out, "calibrated", holds_scenario=True)
     with announcing_compilation():
         found = run_calibration(loaded, bounds or None, data, workers=workers, cluster=cluster)
     title = loaded.about.heading
-    finish(found, folder, json, title)
+    save_and_print(found, folder, json, title)

@@ -2,7 +2,7 @@
 
 import shlex
 
-from fishcomm.cli.console import announcing_compilation, say, show, tell
+from fishcomm.cli.console import announcing_compilation, print_message, print_result, print_text_tables
 from fishcomm.cli.options import Json, Overrides, overrides_from
 from fishcomm.support.errors import InputError
 
@@ -10,7 +10,7 @@ from fishcomm.support.errors import InputError
 def check(
     file: str, /, *, settings: Overrides = None, kind: str | None = None, columns: str | None = None, json: Json = False
 ) -> None:
-    """Show what is understood in a table or a scenario, and what is wrong with it.
+    """Show how a table or a scenario is read, and report any errors in it.
 
     Args:
         file: A table (CSV, TSV or xlsx), or a scenario as `run` takes it.
@@ -25,14 +25,14 @@ def check(
     with announcing_compilation():
         found = inspect_file(file, overrides_from(settings), kind, columns)
     if json:
-        say(as_json(json_safe(found.as_plain())))
+        print_result(as_json(json_safe(found.as_plain())))
     else:
-        show(inspection_tables(found))
+        print_text_tables(inspection_tables(found))
         for warning in found.warnings:
-            tell(f"note: {warning}")
+            print_message(f"note: {warning}")
     if found.errors:
         raise InputError(*found.errors)
     if not json:
-        say(f"{file} can be used{' once its missing cells are filled in' if found.missing else ''}.")
+        print_result(f"{file} can be used{' once its missing cells are filled in' if found.missing else ''}.")
         if found.kind == "species table":
-            say(f"For a first scenario: fishcomm new DIR --species {shlex.quote(file)}")
+            print_result(f"For a first scenario: fishcomm new DIR --species {shlex.quote(file)}")

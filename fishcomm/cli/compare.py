@@ -7,7 +7,7 @@ from cyclopts import Parameter
 
 from fishcomm.cli.console import (
     announcing_compilation,
-    finish,
+    save_and_print,
 )
 from fishcomm.cli.options import (
     Cluster,
@@ -29,11 +29,11 @@ def compare(
     cluster: Cluster = None,
     json: Json = False,
 ) -> None:
-    """Show what a change does to each species in the long run, and with several models where they agree.
+    """Compare each species' equilibrium before and after a change, in one model or across several.
 
     Args:
         scenarios: One or more shipped names, TOML files, or folders holding scenario.toml.
-        negligible: A relative change smaller than this has no sign.
+        negligible: A relative change smaller than this counts as no change.
         factor: Changes agree in size if the largest is at most this many times the smallest.
         out: The folder to write.
     """
@@ -46,4 +46,4 @@ def compare(
     models, change = {name: name for name in scenarios}, overrides_from(settings)
     with announcing_compilation():
         found = run_comparison(models, change, negligible=negligible, factor=factor, workers=workers, cluster=cluster)
-    finish(found, out, json, comparison_title(found))
+    save_and_print(found, out, json, comparison_title(found))

@@ -12,19 +12,21 @@ if TYPE_CHECKING:
     from fishcomm.report.tables.text import TextTable
     from fishcomm.scenario.scenario import Scenario
 
-LONG = 0.5  # seconds before a progress bar appears
+PROGRESS_DELAY = 0.5  # seconds before a progress bar appears
 
 
-def say(text: str = "") -> None:
+def print_result(text: str = "") -> None:
+    """Print a command's result on standard output."""
     print(_printable(text, sys.stdout.encoding))
 
 
-def tell(text: str) -> None:
-    """Say something that is not the command's answer."""
+def print_message(text: str) -> None:
+    """Print a note, warning or error on standard error."""
     print(_printable(text, sys.stderr.encoding), file=sys.stderr)
 
 
-def show(tables: Iterable["TextTable"]) -> None:
+def print_text_tables(tables: Iterable["TextTable"]) -> None:
+    """Print tables on standard output."""
     from rich.console import Console
 
     from fishcomm.report.display import WIDTH, print_tables
@@ -33,7 +35,7 @@ def show(tables: Iterable["TextTable"]) -> None:
     print_tables(console, tables, lambda text: _printable(text, console.encoding))
 
 
-def finish(answer: object, folder: Path, json: bool, title: str) -> None:
+def save_and_print(answer: object, folder: Path, json: bool, title: str) -> None:
     """Save a command's answer, and print it."""
     from fishcomm.report.folder import output_of, save
 
@@ -45,17 +47,17 @@ def announce(summary: Mapping[str, Any], folder: Path, json: bool, title: str, t
     from fishcomm.report.folder import as_json
 
     if json:
-        say(as_json(summary))
+        print_result(as_json(summary))
         return
-    say(f"{title}\n")
-    show(tables)
-    say(f"Wrote {', '.join(summary['files'])}. Open {folder / 'report.html'}")
+    print_result(f"{title}\n")
+    print_text_tables(tables)
+    print_result(f"Wrote {', '.join(summary['files'])}. Open {folder / 'report.html'}")
 
 
-def prepared(
+def load_and_check_folder(
     scenario: str, overrides: Mapping[str, Any], out: Path | None, suffix: str, *, holds_scenario: bool = False
 ) -> tuple["Scenario", Path]:
-    """The scenario with its notes told, and the folder for its output, which is checked before any work is done."""
+    """Load a scenario and print its notes. Return it with the output folder, which is checked before any work."""
     from fishcomm.io.folders import check_replaceable
     from fishcomm.io.scenarios.loading import load_scenario
     from fishcomm.scenario.scenario import UNCALIBRATED
@@ -65,19 +67,19 @@ def prepared(
     check_replaceable(folder, holds_scenario=holds_scenario)
     for note in loaded.about.notes:
         if not (holds_scenario and note == UNCALIBRATED):
-            tell(f"note: {note}")
+            print_message(f"note: {note}")
     return loaded, folder
 
 
 @contextmanager
-def resumable(folder: Path, members: int) -> Iterator[dict[str, Any]]:
-    """Options that show progress, and keep finished members beside `folder` until the block has ended well."""
+def resumable(folder: Path, runs: int) -> Iterator[dict[str, Any]]:
+    """Options that show progress, and save finished runs beside `folder` until the block succeeds."""
     from fishcomm.io.checkpoint import remove_checkpoint
 
     unfinished = folder.resolve().with_name(f"{folder.resolve().name}.unfinished")
     if unfinished.is_dir():
-        tell(f"note: members of this job that are finished in {unfinished} will not be run again.")
-    with announcing_compilation(), progress(members, "members") as advance:
+        print_message(f"note: runs of this job that are already saved in {unfinished} will not be repeated.")
+    with announcing_compilation(), progress(runs, "runs") as advance:
         yield {"checkpoint": unfinished, "observe": advance}
     remove_checkpoint(unfinished)
 
@@ -86,7 +88,9 @@ def resumable(folder: Path, members: int) -> Iterator[dict[str, Any]]:
 def announcing_compilation() -> Iterator[None]:
     from fishcomm.support.compiled import on_first_compilation
 
-    with on_first_compilation(lambda: tell("Compiling kernels for this machine. Later runs will not need to.")):
+    with on_first_compilation(
+        lambda: print_message("Compiling kernels for this machine. Later runs will not need to.")
+    ):
         yield
 
 
@@ -100,7 +104,7 @@ def progress(total: int | None, unit: str) -> Iterator[Callable[..., None] | Non
     from rich.progress import MofNCompleteColumn, Progress
 
     bar = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True), transient=True)
-    task, done, due = bar.add_task(unit, total=total), 0, time.monotonic() + LONG
+    task, done, due = bar.add_task(unit, total=total), 0, time.monotonic() + PROGRESS_DELAY
     with ExitStack() as stack:
 
         def advance(*_: object) -> None:
@@ -116,6 +120,6 @@ def progress(total: int | None, unit: str) -> Iterator[Callable[..., None] | Non
 
 
 def _printable(text: str, encoding: str | None) -> str:
-    """Without the control codes that a terminal would obey, or characters that it cannot show."""
+    """The text with `?` for terminal control codes, and for characters that the encoding lacks."""
     text = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
     return text.encode(encoding or "utf-8", errors="replace").decode(encoding or "utf-8")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fishcomm.cli.console import finish, prepared, resumable
+from fishcomm.cli.console import load_and_check_folder, resumable, save_and_print
 from fishcomm.cli.options import Cluster, Json, Overrides, Repeated, ScenarioName, Workers, overrides_from, texts_by_key
 
 
@@ -20,19 +20,19 @@ def ensemble(
     cluster: Cluster = None,
     json: Json = False,
 ) -> None:
-    """Run a scenario at random draws of its uncertain values, and write quantiles and risks with a report.
+    """Run a Monte Carlo ensemble over uncertain parameters, and write quantiles and risks with a report.
 
     Args:
         draw: KEY=uniform(LOW,HIGH), normal(MEAN,SD), lognormal(MEDIAN,SD) or triangular(LOW,MODE,HIGH), in quotes.
-        members: How many runs. Each also has a seed of its own.
+        members: The number of runs. Each has its own random seed.
         seed: The same seed gives the same members.
-        risk: Also find the chance that SSB is below this share of unfished, such as 0.2.
+        risk: Also find the probability that SSB is below this proportion of unfished SSB, such as 0.2.
         out: The folder to write. By default NAME-ensemble, in the working folder.
     """
     from fishcomm.analysis.ensemble import ensemble as run_ensemble
 
     distributions = texts_by_key("--draw", draw, "KEY=DISTRIBUTION, such as 'fishing.effort=normal(0.7,0.1)'")
-    loaded, folder = prepared(scenario, overrides_from(settings), out, "ensemble")
+    loaded, folder = load_and_check_folder(scenario, overrides_from(settings), out, "ensemble")
     with resumable(folder, members * (1 + bool(risk))) as options:
         options |= {"members": members, "seed": seed, "risk": risk, "workers": workers, "cluster": cluster}
-        finish(run_ensemble(loaded, distributions, **options), folder, json, loaded.about.heading)
+        save_and_print(run_ensemble(loaded, distributions, **options), folder, json, loaded.about.heading)

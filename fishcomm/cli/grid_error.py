@@ -1,13 +1,13 @@
 """`fishcomm grid-error`"""
 
-from fishcomm.cli.console import announcing_compilation, say, show
+from fishcomm.cli.console import announcing_compilation, print_result, print_text_tables
 from fishcomm.cli.options import Json, Overrides, ScenarioName, overrides_from
 
 
 def grid_error(
     scenario: ScenarioName, /, *, tolerance: float = 0.01, settings: Overrides = None, json: Json = False
 ) -> None:
-    """Estimate how much of a result is owed to its size classes and its time step.
+    """Estimate the discretisation error from a scenario's size classes and time step.
 
     Args:
         tolerance: The relative error that the suggested classes and step should meet.
@@ -20,6 +20,6 @@ def grid_error(
     with announcing_compilation():
         found = estimate(load_scenario(scenario, overrides_from(settings)), tolerance=tolerance)
     if json:
-        say(as_json(stamped(summary(found))))
+        print_result(as_json(stamped(summary(found))))
     else:
-        show(tables(found))
+        print_text_tables(tables(found))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from cyclopts import App
 
-from fishcomm.cli.console import announcing_compilation, say, tell
+from fishcomm.cli.console import announcing_compilation, print_message, print_result
 
 if TYPE_CHECKING:
     from fishcomm.io.importers.common import PeerFiles
@@ -30,7 +30,7 @@ def lemans(
     Args:
         species: A row for each species, with Linf, k, W_a, W_b, Lmat, rec_a and rec_b.
         out: A new or empty folder for the scenario.
-        interaction: A row for each predator and a column for each prey. Without it, all eat all.
+        interaction: A row for each predator and a column for each prey. By default every interaction is 1.
         gears: A row for each gear and species. Without it, nothing is fished.
         effort: A value for each gear, or a row of them for each year. Without it, every effort is 1.
         settings: Names and values, with any class_edges.csv or N_initial.csv beside it. Without it, the North Sea's.
@@ -58,7 +58,7 @@ def mizer(
     Args:
         out: A new or empty folder for the scenario.
         species: A row for each species, with at least w_inf, w_max or l_max. Only the trait model does without it.
-        interaction: A row for each predator and a column for each prey. Without it, all eat all.
+        interaction: A row for each predator and a column for each prey. By default every interaction is 1.
         gears: A row for each gear and species. Without it, the species table's gear columns are used.
         effort: A value for each gear, or a row of them for each year. Without it, nothing is fished.
         settings: Names and values, such as resource_params, with any starting state beside it. Without it, mizer's.
@@ -77,12 +77,12 @@ def _import(peer: str, files: "PeerFiles", columns: str | None, folder: Path) ->
     with announcing_compilation():
         imported = write_import(peer, files, columns, folder)
     for note in dict.fromkeys(imported.notes):
-        tell(f"note: {note}")
+        print_message(f"note: {note}")
     defaults = [*imported.defaults, *(text for text in imported.reminders if text not in imported.warnings)]
-    for heading, lines in ((f"Quirks of {peer} that were applied:", imported.quirks), ("Defaults:", defaults)):
+    for heading, lines in ((f"Conventions of {peer} that were applied:", imported.quirks), ("Defaults:", defaults)):
         if lines:
-            say("\n- ".join([heading, *lines]))
-    for warning in imported.warnings:  # last, where they are seen
-        tell(f"warning: {warning}")
+            print_result("\n- ".join([heading, *lines]))
+    for warning in imported.warnings:  # last, so that they are noticed
+        print_message(f"warning: {warning}")
     written = ", ".join([SCENARIO_FILE, *imported.tables])
-    say(f"Wrote {written} in {folder}. Next: fishcomm run {shlex.quote(str(folder))}")
+    print_result(f"Wrote {written} in {folder}. Next: fishcomm run {shlex.quote(str(folder))}")

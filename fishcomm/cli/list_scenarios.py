@@ -1,6 +1,6 @@
 """`fishcomm list`"""
 
-from fishcomm.cli.console import say
+from fishcomm.cli.console import print_result
 from fishcomm.io.scenarios.shipped import shipped_titles
 
 
@@ -9,4 +9,4 @@ def list_scenarios() -> None:
     titles = shipped_titles()
     width = max(map(len, titles))
     for name, title in titles.items():
-        say(f"{name:<{width}}  {title}")
+        print_result(f"{name:<{width}}  {title}")

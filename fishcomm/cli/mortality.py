@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from cyclopts import Parameter
 
-from fishcomm.cli.console import say, show, tell
+from fishcomm.cli.console import print_message, print_result, print_text_tables
 from fishcomm.cli.options import Json, Repeated
 from fishcomm.support.errors import InputError, located, warn
 
@@ -48,29 +48,29 @@ def mortality(
     """Estimate natural mortality for one stock or a table of them, or refit an estimator to your data.
 
     Args:
-        file: A table with a row for each stock. An input given as an option holds for every row.
+        file: A table with a row for each stock. An input given as an option applies to every row.
         method: An estimator, such as gislason. May be repeated. By default, all that the inputs allow.
         length: Body length, in cm.
         up_to: Give the mean M while growing from --length to this length.
         linf: Asymptotic length, in cm.
-        k: Von Bertalanffy's coefficient, per year.
-        t0: Von Bertalanffy's age at length zero, in years.
+        k: The von Bertalanffy growth coefficient K, per year.
+        t0: The von Bertalanffy age at length zero, in years.
         age: Age in years. With --t0 it can stand for the length.
         tmax: Maximum age, in years.
         tmat: Age at 50% maturity, in years.
         weight: Wet weight, in g.
         dry_weight: Dry weight, in g.
         winf: Asymptotic wet weight, in g.
-        kw: Von Bertalanffy's coefficient of the weight curve, per year.
+        kw: The von Bertalanffy coefficient of the weight curve, per year.
         b: The exponent of weight on length.
         temperature: Mean water temperature, in °C.
-        gsi: Ovary weight as a fraction of somatic weight.
-        survival: The fraction of a cohort that reaches tmax.
+        gsi: Gonadosomatic index: ovary weight as a proportion of somatic weight.
+        survival: The proportion of a year class that survives to tmax.
         energy: Maximum body mass, in kJ.
         length_unit: The unit of all lengths, such as mm, if not cm.
         length_type: total, fork or standard.
         refit: A regression to fit to the table, such as gislason or then_nls. May be repeated.
-        by: Refit each habitat or family apart.
+        by: Refit each habitat or family separately.
         exclude: The name of a stock to leave out of the table. May be repeated.
         prior: Add the pooled prior to the JSON.
         out: A folder for the results, as CSV, JSON and plots.
@@ -92,19 +92,21 @@ def mortality(
         end = None if up_to is None else up_to * cm
         stocks = {"The stock": _one_stock(given, method, end, length_type_of(length_type))}
     else:
-        rows = _with(read_stocks(file, length_unit=length_unit, length_type=length_type, exclude=exclude), given, file)
+        rows = _add_inputs(
+            read_stocks(file, length_unit=length_unit, length_type=length_type, exclude=exclude), given, file
+        )
         with located(file):
             if refit:
                 _refit(refit, rows, by, out, json)
                 return
             stocks = compare_stocks(rows, method)
     if out:
-        tell(f"Wrote {', '.join(output.save_estimates(out, stocks))} in {out}")
+        print_message(f"Wrote {', '.join(output.save_estimates(out, stocks))} in {out}")
     if json:
         plain = {name: output.plain_estimates(estimates, prior=prior) for name, estimates in stocks.items()}
-        say(as_json(plain if file else plain["The stock"]))
+        print_result(as_json(plain if file else plain["The stock"]))
     else:
-        show(output.estimates_table(name, estimates) for name, estimates in stocks.items())
+        print_text_tables(output.estimates_table(name, estimates) for name, estimates in stocks.items())
 
 
 def _refuse_misplaced(options: dict[str, object]) -> None:
@@ -121,6 +123,7 @@ def _refuse_misplaced(options: dict[str, object]) -> None:
 def _one_stock(
     given: dict[str, float], methods: list[str] | None, up_to: float | None, length_type: str
 ) -> dict[str, "Estimate"]:
+    """Each method's estimate of M for the stock that the options describe."""
     from fishcomm.biology.estimators.catalogue import find
     from fishcomm.biology.estimators.estimates import mean_over_lengths, side_by_side
 
@@ -133,15 +136,16 @@ def _one_stock(
         if not by_length:
             raise InputError("--up-to needs a method that depends on length. Give --linf and --k, for gislason.")
         found |= {name: mean_over_lengths(name, given["length"], up_to, **rest) for name in by_length}
-        tell(f"note: {', '.join(by_length)}: M is the mean from {given['length']:g} to {up_to:g} cm.")
+        print_message(f"note: {', '.join(by_length)}: M is the mean from {given['length']:g} to {up_to:g} cm.")
     return found
 
 
-def _with(stocks: list["Stock"], given: dict[str, float], file: str) -> list["Stock"]:
+def _add_inputs(stocks: list["Stock"], given: dict[str, float], file: str) -> list["Stock"]:
+    """The stocks with the inputs given as options added to each."""
     import attrs
 
     if twice := [name for name in given if any(name in stock.values for stock in stocks)]:
-        raise InputError(f"{file} has {', '.join(twice)}, and so have the options. Give each in one place.")
+        raise InputError(f"{file} has {', '.join(twice)}, which the options also give. Give each in one place.")
     return [attrs.evolve(stock, values={**stock.values, **given}) for stock in stocks]
 
 
@@ -152,8 +156,8 @@ def _refit(models: list[str], stocks: list["Stock"], by: str | None, out: Path |
 
     fits = {name: fit for model in models for name, fit in refit_groups(model, stocks, by).items()}
     if out:
-        tell(f"Wrote {', '.join(output.save_fits(out, fits))} in {out}")
+        print_message(f"Wrote {', '.join(output.save_fits(out, fits))} in {out}")
     if json:
-        say(as_json({name: output.plain_fit(fit) for name, fit in fits.items()}))
+        print_result(as_json({name: output.plain_fit(fit) for name, fit in fits.items()}))
     else:
-        show(output.fit_table(name, fit) for name, fit in fits.items())
+        print_text_tables(output.fit_table(name, fit) for name, fit in fits.items())

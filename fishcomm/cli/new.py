@@ -6,7 +6,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from fishcomm.cli.console import announcing_compilation, say
+from fishcomm.cli.console import announcing_compilation, print_result
 from fishcomm.support.errors import InputError
 
 
@@ -24,7 +24,7 @@ def new(
         raise InputError("--from and --species were both given. Give one, or copy with --from and replace its table.")
     then = _copy(source or "newfoundland", folder) if species is None else _start(species, folder)
     files = ", ".join(sorted(path.name for path in folder.iterdir()))
-    say(f"Wrote {files} in {folder}. Edit them, then: fishcomm {then} {shlex.quote(str(folder))}")
+    print_result(f"Wrote {files} in {folder}. Edit them, then: fishcomm {then} {shlex.quote(str(folder))}")
 
 
 def _copy(source: str, folder: Path) -> str:
@@ -40,5 +40,5 @@ def _start(species: str, folder: Path) -> str:
     from fishcomm.scenario.observed import has_observations
 
     with announcing_compilation():
-        say("\n- ".join(["Assumed:", *write_starter(folder, species)]))
+        print_result("\n- ".join(["Assumed:", *write_starter(folder, species)]))
     return "calibrate" if has_observations(load_scenario(folder).community.species) else "run"

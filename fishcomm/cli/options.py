@@ -7,11 +7,13 @@ from cyclopts import Parameter
 
 from fishcomm.support.errors import InputError
 
-ScenarioName = Annotated[str, Parameter(help="A shipped name, a TOML file, or a folder holding scenario.toml.")]
+ScenarioName = Annotated[
+    str, Parameter(help="The name of a built-in scenario, a TOML file, or a folder holding scenario.toml.")
+]
 Repeated = Annotated[list[str] | None, Parameter(json_list=False, allow_leading_hyphen=False)]
 Required = Annotated[list[str], Parameter(json_list=False, allow_leading_hyphen=False)]
 Overrides = Annotated[
-    Repeated, Parameter(name="--set", help="KEY=VALUE, for any scenario key by its dotted path. May be repeated.")
+    Repeated, Parameter(name="--set", help="KEY=VALUE, to override any parameter by its dotted path. May be repeated.")
 ]
 Workers = Annotated[int | None, Parameter(help="Processes on this machine. By default one for each core.")]
 Cluster = Annotated[str | None, Parameter(help="The address of a Dask scheduler to run on instead.")]

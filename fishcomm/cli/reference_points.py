@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fishcomm.cli.console import announcing_compilation, finish, prepared, progress
+from fishcomm.cli.console import announcing_compilation, load_and_check_folder, progress, save_and_print
 from fishcomm.cli.options import Cluster, Json, Overrides, Repeated, ScenarioName, Workers, overrides_from
 from fishcomm.support.errors import ConvergenceError
 
@@ -24,21 +24,21 @@ def reference_points(
     cluster: Cluster = None,
     json: Json = False,
 ) -> None:
-    """Find yield curves, each species' F at maximum yield, the Nash equilibrium, and where each species is lost.
+    """Find yield curves, each species' FMSY and MSY, the Nash equilibrium, and the effort at which each collapses.
 
     Args:
-        max_effort: The greatest effort to try. It multiplies that of every fleet.
+        max_effort: The maximum effort to try, as a multiplier on every fleet's effort.
         points: How many values of effort each search starts from.
-        lost_below: A species is lost below this share of its unfished SSB.
-        species: Find only this species' own maximum, and no Nash point. May be repeated.
+        lost_below: A species has collapsed below this proportion of its unfished SSB.
+        species: Find only this species' FMSY, and no Nash equilibrium. May be repeated.
         no_nash: Leave out the Nash equilibrium, which takes most of the time.
-        tolerance: The share of its catch that a species may still have to gain at the Nash point.
-        rounds: How many times the search for that point may start again.
+        tolerance: The largest relative gain in yield that any species may still have at the Nash equilibrium.
+        rounds: How many times the search for the Nash equilibrium may restart.
         out: The folder to write.
     """
     from fishcomm.analysis.fishing.reference_points import reference_points as find
 
-    loaded, folder = prepared(scenario, overrides_from(settings), out, "reference-points")
+    loaded, folder = load_and_check_folder(scenario, overrides_from(settings), out, "reference-points")
     with announcing_compilation(), progress(None, "runs") as advance:
         found = find(
             loaded,
@@ -53,6 +53,6 @@ def reference_points(
             cluster=cluster,
             observe=advance,
         )
-    finish(found, folder, json, loaded.about.heading)
+    save_and_print(found, folder, json, loaded.about.heading)
     if "nash_converged" in found and not found.array("nash_converged"):
         raise ConvergenceError(f"The Nash search did not converge. The other reference points are in {folder}.")

@@ -8,7 +8,7 @@ from fishcomm.support.errors import unknown
 
 
 def reproduce(paper: str | None = None, /, *, out: Path | None = None, json: Json = False) -> None:
-    """Put each value that a paper prints beside ours, with a verdict, and redraw its figures.
+    """Compare a paper's published values with fishcomm's, and redraw its figures.
 
     Args:
         paper: murillo2001, pope2006, gislason2008, gislason2010 or rosland1997. By default all, in about a minute.

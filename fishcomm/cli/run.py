@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fishcomm.cli.console import announcing_compilation, finish, prepared, progress
+from fishcomm.cli.console import announcing_compilation, load_and_check_folder, progress, save_and_print
 from fishcomm.cli.options import Json, Overrides, ScenarioName, overrides_from
 
 
@@ -14,7 +14,7 @@ def run(scenario: ScenarioName, /, *, out: Path | None = None, settings: Overrid
     """
     from fishcomm.solvers.time_stepping import TimeStepping
 
-    loaded, folder = prepared(scenario, overrides_from(settings), out, "results")
+    loaded, folder = load_and_check_folder(scenario, overrides_from(settings), out, "results")
     with announcing_compilation():
         if isinstance(loaded.solver, TimeStepping):
             with progress(loaded.solver.years, "years") as advance:
@@ -22,4 +22,4 @@ def run(scenario: ScenarioName, /, *, out: Path | None = None, settings: Overrid
         else:
             result = loaded.run()
 
-        finish(result, folder, json, result.about.heading)
+        save_and_print(result, folder, json, result.about.heading)

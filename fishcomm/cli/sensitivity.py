@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, Literal
 
-from fishcomm.cli.console import announcing_compilation, finish, prepared, progress
+from fishcomm.cli.console import announcing_compilation, load_and_check_folder, progress, save_and_print
 from fishcomm.cli.options import (
     Cluster,
     Json,
@@ -33,14 +33,14 @@ def sensitivity(
     cluster: Cluster = None,
     json: Json = False,
 ) -> None:
-    """Find which keys a scenario's outputs depend on most.
+    """Find which parameters a scenario's outputs depend on most.
 
     Args:
         vary: KEY=FACTOR,FACTOR for the index, or KEY=LOW:HIGH for morris and sobol. May be repeated.
-        method: Rosland's index changes one key at a time. The others change all, over their ranges.
-        output: What to follow, such as ssb. May be repeated. By default each single number and each by species.
-        samples: For morris (20 by default) and sobol (256).
-        seed: Of the sampling, for morris and sobol. By default 0.
+        method: Rosland's index changes one parameter at a time. Morris and Sobol' vary all of them together.
+        output: An output to analyse, such as ssb. May be repeated. By default every scalar and per-species output.
+        samples: The sample size, for morris (20 by default) and sobol (256).
+        seed: The random seed, for morris and sobol. By default 0.
         out: The folder to write. By default NAME-sensitivity, in the working folder.
     """
     from fishcomm.analysis.global_sensitivity import global_sensitivity, runs_needed
@@ -56,7 +56,7 @@ def sensitivity(
     else:
         keys = numbers_by_key("--vary", vary, ":", "KEY=LOW:HIGH, such as fishing.effort=0.1:2", overrides)
         runs = runs_needed(method, len(keys), samples)
-    loaded, folder = prepared(scenario, overrides, out, "sensitivity")
+    loaded, folder = load_and_check_folder(scenario, overrides, out, "sensitivity")
     with announcing_compilation(), progress(runs, "runs") as advance:
         running: dict[str, Any] = {"workers": workers, "cluster": cluster, "observe": advance}
         if method == "index":
@@ -64,4 +64,4 @@ def sensitivity(
         else:
             found = global_sensitivity(loaded, keys, output, method=method, samples=samples, seed=seed or 0, **running)
     title = loaded.about.heading
-    finish(found, folder, json, title)
+    save_and_print(found, folder, json, title)

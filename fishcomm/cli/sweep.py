@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from fishcomm.cli.console import finish, prepared, resumable
+from fishcomm.cli.console import load_and_check_folder, resumable, save_and_print
 from fishcomm.cli.options import Cluster, Json, Overrides, Required, ScenarioName, Workers, overrides_from, texts_by_key
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError
@@ -24,7 +24,7 @@ def sweep(
     cluster: Cluster = None,
     json: Json = False,
 ) -> None:
-    """Run a scenario at every combination of some keys' values, and write the final states with a report.
+    """Run a scenario over a grid of parameter values, and write the final states with a report.
 
     Args:
         vary: KEY=START:STOP:COUNT, with both ends included, or KEY=a,b,c. May be repeated.
@@ -34,12 +34,15 @@ def sweep(
 
     overrides = overrides_from(settings)
     axes = {key: _values(key, text) for key, text in texts_by_key("--vary", vary, FORM, overrides).items()}
-    loaded, folder = prepared(scenario, overrides, out, "sweep")
+    loaded, folder = load_and_check_folder(scenario, overrides, out, "sweep")
     with resumable(folder, math.prod(map(len, axes.values()))) as options:
-        finish(run_sweep(loaded, axes, workers=workers, cluster=cluster, **options), folder, json, loaded.about.heading)
+        save_and_print(
+            run_sweep(loaded, axes, workers=workers, cluster=cluster, **options), folder, json, loaded.about.heading
+        )
 
 
 def _values(key: str, given: str) -> list[Any]:
+    """The values that one `--vary` option gives a parameter, from a range or a list."""
     from fishcomm.io.scenarios.document import FILE_KEYS, parse_value
 
     text = f"{key}={given}"

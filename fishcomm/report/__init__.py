@@ -1,1 +1,1 @@
-"""Plots and the HTML report."""
+"""Tables, plots, the HTML report and the folder that holds them."""

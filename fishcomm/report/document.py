@@ -1,4 +1,4 @@
-"""A self-contained HTML page of tables and pictures. It knows nothing of results."""
+"""A self-contained HTML page of tables and pictures, independent of what they show."""
 
 import base64
 import io
@@ -19,7 +19,7 @@ from fishcomm.support.errors import InputError
 if TYPE_CHECKING:
     from fishcomm.report.tables.text import TextTable
 
-MOST_VECTOR_POINTS = 60_000  # past this, lines take less room as pixels
+MAX_VECTOR_POINTS = 60_000  # past this, lines take less room as pixels
 
 
 @attrs.frozen
@@ -57,6 +57,7 @@ class Page:
 
 
 def picture(title: str, caption: str, draw: Callable[[], Figure]) -> Picture:
+    """Draw a figure for embedding. If `draw` raises an `InputError`, the picture holds its message."""
     with warnings.catch_warnings():
         # The browser sets an SVG's text, and has fonts that matplotlib lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
@@ -67,8 +68,9 @@ def picture(title: str, caption: str, draw: Callable[[], Figure]) -> Picture:
 
 
 def _data_address(figure: Figure) -> str:
+    """The figure as an SVG `data:` URL."""
     lines = [line for ax in figure.axes for line in (*ax.lines, *ax.collections)]
-    if sum(map(_points_in, lines)) > MOST_VECTOR_POINTS:
+    if sum(map(_points_in, lines)) > MAX_VECTOR_POINTS:
         for line in lines:
             line.set_rasterized(True)
     image = io.BytesIO()

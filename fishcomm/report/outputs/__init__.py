@@ -1,1 +1,1 @@
-"""A module for each kind of answer, with its `tables`, its `page` and the files that it can `write`."""
+"""One module for each kind of result, with its `tables`, its HTML `page`, and a function to `write` its files."""

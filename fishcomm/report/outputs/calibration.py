@@ -19,7 +19,7 @@ from fishcomm.report.units import Unit, plot_unit
 from fishcomm.support.version import VERSION
 
 HOLDS_SCENARIO = True
-MOST_ROWS, MOST_SERIES = 30, 12
+MAX_ROWS, MAX_SERIES = 30, 12
 HEADINGS = {"key": "parameter", "sd": "SD", "cv": "CV"}
 
 
@@ -51,9 +51,9 @@ def tables(fit: Calibration) -> list[TextTable]:
     residuals = [_for_display(row, unit, fit) for row in _residuals(fit)]
     note = "In standard deviations." if fit.errors_given else "As ln(observed / fitted)."
     note += f" Biomass, SSB, catch and weight eaten are in {unit.name}."
-    if len(residuals) > MOST_ROWS:
-        note += f" These are the largest {MOST_ROWS} of {len(residuals)}; residuals.csv has them all."
-        residuals = sorted(residuals, key=lambda row: -abs(row["residual"]))[:MOST_ROWS]
+    if len(residuals) > MAX_ROWS:
+        note += f" These are the largest {MAX_ROWS} of {len(residuals)}; residuals.csv has them all."
+        residuals = sorted(residuals, key=lambda row: -abs(row["residual"]))[:MAX_ROWS]
     rows = [
         [f"{place + 1}: {key}", *fit.correlation[place].round(2).tolist()] for place, key in enumerate(fit.estimates)
     ]
@@ -83,18 +83,18 @@ def _estimates(fit: Calibration) -> list[dict[str, Any]]:
 
 def _residuals(fit: Calibration) -> list[dict[str, Any]]:
     return [
-        {name: getattr(seen, name) for name in ("quantity", "species", "year", "sd", "cv", "cutoff")}
-        | {"observed": float(seen.value), "fitted": float(fitted), "residual": float(residual)}
-        for seen, fitted, residual in zip(fit.observations, fit.predicted, fit.residuals, strict=True)
+        {name: getattr(observation, name) for name in ("quantity", "species", "year", "sd", "cv", "cutoff")}
+        | {"observed": float(observation.value), "fitted": float(fitted), "residual": float(residual)}
+        for observation, fitted, residual in zip(fit.observations, fit.predicted, fit.residuals, strict=True)
     ]
 
 
 def page(fit: Calibration) -> Page:
     about, (*estimates, residuals) = fit.scenario.about, tables(fit)
-    dated = list(dict.fromkeys(seen.series for seen in fit.observations if seen.year is not None))
+    dated = list(dict.fromkeys(observation.series for observation in fit.observations if observation.year is not None))
     pictures = [picture("Residuals", "A point for each observation.", partial(calibration_residuals, fit))]
-    pictures += [picture(name, "", partial(calibration_series, fit, name)) for name in dated[:MOST_SERIES]]
-    more = [f"The first {MOST_SERIES} of {len(dated)} time series are drawn."] if len(dated) > MOST_SERIES else []
+    pictures += [picture(name, "", partial(calibration_series, fit, name)) for name in dated[:MAX_SERIES]]
+    more = [f"The first {MAX_SERIES} of {len(dated)} time series are drawn."] if len(dated) > MAX_SERIES else []
     return Page(
         title=f"Calibration: {about.heading}",
         facts=[("Observations", str(len(fit.observations))), ("fishcomm", VERSION)],

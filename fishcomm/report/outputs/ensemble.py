@@ -19,7 +19,7 @@ from fishcomm.report.tables.inputs import describe_inputs
 from fishcomm.report.tables.text import TextTable, text_table
 from fishcomm.report.units import weight_unit
 
-MOST_FAILURES = 20
+MAX_FAILURES = 20
 
 
 def write(members: Ensemble, folder: Path) -> dict[str, Any]:
@@ -73,17 +73,17 @@ def tables(members: Ensemble) -> list[TextTable]:
     found = [
         text_table(unit.label("Final SSB"), ["species", *percentiles, risk], by_species, note),
         text_table("Sampled parameters and other outputs", ["quantity", *percentiles], scalars),
-        text_table(f"{len(failed)} members failed", ["member", "reason"], failed[:MOST_FAILURES]),
+        text_table(f"{len(failed)} members failed", ["member", "reason"], failed[:MAX_FAILURES]),
     ]
     return [table for table in found if table.rows]
 
 
 def _rows(members: Ensemble) -> Iterator[list[Any]]:
-    for name, held in members.variables.items():
-        if held.dims == ("member",) and held.data.dtype.kind in "fi" and name != "member":
-            yield [name, "", "", *quantiles_of(held.data.astype(float)).tolist()]
-        elif held.dims == ("member", "year", "species"):
-            bands = quantiles_of(held.data)
+    for name, stored in members.variables.items():
+        if stored.dims == ("member",) and stored.data.dtype.kind in "fi" and name != "member":
+            yield [name, "", "", *quantiles_of(stored.data.astype(float)).tolist()]
+        elif stored.dims == ("member", "year", "species"):
+            bands = quantiles_of(stored.data)
             for row, year in enumerate(members.array("year").tolist()):
                 for column, species in enumerate(members.array("species").tolist()):
                     yield [f"{name}_g", year, species, *bands[:, row, column].tolist()]

@@ -21,7 +21,7 @@ def page(found: GridError) -> Page:
 
 def summary(found: GridError) -> dict[str, Any]:
     scenario = found.scenario
-    arrays = {name: held.data for name, held in found.variables.items() if len(held.dims) == 2}
+    arrays = {name: stored.data for name, stored in found.variables.items() if len(stored.dims) == 2}
     return {
         "scenario": scenario.about.name,
         "size_classes": len(scenario.community.size_groups),

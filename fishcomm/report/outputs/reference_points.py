@@ -78,8 +78,8 @@ def tables(found: ReferencePoints) -> list[TextTable]:
 
 
 def _fields(found: ReferencePoints, dims: tuple[str, ...]) -> dict[str, Any]:
-    chosen = {name: held for name, held in found.variables.items() if held.dims == dims}
-    return {name + "_g" * (held.unit == "g"): held.data.tolist() for name, held in chosen.items()}
+    chosen = {name: stored for name, stored in found.variables.items() if stored.dims == dims}
+    return {name + "_g" * (stored.unit == "g"): stored.data.tolist() for name, stored in chosen.items()}
 
 
 def page(found: ReferencePoints) -> Page:

@@ -20,7 +20,7 @@ from fishcomm.report.plots.replacement import life_table_curves, replacement_cur
 from fishcomm.report.plots.time_series import through_time
 from fishcomm.report.plots.web import food_web
 
-MOST_GROUPS = 20  # for a figure that names every size group
+MAX_GROUPS = 20  # for a figure that names every size group
 MAX_CLASSES = 2000  # for a figure that needs the food web between all age or size classes
 
 
@@ -40,7 +40,7 @@ def figures_for(result: Result) -> list[Entry]:
     return [entry for entry in FIGURES if all(name in result for name in entry.needs) and entry.wanted(result)]
 
 
-def _changing(variable: str, title: str, caption: str) -> Entry:
+def _time_series(variable: str, title: str, caption: str) -> Entry:
     def wanted(result: Result) -> bool:
         values = result.variables[variable]
         return values.dims == ("year", "species") and len(values.data) > 1 and bool((values.data > 0).any())
@@ -48,7 +48,7 @@ def _changing(variable: str, title: str, caption: str) -> Entry:
     return Entry("Through time", title, caption, (variable,), partial(through_time, variable=variable), wanted)
 
 
-def _heaviest(result: Result) -> str:
+def _largest_by_biomass(result: Result) -> str:
     heaviest = np.argmax(result.array("biomass")[averaged_years(result)].mean(axis=0))
     return str(result.array("species")[heaviest])
 
@@ -62,7 +62,7 @@ def _has_run(result: Result) -> bool:
 
 
 def _few_groups(result: Result) -> bool:
-    return len(result.array("size_group")) <= MOST_GROUPS
+    return len(result.array("size_group")) <= MAX_GROUPS
 
 
 def _indicator(name: str, title: str, caption: str, applies: Callable[[Result], bool] = _by_length) -> Entry:
@@ -105,10 +105,10 @@ FIGURES = [
     _replacement(
         "Survival", "The proportion of eggs that reach each length.", partial(life_table_curves, variable="survivors")
     ),
-    _changing("abundance", "Abundance", "The number of fish of each species as each year starts, on a log scale."),
-    _changing("biomass", "Biomass", "The weight of each species as each year starts, on a log scale."),
-    _changing("ssb", "Spawning stock biomass", "The weight of each species' mature fish, on a log scale."),
-    _changing("catch", "Catch", "The weight of each species that the fleets take during each year."),
+    _time_series("abundance", "Abundance", "The number of fish of each species as each year starts, on a log scale."),
+    _time_series("biomass", "Biomass", "The weight of each species as each year starts, on a log scale."),
+    _time_series("ssb", "Spawning stock biomass", "The weight of each species' mature fish, on a log scale."),
+    _time_series("catch", "Catch", "The weight of each species that the fleets take during each year."),
     _indicator("spectrum_slope", "Spectrum slope", "The slope of ln fish per cm on length, from 20 to 100 cm."),
     _indicator(
         "large_fish_indicator", "Large fish indicator", "The proportion of the biomass in fish of 40 cm or more."
@@ -211,7 +211,7 @@ FIGURES = [
         "The species with most biomass, by size",
         "Its mean, minimum and maximum abundance in each size group, on a log scale, and each group's proportion.",
         COMMUNITY,
-        lambda result: species_by_size(result, _heaviest(result)),
+        lambda result: species_by_size(result, _largest_by_biomass(result)),
         _few_groups,
     ),
     *(

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 HEADLINES = ("total_biomass", "total_ssb", "total_catch", "large_fish_indicator", "net_reproductive_rate")
-MOST_SHOWN = 8
+MAX_SHOWN = 8
 IN_OUTPUT_UNITS = ("base", "value", "mu", "mu_star", "mu_star_margin", "sigma")
 HEADINGS = {"key": "parameter", "key_value": "parameter value", "base": "baseline", "value": "perturbed", "mu": "μ"}
 HEADINGS |= {"mu_star": "μ*", "mu_star_margin": "μ* margin", "sigma": "σ"}
@@ -58,7 +58,7 @@ def tables(found: Sensitivity) -> list[TextTable]:
 def _shown(found: Sensitivity) -> list[str]:
     outputs = found.array("output").tolist()
     headlines = [name for name in HEADLINES if name in outputs]
-    return headlines if headlines and len(outputs) > MOST_SHOWN else outputs[:MOST_SHOWN]
+    return headlines if headlines and len(outputs) > MAX_SHOWN else outputs[:MAX_SHOWN]
 
 
 def _rows(found: "xr.Dataset") -> tuple[list[str], list[list[Any]]]:

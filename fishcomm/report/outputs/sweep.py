@@ -19,7 +19,7 @@ from fishcomm.report.tables.inputs import describe_inputs
 from fishcomm.report.tables.text import TextTable, text_table
 from fishcomm.report.units import Unit, weight_unit
 
-MOST_ROWS, MOST_COLUMNS = 40, 6
+MAX_ROWS, MAX_COLUMNS = 40, 6
 HEADLINES = {  # each variable's column heading
     "total_biomass": "biomass",
     "total_ssb": "SSB",
@@ -30,7 +30,14 @@ HEADLINES = {  # each variable's column heading
 }
 TOTALS = (*HEADLINES, "spectrum_intercept", "m2_max", "mean_weight", "mean_maximum_length")
 # The variables that have a line for each species or size, and whether their axis is logarithmic.
-PARTS = {"biomass": True, "ssb": True, "catch": False, "catch_by_linf": False, "m2": False, "spectrum": True}
+BY_SPECIES_OR_SIZE = {
+    "biomass": True,
+    "ssb": True,
+    "catch": False,
+    "catch_by_linf": False,
+    "m2": False,
+    "spectrum": True,
+}
 
 
 def write(swept: Sweep, folder: Path) -> dict[str, Any]:
@@ -38,9 +45,13 @@ def write(swept: Sweep, folder: Path) -> dict[str, Any]:
     if "numbers" in swept:
         write_csv(folder / "sweep.csv", [*swept.keys, "year", "species", *SPECIES_COLUMNS], _species_rows(swept))
     else:
-        write_csv(folder / "sweep.csv", [*swept.keys, *_single(swept)], ([*row.values()] for row in _members(swept)))
+        write_csv(
+            folder / "sweep.csv",
+            [*swept.keys, *_scalar_variables(swept)],
+            ([*row.values()] for row in _run_records(swept)),
+        )
     varied = {key: swept.array(key) for key in swept.keys}
-    return shared_summary(swept) | {"varied": varied, "members": list(_members(swept))}
+    return shared_summary(swept) | {"varied": varied, "members": list(_run_records(swept))}
 
 
 def shared_summary(swept: Sweep) -> dict[str, Any]:
@@ -52,7 +63,7 @@ def shared_summary(swept: Sweep) -> dict[str, Any]:
 def tables(swept: Sweep) -> list[TextTable]:
     columns = _columns(swept)
     places = list(np.ndindex(swept.array("failure").shape))
-    chosen = [places[i] for i in np.unique(np.linspace(0, len(places) - 1, MOST_ROWS).round().astype(int))]
+    chosen = [places[i] for i in np.unique(np.linspace(0, len(places) - 1, MAX_ROWS).round().astype(int))]
     rows = [
         [
             *swept.values_at(place).values(),
@@ -69,8 +80,8 @@ def tables(swept: Sweep) -> list[TextTable]:
     headers = [*swept.keys, *(unit.label(heading) for heading, unit in columns.values()), "remark"]
     found = [text_table("The final state of each run", headers, rows, " ".join(notes))]
     if failures := swept.failures:
-        failed = [[*values.values(), reason] for values, reason in failures[:MOST_ROWS]]
-        more = "summary.json lists them all." * (len(failures) > MOST_ROWS)
+        failed = [[*values.values(), reason] for values, reason in failures[:MAX_ROWS]]
+        more = "summary.json lists them all." * (len(failures) > MAX_ROWS)
         found.append(text_table(f"{len(failures)} of {len(places)} failed", [*swept.keys, "reason"], failed, more))
     return found
 
@@ -78,7 +89,7 @@ def tables(swept: Sweep) -> list[TextTable]:
 def _columns(swept: Sweep) -> dict[str, tuple[str, Unit]]:
     """The variables to print, each with its heading and unit."""
     if "numbers" not in swept:
-        return {name: (in_words(name), Unit("")) for name in _single(swept)[:MOST_COLUMNS]}
+        return {name: (in_words(name), Unit("")) for name in _scalar_variables(swept)[:MAX_COLUMNS]}
     weight = weight_unit(swept.array("total_biomass"), swept)
     units = dict.fromkeys(("total_biomass", "total_ssb"), weight)
     units |= dict.fromkeys(("total_catch", "total_consumption"), weight.per_year)
@@ -93,17 +104,17 @@ def _remark(swept: Sweep, place: tuple[int, ...]) -> str:
     return ", ".join(["unstable"] * bool(unstable) + [f"{lost} extinct"] * bool(lost))
 
 
-def _single(swept: Sweep) -> list[str]:
+def _scalar_variables(swept: Sweep) -> list[str]:
     """The variables that have one number for each run."""
     return [
         name
-        for name, held in swept.variables.items()
-        if held.dims == swept.keys and name not in (*swept.keys, "failure")
+        for name, stored in swept.variables.items()
+        if stored.dims == swept.keys and name not in (*swept.keys, "failure")
     ]
 
 
-def _members(swept: Sweep) -> Iterator[dict[str, Any]]:
-    names = _single(swept)
+def _run_records(swept: Sweep) -> Iterator[dict[str, Any]]:
+    names = _scalar_variables(swept)
     for place in np.ndindex(swept.array("failure").shape):
         yield swept.values_at(place) | {name: swept.array(name).item(place) for name in names}
 
@@ -142,7 +153,11 @@ def _pictures(swept: Sweep) -> Iterator[Picture]:
     contoured = len(varied) > 1 and all(swept.array(key).dtype.kind not in "UO" for key in varied[:2])
     caption = f"The final state of each run, against {' and '.join(varied[:2])}."
     community = "numbers" in swept.variables
-    for name in (*TOTALS, *(PARTS if len(varied) == 1 else ())) if community else _single(swept)[:MOST_ROWS]:
+    for name in (
+        (*TOTALS, *(BY_SPECIES_OR_SIZE if len(varied) == 1 else ()))
+        if community
+        else _scalar_variables(swept)[:MAX_ROWS]
+    ):
         if np.nan_to_num(swept.array(name)).any():
-            draw = sweep_contours if contoured else partial(sweep_curves, log=PARTS.get(name, False))
+            draw = sweep_contours if contoured else partial(sweep_curves, log=BY_SPECIES_OR_SIZE.get(name, False))
             yield picture(label_of(swept.variables[name], swept), caption, partial(draw, swept, name, at=at))

@@ -1,4 +1,4 @@
-"""The amounts that plots show, picked out of a result's variables."""
+"""Abundance, biomass and catch from a result, summed and scaled for plotting."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ def names_along(result: Result, dimension: str) -> list[str]:
 
 def by_species(result: Result, variable: str) -> Floats:
     """`[year, species]`, with weights in display units."""
-    known = [name for name, held in result.variables.items() if held.dims == ("year", "species")]
+    known = [name for name, stored in result.variables.items() if stored.dims == ("year", "species")]
     if variable not in known:
         raise unknown("variable by year and species called", variable, known)
     return as_drawn(result.variables[variable], result).data
@@ -36,7 +36,7 @@ def by_size_group(result: Result, variable: str, species: list[int]) -> Floats:
 
 
 def years_to_average(result: Result, values: Floats) -> tuple[Flags, str]:
-    """The averaged years in which `values[year, ...]` is known, and words for them."""
+    """The averaging years in which `values[year, ...]` is known, and a phrase that describes them."""
     chosen = averaged_years(result) & ~np.isnan(values).any(axis=1)
     years = result.array("year")[chosen]
     if not len(years):
@@ -46,8 +46,8 @@ def years_to_average(result: Result, values: Floats) -> tuple[Flags, str]:
     return chosen, f"year {years[0]}" if len(years) == 1 else f"mean of years {years[0]} to {years[-1]}"
 
 
-def shares_of(amounts: Floats) -> Floats:
-    """In percent; all 0 if there is nothing to share."""
+def percentages(amounts: Floats) -> Floats:
+    """Each amount as a percentage of their sum, or all 0 if the sum is 0."""
     return 100 * (amounts / (amounts.sum() or 1.0))
 
 

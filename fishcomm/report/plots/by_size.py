@@ -1,4 +1,4 @@
-"""The community along length, and its indicators through time."""
+"""Plots of the size spectrum, mortality at size, and indicators through time."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -162,7 +162,7 @@ def indicator_through_time(
     >>> figure = fc.plots.indicator_through_time(result, "typical_length")
     """
     found = indicator_arrays(result, IndicatorSettings.given(**settings))
-    known = [key for key, held in found.items() if held.dims == ("year",) and key != "year"]
+    known = [key for key, stored in found.items() if stored.dims == ("year",) and key != "year"]
     if name not in known:
         raise unknown("indicator by year called", name, known)
     if len(years := result.array("year")) == 1:

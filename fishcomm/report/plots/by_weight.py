@@ -1,4 +1,4 @@
-"""Spectra, feeding and growth along the species' sizes."""
+"""Plots of weight spectra, and of feeding, diet and growth against body size."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -20,7 +20,7 @@ from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, unknown
 
 SPECTRA = {"biomass": (1, "biomass density", "t/g"), "abundance": (0, "number density", "1/g")}
-BELOW_THE_FISH = 100  # resources are drawn from this many times lighter than the lightest fish
+RESOURCE_WEIGHT_RATIO = 100  # resources are drawn from this many times lighter than the lightest fish
 
 
 def weight_spectrum(
@@ -64,13 +64,13 @@ def weight_spectrum(
     lines = [*shown.lines(density), ("All fish", density.sum(axis=0), style.TOTAL)]
     if "resource" in result:
         bins = result.array("resource_weight")
-        lines = [(name, np.pad(values, (len(bins) - len(weight), 0)), look) for name, values, look in lines]
+        lines = [(name, np.pad(values, (len(bins) - len(weight), 0)), line_style) for name, values, line_style in lines]
         densities = result.array("resource_numbers")[row] * bins**power / result.array("resource_width") / scale
         for name, values in zip(amounts.names_along(result, "resource"), densities, strict=True):
             lines.append((name, values, shown.palette.line(name) | {"linewidth": 3.5, "zorder": 1.8}))
-        near = bins >= weight[0] / BELOW_THE_FISH
-        weight, lines = bins[near], [(name, values[near], look) for name, values, look in lines]
-    lines = [(name, np.where(values > 0, values, np.nan), look) for name, values, look in lines]
+        near = bins >= weight[0] / RESOURCE_WEIGHT_RATIO
+        weight, lines = bins[near], [(name, values[near], line_style) for name, values, line_style in lines]
+    lines = [(name, np.where(values > 0, values, np.nan), line_style) for name, values, line_style in lines]
     figure = line_plot(weight, lines, shown.note, "Weight (g)", label, log=True, log_x=True, ax=ax)
     # However far above them the resources start, the axis reaches the sizes that hold each species' biomass.
     heaviest = (result.array("numbers")[row] * np.nan_to_num(result.array("weight"))).argmax(axis=1)
@@ -193,8 +193,8 @@ def growth_curves(
     title = shown.title("Pale bands: von Bertalanffy curves" * bool(bands))
     figure = line_plot(ages, lines, title, "Age (yr)", with_unit(variable, found[variable].unit), ax=ax)
     ax = ax or figure.axes[0]
-    for _, values, look in bands:
-        ax.plot(ages, values, color=look["color"], linewidth=4, alpha=0.22, zorder=1.5)
+    for _, values, line_style in bands:
+        ax.plot(ages, values, color=line_style["color"], linewidth=4, alpha=0.22, zorder=1.5)
     drawn = np.column_stack([values for _, values, _ in (*lines, *bands)])
     style.amount_axis(ax, np.maximum(drawn, np.nanmin(found[variable].data, initial=np.inf)), log=log)
     return figure
@@ -228,28 +228,28 @@ def diet_at_size(result: Result, species: str, year: int | None = None, *, ax: A
     (index,), names, palette = places_of(result, [species]), prey_names(result), Palette.of(result)
     rates = diet_rates(result, year)[index]
     feeding = rates.sum(axis=1) > 0
-    shares = 100 * rates[feeding] / rates[feeding].sum(axis=1, keepdims=True)
-    named = [prey for prey in style.largest(shares.sum(axis=0), 20).tolist() if shares[:, prey].any()]
-    pieces = [(palette.label(names[prey]), shares[:, prey], palette.fill(names[prey])) for prey in named]
-    if (rest := np.delete(shares, named, axis=1).sum(axis=1)).any():
+    percents = 100 * rates[feeding] / rates[feeding].sum(axis=1, keepdims=True)
+    named = [prey for prey in style.largest(percents.sum(axis=0), 20).tolist() if percents[:, prey].any()]
+    pieces = [(palette.label(names[prey]), percents[:, prey], palette.fill(names[prey])) for prey in named]
+    if (rest := np.delete(percents, named, axis=1).sum(axis=1)).any():
         pieces.append(("Others", rest, {"facecolor": style.OTHERS}))
     legend, grid = style.Legend([name for name, _, _ in pieces], ax), result.community.grid
     ax = legend.axes()
-    sizes, top = result.array(grid.measure)[index, feeding], np.zeros(len(shares))
-    for _, values, look in pieces:
-        ax.fill_between(sizes, top, top + values, **look)
+    sizes, top = result.array(grid.measure)[index, feeding], np.zeros(len(percents))
+    for _, values, line_style in pieces:
+        ax.fill_between(sizes, top, top + values, **line_style)
         top = top + values
     ax.set_ylim(0, 100)
     ax.margins(x=0)
     if grid.measure == "weight":
         style.log_axes(ax, "x")
-    style.dress(
+    style.label_axes(
         ax, style.short(palette.label(names[index])), _size_label(result), "Proportion of the diet (%)", grid=""
     )
     if pieces:
-        legend.put_on(ax, [Patch(**look) for _, _, look in pieces])
+        legend.add_to(ax, [Patch(**line_style) for _, _, line_style in pieces])
     else:
-        style.say(ax, "Eats no fish or resource")
+        style.write_in_panel(ax, "Eats no fish or resource")
     return style.figure_of(ax)
 
 

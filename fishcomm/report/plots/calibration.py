@@ -39,11 +39,11 @@ def calibration_residuals(fit: Calibration, *, ax: Axes | None = None) -> Figure
     >>> fit = fc.calibrate(scenario, {"fishing.effort": (0.1, 2)}, data, workers=1)
     >>> figure = fc.plots.calibration_residuals(fit)
     """
-    series = [seen.series for seen in fit.observations]
+    series = [observation.series for observation in fit.observations]
     rows = {name: row for row, name in enumerate(dict.fromkeys(series))}
     ax = style.rows_plot(list(rows), ax, 1.2 * style.ROW)
     label = "Observed − fitted (standard deviations)" if fit.errors_given else "ln(observed / fitted)"
-    style.dress(ax, "Residuals", label, "")
+    style.label_axes(ax, "Residuals", label, "")
     if fit.errors_given:
         ax.axvspan(-1.96, 1.96, color=style.FAINT, alpha=0.6, linewidth=0)
     ax.axvline(0, color=style.MUTED, linewidth=0.8)
@@ -78,28 +78,35 @@ def calibration_series(fit: Calibration, series: str, *, ax: Axes | None = None)
     >>> figure = fc.plots.calibration_series(fit, "biomass")
     """
     dated = [
-        (seen, value) for seen, value in zip(fit.observations, fit.predicted, strict=True) if seen.year is not None
+        (observation, value)
+        for observation, value in zip(fit.observations, fit.predicted, strict=True)
+        if observation.year is not None
     ]
-    points = sorted((seen.year, seen.value, value) for seen, value in dated if seen.series == series)
+    points = sorted(
+        (observation.year, observation.value, value) for observation, value in dated if observation.series == series
+    )
     if not points:
-        raise unknown("observed time series", series, dict.fromkeys(seen.series for seen, _ in dated))
-    first, palette = next(seen for seen, _ in dated if seen.series == series), Palette.of(fit.scenario)
+        raise unknown("observed time series", series, dict.fromkeys(observation.series for observation, _ in dated))
+    first, palette = (
+        next(observation for observation, _ in dated if observation.series == series),
+        Palette.of(fit.scenario),
+    )
     years, *values = np.array(points).T
-    variable = _described(fit, first.quantity)._replace(data=np.array(values))
+    variable = _observed_variable(fit, first.quantity)._replace(data=np.array(values))
     observed, fitted = as_drawn(variable, fit.scenario).data
     legend, name = style.Legend(["Observed", "Fitted"], ax), first.species or ""
     ax, colour = legend.axes(2.2), palette.colour(name) if name in fit.scenario.community.names else style.colour_of(0)
-    style.dress(ax, style.short(palette.label(name)), "Year", label_of(variable, fit.scenario))
+    style.label_axes(ax, style.short(palette.label(name)), "Year", label_of(variable, fit.scenario))
     handles = [*ax.plot(years, observed, "o", color=style.INK), *ax.plot(years, fitted, ".-", color=colour)]
     if min(observed.min(), fitted.min()) >= 0:
         style.amount_axis(ax, np.column_stack([observed, fitted]), log=False)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.ticklabel_format(axis="x", useOffset=False)
-    legend.put_on(ax, handles)
+    legend.add_to(ax, handles)
     return style.figure_of(ax)
 
 
-def _described(fit: Calibration, quantity: str) -> Variable:
+def _observed_variable(fit: Calibration, quantity: str) -> Variable:
     """A quantity's unit and meaning, from a run of no years. A measure of the user's own has only its name."""
     scenario, known = fit.scenario, {}
     if isinstance(scenario.solver, TimeStepping):

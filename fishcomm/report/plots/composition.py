@@ -1,4 +1,4 @@
-"""How the community divides among species and size groups, on average."""
+"""Plots of mean species composition and size composition."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -43,29 +43,29 @@ def species_shares(result: Result, variable: str = "abundance", *, ax: Axes | No
     """
     values, names = amounts.by_species(result, variable), amounts.names_along(result, "species")
     years, span = amounts.years_to_average(result, values)
-    shares = amounts.shares_of(values[years].mean(axis=0))
-    order = np.argsort(-shares, kind="stable").tolist()
-    named = order if len(order) <= style.MOST_NAMED else order[: style.MOST_NAMED - 1]
+    percents = amounts.percentages(values[years].mean(axis=0))
+    order = np.argsort(-percents, kind="stable").tolist()
+    named = order if len(order) <= style.MAX_NAMED else order[: style.MAX_NAMED - 1]
     palette = Palette.of(result)
-    bars = [(palette.label(names[index]), shares[index], palette.fill(names[index])) for index in named]
+    bars = [(palette.label(names[index]), percents[index], palette.fill(names[index])) for index in named]
     if rest := order[len(named) :]:
-        bars.append((f"{len(rest)} other species", shares[rest].sum(), {"facecolor": style.OTHERS}))
-    labels, lengths, looks = zip(*bars, strict=True)
+        bars.append((f"{len(rest)} other species", percents[rest].sum(), {"facecolor": style.OTHERS}))
+    labels, lengths, styles = zip(*bars, strict=True)
 
     ax = style.rows_plot(labels, ax)
-    for place, (share, look) in enumerate(zip(lengths, looks, strict=True)):
-        ax.barh(place, share, height=0.72, **look)
+    for place, (percentage, line_style) in enumerate(zip(lengths, styles, strict=True)):
+        ax.barh(place, percentage, height=0.72, **line_style)
         ax.text(
-            share,
+            percentage,
             place,
-            f"\N{NO-BREAK SPACE}{style.percent(share)}",
+            f"\N{NO-BREAK SPACE}{style.percent(percentage)}",
             va="center",
             fontsize=style.SMALL,
             color=style.INK,
         )
     ax.set_xlim(0, 1.18 * max(lengths) or 100)
     ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    style.dress(
+    style.label_axes(
         ax,
         span.capitalize(),
         f"Proportion of {amounts.meaning_of(result, variable)} (%)",
@@ -108,17 +108,17 @@ def size_group_shares(
     shown = SpeciesSelection.of(result, species)
     values = amounts.by_size_group(result, variable, shown.places)
     years, span = amounts.years_to_average(result, values)
-    groups = style.NamesAcross(amounts.names_along(result, "size_group"), room=5.1)
+    groups = style.NamesAcross(amounts.names_along(result, "size_group"), width=5.1)
     if ax is None:
         (ax,) = style.new_plot(bottom=0.55 + groups.extra_height)
-    _share_columns(ax, values[years].mean(axis=0), style.size_colours(values.shape[1]), most_labels=10)
-    style.dress(
+    _percent_columns(ax, values[years].mean(axis=0), style.size_colours(values.shape[1]), max_labels=10)
+    style.label_axes(
         ax,
         shown.title(span.capitalize()),
         "Size group",
         f"Proportion of {amounts.meaning_of(result, variable)} (%)",
     )
-    groups.put_on(ax)
+    groups.add_to(ax)
     return style.figure_of(ax)
 
 
@@ -154,34 +154,34 @@ def species_by_size(result: Result, species: str, variable: str = "abundance") -
     reached = int(result.array("size_group_index")[index].max()) + 1
     values, colour = values[years, :reached], palette.colour(species)
     mean, minimum, maximum = values.mean(axis=0), values.min(axis=0), values.max(axis=0)
-    groups = style.NamesAcross(amounts.names_along(result, "size_group")[:reached], room=2.1)
+    groups = style.NamesAcross(amounts.names_along(result, "size_group")[:reached], width=2.1)
 
-    ranges, shares = style.new_plot(left=1.0, bottom=0.55 + groups.extra_height, panels=2)
+    ranges, percents = style.new_plot(left=1.0, bottom=0.55 + groups.extra_height, panels=2)
     places = np.arange(reached)
     ranges.vlines(places, minimum, maximum, color=colour)
     ranges.plot(np.tile(places, 2), np.concatenate([minimum, maximum]), "_", color=colour)
     ranges.plot(places, mean, "o", color=colour, markersize=6 if reached < 20 else 3)
     style.amount_axis(ranges, np.stack([minimum, mean, maximum]), log=True)
     title = f"{style.short(palette.label(species))}, {span.removeprefix('mean of ')}"
-    style.dress(
+    style.label_axes(
         ranges, title, "Size group", f"{label_of(result.variables[variable], result)}:\nmean, minimum and maximum"
     )
     ranges.yaxis.label.set_fontsize(style.SMALL)
-    _share_columns(shares, mean, [colour], most_labels=5)
-    style.dress(shares, "", "Size group", "Proportion of the mean (%)")
-    for panel in (ranges, shares):
-        groups.put_on(panel)
+    _percent_columns(percents, mean, [colour], max_labels=5)
+    style.label_axes(percents, "", "Size group", "Proportion of the mean (%)")
+    for panel in (ranges, percents):
+        groups.add_to(panel)
     return style.figure_of(ranges)
 
 
-def _share_columns(ax: Axes, means: Floats, colours: Sequence[Any] | Floats, most_labels: int) -> None:
-    shares = amounts.shares_of(means)
-    ax.bar(range(len(shares)), shares, width=0.72, color=colours)
-    if not shares.any():
-        style.say(ax, "No fish")
-    elif len(shares) <= most_labels:
-        for place, share in enumerate(shares):
-            height = share + 0.015 * shares.max()
-            ax.text(place, height, style.percent(share), ha="center", va="bottom", fontsize=8, color=style.INK)
-    ax.set_ylim(0, 1.1 * shares.max() or 100)
+def _percent_columns(ax: Axes, means: Floats, colours: Sequence[Any] | Floats, max_labels: int) -> None:
+    percents = amounts.percentages(means)
+    ax.bar(range(len(percents)), percents, width=0.72, color=colours)
+    if not percents.any():
+        style.write_in_panel(ax, "No fish")
+    elif len(percents) <= max_labels:
+        for place, percentage in enumerate(percents):
+            height = percentage + 0.015 * percents.max()
+            ax.text(place, height, style.percent(percentage), ha="center", va="bottom", fontsize=8, color=style.INK)
+    ax.set_ylim(0, 1.1 * percents.max() or 100)
     ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))

@@ -1,4 +1,4 @@
-"""An ensemble's spread and risks."""
+"""Plots of an ensemble's quantiles and risks."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -66,12 +66,14 @@ def ensemble_bands(
     else:
         shown = shown.largest(np.nansum(values, axis=(0, 1)))
         parts, title = shown.lines(values.transpose(2, 0, 1)), shown.title(title)
-    parts = [(name, quantiles_of(each), look) for name, each, look in parts]
-    figure = line_plot(years, [(name, bands[2], look) for name, bands, look in parts], title, "Year", label, ax=ax)
+    parts = [(name, quantiles_of(each), line_style) for name, each, line_style in parts]
+    figure = line_plot(
+        years, [(name, bands[2], line_style) for name, bands, line_style in parts], title, "Year", label, ax=ax
+    )
     ax, log = ax or figure.axes[0], len(parts) > 1 if log is None else log
-    for _, bands, look in parts:
+    for _, bands, line_style in parts:
         for low in (0, 1):
-            ax.fill_between(years, bands[low], bands[-1 - low], color=look["color"], alpha=0.18, linewidth=0)
+            ax.fill_between(years, bands[low], bands[-1 - low], color=line_style["color"], alpha=0.18, linewidth=0)
     style.amount_axis(ax, np.hstack([bands[[0, -1]].T for _, bands, _ in parts]), log=log)
     return figure
 

@@ -21,9 +21,9 @@ from fishcomm.support.errors import InputError, unknown
 
 EFFORT_AXIS = "Fishing effort (multiplier on every fleet)"
 GROUPINGS = ("species", "fleet", "own")
-MAXIMUM: dict[str, Any] = style.dot_of(0) | {"color": "k"}
-PRESENT: dict[str, Any] = {"marker": "|", "markersize": 12, "markeredgewidth": 2, "linestyle": ""}
-UPRIGHT: dict[str, Any] = {"color": style.MUTED, "linestyle": ":", "linewidth": 1.2}
+MSY_MARK: dict[str, Any] = style.dot_of(0) | {"color": "k"}
+CURRENT_F_MARK: dict[str, Any] = {"marker": "|", "markersize": 12, "markeredgewidth": 2, "linestyle": ""}
+VERTICAL_LINE: dict[str, Any] = {"color": style.MUTED, "linestyle": ":", "linewidth": 1.2}
 VERDICT_LINES: dict[str, dict[str, Any]] = {
     SIGN: {"color": style.INK, "linewidth": 2.2},
     SIZE: {"color": style.OTHERS, "linewidth": 1.2, "linestyle": ":"},
@@ -80,27 +80,28 @@ def yield_curves(
             found.array("fleet").tolist(),
             found.array("fleet_catch")[..., shown.places].sum(axis=2).T / unit.size,
         )
-        drawn = style.largest(np.nansum(each, axis=1), style.MOST_NAMED).tolist()
+        drawn = style.largest(np.nansum(each, axis=1), style.MAX_NAMED).tolist()
         lines = [(fleets[place], each[place], style.line_of(turn)) for turn, place in enumerate(drawn)]
         some = f"the largest {len(drawn)} of {len(fleets)}" * (len(drawn) < len(fleets))
         title = shown.title("Equilibrium yield by fleet", some)
-    marks = [(name, effort, values, look) for name, values, look in lines]
+    marks = [(name, effort, values, line_style) for name, values, line_style in lines]
     if whole:
         peak = "Highest yield, at the limit" if found.array("community_msy_at_edge") else "Multispecies MSY"
         at, msy = found.array("community_msy_effort")[None], found.array("community_msy")[None] / unit.size
         marks += [
             ("Total", effort, catch.sum(axis=0), style.TOTAL),
-            (peak, at, msy, MAXIMUM),
+            (peak, at, msy, MSY_MARK),
         ]
     present = float(found.array("present_effort"))
     legend = style.Legend([*(mark[0] for mark in marks), f"Current effort, {present:g}"], ax)
     ax = legend.axes()
     # A log axis has no place for the catch of 0 at effort = 0.
     handles = [
-        ax.plot(x, np.where(y > 0, y, np.nan) if log else y, label=name, **look)[0] for name, x, y, look in marks
+        ax.plot(x, np.where(y > 0, y, np.nan) if log else y, label=name, **line_style)[0]
+        for name, x, y, line_style in marks
     ]
-    legend.put_on(ax, [*handles, ax.axvline(present, **UPRIGHT)])
-    style.dress(ax, title, EFFORT_AXIS, unit.label("Yield"))
+    legend.add_to(ax, [*handles, ax.axvline(present, **VERTICAL_LINE)])
+    style.label_axes(ax, title, EFFORT_AXIS, unit.label("Yield"))
     style.amount_axis(ax, np.column_stack([np.resize(y, len(effort)) for _, _, y, _ in marks]), log=log)
     return style.figure_of(ax)
 
@@ -117,7 +118,7 @@ def _own_yields(found: ReferencePoints, species: Names, log: bool, ax: Axes | No
     lines = shown.lines(catch)
     legend, handles = style.Legend([*(name for name, _, _ in lines), "MSY", "Current F"], ax), []
     ax = legend.axes()
-    for place, (name, values, look) in zip(shown.places, lines, strict=True):
+    for place, (name, values, line_style) in zip(shown.places, lines, strict=True):
         # The maximum lies between the grid's points, so the line is led through it.
         x, y = (
             np.append(f[place], found.array("msy_f")[place]),
@@ -125,12 +126,12 @@ def _own_yields(found: ReferencePoints, species: Names, log: bool, ax: Axes | No
         )
         y = np.where(y > 0, y, np.nan) if log else y
         curve = np.sort(x), y[np.argsort(x)]
-        handles += ax.plot(*curve, label=name, **look)
-        ax.plot(x[-1], y[-1], **MAXIMUM | {"color": look["color"]})
+        handles += ax.plot(*curve, label=name, **line_style)
+        ax.plot(x[-1], y[-1], **MSY_MARK | {"color": line_style["color"]})
         present = found.array("present_effort") * found.array("f_per_effort")[place]
-        ax.plot(present, np.interp(present, *curve, right=np.nan), **PRESENT, color=look["color"])
-    legend.put_on(ax, [*handles, Line2D([], [], **MAXIMUM), Line2D([], [], **PRESENT, color="k")])
-    style.dress(ax, shown.title("Equilibrium yield"), "The species' fully selected F (1/yr)", unit.label("Yield"))
+        ax.plot(present, np.interp(present, *curve, right=np.nan), **CURRENT_F_MARK, color=line_style["color"])
+    legend.add_to(ax, [*handles, Line2D([], [], **MSY_MARK), Line2D([], [], **CURRENT_F_MARK, color="k")])
+    style.label_axes(ax, shown.title("Equilibrium yield"), "The species' fully selected F (1/yr)", unit.label("Yield"))
     style.amount_axis(ax, np.vstack([catch.T, found.array("msy_catch") / unit.size])[:, shown.places], log=log)
     return style.figure_of(ax)
 
@@ -166,10 +167,10 @@ def reference_points(found: ReferencePoints, *, species: Names = None, ax: Axes 
     series = {label: found.array(name)[shown.places] for name, label in labels.items() if name in found}
     if "nash_effort" in found and not found.array("nash_converged"):
         del series[labels["nash_effort"]]
-    ax = _dots(shown.labels, series, {"Limit of the effort range": UPRIGHT}, ax)
-    ax.axvline(edge, **UPRIGHT)
+    ax = _dots(shown.labels, series, {"Limit of the effort range": VERTICAL_LINE}, ax)
+    ax.axvline(edge, **VERTICAL_LINE)
     ax.set_xlim(0, 1.04 * edge)
-    style.dress(ax, shown.title("Reference points"), EFFORT_AXIS, "")
+    style.label_axes(ax, shown.title("Reference points"), EFFORT_AXIS, "")
     return style.figure_of(ax)
 
 
@@ -208,13 +209,13 @@ def changes(compared: Comparison, quantity: str = "biomass", *, ax: Axes | None 
         re.sub(r"\b(fishing\.fleets|traits|processes)\.", "", compared.change),
     )
     series = dict(zip(models if len(models) > 1 else [f"With {brief}"], 100 * relative, strict=True))
-    key = {f"Models {verdict}": look for verdict, look in VERDICT_LINES.items() if len(series) > 1}
+    key = {f"Models {verdict}": line_style for verdict, line_style in VERDICT_LINES.items() if len(series) > 1}
     ax = _dots(names, series, key, ax)
-    for verdict, look in VERDICT_LINES.items():
+    for verdict, line_style in VERDICT_LINES.items():
         rows = np.flatnonzero(verdicts == verdict)
-        ax.hlines(rows, 100 * relative.min(axis=0)[rows], 100 * relative.max(axis=0)[rows], **look)
+        ax.hlines(rows, 100 * relative.min(axis=0)[rows], 100 * relative.max(axis=0)[rows], **line_style)
     ax.axvline(0, color=style.MUTED, linewidth=0.8)
-    style.dress(
+    style.label_axes(
         ax,
         f"Change in {quantity.replace('ssb', 'SSB')}" + f", with {style.short(brief)}" * (len(models) > 1),
         "Change (%)",
@@ -226,10 +227,10 @@ def changes(compared: Comparison, quantity: str = "biomass", *, ax: Axes | None 
 def _dots(
     names: Sequence[str], series: Mapping[str, Floats], key: Mapping[str, dict[str, Any]], ax: Axes | None
 ) -> Axes:
-    """`key` names the looks of the lines that the caller adds."""
+    """Axes with a row for each name and a dot for each series. `key` adds legend entries for the caller's lines."""
     legend, handles = style.Legend([*series, *key], ax), []
-    ax = style.rows_plot(names, legend, 0.17, most=250)
+    ax = style.rows_plot(names, legend, 0.17, limit=250)
     for place, values in enumerate(series.values()):
         handles += ax.plot(values, range(len(names)), zorder=4 - place / 100, **style.dot_of(place))
-    legend.put_on(ax, [*handles, *(Line2D([], [], **look) for look in key.values())])
+    legend.add_to(ax, [*handles, *(Line2D([], [], **line_style) for line_style in key.values())])
     return ax

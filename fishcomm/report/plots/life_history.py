@@ -74,9 +74,9 @@ def life_history_policy(result: Result, condition: float = 1.0) -> Figure:
         else:
             bar.set_ticks([0, 1], labels=["no", "yes"])
         (line,) = ax.plot(age, np.log10(result.array("mean_weight")), color=style.colour_of(2), scaley=False)
-        style.dress(ax, f"{title}, at condition {nodes[node]:.3g}", AGE, "Structural weight (g)", grid="")
+        style.label_axes(ax, f"{title}, at condition {nodes[node]:.3g}", AGE, "Structural weight (g)", grid="")
         ax.set_yticks(ticks, [style.number(10**tick) for tick in ticks])
-    legend.put_on(lower, [line])
+    legend.add_to(lower, [line])
     return style.figure_of(upper)
 
 
@@ -112,11 +112,11 @@ def habitat_through_year(result: Result, *, ax: Axes | None = None) -> Figure:
         ax.plot(x, np.insert(row, new_year, np.nan), marker="o", markevery=[0], ms=4, **style.line_of(year))[0]
         for year, row in enumerate(habitats)
     ]
-    style.dress(ax, "", "", "Mean habitat (its number)")
+    style.label_axes(ax, "", "", "Mean habitat (its number)")
     ax.set_xticks(MONTH_STARTS, MONTHS, ha="left")
     ax.set(xlim=(0, 365), ylim=(0.5, environment.habitats + 0.5))
     ax.yaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
-    legend.put_on(ax, lines)
+    legend.add_to(ax, lines)
     return style.figure_of(ax)
 
 
@@ -164,13 +164,13 @@ def life_history_panels(results: Result | Mapping[str, Result], individuals: int
         for path in factor * first.array(own)[fish] if own and single else ():
             ax.plot(first.array("age"), path, color=style.NEUTRAL, linewidth=0.5)
             drawn.append(path)
-        style.dress(ax, title, AGE, unit)
+        style.label_axes(ax, title, AGE, unit)
         style.amount_axis(ax, np.concatenate(drawn)[:, None], log=False)
         ax.xaxis.set_major_formatter(style.Numbers())
         ax.xaxis.set_minor_locator(NullLocator())
         ax.set_xlim(left=0)
     handles = [Line2D([], [], **style.line_of(place)) for place in range(len(runs))]
-    legend.put_on(axes[-1], handles + [Line2D([], [], color=style.NEUTRAL) for _ in single])
+    legend.add_to(axes[-1], handles + [Line2D([], [], color=style.NEUTRAL) for _ in single])
     return style.figure_of(axes[0])
 
 

@@ -15,7 +15,7 @@ from fishcomm.report.plots import style
 from fishcomm.report.units import as_drawn, with_unit
 from fishcomm.support.arrays import Floats
 
-Line = tuple[str, Floats, dict[str, Any]]  # name, values and look
+Line = tuple[str, Floats, dict[str, Any]]  # name, values and style
 LONGEST_LABEL = 43  # letters that fit up the side of a plot
 
 
@@ -38,33 +38,33 @@ def line_plot(
 ) -> Figure:
     """`x` may be names, whose points are not joined. A single line has no legend, and fills the y axis."""
     legend, named = style.Legend([name for name, _, _ in lines] if len(lines) > 1 else [], ax), x.dtype.kind in "UO"
-    across = style.NamesAcross(x.tolist() if named else [], room=5.1)
+    across = style.NamesAcross(x.tolist() if named else [], width=5.1)
     ax = legend.axes(bottom=0.55 + across.extra_height)
     places = np.arange(len(x)) if named else x
     order = np.argsort(places)
     handles = []
-    for name, values, look in lines:
+    for name, values, line_style in lines:
         if named or len(x) == 1:  # a marker takes the place of each dash
-            dash = look.get("linestyle")
+            dash = line_style.get("linestyle")
             marker = style.MARKERS[style.DASHES.index(dash) if dash in style.DASHES else 0]
-            look = {"marker": marker} | look | {"linestyle": ""}
-        handles += ax.plot(places[order], values[order], label=name, **look)
+            line_style = {"marker": marker} | line_style | {"linestyle": ""}
+        handles += ax.plot(places[order], values[order], label=name, **line_style)
     drawn = np.column_stack([values for _, values, _ in lines] or [np.full(len(x), np.nan)])
     if (drawn < 0).any() or (len(lines) == 1 and not log):
         ax.yaxis.set_major_formatter(style.Numbers())
     else:
         style.amount_axis(ax, drawn, log=log)
     if named:
-        across.put_on(ax)
+        across.add_to(ax)
     elif log_x:
         style.log_axes(ax, "x")
     else:
         ax.xaxis.set_major_locator(MaxNLocator(7, integer=x.dtype.kind == "i", steps=[1, 2, 5, 10]))
-    style.dress(ax, title, x_label, textwrap.fill(y_label, LONGEST_LABEL))
+    style.label_axes(ax, title, x_label, textwrap.fill(y_label, LONGEST_LABEL))
     if len(lines) > 1:
-        legend.put_on(ax, handles)
+        legend.add_to(ax, handles)
     if np.isnan(drawn).all():
-        style.say(ax, "Nothing to show")
+        style.write_in_panel(ax, "Nothing to show")
     elif len(lines) > 1 and _coincide(drawn):
         ax.text(
             1, 1, "The lines coincide", transform=ax.transAxes, ha="right", va="top", c=style.MUTED, size=style.SMALL

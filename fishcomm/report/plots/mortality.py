@@ -52,15 +52,15 @@ def mortality_estimates(
     handles = {}
     for place, (name, each) in enumerate(rows.items()):
         family = find(name).family if name in estimates else None
-        look = (
+        line_style = (
             style.dot_of(families.index(family))
             if family
             else style.dot_of(0) | {"color": style.INK, "marker": "*", "markersize": 9}
         )
         if each.low is not None:
-            ax.plot([each.low, each.high], [place, place], color=look["color"])
-        (handles[family],) = ax.plot(each.m, place, **look)
-    legend.put_on(ax, [handles[family] for family in families])
+            ax.plot([each.low, each.high], [place, place], color=line_style["color"])
+        (handles[family],) = ax.plot(each.m, place, **line_style)
+    legend.add_to(ax, [handles[family] for family in families])
     style.log_axes(ax, "x")
     return style.figure_of(ax)
 
@@ -92,7 +92,7 @@ def mortality_by_stock(stocks: Mapping[str, Mapping[str, Estimate]], *, ax: Axes
     priors, places = [pooled_prior(estimates) for estimates in stocks.values()], range(len(stocks))
     ax.hlines(places, [each.low for each in priors], [each.high for each in priors], color=style.colour_of(0))
     handles += ax.plot([each.m for each in priors], places, "D", color=style.colour_of(0), markersize=4)
-    legend.put_on(ax, handles)
+    legend.add_to(ax, handles)
     style.log_axes(ax, "x")
     return style.figure_of(ax)
 
@@ -125,13 +125,13 @@ def refit_residuals(fit: Fit) -> Figure:
         ax.plot(values, fit.residuals, "o", color=style.colour_of(0), markersize=3, alpha=0.7)
         label = with_unit(SYMBOLS.get(name, name.replace("_", " ")), INPUTS[name].unit) if name in INPUTS else name
         title = "" if place else f"n = {fit.n}, R² = {fit.r_squared:.2f}, RMSE = {fit.rmse:.3g}"
-        style.dress(ax, title, label, "" if place % 2 else f"Residual in {fit.model.scale}")
+        style.label_axes(ax, title, label, "" if place % 2 else f"Residual in {fit.model.scale}")
         if place and name != "temperature" and values.min() > 0:
             style.log_axes(ax, "x")
     return figure
 
 
 def _rows_plot(names: list[str], title: str, label: str, legend: style.Legend) -> Axes:
-    ax = style.rows_plot(names, legend, most=250)
-    style.dress(ax, style.short(title), label, "", grid="x")
+    ax = style.rows_plot(names, legend, limit=250)
+    style.label_axes(ax, style.short(title), label, "", grid="x")
     return ax

@@ -1,4 +1,4 @@
-"""Words and a unit for a scenario's dotted key."""
+"""Axis labels, with units, for a scenario's dotted parameter paths."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -25,12 +25,12 @@ def parameter_label(key: str, inputs: Mapping[str, Any], palette: Palette) -> st
     if key == "fishing.effort":
         return EFFORT
     owners = [owner for owner in _owners(inputs, palette) if key.startswith(owner[0])]
-    start, who, cls, plain = max(owners, key=lambda owner: len(owner[0]))
+    start, owner_label, cls, plain = max(owners, key=lambda owner: len(owner[0]))
     path = key.removeprefix(start).split(".")
     words = " ".join(WORDS.get(part, part) for part in path).replace("_", " ")
     if path[0] == "size_classes" and path[-1] in ("width", "start", "stop"):
         return with_unit(words, "cm" if inputs["community"]["size_groups"][0].get("measure") == "length" else "g")
-    return f"{who}: " * bool(who) + with_unit(words, _unit_at(path, cls, plain))
+    return f"{owner_label}: " * bool(owner_label) + with_unit(words, _unit_at(path, cls, plain))
 
 
 def _owners(inputs: Mapping[str, Any], palette: Palette) -> Iterator[tuple[str, str, type, Any]]:
@@ -38,12 +38,12 @@ def _owners(inputs: Mapping[str, Any], palette: Palette) -> Iterator[tuple[str, 
     community = inputs["community"]
     yield "", "", Community, community
     yield "life_history.", "All species", Species, community["species"][0]
-    for start, kind, cls, members in (
+    for start, kind, cls, records in (
         ("traits", "", Species, community["species"]),
         ("fishing.fleets", "Fleet ", Fleet, community["fleets"]),
         ("resources", "Resource ", Resource, community["resources"]),
     ):
-        for each in members:
+        for each in records:
             name = each["name"]
             yield f"{start}.{name}.", kind + name if kind else palette.label(name), cls, each
     for phase in inputs["scheduler"]["phases"]:

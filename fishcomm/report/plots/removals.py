@@ -1,4 +1,4 @@
-"""Who takes each species: fleets and predators."""
+"""Plots of catch by fleet and of diet composition."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -74,30 +74,30 @@ def diet(result: Result, year: int | None = None, *, species: Names = None, ax: 
     """
     shown = SpeciesSelection.of(result, species)
     eaten = yearly_flows(result, year).eaten[: len(shown.names)]
-    shares = np.array([amounts.shares_of(row) for row in eaten])
+    percents = np.array([amounts.percentages(row) for row in eaten])
     prey = [(shown.palette.label(name), shown.palette.fill(name)) for name in prey_names(result)]
     label = f"Proportion of the {'food' if 'resource' in result else 'fish'} eaten (%)"
-    return _stacked(shares, shown.largest(eaten.sum(axis=1)), prey, label, ax)
+    return _stacked(percents, shown.largest(eaten.sum(axis=1)), prey, label, ax)
 
 
 def _stacked(
     values: Floats, shown: SpeciesSelection, parts: Sequence[tuple[str, dict[str, Any]]], label: str, ax: Axes | None
 ) -> Figure:
-    """`values[species, part]`, where each part has a name and a look. Past 50 parts, the least are pooled."""
+    """Stacked bars of `values[species, part]`. Of more than 50 parts, the smallest are pooled."""
     values = values[shown.places]
-    named = style.largest(values.sum(axis=0), style.MOST_NAMED).tolist()
+    named = style.largest(values.sum(axis=0), style.MAX_NAMED).tolist()
     pieces = [(parts[part][0], values[:, part], parts[part][1]) for part in named]
     if len(named) < len(parts):
         pieces.append(("Others", np.delete(values, named, axis=1).sum(axis=1), {"facecolor": style.OTHERS}))
     legend = style.Legend([piece[0] for piece in pieces], ax)
     ax = style.rows_plot(shown.labels, legend)
     start, handles = np.zeros(len(values)), []
-    for _, widths, look in pieces:
+    for _, widths, line_style in pieces:
         rows = np.flatnonzero(widths > 0)
-        ax.barh(rows, widths[rows], 0.72, start[rows], **look)
-        handles.append(Patch(**look))
+        ax.barh(rows, widths[rows], 0.72, start[rows], **line_style)
+        handles.append(Patch(**line_style))
         start = start + widths
     style.amount_axis(ax, start[None], log=False, along="x")
-    style.dress(ax, shown.note, label, "", grid="x")
-    legend.put_on(ax, handles)
+    style.label_axes(ax, shown.note, label, "", grid="x")
+    legend.add_to(ax, handles)
     return style.figure_of(ax)

@@ -72,8 +72,8 @@ def replacement_curves(
         if values.shape != linf.shape or values.dtype.kind != "f":
             raise InputError(f"{variable} is not one number for each species. Try 'recruits_per_ssb'.")
         for name in (habitat,) if habitat else HABITATS:
-            if (own := result.array("habitat") == name).any():
-                series.append((run if run and habitat else f"{run} {name}".strip(), linf[own], values[own]))
+            if (selected := result.array("habitat") == name).any():
+                series.append((run if run and habitat else f"{run} {name}".strip(), linf[selected], values[selected]))
     if not series:
         raise InputError("There are no species to draw. Give a result that has some in that habitat.")
     x = np.concatenate([linf for _, linf, _ in series])
@@ -172,15 +172,15 @@ def life_history_scaling(table: Source) -> Figure:
     axes = style.new_plot(2.2, left=0.7, bottom=0.55 + legend.height, panels=3)
     for ax, (trait, label) in zip(axes, TRAITS.items(), strict=True):
         for place, habitat in enumerate(HABITATS):
-            own = [row for row in rows if trait in row and row.get("habitat", "demersal").lower() == habitat]
-            x, y = ([row[name] for row in own] for name in ("asymptotic_length", trait))
+            selected = [row for row in rows if trait in row and row.get("habitat", "demersal").lower() == habitat]
+            x, y = ([row[name] for row in selected] for name in ("asymptotic_length", trait))
             ax.plot(x, y, "os"[place], color=style.colour_of(place), markersize=3.5)
-        style.dress(ax, "", "L∞ (cm)", label)
+        style.label_axes(ax, "", "L∞ (cm)", label)
         if any(trait in row for row in rows):
             style.log_axes(ax, "xy")
         else:
-            style.say(ax, "Not in the table")
-    legend.put_on(axes[0], axes[0].lines[:])
+            style.write_in_panel(ax, "Not in the table")
+    legend.add_to(axes[0], axes[0].lines[:])
     return style.figure_of(axes[0])
 
 
@@ -204,5 +204,5 @@ def defended_share(
     ax.bar_label(bars, [f"{some} of {count}" for some, count in zip(having, counts, strict=True)], fontsize=style.SMALL)
     style.name_ticks(ax.xaxis, [f"{low:g} to {high:g}" for low, high in pairwise(edges)])
     ax.set_ylim(0, 1.08)
-    style.dress(ax, "", LINF, "Proportion of species with a defence")
+    style.label_axes(ax, "", LINF, "Proportion of species with a defence")
     return style.figure_of(ax)

@@ -1,4 +1,4 @@
-"""One output's sensitivity to each key."""
+"""Plots of one output's sensitivity to each parameter."""
 
 from typing import TYPE_CHECKING
 
@@ -46,11 +46,11 @@ def sensitivity_bars(sensitivity: Sensitivity, output: str, *, ax: Axes | None =
     if "index" not in found:
         return _global_bars(found.sel(output=output), sensitivity, ax)
     index = found["index"].sel(output=output).values
-    order = np.argsort(-np.abs(index), kind="stable")[: style.MOST_NAMED]
+    order = np.argsort(-np.abs(index), kind="stable")[: style.MAX_NAMED]
     names = [str(name).removeprefix("life_history.") for name in found["run"].values[order]]
     title = style.short(output) + f": the largest {len(order)} of {len(index)}" * (len(order) < len(index))
     ax = style.rows_plot(names, ax, 1.2 * style.ROW)
-    style.dress(ax, title, "Sensitivity index (1 = proportional response)", "", grid="x")
+    style.label_axes(ax, title, "Sensitivity index (1 = proportional response)", "", grid="x")
     lengths = np.where(np.isfinite(index[order]), index[order], 0.0)
     bars = ax.barh(range(len(order)), lengths, color=[style.colour_of(2 * int(each < 0)) for each in lengths])
     bar_labels = ["undefined" if np.isnan(each) else f"{each:.3g}".replace("-", "−") for each in index[order]]
@@ -73,14 +73,14 @@ def _global_bars(found: "xr.Dataset", sensitivity: Sensitivity, ax: Axes | None)
         shown = {"mu_star": "Mean absolute effect, μ*", "sigma": "SD of the effects, σ"}
         one = as_drawn(Variable((), np.ones(()), found["unit"].item(), output), sensitivity)
         label, scale = with_unit("Elementary effect over the parameter's range", one.unit), float(one.data)
-    order = np.argsort(-found[next(iter(shown))].values, kind="stable")[: style.MOST_NAMED]
+    order = np.argsort(-found[next(iter(shown))].values, kind="stable")[: style.MAX_NAMED]
     names = [str(name).removeprefix("life_history.") for name in found["key"].values[order]]
     legend = style.Legend(list(shown.values()), ax)
     ax = style.rows_plot(names, legend, 2 * style.ROW)
     some = f"; the largest {len(order)} of {found.sizes['key']}" * (len(order) < found.sizes["key"])
-    style.dress(ax, f"{style.short(output)}, with 95% intervals{some}", label, "", grid="x")
+    style.label_axes(ax, f"{style.short(output)}, with 95% intervals{some}", label, "", grid="x")
     if np.isnan(found[next(iter(shown))].values).all():
-        style.say(ax, "This output does not vary, or some runs lack it.")
+        style.write_in_panel(ax, "This output does not vary, or some runs lack it.")
         return style.figure_of(ax)
     handles = []
     for place, name in enumerate(shown):
@@ -88,5 +88,5 @@ def _global_bars(found: "xr.Dataset", sensitivity: Sensitivity, ax: Axes | None)
         rows, lengths = np.arange(len(order)) + 0.38 * (place - 0.5), scale * found[name].values[order]
         handles.append(ax.barh(rows, lengths, 0.36, xerr=margin, color=style.colour_of(place), ecolor=style.INK)[0])
     ax.xaxis.set(major_locator=MaxNLocator(4), major_formatter=style.Numbers())
-    legend.put_on(ax, handles)
+    legend.add_to(ax, handles)
     return style.figure_of(ax)

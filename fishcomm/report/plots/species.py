@@ -1,4 +1,4 @@
-"""The species that a plot draws: which they are, how they look, and what must be said of those left out."""
+"""The species that a plot draws, with their styles and a note on any left out."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -32,14 +32,14 @@ class SpeciesSelection:
         note = f"{listed} only" if few else f"{len(places)} of {len(names)} species"
         return SpeciesSelection(palette, names, places, note * (len(places) < len(names)))
 
-    def largest(self, sizes: Floats, most: int = style.MOST_NAMED, among: str = "largest") -> "SpeciesSelection":
-        """If there are more than `most`, those with the greatest `sizes[species]` whose looks differ."""
-        if len(self.places) <= most:
+    def largest(self, sizes: Floats, limit: int = style.MAX_NAMED, among: str = "largest") -> "SpeciesSelection":
+        """If there are more than `limit`, those with the greatest `sizes[species]` whose styles differ."""
+        if len(self.places) <= limit:
             return self
-        by_look = dict[str, int]()
+        by_style = dict[str, int]()
         for place in sorted(self.places, key=lambda place: -np.nan_to_num(sizes[place])):
-            by_look.setdefault(str(self.palette.line(self.names[place])), place)
-        places = sorted(list(by_look.values())[:most])
+            by_style.setdefault(str(self.palette.line(self.names[place])), place)
+        places = sorted(list(by_style.values())[:limit])
         return attrs.evolve(self, places=places, note=f"{len(places)} of {len(self.names)} species, among the {among}")
 
     @property
@@ -50,10 +50,10 @@ class SpeciesSelection:
     def colours(self) -> list[str]:
         return [self.palette.colour(self.names[place]) for place in self.places]
 
-    def lines(self, values: Floats, **look: Any) -> list[Line]:
+    def lines(self, values: Floats, **line_style: Any) -> list[Line]:
         """A line for each, from `values[species, point]`."""
         return [
-            (label, values[place], self.palette.line(self.names[place]) | {"linewidth": 1.3} | look)
+            (label, values[place], self.palette.line(self.names[place]) | {"linewidth": 1.3} | line_style)
             for label, place in zip(self.labels, self.places, strict=True)
         ]
 
@@ -66,7 +66,7 @@ class SpeciesSelection:
         drawn, rows = values[self.places], np.arange(len(self.places))
         ax = style.rows_plot(self.labels, ax)
         ax.scatter(drawn, rows, 30, self.colours, zorder=3, clip_on=log)
-        style.dress(ax, self.title(title), label, "", grid="xy")
+        style.label_axes(ax, self.title(title), label, "", grid="xy")
         style.amount_axis(ax, drawn[None], log=log, along="x")
         for row in rows[~(drawn > 0) if ax.get_xscale() == "log" else np.isnan(drawn)]:
             said = "0" if drawn[row] == 0 else "not known"

@@ -34,7 +34,7 @@ TOTAL: dict[str, Any] = {"color": "#000000", "linewidth": 2.0, "zorder": 1.9}
 DASHES = ("-", (0, (5.5, 2)), (0, (1, 1.3)), (0, (6, 1.5, 1, 1.5)), (0, (2.4, 2.4)))
 HATCHES = ("", "/////", "....", "xxx", "\\\\\\\\\\")
 MARKERS = "osD^vPX<>*"
-MOST_NAMED = len(COLOURS) * len(DASHES)
+MAX_NAMED = len(COLOURS) * len(DASHES)
 LONGEST_NAME = 40
 HANDLE = 3.4  # font sizes: long enough for two turns of each dash
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -62,11 +62,11 @@ def new_plot(height: float = HEIGHT, *, left: float = 1.05, bottom: float = 0.55
     ]
 
 
-def rows_plot(names: Sequence[str], place: "Axes | Legend | None", pitch: float = ROW, most: int = MOST_NAMED) -> Axes:
+def rows_plot(names: Sequence[str], place: "Axes | Legend | None", pitch: float = ROW, limit: int = MAX_NAMED) -> Axes:
     """Axes with a row for each name, from the top: those given, those of a legend, or else new ones."""
     legend = place if isinstance(place, Legend) else Legend([], place)
-    ax = legend.axes(max(1.2, pitch * min(len(names), most)), left=max(width_of(names) + 0.3, 0.6))
-    name_ticks(ax.yaxis, names, most)
+    ax = legend.axes(max(1.2, pitch * min(len(names), limit)), left=max(width_of(names) + 0.3, 0.6))
+    name_ticks(ax.yaxis, names, limit)
     ax.set_ylim(len(names) - 0.4, -0.6)
     return ax
 
@@ -75,7 +75,8 @@ def figure_of(ax: Axes) -> Figure:
     return ax.figure.figure
 
 
-def dress(ax: Axes, title: str, x: str, y: str, grid: str = "y") -> None:
+def label_axes(ax: Axes, title: str, x: str, y: str, grid: str = "y") -> None:
+    """Set a panel's title, axis labels and grid in the shared style."""
     # A title that is given its height is not measured against the ticks at every draw.
     ax.set_title(title, loc="left", y=1.0, pad=8, fontsize=10.5, color=INK, parse_math=False)
     ax.set_xlabel(x, color=INK, parse_math=False)
@@ -88,13 +89,13 @@ def dress(ax: Axes, title: str, x: str, y: str, grid: str = "y") -> None:
         (ax.xaxis if name == "x" else ax.yaxis).grid(color=FAINT)
 
 
-def say(ax: Axes, text: str) -> None:
-    """Explain a panel that has nothing to show."""
+def write_in_panel(ax: Axes, text: str) -> None:
+    """Write a message in a panel that has nothing to show."""
     ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", color=MUTED, parse_math=False)
 
 
 def colour_of(place: int) -> str:
-    """For series that are not species, such as fleets or runs. A species' looks come from its `Palette`."""
+    """For series that are not species, such as fleets or runs. A species' style comes from its `Palette`."""
     return COLOURS[place % len(COLOURS)]
 
 
@@ -116,9 +117,9 @@ def size_colours(count: int) -> Floats:
     return colormaps["viridis"](np.linspace(0.8, 0.1, count))
 
 
-def largest(amounts: Floats, most: int) -> Ints:
-    """The places of the `most` largest amounts, in their original order."""
-    return np.sort(np.argsort(-amounts, kind="stable")[:most])
+def largest(amounts: Floats, limit: int) -> Ints:
+    """The places of the `limit` largest amounts, in their original order."""
+    return np.sort(np.argsort(-amounts, kind="stable")[:limit])
 
 
 def short(name: str) -> str:
@@ -160,8 +161,8 @@ def number(value: float, as_power: bool = False) -> str:
     return f"{'' if digits == '1' else digits + '×'}10{str(int(power)).translate(SUPERSCRIPTS)}"
 
 
-def percent(share: float) -> str:
-    return "<0.01%" if 0 < share < 0.01 else f"{share:.1f}%" if share >= 1 else f"{share:.2g}%"
+def percent(percentage: float) -> str:
+    return "<0.01%" if 0 < percentage < 0.01 else f"{percentage:.1f}%" if percentage >= 1 else f"{percentage:.2g}%"
 
 
 def amount_axis(ax: Axes, values: Floats, *, log: bool, along: str = "y") -> None:
@@ -171,12 +172,15 @@ def amount_axis(ax: Axes, values: Floats, *, log: bool, along: str = "y") -> Non
         # A series that dwindles for ever must not flatten the others, so the axis ends at about
         # 18 decades, or else a little below the lowest peak.
         peaks = np.fmax.reduce(values, axis=0)
-        least = max(positive.min(), min(peaks[peaks > 0].min() * 1e-3, peaks[peaks > 0].max() * 1e-18), 1e-300)
-        low, high = math.floor(math.log10(least) - 0.02), math.log10(positive.max())
+        lowest = max(positive.min(), min(peaks[peaks > 0].min() * 1e-3, peaks[peaks > 0].max() * 1e-18), 1e-300)
+        low, high = math.floor(math.log10(lowest) - 0.02), math.log10(positive.max())
         high = max(high + 0.04 * (high - low), low + 1)
-        stride = math.ceil((high - low) / 7)
+        decades_per_tick = math.ceil((high - low) / 7)
         (ax.set_xscale if along == "x" else ax.set_yscale)("log", nonpositive="clip")
-        axis.set_ticks(10.0 ** np.arange(math.ceil(low / stride) * stride, math.floor(high) + 1, stride))
+        axis.set_ticks(
+            10.0
+            ** np.arange(math.ceil(low / decades_per_tick) * decades_per_tick, math.floor(high) + 1, decades_per_tick)
+        )
         limits = 10.0**low, 10.0**high
     else:
         limits = 0, 1.05 * positive.max() if len(positive) else 1
@@ -198,25 +202,25 @@ def log_axes(ax: Axes, which: str) -> None:
         axis.set_minor_locator(NullLocator())
 
 
-def name_ticks(axis: Axis, names: Sequence[str], most: int = MOST_NAMED, **text: Any) -> None:
-    """Name the places 0, 1, 2 and so on, or every so many of them where there are more than `most`."""
-    places = range(0, len(names), math.ceil(len(names) / most))
+def name_ticks(axis: Axis, names: Sequence[str], limit: int = MAX_NAMED, **text: Any) -> None:
+    """Name the places 0, 1, 2 and so on, or every so many of them where there are more than `limit`."""
+    places = range(0, len(names), math.ceil(len(names) / limit))
     axis.set_ticks(places, [short(names[place]) for place in places], parse_math=False, **text)
 
 
 class NamesAcross:
-    """Names along an x axis that is `room` inches long: level if they fit, and otherwise upright."""
+    """Names along an x axis that is `width` inches long: level if they fit, and otherwise upright."""
 
-    def __init__(self, names: Sequence[str], room: float) -> None:
-        self._names, self._most = names, int(room / 0.098)
+    def __init__(self, names: Sequence[str], width: float) -> None:
+        self._names, self._most = names, int(width / 0.098)
         widest = width_of(names)
-        self._upright = (widest + 0.06) * len(names) > room
+        self._upright = (widest + 0.06) * len(names) > width
         self.extra_height = max(widest - 0.12, 0.0) if self._upright else 0.0
 
-    def put_on(self, ax: Axes) -> None:
+    def add_to(self, ax: Axes) -> None:
         crowded = len(self._names) > 0.6 * self._most
-        most = self._most if len(self._names) <= self._most else self._most // 3
-        name_ticks(ax.xaxis, self._names, most, rotation=90 * self._upright, fontsize=SMALL - 2 * crowded)
+        limit = self._most if len(self._names) <= self._most else self._most // 3
+        name_ticks(ax.xaxis, self._names, limit, rotation=90 * self._upright, fontsize=SMALL - 2 * crowded)
         ax.set_xlim(-0.6, len(self._names) - 0.4)
 
 
@@ -238,7 +242,7 @@ class Legend:
         """Those that the user gave, or new ones with room for the legend. Sizes are in inches."""
         return self._given or new_plot(height, left=left, bottom=bottom + self.height)[0]
 
-    def put_on(self, ax: Axes, handles: Sequence[Artist]) -> None:
+    def add_to(self, ax: Axes, handles: Sequence[Artist]) -> None:
         beneath = self._given is None
         place: dict[str, Any] = (
             {"loc": "lower center", "bbox_to_anchor": (0.5, 0), "bbox_transform": ax.figure.transFigure}

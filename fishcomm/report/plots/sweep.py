@@ -1,4 +1,4 @@
-"""A sweep's variables against its keys."""
+"""Plots of a sweep's variables against its parameters."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,7 +16,7 @@ from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.report.units import as_drawn, with_unit
 from fishcomm.support.errors import InputError, unknown
 
-MOST_SIZES = 8
+MAX_SIZES = 8
 
 
 def sweep_curves(
@@ -54,7 +54,7 @@ def sweep_curves(
     >>> swept = fc.sweep("pope-key", {"fishing.effort": [0.5, 1]}, workers=1)
     >>> figure = fc.plots.sweep_curves(swept, "ssb")
     """
-    data, palette = _picked(swept, variable, at), Palette.of(swept)
+    data, palette = _select(swept, variable, at), Palette.of(swept)
     free = [key for key in swept.keys if key in data.dims]
     if not free or data.ndim > 2:
         raise InputError(
@@ -62,7 +62,7 @@ def sweep_curves(
         )
     data = data.transpose(free[0], ...)
     lines: list[Line] = [(variable, data.values, style.line_of(0))]
-    title = _fixed(swept, data, palette)
+    title = _fixed_labels(swept, data, palette)
     if "species" in data.coords and not data["species"].ndim:
         lines = [(variable, data.values, palette.line(data["species"].item()))]
     if data.ndim == 2 and data.dims[1] == "species":
@@ -71,10 +71,13 @@ def sweep_curves(
         shown = shown.largest(np.nansum(each, axis=1))
         lines, title = shown.lines(each), shown.title(title)
     elif data.ndim == 2:
-        lines, by = _lines_across(swept, data, picked=data.dims[1] in (at or {})), _words(swept, data.dims[1], palette)
+        lines, by = (
+            _lines_across(swept, data, picked=data.dims[1] in (at or {})),
+            _dimension_label(swept, data.dims[1], palette),
+        )
         some = f", {len(lines)} of {data.shape[1]}" * (len(lines) < data.shape[1])
         title = "; ".join(filter(None, [f"Lines: {by}{some}" if len(lines) != 1 else f"{by} = {lines[0][0]}", title]))
-    x_label, y_label = _words(swept, free[0], palette), label_of(swept.variables[variable], swept)
+    x_label, y_label = _dimension_label(swept, free[0], palette), label_of(swept.variables[variable], swept)
     return line_plot(data[free[0]].values, lines, title, x_label, y_label, log=log, ax=ax)
 
 
@@ -82,20 +85,22 @@ def _lines_across(swept: Sweep, data: Any, *, picked: bool) -> list[Line]:
     across = data[data.dims[1]]
     labels = across.values.tolist()
     if across.dtype.kind in "UO":
-        everyone = swept.array(across.name).tolist()
-        places = style.largest(np.nansum(data.values, axis=0), style.MOST_NAMED).tolist()
-        looks = [style.line_of(everyone.index(labels[place])) for place in places]
+        all_labels = swept.array(across.name).tolist()
+        places = style.largest(np.nansum(data.values, axis=0), style.MAX_NAMED).tolist()
+        styles = [style.line_of(all_labels.index(labels[place])) for place in places]
     else:
         places = np.flatnonzero(data.notnull().any(data.dims[0]).values).tolist()
-        if not picked and len(places) > MOST_SIZES:
+        if not picked and len(places) > MAX_SIZES:
             spread = np.geomspace if across.name == "length_class" else np.linspace
-            places = [places[i - 1] for i in np.unique(spread(1, len(places), MOST_SIZES).round().astype(int))]
-        looks = [
+            places = [places[i - 1] for i in np.unique(spread(1, len(places), MAX_SIZES).round().astype(int))]
+        styles = [
             {"color": colour, "linestyle": style.DASHES[turn % 3]}  # as neighbouring shades are close
             for turn, colour in enumerate(style.size_colours(len(places)))
         ]
         labels = [f"{label:g}" for label in labels]
-    return [(labels[place], data.values[:, place], look) for place, look in zip(places, looks, strict=True)]
+    return [
+        (labels[place], data.values[:, place], line_style) for place, line_style in zip(places, styles, strict=True)
+    ]
 
 
 def sweep_contours(
@@ -125,7 +130,7 @@ def sweep_contours(
     >>> swept = fc.sweep("pope-key", grid, workers=1)
     >>> figure = fc.plots.sweep_contours(swept)
     """
-    data, palette = _picked(swept, variable, at), Palette.of(swept)
+    data, palette = _select(swept, variable, at), Palette.of(swept)
     if data.ndim != 2 or any(data[dim].dtype.kind in "UO" or data.sizes[dim] < 2 for dim in data.dims):
         raise InputError(
             f"Contours need two dimensions of two or more numbers, and {variable} has {dict(data.sizes)}. "
@@ -135,19 +140,22 @@ def sweep_contours(
     x, y = (data[dim] for dim in data.dims)
     if ax is None:
         (ax,) = style.new_plot(3.6, left=0.8)
-    title = "; ".join(filter(None, [label_of(swept.variables[variable], swept), _fixed(swept, data, palette)]))
-    style.dress(ax, title, _words(swept, x.name, palette), _words(swept, y.name, palette), grid="")
+    title = "; ".join(filter(None, [label_of(swept.variables[variable], swept), _fixed_labels(swept, data, palette)]))
+    style.label_axes(
+        ax, title, _dimension_label(swept, x.name, palette), _dimension_label(swept, y.name, palette), grid=""
+    )
     if data.max() > data.min():
         filled = ax.contourf(x.values, y.values, data.values.T, levels=10, cmap="viridis")
         ax.contour(filled, colors="w", linewidths=0.4, linestyles="-")
         bar = ax.figure.colorbar(filled, ax=ax, format=style.Numbers(), fraction=0.16, pad=0.03)
         bar.ax.tick_params(labelsize=style.SMALL)
     else:
-        style.say(ax, f"{float(data.max()):.4g} throughout" if data.notnull().any() else "Nothing to show")
+        style.write_in_panel(ax, f"{float(data.max()):.4g} throughout" if data.notnull().any() else "Nothing to show")
     return style.figure_of(ax)
 
 
-def _picked(swept: Sweep, variable: str, at: Mapping[str, Any] | None) -> Any:
+def _select(swept: Sweep, variable: str, at: Mapping[str, Any] | None) -> Any:
+    """The variable in display units, with the labels in `at` selected."""
     known = [name for name in swept.dataset.data_vars if name != "failure"]
     if variable not in known:
         raise unknown("variable in this sweep called", variable, map(str, known))
@@ -162,18 +170,18 @@ def _picked(swept: Sweep, variable: str, at: Mapping[str, Any] | None) -> Any:
     return data
 
 
-def _words(swept: Sweep, dim: str, palette: Palette) -> str:
+def _dimension_label(swept: Sweep, dim: str, palette: Palette) -> str:
     if dim in swept.keys:
         return parameter_label(dim, swept.inputs, palette)
     return with_unit(dim.replace("_", " ").replace("linf", "L∞"), swept.variables[dim].unit)
 
 
-def _fixed(swept: Sweep, data: Any, palette: Palette) -> str:
-    """Words for the labels that `at` has picked one of."""
+def _fixed_labels(swept: Sweep, data: Any, palette: Palette) -> str:
+    """Title text for the dimensions that `at` has fixed at one label."""
     return "; ".join(
         f"{style.short(palette.label(label.item()))} only"
         if dim == "species"
-        else f"{_words(swept, dim, palette)} = {label.item()}"
+        else f"{_dimension_label(swept, dim, palette)} = {label.item()}"
         for dim, label in data.coords.items()
         if label.ndim == 0
     )

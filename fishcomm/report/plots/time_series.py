@@ -67,14 +67,14 @@ def through_time(
         when = "Equilibrium" if "steady_state" in result.findings else f"Year {years[known[0]]}"
         return style.figure_of(chosen.largest(values[known[0]]).dots(values[known[0]], when, label, log=log, ax=ax))
 
-    crowded = len(chosen.places) > style.MOST_NAMED
+    crowded = len(chosen.places) > style.MAX_NAMED
     named = chosen.largest(np.nansum(values, axis=0), len(style.COLOURS)) if crowded else chosen
     lines, others = named.lines(values.T), sorted(set(chosen.places) - set(named.places))
     if total and len(chosen.places) > 1:
         lines.append(("Total", values[:, chosen.places].sum(axis=1), style.TOTAL))
     legend = style.Legend([name for name, _, _ in lines] + [f"{len(others)} other species"] * bool(others), ax)
     ax = legend.axes()
-    handles: list[Any] = [ax.plot(years, series, label=name, **look)[0] for name, series, look in lines]
+    handles: list[Any] = [ax.plot(years, series, label=name, **line_style)[0] for name, series, line_style in lines]
     if others:
         paths = [np.column_stack([years, values[:, index]]) for index in others]
         handles.append(ax.add_collection(LineCollection(paths, colors=style.OTHERS, linewidths=0.3, zorder=1.8)))
@@ -84,8 +84,8 @@ def through_time(
     ax.set_xlim((years[0], years[-1]) if len(known) else (years[0] - 1, years[-1] + 1))
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:.0f}"))
-    style.dress(ax, chosen.note, "Year", label)
-    legend.put_on(ax, handles)
+    style.label_axes(ax, chosen.note, "Year", label)
+    legend.add_to(ax, handles)
     if not (drawn > 0).any():
-        style.say(ax, "Zero throughout" if len(known) else "No year was run")
+        style.write_in_panel(ax, "Zero throughout" if len(known) else "No year was run")
     return style.figure_of(ax)

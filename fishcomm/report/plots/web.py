@@ -22,7 +22,7 @@ from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.errors import InputError, unknown
 
 LEVELS = ("size group", "species")
-MOST_ARROWS, MOST_GROUPS = 150, 12
+MAX_ARROWS, MAX_GROUPS = 150, 12
 THICKEST = 4.5  # points
 RING = Path.circle((0, 1), 1)  # as a marker, a loop that starts and ends at its node
 
@@ -59,7 +59,7 @@ def food_web(
     """
     if level is None:
         community = source.community if isinstance(source, Result) else source
-        level = "size group" if len(community.size_groups) <= MOST_GROUPS else "species"
+        level = "size group" if len(community.size_groups) <= MAX_GROUPS else "species"
     if level not in LEVELS:
         raise unknown("level of the food web plot", level, LEVELS)
     unit = plot_unit(source).per_year
@@ -78,7 +78,7 @@ def food_web(
     placed = ~np.isnan(height[ends]).any(axis=1)
     loops = np.flatnonzero(placed & (ends[:, 0] == ends[:, 1]))
     arrows = np.flatnonzero(placed & (ends[:, 0] != ends[:, 1]))
-    arrows = arrows[style.largest(strength[arrows], MOST_ARROWS)]
+    arrows = arrows[style.largest(strength[arrows], MAX_ARROWS)]
     if not len(ends):
         title += ": no fish eats another"
     elif (drawn := len(loops) + len(arrows)) < len(ends):
@@ -96,10 +96,10 @@ def food_web(
             to_rgba_array([palette.colour(node) for node in nodes]),
             [palette.label(node) for node in nodes],
         )
-    names, legend = style.NamesAcross(nodes, room=5.1), style.Legend(key, ax)
+    names, legend = style.NamesAcross(nodes, width=5.1), style.Legend(key, ax)
     ax = legend.axes(bottom=0.55 + names.extra_height)
-    style.dress(ax, title, level.capitalize(), "Trophic level" * has_flows, grid="y" * has_flows)
-    names.put_on(ax)
+    style.label_axes(ax, title, level.capitalize(), "Trophic level" * has_flows, grid="y" * has_flows)
+    names.add_to(ax)
     _height_axis(ax, height, has_flows)
     points = np.column_stack([np.arange(len(nodes)), height])
     widths = np.maximum(THICKEST * (1.0 if has_flows else 0.4) * np.sqrt(strength / (strongest or 1.0)), 0.4)
@@ -107,18 +107,18 @@ def food_web(
     diameters = np.maximum(widest_node * np.sqrt(biomass / (biomass.max() or 1.0)), min(widest_node / 2, 6.0))
 
     _draw_arrows(ax, points, ends[arrows], widths[arrows], colours, bow=0.14 if has_flows else 0.95)
-    selves = ends[loops, 0]
-    ring: dict[str, Any] = {"marker": RING, "facecolors": "none", "edgecolors": colours[selves], "zorder": 3}
+    cannibals = ends[loops, 0]
+    ring: dict[str, Any] = {"marker": RING, "facecolors": "none", "edgecolors": colours[cannibals], "zorder": 3}
     if len(loops):
-        areas = (diameters[selves] + widest_node) ** 2
-        ax.scatter(selves, height[selves], areas, linewidths=list(widths[loops]), **ring)
+        areas = (diameters[cannibals] + widest_node) ** 2
+        ax.scatter(cannibals, height[cannibals], areas, linewidths=list(widths[loops]), **ring)
     if len(here := np.flatnonzero(~np.isnan(height))):
         rims = list(diameters[here] / 20)
         ax.scatter(here, height[here], diameters[here] ** 2, colours[here], edgecolors="w", linewidths=rims, zorder=4)
     if key:
         arrow = Line2D([], [], color=style.MUTED, marker=">", markersize=5)
         loop = Line2D([], [], color=style.MUTED, marker="o", markersize=8, fillstyle="none", linestyle="")
-        legend.put_on(ax, [arrow, loop][: len(key)])
+        legend.add_to(ax, [arrow, loop][: len(key)])
     return style.figure_of(ax)
 
 

@@ -1,4 +1,4 @@
-"""The life of one year class."""
+"""A plot of one year class through its life."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -76,7 +76,7 @@ def year_class(born: "xr.Dataset") -> Figure:
         (lengths, "Mean length", "Length (cm)"),
         (causes, "Causes of death", "Deaths at that age (%)"),
     ):
-        style.dress(ax, title, "Age (yr)", label)
+        style.label_axes(ax, title, "Age (yr)", label)
         ax.set_xlim(age[0] - 0.6, age[-1] + 0.6)
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         if ax is not numbers:
@@ -85,5 +85,5 @@ def year_class(born: "xr.Dataset") -> Figure:
     if alive.any():
         style.log_axes(numbers, "y")
     else:
-        style.say(numbers, "No fish")
+        style.write_in_panel(numbers, "No fish")
     return figure

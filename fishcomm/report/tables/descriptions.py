@@ -12,7 +12,7 @@ from fishcomm.scenario.plain import to_plain
 from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.errors import shortened_list
 
-MOST_NAMED = 8
+MAX_NAMED = 8
 
 
 def _species(species: Species) -> list[TextTable]:
@@ -37,11 +37,11 @@ def _community(community: Community) -> list[TextTable]:
     groups, predators = community.size_groups, sum(bool(community.size_rule_of(each)) for each in community.species)
     parts = {
         "Size groups": f"{len(groups)}, from {groups[0].lower:g} to {groups[-1].upper:g} {groups[0].unit}",
-        "Links": shortened_list(map(str, community.links), MOST_NAMED),
+        "Links": shortened_list(map(str, community.links), MAX_NAMED),
         "Size preference": shown(to_plain(community.size_rule, "preference"))
         or f"species-specific, for {predators} species" * bool(predators),
-        "Fleets": shortened_list((fleet.name for fleet in community.fleets), MOST_NAMED) or "none",
-        "Resources": shortened_list((resource.name for resource in community.resources), MOST_NAMED),
+        "Fleets": shortened_list((fleet.name for fleet in community.fleets), MAX_NAMED) or "none",
+        "Resources": shortened_list((resource.name for resource in community.resources), MAX_NAMED),
     }
     headers = ["species", "common name", "L∞ (cm)", "W∞ (g)", "K (1/yr)", "maximum age", "classes"]
     note = "\n".join(f"{name}: {text}." for name, text in parts.items() if text)

@@ -8,7 +8,7 @@ from fishcomm.io.inspection import Inspection
 from fishcomm.report.tables.life_history import split_off_forager
 from fishcomm.report.tables.text import TextTable, shown, text_table
 
-MOST_COLUMNS = 6
+MAX_COLUMNS = 6
 
 
 def inspection_tables(found: Inspection) -> list[TextTable]:
@@ -27,9 +27,9 @@ def inspection_tables(found: Inspection) -> list[TextTable]:
 
 
 def _in_parts(title: str, records: Sequence[Mapping[str, Any]]) -> list[TextTable]:
-    """As many tables as it takes to give each field a column. The first field leads each."""
+    """The records split into tables of a few columns, each of which starts with the first field."""
     fields = list(dict.fromkeys(name for record in records for name in record))
-    parts = [[fields[0], *fields[start : start + MOST_COLUMNS]] for start in range(1, len(fields), MOST_COLUMNS)]
+    parts = [[fields[0], *fields[start : start + MAX_COLUMNS]] for start in range(1, len(fields), MAX_COLUMNS)]
     return [
         text_table(
             title + ", continued" * bool(place), part, ([record.get(name) for name in part] for record in records)
@@ -39,6 +39,7 @@ def _in_parts(title: str, records: Sequence[Mapping[str, Any]]) -> list[TextTabl
 
 
 def describe_inputs(inputs: Mapping[str, Any], about: About) -> list[TextTable]:
+    """Tables of a scenario's species, size groups, links, fleets, schedule, solver and sources."""
     community, scheduler = inputs["community"], inputs["scheduler"]
     species, solver, forager_tables = split_off_forager(inputs)
     groups = community["size_groups"]

@@ -45,7 +45,7 @@ def life_history_tables(summary: Mapping[str, Any]) -> Iterator[TextTable]:
 
 
 def split_off_forager(inputs: Mapping[str, Any]) -> tuple[list[Mapping[str, Any]], dict[str, Any], list[TextTable]]:
-    """The species and the solver without what is too large for a cell, and the tables that hold that instead."""
+    """The species and the solver without their bulky parts, and separate tables for those parts."""
     species, solver, tables = [], dict(inputs["solver"]), list[TextTable]()
     for record in inputs["community"]["species"]:
         abridged: dict[str, Any] = {}

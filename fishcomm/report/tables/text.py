@@ -6,8 +6,8 @@ from typing import Any
 
 import attrs
 
-WRITTEN_OUT = 1e7  # larger numbers have a power of ten
-LISTED = 8  # a longer list of numbers is shown by its ends
+SCIENTIFIC_FROM = 1e7  # larger numbers have a power of ten
+MAX_LISTED = 8  # a longer list of numbers is shown by its ends
 
 
 @attrs.frozen
@@ -24,19 +24,19 @@ def text_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[Any]]
     cells = [list(row) for row in rows]
     kept = [i for i in range(len(headers)) if any(shown(row[i]) for row in cells)]
     numeric = [all(_is_number(row[i]) or row[i] in (None, "") for row in cells) for i in kept]
-    columns = [_shown_alike([row[i] for row in cells]) for i in kept]
+    columns = [_format_column([row[i] for row in cells]) for i in kept]
     return TextTable(
         title, [headers[i] for i in kept], [[each[n] for each in columns] for n in range(len(cells))], numeric, note
     )
 
 
-def _shown_alike(column: Sequence[Any]) -> list[str]:
+def _format_column(column: Sequence[Any]) -> list[str]:
     """Where one number needs a power of ten, so does every other of 10,000 or more."""
-    large = any(isinstance(value, float) and WRITTEN_OUT <= abs(value) < math.inf for value in column)
-    return [shown(value, below=1e4 if large else WRITTEN_OUT) for value in column]
+    large = any(isinstance(value, float) and SCIENTIFIC_FROM <= abs(value) < math.inf for value in column)
+    return [shown(value, below=1e4 if large else SCIENTIFIC_FROM) for value in column]
 
 
-def shown(value: Any, digits: int = 4, below: float = WRITTEN_OUT) -> str:
+def shown(value: Any, digits: int = 4, below: float = SCIENTIFIC_FROM) -> str:
     """A value as a reader wants it: numbers rounded, and a curve as its form and fields."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
@@ -52,7 +52,9 @@ def shown(value: Any, digits: int = 4, below: float = WRITTEN_OUT) -> str:
         return _shown_fields(value)
     if isinstance(value, list | tuple):
         items = [shown(item) for item in value]
-        return ", ".join(items if len(items) <= LISTED or isinstance(value[0], str) else [*items[:3], "…", items[-1]])
+        return ", ".join(
+            items if len(items) <= MAX_LISTED or isinstance(value[0], str) else [*items[:3], "…", items[-1]]
+        )
     return str(value)
 
 
@@ -63,7 +65,7 @@ def _shown_fields(fields: Mapping[str, Any]) -> str:
     parts = [
         f"{name} ({shown(value)})" if isinstance(value, Mapping) else f"{name} {shown(value)}" for name, value in items
     ]
-    if len(parts) > 2 * LISTED and all(name.isdigit() for name, _ in items):
+    if len(parts) > 2 * MAX_LISTED and all(name.isdigit() for name, _ in items):
         parts = [*parts[:3], "…", parts[-1]]
     form = fields.get("form")
     if form == "constant" and "value" in fields:
