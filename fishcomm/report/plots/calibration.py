@@ -34,8 +34,9 @@ def calibration_residuals(fit: Calibration, *, ax: Axes | None = None) -> Figure
     Examples
     --------
     >>> import fishcomm as fc
-    >>> data = [fc.Observation("biomass", 5e12, year=2, cv=0.1)]
-    >>> scenario = fc.load_scenario("pope-key", {"solver": "time-stepping", "years": 2})
+    >>> scenario = fc.load_scenario("pope-key", {"solver": "time-stepping", "years": 3})
+    >>> catch = scenario.run().dataset.catch.sum("species")
+    >>> data = [fc.Observation("catch", 1.1 * float(catch.sel(year=year)), year=year, cv=0.1) for year in (1, 2)]
     >>> fit = fc.calibrate(scenario, {"fishing.effort": (0.1, 2)}, data, workers=1)
     >>> figure = fc.plots.calibration_residuals(fit)
     """
@@ -72,10 +73,11 @@ def calibration_series(fit: Calibration, series: str, *, ax: Axes | None = None)
     Examples
     --------
     >>> import fishcomm as fc
-    >>> data = [fc.Observation("biomass", 5e12, year=2, cv=0.1)]
-    >>> scenario = fc.load_scenario("pope-key", {"solver": "time-stepping", "years": 2})
+    >>> scenario = fc.load_scenario("pope-key", {"solver": "time-stepping", "years": 3})
+    >>> catch = scenario.run().dataset.catch.sum("species")
+    >>> data = [fc.Observation("catch", 1.1 * float(catch.sel(year=year)), year=year, cv=0.1) for year in (1, 2)]
     >>> fit = fc.calibrate(scenario, {"fishing.effort": (0.1, 2)}, data, workers=1)
-    >>> figure = fc.plots.calibration_series(fit, "biomass")
+    >>> figure = fc.plots.calibration_series(fit, "catch")
     """
     dated = [
         (observation, value)
