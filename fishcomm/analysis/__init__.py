@@ -1,1 +1,1 @@
-"""What can be worked out from results."""
+"""Analyses of results and scenarios: indicators, diets, year classes, reference points and calibration."""

@@ -1,7 +1,7 @@
-"""Runs a result again with its fish divided into groups, such as ages, that all meet the same rates.
+"""Replaying a result with its fish divided into groups, such as ages, that all experience the same rates.
 
-Once the processes have given a step's rates, the commit rules are linear in the numbers. So each rule is bound again
-to each group's numbers, with the same rates, and only the first group receives recruits.
+Once the processes have given a time step's rates, the update rules are linear in the numbers. Each rule is therefore
+also applied to each group's numbers, with the same rates. Only the first group receives recruits.
 """
 
 import warnings
@@ -28,7 +28,7 @@ NEGLIGIBLE_NUMBERS = 1e-200
 
 def check_replayable(result: Result) -> None:
     if not isinstance(result, Result):
-        raise InputError(f"Year classes were asked of a {type(result).__name__}. Give a Result, as from run().")
+        raise InputError(f"Year classes need a Result, as from run(), and not a {type(result).__name__}.")
     require_community(result, "to follow year classes in")
     if getattr(result.solver, "whole_fish", False):
         raise InputError(
@@ -52,7 +52,7 @@ class Groups:
         self.killed: list[Floats] = []  # for each phase: [group, process, species, stage]
 
     def deaths(self, group: int) -> Floats:
-        """`[cause, species, stage]`, row for row with the run's own ledger."""
+        """`[cause, species, stage]`: a group's deaths, with the same rows as the run's own record of deaths."""
         return np.concatenate([*(rows[group] for rows in self.killed), self.old_age[group, None]])
 
     def clear_flows(self) -> None:
@@ -62,7 +62,7 @@ class Groups:
 
 @attrs.frozen
 class _ForEachGroup:
-    """A commit rule that applies another to each group, and then to the whole stock."""
+    """An update rule that applies another rule to each group, and then to the total numbers."""
 
     rule: UpdateRule
     groups: Groups
@@ -73,13 +73,13 @@ class _ForEachGroup:
 
     def bind(self, context: UpdateContext) -> list[Call]:
         if not np.shares_memory(context.numbers, context.readable["numbers"]):
-            return [*self.rule.bind(context)]  # the rule is being applied to some other quantity than the stock
+            return [*self.rule.bind(context)]  # the rule is being applied to a quantity other than the numbers of fish
         groups = self.groups
         groups.killed.append(np.zeros((len(groups.numbers), *context.deaths.shape)))
         no_recruits = {kind: rows[:0] if "recruit" in kind else rows for kind, rows in context.contributions.items()}
         calls: list[Call] = []
         for group, numbers in enumerate(groups.numbers):
-            own = attrs.evolve(
+            group_context = attrs.evolve(
                 context,
                 numbers=numbers,
                 resource=context.resource.copy(),
@@ -90,15 +90,16 @@ class _ForEachGroup:
                 born=groups.recruits[group],
                 preparations=[],
             )
-            bound = self.rule.bind(own)
-            calls += [*own.preparations, *bound]
+            bound = self.rule.bind(group_context)
+            calls += [*group_context.preparations, *bound]
         return [*calls, *self.rule.bind(context)]
 
 
 class Replay:
-    """A result's run from its saved `year`, with `count` groups. The caller divides `stock` among them.
+    """A result's run, resumed from its saved `year` with `count` groups. The caller divides `total_numbers` among
+    them.
 
-    A steady state repeats its one year for ever.
+    A steady state repeats its one year indefinitely.
     """
 
     def __init__(self, result: Result, year: int, count: int) -> None:
@@ -114,10 +115,10 @@ class Replay:
             for phase in result.scheduler.phases
         ]
         clock = Clock(year, result.scheduler.steps_per_year, result.seed or 0)
-        with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # the run itself gave them
+        with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # the original run gave them
             scheduler = attrs.evolve(result.scheduler, phases=phases)
             self._run = Run(result.community, scheduler, clock, start=Start(result, year), save_every=10**9, years=0)
-        self.stock, self.causes = self._run.model.numbers, self._run.model.causes
+        self.total_numbers, self.causes = self._run.model.numbers, self._run.model.causes
 
     def skip(self, years: int) -> None:
         """Run some years before any fish are put into groups."""
@@ -125,15 +126,15 @@ class Replay:
         self.groups.numbers.fill(0.0)
 
     def years(self, count: int) -> Iterator[Floats]:
-        """Run a year at a time. Each gives the invaders that arrive as it ends, whom the caller must put in a group."""
+        """Run a year at a time. Yield the invaders that arrive at each year's end, for the caller to put in a group."""
         run, numbers, steady = self._run, self.groups.numbers, is_steady(self._result)
         arrival = [species.arrival_year for species in self._result.community.species]
         for _ in range(count):
             self.groups.clear_flows()
             self._advance(1)
             arriving = np.array([year == run.clock.year for year in arrival])
-            invaders = self.layout.initial_numbers() * arriving[:, None] if arriving.any() else 0.0 * self.stock
-            if not _agree(numbers.sum(axis=0) + invaders, self.stock):
+            invaders = self.layout.initial_numbers() * arriving[:, None] if arriving.any() else 0.0 * self.total_numbers
+            if not _agree(numbers.sum(axis=0) + invaders, self.total_numbers):
                 raise InputError(
                     "The year classes do not sum to the stock, so a commit rule of this scheduler is not linear in "
                     "the numbers of fish. Put the density dependence in a process, and use a built-in commit rule."
@@ -143,22 +144,23 @@ class Replay:
                 Start(self._result).put_into(run.model)
                 # The state is steady only to the solver's tolerance, so keep each group's proportion of each stage.
                 total = numbers.sum(axis=0)
-                numbers *= np.divide(self.stock, total, out=np.zeros_like(total), where=total > 0)
-                numbers[-1] += self.stock * (total == 0)
+                numbers *= np.divide(self.total_numbers, total, out=np.zeros_like(total), where=total > 0)
+                numbers[-1] += self.total_numbers * (total == 0)
             yield 0.0 * invaders if steady else invaders
 
     def _advance(self, years: int) -> None:
+        """Run some years, and check that the replay reproduces the saved result."""
         run, result = self._run, self._result
         with warnings.catch_warnings(action="ignore", category=FishcommWarning):
             run.run(years)
         if is_steady(result):
             tolerance = max(RELATIVE_TOLERANCE, 10 * result.findings["steady_state"]["residual"])
             same = np.allclose(
-                (self.stock * self.layout.weight).sum(axis=1), result.array("biomass")[0], tolerance, 1e-50
+                (self.total_numbers * self.layout.weight).sum(axis=1), result.array("biomass")[0], tolerance, 1e-50
             )
         else:
             same = run.clock.year not in self._rows or _agree(
-                self.stock, result.array("numbers")[self._rows[run.clock.year]]
+                self.total_numbers, result.array("numbers")[self._rows[run.clock.year]]
             )
         if not same:
             raise InputError(

@@ -1,4 +1,4 @@
-"""Keys that are free to move between two bounds."""
+"""Checking the lower and upper bounds of parameters, for calibration and global sensitivity analysis."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -11,22 +11,27 @@ Bounds = Mapping[str, Sequence[float]]
 
 
 def checked_bounds(scenario: Scenario, bounds: Bounds) -> tuple[dict[str, tuple[float, float]], list[str]]:
-    """The bounds, if the scenario can take each, and notes on the species that a key does not reach."""
+    """The bounds as floats, and notes on any species that a parameter does not affect.
+
+    A bound that is not a valid value of its parameter is an InputError.
+    """
     if not isinstance(bounds, Mapping) or not bounds:
-        raise InputError('Give keys, each with its bounds, such as {"fishing.effort": (0.1, 2)}.')
+        raise InputError('Give parameters, each with its bounds, such as {"fishing.effort": (0.1, 2)}.')
     problems, checked, notes = Problems(), {}, list[str]()
     for key, given in bounds.items():
         with problems.gathered():
-            checked[key] = _pair(key, given)
-            for end in checked[key]:
-                with located(f"{key} cannot take the bound {end:g}"):
-                    notes += [note for note in scenario.with_overrides({key: end}).about.notes if note.startswith(key)]
+            checked[key] = _lower_and_upper(key, given)
+            for bound in checked[key]:
+                with located(f"{key} cannot take the bound {bound:g}"):
+                    notes += [
+                        note for note in scenario.with_overrides({key: bound}).about.notes if note.startswith(key)
+                    ]
     problems.raise_any()
     return checked, list(dict.fromkeys(notes))
 
 
-def _pair(key: str, given: Any) -> tuple[float, float]:
-    ends = list(given) if hasattr(given, "__iter__") else []
-    if len(ends) != 2 or not all(end in FINITE for end in ends) or ends[0] >= ends[1]:
+def _lower_and_upper(key: str, given: Any) -> tuple[float, float]:
+    pair = list(given) if hasattr(given, "__iter__") else []
+    if len(pair) != 2 or not all(bound in FINITE for bound in pair) or pair[0] >= pair[1]:
         raise InputError(f"The bounds of {key} are {given!r}. Give two finite numbers, the lower first.")
-    return float(ends[0]), float(ends[1])
+    return float(pair[0]), float(pair[1])

@@ -1,10 +1,11 @@
-"""What each species ate, and the trophic level that this gives it."""
+"""Diet composition and trophic level, by species or by age or size class."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fishcomm.analysis.food_web import committed_by, predators_of, report_unattributed, trophic_levels, yearly_flows
+from fishcomm.analysis.food_web import trophic_levels, yearly_flows
+from fishcomm.analysis.predation_attribution import predators_of, processes_applied_by, report_unattributed
 from fishcomm.engine.labelled import Variable, as_dataset
 from fishcomm.engine.predation import PreferenceSums
 from fishcomm.engine.result import Result
@@ -18,34 +19,103 @@ if TYPE_CHECKING:
 
 
 def diet(result: Result, year: int | None = None) -> "xr.DataArray":
-    """The g of each `prey`, fish or resource, that each `predator` ate in one year, by default the last run."""
+    """Calculate the diet matrix: the weight of each prey that each predator species ate in one year.
+
+    Parameters
+    ----------
+    result : Result
+        The result of running a community.
+    year : int, optional
+        A saved year. By default the last that was completed.
+
+    Returns
+    -------
+    xarray.DataArray
+        Consumption in g, by `predator` and `prey`. The prey are the fish species and the resources.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> eaten = fc.diet(fc.load_scenario("pope-key").run())
+    >>> proportions = eaten / eaten.sum("prey")
+    >>> round(proportions.isel(predator=-1, prey=0).item(), 2)  # the smallest species, in the diet of the largest
+    0.6
+    """
     flows = yearly_flows(result, year)
     eaten = flows.eaten[: len(result.array("species"))]
-    held = Variable(("predator", "prey"), eaten, "g", "weight eaten during the year")
-    return _labelled(result, "diet", held, flows.year)
+    variable = Variable(("predator", "prey"), eaten, "g", "weight eaten during the year")
+    return _labelled(result, "diet", variable, flows.year)
 
 
 def diet_at_size(result: Result, year: int | None = None) -> "xr.DataArray":
-    """The g a year of each `prey` that one fish eats, by `predator` and `stage`, as a year starts.
+    """Calculate the rate at which one fish of each age or size class eats each prey, at the start of a year.
 
-    By default, in the final state. It is NaN for a stage that has no fish.
+    Parameters
+    ----------
+    result : Result
+        The result of running a community.
+    year : int, optional
+        A saved year. By default the final state.
+
+    Returns
+    -------
+    xarray.DataArray
+        Consumption in g a year, by `predator`, `stage` (age or size class) and `prey`. NaN where there are no fish.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> rates = fc.diet_at_size(fc.load_scenario("pope-key").run())
+    >>> rates.dims, rates.attrs["units"]
+    (('predator', 'stage', 'prey'), 'g/yr')
     """
     rates = diet_rates(result, year)
-    held = Variable(("predator", "stage", "prey"), rates, "g/yr", "weight that one fish eats")
-    return _labelled(result, "diet", held, int(result.array("year")[Start(result, year).row]))
+    variable = Variable(("predator", "stage", "prey"), rates, "g/yr", "weight that one fish eats")
+    return _labelled(result, "diet", variable, int(result.array("year")[Start(result, year).row]))
 
 
 def trophic_level(
     result: Result, year: int | None = None, *, by_size: bool = False, other_food_level: float = 2.0
 ) -> "xr.DataArray":
-    """The levels of `food_web` by `species`, or with `by_size` by `species` and `stage`."""
+    r"""Calculate the trophic level of each species, or of each of its age or size classes.
+
+    With $p_{ij}$ the proportion of prey $j$ in the diet of predator $i$, as in `food_web`,
+
+    $$
+    T_i = 1 + \sum_j p_{ij} T_j.
+    $$
+
+    Parameters
+    ----------
+    result : Result
+        The result of running a community.
+    year : int, optional
+        A saved year. By default the last that was completed.
+    by_size : bool
+        Whether to give levels by `species` and `stage`, and not by `species` alone.
+    other_food_level : float
+        The trophic level of resources and other food.
+
+    Returns
+    -------
+    xarray.DataArray
+        The trophic levels. NaN where there are no fish.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("newfoundland", {"years": 5}).run()
+    >>> round(fc.trophic_level(result).sel(species="Gm").item(), 1)  # cod
+    3.0
+    """
     POSITIVE.check("other_food_level", other_food_level)
     levels, year = level_array(result, year, by_size, other_food_level)
-    held = Variable(("species", "stage")[: levels.ndim], levels, "1", "trophic level")
-    return _labelled(result, "trophic_level", held, year)
+    variable = Variable(("species", "stage")[: levels.ndim], levels, "1", "trophic level")
+    return _labelled(result, "trophic_level", variable, year)
 
 
 def level_array(result: Result, year: int | None, by_size: bool, other_food_level: float = 2.0) -> tuple[Floats, int]:
+    """The trophic levels as `[species]` or `[species, stage]`, and the year that they are for."""
     flows = yearly_flows(result, year, "cohort" if by_size else "species")
     of_fish = trophic_levels(flows, other_food_level)[: len(flows.nodes) - flows.resources]
     if not by_size:
@@ -60,7 +130,7 @@ def prey_names(result: Result) -> list[str]:
 
 
 def diet_rates(result: Result, year: int | None = None) -> Floats:
-    """`[predator, stage, prey]`."""
+    """`[predator, stage, prey]`: the g a year that one fish eats."""
     require_community(result, "to take a diet from")
     model = resumed(Start(result, year))
     layout, numbers = model.layout, model.numbers
@@ -68,9 +138,9 @@ def diet_rates(result: Result, year: int | None = None) -> Floats:
     unattributed: dict[str, float] = {}
 
     def add_feeding(context: UpdateContext) -> None:
-        """The predators have hunted, and none of the prey that this phase kills has died yet."""
+        """Add one phase's feeding rates. This runs after the rates are calculated and before any prey die."""
         biomass, predators = numbers * layout.weight, np.where(numbers > 0, numbers, np.nan)
-        for each in committed_by(context, model):
+        for each in processes_applied_by(context, model):
             terms, pressure = predators_of(each, biomass, biomass * each.out.hazard, unattributed) or (None, biomass)
             if terms is not None:  # its search rate may be in any unit, so it is scaled to the mortality
                 scale = np.divide(each.out.hazard, pressure, out=np.zeros_like(pressure), where=pressure > 0)
@@ -93,20 +163,20 @@ def diet_rates(result: Result, year: int | None = None) -> Floats:
 
 def _by_prey(preferences: PreferenceSums, biomass: Floats, shape: tuple[int, ...]) -> list[Floats]:
     """For each row of prey, its biomass weighted by each predator's preferences."""
-    one, suitable, found = np.zeros_like(biomass), np.zeros(shape), []
-    find_suitable = preferences.over_prey(one, suitable)
+    single_prey, suitable, by_prey = np.zeros_like(biomass), np.zeros(shape), []
+    find_suitable = preferences.over_prey(single_prey, suitable)
     for row in range(len(biomass)):
-        one[row] = biomass[row]
+        single_prey[row] = biomass[row]
         find_suitable()
-        found.append(suitable.copy())
-        one[row] = 0.0
-    return found
+        by_prey.append(suitable.copy())
+        single_prey[row] = 0.0
+    return by_prey
 
 
-def _labelled(result: Result, name: str, held: Variable, year: int) -> "xr.DataArray":
+def _labelled(result: Result, name: str, variable: Variable, year: int) -> "xr.DataArray":
     species = result.array("species")
     labels = {"species": species, "predator": species, "prey": prey_names(result), "stage": result.array("stage")}
-    variables = {dim: Variable((dim,), np.array(labels[dim])) for dim in held.dims} | {name: held}
-    if "stage" in held.dims:
-        variables["weight"] = result.variables["weight"]._replace(dims=held.dims[:2])
+    variables = {dim: Variable((dim,), np.array(labels[dim])) for dim in variable.dims} | {name: variable}
+    if "stage" in variable.dims:
+        variables["weight"] = result.variables["weight"]._replace(dims=variable.dims[:2])
     return as_dataset(variables, {}).set_coords(variables.keys() - {name})[name].assign_coords(year=year)

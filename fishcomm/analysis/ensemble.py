@@ -1,4 +1,4 @@
-"""A scenario run at seeded draws of its uncertain values, and the risks that follow."""
+"""Monte Carlo ensembles: replicate runs with seeded draws of uncertain parameters, and the risk of low SSB."""
 
 import os
 import re
@@ -28,7 +28,8 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-NOT_CALIBRATED_WITH = ("fishing.", "seed", "processes.noise.")  # what lies ahead, and not how the sea works
+# These parameters describe future conditions and not the biology, so drawing them leaves a calibration valid.
+PROJECTION_PARAMETERS = ("fishing.", "seed", "processes.noise.")
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 DISTRIBUTIONS = {
     "uniform": ("low", "high"),
@@ -40,19 +41,48 @@ DISTRIBUTIONS = {
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
 class Ensemble(Sweep):
-    """A sweep along the dimension `member`. `risk_below` is the share of unfished SSB that its risks go by."""
+    """The result of `ensemble`: a `Sweep` whose one varied dimension is `member`.
+
+    Attributes
+    ----------
+    variables : mapping of str to Variable
+        The arrays behind `dataset`. Each drawn parameter is there as `drawn_<path>`.
+    keys : tuple of str
+        Always `("member",)`.
+    inputs : mapping
+        The scenario before any parameter was drawn, as plain data.
+    about : About
+        The scenario's name, description and notes.
+    version : str
+        The version of fishcomm that made the runs.
+    risk_below : float
+        The default threshold of `risk`, as a proportion of unfished SSB.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> runs = fc.ensemble("pope-key", {"fishing.effort": [0.5, 1, 2]}, members=3, risk=0.2)
+    >>> runs.dataset.ssb.dims, runs.risk().dims
+    (('member', 'year', 'species'), ('year', 'species'))
+    """
 
     risk_below: float = 0.2
 
     def risk(self, below: float | None = None) -> "xr.DataArray":
-        """The chance, by year and species, that SSB is below a share of that member's own SSB without fishing.
+        """The probability, by year and species, that SSB is below a proportion of unfished SSB.
 
-        A member that failed, or whose species has no SSB even without fishing, is not counted.
+        Each member is compared with its own run without fishing. A member that failed, or in which the species has no
+        SSB even without fishing, is not counted.
+
+        Parameters
+        ----------
+        below : float, optional
+            The threshold, as a proportion of unfished SSB. By default `risk_below`.
         """
         below = self.risk_below if below is None else below
-        meaning = f"chance that SSB is below {below:g} of unfished"
-        chance = {"risk": Variable(("year", "species"), risk_array(self, below), "1", meaning)}
-        return as_dataset({name: self.variables[name] for name in ("year", "species")} | chance, {})["risk"]
+        meaning = f"probability that SSB is below {below:g} of unfished SSB"
+        probability = {"risk": Variable(("year", "species"), risk_array(self, below), "1", meaning)}
+        return as_dataset({name: self.variables[name] for name in ("year", "species")} | probability, {})["risk"]
 
     def _attributes(self) -> dict[str, Any]:
         return super()._attributes() | {"risk_below": self.risk_below}
@@ -60,7 +90,7 @@ class Ensemble(Sweep):
 
 @attrs.frozen
 class _Unfished:
-    """A member's twin, with the same draws and no fishing."""
+    """The variant that has an ensemble member's draws and no fishing."""
 
     draws: Mapping[str, Any]
 
@@ -81,14 +111,46 @@ def ensemble(
     checkpoint: str | os.PathLike[str] | None = None,
     observe: Callable[[], object] | None = None,
 ) -> Ensemble:
-    """Run many members, each with its own draws and its own seed, along the dimension `member`.
+    """Run a Monte Carlo ensemble, in which each member has its own parameter draws and its own random seed.
 
-    A community's biomass, SSB and catch are kept for every saved year. The last four arguments are as for `sweep`.
+    A community's biomass, SSB and catch are stored for every saved year.
 
-    Args:
-        draw: for each key, a distribution such as "lognormal(0.7, 0.2)" or one from `scipy.stats`, or a value for
-            each member. Keys are drawn independently, and more members leave the earlier ones as they were.
-        risk: a share of unfished SSB, such as 0.2. With it, each member also runs without fishing.
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, the name of a shipped one, or the path of a scenario file.
+    draw : mapping, optional
+        For each parameter's dotted path: a distribution, or a list with a value for each member. A distribution is one
+        from `scipy.stats`, or the text "uniform(low, high)", "normal(mean, sd)", "lognormal(median, sd of the
+        logarithm)" or "triangular(low, mode, high)". Parameters are drawn independently.
+    members : int
+        The number of replicate runs. Adding members leaves the earlier ones unchanged.
+    seed : int
+        The seed of the draws, and of the members' own seeds.
+    risk : float, optional
+        A proportion of unfished SSB, such as 0.2. If it is given, each member is also run without fishing, so that
+        `Ensemble.risk` can be used.
+    workers : int, optional
+        The number of worker processes on this machine. By default one for each core, if the job is long enough to gain
+        from them.
+    cluster : dask.distributed.Client or str, optional
+        A Dask client, or the address of a Dask scheduler, on which to run.
+    checkpoint : path, optional
+        A folder in which finished runs are stored. The same call resumes from it after an interruption.
+    observe : callable, optional
+        Called with no arguments after each run, for instance to advance a progress bar.
+
+    Returns
+    -------
+    Ensemble
+        The outputs along the dimension `member`.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> runs = fc.ensemble("pope-key", {"fishing.effort": "uniform(0.5, 1.5)"}, members=4, seed=1)
+    >>> runs.dataset.sizes["member"], runs.dataset.catch.dims
+    (4, ('member', 'year', 'species'))
     """
     base = as_scenario(scenario)
     POSITIVE_INTEGER.check("members", members)
@@ -100,19 +162,20 @@ def ensemble(
     if hasattr(base.solver, "seed") and "seed" not in drawn:
         drawn["seed"] = seeded(seed, "members").integers(2**53, size=members).tolist()
     if not drawn:
-        raise InputError("Nothing would differ between the members. Give a key to draw, with its distribution.")
+        raise InputError("Nothing would differ between the members. Give a parameter to draw, with its distribution.")
     variants = [{key: values[member] for key, values in drawn.items()} for member in range(members)]
     check_parameter_paths(base, variants[:20])
-    if was_fitted(base.about.labels) and (keys := [key for key in drawn if not key.startswith(NOT_CALIBRATED_WITH)]):
+    if was_fitted(base.about.labels) and (keys := [key for key in drawn if not key.startswith(PROJECTION_PARAMETERS)]):
         warn(
-            f"The scenario was calibrated at one value of {shortened_list(keys, 3)}, and its members are not fitted again, "
-            "so they no longer match what was observed. For that, calibrate at each value, as the tutorial does."
+            f"The scenario was calibrated at one value of {shortened_list(keys, 3)}, and its members are not fitted "
+            "again, "
+            "so they no longer match the observations. To keep the match, calibrate at each value."
         )
-    twins: list[Variant] = [_Unfished(variant) for variant in variants] if risk else []
+    unfished_variants: list[Variant] = [_Unfished(variant) for variant in variants] if risk else []
     outcomes = run_variants(
         base,
-        [*variants, *twins],
-        _through_time,
+        [*variants, *unfished_variants],
+        _time_series,
         workers=workers,
         cluster=cluster,
         checkpoint=checkpoint,
@@ -120,8 +183,8 @@ def ensemble(
     )
     report_failures(outcomes)
     variables = stacked(outcomes[:members], ("member",), (members,))
-    if "ssb" in (without := stacked(outcomes[members:], ("member",), (len(twins),))):
-        variables["unfished_ssb"] = without["ssb"]._replace(meaning="spawning stock biomass without fishing")
+    if "ssb" in (unfished_outputs := stacked(outcomes[members:], ("member",), (len(unfished_variants),))):
+        variables["unfished_ssb"] = unfished_outputs["ssb"]._replace(meaning="spawning stock biomass without fishing")
     labels = {
         f"drawn_{key}".replace("/", "_"): Variable(("member",), np.array(values)) for key, values in drawn.items()
     }
@@ -132,11 +195,13 @@ def ensemble(
 
 
 def quantiles_of(values: Floats) -> Floats:
+    """The `QUANTILES` over the first axis, ignoring NaN."""
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # the last year has no catch
         return (np.nanquantile if np.isnan(values).any() else np.quantile)(values, QUANTILES, axis=0)
 
 
 def risk_array(members: Sweep, below: float) -> Floats:
+    """`[year, species]`: the proportion of members whose SSB is less than `below` times their unfished SSB."""
     POSITIVE.check("below", below)
     if "unfished_ssb" not in members.variables:
         raise InputError("A risk needs each member's SSB without fishing. Run the ensemble with risk=0.2.")
@@ -146,37 +211,42 @@ def risk_array(members: Sweep, below: float) -> Floats:
         return (counted & (ssb < below * unfished)).sum(axis=0) / counted.sum(axis=0)
 
 
-def _through_time(result: Result) -> dict[str, Variable]:
+def _time_series(result: Result) -> dict[str, Variable]:
+    """The outputs stored for one member: biomass, SSB and catch by year and species."""
     if "numbers" not in result:
         return final_state(result)
-    kept = {name: result.variables[name] for name in ("year", "species", *QUANTITIES)}
+    outputs = {name: result.variables[name] for name in ("year", "species", *QUANTITIES)}
     if (stable := result.findings.get("steady_state", {}).get("stable")) is not None:
-        kept["steady_state_stable"] = Variable((), np.array(float(stable)), meaning="steady state stable")
-    return {name: held._replace(data=held.data.copy()) for name, held in kept.items()}  # not views of the whole run
+        outputs["steady_state_stable"] = Variable((), np.array(float(stable)), meaning="the steady state is stable")
+    return {
+        name: variable._replace(data=variable.data.copy()) for name, variable in outputs.items()
+    }  # not views of the whole run
 
 
 def _draws(key: str, given: Any, members: int, seed: int) -> list[Any]:
+    """One parameter's value for each member, from a random stream of its own."""
     random = seeded(seed, f"draw: {key}")
     with located(key):
         if isinstance(given, str):
-            return _from_text(given, random, members).tolist()
+            return _sample_distribution(given, random, members).tolist()
         values = given.rvs(size=members, random_state=random) if hasattr(given, "rvs") else given
         if np.shape(values) != (members,):
             raise InputError(f'give a distribution such as "normal(1, 0.1)", or a list of {members} values.')
         return list(np.asarray(values).tolist())
 
 
-def _from_text(text: str, random: np.random.Generator, members: int) -> Floats:
-    name, _, inside = text.strip().rstrip(")").partition("(")
+def _sample_distribution(text: str, random: np.random.Generator, members: int) -> Floats:
+    """Samples from a distribution that is written as text, such as "normal(1, 0.1)"."""
+    name, _, arguments = text.strip().rstrip(")").partition("(")
     if (name := name.strip().lower()) not in DISTRIBUTIONS:
         raise unknown("distribution", name, DISTRIBUTIONS)
-    wanted = f"{name}({', '.join(DISTRIBUTIONS[name])})"
+    usage = f"{name}({', '.join(DISTRIBUTIONS[name])})"
     try:
-        values = [float(part) for part in re.split(r"\s*,\s*", inside)]
-        for value, what in zip(values, DISTRIBUTIONS[name], strict=True):
-            (POSITIVE if name == "lognormal" and what == "median" else FINITE).check(what, value)
+        values = [float(part) for part in re.split(r"\s*,\s*", arguments)]
+        for value, argument in zip(values, DISTRIBUTIONS[name], strict=True):
+            (POSITIVE if name == "lognormal" and argument == "median" else FINITE).check(argument, value)
         if name == "lognormal":
             return values[0] * random.lognormal(0.0, values[1], members)
         return np.asarray(getattr(random, name)(*values, size=members))
     except ValueError as error:
-        raise InputError(f"{text!r} cannot be drawn from ({error}). Write {wanted}.") from None
+        raise InputError(f"{text!r} cannot be drawn from ({error}). Write {usage}.") from None

@@ -1,4 +1,4 @@
-"""The food web that a year's predation realised: who ate how much of whom, and at what trophic level."""
+"""The realised food web of one year: the biomass flows from prey to predators, and trophic levels."""
 
 from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, Any
@@ -7,16 +7,15 @@ import attrs
 import numpy as np
 
 from fishcomm.analysis.indicators import last_flow_row
+from fishcomm.analysis.predation_attribution import predators_of, processes_applied_by, report_unattributed
 from fishcomm.community.graph import nodes_at
-from fishcomm.engine.compiled_model import ActiveProcess, CompiledModel
+from fishcomm.engine.compiled_model import CompiledModel
 from fishcomm.engine.predation import PredationTerms
-from fishcomm.engine.process import cause_of, name_of
 from fishcomm.engine.result import Result
-from fishcomm.engine.run import Start, require_community
-from fishcomm.engine.run import resumed as resumed
+from fishcomm.engine.run import Start, require_community, resumed
 from fishcomm.engine.update_context import UpdateContext
 from fishcomm.support.arrays import Flags, Floats, Ints
-from fishcomm.support.errors import InputError, warn
+from fishcomm.support.errors import InputError
 from fishcomm.support.fields import POSITIVE
 
 if TYPE_CHECKING:
@@ -27,27 +26,58 @@ PETERS_COEFFICIENT, PETERS_EXPONENT = 3.504, 0.82  # Peters' ration, as in MartÃ
 
 @attrs.frozen
 class Flows:
-    """One year's feeding, in g. Every axis runs along `nodes`."""
+    """One year's consumption, in g. Every axis runs along `nodes`."""
 
     year: int
     nodes: dict[Hashable, dict[str, Any]]
     biomass: Floats  # as the year starts
     eaten: Floats  # [predator, prey]
     other_food: Floats
-    resources: int = 0  # so many of the nodes, at the end, are resources
+    resources: int = 0  # the number of nodes, at the end, that are resources
 
 
 def food_web(
     result: Result, year: int | None = None, level: str = "species", *, other_food_level: float = 2.0
 ) -> "nx.DiGraph[Any]":
-    """The web of one year, by default the last that was run, between each "species", "size group" or "cohort".
+    r"""Build the realised food web of one year, with its biomass flows and trophic levels.
 
-    Edges lead from predator to prey, and hold the year's `flow` in g. Nodes hold their `biomass` as the year
-    starts, the `other_food` that they ate in g, and a `trophic_level`, which is NaN where there are no fish.
+    With $p_{ij}$ the proportion of prey $j$ in the diet of predator $i$, the trophic levels solve
 
-    Each resource is a node too, and lies at `other_food_level`. So does other food: the part of a ration that fish
-    did not meet. Fish that grow from what they eat have none. The ration is that of the fish that survive each step.
-    Where no process gives one, Peters' 3.504 w^0.82 g a year is assumed.
+    $$
+    T_i = 1 + \sum_j p_{ij} T_j.
+    $$
+
+    Each resource is a node too, at `other_food_level`. Other food is at that level as well: it is the part of the
+    surviving fish's ration in each time step that prey fish did not supply. Fish with food-dependent growth have none.
+    If no process gives a ration, Peters' $3.504 w^{0.82}$ g a year is assumed, for a weight $w$ in g.
+
+    Parameters
+    ----------
+    result : Result
+        The result of running a community.
+    year : int, optional
+        A saved year. By default the last that was completed.
+    level : {"species", "size group", "cohort"}
+        What a node is. A "cohort" is one age or size class of one species.
+    other_food_level : float
+        The trophic level of resources and other food.
+
+    Returns
+    -------
+    networkx.DiGraph
+        Edges lead from predator to prey, and have the year's `flow` in g. Nodes have their `biomass` at the start of
+        the year and the `other_food` eaten, in g, and a `trophic_level`, which is NaN where there are no fish.
+
+    References
+    ----------
+    Peters' ration is as given by MartÃ­nez Murillo (2001).
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> web = fc.food_web(fc.load_scenario("newfoundland", {"years": 5}).run())
+    >>> round(web.nodes["Gm"]["trophic_level"], 1)  # cod
+    3.0
     """
     import networkx as nx  # slow to import, and a report can do without
 
@@ -55,13 +85,13 @@ def food_web(
     flows = yearly_flows(result, year, level)
     levels = trophic_levels(flows, other_food_level)
     graph: nx.DiGraph[Any] = nx.DiGraph(level=level, year=flows.year)
-    for place, (node, described) in enumerate(flows.nodes.items()):
+    for index, (node, attributes) in enumerate(flows.nodes.items()):
         graph.add_node(
             node,
-            **described,
-            biomass=float(flows.biomass[place]),
-            other_food=float(flows.other_food[place]),
-            trophic_level=float(levels[place]),
+            **attributes,
+            biomass=float(flows.biomass[index]),
+            other_food=float(flows.other_food[index]),
+            trophic_level=float(levels[index]),
         )
     names = list(flows.nodes)
     graph.add_edges_from(
@@ -72,14 +102,14 @@ def food_web(
 
 
 def yearly_flows(result: Result, year: int | None = None, level: str = "species") -> Flows:
-    """Replay a year from its saved state, and share each step's kills among the predators that made them."""
+    """Replay a year from its saved state, and attribute each time step's predation deaths to the predators."""
     require_community(result, "to draw a food web from")
     start = Start(result, _last_year_run(result) if year is None else year)
-    nodes, places = nodes_at(result.community, level)
+    nodes, node_indices = nodes_at(result.community, level)
     model = resumed(start)
     layout = model.layout
     node_of = np.full(layout.shape, -1)
-    node_of[layout.live] = places
+    node_of[layout.live] = node_indices
 
     fish, bins = len(nodes), result.community.resource_grid.weight
     for resource in result.community.resources:
@@ -88,14 +118,14 @@ def yearly_flows(result: Result, year: int | None = None, level: str = "species"
     biomass[fish:] = model.resource @ bins
     eaten, other_food = np.zeros((len(nodes), len(nodes))), np.zeros(layout.shape)
     unattributed: dict[str, float] = {}
-    for kills, survivors, resources in _steps(model, unattributed):
-        unmet = survivors * _ration([hunt for hunt, _ in kills], layout.weight) / model.clock.steps_per_year
-        for hunt, killed in kills:
-            unmet -= _share_out(hunt, killed, node_of, eaten)
-            for row, grazed in enumerate(_grazed(hunt, resources * bins), start=fish):
+    for kills, survivors, resources in _predation_by_step(model, unattributed):
+        ration_deficit = survivors * _ration([terms for terms, _ in kills], layout.weight) / model.clock.steps_per_year
+        for terms, killed in kills:
+            ration_deficit -= _attribute_to_predators(terms, killed, node_of, eaten)
+            for row, grazed in enumerate(_grazed(terms, resources * bins), start=fish):
                 eaten[:, row] += _by_node(grazed, node_of, len(nodes)) / model.clock.steps_per_year
         if not any("intake" in each.process.writes and each.out.predation for each in model.active):
-            other_food += np.maximum(unmet, 0.0)
+            other_food += np.maximum(ration_deficit, 0.0)
     _check_replay(start, model)
     report_unattributed(unattributed, model)
     other = _by_node(other_food, node_of, len(nodes))
@@ -121,6 +151,7 @@ def trophic_levels(flows: Flows, other_food_level: float = 2.0) -> Floats:
 
 
 def _and_their_predators(chosen: Flags, diet: Floats) -> Flags:
+    """The chosen nodes, and all that feed on them directly or indirectly."""
     added = chosen
     while added.any():
         added = diet[:, added].any(axis=1) & ~chosen
@@ -132,92 +163,62 @@ def _last_year_run(result: Result) -> int:
     return int(result.array("year")[last_flow_row(result)])
 
 
-def committed_by(context: UpdateContext, model: CompiledModel) -> list[ActiveProcess]:
-    """The processes whose deaths this phase's rule books."""
-    return [each for each in model.active if each.deaths is not None and np.shares_memory(each.deaths, context.deaths)]
-
-
-def predators_of(
-    each: ActiveProcess, biomass: Floats, losses: Floats, unattributed: dict[str, float]
-) -> tuple[PredationTerms, Floats] | None:
-    """What a process says of its predators, and their summed search rate times preference for each prey.
-
-    The part of the prey's `losses` that it gives no predator is added to `unattributed`.
-    """
-    name, pressure = name_of(each.process), np.zeros_like(biomass)
-    terms = each.out.predation and each.out.predation.by_stage(biomass)
-    if terms:
-        terms.preferences.over_predators(terms.search_rate, pressure)()
-        if not (terms.search_rate.min() >= 0 and -1e-9 * pressure.max() <= pressure.min() and pressure.max() < np.inf):
-            raise InputError(f"Process {name!r} gives out.hunts a value that is negative or not finite.")
-    if (terms or cause_of(each.process) == "predation") and (lost := losses[pressure <= 0].sum()) > 1e-9 * losses.sum():
-        unattributed[name] = unattributed.get(name, 0.0) + float(lost)
-    return (terms, pressure) if terms else None
-
-
-def report_unattributed(unattributed: dict[str, float], model: CompiledModel) -> None:
-    """Warn of predation that has no predator, or refuse if that is all there is."""
-    for name in unattributed:
-        problem = f"Process {name!r} books deaths to predation without saying who the predators are"
-        fix = "Name each prey's predators in out.hunts(...). For predators outside the community, use another cause."
-        if not any(each.out.predation for each in model.active):
-            raise InputError(f"{problem}. {fix}")
-        warn(f"{problem}, so those deaths are left out of diets and the food web. {fix}")
-
-
-def _steps(
+def _predation_by_step(
     model: CompiledModel, unattributed: dict[str, float]
 ) -> Iterator[tuple[list[tuple[PredationTerms, Floats]], Floats, Floats]]:
-    """Run the year. Each step gives its predators with the grams killed, the survivors, and its starting resources."""
+    """Run one year. For each step, yield the predation terms with the g killed, the survivors and the initial
+    resources.
+    """
     weight, biomass = model.layout.weight, np.zeros(model.layout.shape)
-    killers = [each for each in model.active if each.deaths is not None]
+    mortality_processes = [each for each in model.active if each.deaths is not None]
     kills: list[tuple[PredationTerms, Floats]] = []
-    booked = model.deaths[:-1].copy()  # the last row is old age, which comes after the feeding
+    previous_deaths = model.deaths[:-1].copy()  # the last row is old age, which comes after the feeding
 
-    def note_biomass(_: UpdateContext) -> None:
+    def record_biomass(_: UpdateContext) -> None:
         np.multiply(model.numbers, weight, biomass)
 
-    def note_kills(context: UpdateContext) -> None:
-        committed = committed_by(context, model)
-        for each, now, earlier in zip(killers, model.deaths, booked, strict=False):
-            if any(each is other for other in committed):
+    def record_kills(context: UpdateContext) -> None:
+        applied = processes_applied_by(context, model)
+        for each, now, earlier in zip(mortality_processes, model.deaths, previous_deaths, strict=False):
+            if any(each is other for other in applied):
                 killed = (now - earlier) * weight
-                if found := predators_of(each, biomass, killed, unattributed):
-                    kills.append((found[0], killed))
+                if predation := predators_of(each, biomass, killed, unattributed):
+                    kills.append((predation[0], killed))
 
     for _ in range(model.clock.steps_per_year):
-        numbers, resources, booked[:] = model.numbers.copy(), model.resource.copy(), model.deaths[:-1]
+        numbers, resources, previous_deaths[:] = model.numbers.copy(), model.resource.copy(), model.deaths[:-1]
         kills.clear()
-        model.advance(1, before=note_biomass, after=note_kills)
-        yield kills, np.maximum(numbers - (model.deaths[:-1] - booked).sum(axis=0), 0.0), resources
+        model.advance(1, before=record_biomass, after=record_kills)
+        yield kills, np.maximum(numbers - (model.deaths[:-1] - previous_deaths).sum(axis=0), 0.0), resources
 
 
-def _grazed(hunt: PredationTerms, biomass: Floats) -> Iterator[Floats]:
-    """For each resource, the g a year that each predator cohort eats of it."""
-    if hunt.resources is not None:
+def _grazed(terms: PredationTerms, biomass: Floats) -> Iterator[Floats]:
+    """For each resource, the g a year that each age or size class of predator eats of it."""
+    if terms.resources is not None:
         for row in range(len(biomass)):
-            met = np.zeros_like(hunt.search_rate)
-            hunt.resources.over_prey(biomass * (np.arange(len(biomass)) == row)[:, None], met)()
-            yield met * hunt.search_rate
+            available = np.zeros_like(terms.search_rate)
+            terms.resources.over_prey(biomass * (np.arange(len(biomass)) == row)[:, None], available)()
+            yield available * terms.search_rate
 
 
-def _ration(hunts: list[PredationTerms], weight: Floats) -> Floats:
-    given = [np.broadcast_to(hunt.ration, weight.shape) for hunt in hunts if hunt.ration is not None]
+def _ration(all_terms: list[PredationTerms], weight: Floats) -> Floats:
+    """The annual ration of one fish in g: the largest that any process gives, or else Peters'."""
+    given = [np.broadcast_to(terms.ration, weight.shape) for terms in all_terms if terms.ration is not None]
     return np.max(given, axis=0) if given else PETERS_COEFFICIENT * weight**PETERS_EXPONENT
 
 
-def _share_out(hunt: PredationTerms, killed: Floats, node_of: Ints, eaten: Floats) -> Floats:
-    """Add the kills to `eaten`, by predator and prey. Gives the grams that each predator cohort got."""
-    effort, pressure, got = hunt.search_rate.copy(), np.zeros_like(killed), np.zeros_like(killed)
-    find_pressure = hunt.preferences.over_predators(effort, pressure)
+def _attribute_to_predators(terms: PredationTerms, killed: Floats, node_of: Ints, eaten: Floats) -> Floats:
+    """Add the biomass killed to `eaten[predator, prey]`. Return the g that each class of predator consumed."""
+    search_rate, pressure, consumed = terms.search_rate.copy(), np.zeros_like(killed), np.zeros_like(killed)
+    find_pressure = terms.preferences.over_predators(search_rate, pressure)
     find_pressure()
     per_pressure = np.divide(killed, pressure, out=np.zeros_like(killed), where=pressure > 0)
-    for predator in np.unique(node_of[(hunt.search_rate > 0) & (node_of >= 0)]):
-        np.multiply(hunt.search_rate, node_of == predator, out=effort)
+    for predator in np.unique(node_of[(terms.search_rate > 0) & (node_of >= 0)]):
+        np.multiply(terms.search_rate, node_of == predator, out=search_rate)
         find_pressure()
         eaten[predator] += _by_node(pressure * per_pressure, node_of, len(eaten))
-    hunt.preferences.over_prey(per_pressure, got)()
-    return got * hunt.search_rate
+    terms.preferences.over_prey(per_pressure, consumed)()
+    return consumed * terms.search_rate
 
 
 def _by_node(values: Floats, node_of: Ints, count: int) -> Floats:

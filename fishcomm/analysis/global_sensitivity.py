@@ -1,4 +1,4 @@
-"""Sensitivity over the whole range of several keys at once: Morris's effects and Sobol's indices, through SALib."""
+"""Global sensitivity analysis through SALib: Morris's elementary effects and Sobol's variance-based indices."""
 
 import importlib
 from collections.abc import Callable, Iterable
@@ -16,18 +16,18 @@ from fishcomm.support import limits
 from fishcomm.support.errors import InputError, unknown, warn
 from fishcomm.support.fields import SEED, TWO_OR_MORE
 
-SAMPLES = {"morris": 20, "sobol": 256}
+DEFAULT_SAMPLES = {"morris": 20, "sobol": 256}
 INDICES = {  # our name: SALib's, and the meaning
     "morris": {
-        "mu_star": ("mu_star", "mean absolute effect across the key's range"),
+        "mu_star": ("mu_star", "mean absolute effect across the parameter's range"),
         "mu_star_margin": ("mu_star_conf", "half the 95% interval of mu_star"),
-        "mu": ("mu", "mean effect across the key's range"),
+        "mu": ("mu", "mean effect across the parameter's range"),
         "sigma": ("sigma", "standard deviation of the effects"),
     },
     "sobol": {
-        "total": ("ST", "share of the variance, with interactions"),
+        "total": ("ST", "proportion of the variance, with interactions"),
         "total_margin": ("ST_conf", "half the 95% interval of total"),
-        "first_order": ("S1", "share of the variance from the key alone"),
+        "first_order": ("S1", "proportion of the variance from the parameter alone"),
         "first_order_margin": ("S1_conf", "half the 95% interval of first_order"),
     },
 }
@@ -45,59 +45,107 @@ def global_sensitivity(
     cluster: Any = None,
     observe: Callable[[], object] | None = None,
 ) -> Sensitivity:
-    """Indices by `key` and `output`, for keys that are independent and uniform within their `bounds`.
+    r"""Measure how outputs respond to several parameters that vary together over their whole ranges.
 
-    `"morris"` gives `mu_star`, `mu` and `sigma`, and `"sobol"` gives `first_order` and `total`.
+    The parameters are independent and uniform within their bounds. This needs SALib: `pip install 'fishcomm[salib]'`.
+    For an output $Y$ and a parameter $X_i$, Sobol's first-order and total indices are
+
+    $$
+    S_i = \frac{V(E[Y \mid X_i])}{V(Y)}, \qquad T_i = 1 - \frac{V(E[Y \mid X_{-i}])}{V(Y)},
+    $$
+
+    where $X_{-i}$ is all the other parameters. They are NaN for an output that does not vary.
+
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, the name of a shipped one, or the path of a scenario file.
+    bounds : mapping of str to (float, float)
+        For each parameter's dotted path, its lower and upper bound, in the parameter's own unit.
+    outputs : str or iterable of str, optional
+        The outputs to analyse, as for `sensitivity`.
+    method : {"morris", "sobol"}
+        "morris" gives the elementary effects' mean `mu`, mean absolute value `mu_star` and standard deviation `sigma`.
+        "sobol" gives the indices `first_order` and `total`.
+    samples : int, optional
+        The number of Morris trajectories (20 by default) or Sobol base samples (a power of 2; 256 by default). With $k$
+        parameters, each costs $k + 1$ runs for Morris and $k + 2$ for Sobol.
+    seed : int
+        The seed of the sampling and of the confidence intervals.
+    workers : int, optional
+        The number of worker processes on this machine. By default one for each core, if the job is long enough to gain
+        from them.
+    cluster : dask.distributed.Client or str, optional
+        A Dask client, or the address of a Dask scheduler, on which to run.
+    observe : callable, optional
+        Called with no arguments after each run, for instance to advance a progress bar.
+
+    Returns
+    -------
+    Sensitivity
+        The indices by `key` (the parameter) and `output`.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> effects = fc.global_sensitivity("pope-key", {"fishing.effort": (0.5, 1.5)}, "total_ssb", samples=2)
+    >>> effects.sampling["runs"], effects.dataset.mu.item() < 0  # fishing lowers SSB
+    (4, True)
     """
     base = as_scenario(scenario)
     ranges, notes = checked_bounds(base, bounds)
-    runs, samples = runs_needed(method, len(ranges), samples), samples or SAMPLES[method]
+    runs, samples = runs_needed(method, len(ranges), samples), samples or DEFAULT_SAMPLES[method]
     SEED.check("seed", seed)
     problem = {"num_vars": len(ranges), "names": list(ranges), "bounds": [list(ends) for ends in ranges.values()]}
     options = {"calc_second_order": False} if method == "sobol" else {}
     points = _salib("sample", method).sample(problem, samples, seed=seed, **options)
     variants = [dict(zip(ranges, point.tolist(), strict=True)) for point in points]
-    _, chosen, keep = first_run(base, variants[0], outputs)
+    _, chosen, extract = first_run(base, variants[0], outputs)
 
-    outcomes = run_variants(base, variants, keep, workers=workers, cluster=cluster, observe=observe)
+    outcomes = run_variants(base, variants, extract, workers=workers, cluster=cluster, observe=observe)
 
     if failed := [(variant, each.reason) for variant, each in zip(variants, outcomes, strict=True) if each.error]:
         raise InputError(
-            f"{len(failed)} of {runs} runs failed, and the indices need them all. Narrow the bounds. "
-            f"The first was at {failed[0][0]}: {failed[0][1]}"
+            f"{len(failed)} of {runs} runs failed, and the indices need them all. The first, at {failed[0][0]}, "
+            f"failed with {failed[0][1].rstrip('.')}. Correct that, or narrow the bounds to exclude such values."
         )
     values, labels = by_output(stacked(outcomes, ("run",), (runs,)), chosen)
-    found = {name: np.full((len(ranges), values.shape[1]), np.nan) for name in INDICES[method]}
+    estimates = {name: np.full((len(ranges), values.shape[1]), np.nan) for name in INDICES[method]}
     analyse, finite = _salib("analyze", method).analyze, np.isfinite(values).all(axis=0)
     for column in np.flatnonzero(finite):
-        each = values[:, column]
-        if method == "sobol" and np.ptp(each) <= 1e-12 * np.abs(each).max():
-            continue  # no variance to share out
-        given = (each,) if method == "sobol" else (points, each)
-        indices = analyse(problem, *given, seed=seed + 1, **options)  # SALib takes a seed of 0 for none
-        for name, (theirs, _) in INDICES[method].items():
-            found[name][:, column] = indices[theirs]
-    if (partly := ~finite & np.isfinite(values).any(axis=0)).any():
-        notes.append(f"Some runs give no {', '.join(labels['output'].data[partly])}, whose indices are left empty.")
+        output = values[:, column]
+        if method == "sobol" and np.ptp(output) <= 1e-12 * np.abs(output).max():
+            continue  # there is no variance to partition
+        arguments = (output,) if method == "sobol" else (points, output)
+        indices = analyse(problem, *arguments, seed=seed + 1, **options)  # SALib treats a seed of 0 as no seed
+        for name, (salib_name, _) in INDICES[method].items():
+            estimates[name][:, column] = indices[salib_name]
+    if (incomplete := ~finite & np.isfinite(values).any(axis=0)).any():
+        notes.append(
+            f"Some runs give no {', '.join(labels['output'].data[incomplete])}, whose indices are therefore NaN."
+        )
     warn(*notes)
 
     labels |= {"key": Variable(("key",), np.array(list(ranges)))}
     labels |= {end: Variable(("key",), np.array(problem["bounds"])[:, i]) for i, end in enumerate(("low", "high"))}
-    data = {name: Variable(("key", "output"), found[name], meaning=said) for name, (_, said) in INDICES[method].items()}
+    data = {
+        name: Variable(("key", "output"), estimates[name], meaning=text) for name, (_, text) in INDICES[method].items()
+    }
     sampling = {"runs": runs, "seed": seed}
     return Sensitivity(
         variables=labels | data, about=base.about, method=method, labels=tuple(labels), sampling=sampling
     )
 
 
-def runs_needed(method: str, keys: int, samples: int | None) -> int:
-    if method not in SAMPLES:
-        raise unknown("method", method, SAMPLES)
-    samples = SAMPLES[method] if samples is None else samples
+def runs_needed(method: str, parameter_count: int, samples: int | None) -> int:
+    """The number of runs that the method needs for this many parameters, checked against the limit."""
+    if method not in DEFAULT_SAMPLES:
+        raise unknown("method", method, DEFAULT_SAMPLES)
+    samples = DEFAULT_SAMPLES[method] if samples is None else samples
     TWO_OR_MORE.check("samples", samples)
     if method == "sobol" and samples & (samples - 1):
         raise InputError(f"samples is {samples}. Sobol's sequence needs a power of 2, such as 256.")
-    runs = samples * (keys + 1 + (method == "sobol"))
+    runs = samples * (parameter_count + 1 + (method == "sobol"))
     limits.within("runs", runs, limits.MEMBERS, "Lower samples.")
     return runs
 

@@ -1,4 +1,4 @@
-"""How much of a result is owed to its size classes and its time step."""
+"""Discretisation error: how much of a result is due to the width of its size classes and its time step."""
 
 import math
 import warnings
@@ -21,17 +21,37 @@ from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError
 from fishcomm.support.fields import FRACTION
 
-BELIEVED_ORDERS = (0.7, 2.2)  # outside these, a threshold crossing a class edge is the likelier cause
-ROUGH = 2.0  # a value that is out by this factor is too far from its limit to extrapolate well
-NOISE = 1e-8  # a smaller relative change is the solver's own
+PLAUSIBLE_ORDERS = (0.7, 2.2)  # outside these, a threshold crossing a class edge is the likelier cause
+MAX_RELIABLE_FACTOR = 2.0  # a value that is out by this factor is too far from its limit to extrapolate well
+SOLVER_ERROR = 1e-8  # a smaller relative change is within the solver's own error
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
 class GridError(LabelledArrays):
-    """Estimated relative errors: 0.1 is a value 10% above that of endlessly fine classes or steps.
+    """The result of `grid_error`.
 
-    Attributes:
-        split, shorten: into how many parts each class and each step should go to meet the tolerance.
+    Its `dataset` has the relative errors `grid_error`, `step_error` and `total_error`, by quantity and species. An
+    error of 0.1 means a value 10% above the limit for infinitely fine size classes or time steps.
+
+    Attributes
+    ----------
+    variables : mapping of str to Variable
+        The arrays behind `dataset`, with their dimensions and units.
+    scenario : Scenario
+        The scenario that was checked.
+    tolerance : float
+        The relative error to be met.
+    split, shorten : int
+        The number of parts into which each size class, and each time step, should be divided to meet the tolerance.
+    notes : tuple of str
+        Caveats on the estimates.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> error = fc.grid_error("pope-key", tolerance=0.5)
+    >>> error.classes_needed == len(error.finer_scenario().community.size_groups)
+    True
     """
 
     scenario: Scenario
@@ -48,10 +68,12 @@ class GridError(LabelledArrays):
 
     @property
     def classes_needed(self) -> int:
+        """The number of size classes that should meet the tolerance."""
         return self.split * len(self.scenario.community.size_groups)
 
     @property
     def steps_needed(self) -> int:
+        """The number of time steps a year that should meet the tolerance."""
         return self.shorten * self.scenario.scheduler.steps_per_year
 
     def finer_scenario(self) -> Scenario:
@@ -60,38 +82,67 @@ class GridError(LabelledArrays):
 
 
 def grid_error(scenario: ScenarioLike, *, tolerance: float = 0.01) -> GridError:
-    """The error in each species' final biomass and SSB and last catch, from the size classes and from the step.
+    r"""Estimate the discretisation error in each species' final biomass, SSB and catch.
 
-    The scenario is run again with its classes split in 2 and 4, and with its steps split likewise. Richardson
-    extrapolation gives the limit of each series, with the order that it shows, or else with first order.
+    The scenario is run again with its size classes divided in 2 and in 4, and with its time steps divided likewise.
+    From the logarithms $y_1, y_2, y_4$ of each series, Richardson extrapolation gives the order $p$ and the limit:
+
+    $$
+    p = \log_2 \frac{y_1 - y_2}{y_2 - y_4}, \qquad y_\infty = y_4 - \frac{y_2 - y_4}{2^p - 1}.
+    $$
+
+    First order is assumed if $p$ is outside 0.7 to 2.2.
+
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A deterministic, size-structured scenario, the name of a shipped one, or the path of a scenario file.
+    tolerance : float
+        The acceptable relative error, from which the numbers of classes and steps needed are calculated.
+
+    Returns
+    -------
+    GridError
+        The relative errors, and the refinement that should meet the tolerance.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> error = fc.grid_error("pope-key")
+    >>> round(abs(error.dataset.total_error.sel(quantity="biomass")).median().item(), 2)
+    0.04
     """
     FRACTION.check("tolerance", tolerance)
     scenario = as_scenario(scenario)
-    _check(scenario)
+    _check_refinable(scenario)
     solver = scenario.solver
     if isinstance(solver, TimeStepping):
         solver = attrs.evolve(solver, save_every=max(solver.years - 1, 1))
     elif isinstance(solver, SteadyState):
         solver = attrs.evolve(solver, check_stability=False)
-    lean = attrs.evolve(scenario, solver=solver)
-    finest = refined(lean, 4)  # so that a refusal comes before any run
-    own = _outputs(lean)
+    base = attrs.evolve(scenario, solver=solver)
+    finest = refined(base, 4)  # so that a refusal comes before any run
+    unrefined = _outputs(base)
     with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # the first run gave them
-        by_step = [own, _outputs(refined(lean, 1, 2)), _outputs(refined(lean, 1, 4))]
-        # Where a share moves up in each step, fish would outrun fine classes in a long one.
-        pace = 4 if any(isinstance(phase.commit, MoveUp) for phase in scenario.scheduler.phases) else 1
-        by_grid = [by_step[pace // 2], _outputs(refined(lean, 2, pace)), _outputs(refined(finest, 1, pace))]
-    (grid, grid_order), (step, step_order) = _extrapolated(np.array(by_grid)), _extrapolated(np.array(by_step))
+        by_step = [unrefined, _outputs(refined(base, 1, 2)), _outputs(refined(base, 1, 4))]
+        # If a proportion moves up one class in each step, finer classes need shorter steps (the CFL condition).
+        step_factor = 4 if any(isinstance(phase.commit, MoveUp) for phase in scenario.scheduler.phases) else 1
+        by_grid = [
+            by_step[step_factor // 2],
+            _outputs(refined(base, 2, step_factor)),
+            _outputs(refined(finest, 1, step_factor)),
+        ]
+    (grid, grid_order), (step, step_order) = _richardson(np.array(by_grid)), _richardson(np.array(by_step))
 
     allowed = math.log1p(tolerance)
-    for_step = min(allowed / 2, np.nanmax(np.abs(step), initial=0.0))
+    step_allowance = min(allowed / 2, np.nanmax(np.abs(step), initial=0.0))
     names, dims = np.array(scenario.community.names), ("quantity", "species")
     return GridError(
         scenario=scenario,
         variables={
             "quantity": Variable(("quantity",), np.array(QUANTITIES)),
             "species": Variable(("species",), names),
-            "value": Variable(dims, own, "g", "value on the scenario's own classes and step"),
+            "value": Variable(dims, unrefined, "g", "value on the scenario's own classes and step"),
             "grid_error": Variable(dims, np.expm1(grid), "1", "relative error from the size classes"),
             "step_error": Variable(dims, np.expm1(step), "1", "relative error from the time step"),
             "total_error": Variable(dims, np.expm1(grid + step), "1", "relative error from both"),
@@ -99,35 +150,38 @@ def grid_error(scenario: ScenarioLike, *, tolerance: float = 0.01) -> GridError:
             "step_order": Variable(dims, step_order, "1", "observed order in the step; NaN if 1 is assumed"),
         },
         tolerance=tolerance,
-        split=_parts_needed(grid, grid_order, allowed - for_step),
+        split=_parts_needed(grid, grid_order, allowed - step_allowance),
         shorten=_parts_needed(step, step_order, allowed / 2),
         notes=_notes(scenario, np.abs(grid) + np.abs(step), np.max(by_grid + by_step, axis=0)),
     )
 
 
-def _check(scenario: Scenario) -> None:
+def _check_refinable(scenario: Scenario) -> None:
+    """Refuse a scenario that cannot be refined, or whose results are stochastic."""
     solver = scenario.solver
     if not isinstance(solver, TimeStepping | SteadyState):
         raise InputError(f"Grid error is not defined for {type(solver).__name__}. Use time-stepping or steady-state.")
     if scenario.community.stages != "size":
         raise InputError(
-            "The community is staged by age, so its years and size groups are part of the model and cannot be "
+            "The community is age-structured, so its years and size groups are part of the model and cannot be "
             "refined. Grid error is for the length-based, ration-based and size-spectrum models."
         )
     if isinstance(solver, TimeStepping) and solver.whole_fish:
-        raise InputError("With whole_fish, chance would be mistaken for grid error. Set whole_fish to false.")
+        raise InputError("Demographic stochasticity would be mistaken for grid error. Set whole_fish to false.")
     if isinstance(solver, TimeStepping) and not solver.years:
         raise InputError("years is 0, so there is no run to check. Give 1 or more.")
     for process in scenario.scheduler.processes:
         name = name_of(process)
         if draws_by_chance(process):
-            raise InputError(f"Process {name!r} draws by chance, which would be mistaken for grid error. Remove it.")
+            raise InputError(
+                f"Process {name!r} is stochastic, and its noise would be mistaken for grid error. Remove it."
+            )
         if isinstance(process, RatioDependentPredation):
             raise InputError(f"Process {name!r} is defined by the size groups, so they cannot be refined. Replace it.")
 
 
 def _outputs(scenario: Scenario) -> Floats:
-    """`[quantity, species]`."""
+    """Run the scenario, and return its final biomass and SSB and its last catch as `[quantity, species]`."""
     try:
         result = scenario.run()
     except ConvergenceError as error:
@@ -137,27 +191,31 @@ def _outputs(scenario: Scenario) -> Floats:
     return np.array([result.array(name)[row] for name, row in zip(QUANTITIES, rows, strict=True)])
 
 
-def _extrapolated(values: Floats) -> tuple[Floats, Floats]:
-    """ln(first value / limit) and the observed order, from three runs. In logarithms, no limit is negative."""
+def _richardson(values: Floats) -> tuple[Floats, Floats]:
+    """ln(first value / limit) and the observed order, from three runs. Logarithms keep the limit positive."""
     present = (values > NEGLIGIBLE_BIOMASS * values.sum(axis=-1, keepdims=True)).all(axis=0)
     first, second = -np.diff(np.log(np.where(present, values, np.nan)), axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):
         order = np.log2(first / second)
-    order[~((order >= BELIEVED_ORDERS[0]) & (order <= BELIEVED_ORDERS[1]) & (np.abs(second) > NOISE))] = np.nan
+    order[~((order >= PLAUSIBLE_ORDERS[0]) & (order <= PLAUSIBLE_ORDERS[1]) & (np.abs(second) > SOLVER_ERROR))] = np.nan
     error = first + second + second / (2 ** np.nan_to_num(order, nan=1.0) - 1)
-    return np.where(np.abs(error) < NOISE, 0.0, error), order
+    return np.where(np.abs(error) < SOLVER_ERROR, 0.0, error), order
 
 
 def _parts_needed(error: Floats, order: Floats, allowed: float) -> int:
-    """An order above 1 is not relied on, as a first-order term takes over on finer grids."""
+    """The refinement factor that brings every error within `allowed`.
+
+    An order above 1 is not relied on, as a first-order term dominates on finer grids.
+    """
     return math.ceil(np.nanmax((np.abs(error) / allowed) ** (1 / np.fmin(order, 1.0)), initial=1.0))
 
 
 def _notes(scenario: Scenario, error: Floats, values: Floats) -> tuple[str, ...]:
     notes, names = [], np.array(scenario.community.names)
-    if len(rough := names[(error > math.log(ROUGH)).any(axis=0)]):
+    if len(rough := names[(error > math.log(MAX_RELIABLE_FACTOR)).any(axis=0)]):
         notes.append(
-            f"Some values of {', '.join(rough)} are out more than {ROUGH:g}-fold, so the estimates are rough. "
+            f"Some values of {', '.join(rough)} are out more than {MAX_RELIABLE_FACTOR:g}-fold, so the estimates are "
+            "rough. "
             "Refine the scenario and check again."
         )
     if len(unknown := names[(np.isnan(error) & (values > 0)).any(axis=0)]):

@@ -18,14 +18,38 @@ from fishcomm.support.fields import POSITIVE
 if TYPE_CHECKING:
     import xarray as xr
 
-POINTS = 201
+AGE_POINTS = 201
 
 
 def growth_curves(result: Result, max_age: float = 20.0) -> "xr.Dataset":
-    """`length` and `weight` by species and age, if the last step's growth rates held for life.
+    r"""Calculate length and weight at age, as if the last time step's growth rates applied for life.
 
-    Neither passes the asymptotic size, however coarse the classes. Both are NaN before the first class is reached.
-    `observed_length` is the species' own von Bertalanffy curve, and NaN where it has none.
+    With $g$ the growth rate at size $x$, the curve solves
+
+    $$
+    \frac{dx}{da} = g(x).
+    $$
+
+    Parameters
+    ----------
+    result : Result
+        The result of running a size-structured community for at least a year.
+    max_age : float
+        The last age, in years.
+
+    Returns
+    -------
+    xarray.Dataset
+        `length` (cm) and `weight` (g) by species and age. Neither exceeds the asymptotic size, however coarse the
+        classes, and both are NaN before the first class is reached. `observed_length` is the species' own von
+        Bertalanffy curve, or NaN if it has none.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> curves = fc.growth_curves(fc.load_scenario("pope-key").run(), max_age=10)
+    >>> curves.length.isel(species=-1).sel(age=[2, 5, 10]).values.round().tolist()
+    [38.0, 76.0, 107.0]
     """
     return as_dataset(growth_arrays(result, max_age), {"scenario": result.about.name})
 
@@ -33,12 +57,10 @@ def growth_curves(result: Result, max_age: float = 20.0) -> "xr.Dataset":
 def growth_arrays(result: Result, max_age: float) -> dict[str, Variable]:
     POSITIVE.check("max_age", max_age)
     if "growth_rate" not in result or np.isnan(result.array("growth_rate")).all():
-        raise InputError(
-            "This result holds no growth rates. Run a community that is staged by size for a year or more."
-        )
+        raise InputError("This result holds no growth rates. Run a size-structured community for a year or more.")
     _warn_of_seasons(result)
-    ages, community = np.linspace(0.0, max_age, POINTS), result.community
-    length, weight, observed = np.full((3, len(community.species), POINTS), np.nan)
+    ages, community = np.linspace(0.0, max_age, AGE_POINTS), result.community
+    length, weight, observed = np.full((3, len(community.species), AGE_POINTS), np.nan)
     for index, species in enumerate(community.species):
         length[index] = _length_at(ages, result, index)
         weight[index] = np.minimum(species.length_weight.weight(length[index]), species.asymptotic_weight)
@@ -55,6 +77,7 @@ def growth_arrays(result: Result, max_age: float) -> dict[str, Variable]:
 
 
 def _warn_of_seasons(result: Result) -> None:
+    """Warn if growth may be seasonal, as the last time step's rates then do not represent the year."""
     if isinstance(result.scheduler, Unavailable):
         return
     processes = result.scheduler.processes
@@ -69,21 +92,22 @@ def _warn_of_seasons(result: Result) -> None:
 
 
 def _length_at(ages: Floats, result: Result, index: int) -> Floats:
+    """One species' length at each age, in cm."""
     species, grid, group = result.community.species[index], result.community.grid, result.community.fish[index].group
     growth, limit = species.growth, species.asymptotic_length
-    assert not isinstance(growth, YearsInGroups)  # a community staged by size has refused that
+    assert not isinstance(growth, YearsInGroups)  # a size-structured community does not allow it
     to_length = np.asarray if grid.measure == "length" else species.length_weight.length
     group = group[to_length(grid.lower[group]) < limit * (1 - SIZE_TOLERANCE)]
     edges, rates = grid.lower[group], result.array("growth_rate")[index, group]
     if isinstance(growth, GrowthFromFood) and "feeding_level" in result:
         largest = limit if grid.measure == "length" else species.asymptotic_weight
-        sizes = _at_point_rates(ages, np.append(edges, largest), np.append(rates, 0.0))
+        sizes = _size_from_edge_rates(ages, np.append(edges, largest), np.append(rates, 0.0))
         return np.minimum(to_length(sizes), limit)
     lengths = to_length(edges)
-    return _at_class_rates(ages - growth.age_at(lengths[:1])[0], lengths, np.diff(edges), rates[:-1], limit)
+    return _length_from_class_rates(ages - growth.age_at(lengths[:1])[0], lengths, np.diff(edges), rates[:-1], limit)
 
 
-def _at_point_rates(ages: Floats, edges: Floats, rates: Floats) -> Floats:
+def _size_from_edge_rates(ages: Floats, edges: Floats, rates: Floats) -> Floats:
     """The exact size at each age, if the growth rate is linear in size between its values at the edges.
 
     A fish nears the first edge at which the rate is 0, and never passes it.
@@ -94,10 +118,10 @@ def _at_point_rates(ages: Floats, edges: Floats, rates: Floats) -> Floats:
     widths, change = np.diff(edges[: last + 1]), np.diff(rates[: last + 1])
     crossing = widths[:-1] / rates[: last - 1] / _exprel(np.diff(np.log(rates[:last])))
     arrival = np.cumsum([0.0, *crossing])
-    at = np.searchsorted(arrival, ages, side="right") - 1
-    since, slope = ages - arrival[at], (change / widths)[at]
-    sizes = edges[at] + rates[at] * since * _exprel(slope * since)
-    return np.maximum.accumulate(np.minimum(sizes, edges[at + 1]))  # against rounding, where growth has ceased
+    interval = np.searchsorted(arrival, ages, side="right") - 1
+    elapsed, slope = ages - arrival[interval], (change / widths)[interval]
+    sizes = edges[interval] + rates[interval] * elapsed * _exprel(slope * elapsed)
+    return np.maximum.accumulate(np.minimum(sizes, edges[interval + 1]))  # against rounding, where growth has ceased
 
 
 def _exprel(x: Floats) -> Floats:
@@ -105,7 +129,7 @@ def _exprel(x: Floats) -> Floats:
     return np.divide(np.expm1(x), x, out=np.ones(len(x)), where=x != 0)
 
 
-def _at_class_rates(times: Floats, lengths: Floats, widths: Floats, rates: Floats, limit: float) -> Floats:
+def _length_from_class_rates(times: Floats, lengths: Floats, widths: Floats, rates: Floats, limit: float) -> Floats:
     """The length at each time since the first edge, if a fish crosses each class in its width over its rate.
 
     Between edges, and in the class that holds the asymptote, `-ln(1 - length / L∞)` rises evenly with age. That is
@@ -115,7 +139,7 @@ def _at_class_rates(times: Floats, lengths: Floats, widths: Floats, rates: Float
     crossed = stalls[0] if len(stalls) else len(rates)
     crossing = widths[:crossed] / rates[:crossed]
     arrival, progress = np.cumsum([0.0, *crossing]), -np.log1p(-lengths[: crossed + 1] / limit)
-    now = np.interp(times, arrival, progress, left=np.nan)
+    progress_at_age = np.interp(times, arrival, progress, left=np.nan)
     if crossed and not len(stalls):
-        now += np.maximum(times - arrival[-1], 0.0) * (progress[-1] - progress[-2]) / crossing[-1]
-    return np.asarray(-limit * np.expm1(-now))
+        progress_at_age += np.maximum(times - arrival[-1], 0.0) * (progress[-1] - progress[-2]) / crossing[-1]
+    return np.asarray(-limit * np.expm1(-progress_at_age))

@@ -32,32 +32,35 @@ TOTALS = {
     "total_recruits": "recruits",
 }
 FLOWS = ("total_catch", "total_consumption", "total_recruits", "mean_weight_in_catch", "catch_by_linf")
+MIN_REGRESSION_POINTS = 3  # a line fits any two points exactly
 
 
-def _rising(count: int | None = None, below: float | None = None, unit: str = "cm") -> Any:
+def _increasing(count: int | None = None, below: float | None = None, unit: str = "cm") -> Any:
+    """A validator for increasing numbers: `count` of them, and all less than `below`, where those are given."""
+
     def check(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
         try:
             values = np.array(value, dtype=float)
-            good = values.ndim == 1 and len(values) == (count or len(values)) and (np.diff(values) > 0).all()
-            good = good and (values >= 0 if below is None else (values > 0) & (values < below)).all()
+            valid = values.ndim == 1 and len(values) == (count or len(values)) and (np.diff(values) > 0).all()
+            valid = valid and (values >= 0 if below is None else (values > 0) & (values < below)).all()
         except (TypeError, ValueError):
-            good = False
-        if not good:
-            wanted = f"{count or 'a list of'} rising numbers " + (
+            valid = False
+        if not valid:
+            expected = f"{count or 'a list of'} increasing numbers " + (
                 f"between 0 and {below}" if below else f"from 0, in {unit}"
             )
-            raise InputError(f"{field.name} is {value!r}. Give {wanted}, such as {field.default}.")
+            raise InputError(f"{field.name} is {value!r}. Give {expected}, such as {field.default}.")
 
     return check
 
 
-def _a_size(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
+def _check_size(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
     if not isinstance(value, int | float | np.number) or not 0 <= float(value) < math.inf:
         size = "weight in g" if field.name == "large_weight" else "length in cm"
         raise InputError(f"{field.name} is {value!r}. Give one {size}, such as {field.default}.")
 
 
-def _some_names(species: Names) -> tuple[str, ...] | None:
+def _species_names(species: Names) -> tuple[str, ...] | None:
     if species is None:
         return None
     names = tuple(species) if isinstance(species, Iterable) and not isinstance(species, str) else (species,)
@@ -67,43 +70,31 @@ def _some_names(species: Names) -> tuple[str, ...] | None:
 
 
 def places_of(source: LabelledArrays, species: Names) -> list[int]:
-    """Where the named species stand in a result or other answer; all of them for None."""
-    place = {name: index for index, name in enumerate(source.array("species").tolist())}
-    chosen = _some_names(species) or list(place)
+    """The indices of the named species in a result or other labelled output. None means all species."""
+    index_of = {name: index for index, name in enumerate(source.array("species").tolist())}
+    chosen = _species_names(species) or list(index_of)
     if community := getattr(source, "community", None):  # plots show common names, so those are accepted too
         common = {each.common_name: each.name for each in getattr(community, "species", ())}
-        place = {name: place[own] for name, own in common.items() if name and own in place} | place
+        index_of = {name: index_of[own] for name, own in common.items() if name and own in index_of} | index_of
     for name in chosen:
-        if name not in place:
-            raise unknown("species", name, place)
-    return [place[name] for name in chosen]
+        if name not in index_of:
+            raise unknown("species", name, index_of)
+    return [index_of[name] for name in chosen]
 
 
 @attrs.frozen(kw_only=True)
 class IndicatorSettings:
-    """The species, lengths in cm, and weights in g, that indicators are taken over.
+    """The species and size ranges over which indicators are calculated. `indicators` describes each setting."""
 
-    Attributes:
-        species: those that count; by default all.
-        spectrum_range: the spectrum is fitted to the classes that have fish, and their middle in this range.
-        m2_range: the same for the regression of ln M2 on ln weight.
-        size_range: the fish that count towards mean weight in the sea and mean L∞.
-        large_fish: a large fish is at least this long.
-        quantiles: shares of the biomass.
-        linf_groups: the L∞ at which each group but the first begins.
-        weight_range: the classes that count towards the indicators by weight.
-        large_weight: for those, a large fish is heavier than this.
-    """
-
-    species: tuple[str, ...] | None = attrs.field(default=None, converter=_some_names)
-    spectrum_range: Sequence[float] = attrs.field(default=(20, 100), validator=_rising(2))
-    m2_range: Sequence[float] = attrs.field(default=(0, math.inf), validator=_rising(2))
-    size_range: Sequence[float] = attrs.field(default=(0, math.inf), validator=_rising(2))
-    large_fish: float = attrs.field(default=40, validator=_a_size)
-    quantiles: Sequence[float] = attrs.field(default=(0.1, 0.5, 0.9), validator=_rising(below=1))
-    linf_groups: Sequence[float] = attrs.field(default=(30, 60), validator=_rising())
-    weight_range: Sequence[float] = attrs.field(default=(10, 5000), validator=_rising(2, unit="g"))
-    large_weight: float = attrs.field(default=500, validator=_a_size)
+    species: tuple[str, ...] | None = attrs.field(default=None, converter=_species_names)
+    spectrum_range: Sequence[float] = attrs.field(default=(20, 100), validator=_increasing(2))
+    m2_range: Sequence[float] = attrs.field(default=(0, math.inf), validator=_increasing(2))
+    size_range: Sequence[float] = attrs.field(default=(0, math.inf), validator=_increasing(2))
+    large_fish: float = attrs.field(default=40, validator=_check_size)
+    quantiles: Sequence[float] = attrs.field(default=(0.1, 0.5, 0.9), validator=_increasing(below=1))
+    linf_groups: Sequence[float] = attrs.field(default=(30, 60), validator=_increasing())
+    weight_range: Sequence[float] = attrs.field(default=(10, 5000), validator=_increasing(2, unit="g"))
+    large_weight: float = attrs.field(default=500, validator=_check_size)
 
     @staticmethod
     def given(**settings: Any) -> "IndicatorSettings":
@@ -115,19 +106,57 @@ DEFAULTS = IndicatorSettings()
 
 
 def indicators(result: Result, **settings: Any) -> "xr.Dataset":
-    """The community's indicators by year, with units. One that has no meaning for this result is NaN.
+    r"""Calculate a community's ecological indicators for each saved year.
 
-    The settings, with lengths in cm, are `spectrum_range=(20, 100)`, `m2_range=(0, inf)`, `size_range=(0, inf)`
-    for mean weight in the sea and mean L∞, `large_fish=40`, `quantiles=(0.1, 0.5, 0.9)` and `linf_groups=(30, 60)`.
-    Predation mortality (M2) is that of the last step, so it has no year. With `species=`, only those count.
+    They include totals, the size spectrum and its slope, the large fish indicator (LFI), mean maximum length (MML),
+    typical length (TyL), and predation mortality (M2) at length. With $B_k$ the biomass of each species' age or size
+    class $k$, and $L_k$ its length,
 
-    A result in weight classes also has mizer's indicators, with `weight_range=(10, 5000)` and `large_weight=500` in g.
+    $$
+    \mathrm{LFI} = \frac{\sum_{L_k \ge L^*} B_k}{\sum B_k}, \qquad
+    \mathrm{MML} = \frac{\sum B_k L_{\infty,k}}{\sum B_k}, \qquad
+    \ln \mathrm{TyL} = \frac{\sum B_k \ln L_k}{\sum B_k}.
+    $$
+
+    The spectrum slope is that of ln(fish per cm) on length. M2 is that of the last time step, so it has no year. A
+    result in weight classes also has mizer's weight-based indicators. An indicator that has no meaning is NaN, such as
+    a regression on fewer than three size classes.
+
+    Parameters
+    ----------
+    result : Result
+        The result of running a community.
+    **settings
+        Any of these, shown with their defaults. `species=None`: the species to include, by default all.
+        `spectrum_range=(20, 100)`: the spectrum is fitted to the occupied length classes whose midpoints are in this
+        range, in cm. `m2_range=(0, inf)`: the same for the regression of ln M2 on ln weight. `size_range=(0, inf)`: the
+        lengths included in mean weight, mean L∞ and MML, in cm. `large_fish=40`: the threshold $L^*$ of the LFI, in cm.
+        `quantiles=(0.1, 0.5, 0.9)`: the proportions of biomass for the length quantiles. `linf_groups=(30, 60)`: the L∞
+        at which the catch is divided into groups, in cm. `weight_range=(10, 5000)`: the weights included in the
+        weight-based indicators, in g. `large_weight=500`: their threshold for a large fish, in g.
+
+    Returns
+    -------
+    xarray.Dataset
+        The indicators, each with its unit.
+
+    References
+    ----------
+    Pope et al. (2006); Hall et al. (2006); mizer.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("pope-key").run()
+    >>> values = fc.indicators(result, large_fish=30).isel(year=-1)
+    >>> round(values.spectrum_slope.item(), 3), round(values.large_fish_indicator.item(), 2)
+    (-0.092, 0.29)
     """
     return as_dataset(indicator_arrays(result, IndicatorSettings.given(**settings)), {"scenario": result.about.name})
 
 
 def flow_rows(result: Result) -> list[int]:
-    """The rows of the saved years that were run to their end."""
+    """The rows of the saved years that were completed, and so have annual flows such as catch."""
     return np.flatnonzero(~np.isnan(result.array("eaten")[:, 0])).tolist()
 
 
@@ -137,12 +166,12 @@ def last_flow_row(result: Result) -> int:
 
 
 def final_indicators(result: Result, settings: IndicatorSettings = DEFAULTS) -> dict[str, Variable]:
-    """Those of the final state, with the flows of the last saved year that was run."""
+    """The indicators of the final state, with the annual flows of the last completed year."""
     return {
-        name: held._replace(dims=held.dims[1:], data=np.asarray(held.data[0 if name in FLOWS else 1]))
-        if "year" in held.dims
-        else held
-        for name, held in indicator_arrays(result, settings, [last_flow_row(result), -1]).items()
+        name: variable._replace(dims=variable.dims[1:], data=np.asarray(variable.data[0 if name in FLOWS else 1]))
+        if "year" in variable.dims
+        else variable
+        for name, variable in indicator_arrays(result, settings, [last_flow_row(result), -1]).items()
         if name != "year"
     }
 
@@ -156,35 +185,39 @@ def indicator_arrays(
     if settings.species is None:
         return _indicators(result, lengths, settings, rows)
     places = sorted(places_of(result, settings.species))
-    some = {
-        name: held._replace(data=held.data.take(places, held.dims.index("species"))) if "species" in held.dims else held
-        for name, held in result.variables.items()
+    subset = {
+        name: variable._replace(data=variable.data.take(places, variable.dims.index("species")))
+        if "species" in variable.dims
+        else variable
+        for name, variable in result.variables.items()
     }
-    found = _indicators(attrs.evolve(result, variables=some), lengths.only(places), settings, rows)
+    variables = _indicators(attrs.evolve(result, variables=subset), lengths.only(places), settings, rows)
     return {
-        name: held._replace(meaning=f"{held.meaning}, {len(places)} of {len(lengths.lower)} species")
-        if held.dims != (name,)
-        else held
-        for name, held in found.items()
+        name: variable._replace(meaning=f"{variable.meaning}, {len(places)} of {len(lengths.lower)} species")
+        if variable.dims != (name,)
+        else variable
+        for name, variable in variables.items()
     }
 
 
 def _indicators(
     result: Result, lengths: Lengths, settings: IndicatorSettings, rows: slice | list[int]
 ) -> dict[str, Variable]:
-    found = {"year": Variable(("year",), result.array("year")[rows])}
+    variables = {"year": Variable(("year",), result.array("year")[rows])}
     for name, part in TOTALS.items():
-        held = result.variables[part]
-        found[name] = Variable(("year",), held.data[rows].sum(axis=1), held.unit, f"total {held.meaning}")
+        variable = result.variables[part]
+        variables[name] = Variable(
+            ("year",), variable.data[rows].sum(axis=1), variable.unit, f"total {variable.meaning}"
+        )
     numbers = result.array("numbers")[rows]
     with np.errstate(divide="ignore", invalid="ignore"):
         return (
-            found
-            | _spectrum(lengths, numbers, settings)
-            | _sizes(result, lengths, numbers, settings)
-            | (_by_weight(result, numbers, settings) if staged_by_weight(result) else {})
-            | _catches(result, rows, settings)
-            | _predation(result, lengths, settings)
+            variables
+            | _spectrum_indicators(lengths, numbers, settings)
+            | _size_indicators(result, lengths, numbers, settings)
+            | (_weight_indicators(result, numbers, settings) if staged_by_weight(result) else {})
+            | _catch_indicators(result, rows, settings)
+            | _predation_indicators(result, lengths, settings)
         )
 
 
@@ -198,11 +231,14 @@ def mortality_at_length(result: Result, lengths: Lengths, species: list[int] | N
         return lengths.by_class(rates * numbers) / lengths.by_class(numbers)
 
 
-def _spectrum(lengths: Lengths, numbers: Floats, settings: IndicatorSettings) -> dict[str, Variable]:
+def _spectrum_indicators(lengths: Lengths, numbers: Floats, settings: IndicatorSettings) -> dict[str, Variable]:
+    """The size spectrum in fish per cm, and the regression of its logarithm on length."""
     per_cm = lengths.by_class(numbers) / np.diff(lengths.edges)
-    slope, intercept, r2 = _line(lengths.middles, np.log(per_cm), _within(lengths.middles, settings.spectrum_range))
+    slope, intercept, r2 = _linear_regression(
+        lengths.middles, np.log(per_cm), _within(lengths.middles, settings.spectrum_range)
+    )
     return {
-        "length_class": Variable(("length_class",), lengths.middles, "cm", "middle of the length class"),
+        "length_class": Variable(("length_class",), lengths.middles, "cm", "midpoint of the length class"),
         "spectrum": Variable(("year", "length_class"), per_cm, "fish/cm", "size spectrum"),
         "spectrum_slope": Variable(("year",), slope, "1/cm", "spectrum slope"),
         "spectrum_intercept": Variable(("year",), intercept, "ln(fish/cm)", "spectrum intercept"),
@@ -210,43 +246,53 @@ def _spectrum(lengths: Lengths, numbers: Floats, settings: IndicatorSettings) ->
     }
 
 
-def _sizes(result: Result, lengths: Lengths, numbers: Floats, settings: IndicatorSettings) -> dict[str, Variable]:
+def _size_indicators(
+    result: Result, lengths: Lengths, numbers: Floats, settings: IndicatorSettings
+) -> dict[str, Variable]:
+    """Mean sizes, the large fish indicator and the length quantiles of biomass."""
     weight, linf = np.nan_to_num(result.array("weight")), result.array("asymptotic_length")[:, None]
-    counted = lengths.share_from(settings.size_range[0]) - lengths.share_from(settings.size_range[1])
-    middle = (lengths.lower + lengths.upper) / 2 if lengths.own_classes else result.array("length")
+    included = lengths.proportion_above(settings.size_range[0]) - lengths.proportion_above(settings.size_range[1])
+    midpoint = (lengths.lower + lengths.upper) / 2 if lengths.own_classes else result.array("length")
 
     def mean(values: Floats, each: Floats) -> Floats:
         flat = numbers.reshape(len(numbers), -1)
         return np.asarray(flat @ np.where(each > 0, values * each, 0.0).ravel() / (flat @ each.ravel()))
 
-    large, shares = lengths.share_from(settings.large_fish), np.array(settings.quantiles, dtype=float)
+    large, proportions = lengths.proportion_above(settings.large_fish), np.array(settings.quantiles, dtype=float)
     by_year = {
-        "mean_weight": (mean(weight, counted), "g", "mean weight in the sea"),
-        "mean_linf": (mean(linf, counted), "cm", "mean L∞ by number"),
-        "mean_maximum_length": (mean(linf, counted * weight), "cm", "mean maximum length"),
-        "large_fish_indicator": (mean(large, weight), "1", f"share of biomass from {settings.large_fish:g} cm up"),
-        "typical_length": (np.exp(mean(np.log(middle), weight)), "cm", "typical length"),
+        "mean_weight": (mean(weight, included), "g", "mean weight in the sea"),
+        "mean_linf": (mean(linf, included), "cm", "mean L∞ by number"),
+        "mean_maximum_length": (mean(linf, included * weight), "cm", "mean maximum length"),
+        "large_fish_indicator": (
+            mean(large, weight),
+            "1",
+            f"proportion of biomass at {settings.large_fish:g} cm or more",
+        ),
+        "typical_length": (np.exp(mean(np.log(midpoint), weight)), "cm", "typical length"),
     }
-    quantiles = lengths.quantiles(numbers * weight, shares)
+    quantiles = lengths.quantiles(numbers * weight, proportions)
     return {name: Variable(("year",), *parts) for name, parts in by_year.items()} | {
-        "biomass_share": Variable(("biomass_share",), shares, "1", "share of biomass"),
+        "biomass_share": Variable(("biomass_share",), proportions, "1", "proportion of biomass"),
         "length_quantile": Variable(("year", "biomass_share"), quantiles, "cm", "length quantile"),
     }
 
 
-def _by_weight(result: Result, numbers: Floats, settings: IndicatorSettings) -> dict[str, Variable]:
+def _weight_indicators(result: Result, numbers: Floats, settings: IndicatorSettings) -> dict[str, Variable]:
+    """mizer's weight-based indicators, over the classes in `weight_range`."""
     weight, (low, high) = np.nan_to_num(result.array("weight")), settings.weight_range
-    counted = numbers * _within(weight, (low * (1 - SIZE_TOLERANCE), high * (1 + SIZE_TOLERANCE)))
-    mass, largest = counted * weight, result.array("asymptotic_weight")
-    fish, biomass = counted.sum(axis=2), mass.sum(axis=2)
+    included = numbers * _within(weight, (low * (1 - SIZE_TOLERANCE), high * (1 + SIZE_TOLERANCE)))
+    mass, largest = included * weight, result.array("asymptotic_weight")
+    fish, biomass = included.sum(axis=2), mass.sum(axis=2)
     large = (mass * (weight > settings.large_weight * (1 + SIZE_TOLERANCE))).sum(axis=(1, 2))
     density = mass.sum(axis=1) / (result.array("size_upper") - result.array("size_lower"))
-    slope, intercept, _ = _line(np.log(mass.sum(axis=1) / counted.sum(axis=1)), np.log(density), density > 0)
+    slope, intercept, _ = _linear_regression(
+        np.log(mass.sum(axis=1) / included.sum(axis=1)), np.log(density), density > 0
+    )
     by_year = {
         "large_fish_proportion": (
             large / biomass.sum(axis=1),
             "1",
-            f"share of biomass over {settings.large_weight:g} g",
+            f"proportion of biomass over {settings.large_weight:g} g",
         ),
         "mean_weight_in_range": (biomass.sum(axis=1) / fish.sum(axis=1), "g", "mean weight"),
         "mean_winf_by_number": (fish @ largest / fish.sum(axis=1), "g", "mean W∞ by number"),
@@ -260,7 +306,8 @@ def _by_weight(result: Result, numbers: Floats, settings: IndicatorSettings) -> 
     }
 
 
-def _catches(result: Result, rows: slice | list[int], settings: IndicatorSettings) -> dict[str, Variable]:
+def _catch_indicators(result: Result, rows: slice | list[int], settings: IndicatorSettings) -> dict[str, Variable]:
+    """The mean weight in the catch, and the catch by L∞ group."""
     catch, linf = result.array("catch")[rows], result.array("asymptotic_length")
     fish = result.array("deaths")[rows][:, result.array("cause") == "fishing"].sum(axis=(1, 2))
     groups = list(itertools.pairwise([0.0, *settings.linf_groups, math.inf]))
@@ -274,14 +321,15 @@ def _catches(result: Result, rows: slice | list[int], settings: IndicatorSetting
     }
 
 
-def _predation(result: Result, lengths: Lengths, settings: IndicatorSettings) -> dict[str, Variable]:
+def _predation_indicators(result: Result, lengths: Lengths, settings: IndicatorSettings) -> dict[str, Variable]:
+    """M2 at length, its maximum, and the regression of ln M2 on ln weight."""
     numbers = result.array("numbers")[-1]
     m2 = mortality_at_length(result, lengths)[result.array("cause") == "predation"].sum(axis=0)
     weight = lengths.by_class(numbers * np.nan_to_num(result.array("weight"))) / lengths.by_class(numbers)
-    slope, intercept, _ = _line(np.log(weight), np.log(m2), _within(lengths.middles, settings.m2_range))
+    slope, intercept, _ = _linear_regression(np.log(weight), np.log(m2), _within(lengths.middles, settings.m2_range))
     return {
         "m2": Variable(("length_class",), m2, "1/yr", "predation mortality"),
-        "m2_max": Variable((), np.asarray(np.fmax.reduce(m2)), "1/yr", "greatest predation mortality"),
+        "m2_max": Variable((), np.asarray(np.fmax.reduce(m2)), "1/yr", "maximum predation mortality"),
         "m2_slope": Variable((), slope, "1", "slope of ln M2 on ln weight"),
         "m2_intercept": Variable((), intercept, "ln(1/yr)", "intercept of ln M2 on ln weight"),
     }
@@ -291,10 +339,16 @@ def _within(values: Floats, bounds: Sequence[float]) -> Flags:
     return (values >= bounds[0]) & (values <= bounds[1])
 
 
-def _line(x: Floats, y: Floats, chosen: Flags) -> tuple[Floats, Floats, Floats]:
-    """Least squares along the last axis, over the chosen finite points: slope, intercept and r²."""
+def _linear_regression(x: Floats, y: Floats, chosen: Flags) -> tuple[Floats, Floats, Floats]:
+    """The slope, intercept and r² of a least-squares line along the last axis, through the chosen finite points.
+
+    All three are NaN with fewer than `MIN_REGRESSION_POINTS` points. r² is also NaN if `y` is constant.
+    """
     used = chosen & np.isfinite(x) & np.isfinite(y)
     mean_x, mean_y = (np.where(used, values, 0.0).sum(axis=-1) / used.sum(axis=-1) for values in (x, y))
     dx, dy = np.where(used, x - mean_x[..., None], 0.0), np.where(used, y - mean_y[..., None], 0.0)
     xx, xy, yy = (dx * dx).sum(axis=-1), (dx * dy).sum(axis=-1), (dy * dy).sum(axis=-1)
+    count = used.sum(axis=-1)
+    xx = np.where(count >= MIN_REGRESSION_POINTS, xx, np.nan)
+    yy = np.where(yy > count * (1e-14 * mean_y) ** 2, yy, np.nan)  # any less is rounding error
     return np.asarray(xy / xx), np.asarray(mean_y - xy / xx * mean_x), np.asarray(xy**2 / (xx * yy))

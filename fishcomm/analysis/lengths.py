@@ -1,4 +1,4 @@
-"""A result's cohorts laid along length, whether its stages are length classes, weight classes or ages."""
+"""The length distribution of a result's fish, whether its stages are length classes, weight classes or ages."""
 
 import math
 
@@ -10,7 +10,7 @@ from fishcomm.engine.result import Result
 from fishcomm.support.arrays import Floats
 
 CLASS_WIDTH = 10.0  # cm, for a result that has no length classes of its own
-FINE_CLASSES = 500
+FINE_CLASSES = 500  # for the quantiles of such a result
 
 
 def staged_by_size(result: Result) -> bool:
@@ -23,9 +23,12 @@ def staged_by_weight(result: Result) -> bool:
 
 @attrs.frozen
 class Lengths:
-    """Each cohort's fish lie evenly from `lower` to `upper`, in cm. An age's fish all have one length."""
+    """The length range of each age or size class, in cm, and the length classes into which they are summed.
 
-    lower: Floats  # [species, stage]; NaN where there is no cohort
+    The fish of a size class are spread uniformly from `lower` to `upper`. Those of an age class all have one length.
+    """
+
+    lower: Floats  # [species, stage]; NaN where the species does not occupy the stage
     upper: Floats
     edges: Floats  # of the length classes
     own_classes: bool  # whether the classes are the result's stages
@@ -56,12 +59,12 @@ class Lengths:
         return (self.edges[:-1] + self.edges[1:]) / 2
 
     def only(self, species: list[int]) -> "Lengths":
-        """The species at those places, in the classes of the whole community."""
+        """The species at those indices, in the length classes of the whole community."""
         return attrs.evolve(self, lower=self.lower[species], upper=self.upper[species])
 
-    def share_from(self, length: float) -> Floats:
-        """`[species, stage]`: the share of each cohort that is at least this long."""
-        return _share_from(self.lower, self.upper, length)
+    def proportion_above(self, length: float) -> Floats:
+        """`[species, stage]`: the proportion of each age or size class that is at least this long."""
+        return _proportion_above(self.lower, self.upper, length)
 
     def by_class(self, amounts: Floats) -> Floats:
         """`[..., species, stage]` summed into `[..., class]`."""
@@ -69,25 +72,26 @@ class Lengths:
             return np.asarray(amounts.sum(axis=-2))
         totals = np.zeros((*amounts.shape[:-2], len(self.edges) - 1))
         for species, (lower, upper) in enumerate(zip(self.lower, self.upper, strict=True)):
-            totals -= amounts[..., species, :] @ np.diff(_share_from(lower[:, None], upper[:, None], self.edges))
+            totals -= amounts[..., species, :] @ np.diff(_proportion_above(lower[:, None], upper[:, None], self.edges))
         return totals
 
-    def quantiles(self, amounts: Floats, shares: Floats) -> Floats:
-        """`[row, share]`: the length below which each share of `amounts[row, species, stage]` lies."""
+    def quantiles(self, amounts: Floats, proportions: Floats) -> Floats:
+        """`[row, proportion]`: the length below which each proportion of `amounts[row, species, stage]` lies."""
         fine = self if self.own_classes else attrs.evolve(self, edges=np.linspace(0, self.edges[-1], FINE_CLASSES + 1))
-        held = fine.by_class(amounts)
-        below = held.cumsum(axis=1)
-        wanted = below[:, -1:] * shares
-        place, row = (below[:, None, :] >= wanted[:, :, None]).argmax(axis=2), np.arange(len(held))[:, None]
+        in_class = fine.by_class(amounts)
+        cumulative = in_class.cumsum(axis=1)
+        targets = cumulative[:, -1:] * proportions
+        index, row = (cumulative[:, None, :] >= targets[:, :, None]).argmax(axis=2), np.arange(len(in_class))[:, None]
         with np.errstate(divide="ignore", invalid="ignore"):
-            beyond = (below[row, place] - wanted) / held[row, place]
-        return np.asarray(fine.edges[place + 1] - beyond * np.diff(fine.edges)[place])
+            overshoot = (cumulative[row, index] - targets) / in_class[row, index]
+        return np.asarray(fine.edges[index + 1] - overshoot * np.diff(fine.edges)[index])
 
 
-def _share_from(lower: Floats, upper: Floats, length: float | Floats) -> Floats:
+def _proportion_above(lower: Floats, upper: Floats, length: float | Floats) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(upper > lower, np.clip((upper - length) / (upper - lower), 0.0, 1.0), lower >= length)
 
 
 def _log_range(values: Floats) -> Floats:
+    """The log of each row's maximum over its minimum, as a column."""
     return np.asarray(np.log(np.fmax.reduce(values, axis=1) / np.fmin.reduce(values, axis=1))[:, None])

@@ -1,4 +1,4 @@
-"""How a scenario's outputs respond when one key at a time is multiplied by a factor (Rosland 1997)."""
+"""One-at-a-time sensitivity analysis: each parameter in turn is multiplied by a factor (Rosland 1997)."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -23,11 +23,30 @@ from fishcomm.support.version import VERSION
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
 class Sensitivity(LabelledArrays):
-    """Indices by `output`, and by `run` for the method "index" or by `key` for "morris" and "sobol".
+    """The result of `sensitivity` or `global_sensitivity`.
 
-    Attributes:
-        labels: the variables that describe the outputs and the keys.
-        sampling: the `runs` and the `seed`, where the method draws samples.
+    Its `dataset` holds the indices by `output`, and by `run` for the method "index" or by `key` (the parameter) for
+    "morris" and "sobol".
+
+    Attributes
+    ----------
+    variables : mapping of str to Variable
+        The arrays behind `dataset`, with their dimensions and units.
+    about : About
+        The scenario's name, description and notes.
+    method : str
+        "index", "morris" or "sobol".
+    labels : tuple of str
+        The names of the coordinates, which describe the outputs and the parameters.
+    sampling : mapping of str to int
+        The number of `runs` and the `seed`, if the method draws samples.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> indices = fc.sensitivity("pope-key", {"fishing.effort": [0.5, 2]}, "total_catch")
+    >>> indices.method, indices.dataset["index"].dims
+    ('index', ('run', 'output'))
     """
 
     about: About
@@ -47,7 +66,7 @@ class Sensitivity(LabelledArrays):
 
 @attrs.frozen
 class Change:
-    """One key, with the factor that was asked for and the value that it led to."""
+    """One parameter's path, the factor requested, its base value, and its value after any rounding."""
 
     key: str
     factor: float
@@ -60,7 +79,7 @@ class Change:
 
 
 def sensitivity_index(ratio: ArrayLike, factor: ArrayLike) -> Floats:
-    """Rosland's Eq. A: 1 for an output in proportion to the key, and -1 for one in inverse proportion.
+    """Rosland's Eq. A: 1 for an output proportional to the parameter, and -1 for one inversely proportional.
 
     It is NaN for a factor of 1 or a negative ratio, and infinite for a ratio of 0.
     """
@@ -82,69 +101,115 @@ def sensitivity(
     cluster: Any = None,
     observe: Callable[[], object] | None = None,
 ) -> Sensitivity:
-    """Multiply each key by each of its factors, as in `sensitivity("pope-key", {"fishing.effort": [0.5, 2]})`.
+    r"""Multiply one parameter at a time by each of its factors, and measure the response of the outputs.
 
-    Its dataset has `value`, its `ratio` to the `base`, and Rosland's `index`, by `run` and `output`. `outputs` names
-    what a sweep keeps; the default is each single number and each number by species.
+    If a factor $f$ multiplies an output by $r$, the sensitivity index is
+
+    $$
+    S = \frac{c(r)}{c(f)}, \qquad c(x) = x - 1 \text{ for } x \ge 1, \qquad c(x) = 1 - 1/x \text{ for } x < 1.
+    $$
+
+    It is 1 for an output proportional to the parameter, and -1 for one inversely proportional to it.
+
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, the name of a shipped one, or the path of a scenario file.
+    factors : mapping of str to float or iterable of float
+        For each parameter's dotted path, one or more positive multipliers. An integer parameter is rounded.
+    outputs : str or iterable of str, optional
+        Names of variables that `sweep` stores. By default, all that are a single number or one for each species.
+    workers : int, optional
+        The number of worker processes on this machine. By default one for each core, if the job is long enough to gain
+        from them.
+    cluster : dask.distributed.Client or str, optional
+        A Dask client, or the address of a Dask scheduler, on which to run.
+    observe : callable, optional
+        Called with no arguments after each run, for instance to advance a progress bar.
+
+    Returns
+    -------
+    Sensitivity
+        By `run` and `output`: the `value`, its `ratio` to that of the `base` run, and the `index`.
+
+    References
+    ----------
+    Rosland (1997), Eq. A.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> indices = fc.sensitivity("pope-key", {"fishing.effort": [0.5, 2]}, "total_biomass")
+    >>> indices.dataset["index"].values.round(2).tolist()
+    [[-0.34], [-0.4]]
     """
     base = as_scenario(scenario)
     if not isinstance(factors, Mapping) or not factors:
-        raise InputError('Give keys, each with its factors, such as {"fishing.effort": [0.5, 2]}.')
+        raise InputError('Give parameters, each with its factors, such as {"fishing.effort": [0.5, 2]}.')
     changes = [change for key, given in factors.items() for change in changes_to(base, key, given)]
     if rounded := [f"{each.key} × {each.factor:g} is {each.value}" for each in changes if each.rounded]:
-        warn(f"Whole numbers are rounded: {'; '.join(rounded)}. The index uses the factor that was applied.")
-    basic, chosen, keep = first_run(base, {}, outputs)
+        warn(f"Integer parameters are rounded: {'; '.join(rounded)}. The index uses the factor that was applied.")
+    base_run, chosen, extract = first_run(base, {}, outputs)
 
     variants = [{change.key: change.value} for change in changes]
-    outcomes = run_variants(base, variants, keep, workers=workers, cluster=cluster, observe=observe)
+    outcomes = run_variants(base, variants, extract, workers=workers, cluster=cluster, observe=observe)
 
     report_failures(outcomes)
-    return _indices(base, changes, stacked([basic, *outcomes], ("run",), (1 + len(changes),)), chosen)
+    return _indices(base, changes, stacked([base_run, *outcomes], ("run",), (1 + len(changes),)), chosen)
 
 
 def first_run(
     scenario: Scenario, overrides: Mapping[str, Any], outputs: str | Iterable[str] | None
 ) -> tuple[Outcome, list[str], Extractor]:
-    """One run's outcome, the outputs that are chosen from it, and what keeps those of other runs."""
-    first = run_variant(scenario, _kept, overrides)
+    """Make one run. Return its outcome, the names of the chosen outputs, and an extractor of them for other runs."""
+    first = run_variant(scenario, _numeric_outputs, overrides)
     if first.error is not None:
         raise first.error
-    chosen = _chosen(first.variables, names(outputs))
-    return Outcome(_only(first.variables, chosen)), chosen, partial(_kept, only=chosen)
+    chosen = _output_names(first.variables, names(outputs))
+    return Outcome(_subset(first.variables, chosen)), chosen, partial(_numeric_outputs, only=chosen)
 
 
 def changes_to(scenario: Scenario, key: str, factors: float | Iterable[float]) -> list[Change]:
+    """One `Change` for each factor. A parameter that accepts only integers is rounded to the nearest."""
     listed: list[Any] = list(factors) if isinstance(factors, Iterable) and not isinstance(factors, str) else [factors]
     if not listed:
         raise InputError(f"{key} has no factors. Give some, such as [0.5, 2].")
     for factor in listed:
         POSITIVE.check(f"A factor of {key}", factor)
     base = base_value(scenario, key)
-    scenario.with_overrides({key: base})  # so that a key that cannot be set is refused before anything runs
-    whole = base.is_integer() and not any(_takes(scenario, key, base + nudge) for nudge in (-1e-3, 1e-3))
-    return [Change(key, float(f), base, math.floor(base * f + 0.5) if whole else base * float(f)) for f in listed]
+    scenario.with_overrides({key: base})  # so that a parameter that cannot be set is refused before anything runs
+    is_integer = base.is_integer() and not any(_accepts(scenario, key, base + offset) for offset in (-1e-3, 1e-3))
+    return [Change(key, float(f), base, math.floor(base * f + 0.5) if is_integer else base * float(f)) for f in listed]
 
 
-def _takes(scenario: Scenario, key: str, value: float) -> bool:
+def _accepts(scenario: Scenario, key: str, value: float) -> bool:
+    """Whether the value is valid for the parameter."""
     with suppress(InputError):
         scenario.with_overrides({key: value})
         return True
     return False
 
 
-def _kept(result: Result, only: Sequence[str] | None = None) -> dict[str, Variable]:
-    by_species = {name: held for name, held in result.variables.items() if held.dims == ("species",)}
-    kept = by_species | final_state(result)
-    kept = {name: held for name, held in kept.items() if held.dims == (name,) or held.data.dtype.kind in "fiub"}
-    return kept if only is None else _only(kept, only)
+def _numeric_outputs(result: Result, only: Sequence[str] | None = None) -> dict[str, Variable]:
+    """The numeric outputs of a result with their coordinates, or `only` those named."""
+    by_species = {name: variable for name, variable in result.variables.items() if variable.dims == ("species",)}
+    numeric = by_species | final_state(result)
+    numeric = {
+        name: variable
+        for name, variable in numeric.items()
+        if variable.dims == (name,) or variable.data.dtype.kind in "fiub"
+    }
+    return numeric if only is None else _subset(numeric, only)
 
 
-def _only(variables: Mapping[str, Variable], chosen: Sequence[str]) -> dict[str, Variable]:
-    return {name: held for name, held in variables.items() if name in chosen or held.dims == (name,)}
+def _subset(variables: Mapping[str, Variable], chosen: Sequence[str]) -> dict[str, Variable]:
+    """The chosen variables and all the coordinates."""
+    return {name: variable for name, variable in variables.items() if name in chosen or variable.dims == (name,)}
 
 
-def _chosen(variables: Mapping[str, Variable], outputs: Sequence[str] | None) -> list[str]:
-    known = [name for name, held in variables.items() if held.dims != (name,)]
+def _output_names(variables: Mapping[str, Variable], outputs: Sequence[str] | None) -> list[str]:
+    """The names of the outputs to analyse, checked against those that the run has."""
+    known = [name for name, variable in variables.items() if variable.dims != (name,)]
     if outputs is None:
         outputs = [name for name in known if variables[name].dims in ((), ("species",))]
     for name in outputs:
@@ -155,26 +220,26 @@ def _chosen(variables: Mapping[str, Variable], outputs: Sequence[str] | None) ->
     return list(dict.fromkeys(outputs))
 
 
-def by_output(found: Mapping[str, Variable], chosen: Sequence[str]) -> tuple[Floats, dict[str, Variable]]:
-    """Stacked members as `[member, output]`, with the outputs' labels."""
+def by_output(runs: Mapping[str, Variable], chosen: Sequence[str]) -> tuple[Floats, dict[str, Variable]]:
+    """The stacked runs as an array `[run, output]`, and the coordinates of the outputs."""
     columns = []
     for name in chosen:
-        dims = found[name].dims[1:]
-        for place in np.ndindex(found[name].data.shape[1:]):
-            at = {dim: str(found[dim].data[index]) for dim, index in zip(dims, place, strict=True)}
-            label = f"{name}[{', '.join(at.values())}]" if at else name
-            columns.append((label, name, at.get("species", ""), found[name].unit))
-    return np.hstack([found[name].data.reshape(len(found[name].data), -1) for name in chosen]), {
+        dims = runs[name].dims[1:]
+        for position in np.ndindex(runs[name].data.shape[1:]):
+            coordinates = {dim: str(runs[dim].data[index]) for dim, index in zip(dims, position, strict=True)}
+            label = f"{name}[{', '.join(coordinates.values())}]" if coordinates else name
+            columns.append((label, name, coordinates.get("species", ""), runs[name].unit))
+    return np.hstack([runs[name].data.reshape(len(runs[name].data), -1) for name in chosen]), {
         name: Variable(("output",), np.array(column))
         for name, column in zip(("output", "variable", "species", "unit"), zip(*columns, strict=True), strict=True)
     }
 
 
 def _indices(
-    scenario: Scenario, changes: Sequence[Change], found: Mapping[str, Variable], chosen: Sequence[str]
+    scenario: Scenario, changes: Sequence[Change], runs: Mapping[str, Variable], chosen: Sequence[str]
 ) -> Sensitivity:
-    """The first member of `found` is the basic run."""
-    values, labels = by_output(found, chosen)
+    """The indices from the stacked runs, of which the first is the base run."""
+    values, labels = by_output(runs, chosen)
     applied = np.array([change.value / change.base for change in changes])
     with np.errstate(all="ignore"):
         ratio = np.where(values[0] == 0, np.nan, values[1:] / values[0])
@@ -184,17 +249,17 @@ def _indices(
 
     labels |= {
         "run": Variable(("run",), np.array([f"{change.key} × {change.factor:g}" for change in changes])),
-        "key": by_run("key", "the key that was changed"),
-        "factor": by_run("factor", "the factor that was asked for"),
+        "key": by_run("key", "the parameter that was changed"),
+        "factor": by_run("factor", "the factor requested"),
         "applied_factor": Variable(("run",), applied, meaning="the factor after rounding"),
-        "key_base": by_run("base", "the key in the basic run"),
-        "key_value": by_run("value", "the key in this run"),
+        "key_base": by_run("base", "the parameter's value in the base run"),
+        "key_value": by_run("value", "the parameter's value in this run"),
     }
     data = {
-        "base": Variable(("output",), values[0], meaning="the output of the basic run"),
+        "base": Variable(("output",), values[0], meaning="the output of the base run"),
         "value": Variable(("run", "output"), values[1:], meaning="the output"),
-        "ratio": Variable(("run", "output"), ratio, "1", "ratio to the basic run"),
+        "ratio": Variable(("run", "output"), ratio, "1", "ratio to the base run"),
         "index": Variable(("run", "output"), sensitivity_index(ratio, applied[:, None]), "1", "sensitivity index"),
-        "failure": found["failure"]._replace(data=found["failure"].data[1:]),
+        "failure": runs["failure"]._replace(data=runs["failure"].data[1:]),
     }
     return Sensitivity(variables=labels | data, about=scenario.about, method="index", labels=tuple(labels))

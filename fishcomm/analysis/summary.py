@@ -1,4 +1,4 @@
-"""The few numbers that sum a result up, for `summary.json`, the terminal and the report."""
+"""Summary statistics of a result, for `summary.json`, the terminal and the report."""
 
 import math
 from collections.abc import Mapping
@@ -12,11 +12,11 @@ from fishcomm.support.arrays import Flags, Floats
 from fishcomm.support.forms import form_name
 
 SUMMARY_FORMAT = 1
-LEAST_SWING = 1.001  # a series that varies by less has no period worth the name
+FLAT_SERIES_RATIO = 1.001  # a series whose maximum over its minimum is no more than this counts as flat
 
 
 def summarise(result: Result) -> dict[str, Any]:
-    """Plain data that JSON can hold. What is not a finite number is None."""
+    """The summary as plain data that JSON can hold. A value that is not a finite number is None."""
     summary: dict[str, Any] = {
         "format": SUMMARY_FORMAT,
         "fishcomm_version": result.version,
@@ -30,17 +30,20 @@ def summarise(result: Result) -> dict[str, Any]:
 
 
 def averaged_years(result: Result) -> Flags:
-    """The saved years that means are taken over: those that the scenario names, if the run has any of them."""
+    """A mask of the saved years that means are taken over: the scenario's averaging period, or else all years."""
     years, about = result.array("year"), result.about
     first = years[0] if about.mean_from is None else about.mean_from
     last = years[-1] if about.mean_to is None else about.mean_to
-    chosen: Flags = (years >= first) & (years <= last)
-    return chosen if chosen.any() else np.ones(len(years), dtype=bool)
+    averaged: Flags = (years >= first) & (years <= last)
+    return averaged if averaged.any() else np.ones(len(years), dtype=bool)
 
 
 def main_period(series: Floats, years_apart: float = 1.0) -> float:
-    """The period, in years, of the highest peak of the periodogram; NaN unless it fits twice into the series."""
-    if len(series) < 8 or series.max() <= LEAST_SWING * series.min():
+    """The dominant period in years, from the highest peak of the periodogram.
+
+    It is NaN if the series is flat, has fewer than 8 points, or covers fewer than two such periods.
+    """
+    if len(series) < 8 or series.max() <= FLAT_SERIES_RATIO * series.min():
         return math.nan
     power = np.abs(np.fft.rfft(series - series.mean()))[1:]
     cycles = 1 + int(power.argmax())
@@ -48,6 +51,7 @@ def main_period(series: Floats, years_apart: float = 1.0) -> float:
 
 
 def json_safe(value: Any) -> Any:
+    """The value in JSON's types, with None for NaN and infinity."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
@@ -58,36 +62,37 @@ def json_safe(value: Any) -> Any:
 
 
 def _community_summary(result: Result) -> dict[str, Any]:
-    years, chosen = result.array("year"), averaged_years(result)
+    """Means and final values by species and in total, the final indicators, and the variation in abundance."""
+    years, averaged = result.array("year"), averaged_years(result)
     abundance, catch = result.array("abundance"), result.array("catch")
-    fished = chosen & ~np.isnan(catch[:, 0])
+    has_catch = averaged & ~np.isnan(catch[:, 0])
     means = {
-        "mean_abundance": abundance[chosen].mean(axis=0),
-        "mean_biomass_g": result.array("biomass")[chosen].mean(axis=0),
-        "mean_ssb_g": result.array("ssb")[chosen].mean(axis=0),
-        "mean_catch_g": catch[fished].mean(axis=0) if fished.any() else np.full(catch.shape[1], np.nan),
+        "mean_abundance": abundance[averaged].mean(axis=0),
+        "mean_biomass_g": result.array("biomass")[averaged].mean(axis=0),
+        "mean_ssb_g": result.array("ssb")[averaged].mean(axis=0),
+        "mean_catch_g": catch[has_catch].mean(axis=0) if has_catch.any() else np.full(catch.shape[1], np.nan),
     }
     finals = {
         "final_abundance": abundance[-1],
         "final_biomass_g": result.array("biomass")[-1],
         "final_ssb_g": result.array("ssb")[-1],
     }
-    total = abundance[chosen].sum(axis=1)
+    total = abundance[averaged].sum(axis=1)
     with np.errstate(divide="ignore", invalid="ignore"):
-        share = 100 * means["mean_abundance"] / total.mean()
-        swing = total.max() / total.min()
-    columns = {"share_percent": share} | means | finals
+        percent = 100 * means["mean_abundance"] / total.mean()
+        max_to_min = total.max() / total.min() if len(total) > 1 else math.nan
+    columns = {"share_percent": percent} | means | finals
     return {
         "first_year": years[0],
         "last_year": years[-1],
-        "mean_from": years[chosen][0],
-        "mean_to": years[chosen][-1],
+        "mean_from": years[averaged][0],
+        "mean_to": years[averaged][-1],
         "species": [
             {"name": name} | {key: values[index] for key, values in columns.items()}
             for index, name in enumerate(result.array("species"))
         ],
         "total": {key: values.sum() for key, values in (means | finals).items()},
-        "indicators": {name: held.data for name, held in final_indicators(result).items() if not held.dims},
-        "abundance_swing": swing,
+        "indicators": {name: variable.data for name, variable in final_indicators(result).items() if not variable.dims},
+        "abundance_swing": max_to_min,
         "main_period_years": main_period(total, years[1] - years[0] if len(years) > 1 else 1),
     }

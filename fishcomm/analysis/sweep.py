@@ -1,4 +1,4 @@
-"""A scenario run at every combination of some keys' values."""
+"""Parameter sweeps: a scenario run at every combination of some parameters' values."""
 
 import itertools
 import math
@@ -25,10 +25,27 @@ from fishcomm.support.version import VERSION
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
 class Sweep(LabelledArrays):
-    """The labelled answer in `dataset`, which has a dimension for each of `keys`.
+    """The result of `sweep`. Its `dataset` has one dimension for each parameter that was varied.
 
-    Attributes:
-        inputs: the scenario before any key was varied, as plain data.
+    Attributes
+    ----------
+    variables : mapping of str to Variable
+        The arrays behind `dataset`, with their dimensions and units.
+    keys : tuple of str
+        The names of the varied dimensions, which are normally the parameters' dotted paths.
+    inputs : mapping
+        The scenario before any parameter was varied, as plain data.
+    about : About
+        The scenario's name, description and notes.
+    version : str
+        The version of fishcomm that made the runs.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> runs = fc.sweep("pope-key", {"fishing.effort": [0.5, 1]})
+    >>> runs.dataset.biomass.dims, runs.failures
+    (('fishing.effort', 'species'), [])
     """
 
     keys: tuple[str, ...]
@@ -41,12 +58,12 @@ class Sweep(LabelledArrays):
         return f"<{type(self).__name__} of {self.about.name!r} ({sizes}), {len(self.failures)} failed>"
 
     def values_at(self, place: Iterable[int]) -> dict[str, Any]:
-        """The keys' values for the member at one place in the grid."""
+        """The parameter values of the run at one index of the grid."""
         return {key: self.array(key).item(index) for key, index in zip(self.keys, place, strict=True)}
 
     @property
     def failures(self) -> list[tuple[dict[str, Any], str]]:
-        """Each failed member's values, and the reason."""
+        """The parameter values and the error message of each run that failed."""
         reasons = self.array("failure")
         return [(self.values_at(place), str(reasons[tuple(place)])) for place in np.argwhere(reasons != "")]
 
@@ -64,51 +81,79 @@ def sweep(
     observe: Callable[[], object] | None = None,
     **settings: Any,
 ) -> Sweep:
-    """Run the scenario at every combination of values, as in `sweep("pope-key", {"fishing.effort": [0, 1, 2]})`.
+    """Run a scenario at every combination of the given parameter values.
 
-    Each member's final state and indicators are kept. One that fails is NaN, with its reason in `failure`.
-    The `settings` are those of `indicators`.
+    The final state and the indicators of each run are stored. A run that fails gives NaN, and its error message is in
+    the variable `failure`.
 
-    Args:
-        workers: processes on this machine. By default one for each core, if the job is long enough to gain.
-        cluster: a `dask.distributed.Client`, or a scheduler's address.
-        checkpoint: a folder for the finished members, from which the same call goes on after an interruption.
-        observe: called after each member.
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, the name of a shipped one, or the path of a scenario file.
+    vary : mapping of str to iterable
+        For each parameter's dotted path, the values to run, in the parameter's own unit.
+    workers : int, optional
+        The number of worker processes on this machine. By default one for each core, if the job is long enough to gain
+        from them.
+    cluster : dask.distributed.Client or str, optional
+        A Dask client, or the address of a Dask scheduler, on which to run.
+    checkpoint : path, optional
+        A folder in which finished runs are stored. The same call resumes from it after an interruption.
+    observe : callable, optional
+        Called with no arguments after each run, for instance to advance a progress bar.
+    **settings
+        The settings of `indicators`.
+
+    Returns
+    -------
+    Sweep
+        The outputs, with one dimension for each parameter.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> runs = fc.sweep("pope-key", {"fishing.effort": [0, 1, 2]})
+    >>> runs.dataset.spectrum_slope.values.round(3).tolist()
+    [-0.035, -0.111, -0.167]
     """
     base = as_scenario(scenario)
     if not isinstance(vary, Mapping) or not vary:
-        raise InputError('A sweep needs keys to vary, each with its values, such as {"fishing.effort": [0, 1, 2]}.')
-    axes = {key: _listed(key, values) for key, values in vary.items()}
+        raise InputError(
+            'A sweep needs parameters to vary, each with its values, such as {"fishing.effort": [0, 1, 2]}.'
+        )
+    axes = {key: _checked_values(key, values) for key, values in vary.items()}
     shape = tuple(map(len, axes.values()))
-    limits.within("members", math.prod(shape), limits.MEMBERS, "Give fewer values or keys.")
-    keep = partial(final_state, settings=IndicatorSettings.given(**settings))
+    limits.within("runs", math.prod(shape), limits.MEMBERS, "Give fewer values or parameters.")
+    extract = partial(final_state, settings=IndicatorSettings.given(**settings))
     check_parameter_paths(
         base, [{key: values[i % len(values)] for key, values in axes.items()} for i in range(max(shape))]
     )
 
     variants = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
     outcomes = run_variants(
-        base, variants, keep, workers=workers, cluster=cluster, checkpoint=checkpoint, observe=observe
+        base, variants, extract, workers=workers, cluster=cluster, checkpoint=checkpoint, observe=observe
     )
     report_failures(outcomes)
 
-    taken = {name for outcome in outcomes for name in outcome.variables}
-    dims = tuple(f"varied_{key}" if key in taken else key.replace("/", "_") for key in axes)
-    labels = {dim: Variable((dim,), _labels(values)) for dim, values in zip(dims, axes.values(), strict=True)}
+    output_names = {name for outcome in outcomes for name in outcome.variables}
+    dims = tuple(f"varied_{key}" if key in output_names else key.replace("/", "_") for key in axes)
+    labels = {dim: Variable((dim,), _coordinate(values)) for dim, values in zip(dims, axes.values(), strict=True)}
     return Sweep(
         variables=labels | stacked(outcomes, dims, shape), keys=dims, inputs=plain_inputs(base), about=base.about
     )
 
 
-def _listed(key: str, values: Iterable[Any]) -> list[Any]:
+def _checked_values(key: str, values: Iterable[Any]) -> list[Any]:
+    """The values of one parameter as a list, checked to be distinct and not empty."""
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
-        raise InputError(f"{key} is to vary over {values!r}. Give a list of values, such as [0, 0.5, 1].")
+        raise InputError(f"{key} cannot be varied over {values!r}. Give a list of values, such as [0, 0.5, 1].")
     listed = [value.item() if getattr(value, "ndim", None) == 0 else value for value in values]
-    if not listed or len(np.unique(_labels(listed))) < len(listed):
-        raise InputError(f"{key} is to vary over {listed!r}. Give at least one value, and each only once.")
+    if not listed or len(np.unique(_coordinate(listed))) < len(listed):
+        raise InputError(f"{key} cannot be varied over {listed!r}. Give at least one value, and each only once.")
     return listed
 
 
-def _labels(values: list[Any]) -> NDArray[Any]:
+def _coordinate(values: list[Any]) -> NDArray[Any]:
+    """The coordinate for a parameter's values: the numbers themselves, or else their text."""
     numeric = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
     return np.array(values if numeric else [str(value) for value in values])

@@ -17,41 +17,53 @@ if TYPE_CHECKING:
 
 PLUS_GROUP = 20  # the default age of the plus group, where stages are size classes
 OLDEST_AGE = 1000
-DIED_OUT = 1e-15  # of a year class's peak abundance and biomass
+EXTINCTION_THRESHOLD = 1e-15  # of a year class's peak abundance and biomass
 RECRUITS, FOLLOWED, OTHERS = range(3)
 AGE_MEANING = "age as the year starts: the year less the year of birth"
 
 
 def year_class(result: Result, species: str, born: int | None = None, *, max_age: int | None = None) -> "xr.Dataset":
-    """Follow the fish of one species that recruited in one year, by running the result again.
+    """Follow one year class of one species through its life, by replaying the result.
 
-    Age is `year - born`. Numbers and sizes are those as each year starts, so there are no fish at age 0, the year
-    in which they recruit. Then `abundance[a + 1] = abundance[a] + recruits[a] - deaths[a]`, over all causes.
+    Age is `year - born`. Numbers and sizes are those at the start of each year, so there are no fish at age 0, the year
+    in which they recruit. With abundance $N$, recruits $R$ and deaths $D$ from all causes,
 
-    With size classes, the spread of length at age comes from the numerical scheme and is not biological.
+    $$
+    N_{a+1} = N_a + R_a - D_a.
+    $$
 
-    Args:
-        result: of time stepping or a steady state, without `whole_fish`.
-        species: its name.
-        born: the year of recruitment. In a steady state all year classes are alike, and it may be left out.
-        max_age: the last age to give, in years. By default, until the run ends or the year class has died out.
+    With size classes, the spread of length at age is numerical diffusion and is not biological.
 
-    Returns:
+    Parameters
+    ----------
+    result : Result
+        A result of time stepping or a steady state, without demographic stochasticity (`whole_fish`).
+    species : str
+        The species' name.
+    born : int, optional
+        The year of recruitment. In a steady state all year classes are alike, and it may be left out.
+    max_age : int, optional
+        The last age to give, in years. By default, until the run ends or the year class has died out.
+
+    Returns
+    -------
+    xarray.Dataset
         By age: `numbers` (fish, also by stage), `abundance` and `recruits` (fish), `biomass`, `ssb` and `catch` (g),
-        `mean_length` (cm), `mean_weight` (g), and by cause too `deaths` (fish) and `death_biomass` (g).
-        Flows are NaN in the result's last year, which was not run.
+        `mean_length` (cm) and `mean_weight` (g). By age and cause: `deaths` (fish) and `death_biomass` (g). Annual
+        flows are NaN in the result's last year, which was not run.
 
-    Examples:
-        >>> import fishcomm as fc
-        >>> result = fc.load_scenario("newfoundland", {"years": 30}).run()
-        >>> cod = fc.year_class(result, "Gm", born=10)
-        >>> int(cod.year.sel(age=3)), bool(cod.abundance.sel(age=3) < cod.recruits.sum())
-        (13, True)
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("newfoundland", {"years": 30}).run()
+    >>> cod = fc.year_class(result, "Gm", born=10)
+    >>> int(cod.year.sel(age=3)), bool(cod.abundance.sel(age=3) < cod.recruits.sum())
+    (13, True)
     """
     check_replayable(result)
     index, years, steady = result.community.index(species), result.array("year"), is_steady(result)
     born = _year_of_birth(result, index, born)
-    start = int(years[0]) if steady else max(born, _appearances(result)[index])
+    start = int(years[0]) if steady else max(born, _first_years(result)[index])
     first_age = 0 if steady else start - born
     last_age = OLDEST_AGE if steady else int(years[-1]) - born
     if max_age is not None:
@@ -64,9 +76,9 @@ def year_class(result: Result, species: str, born: int | None = None, *, max_age
     replay = Replay(result, saved, 3)
     replay.skip(start - saved)
     groups, weight = replay.groups, replay.layout.weight[index]
-    groups.numbers[OTHERS] = replay.stock
+    groups.numbers[OTHERS] = replay.total_numbers
     if first_age:
-        groups.numbers[[FOLLOWED, OTHERS], index, first_age - 1] = replay.stock[index, first_age - 1], 0.0
+        groups.numbers[[FOLLOWED, OTHERS], index, first_age - 1] = replay.total_numbers[index, first_age - 1], 0.0
     numbers, deaths, recruits = [groups.numbers[FOLLOWED, index].copy()], [], []
     peak, ages = np.zeros(2), last_age - first_age + 1
     for age, invaders in enumerate(replay.years(ages if steady else min(ages, years[-1] - start)), first_age):
@@ -75,44 +87,50 @@ def year_class(result: Result, species: str, born: int | None = None, *, max_age
         groups.numbers[OTHERS if age else FOLLOWED] += groups.numbers[RECRUITS]
         groups.numbers[RECRUITS] = 0.0
         groups.numbers[OTHERS] += invaders
-        left = groups.numbers[FOLLOWED, index].copy()
-        peak = np.maximum(peak, amounts := np.array([left.sum(), left @ weight]))
-        if age == last_age or (max_age is None and age and (amounts <= DIED_OUT * steady * peak).all()):
+        survivors = groups.numbers[FOLLOWED, index].copy()
+        peak = np.maximum(peak, amounts := np.array([survivors.sum(), survivors @ weight]))
+        if age == last_age or (max_age is None and age and (amounts <= EXTINCTION_THRESHOLD * steady * peak).all()):
             break
-        numbers.append(left)
+        numbers.append(survivors)
     if steady and max_age is None and len(numbers) > OLDEST_AGE:
         warn(f"Some {species!r} outlive the {OLDEST_AGE} years that are followed. Check its mortality.")
 
     causes, by_process = result.array("cause"), np.full((len(numbers), len(replay.causes), len(weight)), np.nan)
     by_process[: len(deaths)] = np.reshape(deaths, (-1, *by_process.shape[1:]))
     by_cause = np.stack([by_process[:, np.equal(replay.causes, cause)].sum(axis=1) for cause in causes], axis=1)
-    entered = np.array([*recruits, np.nan][: len(numbers)])
-    variables = _variables(result, index, first_age, np.array(numbers), by_cause, entered)
+    recruits_by_age = np.array([*recruits, np.nan][: len(numbers)])
+    variables = _year_class_variables(result, index, first_age, np.array(numbers), by_cause, recruits_by_age)
     if not steady:
         variables["year"] = Variable(("age",), born + variables["age"].data)
-    described = {"species": species, "born": born, "steady_state": int(steady)}
-    return as_dataset(variables, described).set_coords(["length", "weight", *["year"] * (not steady)])
+    attributes = {"species": species, "born": born, "steady_state": int(steady)}
+    return as_dataset(variables, attributes).set_coords(["length", "weight", *["year"] * (not steady)])
 
 
 def numbers_at_age(result: Result, *, max_age: int | None = None) -> "xr.DataArray":
-    """The fish of each age as each year starts, by running the result again. They sum to its `abundance`.
+    """Calculate numbers at age at the start of each year, by replaying the result. They sum to its `abundance`.
 
-    Ages begin at 1, the fish that recruited during the year before, and the last age is a plus group.
-    With size classes, the fish that start a run or invade it have no known age. They are counted in the plus group,
-    and the coordinate `unknown_age` says how many of them may still be younger than that.
+    Ages begin at 1, the fish that recruited during the year before, and the last age is a plus group. With size
+    classes, the initial fish and any invaders have no known age. They are counted in the plus group, and the coordinate
+    `unknown_age` says how many of them may still be younger than that.
 
-    Args:
-        result: of time stepping or a steady state, without `whole_fish`.
-        max_age: the age of the plus group, in years. By default the longest lifespan, or 20 with size classes.
+    Parameters
+    ----------
+    result : Result
+        A result of time stepping or a steady state, without demographic stochasticity (`whole_fish`).
+    max_age : int, optional
+        The age of the plus group, in years. By default the longest lifespan, or 20 with size classes.
 
-    Returns:
-        Fish by year, species and age.
+    Returns
+    -------
+    xarray.DataArray
+        Numbers of fish by year, species and age.
 
-    Examples:
-        >>> import fishcomm as fc
-        >>> result = fc.load_scenario("newfoundland", {"years": 5}).run()
-        >>> fc.numbers_at_age(result, max_age=8).sizes["age"]
-        8
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("newfoundland", {"years": 5}).run()
+    >>> fc.numbers_at_age(result, max_age=8).sizes["age"]
+    8
     """
     check_replayable(result)
     years, steady, by_age = result.array("year"), is_steady(result), result.community.stages == "age"
@@ -124,35 +142,37 @@ def numbers_at_age(result: Result, *, max_age: int | None = None) -> "xr.DataArr
     limits.check_memory_use("The numbers at age", shape[0] * shape[1] * max_age, "Lower max_age.")
 
     # Group `a` holds the fish of age `a`. Fish of unknown age have one group for each year in which some appear.
-    appearances = set() if by_age or steady else {int(years[0]), *_appearances(result)}
+    appearances = set() if by_age or steady else {int(years[0]), *_first_years(result)}
     replay = Replay(result, int(years[0]), 1 + max_age + len(appearances))
     aged, unaged = np.split(replay.groups.numbers, [1 + max_age])
-    since = np.array(sorted(appearances), dtype=int)
+    appearance_years = np.array(sorted(appearances), dtype=int)
     at_age, unknown = np.zeros((*shape, max_age)), np.zeros(shape)
 
-    def admit(fish: Floats, year: int) -> None:
+    def add_fish(fish: Floats, year: int) -> None:
         if by_age:
             stages = np.arange(fish.shape[1])
             aged[np.minimum(stages + 1, max_age), :, stages] += fish.T
         elif steady:
             aged[-1] += fish
         else:
-            unaged[since == year] += fish
+            unaged[appearance_years == year] += fish
 
     def record(row: int, year: int) -> None:
-        of_no_age = unaged.sum(axis=2)
+        unaged_totals = unaged.sum(axis=2)
         at_age[row] = aged[1:].sum(axis=2).T
-        at_age[row, :, -1] += of_no_age.sum(axis=0)
-        unknown[row] = of_no_age[year - since + 1 < max_age].sum(axis=0)  # they were at least 1 when they appeared
+        at_age[row, :, -1] += unaged_totals.sum(axis=0)
+        unknown[row] = unaged_totals[year - appearance_years + 1 < max_age].sum(
+            axis=0
+        )  # they were at least 1 when they appeared
 
     first, rows = int(years[0]), {year: row for row, year in enumerate(years.tolist())}
-    admit(replay.stock, first)
+    add_fish(replay.total_numbers, first)
     record(0, first)
     for year, invaders in enumerate(replay.years(max_age - 1 if steady else years[-1] - first), first + 1):
         aged[-1] += aged[-2]
         aged[1:-1] = aged[:-2].copy()
         aged[0] = 0.0
-        admit(invaders, year)
+        add_fish(invaders, year)
         if steady or year in rows:
             record(0 if steady else rows[year], year)
 
@@ -172,13 +192,14 @@ def _check_max_age(max_age: int) -> None:
 
 
 def _year_of_birth(result: Result, index: int, born: int | None) -> int:
+    """The year `born`, checked to be that of a year class which the result contains."""
     first, last = result.array("year")[[0, -1]].tolist()
     if born is not None:
         INTEGER.check("born", born)
     if is_steady(result):
         return int(first if born is None else born)
     species = result.community.species[index]
-    appears, by_age = _appearances(result)[index], result.community.stages == "age"
+    appears, by_age = _first_years(result)[index], result.community.stages == "age"
     earliest = appears - (species.last_age or 0) * by_age
     if appears > last or earliest >= last:
         raise InputError(f"No year class of {species.name!r} is in this run, which ends as {last} begins. Run longer.")
@@ -188,22 +209,22 @@ def _year_of_birth(result: Result, index: int, born: int | None) -> int:
     return int(born)
 
 
-def _appearances(result: Result) -> list[int]:
+def _first_years(result: Result) -> list[int]:
     """The year in which each species is first in the run."""
     first = int(result.array("year")[0])
     return [first if each.arrival_year is None else max(first, each.arrival_year) for each in result.community.species]
 
 
-def _variables(
+def _year_class_variables(
     result: Result, index: int, first_age: int, numbers: Floats, deaths: Floats, recruits: Floats
 ) -> dict[str, Variable]:
-    """From `numbers[age, stage]` and `deaths[age, cause, stage]`, on the stages that the species lives in."""
+    """A year class's output variables, from `numbers[age, stage]` and `deaths[age, cause, stage]`."""
     live = result.array("size_group_index")[index] >= 0
     weight, length, maturity = (result.array(name)[index, live] for name in ("weight", "length", "maturity"))
     numbers, deaths, causes = numbers[:, live], deaths[..., live], result.array("cause")
-    abundance, lost = numbers.sum(axis=1), deaths @ weight
-    per_fish = numbers / np.where(abundance > 0, abundance, np.nan)[:, None]
-    catch = lost[:, causes == "fishing"].sum(axis=1) + 0.0 * recruits  # NaN in a year that was not run
+    abundance, death_biomass = numbers.sum(axis=1), deaths @ weight
+    proportions = numbers / np.where(abundance > 0, abundance, np.nan)[:, None]
+    catch = death_biomass[:, causes == "fishing"].sum(axis=1) + 0.0 * recruits  # NaN in a year that was not run
     age, by_cause = ("age",), ("age", "cause")
     return {
         "age": Variable(age, first_age + np.arange(len(numbers)), "yr", AGE_MEANING),
@@ -215,10 +236,10 @@ def _variables(
         "abundance": Variable(age, abundance, "fish", "abundance"),
         "biomass": Variable(age, numbers @ weight, "g", "biomass"),
         "ssb": Variable(age, numbers @ (weight * maturity), "g", "spawning stock biomass"),
-        "mean_length": Variable(age, per_fish @ length, "cm", "mean length"),
-        "mean_weight": Variable(age, per_fish @ weight, "g", "mean weight"),
+        "mean_length": Variable(age, proportions @ length, "cm", "mean length"),
+        "mean_weight": Variable(age, proportions @ weight, "g", "mean weight"),
         "recruits": Variable(age, recruits, "fish", "recruits during the year"),
         "deaths": Variable(by_cause, deaths.sum(axis=2), "fish", "deaths during the year"),
-        "death_biomass": Variable(by_cause, lost, "g", "weight of the fish that died during the year"),
+        "death_biomass": Variable(by_cause, death_biomass, "g", "weight of the fish that died during the year"),
         "catch": Variable(age, catch, "g", "catch during the year"),
     }

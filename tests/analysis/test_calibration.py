@@ -97,10 +97,10 @@ def test_what_the_data_cannot_identify_is_named(pond):
 def test_pitfall_7_a_value_that_the_user_gave_stays_and_is_said(pond):
     shared, fixed = "life_history.recruitment.recruits", pond.with_overrides({COD: 2e6})
     truth = pond.with_overrides({shared: 5e6})
-    with pytest.warns(fc.FishcommWarning) as said:
+    with pytest.warns(fc.FishcommWarning) as caught:
         fit = fc.calibrate(fixed, {shared: (1e5, 1e8)}, [final(truth, species=s, cv=0.05) for s in ("sprat", "cod")])
-    assert "give cod a value that stays" in str(said[0].message)
-    assert "does not fit these data" in str(said[1].message)
+    assert "give cod a value that stays" in str(caught[0].message)
+    assert "does not fit these data" in str(caught[1].message)
     assert fit.scenario.community.species[1] == fixed.community.species[1]
     assert fit.scenario.community.fleets == fixed.community.fleets
     assert fit.scenario.community.species[0].recruitment.recruits == pytest.approx(5e6, rel=1e-4)
@@ -137,6 +137,23 @@ def test_a_mistake_in_the_observations_is_explained(pond, tmp_path, table, messa
     (tmp_path / "seen.csv").write_text(table)
     with pytest.raises(fc.InputError, match=message):
         fc.calibrate(pond, BOUNDS, tmp_path / "seen.csv")
+
+
+@pytest.mark.parametrize(
+    ("later", "message"),
+    [
+        (lambda: 1 / 0, "the run failed with ZeroDivisionError: division by zero"),
+        (lambda: 0.0, "the model predicts 0 for index, which cannot be compared with the observed 2"),
+    ],
+)
+def test_a_calibration_that_stops_gives_the_cause(pond, later, message):
+    start = pond.run().array("ssb")[-1].sum()
+
+    def index(result):
+        return 1.0 if abs(result.array("ssb")[-1].sum() / start - 1) < 1e-12 else later()
+
+    with pytest.raises(fc.ConvergenceError, match=f"At {EFFORT} = 0.5, {message}"):
+        fc.calibrate(pond, {EFFORT: (0, 1)}, [fc.Observation("index", 2.0)], measures={"index": index}, workers=1)
 
 
 def test_the_command_writes_a_scenario_that_gives_the_fit(pond, tmp_path, capsys):

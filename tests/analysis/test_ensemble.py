@@ -83,7 +83,7 @@ def test_bands_are_the_members_quantiles(scenario):
 
 
 def test_a_failed_member_is_recorded_and_sinks_no_other(scenario):
-    with pytest.warns(fc.FishcommWarning, match="1 of 3 members failed"):
+    with pytest.warns(fc.FishcommWarning, match="1 of 3 runs failed"):
         found = fc.ensemble(scenario, {"fishing.effort": [0.1, -1, 0.2]}, members=3)
     assert [(values, "effort is -1" in reason) for values, reason in found.failures] == [({"member": 1}, True)]
     assert found.dataset.ssb.notnull().all(["year", "species"]).values.tolist() == [True, False, True]

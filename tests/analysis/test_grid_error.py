@@ -107,7 +107,7 @@ def test_what_cannot_be_refined_is_refused():
     plain = fc.Scenario(by_length(), fc.length_based())
     open_ended = [*fc.length_classes([0, 10, 20]), fc.SizeGroup("big", 20, np.inf, 25, "length")]
     for scenario, reason in (
-        (fc.load_scenario("newfoundland"), "staged by age"),
+        (fc.load_scenario("newfoundland"), "age-structured"),
         (attrs.evolve(plain, solver=fc.TimeStepping(whole_fish=True)), "whole_fish"),
         (attrs.evolve(plain, community=by_length(size_groups=open_ended)), "'big' has no upper edge"),
         (by_length(), "A Community is no scenario"),

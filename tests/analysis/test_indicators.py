@@ -46,6 +46,22 @@ def test_lines_are_recovered_from_uneven_classes():
     )
 
 
+@pytest.mark.parametrize("classes", [2, 3])
+def test_a_regression_needs_three_points(classes):
+    edges = 20.0 + 10 * np.arange(classes + 1)
+    weight = 0.01 * edges[None, 1:] ** 3
+    values = fc.indicators(made(1e6 / weight, weight, edges, [130], m2=2 * weight**-0.4))
+    for name in ("spectrum_slope", "spectrum_intercept", "spectrum_r2", "m2_slope", "m2_intercept"):
+        assert np.isnan(values[name].item()) == (classes < 3), name
+
+
+def test_a_flat_spectrum_has_a_slope_and_no_r2():
+    edges = np.arange(20.0, 100, 10)
+    values = fc.indicators(made(np.full((1, 7), 7.0), np.ones((1, 7)), edges, [130]))
+    assert values.spectrum_slope.item() == pytest.approx(0)
+    assert np.isnan(values.spectrum_r2.item())
+
+
 def test_weight_classes_give_the_spectrum_by_length():
     ends = np.geomspace(1, 130, 300)
     numbers = -np.diff(np.exp(-0.1 * ends))[None]

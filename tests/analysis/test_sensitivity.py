@@ -44,7 +44,7 @@ def test_the_base_is_found_wherever_it_comes_from(name, overrides, key, value):
     assert (change.base, change.value) == pytest.approx((value, 1.013 * value))
 
 
-def test_a_whole_number_is_rounded_and_that_is_said():
+def test_an_integer_is_rounded_with_a_warning():
     scenario = fc.load_scenario("pope-key", {"solver": "time-stepping", "years": 3})
     with pytest.warns(fc.FishcommWarning, match="years × 0.6 is 2"):
         found = fc.sensitivity(scenario, {"years": 0.6}).dataset
@@ -53,9 +53,9 @@ def test_a_whole_number_is_rounded_and_that_is_said():
 
 
 @pytest.mark.parametrize(
-    ("factors", "outputs", "said"),
+    ("factors", "outputs", "message"),
     [
-        ({}, None, "Give keys"),
+        ({}, None, "Give parameters"),
         ({"processes.predation.coefficient": 2}, None, "is 0, which a factor cannot"),
         ({"solver": 2}, None, "'steady-state', which a factor cannot"),
         ({"life_history.growth.k": 2}, None, "rule"),
@@ -66,13 +66,13 @@ def test_a_whole_number_is_rounded_and_that_is_said():
         ({"fishing.effort": 2}, "sbb", "Did you mean 'ssb'"),
     ],
 )
-def test_refusals(factors, outputs, said):
-    with pytest.raises(fc.InputError, match=said):
+def test_refusals(factors, outputs, message):
+    with pytest.raises(fc.InputError, match=message):
         fc.sensitivity(fc.load_scenario("pope-key", ALONE), factors, outputs)
 
 
 def test_a_failed_run_is_kept_and_drawn_last():
-    with pytest.warns(fc.FishcommWarning, match="1 of 2 members failed"):
+    with pytest.warns(fc.FishcommWarning, match="1 of 2 runs failed"):
         found = fc.sensitivity("pope-key", {"life_history.recruitment.phi": [1e308, 0.9]}, "total_biomass")
     assert [bool(reason) for reason in found.array("failure")] == [True, False]
     (ax,) = fc.plots.sensitivity_bars(found, "total_biomass").axes

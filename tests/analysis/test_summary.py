@@ -19,5 +19,6 @@ def test_a_run_that_ends_before_the_averaging_years_is_averaged_whole(years):
     result = fc.load_scenario("newfoundland", {"years": years}).run()
     summary = summarise(result)
     assert (summary["mean_from"], summary["mean_to"]) == (1, years + 1)
+    assert (summary["abundance_swing"] is None) == (years == 0)  # one value has no range
     assert sum(row["share_percent"] for row in summary["species"]) == pytest.approx(100)
     assert summary["total"]["mean_abundance"] == pytest.approx(result.array("numbers").sum() / (years + 1))

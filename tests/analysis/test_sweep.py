@@ -40,7 +40,7 @@ def test_members_with_other_species_are_lined_up_by_name(brief, write):
 
 
 def test_a_failed_member_does_not_sink_the_rest(brief):
-    with pytest.warns(fc.FishcommWarning, match="1 of 2 members failed"):
+    with pytest.warns(fc.FishcommWarning, match="1 of 2 runs failed"):
         swept = fc.sweep(brief, {F: [-1, 1]})
     ((values, reason),) = swept.failures
     assert values == {F: -1}

@@ -140,7 +140,7 @@ def test_what_cannot_be_followed_is_refused():
         (lambda: fc.year_class(result, "cod"), "born is None"),
         (lambda: fc.year_class(result, "cod", born=2.5), "whole number"),
         (lambda: fc.numbers_at_age(result, max_age=0), "max_age is 0"),
-        (lambda: fc.numbers_at_age(result.dataset), "Give a Result"),
+        (lambda: fc.numbers_at_age(result.dataset), "need a Result"),
         (lambda: fc.numbers_at_age(attrs.evolve(result, community=pond())), "differs by year 2"),
         (lambda: fc.numbers_at_age(attrs.evolve(steady, community=pond())), "differs by year 2"),
         (lambda: fc.numbers_at_age(crowded), "not linear"),

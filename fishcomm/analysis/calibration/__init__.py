@@ -1,1 +1,1 @@
-"""Fitting a scenario's keys to observations."""
+"""Calibration: fitting a scenario's parameters to observations."""

@@ -1,4 +1,4 @@
-"""Fitting chosen keys of a scenario to observations, by least squares within bounds."""
+"""Fitting chosen parameters of a scenario to observations, by bounded least squares."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,27 +9,25 @@ import numpy as np
 
 from fishcomm.analysis.bounds import Bounds, checked_bounds
 from fishcomm.analysis.calibration.identifiability import ParameterUncertainty, parameter_uncertainty
+from fishcomm.analysis.calibration.objective import Objective, ParameterScale, describe_values
 from fishcomm.analysis.calibration.observation import Observation
 from fishcomm.analysis.calibration.predictions import Measure, Predictions
 from fishcomm.analysis.calibration.stock_levels import observed_stocks, recruitment_levels, unobserved
-from fishcomm.analysis.runs.running import run_variants
 from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario, base_value, with_fitted
 from fishcomm.scenario.sources import TableLike, read
 from fishcomm.support.arrays import Floats
 from fishcomm.support.displayed import Displayed
 from fishcomm.support.errors import ConvergenceError, InputError, warn
 
-# As shares of a parameter's range.
-SEARCH_STEP, FINAL_STEP, AT_BOUND = 1e-7, 1e-4, 1e-5
-NO_INTERVALS = "No observation is left over to show the size of the errors. For intervals, give an sd or cv."
-WIDE = 100  # bounds that are this many times apart are searched on a log scale
+AT_BOUND = 1e-5  # an estimate within this proportion of its range from a bound is at that bound
+NO_INTERVALS = "There are no degrees of freedom left to estimate the error variance. For intervals, give an sd or cv."
 
 
 @attrs.frozen(kw_only=True)
 class FittedKey:
-    """One fitted key. `low` and `high` are its 95% interval, cut at the bounds.
+    """The estimate of one parameter. An unknown value is NaN.
 
-    `before` is its value in the scenario that was given. What is not known is NaN.
+    `low` and `high` are its 95% confidence interval, truncated at the bounds. `before` is its value before calibration.
     """
 
     value: float
@@ -45,12 +43,37 @@ class FittedKey:
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
 class Calibration(Displayed):
-    """A calibrated `scenario`, with its `estimates` by key, and `notes` on whatever limits trust in them.
+    """The result of `calibrate`: the calibrated scenario, the parameter estimates and the fit.
 
-    Attributes:
-        predicted, residuals: for each observation. A residual is observed less predicted, in standard deviations,
-            or as a log ratio if the observations have no errors.
-        correlation: of the estimates, in their order.
+    Attributes
+    ----------
+    scenario : Scenario
+        The scenario with the fitted values, ready to run.
+    estimates : mapping
+        For each parameter's dotted path, an object with its `value`, `standard_error`, 95% interval `low` to `high`,
+        value `before` calibration, `lower_bound` and `upper_bound`, and the flags `at_bound` and `identified`.
+    correlation : array
+        The correlation matrix of the estimates, in their order.
+    observations : sequence of Observation
+        The observations that were fitted.
+    predicted : array
+        The prediction of each observation, in the observation's unit.
+    residuals : array
+        Observed minus predicted: in standard deviations, or as a log ratio if the observations have no errors.
+    errors_given : bool
+        Whether the observations have an `sd` or `cv`. If not, the error variance is estimated from the residuals.
+    degrees_of_freedom : int
+        The number of observations minus the number of identifiable parameter combinations.
+    notes : sequence of str
+        Caveats, such as a parameter that is at a bound or cannot be identified.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> slope = fc.Observation("spectrum_slope", -0.1, sd=0.005)
+    >>> fit = fc.calibrate("pope-key", {"fishing.effort": (0.1, 2)}, [slope])
+    >>> fit.estimates["fishing.effort"].identified, fit.degrees_of_freedom
+    (True, 0)
     """
 
     scenario: Scenario
@@ -68,76 +91,6 @@ class Calibration(Displayed):
         return f"<Calibration of {self.scenario.about.name!r}: {values}>"
 
 
-@attrs.frozen
-class _Axis:
-    """Places a key's values from 0, at its lower bound, to 1 at its upper."""
-
-    key: str
-    low: float
-    high: float
-
-    @property
-    def logarithmic(self) -> bool:
-        return self.low > 0 and self.high >= WIDE * self.low
-
-    def value(self, place: float) -> float:
-        place, low, high = float(np.clip(place, 0, 1)), self.low, self.high
-        return min(low * (high / low) ** place if self.logarithmic else low + (high - low) * place, high)
-
-    def place(self, value: float) -> float:
-        if self.logarithmic:
-            return math.log(value / self.low) / math.log(self.high / self.low)
-        return (value - self.low) / (self.high - self.low)
-
-    def slope(self, place: float) -> float:
-        return self.value(place) * math.log(self.high / self.low) if self.logarithmic else self.high - self.low
-
-
-@attrs.frozen
-class _Misfit:
-    """The residuals as a function of the keys' places."""
-
-    scenario: Scenario
-    axes: Sequence[_Axis]
-    predictions: Predictions
-    running: Mapping[str, Any]
-    _latest: dict[bytes, Floats] = attrs.field(factory=dict, init=False)
-
-    def overrides(self, places: Floats) -> dict[str, float]:
-        return {axis.key: axis.value(place) for axis, place in zip(self.axes, places, strict=True)}
-
-    def predicted(self, places: Floats) -> Floats:
-        return self.predictions(self.scenario.with_overrides(self.overrides(places)).run())["predicted"].data
-
-    def __call__(self, places: Floats) -> Floats:
-        if places.tobytes() not in self._latest:
-            self._latest.clear()
-            self._latest[places.tobytes()] = self._at([places])[0]
-        return self._latest[places.tobytes()].copy()
-
-    def _at(self, points: Sequence[Floats], **running: Any) -> Floats:
-        """NaN for a run that fails, from which the search steps back."""
-        outcomes = run_variants(self.scenario, [self.overrides(each) for each in points], self.predictions, **running)
-        failed = np.full(len(self.predictions.observations), np.nan)
-        found = [failed if each.error else each.variables["predicted"].data for each in outcomes]
-        return self.predictions.residuals(np.array(found))
-
-    def slopes(self, places: Floats, *, central: bool = False) -> Floats:
-        if central:
-            steps = FINAL_STEP * np.eye(len(places))
-            ahead, behind = np.minimum(places + steps, 1), np.maximum(places - steps, 0)
-            change = np.subtract(*np.split(self._at([*ahead, *behind], **self.running), 2))
-        else:
-            ahead, behind = places + np.diag(np.where(places > 0.5, -SEARCH_STEP, SEARCH_STEP)), places[None, :]
-            change = self._at(list(ahead), **self.running) - self(places)
-        if not np.isfinite(change).all():
-            raise ConvergenceError(
-                f"The calibration reached {self.overrides(places)}, beside which the scenario fails or loses what "
-                "was observed. Narrow the bounds."
-            )
-        return change.T / np.diag(ahead - behind)
-
-
 def calibrate(
     scenario: ScenarioLike,
     bounds: Bounds | None = None,
@@ -147,120 +100,174 @@ def calibrate(
     workers: int | None = None,
     cluster: Any = None,
 ) -> Calibration:
-    """Fit the keys of `bounds`, and no others, as in `calibrate("pope-key", {"fishing.effort": (0, 2)}, "seen.csv")`.
+    r"""Fit chosen parameters of a scenario to observations, by bounded least squares.
 
-    By default the observations are the species table's biomass or SSB, and the keys are the levels of recruitment
-    of the species that were observed.
+    With $r_j$ the residual of each `Observation`, the estimates and their covariance are
 
-    The search is local, and starts from the scenario's values. `measures` adds quantities that observations may
-    name, each a function from a result to a number.
+    $$
+    \hat\theta = \arg\min_\theta \sum_j r_j(\theta)^2, \qquad \mathrm{Cov}(\hat\theta) = s^2 (J^T J)^{-1},
+    $$
+
+    where $J$ is the Jacobian of the residuals. $s^2$ is 1 if the observations have errors, and otherwise the residual
+    mean square. The search is local, and starts from the scenario's values.
+
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, the name of a shipped one, or the path of a scenario file.
+    bounds : mapping of str to (float, float), optional
+        The dotted path of each parameter to fit, with its lower and upper bound in its own unit. Positive bounds at
+        least 100-fold apart are searched on a log scale. By default, the recruitment level of each species that was
+        observed.
+    observations : path, DataFrame or sequence of Observation, optional
+        The data to fit. By default, the observed biomass or SSB of the scenario's species.
+    measures : mapping of str to callable, optional
+        Further quantities that observations may name, each a function from a result to a number.
+    workers : int, optional
+        The number of worker processes on this machine. By default one for each core, if the job is long enough to gain
+        from them.
+    cluster : dask.distributed.Client or str, optional
+        A Dask client, or the address of a Dask scheduler, on which to run.
+
+    Returns
+    -------
+    Calibration
+        The calibrated scenario, the estimates with their 95% confidence intervals, and the residuals.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> slope = fc.Observation("spectrum_slope", -0.1, sd=0.005)
+    >>> fit = fc.calibrate("pope-key", {"fishing.effort": (0.1, 2)}, [slope])
+    >>> round(fit.estimates["fishing.effort"].value, 2), fit.predicted.round(3).tolist()
+    (0.82, [-0.1])
     """
     from scipy.optimize import least_squares
 
     base = as_scenario(scenario)
-    seen = observed_stocks(base) if observations is None else _listed(observations)
-    ranges, notes = checked_bounds(base, recruitment_levels(base, seen) if bounds is None else bounds)
+    data = observed_stocks(base) if observations is None else _checked_observations(observations)
+    ranges, notes = checked_bounds(base, recruitment_levels(base, data) if bounds is None else bounds)
     if bounds is None:
-        notes += unobserved(base, seen)
-    axes = [_Axis(key, *ends) for key, ends in ranges.items()]
-    predictions = Predictions(seen, dict(measures or {}))
-    misfit = _Misfit(base, axes, predictions, {"workers": workers, "cluster": cluster})
-    before = [_value_in(base, axis.key) for axis in axes]
-    start = np.full(len(axes), 0.5)
-    for index, (axis, value) in enumerate(zip(axes, before, strict=True)):
-        if axis.low <= value <= axis.high:
-            start[index] = np.clip(axis.place(value), 0.01, 0.99)
+        notes += unobserved(base, data)
+    scales = [ParameterScale(key, *ends) for key, ends in ranges.items()]
+    predictions = Predictions(data, dict(measures or {}))
+    objective = Objective(base, scales, predictions, {"workers": workers, "cluster": cluster})
+    before = [_value_in(base, parameter.key) for parameter in scales]
+    start = np.full(len(scales), 0.5)
+    for index, (parameter, value) in enumerate(zip(scales, before, strict=True)):
+        if parameter.low <= value <= parameter.high:
+            start[index] = np.clip(parameter.scaled(value), 0.01, 0.99)
         elif not math.isnan(value):
-            notes.append(f"{axis.key} was {value:g}, outside its bounds, so the search began midway between them.")
-    _check_start(misfit, start)
+            notes.append(f"{parameter.key} was {value:g}, outside its bounds, so the search began midway between them.")
+    _check_start(objective, start)
 
-    fit = least_squares(misfit, start, misfit.slopes, bounds=(0, 1), ftol=1e-12, xtol=1e-8, gtol=1e-10)
+    fit = least_squares(objective, start, objective.jacobian, bounds=(0, 1), ftol=1e-12, xtol=1e-8, gtol=1e-10)
     if not fit.success:
-        raise ConvergenceError(f"The calibration had not settled at {misfit.overrides(fit.x)}. Fit fewer keys.")
+        raise ConvergenceError(
+            f"The calibration did not converge in {fit.nfev} evaluations, and stopped at "
+            f"{describe_values(objective.overrides(fit.x))}. "
+            + (
+                f"{len(objective.failures)} runs could not be used. {objective.failures[-1]} "
+                if objective.failures
+                else ""
+            )
+            + "Fit fewer parameters, or start from other values."
+        )
 
-    found = _judged(misfit, fit.x, before, notes)
-    warn(*(note for note in found.notes if bounds is not None or note != NO_INTERVALS))  # a match is meant to be exact
-    return found
+    calibration = _calibration_at(objective, fit.x, before, notes)
+    warn(
+        *(note for note in calibration.notes if bounds is not None or note != NO_INTERVALS)
+    )  # the default fit is exact
+    return calibration
 
 
-def _listed(given: "TableLike | Sequence[Observation]") -> list[Observation]:
+def _checked_observations(given: "TableLike | Sequence[Observation]") -> list[Observation]:
+    """The observations as a list, checked so that either all or none have an error."""
     listed = list(given) if isinstance(given, Sequence) and not isinstance(given, str) else read("observations", given)
     if not listed or not all(isinstance(each, Observation) for each in listed):
         raise InputError("Give observations as a file, a DataFrame, or a list of one or more fishcomm.Observation.")
-    bare = [each for each in listed if each.sd is None and each.cv is None]
-    if 0 < len(bare) < len(listed):
-        raise InputError(f"The observation {bare[0]} has no sd or cv, and others have. Give one for all, or for none.")
+    without_error = [each for each in listed if each.sd is None and each.cv is None]
+    if 0 < len(without_error) < len(listed):
+        raise InputError(
+            f"The observation {without_error[0]} has no sd or cv, and others have. Give one for all, or for none."
+        )
     return listed
 
 
 def _value_in(scenario: Scenario, key: str) -> float:
+    """The parameter's value in the scenario, or NaN if it has no single value."""
     try:
         return base_value(scenario, key, zero_allowed=True)
     except InputError:  # it has no value yet, or several
         return math.nan
 
 
-def _check_start(misfit: _Misfit, start: Floats) -> None:
-    predicted = misfit.predicted(start)
-    residuals = misfit.predictions.residuals(predicted)
-    for seen, value, residual in zip(misfit.predictions.observations, predicted, residuals, strict=True):
+def _check_start(objective: Objective, start: Floats) -> None:
+    """Refuse starting values at which a residual is not finite, or at which two runs differ."""
+    predicted = objective.predicted(start)
+    residuals = objective.predictions.residuals(predicted)
+    for observation, value, residual in zip(objective.predictions.observations, predicted, residuals, strict=True):
         if not np.isfinite(residual):
             raise InputError(
-                f"The observation {seen} is {seen.value:g}, and the scenario starts with {value:g}, which cannot be "
+                f"The observation {observation} is {observation.value:g}, and the scenario starts with {value:g}, "
+                "which cannot be "
                 "compared with it. Start from other values, give an sd, or leave it out."
             )
-    if not np.allclose(misfit(start), residuals, rtol=1e-9, atol=1e-9):
+    if not np.allclose(objective(start), residuals, rtol=1e-9, atol=1e-9):
         raise InputError("Two runs of this scenario differ, so it cannot be fitted. Set a seed.")
 
 
-def _judged(misfit: _Misfit, places: Floats, before: Sequence[float], notes: list[str]) -> Calibration:
+def _calibration_at(objective: Objective, positions: Floats, before: Sequence[float], notes: list[str]) -> Calibration:
+    """The calibration at the optimum, with standard errors, confidence intervals and notes on the fit."""
     from scipy.special import chdtrc, ndtri, stdtrit
 
-    observations, predicted = misfit.predictions.observations, misfit.predicted(places)
-    residuals, spread = (
-        misfit.predictions.residuals(predicted),
-        parameter_uncertainty(misfit.slopes(places, central=True)),
+    observations, predicted = objective.predictions.observations, objective.predicted(positions)
+    residuals, uncertainty = (
+        objective.predictions.residuals(predicted),
+        parameter_uncertainty(objective.jacobian(positions, central=True)),
     )
-    squares, freedom = float(residuals @ residuals), len(residuals) - spread.rank
+    sum_of_squares, freedom = float(residuals @ residuals), len(residuals) - uncertainty.rank
     errors_given = (observations[0].sd or observations[0].cv) is not None
-    scale, reach = 1.0, float(ndtri(0.975))
+    scale, critical_value = 1.0, float(ndtri(0.975))
     if not errors_given and freedom:
-        scale, reach = math.sqrt(squares / freedom), float(stdtrit(freedom, 0.975))
+        scale, critical_value = math.sqrt(sum_of_squares / freedom), float(stdtrit(freedom, 0.975))
     elif not errors_given:
         scale = math.nan
         notes.append(NO_INTERVALS)
-    elif freedom and chdtrc(freedom, squares) < 0.001:
+    elif freedom and chdtrc(freedom, sum_of_squares) < 0.001:
         notes.append(
-            f"The residuals are {math.sqrt(squares / freedom):.3g} times as large as the errors given. "
+            f"The residuals are {math.sqrt(sum_of_squares / freedom):.3g} times as large as the errors given. "
             "The model does not fit these data, and the intervals are too narrow."
         )
 
     estimates = {}
-    for index, (axis, place) in enumerate(zip(misfit.axes, places, strict=True)):
-        error = scale * float(spread.standard_error[index])
-        doubt = _doubt(index, [each.key for each in misfit.axes], spread, 2 * reach * error)
-        estimates[axis.key] = estimate = FittedKey(
-            value=axis.value(place),
-            standard_error=error * axis.slope(place),
-            low=axis.value(place - reach * error),
-            high=axis.value(place + reach * error),
-            before=before[index],
-            lower_bound=axis.low,
-            upper_bound=axis.high,
-            at_bound=bool(min(place, 1 - place) < AT_BOUND),
-            identified=not doubt,
+    for index, (parameter, position) in enumerate(zip(objective.scales, positions, strict=True)):
+        error = scale * float(uncertainty.standard_error[index])
+        problem = _identifiability_problem(
+            index, [each.key for each in objective.scales], uncertainty, 2 * critical_value * error
         )
-        if doubt:
-            notes.append(f"The data cannot identify {axis.key}: {doubt}.")
+        estimates[parameter.key] = estimate = FittedKey(
+            value=parameter.value(position),
+            standard_error=error * parameter.derivative(position),
+            low=parameter.value(position - critical_value * error),
+            high=parameter.value(position + critical_value * error),
+            before=before[index],
+            lower_bound=parameter.low,
+            upper_bound=parameter.high,
+            at_bound=bool(min(position, 1 - position) < AT_BOUND),
+            identified=not problem,
+        )
+        if problem:
+            notes.append(f"The data cannot identify {parameter.key}: {problem}.")
         if estimate.at_bound:
             notes.append(
-                f"{axis.key} stopped at its {'upper' if place > 0.5 else 'lower'} bound, {estimate.value:.4g}. "
+                f"{parameter.key} stopped at its {'upper' if position > 0.5 else 'lower'} bound, {estimate.value:.4g}. "
                 "The best fit may lie beyond it, and its interval is only a guide."
             )
     return Calibration(
-        scenario=with_fitted(misfit.scenario, misfit.overrides(places), len(observations)),
+        scenario=with_fitted(objective.scenario, objective.overrides(positions), len(observations)),
         estimates=estimates,
-        correlation=spread.correlation,
+        correlation=uncertainty.correlation,
         observations=observations,
         predicted=predicted,
         residuals=residuals,
@@ -270,13 +277,16 @@ def _judged(misfit: _Misfit, places: Floats, before: Sequence[float], notes: lis
     )
 
 
-def _doubt(index: int, keys: Sequence[str], spread: ParameterUncertainty, width: float) -> str:
-    if spread.flat[index]:
+def _identifiability_problem(index: int, keys: Sequence[str], uncertainty: ParameterUncertainty, width: float) -> str:
+    """Why a parameter is not identifiable, or "" if it is. `width` is that of its scaled confidence interval."""
+    if uncertainty.flat[index]:
         return "nothing that was observed depends on it"
-    if others := [key for key, tied in zip(keys, spread.confounded[index], strict=True) if tied]:
+    if others := [key for key, confounded in zip(keys, uncertainty.confounded[index], strict=True) if confounded]:
         return f"only its combination with {', '.join(others)} is determined"
     if width > 1:
-        close = [key for key, r in zip(keys, spread.correlation[index], strict=True) if abs(r) > 0.95]
-        close.remove(keys[index])
-        return "its interval is wider than its bounds" + f", and it trades off against {', '.join(close)}" * bool(close)
+        correlated = [key for key, r in zip(keys, uncertainty.correlation[index], strict=True) if abs(r) > 0.95]
+        correlated.remove(keys[index])
+        return "its interval is wider than its bounds" + f", and it trades off against {', '.join(correlated)}" * bool(
+            correlated
+        )
     return ""

@@ -1,22 +1,27 @@
-"""What the slopes of the residuals say of how well each fitted parameter is known."""
+"""Standard errors, correlations and identifiability of fitted parameters, from the Jacobian of the residuals."""
 
 import attrs
 import numpy as np
 
 from fishcomm.support.arrays import Flags, Floats
 
-FLAT = 1e-7  # change in the residuals across a parameter's whole range
-SINGULAR = 1e-4  # of slopes scaled to length 1; finite differences cannot tell less from none
-INVOLVED = 1e-2
+MIN_COLUMN_NORM = 1e-7  # change in the residuals across a parameter's whole range
+MIN_SINGULAR_VALUE = 1e-4  # with columns of norm 1; finite differences cannot tell a smaller one from 0
+NULL_SPACE_TOLERANCE = 1e-2  # a parameter with a larger component in the null space is unidentifiable
 
 
 @attrs.frozen
 class ParameterUncertainty:
-    """For residuals of variance 1. What cannot be identified has no standard error or correlations.
+    """Uncertainty for residuals of variance 1. An unidentifiable parameter has NaN errors and correlations.
 
-    Attributes:
-        flat: the residuals do not depend on the parameter.
-        confounded: `[parameter, parameter]`, whether a change in one can be undone with the help of the other.
+    Attributes
+    ----------
+    flat : array of bool
+        Whether the residuals are independent of each parameter.
+    confounded : array of bool
+        `[parameter, parameter]`: whether a change in one can be offset with the help of the other.
+    rank : int
+        The numerical rank of the Jacobian.
     """
 
     standard_error: Floats
@@ -26,19 +31,26 @@ class ParameterUncertainty:
     rank: int
 
 
-def parameter_uncertainty(slopes: Floats) -> ParameterUncertainty:
-    """`slopes` is `[residual, parameter]`, with each parameter's range as its unit."""
-    lengths = np.linalg.norm(slopes, axis=0)
-    flat, count = lengths < FLAT, len(lengths)
-    lengths = np.where(flat, np.inf, lengths)
-    square = np.vstack([slopes / lengths, np.zeros((count, count))])  # also for fewer residuals than parameters
-    _, sizes, directions = np.linalg.svd(square, full_matrices=False)
-    seen = sizes > SINGULAR
-    unseen = directions[~seen].T @ directions[~seen]
-    lost = np.diag(unseen) > INVOLVED**2
-    covariance = (directions[seen].T / sizes[seen] ** 2) @ directions[seen]
-    errors = np.where(lost, np.nan, np.sqrt(np.diag(covariance)))
-    confounded = (np.abs(unseen) > INVOLVED**2) & np.outer(lost, lost) & ~np.eye(count, dtype=bool)
+def parameter_uncertainty(jacobian: Floats) -> ParameterUncertainty:
+    """The uncertainty from a singular value decomposition of `jacobian[residual, parameter]`.
+
+    Each parameter is in units of the range between its bounds.
+    """
+    norms = np.linalg.norm(jacobian, axis=0)
+    flat, count = norms < MIN_COLUMN_NORM, len(norms)
+    norms = np.where(flat, np.inf, norms)
+    padded = np.vstack([jacobian / norms, np.zeros((count, count))])  # also for fewer residuals than parameters
+    _, singular_values, directions = np.linalg.svd(padded, full_matrices=False)
+    resolved = singular_values > MIN_SINGULAR_VALUE
+    null_projector = directions[~resolved].T @ directions[~resolved]
+    unidentifiable = np.diag(null_projector) > NULL_SPACE_TOLERANCE**2
+    covariance = (directions[resolved].T / singular_values[resolved] ** 2) @ directions[resolved]
+    errors = np.where(unidentifiable, np.nan, np.sqrt(np.diag(covariance)))
+    confounded = (
+        (np.abs(null_projector) > NULL_SPACE_TOLERANCE**2)
+        & np.outer(unidentifiable, unidentifiable)
+        & ~np.eye(count, dtype=bool)
+    )
     return ParameterUncertainty(
-        errors / lengths, covariance / np.outer(errors, errors), flat, confounded, int(seen.sum())
+        errors / norms, covariance / np.outer(errors, errors), flat, confounded, int(resolved.sum())
     )

@@ -1,4 +1,4 @@
-"""One number that a scenario is calibrated to."""
+"""One observed value, with its error, to which a scenario can be calibrated."""
 
 import attrs
 
@@ -6,17 +6,44 @@ from fishcomm.support.errors import InputError
 from fishcomm.support.fields import FINITE, INTEGER, NON_NEGATIVE, POSITIVE
 from fishcomm.support.fields import quantity as number
 
-STOCKS = ("abundance", "biomass", "ssb")
+STOCK_SIZES = ("abundance", "biomass", "ssb")
 WEIGHTS = ("biomass", "ssb", "catch", "eaten", "consumption")
 
 
 @attrs.frozen
 class Observation:
-    """One observed number, in the unit of the result's variable: g for biomass, SSB and catch.
+    r"""One observed value for `calibrate`.
 
-    With no species it is of the whole community, and with no year of the final or steady state.
-    Its error is normal if `sd` is given, and lognormal if `cv` is.
-    With a `cutoff`, a biomass, SSB or abundance counts only the fish of at least that weight.
+    With an observed value $y$ and a prediction $\hat y$, the residual is
+
+    $$
+    \frac{y - \hat y}{\mathrm{sd}} \qquad \text{or} \qquad \frac{\ln(y / \hat y)}{\sqrt{\ln(1 + \mathrm{cv}^2)}}.
+    $$
+
+    With neither `sd` nor `cv`, it is $\ln(y / \hat y)$.
+
+    Parameters
+    ----------
+    quantity : str
+        The name of a result's variable or indicator, such as "ssb", or of one of the `measures` of `calibrate`.
+    value : float
+        The observed value, in the unit of that variable: g for biomass, SSB and catch.
+    species : str, optional
+        The species observed. By default the whole community.
+    year : int, optional
+        The year observed. By default the final state or the steady state.
+    sd : float, optional
+        The standard deviation of a normal error, in the unit of `value`.
+    cv : float, optional
+        The coefficient of variation of a lognormal error. Give `sd` or `cv`, not both.
+    cutoff : float, optional
+        For biomass, SSB or abundance: count only fish of at least this weight, in g.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> print(fc.Observation("ssb", 6e10, species="cod", year=2005, cv=0.2))
+    ssb[cod] in 2005
     """
 
     quantity: str
@@ -30,8 +57,8 @@ class Observation:
     def __attrs_post_init__(self) -> None:
         if self.sd is not None and self.cv is not None:
             raise InputError(f"{self} has both an sd and a cv. Give one.")
-        if self.cutoff and self.quantity not in STOCKS:
-            raise InputError(f"{self} has a cutoff, which only {', '.join(STOCKS)} can have. Leave it out.")
+        if self.cutoff and self.quantity not in STOCK_SIZES:
+            raise InputError(f"{self} has a cutoff, which only {', '.join(STOCK_SIZES)} can have. Leave it out.")
         if self.sd is None and self.value == 0:
             raise InputError(f"{self} is 0, which has no relative error. Give it an sd.")
 
@@ -44,4 +71,5 @@ class Observation:
 
 
 def is_weight(quantity: str) -> bool:
+    """Whether the quantity is measured in g."""
     return quantity.removeprefix("total_") in WEIGHTS

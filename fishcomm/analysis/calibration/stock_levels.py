@@ -1,4 +1,4 @@
-"""What is fitted by default: each species' level of recruitment, to the biomass that its table gives."""
+"""The default calibration: each species' recruitment level is fitted to its observed biomass or SSB."""
 
 import math
 from collections.abc import Sequence
@@ -12,11 +12,12 @@ from fishcomm.scenario.paths import quoted_name
 from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.errors import InputError, shortened_list
 
-REACH = 1e6  # recruitment is searched for within this factor of the scenario's own
+SEARCH_FACTOR = 1e6  # recruitment is searched for within this factor of the scenario's own
 
 
 def observed_stocks(scenario: Scenario) -> list[Observation]:
-    seen = [
+    """The observed biomass and SSB that the scenario's species carry, as observations."""
+    observations = [
         Observation(
             quantity,
             each.extras[name],
@@ -27,46 +28,51 @@ def observed_stocks(scenario: Scenario) -> list[Observation]:
         for name, quantity in OBSERVED.items()
         if name in each.extras
     ]
-    if not seen:
+    if not observations:
         raise InputError(
-            "There is nothing to fit to. Give observations (--data), or add a column 'biomass (t)' or 'SSB (t)' to "
-            "the species table."
+            "There is nothing to fit to. Give observations (the argument `observations`, or --data on the command "
+            "line), or give the species an observed biomass or SSB (in a species table, the column 'biomass (t)' or "
+            "'SSB (t)')."
         )
-    return seen
+    return observations
 
 
 def recruitment_levels(scenario: Scenario, observations: list[Observation]) -> dict[str, tuple[float, float]]:
-    """The key that scales the recruits of each species that was observed, with its bounds."""
-    names = dict.fromkeys(seen.species for seen in observations if seen.species is not None)
+    """The path and bounds of the parameter that scales each observed species' recruitment."""
+    names = dict.fromkeys(each.species for each in observations if each.species is not None)
     if not names:
-        raise InputError("No observation is of one species, so name the keys to fit (--fit), each with its bounds.")
-    return dict(_level(scenario.community[name], scenario.community.resources) for name in names)
+        raise InputError(
+            "No observation is of one species, so name the parameters to fit and their bounds (`bounds`, or --fit "
+            "on the command line)."
+        )
+    return dict(_recruitment_parameter(scenario.community[name], scenario.community.resources) for name in names)
 
 
 def unobserved(scenario: Scenario, observations: list[Observation]) -> list[str]:
-    """A note on the species whose recruitment is left as it was."""
-    seen = {each.species for each in observations}
-    if not (left := [name for name in scenario.community.names if name not in seen]):
+    """A note that names the species with no observation, whose recruitment is not fitted."""
+    observed = {each.species for each in observations}
+    if not (missing := [name for name in scenario.community.names if name not in observed]):
         return []
     return [
-        f"Nothing was observed of {shortened_list(left, 10)}, so no level was fitted there. Such a stock may be far too "
-        "large or small, and it bears on the others. Give a biomass, even a rough one."
+        f"Nothing was observed of {shortened_list(missing, 10)}, whose recruitment was therefore not fitted. Such a "
+        "stock may be far too large or small, which affects the other species. Give a biomass, even a rough one."
     ]
 
 
-def _level(species: Species, resources: Sequence[Resource]) -> tuple[str, tuple[float, float]]:
+def _recruitment_parameter(species: Species, resources: Sequence[Resource]) -> tuple[str, tuple[float, float]]:
+    """The path and bounds of the parameter that scales one species' recruitment."""
     path = f"traits.{quoted_name(species.name)}.recruitment"
     if (rho := getattr(species.recruitment, "rho", None)) is not None:
-        return f"{path}.rho", (rho - math.log(REACH), rho + math.log(REACH))
+        return f"{path}.rho", (rho - math.log(SEARCH_FACTOR), rho + math.log(SEARCH_FACTOR))
     for field in ("maximum", "recruits", "decay"):
         if 0 < (level := getattr(species.recruitment, field, 0)) < math.inf:
-            return f"{path}.{field}", (level / REACH, level * REACH)
+            return f"{path}.{field}", (level / SEARCH_FACTOR, level * SEARCH_FACTOR)
     unlimited = getattr(species.recruitment, "maximum", math.inf) == math.inf
     if unlimited and resources and isinstance(species.growth, GrowthFromFood):
-        # As many eggs as the resource has individuals of about their size.
+        # The first guess is as many eggs as the resource has individuals of about the egg's size.
         level = resources[0].abundance * species.growth.egg_weight ** (1 - resources[0].exponent)
-        return f"{path}.maximum", (level / REACH**2, level * REACH)
+        return f"{path}.maximum", (level / SEARCH_FACTOR**2, level * SEARCH_FACTOR)
     raise InputError(
-        f"Species {species.name!r} has no limit on its recruits to scale. Give it one, such as R_max, "
-        "or name the keys to fit (--fit), each with its bounds."
+        f"Species {species.name!r} has no maximum recruitment to fit. Give it one, such as R_max, "
+        "or name the parameters to fit and their bounds (`bounds`, or --fit on the command line)."
     )

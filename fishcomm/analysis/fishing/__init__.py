@@ -1,1 +1,1 @@
-"""What fishing does in the long run."""
+"""The equilibrium effects of fishing: yield curves, reference points and model comparisons."""

@@ -1,4 +1,4 @@
-"""One change in fishing, put to one model or to the same species under several."""
+"""Comparing the equilibrium effect of one change, such as in fishing effort, across models of the same species."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -13,7 +13,7 @@ from fishcomm.analysis.fishing.equilibrium import (
     equilibrium_rows,
     method_of,
 )
-from fishcomm.analysis.fishing.reference_points import DRIFT
+from fishcomm.analysis.fishing.reference_points import MAX_DRIFT
 from fishcomm.analysis.indicators import DEFAULTS, QUANTITIES, indicator_arrays
 from fishcomm.analysis.runs.outcomes import Variant, raise_first_failure
 from fishcomm.analysis.runs.running import run_variants
@@ -39,7 +39,31 @@ VERDICTS = AGREE, SIZE, SIGN, LITTLE, UNDEFINED = (
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
 class Comparison(LabelledArrays):
-    """`dataset` has `before`, `after`, `change` and `verdict` by species, and the same as `indicator_...`."""
+    """The result of `compare`.
+
+    Its `dataset` has `before` and `after` (g) and the relative `change` by model, quantity and species, and a `verdict`
+    on whether the models agree. The variables `indicator_...` give the same for community indicators.
+
+    Attributes
+    ----------
+    variables : mapping of str to Variable
+        The arrays behind `dataset`, with their dimensions and units.
+    change : str
+        A description of the change.
+    negligible : float
+        The relative change below which a response counts as none.
+    factor : float
+        The maximum ratio between responses that agree in size.
+    notes : tuple of str
+        How each model's equilibrium was found, and any caveats.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> comparison = fc.compare("pope-key", {"fishing.effort": 0.5})
+    >>> comparison.change, comparison.dataset.change.dims
+    ('fishing.effort=0.5', ('model', 'quantity', 'species'))
+    """
 
     change: str
     negligible: float
@@ -62,12 +86,41 @@ def compare(
     workers: int | None = None,
     cluster: Any = None,
 ) -> Comparison:
-    """Run a scenario, or several by name, as it is and with `change`, and set the long runs side by side.
+    r"""Run one or more models with and without a change, and compare their equilibria.
 
-    Args:
-        change: overrides, as in `{"fishing.effort": 1.0}`, or a function from a scenario to a scenario.
-        negligible: a relative change smaller than this has no sign.
-        factor: changes agree in size if the largest is at most this many times the smallest.
+    The response of each output $y$ is its relative change,
+
+    $$
+    \frac{y_{\mathrm{after}} - y_{\mathrm{before}}}{\lvert y_{\mathrm{before}} \rvert}.
+    $$
+
+    Parameters
+    ----------
+    models : Scenario, str, path or mapping
+        One scenario, or several by name. Species are matched by name.
+    change : mapping or callable
+        Overrides, such as `{"fishing.effort": 1.0}`, or a function from a scenario to a changed scenario.
+    negligible : float
+        A relative change smaller than this counts as none, and its sign is ignored.
+    factor : float
+        Responses agree in size if the largest is at most this many times the smallest.
+    workers : int, optional
+        The number of worker processes on this machine. By default one for each core, if the job is long enough to gain
+        from them.
+    cluster : dask.distributed.Client or str, optional
+        A Dask client, or the address of a Dask scheduler, on which to run.
+
+    Returns
+    -------
+    Comparison
+        Biomass, SSB, catch and indicators before and after the change, with a verdict on the models' agreement.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> comparison = fc.compare("pope-key", {"fishing.effort": 0.5})
+    >>> round(comparison.dataset.indicator_change.sel(indicator="total_ssb").item(), 2)
+    0.21
     """
     FRACTION.check("negligible", negligible)
     Range("a number above 1", low=1).check("factor", factor)
@@ -85,10 +138,10 @@ def compare(
     for name, scenario in scenarios.items():
         with located(f"Model {name!r}"):
             check_has_equilibrium(scenario)
-            outcomes = run_variants(scenario, [{}, change], _kept, workers=workers, cluster=cluster)
+            outcomes = run_variants(scenario, [{}, change], _outputs_and_indicators, workers=workers, cluster=cluster)
             raise_first_failure(outcomes)
             states = [outcome.variables for outcome in outcomes]
-            by_species.append([_of_species(state, species) for state in states])
+            by_species.append([_species_values(state, species) for state in states])
         by_indicator.append([state["indicators"].data for state in states])
         notes.append(f"{name}: from {method_of(scenario)}.")
         if UNCALIBRATED in scenario.about.notes:
@@ -96,22 +149,24 @@ def compare(
         if np.array_equal(by_species[-1][0], by_species[-1][1]):
             notes.append(f"{name}: the change has no effect at all. Check that this model uses what was changed.")
         for when, state in zip(("before", "after"), states, strict=True):
-            if state["unstable"].data or state["drift"].data > DRIFT:
-                notes.append(f"{name} is unstable or still drifting {when} the change. Step it through more years.")
+            if state["unstable"].data or state["drift"].data > MAX_DRIFT:
+                notes.append(
+                    f"{name} is unstable or still drifting {when} the change. Run more years with solver=time-stepping."
+                )
     labels = {"model": list(scenarios), "quantity": QUANTITIES, "species": species, "indicator": INDICATORS}
     variables = {name: Variable((name,), np.array(values)) for name, values in labels.items()}
-    variables |= _compared("", np.array(by_species), ("quantity", "species"), "g", negligible, factor)
-    variables |= _compared("indicator_", np.array(by_indicator), ("indicator",), "", negligible, factor)
-    said = (
+    variables |= _change_variables("", np.array(by_species), ("quantity", "species"), "g", negligible, factor)
+    variables |= _change_variables("indicator_", np.array(by_indicator), ("indicator",), "", negligible, factor)
+    description = (
         getattr(change, "__name__", "a change made in Python")
         if callable(change)
         else ", ".join(f"{key}={value}" for key, value in change.items())
     )
-    return Comparison(variables=variables, change=said, negligible=negligible, factor=factor, notes=tuple(notes))
+    return Comparison(variables=variables, change=description, negligible=negligible, factor=factor, notes=tuple(notes))
 
 
 def verdicts(changes: Floats, negligible: float, factor: float) -> NDArray[np.str_]:
-    """Where `changes[model, ...]` agree and where they part."""
+    """One of `VERDICTS` for each output, from its relative changes `changes[model, ...]`."""
     size = np.abs(changes)
     cases = {
         UNDEFINED: ~np.isfinite(changes).all(axis=0),
@@ -122,9 +177,10 @@ def verdicts(changes: Floats, negligible: float, factor: float) -> NDArray[np.st
     return np.select(list(cases.values()), list(cases), AGREE)
 
 
-def _compared(
+def _change_variables(
     prefix: str, values: Floats, dims: tuple[str, ...], unit: str, negligible: float, factor: float
 ) -> dict[str, Variable]:
+    """The variables before, after, change and verdict, from `values[model, before or after, ...]`."""
     before, after = values[:, 0], values[:, 1]
     with np.errstate(divide="ignore", invalid="ignore"):
         change = np.where(before != 0, (after - before) / np.abs(before), np.nan)
@@ -136,14 +192,16 @@ def _compared(
     }
 
 
-def _kept(result: Result) -> dict[str, Variable]:
-    found = indicator_arrays(result, DEFAULTS, equilibrium_rows(result))
+def _outputs_and_indicators(result: Result) -> dict[str, Variable]:
+    """A run's equilibrium outputs, with the long-term means of `INDICATORS`."""
+    by_year = indicator_arrays(result, DEFAULTS, equilibrium_rows(result))
     return equilibrium_outputs(result) | {
-        "indicators": Variable(("indicator",), np.array([found[n].data.mean() for n in INDICATORS]))
+        "indicators": Variable(("indicator",), np.array([by_year[n].data.mean() for n in INDICATORS]))
     }
 
 
-def _of_species(state: Mapping[str, Variable], species: list[str]) -> Floats:
+def _species_values(state: Mapping[str, Variable], species: list[str]) -> Floats:
+    """`[quantity, species]`: the equilibrium values of the named species."""
     names = state["species"].data.tolist()
     if missing := [name for name in species if name not in names]:
         raise InputError(f"the change removes {', '.join(missing)}. Give one that keeps the species.")
@@ -151,11 +209,12 @@ def _of_species(state: Mapping[str, Variable], species: list[str]) -> Floats:
 
 
 def _shared_species(scenarios: Mapping[str, Scenario], notes: list[str]) -> list[str]:
+    """The species that are in every model. A note names the others."""
     names = [scenario.community.names for scenario in scenarios.values()]
     shared = [name for name in names[0] if all(name in each for each in names)]
     if not shared:
         raise InputError(f"The models {', '.join(scenarios)} share no species. Give their species the same names.")
-    for model, own in zip(scenarios, names, strict=True):
-        if extra := [name for name in own if name not in shared]:
+    for model, model_species in zip(scenarios, names, strict=True):
+        if extra := [name for name in model_species if name not in shared]:
             notes.append(f"Not in every model, and so counted only in the indicators of {model}: {', '.join(extra)}.")
     return shared

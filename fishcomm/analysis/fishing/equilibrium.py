@@ -1,4 +1,4 @@
-"""What a community comes to under constant fishing: its steady state, or its mean over the later half of a run."""
+"""A community's equilibrium under constant fishing: its steady state, or its mean over the second half of a run."""
 
 import contextlib
 import warnings
@@ -26,48 +26,54 @@ from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.errors import ConvergenceError, InputError
 
-FEWEST_ROWS = 8
+MIN_SAVED_YEARS = 8
 
 
 def equilibrium_rows(result: Result) -> list[int]:
-    """The saved years that stand for the long run."""
+    """The rows that represent equilibrium: the second half of the saved years that were completed."""
     run = flow_rows(result)
     return run[len(run) // 2 :]
 
 
 def check_has_equilibrium(scenario: Scenario) -> None:
+    """Refuse a scenario whose solver gives neither a steady state nor enough years for a long-term mean."""
     solver, name = scenario.solver, scenario.about.name
     if not isinstance(solver, SteadyState | TimeStepping):
         raise InputError(
-            f"Scenario {name!r}: {type(solver).__name__} gives no long-run catch. "
+            f"Scenario {name!r}: {type(solver).__name__} gives no equilibrium yield. "
             "Use a community with solver=steady-state or solver=time-stepping."
         )
-    if isinstance(solver, TimeStepping) and solver.years < FEWEST_ROWS * solver.save_every:
+    if isinstance(solver, TimeStepping) and solver.years < MIN_SAVED_YEARS * solver.save_every:
         raise InputError(
-            f"Scenario {name!r}: years is {solver.years}, which saves too few for a long-run mean. "
-            f"Run at least {FEWEST_ROWS * solver.save_every}, or use solver=steady-state."
+            f"Scenario {name!r}: years is {solver.years}, which saves too few years for a long-term mean. "
+            f"Run at least {MIN_SAVED_YEARS * solver.save_every}, or use solver=steady-state."
         )
 
 
 def method_of(scenario: Scenario) -> str:
+    """A phrase that says how the scenario's equilibrium is found."""
     if isinstance(scenario.solver, TimeStepping):
-        return f"means over the later half of {scenario.solver.years} years"
+        return f"means over the second half of {scenario.solver.years} years"
     return "steady states"
 
 
 def equilibrium_outputs(result: Result) -> dict[str, Variable]:
-    """Catch and stocks by species, with `unstable` if that was checked, and `drift` under time stepping."""
+    """Equilibrium catch, biomass and SSB by species, with two diagnostics.
+
+    `unstable` is 1 if the steady state was found to be unstable. `drift` is the relative change in biomass between the
+    two halves of the years averaged.
+    """
     rows = equilibrium_rows(result)
-    kept = {name: result.variables[name] for name in ("species", "fleet") if name in result}
+    outputs = {name: result.variables[name] for name in ("species", "fleet") if name in result}
     for name in ("catch", "fleet_catch", "biomass", "ssb"):
-        if held := result.variables.get(name):
-            kept[name] = Variable(held.dims[1:], held.data[rows].mean(axis=0), held.unit, held.meaning)
+        if yearly := result.variables.get(name):
+            outputs[name] = Variable(yearly.dims[1:], yearly.data[rows].mean(axis=0), yearly.unit, yearly.meaning)
     drift = 0.0
     if len(rows) > 1:
         early, late = (part.mean(axis=0) for part in np.array_split(result.array("biomass")[rows], 2))
         drift = np.abs(late - early).sum() / max(early.sum(), late.sum(), np.finfo(float).tiny)
     unstable = result.findings.get("steady_state", {}).get("stable") is False
-    return kept | {"drift": Variable((), np.asarray(drift)), "unstable": Variable((), np.asarray(float(unstable)))}
+    return outputs | {"drift": Variable((), np.asarray(drift)), "unstable": Variable((), np.asarray(float(unstable)))}
 
 
 @attrs.frozen
@@ -86,17 +92,21 @@ class _AtEffort:
 
 @attrs.define
 class Fishery:
-    """A scenario whose fishing keeps one pattern, to be run at any effort, which multiplies it.
+    """A scenario with a constant exploitation pattern, which can be run at any multiple of its fishing effort.
 
-    Attributes:
-        present: the scenario's own effort.
-        peak: for each species, the fishing mortality per year of its most exposed stage at an effort of 1.
-        failures: why each failed run failed.
+    Attributes
+    ----------
+    current_effort : float
+        The scenario's own effort.
+    apical_f : array
+        Each species' fully selected F at an effort of 1, per year.
+    failures : list of str
+        The error message of each run that failed.
     """
 
     scenario: Scenario
-    present: float
-    peak: Floats
+    current_effort: float
+    apical_f: Floats
     notes: list[str]
     workers: int | None = None
     cluster: Any = None
@@ -106,44 +116,50 @@ class Fishery:
 
     @property
     def fished(self) -> Ints:
-        """The places of the species that some fleet catches."""
-        return np.flatnonzero(self.peak)
+        """The indices of the species that some fleet catches."""
+        return np.flatnonzero(self.apical_f)
 
     @staticmethod
     def of(scenario: Scenario, **running: Any) -> "Fishery":
+        """The scenario's fishery, with fleet efforts made constant. `running` has options for `run_variants`."""
         check_has_equilibrium(scenario)
         community, scheduler, notes = scenario.community, scenario.scheduler, list[str]()
         fishing, name = fishing_processes(scheduler), scenario.about.name
         if not fishing:
-            raise InputError(f"Scenario {name!r}: no process fishes. Add Fishing(), or one whose cause is 'fishing'.")
-        fleets = [_held(fleet, getattr(scenario.solver, "year", None), notes) for fleet in community.fleets]
+            raise InputError(
+                f"Scenario {name!r}: no process applies fishing mortality. Add Fishing(), or one whose cause is "
+                "'fishing'."
+            )
+        fleets = [
+            _with_constant_effort(fleet, getattr(scenario.solver, "year", None), notes) for fleet in community.fleets
+        ]
         community = attrs.evolve(community, fleets=fleets)
-        own = [name_of(each) for each in fishing if type(each) is not Fishing and applies(each, community)]
+        custom = [name_of(each) for each in fishing if type(each) is not Fishing and applies(each, community)]
         built_in = [each for each in fishing if type(each) is Fishing]
-        if own or not built_in:
-            present, held = 1.0, attrs.evolve(scenario, community=community)
-            peak = _measured_peak(held)
-            notes.append(f"Effort multiplies all fishing as the scenario has it, that of {', '.join(own)} included.")
+        if custom or not built_in:
+            current_effort, constant = 1.0, attrs.evolve(scenario, community=community)
+            apical_f = _measured_apical_f(constant)
+            notes.append(f"Effort multiplies all of the scenario's fishing, including that of {', '.join(custom)}.")
         else:
-            present = built_in[0].effort
+            current_effort = built_in[0].effort
             if not fleets:
-                fleets, present = [fleet_of_mature_fish(community.species)], 0.0
+                fleets, current_effort = [fleet_of_mature_fish(community.species)], 0.0
                 notes.append("No fleet is described, so effort is the fishing mortality per year of all mature fish.")
-            peak = np.array([_peak(fleets, fish) for fish in community.fish])
+            apical_f = np.array([_fleet_apical_f(fleets, fish) for fish in community.fish])
             scheduler = scheduler.changing_process(name_of(built_in[0]), effort=1.0)
-            held = attrs.evolve(scenario, community=attrs.evolve(community, fleets=fleets), scheduler=scheduler)
-        if not peak.any():
+            constant = attrs.evolve(scenario, community=attrs.evolve(community, fleets=fleets), scheduler=scheduler)
+        if not apical_f.any():
             raise InputError(f"Scenario {name!r}: no fleet catches anything. Give one some effort.")
-        return Fishery(held, present, peak, notes, **running)
+        return Fishery(constant, current_effort, apical_f, notes, **running)
 
     def at(self, effort: Floats, *, check_stability: bool = False) -> dict[str, Variable]:
-        """The long run for each row of `effort[run, species]`. A run that fails is NaN, unless all do."""
+        """The equilibrium for each row of `effort[run, species]`. A failed run is NaN; all failing is an error."""
         outcomes = self._run(effort, check_stability)
         if all(outcome.error for outcome in outcomes) and (error := outcomes[0].error):
             raise error
         return stacked(outcomes, ("run",), (len(effort),))
 
-    def each(self, name: str, effort: Floats, species: Sequence[int]) -> Floats:
+    def species_values(self, name: str, effort: Floats, species: Sequence[int]) -> Floats:
         """One number from each run: the variable `name` of `species[run]`. NaN where the run fails."""
         pairs = zip(self._run(effort, False), species, strict=True)
         return np.array([np.nan if outcome.error else outcome.variables[name].data[i] for outcome, i in pairs])
@@ -152,7 +168,7 @@ class Fishery:
         variants = [_AtEffort(tuple(row), check_stability) for row in effort.tolist()]
         distinct = list(dict.fromkeys(variants))
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "The steady state is unstable")  # the answer says at which points
+            warnings.filterwarnings("ignore", "The steady state is unstable")  # the notes say at which points
             outcomes = run_variants(
                 self.scenario,
                 distinct,
@@ -163,45 +179,48 @@ class Fishery:
             )
         self.runs += len(outcomes)
         self.failures += [outcome.reason for outcome in outcomes if outcome.error]
-        found = dict(zip(distinct, outcomes, strict=True))
-        return [found[variant] for variant in variants]
+        by_variant = dict(zip(distinct, outcomes, strict=True))
+        return [by_variant[variant] for variant in variants]
 
 
-def _held(fleet: Fleet, year: int | None, notes: list[str]) -> Fleet:
+def _with_constant_effort(fleet: Fleet, year: int | None, notes: list[str]) -> Fleet:
+    """The fleet with a constant effort: that of `year`, or else its last positive one. A note says which."""
     if not fleet.effort_years:
         return fleet
     if len(set(fleet.effort_in(np.array(list(fleet.effort_years))))) == 1:
         return attrs.evolve(fleet, effort=fleet.effort_at())
     levels = fleet.effort_in(np.array(sorted(fleet.effort_years) if year is None else [year]))
     level = float(levels[levels > 0][-1]) if levels.any() else 0.0
-    which = "its last above zero" if year is None else f"that of year {year}"
+    which = "its last positive value" if year is None else f"that of year {year}"
     notes.append(f"The effort of fleet {fleet.name!r} varies by year. It is held at {level:g}, {which}.")
     return attrs.evolve(fleet, effort=level)
 
 
-def _peak(fleets: Sequence[Fleet], fish: Fish) -> float:
+def _fleet_apical_f(fleets: Sequence[Fleet], fish: Fish) -> float:
+    """A species' fully selected F per year, summed over the fleets."""
     rates = [(fleet.effort_at(), fleet.mortality_per_effort(fish)) for fleet in fleets]
     return float(np.max(sum(effort * rate for effort, rate in rates if rate is not None)))
 
 
-def _measured_peak(scenario: Scenario) -> Floats:
-    """Each species' fully selected F, as a mean over one year, where it may depend on the season or on the stock.
+def _measured_apical_f(scenario: Scenario) -> Floats:
+    """Each species' fully selected F, measured as a mean over one year, as it may depend on season or abundance.
 
-    That year follows the scenario's own run. For a species that is not fished then, as when a rule has closed the
-    fishery, it follows the unfished run.
+    That year follows the scenario's own run. For a species that is not fished then, as when a harvest rule has closed
+    the fishery, it follows the unfished run.
     """
-    peak, solver = np.zeros(len(scenario.community.species)), scenario.solver
+    apical_f, solver = np.zeros(len(scenario.community.species)), scenario.solver
     if isinstance(solver, SteadyState):
         solver = attrs.evolve(solver, check_stability=False)
     with contextlib.suppress(ConvergenceError):
-        peak = _peak_after(solver.solve(scenario.community, scenario.scheduler), scenario)
-    if not peak.all():
-        without = solver.solve(scenario.community, unfished(scenario.scheduler))
-        peak = np.where(peak > 0, peak, _peak_after(without, scenario))
-    return peak
+        apical_f = _apical_f_after(solver.solve(scenario.community, scenario.scheduler), scenario)
+    if not apical_f.all():
+        unfished_result = solver.solve(scenario.community, unfished(scenario.scheduler))
+        apical_f = np.where(apical_f > 0, apical_f, _apical_f_after(unfished_result, scenario))
+    return apical_f
 
 
-def _peak_after(result: Result, scenario: Scenario) -> Floats:
+def _apical_f_after(result: Result, scenario: Scenario) -> Floats:
+    """Each species' fully selected F over one year, starting from the result's last completed year."""
     year, steps = int(result.array("year")[equilibrium_rows(result)[-1]]), scenario.scheduler.steps_per_year
     run = Run(scenario.community, scenario.scheduler, Clock(year, steps, result.seed or 0), start=Start(result, year))
     model, total = run.model, np.zeros(run.model.layout.shape)
@@ -211,5 +230,5 @@ def _peak_after(result: Result, scenario: Scenario) -> Floats:
         for each in model.active:
             if name_of(each.process) in fishing:
                 total += each.out.hazard / steps
-    peak: Floats = (total * model.layout.live).max(axis=1)
-    return peak
+    apical_f: Floats = (total * model.layout.live).max(axis=1)
+    return apical_f

@@ -1,4 +1,4 @@
-"""Yield curves, maximum sustainable yields, the Nash equilibrium, and the effort at which each species is lost."""
+"""Yield curves, MSY and FMSY, the Nash equilibrium, and the fishing effort at which each species collapses."""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,7 +13,7 @@ from fishcomm.analysis.fishing.yield_search import (
     collapse_efforts,
     nash_point,
     refined_peaks,
-    with_own,
+    with_species_effort,
 )
 from fishcomm.analysis.indicators import Names
 from fishcomm.community.community import Community
@@ -25,13 +25,38 @@ from fishcomm.support.arrays import Flags, Floats, Ints
 from fishcomm.support.errors import InputError, warn
 from fishcomm.support.fields import FRACTION, POSITIVE, POSITIVE_INTEGER, names
 
-MOST_POINTS = 1000
-DRIFT = 0.05  # of the community's biomass, between the halves of the years averaged
+MAX_POINTS = 1000
+MAX_DRIFT = 0.05  # relative change in biomass between the two halves of the years averaged
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
 class ReferencePoints(LabelledArrays):
-    """The labelled answer in `dataset`. `notes` says what must be known before it is used."""
+    """The result of `reference_points` or `yield_curves`.
+
+    In its `dataset`, `msy_f` is FMSY, `msy_catch` is MSY, `community_msy` is the multispecies MSY, and `lost_effort` is
+    the effort at which a species collapses. A flag `..._unsettled` marks a point at which the steady state is unstable
+    or the long-term mean has not converged.
+
+    Attributes
+    ----------
+    variables : mapping of str to Variable
+        The arrays behind `dataset`, with their dimensions and units.
+    community : Community
+        The community that was fished.
+    about : About
+        The scenario's name, description and notes.
+    method : str
+        How equilibrium was found: from steady states, or from long-term means.
+    notes : tuple of str
+        Caveats, such as a maximum at the edge of the range searched. Read them before using the values.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> curves = fc.yield_curves("pope-key", points=4)
+    >>> curves.method, curves.dataset.catch.dims
+    ('steady states', ('effort', 'species'))
+    """
 
     community: Community
     about: About
@@ -54,13 +79,43 @@ def yield_curves(
     workers: int | None = None,
     cluster: Any = None,
 ) -> ReferencePoints:
-    """With one effort for all: yield by species and fleet, the community's maximum, and where each is lost.
+    """Equilibrium yield against one fishing effort for all species, with the multispecies MSY.
 
-    The arguments are those of `reference_points`, which also gives each species an effort of its own.
+    It also finds the effort at which each species collapses. Effort multiplies all fishing mortality.
+    `reference_points` goes on to give each species an effort of its own.
+
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, the name of a shipped one, or the path of a scenario file.
+    max_effort : float
+        The highest effort to try, as a multiplier of every fleet's effort.
+    points : int
+        The number of evenly spaced efforts, from 0 to `max_effort`.
+    lost_below : float
+        A species has collapsed when its SSB is below this proportion of its unfished SSB.
+    workers : int, optional
+        The number of worker processes on this machine. By default one for each core, if the job is long enough to gain
+        from them.
+    cluster : dask.distributed.Client or str, optional
+        A Dask client, or the address of a Dask scheduler, on which to run.
+
+    Returns
+    -------
+    ReferencePoints
+        `catch`, `fleet_catch`, `biomass` and `ssb` in g by `effort`, with `community_msy` and `lost_effort`.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> curves = fc.yield_curves("pope-key", max_effort=2, points=3).dataset
+    >>> total = curves.catch.sum("species")
+    >>> (total / total.max()).values.round(2).tolist()
+    [0.0, 0.84, 1.0]
     """
     search = _Search.of(Fishery.of(as_scenario(scenario), workers=workers, cluster=cluster), max_effort, points)
-    search.together(lost_below)
-    return search.answer()
+    search.common_effort(lost_below)
+    return search.result()
 
 
 def reference_points(
@@ -77,17 +132,57 @@ def reference_points(
     cluster: Any = None,
     observe: Callable[[], object] | None = None,
 ) -> ReferencePoints:
-    """All that `yield_curves` gives, each species' effort at maximum yield, and the Nash equilibrium.
+    r"""Find each species' MSY and FMSY and the Nash equilibrium, as well as all that `yield_curves` gives.
 
-    Effort multiplies all fishing: that of every fleet, and of any other process whose cause is "fishing". F is a
-    species' fully selected fishing mortality per year. The scenario's solver gives the long run.
+    With $Y_i$ the equilibrium yield of species $i$ and $F_{-i}$ the fishing mortality of the other species,
 
-    Args:
-        max_effort, points: the grid from 0 on which each search starts.
-        lost_below: a species is lost when its SSB is below this share of that with no fishing at all.
-        species: find only these species' own maxima, and no Nash point.
-        tolerance: the share of its catch that a species may still have to gain at the Nash point.
-        rounds: how many times the search for that point may start again.
+    $$
+    F_{\mathrm{MSY},i} = \arg\max_{F_i} Y_i(F_i, F_{-i}).
+    $$
+
+    For FMSY the other species stay at the scenario's own effort. At the Nash equilibrium the equation holds for all
+    species at once. F is fully selected (apical) fishing mortality per year. Effort multiplies all fishing: that of
+    every fleet, and of any other process whose cause is "fishing". Equilibrium is the steady state, or under time
+    stepping the mean over the second half of the run.
+
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, the name of a shipped one, or the path of a scenario file.
+    max_effort : float
+        The highest effort to try, as a multiplier of every fleet's effort.
+    points : int
+        The number of evenly spaced efforts, from 0 to `max_effort`, from which each search starts.
+    lost_below : float
+        A species has collapsed when its SSB is below this proportion of its unfished SSB.
+    species : str or iterable of str, optional
+        Find MSY for these species only, and no Nash equilibrium.
+    nash : bool
+        Whether to search for the Nash equilibrium.
+    tolerance : float
+        The proportion of its maximum yield that a species may still forgo at the Nash equilibrium.
+    rounds : int
+        The maximum number of times that the search for the Nash equilibrium is started.
+    workers : int, optional
+        The number of worker processes on this machine. By default one for each core, if the job is long enough to gain
+        from them.
+    cluster : dask.distributed.Client or str, optional
+        A Dask client, or the address of a Dask scheduler, on which to run.
+    observe : callable, optional
+        Called with no arguments after each run, for instance to advance a progress bar.
+
+    Returns
+    -------
+    ReferencePoints
+        By species: `msy_f` (FMSY, per year), `msy_catch` (MSY, g a year), `nash_f`, `nash_catch` and more.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> name = fc.load_scenario("pope-key").community.names[-1]
+    >>> points = fc.reference_points("pope-key", species=name, points=4).dataset
+    >>> round(points.msy_f.sel(species=name).item(), 2)
+    0.17
     """
     FRACTION.check("tolerance", tolerance)
     POSITIVE_INTEGER.check("rounds", rounds)
@@ -99,163 +194,189 @@ def reference_points(
     fished = np.intersect1d(chosen, search.fishery.fished)
     if not len(fished):
         raise InputError(f"No fleet catches {', '.join(species or ())}. Name a species that is fished.")
-    search.together(lost_below)
-    replies = search.one_by_one(fished)
+    search.common_effort(lost_below)
+    responses = search.species_msy(fished)
     if nash and not species:
-        search.nash(replies, tolerance, rounds)
-    return search.answer()
+        search.nash(responses, tolerance, rounds)
+    return search.result()
 
 
 @attrs.frozen
 class _Search:
+    """The searches over a grid of fishing efforts, and the output variables that they have produced so far."""
+
     fishery: Fishery
     grid: Floats
-    found: dict[str, Variable] = attrs.field(factory=dict)
+    outputs: dict[str, Variable] = attrs.field(factory=dict)
 
     @staticmethod
     def of(fishery: Fishery, max_effort: float, points: int) -> "_Search":
         POSITIVE.check("max_effort", max_effort)
         POSITIVE_INTEGER.check("points", points)
-        if not 3 <= points <= MOST_POINTS:
-            raise InputError(f"points is {points}. Give from 3 to {MOST_POINTS}.")
+        if not 3 <= points <= MAX_POINTS:
+            raise InputError(f"points is {points}. Give from 3 to {MAX_POINTS}.")
         return _Search(fishery, np.linspace(0, max_effort, points))
 
-    def together(self, lost_below: float) -> None:
+    def common_effort(self, lost_below: float) -> None:
+        """With one effort for all species, record the yield curves, the multispecies MSY and the collapses."""
         FRACTION.check("lost_below", lost_below)
         fishery, grid = self.fishery, self.grid
-        curves = fishery.at(self._for_all(grid))
-        self.found["effort"] = Variable(("effort",), grid, "1", "multiplier of every fleet's effort")
+        curves = fishery.at(self._for_all_species(grid))
+        self.outputs["effort"] = Variable(("effort",), grid, "1", "multiplier of every fleet's effort")
         for name in ("species", "fleet", "catch", "fleet_catch", "biomass", "ssb"):
-            self.found[name] = curves[name]._replace(
+            self.outputs[name] = curves[name]._replace(
                 dims=tuple("effort" if d == "run" else d for d in curves[name].dims)
             )
-        self._put("present_effort", fishery.present, "1", "the scenario's own effort")
-        self._put("f_per_effort", fishery.peak, "1/yr", "F at an effort of 1")
-        self._note_of(fishery.peak == 0, "No fleet catches {}.")
+        self._record("present_effort", fishery.current_effort, "1", "the scenario's own effort")
+        self._record("f_per_effort", fishery.apical_f, "1/yr", "fully selected F at an effort of 1")
+        self._note_species(fishery.apical_f == 0, "No fleet catches {}.")
 
         def total(effort: Floats) -> Floats:
-            every = np.arange(len(fishery.peak))  # rows that are alike share one run
-            return fishery.each("catch", self._for_all(effort.repeat(len(every))), every.tolist()).sum(keepdims=True)
+            every = np.arange(len(fishery.apical_f))  # identical rows are run only once
+            return fishery.species_values(
+                "catch", self._for_all_species(effort.repeat(len(every))), every.tolist()
+            ).sum(keepdims=True)
 
         peak = refined_peaks(grid, curves["catch"].data.sum(axis=1, keepdims=True), total)
-        state = self._checked("community_msy", self._for_all(peak.effort), "the community's maximum")
-        self._put("community_msy_effort", peak.effort[0], "1", "the one effort that gives the greatest total catch")
-        self._put("community_msy", peak.catch[0], "g", "the greatest total catch in a year")
-        self._put("community_msy_catch", state["catch"].data[0], "g", "catch at the community's maximum")
-        self._put("community_msy_at_edge", peak.effort[0] == grid[-1], "", "the maximum is at the edge of the range")
+        state = self._check_stability("community_msy", self._for_all_species(peak.effort), "the multispecies MSY")
+        self._record("community_msy_effort", peak.effort[0], "1", "the common effort that maximises total yield")
+        self._record("community_msy", peak.catch[0], "g", "multispecies MSY: the maximum total annual yield")
+        self._record("community_msy_catch", state["catch"].data[0], "g", "annual yield at the multispecies MSY")
+        self._record("community_msy_at_edge", peak.effort[0] == grid[-1], "", "the maximum is at the edge of the range")
         if peak.effort[0] == grid[-1]:
-            fishery.notes.append(f"Total catch is greatest at the edge of the range, {grid[-1]:g}. Raise max_effort.")
-        self._losses(curves["ssb"].data, lost_below)
-        self._note_of(
-            self.found["lost_effort"].data < peak.effort[0], "The community's maximum comes with the loss of {}."
+            fishery.notes.append(f"Total yield is highest at the edge of the range, {grid[-1]:g}. Raise max_effort.")
+        self._record_collapses(curves["ssb"].data, lost_below)
+        self._note_species(
+            self.outputs["lost_effort"].data < peak.effort[0],
+            "Fishing at the multispecies MSY causes the collapse of {}.",
         )
 
-    def _losses(self, ssb: Floats, lost_below: float) -> None:
+    def _record_collapses(self, ssb: Floats, lost_below: float) -> None:
+        """Record the common effort at which each species' SSB falls below `lost_below` times its unfished SSB."""
         absent = ~(ssb[0] > NEGLIGIBLE_BIOMASS * ssb[0].sum())
-        self._note_of(absent, "With no fishing there is next to no SSB to measure a loss from for {}.")
-        limits, lost_effort = lost_below * ssb[0], np.full(len(absent), np.nan)
-        if len(lost := np.flatnonzero(~absent & (ssb < limits).any(axis=0))):
-            lost_effort[lost] = collapse_efforts(
+        self._note_species(absent, "Unfished SSB is almost zero for {}, so collapse is not defined.")
+        thresholds, lost_effort = lost_below * ssb[0], np.full(len(absent), np.nan)
+        if len(collapsed := np.flatnonzero(~absent & (ssb < thresholds).any(axis=0))):
+            lost_effort[collapsed] = collapse_efforts(
                 self.grid,
-                ssb[:, lost],
-                limits[lost],
-                lambda effort: self.fishery.each("ssb", self._for_all(effort), lost.tolist()),
+                ssb[:, collapsed],
+                thresholds[collapsed],
+                lambda effort: self.fishery.species_values("ssb", self._for_all_species(effort), collapsed.tolist()),
             )
-            self._checked("lost", self._for_all(lost_effort[lost]), "the loss of {}", lost)
-        self._put("lost_below", lost_below, "1", "share of unfished SSB below which a species is lost")
-        self._put(
-            "lost_effort", lost_effort, "1", "the effort for all at which the species is lost; NaN if not in the range"
+            self._check_stability(
+                "lost", self._for_all_species(lost_effort[collapsed]), "the collapse of {}", collapsed
+            )
+        self._record("lost_below", lost_below, "1", "proportion of unfished SSB below which a species has collapsed")
+        self._record(
+            "lost_effort", lost_effort, "1", "the common effort at which the species collapses; NaN if not in the range"
         )
 
-    def one_by_one(self, fished: Ints) -> Peaks:
-        others = np.full(len(self.fishery.peak), self.fishery.present)
-        replies = best_responses(self.fishery, others, self.grid, fished)
-        self._checked("msy", with_own(others, fished, replies.effort), "the maximum of {}", fished)
-        effort, catch, *own = (
-            self._by_species(row, fished) for row in (replies.effort, replies.catch, *replies.on_grid)
+    def species_msy(self, fished: Ints) -> Peaks:
+        """Record and return each species' MSY, with the other species at the scenario's own effort."""
+        others = np.full(len(self.fishery.apical_f), self.fishery.current_effort)
+        responses = best_responses(self.fishery, others, self.grid, fished)
+        self._check_stability("msy", with_species_effort(others, fished, responses.effort), "the MSY of {}", fished)
+        effort, catch, *yield_on_grid = (
+            self._by_species(row, fished) for row in (responses.effort, responses.catch, *responses.on_grid)
         )
-        self._own_point("msy", effort, catch, "its own maximum yield")
-        self.found["own_catch"] = Variable(
-            ("effort", "species"), np.array(own), "g", "catch as only its own effort varies"
+        self._record_point("msy", effort, catch, "single-species MSY")
+        self.outputs["own_catch"] = Variable(
+            ("effort", "species"), np.array(yield_on_grid), "g", "yield when only this species' effort varies"
         )
-        return replies
+        return responses
 
-    def nash(self, replies: Peaks, tolerance: float, rounds: int) -> None:
-        point = nash_point(self.fishery, replies, self.grid, tolerance, rounds)
+    def nash(self, responses: Peaks, tolerance: float, rounds: int) -> None:
+        """Record the Nash equilibrium. If none is found, record NaN and warn."""
+        point = nash_point(self.fishery, responses, self.grid, tolerance, rounds)
         fished = self.fishery.fished
         gain = self._by_species(point.gain, fished)
         effort, catch = np.full((2, len(gain)), np.nan)
         if point.converged:
-            effort, catch = point.effort, self._checked("nash", point.effort[None], "the Nash point")["catch"].data[0]
+            effort, catch = (
+                point.effort,
+                self._check_stability("nash", point.effort[None], "the Nash equilibrium")["catch"].data[0],
+            )
         else:
             cause = "some runs failed"
             if (gain > tolerance).any():
                 name = self.fishery.scenario.community.names[np.nanargmax(gain)]
-                cause = f"{name!r} still forgoes {100 * np.nanmax(gain):.3g}% of its best catch"
+                cause = f"{name!r} still forgoes {100 * np.nanmax(gain):.3g}% of its maximum yield"
             message = (
                 f"No Nash equilibrium was found: at the last point tried, {cause}. "
                 "Raise rounds or tolerance, or under time stepping run more years."
             )
             self.fishery.notes.append(message)
             warn(message)
-        self._own_point("nash", effort, catch, "the Nash point")
-        self._put("nash_converged", point.converged, "", "no species gains by changing its own effort")
-        self._put("nash_gain", gain, "1", "share of its best catch forgone at the last point tried")
-        self._put("nash_last_effort", self._by_species(point.effort[fished], fished), "1", "the last point tried")
+        self._record_point("nash", effort, catch, "the Nash equilibrium")
+        self._record("nash_converged", point.converged, "", "no species gains by changing its own effort")
+        self._record("nash_gain", gain, "1", "proportion of maximum yield forgone at the last point tried")
+        self._record("nash_last_effort", self._by_species(point.effort[fished], fished), "1", "the last point tried")
 
-    def answer(self) -> ReferencePoints:
+    def result(self) -> ReferencePoints:
         fishery, notes = self.fishery, self.fishery.notes
         if fishery.failures:
             notes.append(
-                f"{len(fishery.failures)} of {fishery.runs} runs failed, so a maximum or a loss may have been missed. "
-                f"The first: {fishery.failures[0]}"
+                f"{len(fishery.failures)} of {fishery.runs} runs failed, so a maximum or a collapse may have been "
+                "missed. "
+                f"The first error: {fishery.failures[0]}"
             )
         scenario = fishery.scenario
         return ReferencePoints(
-            variables=self.found,
+            variables=self.outputs,
             community=scenario.community,
             about=scenario.about,
             method=method_of(scenario),
             notes=tuple(notes),
         )
 
-    def _own_point(self, point: str, effort: Floats, catch: Floats, where: str) -> None:
+    def _record_point(self, point: str, effort: Floats, catch: Floats, where: str) -> None:
+        """Record each species' effort, F and yield at a reference point, under names that begin with `point`."""
         effort = np.where(catch > 0, effort, np.nan)
-        self._put(f"{point}_effort", effort, "1", f"the species' effort at {where}")
-        self._put(f"{point}_f", effort * self.fishery.peak, "1/yr", f"F at {where}")
-        self._put(f"{point}_catch", catch, "g", f"catch in a year at {where}")
-        self._put(f"{point}_at_edge", effort == self.grid[-1], "", "the effort is at the edge of the range")
-        self._note_of(
+        self._record(f"{point}_effort", effort, "1", f"the species' effort at {where}")
+        self._record(
+            f"{point}_f", effort * self.fishery.apical_f, "1/yr", "FMSY" if point == "msy" else f"F at {where}"
+        )
+        self._record(f"{point}_catch", catch, "g", f"annual yield at {where}")
+        self._record(f"{point}_at_edge", effort == self.grid[-1], "", "the effort is at the edge of the range")
+        self._note_species(
             effort == self.grid[-1], f"At {where}, effort is at the edge of the range for {{}}. Raise max_effort."
         )
 
-    def _checked(self, point: str, effort: Floats, where: str, species: Any = None) -> dict[str, Variable]:
-        """Run reported points again, to find whether the community would stay at them."""
+    def _check_stability(self, point: str, effort: Floats, where: str, species: Any = None) -> dict[str, Variable]:
+        """Run the given efforts again with a stability check. Note any unstable or drifting run, and return the
+        outputs.
+        """
         state = self.fishery.at(effort, check_stability=True)
-        doubts = {
+        checks = {
             "The steady state is unstable at {}. See what happens with solver=time-stepping.": state["unstable"].data,
-            f"Mean biomass still shifts by over {DRIFT:.0%} at {{}}. Run more years.": state["drift"].data > DRIFT,
+            f"Mean biomass still drifts by over {MAX_DRIFT:.0%} at {{}}. Run more years.": state["drift"].data
+            > MAX_DRIFT,
         }
-        unsettled = np.zeros(len(self.fishery.peak), dtype=bool)
-        for text, doubted in doubts.items():
-            flags = np.zeros_like(unsettled)
-            flags[slice(None) if species is None else species] = doubted > 0
-            self._note_of(flags, text.format(where))
-            unsettled |= flags
-        self._put(f"{point}_unsettled", unsettled.any() if species is None else unsettled, "", "unstable or drifting")
+        not_converged = np.zeros(len(self.fishery.apical_f), dtype=bool)
+        for text, failed in checks.items():
+            flags = np.zeros_like(not_converged)
+            flags[slice(None) if species is None else species] = failed > 0
+            self._note_species(flags, text.format(where))
+            not_converged |= flags
+        self._record(
+            f"{point}_unsettled", not_converged.any() if species is None else not_converged, "", "unstable or drifting"
+        )
         return state
 
-    def _for_all(self, effort: Floats) -> Floats:
-        return np.repeat(effort[:, None], len(self.fishery.peak), axis=1)
+    def _for_all_species(self, effort: Floats) -> Floats:
+        """Efforts `[run, species]`, in which all the species of a run have the same effort."""
+        return np.repeat(effort[:, None], len(self.fishery.apical_f), axis=1)
 
     def _by_species(self, of_fished: Floats, fished: Ints) -> Floats:
-        values = np.full(len(self.fishery.peak), np.nan)
+        """The values of the fished species in an array over all species, with NaN for the rest."""
+        values = np.full(len(self.fishery.apical_f), np.nan)
         values[fished] = of_fished
         return values
 
-    def _put(self, name: str, data: Any, unit: str, meaning: str) -> None:
-        self.found[name] = Variable(("species",) * np.ndim(data), np.asarray(data), unit, meaning)
+    def _record(self, name: str, data: Any, unit: str, meaning: str) -> None:
+        self.outputs[name] = Variable(("species",) * np.ndim(data), np.asarray(data), unit, meaning)
 
-    def _note_of(self, flags: Flags, text: str) -> None:
+    def _note_species(self, flags: Flags, text: str) -> None:
+        """Add `text` to the notes, with the flagged species' names in its `{}`, if any species is flagged."""
         if flagged := [name for name, flag in zip(self.fishery.scenario.community.names, flags, strict=True) if flag]:
             self.fishery.notes.append(text.format(", ".join(flagged)))

@@ -1,1 +1,1 @@
-"""Running many variants of a scenario, here or elsewhere."""
+"""Running many variants of a scenario: in this process, in worker processes or on a cluster."""

@@ -1,4 +1,7 @@
-"""Running variants of a scenario. Each member stands alone, so members can run in any order or place."""
+"""Running one variant of a scenario, extracting its outputs, and stacking the outputs of many runs.
+
+Runs are independent of each other, so they can be made in any order and in any process.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -23,7 +26,7 @@ Variant = Mapping[str, Any] | Callable[[Scenario], Scenario]  # overrides, or an
 
 @attrs.frozen
 class Outcome:
-    """What is kept of one member, or else why it failed."""
+    """The variables extracted from one run, or the error with which it failed."""
 
     variables: Mapping[str, Variable] = attrs.field(factory=dict)
     error: Exception | None = None
@@ -33,86 +36,98 @@ class Outcome:
         return "" if self.error is None else f"{type(self.error).__name__}: {self.error}"
 
 
-def run_variant(scenario: Scenario, keep: Extractor, variant: Variant) -> Outcome:
+def run_variant(scenario: Scenario, extract: Extractor, variant: Variant) -> Outcome:
+    """Apply the variant to the scenario, run it and extract its outputs. An error is returned, not raised."""
     try:
         changed = variant(scenario) if callable(variant) else scenario.with_overrides(variant) if variant else scenario
-        return Outcome(keep(changed.run()))
+        return Outcome(extract(changed.run()))
     except Exception as error:  # a user's process may raise anything
-        error.__context__ = error.__cause__ = None  # whose frames would hold on to the whole run
+        error.__context__ = error.__cause__ = None  # their frames would keep the whole run in memory
         return Outcome(error=error.with_traceback(None))
 
 
 @attrs.frozen
 class Job:
-    """All that a worker needs, down to the forms that the user has registered."""
+    """Everything that a worker process needs, including the functional forms that the user has registered."""
 
     scenario: Scenario
-    keep: Extractor
+    extract: Extractor
     forms: Sequence[tuple[str, str, type]]
 
     @staticmethod
-    def of(scenario: Scenario, keep: Extractor) -> "Job":
+    def of(scenario: Scenario, extract: Extractor) -> "Job":
         forms = [(family, name, cls) for family in FAMILIES for name, cls in forms_of(family).items()]
-        return Job(scenario, keep, [form for form in forms if not form[2].__module__.startswith("fishcomm.")])
+        return Job(scenario, extract, [form for form in forms if not form[2].__module__.startswith("fishcomm.")])
 
     def run(self, batch: Sequence[tuple[int, Variant]]) -> dict[int, Outcome]:
         for family, name, cls in self.forms:
             register(family, name)(cls)
-        return {index: run_variant(self.scenario, self.keep, variant) for index, variant in batch}
+        return {index: run_variant(self.scenario, self.extract, variant) for index, variant in batch}
 
 
 def final_state(result: Result, settings: IndicatorSettings = DEFAULTS) -> dict[str, Variable]:
-    """A community's last state, flows and indicators; for any other result, the numbers in its summary."""
+    """A community's final state, annual flows and indicators. For any other result, the numbers in its summary."""
     if "numbers" not in result:
         summary = summarise(result)
-        return dict(_numbers_in({name: summary[name] for name in summary if name not in ("format", "seed")}))
-    flows = last_flow_row(result)
+        return dict(_scalar_variables({name: summary[name] for name in summary if name not in ("format", "seed")}))
+    flow_row = last_flow_row(result)
 
-    def at(name: str, row: int, meaning: str = "") -> Variable:
-        held = result.variables[name]  # copied, so that the whole run is not held on to
-        return Variable(held.dims[1:], np.array(held.data[row]), held.unit, meaning or held.meaning)
+    def at_row(name: str, row: int, meaning: str = "") -> Variable:
+        variable = result.variables[name]  # copied below, as a view would keep the whole run in memory
+        return Variable(variable.dims[1:], np.array(variable.data[row]), variable.unit, meaning or variable.meaning)
 
     m2 = result.array("mortality")[result.array("cause") == "predation"].sum(axis=0)
-    kept = {name: result.variables[name] for name in ("species", "stage", "length", "fleet") if name in result}
-    kept |= {name: at(name, -1) for name in ("abundance", "biomass", "ssb")}
-    kept |= {name: at(name, flows) for name in ("catch", "eaten", "recruits", "fleet_catch") if name in result}
-    kept |= {
-        "numbers": at("numbers", -1, "numbers"),
-        "predation_mortality": Variable(("species", "stage"), m2, "1/yr", "predation mortality"),
-        "final_year": at("year", -1, "year of the final state"),
-        "flow_year": at("year", flows, "year of the catch and other flows"),
+    outputs = {name: result.variables[name] for name in ("species", "stage", "length", "fleet") if name in result}
+    outputs |= {name: at_row(name, -1) for name in ("abundance", "biomass", "ssb")}
+    outputs |= {
+        name: at_row(name, flow_row) for name in ("catch", "eaten", "recruits", "fleet_catch") if name in result
+    }
+    outputs |= {
+        "numbers": at_row("numbers", -1, "numbers"),
+        "predation_mortality": Variable(("species", "stage"), m2, "1/yr", "predation mortality (M2)"),
+        "final_year": at_row("year", -1, "year of the final state"),
+        "flow_year": at_row("year", flow_row, "year of the catch and other flows"),
     }
     if "steady_state" in result.findings:
-        lost = np.isin(result.array("species"), result.findings["steady_state"]["lost_species"])
-        kept["lost"] = Variable(("species",), lost.astype(float), "1", "lost at the steady state")
-    return kept | final_indicators(result, settings) | dict(_numbers_in(result.findings))
+        extinct = np.isin(result.array("species"), result.findings["steady_state"]["lost_species"])
+        outputs["lost"] = Variable(("species",), extinct.astype(float), "1", "extinct at the steady state")
+    return outputs | final_indicators(result, settings) | dict(_scalar_variables(result.findings))
 
 
 def stacked(outcomes: Sequence[Outcome], dims: tuple[str, ...], shape: tuple[int, ...]) -> dict[str, Variable]:
-    """The members' variables along `dims`, lined up by their labels. What a member lacks is NaN."""
-    labels = _all_labels(outcomes)
-    found, ran = dict(labels), [outcome.variables for outcome in outcomes if outcome.error is None]
-    alike = {n for n, v in labels.items() if all(n in held and np.array_equal(held[n].data, v.data) for held in ran)}
-    firsts = {name: held for outcome in reversed(outcomes) for name, held in outcome.variables.items()}
-    for name, first in firsts.items():
+    """The runs' variables stacked along `dims` and aligned by their coordinates. A missing value is NaN."""
+    labels = _coordinate_union(outcomes)
+    variables, successful = dict(labels), [outcome.variables for outcome in outcomes if outcome.error is None]
+    aligned = {
+        name
+        for name, label in labels.items()
+        if all(name in run and np.array_equal(run[name].data, label.data) for run in successful)
+    }
+    templates = {name: variable for outcome in reversed(outcomes) for name, variable in outcome.variables.items()}
+    for name, template in templates.items():
         if name in labels:
             continue
-        own = tuple(len(labels[dim].data) for dim in first.dims)
-        limits.check_memory_use(f"The members' {name}", len(outcomes) * math.prod(own), "Run fewer members.")
-        data = np.full((len(outcomes), *own), np.nan)
-        for member, outcome in enumerate(outcomes):
-            if name in outcome.variables and all(dim in alike for dim in first.dims):
-                data[member] = outcome.variables[name].data
+        run_shape = tuple(len(labels[dim].data) for dim in template.dims)
+        limits.check_memory_use(f"The runs' {name}", len(outcomes) * math.prod(run_shape), "Make fewer runs.")
+        data = np.full((len(outcomes), *run_shape), np.nan)
+        for run_index, outcome in enumerate(outcomes):
+            if name in outcome.variables and all(dim in aligned for dim in template.dims):
+                data[run_index] = outcome.variables[name].data
             elif name in outcome.variables:
-                places = [_places(outcome.variables[dim].data, labels[dim].data) for dim in first.dims]
-                data[member, ...][np.ix_(*places)] = outcome.variables[name].data
-        found[name] = Variable((*dims, *first.dims), data.reshape(*shape, *own), first.unit, first.meaning)
+                indices = [_label_indices(outcome.variables[dim].data, labels[dim].data) for dim in template.dims]
+                data[run_index, ...][np.ix_(*indices)] = outcome.variables[name].data
+        variables[name] = Variable(
+            (*dims, *template.dims), data.reshape(*shape, *run_shape), template.unit, template.meaning
+        )
     reasons = np.array([outcome.reason for outcome in outcomes], dtype=object).reshape(shape)
-    return found | {"failure": Variable(dims, reasons, meaning="why the member failed; empty if it ran")}
+    return variables | {"failure": Variable(dims, reasons, meaning="why the run failed; empty if it succeeded")}
 
 
 def check_parameter_paths(scenario: Scenario, samples: Sequence[Mapping[str, Any]]) -> None:
-    """Refuse a fault that all the samples share word for word, as that lies in a key and not in its values."""
+    """Raise any input error that all the samples share word for word.
+
+    Such an error lies in a parameter's path and not in its values, so every run would fail with it.
+    """
     shared: list[str] | None = None
     for overrides in samples:
         try:
@@ -125,40 +140,43 @@ def check_parameter_paths(scenario: Scenario, samples: Sequence[Mapping[str, Any
         raise InputError(*shared)
 
 
-def _all_labels(outcomes: Sequence[Outcome]) -> dict[str, Variable]:
+def _coordinate_union(outcomes: Sequence[Outcome]) -> dict[str, Variable]:
+    """The union of the runs' coordinates, for each dimension."""
     labels: dict[str, Variable] = {}
     for outcome in outcomes:
-        for name, held in outcome.variables.items():
-            if held.dims == (name,) and not np.array_equal(labels.setdefault(name, held).data, held.data):
+        for name, variable in outcome.variables.items():
+            if variable.dims == (name,) and not np.array_equal(labels.setdefault(name, variable).data, variable.data):
                 known = labels[name].data
-                joined = np.concatenate([known, held.data[~np.isin(held.data, known)]])
-                labels[name] = held._replace(data=joined if joined.dtype.kind == "U" else np.sort(joined))
+                joined = np.concatenate([known, variable.data[~np.isin(variable.data, known)]])
+                labels[name] = variable._replace(data=joined if joined.dtype.kind == "U" else np.sort(joined))
     return labels
 
 
-def _places(own: NDArray[Any], labels: NDArray[Any]) -> NDArray[np.intp]:
-    if np.array_equal(own, labels):
-        return np.arange(len(own))
+def _label_indices(run_labels: NDArray[Any], labels: NDArray[Any]) -> NDArray[np.intp]:
+    """The index in `labels` of each of one run's labels."""
+    if np.array_equal(run_labels, labels):
+        return np.arange(len(run_labels))
     order = np.argsort(labels)
-    return order[np.searchsorted(labels, own, sorter=order)]
+    return order[np.searchsorted(labels, run_labels, sorter=order)]
 
 
-def _numbers_in(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Variable]]:
+def _scalar_variables(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Variable]]:
+    """Each number in a nested mapping, as a scalar variable named by its joined keys."""
     for key, value in data.items():
         name = f"{prefix}{key}".replace("/", "_")
         if isinstance(value, Mapping):
-            yield from _numbers_in(value, f"{name}_")
+            yield from _scalar_variables(value, f"{name}_")
         elif isinstance(value, int | float | np.number | np.bool_):
             yield name, Variable((), np.asarray(value, dtype=float), meaning=name.replace("_", " "))
 
 
 def report_failures(outcomes: Sequence[Outcome]) -> None:
-    """Warn of failed members; if all failed, raise the first one's error."""
+    """Warn of failed runs. If all failed, raise the first one's error."""
     errors = [outcome.error for outcome in outcomes if outcome.error is not None]
     if len(errors) == len(outcomes):
         raise errors[0]
     if errors:
-        warn(f"{len(errors)} of {len(outcomes)} members failed, and are left empty. The first: {errors[0]}")
+        warn(f"{len(errors)} of {len(outcomes)} runs failed, and their outputs are NaN. The first error: {errors[0]}")
 
 
 def raise_first_failure(outcomes: Sequence[Outcome]) -> None:

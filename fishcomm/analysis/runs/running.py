@@ -1,4 +1,4 @@
-"""The one way of running many variants of a scenario: here, on this machine's cores, or on a Dask cluster."""
+"""The entry point for running many variants of a scenario: serially, on this machine's cores or on Dask."""
 
 import math
 import os
@@ -14,70 +14,71 @@ from fishcomm.scenario.sources import read
 from fishcomm.support.fields import POSITIVE_INTEGER
 from fishcomm.support.limits import cores
 
-WORTH_WORKERS = 5.0  # seconds of work left; starting them takes about two
+MIN_PARALLEL_SECONDS = 5.0  # use workers if more work than this remains; starting them takes about 2 s
 BATCH_SECONDS = 0.5
 
 
 def run_variants(
     scenario: Scenario,
     variants: Sequence[Variant],
-    keep: Extractor,
+    extract: Extractor,
     *,
     workers: int | None = None,
     cluster: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
     observe: Callable[[], object] | None = None,
 ) -> list[Outcome]:
-    """What `keep` makes of each variant's result, in order. The answer does not depend on where the members ran.
+    """The outputs that `extract` takes from each variant's result, in the order of `variants`.
 
-    Args:
-        workers: processes on this machine. By default one for each core, if the job is long enough to gain.
-        cluster: a `dask.distributed.Client`, or a scheduler's address.
-        checkpoint: a folder for the finished members, from which the same job goes on after an interruption.
-        observe: called once for each finished member.
+    The outputs do not depend on where the runs were made. `sweep` describes the keyword arguments.
     """
     if workers is not None:
         POSITIVE_INTEGER.check("workers", workers)
-    job, kept = Job.of(scenario, keep), None
+    job, store = Job.of(scenario, extract), None
     if checkpoint is not None:
-        kept = read("checkpoint", Path(checkpoint), scenario, variants, keep)
-    outcomes = kept.finished() if kept else {}
-    waiting = [(index, variant) for index, variant in enumerate(variants) if index not in outcomes]
+        store = read("checkpoint", Path(checkpoint), scenario, variants, extract)
+    outcomes = store.finished() if store else {}
+    pending = [(index, variant) for index, variant in enumerate(variants) if index not in outcomes]
     observe = observe or (lambda: None)
     for _ in outcomes:
         observe()
-    for done in _finishing(job, waiting, workers, cluster):
+    for done in _run_batches(job, pending, workers, cluster):
         outcomes |= done
-        if kept:
-            kept.add(done)
+        if store:
+            store.add(done)
         for _ in done:
             observe()
     return [outcomes[index] for index in range(len(variants))]
 
 
-def _finishing(job: Job, waiting: Batch, workers: int | None, cluster: Any) -> Iterator[dict[int, Outcome]]:
+def _run_batches(job: Job, pending: Batch, workers: int | None, cluster: Any) -> Iterator[dict[int, Outcome]]:
+    """Run the pending variants, and yield the outcomes of each batch as it finishes."""
     if cluster is not None:
-        yield from on_cluster(job, _batches(waiting, min(20, math.ceil(len(waiting) / 64))), cluster)
+        yield from on_cluster(job, _batches(pending, min(20, math.ceil(len(pending) / 64))), cluster)
         return
-    # The first members run here. That compiles the kernels once, and shows how long a member takes.
-    count, place, size = workers or cores(), 0, 1
-    while place < len(waiting):
-        batch, began = waiting[place : place + size], time.perf_counter()
+    # The first runs are made in this process. That compiles the kernels once, and measures the time per run.
+    worker_count, position, size = workers or cores(), 0, 1
+    while position < len(pending):
+        batch, start_time = pending[position : position + size], time.perf_counter()
         done = job.run(batch)
-        each, timed = (time.perf_counter() - began) / len(batch), place > 0
+        seconds_per_run, timed = (time.perf_counter() - start_time) / len(batch), position > 0
         yield done
-        place += len(batch)
-        left = len(waiting) - place
-        size = max(1, min(int(BATCH_SECONDS / max(each, 1e-6)), 4 * size))
-        if count > 1 and left > 1 and (workers or (timed and each * left > WORTH_WORKERS)):
+        position += len(batch)
+        remaining = len(pending) - position
+        size = max(1, min(int(BATCH_SECONDS / max(seconds_per_run, 1e-6)), 4 * size))
+        if (
+            worker_count > 1
+            and remaining > 1
+            and (workers or (timed and seconds_per_run * remaining > MIN_PARALLEL_SECONDS))
+        ):
             size = (
-                max(1, min(int(BATCH_SECONDS / max(each, 1e-6)), left // (4 * count)))
+                max(1, min(int(BATCH_SECONDS / max(seconds_per_run, 1e-6)), remaining // (4 * worker_count)))
                 if timed
-                else 1 + left // (50 * count)
+                else 1 + remaining // (50 * worker_count)
             )
-            yield from on_cores(job, _batches(waiting[place:], min(size, 200)), count)
+            yield from on_cores(job, _batches(pending[position:], min(size, 200)), worker_count)
             return
 
 
-def _batches(waiting: Batch, size: int) -> list[Batch]:
-    return [waiting[start : start + size] for start in range(0, len(waiting), max(size, 1))]
+def _batches(pending: Batch, size: int) -> list[Batch]:
+    return [pending[start : start + size] for start in range(0, len(pending), max(size, 1))]

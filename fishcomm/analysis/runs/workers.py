@@ -1,4 +1,4 @@
-"""Batches of members in other processes. A batch whose worker dies is run again."""
+"""Running batches of variants in worker processes or on a Dask cluster. A batch is retried if its worker dies."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -13,50 +13,55 @@ from fishcomm.support.errors import InputError
 Batch = Sequence[tuple[int, Variant]]
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-KILLED = "its worker process died each time that it ran, perhaps for lack of memory"
+WORKER_DIED = "its worker process died each time that it ran, perhaps for lack of memory"
 CONNECT_SECONDS = 10
-IDLE_SECONDS = 10  # workers wait this long for the next step of a search
-TRIES = 3
+IDLE_SECONDS = 10  # workers wait this long for the next iteration of a search
+MAX_RETRIES = 3
 
 
 def on_cores(job: Job, batches: list[Batch], workers: int) -> Iterator[dict[int, Outcome]]:
-    """After repeated deaths a batch's members run one at a time, so that only the one at fault is given up."""
+    """Yield the outcomes of each batch, run in worker processes on this machine.
+
+    After repeated crashes a batch's variants are run one at a time, so that only the one at fault is abandoned.
+    """
     from loky import BrokenProcessPool, get_reusable_executor
 
-    waiting = [(batch, 0) for batch in reversed(batches)]
-    while waiting:
+    pending = [(batch, 0) for batch in reversed(batches)]
+    while pending:
         pool = get_reusable_executor(
-            workers, timeout=IDLE_SECONDS, env=ONE_THREAD, initializer=_end_with, initargs=(os.getpid(),)
+            workers, timeout=IDLE_SECONDS, env=ONE_THREAD, initializer=_exit_with_parent, initargs=(os.getpid(),)
         )
         running: dict[Any, tuple[Batch, int]] = {}
         try:
-            while waiting or running:
-                while waiting and len(running) < (1 if waiting[-1][1] > 1 else 2 * workers):
-                    if any(deaths > 1 for _, deaths in running.values()):
+            while pending or running:
+                while pending and len(running) < (1 if pending[-1][1] > 1 else 2 * workers):
+                    if any(crashes > 1 for _, crashes in running.values()):
                         break
-                    future = pool.submit(_run_in, Path.cwd(), job, waiting[-1][0])
-                    running[future] = waiting.pop()
+                    future = pool.submit(_run_in_folder, Path.cwd(), job, pending[-1][0])
+                    running[future] = pending.pop()
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     yield future.result()
                     del running[future]
         except BrokenProcessPool:
-            for batch, deaths in running.values():
-                if deaths >= TRIES:
-                    yield {index: Outcome(error=RuntimeError(KILLED)) for index, _ in batch}
+            for batch, crashes in running.values():
+                if crashes >= MAX_RETRIES:
+                    yield {index: Outcome(error=RuntimeError(WORKER_DIED)) for index, _ in batch}
                 else:
-                    waiting += [([member], deaths + 1) for member in batch] if deaths else [(batch, 1)]
+                    pending += (
+                        [([indexed_variant], crashes + 1) for indexed_variant in batch] if crashes else [(batch, 1)]
+                    )
         finally:
             if running:
                 pool.shutdown(kill_workers=True)
 
 
-def _run_in(folder: Path, job: Job, batch: Batch) -> dict[int, Outcome]:
+def _run_in_folder(folder: Path, job: Job, batch: Batch) -> dict[int, Outcome]:
     os.chdir(folder)  # a worker outlives one job, and the next may name its tables from another folder
     return job.run(batch)
 
 
-def _end_with(parent: int) -> None:
-    """Make a worker leave if its parent is killed, which would otherwise leave it waiting for ever."""
+def _exit_with_parent(parent: int) -> None:
+    """Make a worker exit if its parent process is killed. It would otherwise wait for ever."""
     import threading
     import time
 
@@ -70,7 +75,7 @@ def _end_with(parent: int) -> None:
 
 
 def on_cluster(job: Job, batches: list[Batch], cluster: Any) -> Iterator[dict[int, Outcome]]:
-    """Dask itself runs again what a lost worker held."""
+    """Yield the outcomes of each batch, run on a Dask cluster. Dask itself retries the tasks of a dead worker."""
     try:
         import distributed
     except ModuleNotFoundError:
@@ -88,29 +93,29 @@ def on_cluster(job: Job, batches: list[Batch], cluster: Any) -> Iterator[dict[in
             raise InputError(f"cluster is {cluster!r}. Give a dask.distributed.Client, or a scheduler's address.")
         running: dict[Any, Batch] = {}
         stack.callback(lambda: client.cancel(list(running)))
-        finishing = distributed.as_completed(loop=client.loop)
+        completed = distributed.as_completed(loop=client.loop)
 
         def submit(batch: Batch) -> None:
             future = client.submit(_Task(job, batch), pure=False)
             running[future] = batch
-            finishing.add(future)
+            completed.add(future)
 
         for batch in batches:
             submit(batch)
-        for future in finishing:
+        for future in completed:
             batch = running.pop(future)
             try:
                 yield future.result()
             except distributed.KilledWorker:
                 if len(batch) == 1:
-                    yield {batch[0][0]: Outcome(error=RuntimeError(KILLED))}
-                for member in batch if len(batch) > 1 else ():
-                    submit([member])
+                    yield {batch[0][0]: Outcome(error=RuntimeError(WORKER_DIED))}
+                for indexed_variant in batch if len(batch) > 1 else ():
+                    submit([indexed_variant])
             future.release()
 
 
 class _Task:
-    """Opaque to Dask, which would otherwise look into a batch for tasks of its own."""
+    """A job and a batch, wrapped so that Dask does not search the batch for tasks of its own."""
 
     def __init__(self, job: Job, batch: Batch) -> None:
         self.job, self.batch = job, batch

@@ -1,0 +1,46 @@
+"""Finding the predators behind the predation mortality of each process, for diets and food webs."""
+
+import numpy as np
+
+from fishcomm.engine.compiled_model import ActiveProcess, CompiledModel
+from fishcomm.engine.predation import PredationTerms
+from fishcomm.engine.process import cause_of, name_of
+from fishcomm.engine.run import resumed as resumed
+from fishcomm.engine.update_context import UpdateContext
+from fishcomm.support.arrays import Floats
+from fishcomm.support.errors import InputError, warn
+
+
+def processes_applied_by(context: UpdateContext, model: CompiledModel) -> list[ActiveProcess]:
+    """The processes whose mortality this phase's update rule applies."""
+    return [each for each in model.active if each.deaths is not None and np.shares_memory(each.deaths, context.deaths)]
+
+
+def predators_of(
+    each: ActiveProcess, biomass: Floats, losses: Floats, unattributed: dict[str, float]
+) -> tuple[PredationTerms, Floats] | None:
+    """A process's predation terms, and for each prey the sum over predators of search rate times preference.
+
+    Any of the prey's `losses` that have no predator are added to `unattributed`. None means that there are no terms.
+    """
+    name, pressure = name_of(each.process), np.zeros_like(biomass)
+    terms = each.out.predation and each.out.predation.by_stage(biomass)
+    if terms:
+        terms.preferences.over_predators(terms.search_rate, pressure)()
+        if not (terms.search_rate.min() >= 0 and -1e-9 * pressure.max() <= pressure.min() and pressure.max() < np.inf):
+            raise InputError(f"Process {name!r} gives out.hunts a value that is negative or not finite.")
+    if (terms or cause_of(each.process) == "predation") and (
+        unexplained := losses[pressure <= 0].sum()
+    ) > 1e-9 * losses.sum():
+        unattributed[name] = unattributed.get(name, 0.0) + float(unexplained)
+    return (terms, pressure) if terms else None
+
+
+def report_unattributed(unattributed: dict[str, float], model: CompiledModel) -> None:
+    """Warn of predation mortality that has no predator. Raise an error if no process names any predator."""
+    for name in unattributed:
+        problem = f"Process {name!r} attributes deaths to predation without saying who the predators are"
+        fix = "Name each prey's predators in out.hunts(...). For predators outside the community, use another cause."
+        if not any(each.out.predation for each in model.active):
+            raise InputError(f"{problem}. {fix}")
+        warn(f"{problem}, so those deaths are left out of diets and the food web. {fix}")
