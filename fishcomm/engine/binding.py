@@ -12,7 +12,7 @@ from fishcomm.engine.memory import check_memory
 from fishcomm.engine.predation import CommunityPreferences
 from fishcomm.engine.preferences.operators import preferences_of, resource_preferences
 from fishcomm.engine.process import Process, calls_of, memory_of, name_of, reads_of
-from fishcomm.engine.state import Clock, LastYear, State
+from fishcomm.engine.state import CHANGING, YEARLY, Clock, LastYear, State
 from fishcomm.support.arrays import Floats, read_only
 from fishcomm.support.errors import InputError, located
 
@@ -51,6 +51,14 @@ def initial_memory(process: Process, layout: Layout) -> dict[str, Floats]:
     return values
 
 
+def when_to_run(process: Process, phase_when: str) -> str | None:
+    """When a process must run again: "step", "year start" or "year end". None if nothing that it reads changes."""
+    reads = reads_of(process)
+    if reads is None or memory_of(process) or any(name in CHANGING for name in reads):
+        return phase_when
+    return "year start" if any(name in YEARLY for name in reads) else None
+
+
 def bind(
     process: Process,
     layout: Layout,
@@ -62,7 +70,7 @@ def bind(
     memory: Mapping[str, Floats] | None = None,
     last_year: LastYear | None = None,
 ) -> Binding:
-    """Without `written` and `memory`, the process gets new arrays for them."""
+    """Bind a process to its arrays. Without `written` and `memory`, new arrays are allocated for them."""
     name, declared = name_of(process), memory_of(process)
     present = initial_memory(process, layout) if memory is None else memory
     views = {key: read_only(values) for key, values in present.items()}

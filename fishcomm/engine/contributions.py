@@ -65,19 +65,37 @@ KINDS = {
 
 
 class Contributions:
-    """The arrays that one process fills: those that it names in `writes`, and no others.
+    """The arrays that one process fills, as `out`: those that it names in `writes`, and no others.
 
-    Attributes:
-        hazard: `[species, stage]` instantaneous mortality, per year.
-        growth: `[species, stage]` cm or g per year, as the size groups are measured; 1 for a year of age.
-        recruits: `[species]` fish per year that enter the first stage.
-        intake, eggs: `[species, stage]` g eaten and eggs laid by one fish in a year.
-        grazing: `[resource, bin]` mortality of the resources, per year.
-        growth_factor: `[species, stage]` multiplies growth.
-        feeding_factor: `[species, stage]` multiplies what a predator seeks and can eat.
-        metabolism_factor: `[species, stage]` multiplies the cost of living of a fish that grows from food.
-        recruit_factor: `[species]` multiplies the recruits.
-        memory: the next value of each `Memory` of the process, by name. One that is not set keeps its value.
+    Attributes
+    ----------
+    hazard : ndarray
+        `[species, stage]` instantaneous mortality rate, per year. A stage is an age or size class.
+    growth : ndarray
+        `[species, stage]` cm or g per year, as the size groups are measured; 1 for a year of age.
+    recruits : ndarray
+        `[species]` fish per year that enter the first class.
+    intake, eggs : ndarray
+        `[species, stage]` g eaten and eggs laid by one fish in a year.
+    grazing : ndarray
+        `[resource, bin]` mortality of the resources, per year.
+    growth_factor, feeding_factor, metabolism_factor : ndarray
+        `[species, stage]` multipliers of growth, of a predator's search rate and maximum consumption, and of the
+        metabolism of a fish that grows from food.
+    recruit_factor : ndarray
+        `[species]` multiplier of recruitment.
+    memory : mapping
+        The next value of each `Memory` of the process, by name. One that is not set keeps its value.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> class Seals:
+    ...     writes = ("hazard",)
+    ...     def contribute(self, state, out):
+    ...         out.hazard = 0.2 * (state.length < 30)  # per year, for fish under 30 cm
+    >>> fc.length_based().with_process(Seals())
+    <Scheduler of predation, fishing, background, growth, recruitment, Seals>
     """
 
     hazard: "_Filled"
@@ -122,7 +140,19 @@ class Contributions:
                 ) from None
 
     def note(self, name: str, values: Floats, unit: str, meaning: str) -> None:
-        """Put a `[species, stage]` array into the result, with the values that it has in the last step."""
+        """Put an array into the result, with the values that it has in the last time step.
+
+        Parameters
+        ----------
+        name : str
+            The variable's name in the result.
+        values : ndarray
+            A `[species, stage]` array, which the process keeps up to date.
+        unit : str
+            Its unit.
+        meaning : str
+            A short description.
+        """
         self.notes[name] = values, unit, meaning
 
     def hunts(
@@ -134,7 +164,7 @@ class Contributions:
     ) -> None:
         """Say which predators cause this process's mortality, so that diets and food webs can be worked out.
 
-        Each prey's deaths are shared among the predators in proportion to `effort` times preference.
+        Each prey's deaths are divided among the predators in proportion to `effort` times preference.
 
         Parameters
         ----------
@@ -142,7 +172,7 @@ class Contributions:
             An array is `[predator species, prey species]`, or `[species, stage, species, stage]`, predators first.
         effort : array
             `[species, stage]`: the search rate of all the predators of each stage together, in any unit. One value
-            for each species, or for all, is shared among a species' stages by their biomass.
+            for each species, or for all, is divided among a species' stages by their biomass.
         ration : array, optional
             `[species, stage]`: all that one predator eats, in g a year. What fish do not supply is other food.
         resources : `state.resource_preferences`, optional

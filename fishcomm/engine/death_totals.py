@@ -1,4 +1,4 @@
-"""Totals of the births and deaths that the commit rules have booked."""
+"""Totals of the births and deaths that the update rules have counted."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ def weight_of(deaths: Floats, layout: Layout) -> Floats:
 def sum_births_and_deaths(
     deaths: Floats, born: Floats, cause_of_row: Ints, weight: Floats, stop: Ints, flows: Floats, year: int
 ) -> None:
-    """Move the ledger into `flows[year]`: fish by cause, then g by cause, then recruits."""
+    """Move `deaths` and `born` into `flows[year]`: fish by cause, then g by cause, then recruits."""
     causes = flows.shape[1] // 2
     for i in range(len(stop)):
         for row in range(len(deaths)):

@@ -17,7 +17,7 @@ class EnergyBudgets:
     most_intake: Floats
     assimilation: Floats  # [species]
     metabolism: Floats
-    to_spawning: Floats  # the share of the surplus
+    to_spawning: Floats  # the proportion of the surplus that goes to reproduction
     eggs_per_gram: Floats  # [species] of what goes to spawning, counting females only
     meets_resources: Floats  # [species, resource]
 
@@ -30,7 +30,7 @@ class EnergyBudgets:
 
         spawning_weight, intake_exponent = column("spawning_weight"), column("intake_exponent")
         rising = np.minimum(1.0, (weight / spawning_weight) ** (column("spawning_exponent") - intake_exponent))
-        meets = [[each.given.meets(resource.name) for resource in layout.community.resources] for each in budgets]
+        overlap = [[each.given.meets(resource.name) for resource in layout.community.resources] for each in budgets]
         return EnergyBudgets(
             search=column("search") * weight ** column("search_exponent"),
             most_intake=column("intake") * weight**intake_exponent,
@@ -38,5 +38,5 @@ class EnergyBudgets:
             metabolism=column("metabolism") * weight ** column("metabolism_exponent") + column("activity") * weight,
             to_spawning=np.where(weight > spawning_weight * (1 + SIZE_TOLERANCE), 1.0, layout.maturity * rising),
             eggs_per_gram=0.5 * column("reproductive_efficiency")[:, 0] / weight[:, 0],
-            meets_resources=np.array(meets, dtype=float),
+            meets_resources=np.array(overlap, dtype=float),
         )

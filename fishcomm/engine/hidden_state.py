@@ -21,7 +21,7 @@ from fishcomm.support.errors import warn
 
 BY_REFERENCE = (type, FunctionType, ModuleType, Community, Layout, State, Contributions)
 DECLARATIONS = ("reads", "writes", "memory")
-PASTS = (1e-9, 0.5, 1e9)  # multiples of the present stock, at which a process is made to spend some years
+TRIAL_MULTIPLES = (1e-9, 0.5, 1e9)  # of the current state, at which a copy of the process is run for some years
 
 
 class Snapshot:
@@ -94,7 +94,7 @@ class HiddenStateCheck:
     """
 
     def __init__(self, processes: Sequence[Process]) -> None:
-        self._before = {name_of(p): Snapshot(p) for p in processes if _is_users(p)}
+        self._before = {name_of(p): Snapshot(p) for p in processes if _is_user_defined(p)}
 
     def check(self, model: CompiledModel) -> None:
         for each in model.active if self._before else ():
@@ -111,10 +111,10 @@ class HiddenStateCheck:
                 )
 
 
-def _is_users(process: Process) -> bool:
+def _is_user_defined(process: Process) -> bool:
     """Whether it is not built in, or wraps a `process` that is not."""
     wrapped = getattr(process, "process", None)
-    return not type(process).__module__.startswith("fishcomm.") or (wrapped is not None and _is_users(wrapped))
+    return not type(process).__module__.startswith("fishcomm.") or (wrapped is not None and _is_user_defined(wrapped))
 
 
 def _depends_on_past(before: Snapshot, now: Snapshot, each: ActiveProcess, model: CompiledModel) -> bool:
@@ -123,7 +123,7 @@ def _depends_on_past(before: Snapshot, now: Snapshot, each: ActiveProcess, model
         with np.errstate(all="ignore"):
             expected = _contributions(now.restored(), [], each, model)
             found = [_contributions(before.restored(), [], each, model)]
-            for multiple in PASTS:
+            for multiple in TRIAL_MULTIPLES:
                 try:
                     past = [(years_ago, multiple) for years_ago in (3, 2, 1)]
                     found.append(_contributions(before.restored(), past, each, model))
@@ -137,7 +137,7 @@ def _depends_on_past(before: Snapshot, now: Snapshot, each: ActiveProcess, model
 def _contributions(
     process: Process, past: Sequence[tuple[int, float]], each: ActiveProcess, model: CompiledModel
 ) -> Floats:
-    """All that the process gives through the last year run, in the present state, after `past`: (years ago, stock)."""
+    """The process's contributions in the last year run, in the current state, after `past`: (years ago, multiple)."""
     year, steps = model.clock.year - 1, model.clock.steps_per_year
     clock = Clock(year, steps, model.clock.seed, model.clock.whole_fish)
     present = {**each.state._arrays, LAST_CATCH: model.state[LAST_CATCH]}

@@ -15,7 +15,25 @@ if TYPE_CHECKING:
 
 
 class Variable(NamedTuple):
-    """One labelled array of a result. It is a coordinate if its name is its only dimension."""
+    """One labelled array of a result. It is a coordinate if its name is its only dimension.
+
+    Parameters
+    ----------
+    dims : tuple of str
+        The name of each axis.
+    data : ndarray
+        The values.
+    unit : str
+        Their unit, such as "g".
+    meaning : str
+        A short description, which plots use as a label.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.Variable(("year",), fc.load_scenario("pope-key").run().array("year"), "yr").dims
+    ('year',)
+    """
 
     dims: tuple[str, ...]
     data: NDArray[Any]
@@ -24,8 +42,8 @@ class Variable(NamedTuple):
 
 
 def checked_variables(given: Mapping[str, Variable]) -> Mapping[str, Variable]:
-    for name, held in given.items():
-        if not isinstance(held, Variable) or getattr(held.data, "ndim", None) != len(held.dims):
+    for name, variable in given.items():
+        if not isinstance(variable, Variable) or getattr(variable.data, "ndim", None) != len(variable.dims):
             raise InputError(
                 f"The variable {name!r} is not labelled. Give Variable(dims, array, unit), with a name for each axis, "
                 'as in Variable(("year",), values, "°C").'
@@ -35,7 +53,7 @@ def checked_variables(given: Mapping[str, Variable]) -> Mapping[str, Variable]:
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
 class LabelledArrays(Displayed):
-    """The form of every answer: arrays with their dimensions and units."""
+    """The base of the result classes that hold named arrays with dimensions and units."""
 
     variables: Mapping[str, Variable] = attrs.field(converter=checked_variables)
 
@@ -43,7 +61,13 @@ class LabelledArrays(Displayed):
         return name in self.variables
 
     def array(self, name: str) -> NDArray[Any]:
-        """One variable as a bare array, without the cost of building the dataset."""
+        """One variable as a NumPy array, without the cost of building the dataset.
+
+        Parameters
+        ----------
+        name : str
+            The variable's name, such as "biomass".
+        """
         if name not in self.variables:
             raise unknown("variable called", name, self.variables)
         return self.variables[name].data
@@ -62,10 +86,10 @@ class LabelledArrays(Displayed):
 
 
 def as_dataset(variables: Mapping[str, Variable], attributes: Mapping[str, Any]) -> "xr.Dataset":
-    import xarray as xr  # slow to import, and not needed by most members of an ensemble
+    import xarray as xr  # slow to import, and not needed by most runs of an ensemble
 
     def described(variable: Variable) -> tuple[tuple[str, ...], NDArray[Any], dict[str, str]]:
-        said = {"units": variable.unit, "long_name": variable.meaning}
-        return variable.dims, variable.data, {key: text for key, text in said.items() if text}
+        labels = {"units": variable.unit, "long_name": variable.meaning}
+        return variable.dims, variable.data, {key: text for key, text in labels.items() if text}
 
     return xr.Dataset({name: described(variable) for name, variable in variables.items()}, attrs=attributes)

@@ -81,7 +81,7 @@ class Layout:
 
     def initial_numbers(self) -> Floats:
         return self.fill(
-            _rough_spectrum(species, fish, self.community)
+            _initial_spectrum(species, fish, self.community)
             if species.initial_numbers is None
             and isinstance(species.growth, GrowthFromFood)
             and self.community.resources
@@ -93,7 +93,7 @@ class Layout:
         return read_only(np.concatenate(list(rows))[self._nearest_cohort])
 
 
-def _rough_spectrum(species: Species, fish: Fish, community: Community) -> Floats:
+def _initial_spectrum(species: Species, fish: Fish, community: Community) -> Floats:
     """mizer's first guess for a species that grows from food. It is far from any steady state."""
     growth, resource = species.growth, community.resources[0]
     assert isinstance(growth, GrowthFromFood)

@@ -1,4 +1,4 @@
-"""The one protocol that every biological rule follows."""
+"""The protocol that every biological process follows, and the functions that read and check its declarations."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -25,30 +25,77 @@ class Process(Protocol):
     - `name`, by default that of its class;
     - `reads`, so that it is called only when one of those has changed;
     - `memory`, its own state variables, as a mapping from names to `Memory`;
-    - `phase`, by default the first that commits something that it writes;
-    - `draws_by_chance`, true if it does so other than through `state.random`;
-    - `cause`, under which its deaths are booked: "predation", "fishing", or by default its name;
+    - `phase`, by default the first that applies something that it writes;
+    - `draws_by_chance`, true if it draws random numbers other than through `state.random`;
+    - `cause`, to which its deaths are attributed: "predation", "fishing", or by default its name;
     - `reports_fleets`, true if it fishes and its `outputs` give the catch variables, as `Fishing`'s do;
     - `applies_to(community)`, false where it has nothing to do;
-    - `review(community, processes)`, a chance to warn about the company that it is in;
+    - `review(community, processes)`, called once with the run's processes, so that it can warn of a conflict;
     - `outputs(history)`, more variables for the result.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> class Seals:
+    ...     writes = ("hazard",)
+    ...     def contribute(self, state, out):
+    ...         out.hazard = 0.2 * (state.length < 30)  # per year, for fish under 30 cm
+    >>> fc.length_based().with_process(Seals())
+    <Scheduler of predation, fishing, background, growth, recruitment, Seals>
     """
 
     @property
-    def writes(self) -> tuple[str, ...]: ...
+    def writes(self) -> tuple[str, ...]:
+        """The kinds of contribution that it fills, such as `("hazard",)` for a mortality rate."""
 
     def contribute(self, state: State, out: Contributions) -> None:
-        """Fill `out`, in which amounts start at 0 and factors at 1."""
+        """Fill `out`, in which rates start at 0 and factors at 1.
+
+        Parameters
+        ----------
+        state : State
+            What the process may read.
+        out : Contributions
+            The arrays that it fills.
+        """
 
 
 class BoundProcess(ABC):
-    """A process that works out once whatever never changes, and leaves only kernels for each step."""
+    """The base of a process that computes its constants once, and leaves only fast calls for each time step.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> class Seals(fc.BoundProcess):
+    ...     writes = ("hazard",)
+    ...     def bind(self, state, out):
+    ...         return [lambda: out.hazard.fill(0.1)]
+    >>> fc.length_based().with_process(Seals())
+    <Scheduler of predation, fishing, background, growth, recruitment, Seals>
+    """
 
     @abstractmethod
     def bind(self, state: State, out: Contributions) -> Sequence[Call]:
-        """The calls that overwrite `out` from the state's values at that moment."""
+        """Return the calls, without arguments, that overwrite `out` from the current state in each time step.
+
+        Parameters
+        ----------
+        state : State
+            What the process may read.
+        out : Contributions
+            The arrays that it fills.
+        """
 
     def contribute(self, state: State, out: Contributions) -> None:
+        """Bind the process and make its calls once.
+
+        Parameters
+        ----------
+        state : State
+            What the process may read.
+        out : Contributions
+            The arrays that it fills.
+        """
         for call in self.bind(state, out):
             call()
 

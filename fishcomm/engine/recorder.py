@@ -23,7 +23,32 @@ STAGE_MEANINGS = {"age": "age in years", "size": "size class"}
 
 @attrs.frozen
 class History:
-    """What a process's `outputs` is given. A year that was not run has NaN for its deaths."""
+    """The record of a run that is passed to a process's `outputs` method.
+
+    Attributes
+    ----------
+    layout : Layout
+        The community as `[species, stage]` arrays, such as `layout.weight`.
+    years : ndarray
+        The saved years.
+    numbers : ndarray
+        `[year, species, stage]` fish at the start of each year.
+    deaths : ndarray
+        `[year, species, stage]` fish that this process killed during each year. NaN for a year that was not run.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> class Seals:
+    ...     writes = ("hazard",)
+    ...     def contribute(self, state, out):
+    ...         out.hazard = 0.1
+    ...     def outputs(self, history):
+    ...         return {"seal_kills": fc.Variable(("year",), history.deaths.sum(axis=(1, 2)), "fish")}
+    >>> community = fc.load_scenario("newfoundland").community
+    >>> "seal_kills" in fc.TimeStepping(2).solve(community, fc.age_structured().with_process(Seals()))
+    True
+    """
 
     layout: Layout
     years: Ints
@@ -51,7 +76,7 @@ class Recorder:
             "arrivals": (species,),
         }
         self.years: list[int] = []
-        self._kept: dict[str, Floats] = {}
+        self._recorded: dict[str, Floats] = {}
         self._flows_known = 0
         self._unsaved_flows = np.zeros((1, *self._shapes["flows"]))
         self._latest: tuple[Floats, int] | None = None  # where the flows of the last year run are
@@ -60,20 +85,22 @@ class Recorder:
     def open_year(self, year: int) -> None:
         """Start a row with the present state."""
         row = len(self.years)
-        if row == len(self._kept["numbers"]):
+        if row == len(self._recorded["numbers"]):
             self._reserve(2 * row)
-        for kept, block in self._state_rows:
-            kept[row] = block
+        for recorded, block in self._state_rows:
+            recorded[row] = block
         self.years.append(year)
 
     def close_year(self, year: int) -> None:
-        """Clear the ledger, into the year's row if it has one."""
+        """Move the accumulated births and deaths into the year's row, or discard them if it is not saved."""
         model, layout, flows, row = self._model, self._model.layout, self._flows, len(self.years) - 1
         if self.years[row] == year:
-            for place, each in enumerate(self._by_stage):
-                self._kept["deaths by stage"][row, place] = each.deaths
+            for index, each in enumerate(self._by_stage):
+                self._recorded["deaths by stage"][row, index] = each.deaths
             if model.own_fishing:
-                self._kept["own yield rates"][row] = self._yield_rates(model.opening_hazards, self._kept[NUMBERS][row])
+                self._recorded["own yield rates"][row] = self._yield_rates(
+                    model.opening_hazards, self._recorded[NUMBERS][row]
+                )
             self._flows_known = row + 1
         else:
             flows, row = self._unsaved_flows, 0
@@ -90,8 +117,8 @@ class Recorder:
         return np.asarray(flows[row, len(fishing) : -1][fishing].sum(axis=0))
 
     def note_arrival(self, species: int, count: float) -> None:
-        """Book fish that appear at the very end of the newest row's year."""
-        self._kept["arrivals"][len(self.years) - 1, species] += count
+        """Record invaders that arrive at the very end of the newest row's year."""
+        self._recorded["arrivals"][len(self.years) - 1, species] += count
 
     def variables(self, year_now: int, hazards_now: Callable[[], Floats]) -> dict[str, Variable]:
         """Everything so far, ending with the present state. `hazards_now` gives that state's `opening_hazards`."""
@@ -99,45 +126,45 @@ class Recorder:
         if added:
             self.open_year(year_now)
         years = np.array(self.years)
-        kept = {name: array[: len(years)] for name, array in self._kept.items()}
+        recorded = {name: array[: len(years)] for name, array in self._recorded.items()}
         if added:
             self.years.pop()
-            kept |= {name: kept[name].copy() for name in self._blocks}  # the last row will be used again
-        for name in kept.keys() - set(self._blocks):
-            kept[name] = kept[name].copy()
-            kept[name][self._flows_known :] = np.nan
-        variables = _state_variables(self._model.layout, years, kept["numbers"]) | self._flow_variables(kept)
-        variables |= _resource_variables(self._model.layout, kept[RESOURCES]) | self._last_rates()
+            recorded |= {name: recorded[name].copy() for name in self._blocks}  # the last row will be used again
+        for name in recorded.keys() - set(self._blocks):
+            recorded[name] = recorded[name].copy()
+            recorded[name][self._flows_known :] = np.nan
+        variables = _state_variables(self._model.layout, years, recorded["numbers"]) | self._flow_variables(recorded)
+        variables |= _resource_variables(self._model.layout, recorded[RESOURCES]) | self._last_rates()
         if self._model.own_fishing:
-            kept["own yield rates"][-1] = self._yield_rates(hazards_now(), kept[NUMBERS][-1])
-        variables |= self._process_variables(years, kept, variables)
-        for name, variable in self._auxiliary_variables(years, kept).items():
+            recorded["own yield rates"][-1] = self._yield_rates(hazards_now(), recorded[NUMBERS][-1])
+        variables |= self._process_variables(years, recorded, variables)
+        for name, variable in self._auxiliary_variables(years, recorded).items():
             if name in variables:
                 raise InputError(f"A memory would be recorded as {name!r}, which results already have. Rename it.")
             variables[name] = variable
         return variables
 
-    def _auxiliary_variables(self, years: Ints, kept: dict[str, Floats]) -> dict[str, Variable]:
+    def _auxiliary_variables(self, years: Ints, recorded: dict[str, Floats]) -> dict[str, Variable]:
         model = self._model
         in_row_before = len(years) > 1 and years[-1] - years[-2] == 1  # then a later run can find it in `catch`
         with_catch = model.tracks_catch and (model.last_year.is_read or not in_row_before)
         blocks = (model.state.blocks[name] for name in (*[LAST_CATCH] * with_catch, *model.auxiliary))
-        return {b.name: Variable(("year", *b.dims), kept[b.name], b.unit, b.meaning) for b in blocks}
+        return {b.name: Variable(("year", *b.dims), recorded[b.name], b.unit, b.meaning) for b in blocks}
 
     def _process_variables(
-        self, years: Ints, kept: dict[str, Floats], standard: dict[str, Variable]
+        self, years: Ints, recorded: dict[str, Floats], standard: dict[str, Variable]
     ) -> dict[str, Variable]:
         """The processes' own outputs, with the catch variables of all that fish combined."""
         layout = self._model.layout
 
         def deaths_by(each: ActiveProcess) -> Floats:
-            places = [place for place, other in enumerate(self._by_stage) if other is each]
-            return kept["deaths by stage"][:, places[0]] if places else np.zeros_like(kept[NUMBERS])
+            places = [index for index, other in enumerate(self._by_stage) if other is each]
+            return recorded["deaths by stage"][:, places[0]] if places else np.zeros_like(recorded[NUMBERS])
 
         variables: dict[str, Variable] = {}
         catches = []
         for each in self._reporters:
-            history = History(layout, years, kept[NUMBERS], deaths_by(each))
+            history = History(layout, years, recorded[NUMBERS], deaths_by(each))
             own = dict(checked_variables(each.process.outputs(history)))  # type: ignore[attr-defined]
             if getattr(each.process, "reports_fleets", False):
                 catches.append({name: own.pop(name) for name in CATCH_VARIABLES if name in own})
@@ -149,9 +176,9 @@ class Recorder:
                     )
             variables |= own
         fleets = [name for part in catches for name in part["fleet"].data]
-        for place, each in enumerate(self._model.own_fishing):
+        for index, each in enumerate(self._model.own_fishing):
             name = name_of(each.process) + " (process)" * (name_of(each.process) in fleets)
-            catches.append(as_one_fleet(name, deaths_by(each), kept["own yield rates"][:, place], layout.weight))
+            catches.append(as_one_fleet(name, deaths_by(each), recorded["own yield rates"][:, index], layout.weight))
         return variables | combined(catches)
 
     def _yield_rates(self, hazards: Floats, numbers: Floats) -> Floats:
@@ -168,11 +195,11 @@ class Recorder:
             for name, (values, unit, meaning) in rates.items()
         }
 
-    def _flow_variables(self, kept: dict[str, Floats]) -> dict[str, Variable]:
+    def _flow_variables(self, recorded: dict[str, Floats]) -> dict[str, Variable]:
         count = len(self._causes)
-        deaths, mass, recruits = kept["flows"][:, :count], kept["flows"][:, count:-1], kept["flows"][:, -1]
+        deaths, mass, recruits = recorded["flows"][:, :count], recorded["flows"][:, count:-1], recorded["flows"][:, -1]
 
-        def mass_lost_to(cause: str) -> Floats:
+        def weight_by_cause(cause: str) -> Floats:
             return mass[:, self._causes.index(cause)] if cause in self._causes else recruits * 0.0
 
         mortality = np.zeros((count, *self._shapes["numbers"]))
@@ -184,22 +211,22 @@ class Recorder:
             "cause": Variable(("cause",), np.array(self._causes), meaning="cause of death"),
             "mortality": Variable(("cause", "species", "stage"), mortality, "1/yr", "mortality in the last step"),
             "recruits": Variable(by_species, recruits, "fish", "recruits during the year"),
-            "arrivals": Variable(by_species, kept["arrivals"], "fish", "invaders that arrive as the year ends"),
+            "arrivals": Variable(by_species, recorded["arrivals"], "fish", "invaders that arrive as the year ends"),
             "deaths": Variable(by_cause, deaths, "fish", "deaths during the year"),
             "death_biomass": Variable(by_cause, mass, "g", "weight of the fish that died during the year"),
-            "catch": Variable(by_species, mass_lost_to("fishing"), "g", "catch during the year"),
-            "eaten": Variable(by_species, mass_lost_to("predation"), "g", "weight eaten by fish during the year"),
+            "catch": Variable(by_species, weight_by_cause("fishing"), "g", "catch during the year"),
+            "eaten": Variable(by_species, weight_by_cause("predation"), "g", "weight eaten by fish during the year"),
         }
 
     def _reserve(self, rows: int) -> None:
         values = rows * sum(float(math.prod(shape)) for shape in self._shapes.values())
         limits.check_memory_use("The result", values, "Raise save_every to keep fewer years, or run fewer.")
         for name, shape in self._shapes.items():
-            earlier, self._kept[name] = self._kept.get(name), np.zeros((rows, *shape))
+            earlier, self._recorded[name] = self._recorded.get(name), np.zeros((rows, *shape))
             if earlier is not None:
-                self._kept[name][: len(earlier)] = earlier
-        self._flows, state = self._kept["flows"], self._model.state
-        self._state_rows = [(self._kept[name], state[name]) for name in self._blocks if state[name].size]
+                self._recorded[name][: len(earlier)] = earlier
+        self._flows, state = self._recorded["flows"], self._model.state
+        self._state_rows = [(self._recorded[name], state[name]) for name in self._blocks if state[name].size]
 
 
 def _resource_variables(layout: Layout, amounts: Floats) -> dict[str, Variable]:
@@ -226,7 +253,7 @@ def _state_variables(layout: Layout, years: Ints, numbers: Floats) -> dict[str, 
             "Nothing limits it: give it density-dependent recruitment or predators."
         )
 
-    def by_cohort(values: Floats, unit: str, meaning: str) -> Variable:
+    def by_class(values: Floats, unit: str, meaning: str) -> Variable:
         return Variable(("species", "stage"), np.where(layout.live, values, np.nan), unit, meaning)
 
     by_species, grid, unit = ("year", "species"), community.grid, community.size_groups[0].unit
@@ -239,9 +266,9 @@ def _state_variables(layout: Layout, years: Ints, numbers: Floats) -> dict[str, 
         "abundance": Variable(by_species, totals[0], "fish", "abundance"),
         "biomass": Variable(by_species, totals[1], "g", "biomass"),
         "ssb": Variable(by_species, totals[2], "g", "spawning stock biomass"),
-        "weight": by_cohort(layout.weight, "g", "weight of one fish"),
-        "length": by_cohort(layout.length, "cm", "length of one fish"),
-        "maturity": by_cohort(layout.maturity, "1", "share that is mature"),
+        "weight": by_class(layout.weight, "g", "weight of one fish"),
+        "length": by_class(layout.length, "cm", "length of one fish"),
+        "maturity": by_class(layout.maturity, "1", "proportion mature"),
         "size_group_index": Variable(
             ("species", "stage"),
             np.where(layout.live, layout.group, -1),

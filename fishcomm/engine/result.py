@@ -1,4 +1,4 @@
-"""What every solver gives back."""
+"""The result that every solver returns, and the description of the scenario that gave it."""
 
 from collections.abc import Mapping
 from typing import Any, Protocol
@@ -42,17 +42,56 @@ class About:
 
 
 class Solver(Protocol):
-    """A strategy applied to a community and its processes. It refuses by name a process that it cannot honour."""
+    """A numerical method that turns a community and a schedule into a `Result`.
 
-    def solve(self, community: Community, scheduler: Scheduler) -> "Result": ...
+    A solver raises an InputError that names any process that it does not support.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> scenario = fc.load_scenario("newfoundland")
+    >>> fc.TimeStepping(2).solve(scenario.community, scenario.scheduler).array("year").size
+    3
+    """
+
+    def solve(self, community: Community, scheduler: Scheduler) -> "Result":
+        """Solve the model, and return the result.
+
+        Parameters
+        ----------
+        community : Community
+            The species, links and fleets.
+        scheduler : Scheduler
+            The model's processes and their order.
+        """
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
 class Result(LabelledArrays):
-    """The labelled answer in `dataset`, with all that made it.
+    """A solver's labelled arrays, with the inputs that gave them. `dataset` has them as an xarray dataset.
 
-    Attributes:
-        findings: what the solver has to say beside the arrays, as plain numbers, text and lists.
+    Attributes
+    ----------
+    variables : mapping of str to Variable
+        The arrays, by name.
+    community : Community
+        The community that was solved.
+    scheduler : Scheduler
+        The schedule that was used.
+    solver : Solver
+        The solver, with its settings.
+    findings : mapping
+        The solver's diagnostics, as plain numbers, text and lists.
+    about : About
+        The scenario's name, description and sources.
+    version : str
+        The version of fishcomm that computed the result.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.load_scenario("pope-key").run().variables["ssb"].dims
+    ('year', 'species')
     """
 
     community: Community
@@ -68,6 +107,7 @@ class Result(LabelledArrays):
 
     @property
     def seed(self) -> int | None:
+        """The seed of the random numbers, or None if the solver has none."""
         return getattr(self.solver, "seed", None)
 
     def _attributes(self) -> dict[str, Any]:

@@ -36,7 +36,7 @@ def check_community_and_scheduler(community: Community, scheduler: Scheduler) ->
 
 
 class Run:
-    """Steps an assembly, lets invaders in, and records the years."""
+    """Steps a compiled model, adds invaders as they arrive, and records the years."""
 
     def __init__(
         self,

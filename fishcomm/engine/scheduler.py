@@ -1,4 +1,4 @@
-"""The schedule: named phases, each with its processes and the rule that commits what they contribute."""
+"""The schedule: named phases, each with its processes and the update rule that applies their contributions."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -18,9 +18,27 @@ COUNTED = {"fishing": "catch", "predation": "eaten"}  # the causes of death that
 
 @attrs.frozen
 class Phase:
-    """All of a phase's processes see the same state, so their order cannot matter.
+    """One part of a time step: processes that compute rates, and an update rule that applies them.
 
-    A contribution that this phase's rule does not take waits for the next phase whose rule does.
+    All of a phase's processes read the same state, so their order does not matter. A contribution that this phase's
+    rule does not apply waits for the next phase whose rule does.
+
+    Parameters
+    ----------
+    name : str
+        The phase's name, unique in the schedule.
+    commit : update rule, optional
+        The update rule, such as `Die()` or `MoveUp()`.
+    processes : sequence of Process
+        The processes.
+    when : str
+        "step" to run in every time step, or "year start" or "year end" to run once a year.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.Phase("mortality", fc.Die(), [fc.Fishing()]).takes
+    ('hazard',)
     """
 
     name: str = label()
@@ -41,7 +59,23 @@ class Phase:
 
 @attrs.frozen(repr=False)
 class Scheduler(Displayed):
-    """The phases of one time step, in order. Print it to see them. Every change gives a new scheduler."""
+    """A model's schedule: the phases of one time step, in order.
+
+    Print it to see the phases. It is immutable, so each method returns a new schedule.
+
+    Parameters
+    ----------
+    phases : sequence of Phase
+        The phases, in the order in which they run.
+    steps_per_year : int
+        The number of time steps in a year.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.length_based().without_process("predation")
+    <Scheduler of fishing, background, growth, recruitment>
+    """
 
     phases: tuple[Phase, ...] = attrs.field(converter=as_tuple)
     steps_per_year: int = quantity("", POSITIVE_INTEGER, default=1)
@@ -58,7 +92,7 @@ class Scheduler(Displayed):
                     if self.committer(kind, index) is None:
                         raise InputError(
                             f"Process {name_of(process)!r} writes {kind} in the phase {phase.name!r}, and no "
-                            "phase from there on commits that. Put it in an earlier phase, or add one that does."
+                            "phase from there on applies that. Put it in an earlier phase, or add one that does."
                         )
 
     def __repr__(self) -> str:
@@ -72,6 +106,7 @@ class Scheduler(Displayed):
 
     @property
     def processes(self) -> list[Process]:
+        """All the processes, in the order of their phases."""
         return [process for phase in self.phases for process in phase.processes]
 
     def committer(self, kind: str, start: int = 0) -> int | None:
@@ -79,21 +114,37 @@ class Scheduler(Displayed):
         return next((index for index in range(start, len(self.phases)) if kind in self.phases[index].takes), None)
 
     def with_process(self, process: Process, phase: str | None = None) -> "Scheduler":
-        """Add a process to the named phase, or else to the first that commits something that it writes."""
+        """Add a process.
+
+        Parameters
+        ----------
+        process : Process
+            The process to add.
+        phase : str, optional
+            The name of its phase. By default, the first that applies something that the process writes.
+        """
         check_declarations(process)
         phase = phase or getattr(process, "phase", None)
         if phase is None and not process.writes:  # it only has memory
             phase = next((each for each in self.phases if each.when == "step"), self.phases[0]).name
         if phase is None:
-            places = [place for kind in process.writes if (place := self.committer(kind)) is not None]
-            if not places:
-                raise InputError(f"No phase commits {' or '.join(process.writes)} for {name_of(process)!r}. Add one.")
-            phase = self.phases[min(places)].name
-        return self.changing_phase(phase, processes=(*self.phases[self._place(phase)].processes, process))
+            indices = [index for kind in process.writes if (index := self.committer(kind)) is not None]
+            if not indices:
+                raise InputError(f"No phase applies {' or '.join(process.writes)} for {name_of(process)!r}. Add one.")
+            phase = self.phases[min(indices)].name
+        return self.changing_phase(phase, processes=(*self.phases[self._index(phase)].processes, process))
 
     def replacing_process(self, name: str, process: Process) -> "Scheduler":
-        """Put another process in the place of the named one."""
-        changed, cause = self._swapping(name, (process,)), cause_of(self[name])
+        """Put another process in the place of the named one.
+
+        Parameters
+        ----------
+        name : str
+            The name of the process to replace.
+        process : Process
+            Its replacement.
+        """
+        changed, cause = self._substituted(name, (process,)), cause_of(self[name])
         if cause in COUNTED and "hazard" in process.writes and cause_of(process) != cause:
             warn(
                 f"Process {name_of(process)!r} replaces {name!r}, but its deaths will not count as {COUNTED[cause]}. "
@@ -102,45 +153,92 @@ class Scheduler(Displayed):
         return changed
 
     def changing_process(self, name: str, **changes: Any) -> "Scheduler":
-        """Give other values to the named fields of a process that is an attrs class."""
+        """Change parameters of a process that is an attrs class.
+
+        Parameters
+        ----------
+        name : str
+            The name of the process.
+        **changes
+            The new values, by parameter name.
+        """
         process: Any = self[name]
         check_field_names(f"field of the process {name!r} called", changes, type(process))
         return self.replacing_process(name, attrs.evolve(process, **changes))
 
     def without_process(self, name: str) -> "Scheduler":
-        return self._swapping(name, ())
+        """Remove a process.
+
+        Parameters
+        ----------
+        name : str
+            The name of the process.
+        """
+        return self._substituted(name, ())
 
     def with_phase(self, phase: Phase, *, before: str | None = None, after: str | None = None) -> "Scheduler":
-        """Insert a phase; at the end, if neither `before` nor `after` is given."""
+        """Insert a phase, by default at the end.
+
+        Parameters
+        ----------
+        phase : Phase
+            The phase to insert.
+        before, after : str, optional
+            The name of the phase that it goes before, or after. Give at most one.
+        """
         if before is not None and after is not None:
             raise InputError(f"Put the phase {phase.name!r} either before or after another, not both.")
-        place = len(self.phases)
+        index = len(self.phases)
         if before is not None:
-            place = self._place(before)
+            index = self._index(before)
         elif after is not None:
-            place = self._place(after) + 1
-        return attrs.evolve(self, phases=(*self.phases[:place], phase, *self.phases[place:]))
+            index = self._index(after) + 1
+        return attrs.evolve(self, phases=(*self.phases[:index], phase, *self.phases[index:]))
 
     def replacing_phase(self, name: str, phase: Phase) -> "Scheduler":
-        place = self._place(name)
-        return attrs.evolve(self, phases=(*self.phases[:place], phase, *self.phases[place + 1 :]))
+        """Put another phase in the place of the named one.
+
+        Parameters
+        ----------
+        name : str
+            The name of the phase to replace.
+        phase : Phase
+            Its replacement.
+        """
+        index = self._index(name)
+        return attrs.evolve(self, phases=(*self.phases[:index], phase, *self.phases[index + 1 :]))
 
     def changing_phase(self, name: str, **changes: Any) -> "Scheduler":
-        """Give a phase another `commit`, `when` or `processes`."""
+        """Change a phase's update rule, timing or processes.
+
+        Parameters
+        ----------
+        name : str
+            The name of the phase.
+        **changes
+            New values of `commit`, `when` or `processes`.
+        """
         check_field_names("field of a phase called", changes, Phase)
-        return self.replacing_phase(name, attrs.evolve(self.phases[self._place(name)], **changes))
+        return self.replacing_phase(name, attrs.evolve(self.phases[self._index(name)], **changes))
 
     def without_phase(self, name: str) -> "Scheduler":
-        place = self._place(name)
-        return attrs.evolve(self, phases=(*self.phases[:place], *self.phases[place + 1 :]))
+        """Remove a phase and its processes.
 
-    def _place(self, name: str) -> int:
+        Parameters
+        ----------
+        name : str
+            The name of the phase.
+        """
+        index = self._index(name)
+        return attrs.evolve(self, phases=(*self.phases[:index], *self.phases[index + 1 :]))
+
+    def _index(self, name: str) -> int:
         names = [phase.name for phase in self.phases]
         if name not in names:
             raise unknown("phase", name, names)
         return names.index(name)
 
-    def _swapping(self, name: str, replacements: tuple[Process, ...]) -> "Scheduler":
+    def _substituted(self, name: str, replacements: tuple[Process, ...]) -> "Scheduler":
         old = self[name]
         phase = next(phase for phase in self.phases if any(process is old for process in phase.processes))
         kept = [new for process in phase.processes for new in (replacements if process is old else (process,))]

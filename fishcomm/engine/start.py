@@ -34,7 +34,7 @@ class Start:
         if result.variables["stage"].meaning != STAGE_MEANINGS[layout.community.stages] or (
             by_size and tuple(result.array("size_group")) != layout.community.grid.names
         ):
-            raise InputError("The result has other stages than this community, so it cannot be the start.")
+            raise InputError("The result has other age or size classes than this community, so it cannot be the start.")
         row = self.row
         for block in model.state.blocks.values():
             if (saved := self._saved(block, row)) is not None:
@@ -69,7 +69,7 @@ class Start:
             if (earlier := rows.get(name)) is None:
                 continue
             if block.name == NUMBERS:
-                values[index] = _fitted(earlier, layout, index)
+                values[index] = _resized_numbers(earlier, layout, index)
             elif earlier.shape == values.shape[1:]:
                 values[index] = earlier
             elif by_species:  # the longest-lived species has changed, and with it the number of stages
@@ -78,7 +78,7 @@ class Start:
                 raise InputError(f"The result has {name!r} on other bins. Keep its smallest weight.")
 
 
-def _fitted(saved: Floats, layout: Layout, species: int) -> Floats:
+def _resized_numbers(saved: Floats, layout: Layout, species: int) -> Floats:
     row = np.zeros(max(len(saved), layout.shape[1]))
     row[: len(saved)] = saved
     if row[layout.stop[species] :].any() or row[: layout.first[species]].any():

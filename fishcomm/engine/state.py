@@ -23,7 +23,7 @@ CHANGING = ("numbers", "biomass", "ssb", "resource", *PUBLISHED, "memory", "time
 
 @attrs.define
 class Clock:
-    """Where a run stands, and what makes its chance repeatable."""
+    """A run's year and time step, its random seed, and whether it has demographic stochasticity."""
 
     year: int
     steps_per_year: int
@@ -54,12 +54,29 @@ class LastYear:
 
 
 class State:
-    """A run as one process sees it. The arrays are `[species, stage]`, read-only, and always up to date.
+    """The current state of a run, as one process reads it.
 
-    Attributes:
-        dt: the years between two commits of the process's phase.
-        layout: its `shape`, and which cohorts are `live`.
-        memory: the present value of each `Memory` of the process, by name.
+    Arrays are read-only and always up to date. Unless stated otherwise they are `[species, stage]`, where a stage is
+    an age or size class.
+
+    Attributes
+    ----------
+    dt : float
+        The time step of the process's phase, in years.
+    layout : Layout
+        The arrays' `shape`, and the mask `live` of the classes that each species occupies.
+    memory : mapping
+        The current value of each `Memory` of the process, by name.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> class Seals:
+    ...     writes = ("hazard",)
+    ...     def contribute(self, state, out):
+    ...         out.hazard = 0.2 * (state.length < 30)  # per year, for fish under 30 cm
+    >>> fc.length_based().with_process(Seals())
+    <Scheduler of predation, fishing, background, growth, recruitment, Seals>
     """
 
     def __init__(
@@ -87,29 +104,42 @@ class State:
         return f"<State of {len(self.community.species)} species in year {self._clock.year}, step {self._clock.step}>"
 
     def extra(self, name: str, default: float | None = None) -> Floats:
-        """`[species, 1]`: a value from each species' `extras`, ready to multiply a `[species, stage]` array."""
+        """A value from each species' `extras`, as `[species, 1]`, ready to multiply a `[species, stage]` array.
+
+        Parameters
+        ----------
+        name : str
+            The name of the value in `extras`.
+        default : float, optional
+            The value for a species that has none.
+        """
         if (name, default) not in self._extras:  # a process may ask in every step
             self._extras[name, default] = np.array(self.community.extra(name, default))[:, None]
         return self._extras[name, default].copy()
 
     @property
     def community(self) -> Community:
+        """The community that is being run."""
         return self.layout.community
 
     @property
     def weight(self) -> Floats:
+        """The weight of one fish, in g."""
         return self.layout.weight
 
     @property
     def length(self) -> Floats:
+        """The length of one fish, in cm."""
         return self.layout.length
 
     @property
     def age(self) -> Floats:
+        """The age of one fish, in years."""
         return self.layout.age
 
     @property
     def maturity(self) -> Floats:
+        """The proportion mature."""
         return self.layout.maturity
 
     @property
@@ -119,14 +149,17 @@ class State:
 
     @property
     def seed(self) -> int:
+        """The run's random seed."""
         return self._clock.seed
 
     @property
     def whole_fish(self) -> bool:
+        """Whether the run has demographic stochasticity."""
         return self._clock.whole_fish
 
     @property
     def numbers(self) -> Floats:
+        """The numbers of fish."""
         return self._array("numbers")
 
     @property
@@ -164,12 +197,12 @@ class State:
 
     @property
     def intake(self) -> Floats:
-        """The g a year that one fish eats, as an earlier phase has published it."""
+        """The g a year that one fish eats, as an earlier phase has made it available."""
         return self._array("intake")
 
     @property
     def eggs(self) -> Floats:
-        """The eggs a year that one fish lays, as an earlier phase has published them."""
+        """The eggs a year that one fish lays, as an earlier phase has made them available."""
         return self._array("eggs")
 
     @property
@@ -179,17 +212,18 @@ class State:
 
     @property
     def metabolism_factor(self) -> Floats | None:
-        """The same for the cost of living."""
+        """The multiplier of metabolism from earlier phases; None if there is none."""
         return self._array("metabolism_factor") if "metabolism_factor" in self._arrays else None
 
     @property
     def year(self) -> int:
+        """The current year."""
         self._declared("year")
         return self._clock.year
 
     @property
     def time(self) -> float:
-        """The year, with the share of it that had passed as this step began."""
+        """The year, with the proportion of it that had passed as this step began."""
         self._declared("time")
         return self._clock.year + self._clock.step / self._clock.steps_per_year
 
@@ -216,7 +250,7 @@ class State:
         self._declared(name)
         if name not in self._arrays:
             raise InputError(
-                f"Process {self._reader!r} uses state.{name}, which no earlier phase publishes. "
+                f"Process {self._reader!r} uses state.{name}, which no earlier phase computes. "
                 "Put it in a later phase, or use size_spectrum()."
             )
         return self._arrays[name]

@@ -1,4 +1,4 @@
-"""The commit rules for whole fish: each fish's fate is drawn, with the expectation of the exact rule."""
+"""The update rules with demographic stochasticity. Each draw has the deterministic rule's result as its mean."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from fishcomm.engine.update_context import UpdateContext
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.errors import InputError
 
-MOST_FISH = 2.0**62  # the draws count in 64-bit integers
+MAX_COUNT = 2.0**62  # the draws count in 64-bit integers
 
 
 class Sampler:
@@ -23,14 +23,14 @@ class Sampler:
         drawn[self._order] = self._random.binomial(trials, np.clip(probability[self._order], 0.0, 1.0))
         return drawn
 
-    def about(self, mean: Floats) -> Floats:
+    def poisson(self, mean: Floats) -> Floats:
         drawn = np.empty_like(mean)
         drawn[self._order] = self._random.poisson(self._countable(mean)[self._order])
         return drawn
 
     def _countable(self, numbers: Floats) -> Floats:
-        if not numbers.max() < MOST_FISH:
-            name = self._names[np.argwhere(~(numbers < MOST_FISH))[0, 0]]
+        if not numbers.max() < MAX_COUNT:
+            name = self._names[np.argwhere(~(numbers < MAX_COUNT))[0, 0]]
             raise InputError(
                 f"Species {name!r} has reached {numbers.max():.3g} fish in one stage, too many to count one by "
                 "one. Turn whole_fish off, or model a smaller area."
@@ -42,25 +42,26 @@ def die(context: UpdateContext) -> None:
     sampler, hazards = Sampler(context, "deaths"), context.contributions["hazard"]
     dead = sampler.binomial(context.numbers, -np.expm1(-hazards.sum(axis=0) * context.dt))
     context.numbers[:] -= dead
-    share_among_causes(context, sampler, dead)
+    attribute_deaths(context, sampler, dead)
 
 
-def share_among_causes(context: UpdateContext, sampler: Sampler, dead: Floats) -> None:
+def attribute_deaths(context: UpdateContext, sampler: Sampler, dead: Floats) -> None:
+    """Divide the dead among the causes by a multinomial draw, in proportion to their mortality rates."""
     hazards = context.contributions["hazard"]
     from_here_on = np.cumsum(hazards[::-1], axis=0)[::-1]
-    for hazard, remaining, booked in zip(hazards, from_here_on, context.deaths, strict=True):
-        taken = sampler.binomial(dead, np.divide(hazard, remaining, out=np.zeros_like(hazard), where=remaining > 0))
-        booked += taken
-        dead = dead - taken
+    for hazard, remaining, deaths in zip(hazards, from_here_on, context.deaths, strict=True):
+        by_cause = sampler.binomial(dead, np.divide(hazard, remaining, out=np.zeros_like(hazard), where=remaining > 0))
+        deaths += by_cause
+        dead = dead - by_cause
 
 
-def move_up(context: UpdateContext, growth: Floats, reach: Floats) -> None:
+def move_up(context: UpdateContext, growth: Floats, dt_per_width: Floats) -> None:
     sampler, numbers, layout = Sampler(context, "growth"), context.numbers, context.layout
-    share = growth * reach * layout.live
-    parts = np.maximum(1.0, np.ceil(share.max(axis=1, keepdims=True)))
+    proportion = growth * dt_per_width * layout.live
+    substeps = np.maximum(1.0, np.ceil(proportion.max(axis=1, keepdims=True)))
     last = np.arange(len(numbers)), layout.stop - 1
-    for part in range(int(parts.max())):
-        leaving = sampler.binomial(numbers, share / parts * (part < parts))
+    for substep in range(int(substeps.max())):
+        leaving = sampler.binomial(numbers, proportion / substeps * (substep < substeps))
         numbers -= leaving
         context.aged_out[last] += leaving[last]
         leaving[last] = 0.0
@@ -68,12 +69,12 @@ def move_up(context: UpdateContext, growth: Floats, reach: Floats) -> None:
 
 
 def enter(context: UpdateContext, recruits: Floats) -> None:
-    born = Sampler(context, "recruits").about(recruits * context.dt)
+    born = Sampler(context, "recruits").poisson(recruits * context.dt)
     context.numbers[np.arange(len(born)), context.layout.first] += born
     context.born[:] += born
 
 
-def sweep(context: UpdateContext, mortality: Floats, leaving: Floats, recruits: Floats) -> None:
+def upwind_step(context: UpdateContext, mortality: Floats, leaving: Floats, recruits: Floats) -> None:
     enter(context, recruits)
     sampler, numbers, stop = Sampler(context, "sweep"), context.numbers, context.layout.stop
     dead, inflow = np.zeros_like(numbers), np.zeros(len(numbers))
@@ -84,4 +85,4 @@ def sweep(context: UpdateContext, mortality: Floats, leaving: Floats, recruits: 
         numbers[:, j] = present - dead[:, j] - inflow
         context.aged_out[:, j] += inflow * (stop == j + 1)
         inflow *= stop > j + 1
-    share_among_causes(context, sampler, dead)
+    attribute_deaths(context, sampler, dead)

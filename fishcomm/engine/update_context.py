@@ -1,4 +1,4 @@
-"""What a commit rule works with: the numbers, the contributions that are due, and the ledger."""
+"""The protocol of an update rule, and the arrays that one works with."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -18,7 +18,7 @@ OLD_AGE = "old age"
 
 @attrs.frozen
 class UpdateContext:
-    """A commit rule changes `numbers`, and adds every fish that it removes or adds to the ledger."""
+    """An update rule changes `numbers`, and counts each fish removed or added in `deaths`, `aged_out` or `born`."""
 
     layout: Layout
     clock: Clock
@@ -30,7 +30,7 @@ class UpdateContext:
     contributions: Mapping[str, Floats]  # by kind, with a row for each process
     deaths: Floats  # [process, species, stage], row for row with the hazards
     aged_out: Floats  # [species, stage]
-    born: Floats  # [species]
+    born: Floats  # [species] recruits
     preparations: list[Call] = attrs.field(factory=list)  # run just before the rule's own calls
 
     def total(self, kind: str) -> Floats:

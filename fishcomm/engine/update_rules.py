@@ -1,4 +1,4 @@
-"""The built-in commit rules."""
+"""The built-in update rules, which apply the rates that processes contribute to the numbers of fish."""
 
 import math
 from functools import partial
@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from fishcomm.engine import stochastic
-from fishcomm.engine.process import Call
+from fishcomm.engine.call import Call, kernel_call
 from fishcomm.engine.state import FACTORS
 from fishcomm.engine.update_context import UpdateContext
 from fishcomm.support.arrays import Floats, Ints, read_only
@@ -25,7 +25,21 @@ _SERIES_LIMIT = 0.5
 @register("commit", "die")
 @attrs.frozen
 class Die:
-    """A share `exp(-Z dt)` survives, and the hazards that sum to Z share the dead (Baranov's equation)."""
+    r"""The update rule for mortality: exponential survival, with deaths by cause from the Baranov equation.
+
+    $$
+    N \leftarrow N e^{-Z \Delta t}, \qquad D_c = \frac{Z_c}{Z} N (1 - e^{-Z \Delta t})
+    $$
+
+    $Z$ is the sum of the mortality rates $Z_c$ (1/yr), and $D_c$ is the deaths from cause $c$ in a step of $\Delta
+    t$ years.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.age_structured().phases[1].commit
+    Die()
+    """
 
     takes: ClassVar = ("hazard",)
 
@@ -34,32 +48,64 @@ class Die:
             return [partial(stochastic.die, context)]
         cells = context.numbers.size
         hazards, deaths = (rows.reshape(-1, cells) for rows in (context.contributions["hazard"], context.deaths))
-        return [partial(_die, context.numbers.reshape(cells), hazards, context.dt, np.zeros((2, cells)), deaths)]
+        return [
+            kernel_call(
+                _die,
+                numbers=context.numbers.reshape(cells),
+                hazards=hazards,
+                dt=context.dt,
+                scratch=np.zeros((2, cells)),
+                deaths=deaths,
+            )
+        ]
 
 
 @register("commit", "move-up")
 @attrs.frozen
 class MoveUp:
-    """A share `growth * dt / width` moves up a stage, and then recruits enter the first.
+    r"""The update rule for growth and ageing: fish move up one class, and then recruits enter the first.
 
-    A share above 1 is moved in several smaller steps. Fish that leave a species' last stage die of old age.
+    $$
+    N_j \leftarrow (1 - p_j) N_j + p_{j-1} N_{j-1}, \qquad p_j = g_j \Delta t / \Delta x_j
+    $$
+
+    $g$ is the growth rate and $\Delta x$ the class width. If $p$ exceeds 1, the step is divided into substeps. Fish
+    that leave a species' last class die of old age.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.ration_based().phases[-1].commit
+    MoveUp()
     """
 
     takes: ClassVar = (*GROWTH, *RECRUITMENT)
 
     def bind(self, context: UpdateContext) -> list[Call]:
         layout, growth = context.layout, context.growth()
-        reach = context.dt / layout.width
+        dt_per_width = context.dt / layout.width
         entering = Enter().bind(context) if len(context.contributions["recruits"]) else []
         if context.clock.whole_fish:
-            return [partial(stochastic.move_up, context, growth, reach), *entering]
-        return [partial(_move_up, context.numbers, growth, reach, layout.stop, context.aged_out), *entering]
+            return [partial(stochastic.move_up, context, growth, dt_per_width), *entering]
+        return [partial(_move_up, context.numbers, growth, dt_per_width, layout.stop, context.aged_out), *entering]
 
 
 @register("commit", "publish")
 @attrs.frozen
 class Publish:
-    """Changes nothing, and lets later phases read one kind of contribution, or the factors on feeding and costs."""
+    """The update rule that makes a contribution available to later phases, and changes no numbers.
+
+    Parameters
+    ----------
+    kind : str
+        "intake", "eggs", or "factors" for the multipliers of feeding and metabolism.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.Publish("factors").takes
+    ('feeding_factor', 'metabolism_factor')
+    """
 
     kind: str = choice("intake", "eggs", "factors")
 
@@ -77,7 +123,14 @@ class Publish:
 @register("commit", "enter")
 @attrs.frozen
 class Enter:
-    """Recruits enter the first stage."""
+    r"""The update rule for recruitment: $R \Delta t$ recruits enter each species' first class, for $R$ a year.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.ration_based().phases[1].commit
+    Enter()
+    """
 
     takes: ClassVar = RECRUITMENT
 
@@ -88,29 +141,29 @@ class Enter:
 
 
 @bare_kernel
-def _die(numbers: Floats, hazards: Floats, dt: float, room: Floats, deaths: Floats) -> None:
-    """Over all cohorts as one long row."""
-    cells, total, exposure = len(numbers), room[0], room[1]  # exposure is the fish-years lived during the step
+def _die(numbers: Floats, hazards: Floats, dt: float, scratch: Floats, deaths: Floats) -> None:
+    """The equations of `Die`, over all species and classes as one row. `hazards` holds each cause's rate."""
+    cells, total, exposure = len(numbers), scratch[0], scratch[1]  # exposure is the fish-years lived during the step
     for j in range(cells):
         total[j] = 0.0
     for cause in range(len(hazards)):
         for j in range(cells):
             total[j] += hazards[cause, j]
-    steep = 0
+    high_mortality = 0
     for j in range(cells):
         x, lived = total[j] * dt, 0.0
         for term in range(len(_SERIES)):
             lived = lived * x + _SERIES[term]
-        gentle, alive = x < _SERIES_LIMIT, numbers[j]
-        lived = lived if gentle else 0.0  # the steep ones are left as they are, for the next loop
+        in_series, alive = x < _SERIES_LIMIT, numbers[j]
+        lived = lived if in_series else 0.0  # classes with a high Z are left for the next loop
         exposure[j], numbers[j] = alive * dt * lived, alive * (1.0 - x * lived)
-        steep += (not gentle) & (alive != 0.0)
-    known, surviving, lived = 0.0, 1.0, 0.0  # neighbouring ages often share a hazard
-    for j in range(cells if steep else 0):
+        high_mortality += (not in_series) & (alive != 0.0)
+    last_z, surviving, lived = 0.0, 1.0, 0.0  # neighbouring ages often have the same Z
+    for j in range(cells if high_mortality else 0):
         if not total[j] * dt < _SERIES_LIMIT and numbers[j] != 0.0:
-            if total[j] != known:
-                known, surviving = total[j], math.exp(-total[j] * dt)
-                lived = (1.0 - surviving) / known
+            if total[j] != last_z:
+                last_z, surviving = total[j], math.exp(-total[j] * dt)
+                lived = (1.0 - surviving) / last_z
             exposure[j] = numbers[j] * lived
             numbers[j] *= surviving
     for cause in range(len(hazards)):
@@ -119,19 +172,20 @@ def _die(numbers: Floats, hazards: Floats, dt: float, room: Floats, deaths: Floa
 
 
 @bare_kernel
-def _move_up(numbers: Floats, growth: Floats, reach: Floats, stop: Ints, aged_out: Floats) -> None:
+def _move_up(numbers: Floats, growth: Floats, dt_per_width: Floats, stop: Ints, aged_out: Floats) -> None:
+    """The equation of `MoveUp`, in which p is `proportion`."""
     for i in range(len(stop)):
-        parts = 1
+        substeps = 1
         for j in range(stop[i]):
-            if growth[i, j] * reach[j] > parts:
-                parts = math.ceil(growth[i, j] * reach[j])
-        part = 1.0 / parts
-        for _ in range(parts):
+            if growth[i, j] * dt_per_width[j] > substeps:
+                substeps = math.ceil(growth[i, j] * dt_per_width[j])
+        substep_length = 1.0 / substeps
+        for _ in range(substeps):
             arriving = 0.0
             for j in range(stop[i]):
-                share = min(1.0, growth[i, j] * reach[j] * part)
-                leaving = numbers[i, j] * share
-                numbers[i, j] = numbers[i, j] * (1.0 - share) + arriving
+                proportion = min(1.0, growth[i, j] * dt_per_width[j] * substep_length)
+                leaving = numbers[i, j] * proportion
+                numbers[i, j] = numbers[i, j] * (1.0 - proportion) + arriving
                 arriving = leaving
             aged_out[i, stop[i] - 1] += arriving
 

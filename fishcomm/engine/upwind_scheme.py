@@ -1,4 +1,4 @@
-"""The commit rule that takes deaths, growth and recruits together."""
+"""The semi-implicit upwind scheme, which applies mortality, growth and recruitment together."""
 
 import math
 from functools import partial
@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from fishcomm.engine import stochastic
-from fishcomm.engine.process import Call
+from fishcomm.engine.call import Call, kernel_call
 from fishcomm.engine.update_context import UpdateContext
 from fishcomm.engine.update_rules import GROWTH, RECRUITMENT
 from fishcomm.support.arrays import Floats, Ints
@@ -19,10 +19,28 @@ from fishcomm.support.forms import register
 @register("commit", "implicit-sweep")
 @attrs.frozen(kw_only=True)
 class ImplicitSweep:
-    """From the first stage up, `new = (old + inflow * dt) / (1 + (leaving + Z) * dt)`. No step makes it negative.
+    r"""The update rule for size classes: a semi-implicit upwind step of the McKendrick-von Foerster equation.
 
-    Fish leave a class at `growth / width` a year. With `exact_survival` they leave at `Z s / (1 - s)`, where `s` is
-    the share that outlives the crossing, which makes a steady state exact for rates that are constant within a class.
+    From the first class up, with $N'$ the new numbers:
+
+    $$
+    N'_j = \frac{N_j + \lambda_{j-1} N'_{j-1} \Delta t}{1 + (\lambda_j + Z_j) \Delta t}
+    $$
+
+    $Z$ is total mortality (1/yr), and $\lambda = g / \Delta x$ is the rate of leaving a class: growth rate over
+    class width. Recruitment is the inflow to the first class. No step length gives negative numbers.
+
+    Parameters
+    ----------
+    exact_survival : bool
+        If true, $\lambda = Z s / (1 - s)$, where $s = e^{-Z \Delta x / g}$ is survival across the class. The
+        equilibrium is then exact for rates that are constant within a class.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.length_based().phases[-1].commit
+    ImplicitSweep(exact_survival=True)
     """
 
     exact_survival: bool = False
@@ -33,17 +51,28 @@ class ImplicitSweep:
         layout, recruits = context.layout, context.recruits()
         rates, calls = self._rates(context)
         if context.clock.whole_fish:
-            return [*calls, partial(stochastic.sweep, context, rates[0], rates[1], recruits)]
+            return [*calls, partial(stochastic.upwind_step, context, rates[0], rates[1], recruits)]
         span, hazards = np.stack([layout.first, layout.stop]), context.contributions["hazard"]
-        ledger = context.deaths, context.aged_out, context.born
-        room = np.zeros((2, layout.shape[1]))
-        return [*calls, partial(_sweep, context.numbers, hazards, rates, recruits, context.dt, span, room, *ledger)]
+        step = kernel_call(
+            _upwind_step,
+            numbers=context.numbers,
+            hazards=hazards,
+            rates=rates,
+            recruits=recruits,
+            dt=context.dt,
+            span=span,
+            scratch=np.zeros((2, layout.shape[1])),
+            deaths=context.deaths,
+            aged_out=context.aged_out,
+            born=context.born,
+        )
+        return [*calls, step]
 
     def balance(self, context: UpdateContext) -> list[Call]:
-        """Calls that put in the numbers that the present rates would keep unchanged."""
+        """The calls that set the numbers to their equilibrium under the current rates."""
         rates, calls = self._rates(context)
         span = np.stack([context.layout.first, context.layout.stop])
-        return [*calls, partial(_balance, rates, context.recruits(), span, context.numbers)]
+        return [*calls, partial(_equilibrium, rates, context.recruits(), span, context.numbers)]
 
     def _rates(self, context: UpdateContext) -> tuple[Floats, list[Call]]:
         layout, hazards, growth = context.layout, context.contributions["hazard"], context.growth()
@@ -54,6 +83,7 @@ class ImplicitSweep:
 
 @bare_kernel
 def _rates(hazards: Floats, growth: Floats, per_width: Floats, stop: Ints, exact: bool, rates: Floats) -> None:
+    """Fill `rates` with Z and λ of `ImplicitSweep`."""
     for i in range(len(stop)):
         mortality, leaving = rates[0, i], rates[1, i]
         for j in range(stop[i]):
@@ -69,25 +99,26 @@ def _rates(hazards: Floats, growth: Floats, per_width: Floats, stop: Ints, exact
 
 
 @bare_kernel
-def _sweep(
+def _upwind_step(
     numbers: Floats,
     hazards: Floats,
     rates: Floats,
     recruits: Floats,
     dt: float,
     span: Ints,
-    room: Floats,
+    scratch: Floats,
     deaths: Floats,
     aged_out: Floats,
     born: Floats,
 ) -> None:
-    staying, passing = room[0], room[1]
+    """The equation of `ImplicitSweep`. `rates` stacks Z and λ, and `span` each species' first class and stop."""
+    staying, passing = scratch[0], scratch[1]
     for i in range(len(numbers)):
         first, stop = span[0, i], span[1, i]
         inflow = recruits[i] * dt
         born[i] += inflow
         fish, mortality, leaving = numbers[i, first:], rates[0, i, first:], rates[1, i, first:]
-        # Each stage waits for the one below, so all that need not wait is worked out first.
+        # Each class depends on the one below, so the independent terms are computed first, to vectorise.
         for j in range(stop - first):
             staying[j] = 1.0 / (1.0 + (mortality[j] + leaving[j]) * dt)
             passing[j] = staying[j] * leaving[j] * dt
@@ -102,10 +133,10 @@ def _sweep(
 
 
 @bare_kernel
-def _balance(rates: Floats, recruits: Floats, span: Ints, out: Floats) -> None:
+def _equilibrium(rates: Floats, recruits: Floats, span: Ints, out: Floats) -> None:
     for i in range(len(out)):
         inflow = recruits[i]
         for j in range(span[0, i], span[1, i]):
-            stay = 1.0 / (rates[0, i, j] + rates[1, i, j])
-            out[i, j] = inflow * stay if inflow > 0.0 else 0.0
+            residence_time = 1.0 / (rates[0, i, j] + rates[1, i, j])
+            out[i, j] = inflow * residence_time if inflow > 0.0 else 0.0
             inflow = out[i, j] * rates[1, i, j] if rates[1, i, j] > 0.0 else 0.0

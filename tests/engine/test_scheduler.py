@@ -82,7 +82,7 @@ def test_fleets_that_nothing_fishes_with_are_pointed_out():
         (lambda: SCHEDULE.with_process(SEALS, "mortalty"), "Did you mean 'mortality'"),
         (lambda: SCHEDULE.with_process(fc.Fishing()), "'fishing' is used twice"),
         (lambda: SCHEDULE.with_process(fc.Fishing), r"Give an instance: Fishing\(\)"),
-        (lambda: SCHEDULE.with_process(SEALS, "reproduction"), "no phase from there on commits that"),
+        (lambda: SCHEDULE.with_process(SEALS, "reproduction"), "no phase from there on applies that"),
         (lambda: SCHEDULE.with_process(Rule(len, writes=("hazard", "hazard"))), "Name each kind once"),
         (lambda: SCHEDULE.with_process(Rule(len, reads=("number",))), "Did you mean 'numbers'"),
         (lambda: SCHEDULE.without_phase("year transition"), "'spawning' writes recruits"),

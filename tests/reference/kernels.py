@@ -6,17 +6,17 @@ import numpy as np
 def die(numbers, hazards, dt):
     """The survivors, and the deaths by cause."""
     total = hazards.sum(axis=0)
-    share = np.divide(hazards, total, out=np.zeros_like(hazards), where=total > 0)
-    return numbers * np.exp(-total * dt), -numbers * np.expm1(-total * dt) * share
+    proportion = np.divide(hazards, total, out=np.zeros_like(hazards), where=total > 0)
+    return numbers * np.exp(-total * dt), -numbers * np.expm1(-total * dt) * proportion
 
 
-def move_up(numbers, share, stop):
-    """The numbers after `share` of each stage has moved on, and those of each species that left its last."""
+def move_up(numbers, proportion, stop):
+    """The numbers after `proportion` of each stage has moved on, and those of each species that left its last."""
     numbers, last = numbers.copy(), (np.arange(len(stop)), stop - 1)
-    parts = np.maximum(1, np.ceil(share.max(axis=1, keepdims=True)))
+    parts = np.maximum(1, np.ceil(proportion.max(axis=1, keepdims=True)))
     aged_out = np.zeros(len(stop))
     for part in range(int(parts.max())):
-        leaving = numbers * (share / parts) * (part < parts)
+        leaving = numbers * (proportion / parts) * (part < parts)
         numbers -= leaving
         aged_out += leaving[last]
         leaving[last] = 0
@@ -37,8 +37,8 @@ def offspring(numbers, maturity, fecundity, capacity, round_up):
     return np.where(numbers.any(axis=1), np.maximum(1, np.ceil(young)), 0) if round_up else young
 
 
-def share_deaths(fish, demand):
-    """Eq. 6 in one size group: the share of each species that is eaten, given the demand that it faces."""
+def proportion_eaten(fish, demand):
+    """Eq. 6 in one size group: the proportion of each species that is eaten, given the demand that it faces."""
     total = fish.sum()
     deaths = (fish * demand / (total + demand)).sum()
     if deaths == 0:
@@ -48,7 +48,7 @@ def share_deaths(fish, demand):
 
 
 def predation(numbers, weight, wanted, in_group, preference):
-    """Eqs 5 and 6 for any links: the share of each cohort that is eaten.
+    """Eqs 5 and 6 for any links: the proportion of each cohort that is eaten.
 
     `in_group` is `[species, stage, group]`, and `preference` is `[predator, its group, prey, its group]`.
     """
@@ -56,13 +56,15 @@ def predation(numbers, weight, wanted, in_group, preference):
     present = biomass.sum(axis=0) > 0
     total = np.where(present, fish.sum(axis=0), 1.0)
     fish_per_gram = np.divide(total, biomass.sum(axis=0), out=np.zeros_like(total), where=present)
-    escaping = np.ones_like(fish)
+    survival = np.ones_like(fish)
     for _ in range(100_000):
-        demand = np.einsum("ig,igkh->kh", appetite * escaping, preference) * fish_per_gram
-        before, escaping = escaping, np.sqrt(escaping * total / (total + demand))
-        if np.abs(escaping / before - 1).max() < 1e-14:
+        demand = np.einsum("ig,igkh->kh", appetite * survival, preference) * fish_per_gram
+        before, survival = survival, np.sqrt(survival * total / (total + demand))
+        if np.abs(survival / before - 1).max() < 1e-14:
             break
-    dying = np.stack([share_deaths(fish[:, g], demand[:, g]) if present[g] else fish[:, g] for g in range(len(total))])
+    dying = np.stack(
+        [proportion_eaten(fish[:, g], demand[:, g]) if present[g] else fish[:, g] for g in range(len(total))]
+    )
     return np.einsum("gi,ijg->ij", dying, in_group)
 
 
@@ -75,8 +77,8 @@ def by_fleet(efforts, per_effort, weight, numbers, caught):
     """The catch `[year, fleet, species]` and the yield rate `[year, species]`."""
     own = fishing(efforts, per_effort)
     total = own.sum(axis=1, keepdims=True)
-    share = np.divide(own, total, out=np.zeros_like(own), where=total > 0)
-    return (share * (caught * weight)[:, None]).sum(axis=-1), (total[:, 0] * numbers * weight).sum(axis=-1)
+    proportion = np.divide(own, total, out=np.zeros_like(own), where=total > 0)
+    return (proportion * (caught * weight)[:, None]).sum(axis=-1), (total[:, 0] * numbers * weight).sum(axis=-1)
 
 
 def sum_births_and_deaths(deaths, weight):

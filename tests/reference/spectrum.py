@@ -10,7 +10,7 @@ def run(community, steps, dt=0.1):
     """The fish and the semichemostat resources after some steps, with Beverton-Holt recruitment and constant effort."""
     layout, grid = Layout(community), community.resource_grid
     budget, w, live = EnergyBudgets.of(layout), community.grid.size, layout.live
-    liking = np.array([community.size_rule_of(s)(w[:, None] / grid.weight) for s in community.species])
+    kernel = np.array([community.size_rule_of(s)(w[:, None] / grid.weight) for s in community.species])
     theta = np.array([community.interaction_of(s) for s in community.species])
     other = layout.curves("mortality", lambda s: s.mortality)
     for fleet in community.fleets:
@@ -21,10 +21,10 @@ def run(community, steps, dt=0.1):
     for _ in range(steps):
         prey = budget.meets_resources @ resource
         prey[:, grid.below :] += theta @ n
-        encounter = budget.search * (liking @ (prey * grid.weight)[:, :, None])[:, :, 0]
-        hungry = budget.most_intake / (encounter + budget.most_intake)
-        surplus = np.maximum(budget.assimilation[:, None] * hungry * encounter - budget.metabolism, 0)
-        pressure = ((hungry * budget.search * n)[:, None, :] @ liking)[:, 0]
+        encounter = budget.search * (kernel @ (prey * grid.weight)[:, :, None])[:, :, 0]
+        unsatiated = budget.most_intake / (encounter + budget.most_intake)
+        surplus = np.maximum(budget.assimilation[:, None] * unsatiated * encounter - budget.metabolism, 0)
+        pressure = ((unsatiated * budget.search * n)[:, None, :] @ kernel)[:, 0]
         z, leaving = other + theta.T @ pressure[:, grid.below :], surplus * (1 - budget.to_spawning) / layout.width
         eggs = budget.eggs_per_gram * (surplus * budget.to_spawning * n).sum(axis=1)
         inflow = np.zeros(len(n))
@@ -32,6 +32,8 @@ def run(community, steps, dt=0.1):
             inflow = np.where(layout.first == j, eggs / (1 + eggs / most), inflow)
             n[:, j] = live[:, j] * (n[:, j] + inflow * dt) / (1 + dt * (leaving[:, j] + z[:, j]))
             inflow = leaving[:, j] * n[:, j]
-        pace = rate + budget.meets_resources.T @ pressure
-        resource = rate * grid.capacity / pace + (resource - rate * grid.capacity / pace) * np.exp(-pace * dt)
+        turnover = rate + budget.meets_resources.T @ pressure
+        resource = rate * grid.capacity / turnover + (resource - rate * grid.capacity / turnover) * np.exp(
+            -turnover * dt
+        )
     return n, resource

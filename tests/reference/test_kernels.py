@@ -1,4 +1,4 @@
-"""Each kernel, reached through the part that calls it, against its twin on random communities."""
+"""Each kernel, reached through the part that calls it, against its NumPy reference on random communities."""
 
 import attrs
 import numpy as np
@@ -27,7 +27,7 @@ def stocked(draw, **options):
 
 
 @given(stocked(max_fleets=0), st.sampled_from([1, 3]))
-def test_die_and_the_ledger(case, steps):
+def test_die_and_the_death_totals(case, steps):
     community, layout, numbers, random = case
     hazards = 10 ** random.uniform(-9, 2, (3, *layout.shape)) * (random.random((3, *layout.shape)) < 0.6)
     rules = [Rule(lambda state, own=own: own, f"cause {place}") for place, own in enumerate(hazards)]

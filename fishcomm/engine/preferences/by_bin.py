@@ -33,7 +33,7 @@ class _Plan:
 
     predators: Ints  # [predator, (first stage, stop, guild)]; the guild is -1 for one that eats none of these
     guilds: Ints  # [(rule, diet, stop), guild]
-    diets: Ints  # [diet, kind of prey]: the row of that kind's `meets`
+    diets: Ints  # [diet, kind of prey]: the row of that kind's `interaction`
     spans: list[tuple[int, int]]  # where each kind's bins lie in the rows
     size: int
     to_prey: Curves
@@ -50,7 +50,7 @@ class BinPreferences:
     kinds: tuple[Prey, ...]
 
     def joined(self, other: "BinPreferences") -> "BinPreferences":
-        """With the prey of `other` too, which has the same size rules."""
+        """With the prey of `other` too, which has the same size kernels."""
         return attrs.evolve(self, kinds=self.kinds + other.kinds)
 
     def over_prey(self, prey: Floats, out: Floats) -> Call:
@@ -63,7 +63,7 @@ class BinPreferences:
         """`prey` has an array for each kind."""
         plan = self._plan
         rule, diet, stop = plan.guilds
-        by_diet, by_guild, terms = self._room(sources=len(plan.diets))
+        by_diet, by_guild, terms = self._scratch(sources=len(plan.diets))
         top = np.full_like(stop, max(high for _, high in plan.spans))
         sums = np.column_stack([rule, diet, top, np.arange(len(stop)), stop])
         calls: list[Call] = [
@@ -83,17 +83,19 @@ class BinPreferences:
         """`outs` has an array for each kind."""
         plan = self._plan
         rule, diet, stop = plan.guilds
-        by_diet, by_guild, terms = self._room(sources=len(stop))
+        by_diet, by_guild, terms = self._scratch(sources=len(stop))
         top = np.full_like(stop, max(high for _, high in plan.spans))
         sums = np.column_stack([rule, np.arange(len(stop)), stop, diet, top])
         calls: list[Call] = [
             partial(_spread, by_diet, kind.interaction[rows].T.copy(), *span, aligned_zeros(plan.size), out)
             for out, kind, rows, span in zip(outs, self.kinds, plan.diets.T, plan.spans, strict=True)
         ]
-        felt = partial(_over_predators, predators, plan.predators, sums, plan.to_prey, terms, by_guild, by_diet)
-        return [felt, *calls]
+        convolve_predators = partial(
+            _over_predators, predators, plan.predators, sums, plan.to_prey, terms, by_guild, by_diet
+        )
+        return [convolve_predators, *calls]
 
-    def _room(self, sources: int) -> tuple[Floats, Floats, Floats]:
+    def _scratch(self, sources: int) -> tuple[Floats, Floats, Floats]:
         plan = self._plan
         by_diet, by_guild = aligned_zeros(len(plan.diets), plan.size), aligned_zeros(plan.guilds.shape[1], plan.size)
         return by_diet, by_guild, aligned_zeros(sources + 1, plan.size // BLOCK * TERMS)
@@ -119,7 +121,7 @@ class BinPreferences:
         for i in np.flatnonzero((rule_of >= 0) & (diet_of >= 0).any(axis=1)):
             diet = diets.setdefault(tuple(diet_of[i]), len(diets))
             guild[i] = guilds.setdefault((rule_of[i], diet), len(guilds))
-        rows = [(*habits, layout.stop[guild == place].max()) for habits, place in guilds.items()]
+        rows = [(*rule_and_diet, layout.stop[guild == place].max()) for rule_and_diet, place in guilds.items()]
         return _Plan(
             np.column_stack([layout.first, layout.stop, guild]),
             np.array(rows, dtype=np.int64).reshape(-1, 3).T,
@@ -154,7 +156,7 @@ def _in_turn(calls: Sequence[Call]) -> None:
 
 @bare_kernel
 def _gather(prey: Floats, interaction: Floats, low: int, high: int, by_row: Floats, by_diet: Floats) -> None:
-    """Add what each diet meets to `by_diet`."""
+    """Add what each diet encounters to `by_diet`."""
     count, size = by_row.shape
     for row in range(count):
         shifted = by_row[row, low:]
@@ -183,26 +185,26 @@ def _over_prey(
 
 @bare_kernel
 def _over_predators(
-    hunters: Floats, predators: Ints, sums: Ints, curves: Curves, terms: Floats, by_guild: Floats, by_diet: Floats
+    search_rates: Floats, predators: Ints, sums: Ints, curves: Curves, terms: Floats, by_guild: Floats, by_diet: Floats
 ) -> None:
     clear(by_guild)
     for i in range(len(predators)):
         first, stop, guild = predators[i, 0], predators[i, 1], predators[i, 2]
         if guild >= 0:
-            effort, total = hunters[i, first:], by_guild[guild, first:]
+            search_rate, total = search_rates[i, first:], by_guild[guild, first:]
             for j in range(stop - first):
-                total[j] += effort[j]
+                total[j] += search_rate[j]
     convolve(by_guild, sums, curves, terms, by_diet)
 
 
 @bare_kernel
-def _spread(by_diet: Floats, met_by: Floats, low: int, high: int, pressure: Floats, out: Floats) -> None:
-    """Give each row of prey the pressure of the diets that meet it."""
+def _spread(by_diet: Floats, interaction_by_prey: Floats, low: int, high: int, pressure: Floats, out: Floats) -> None:
+    """Give each row of prey the pressure of the diets that encounter it."""
     count, size = by_diet.shape
     shifted = pressure[low:]
-    for row in range(len(met_by)):
+    for row in range(len(interaction_by_prey)):
         for at in range(low - low % TILE, high, TILE):
-            add_tile(pressure, at, met_by, row * count, count, by_diet, at, size)
+            add_tile(pressure, at, interaction_by_prey, row * count, count, by_diet, at, size)
         for k in range(high - low):
             out[row, k] = shifted[k]
         for k in range(size):

@@ -22,7 +22,7 @@ TAIL_TOLERANCE = 1e-3  # of each weight, however small, so that none changes its
 # For rows of `size` bins, a whole number of blocks. A plain tuple, because numba takes those in fastest.
 Curves = tuple[
     Floats,  # weights [curve, size + lag]
-    Ints,  # reach [curve, (least, greatest)]: the lags that are not negligible
+    Ints,  # support [curve, (least, greatest)]: the lags that are not negligible
     Ints,  # smooth [curve, (least, greatest)]: the lags, in blocks, that go through the polynomials
     Floats,  # couplings [curve, greatest smooth lag - lag, source's polynomial, target's polynomial]
     Floats,  # to_terms [bin, polynomial]
@@ -33,19 +33,19 @@ Curves = tuple[
 def both_ways(weights: Floats, *, in_blocks: bool) -> tuple[Curves, Curves]:
     """The curves, and the same with source and target exchanged. `weights` is `[curve, size + lag]`."""
     count, size, basis = len(weights), weights.shape[1] // 2, _polynomials()
-    matters = weights > NEGLIGIBLE * weights.max(axis=1, keepdims=True)
-    reach = np.stack([matters.argmax(axis=1) - size, size - matters[:, ::-1].argmax(axis=1)], axis=1)
-    reach[~matters.any(axis=1)] = 0
-    runs = [_smooth_run(curve, *ends) for curve, ends in zip(weights, reach, strict=True)] if in_blocks else []
+    significant = weights > NEGLIGIBLE * weights.max(axis=1, keepdims=True)
+    support = np.stack([significant.argmax(axis=1) - size, size - significant[:, ::-1].argmax(axis=1)], axis=1)
+    support[~significant.any(axis=1)] = 0
+    runs = [_smooth_run(curve, *ends) for curve, ends in zip(weights, support, strict=True)] if in_blocks else []
     smooth = np.tile([1, 0], (count, 1))
     forth, back = aligned_zeros(2, count, max((len(run) for _, run in runs), default=0), TERMS, TERMS)
     for curve, (least, run) in enumerate(runs):
         smooth[curve] = least, least + len(run) - 1
         forth[curve, : len(run)], back[curve, : len(run)] = run[::-1], run.transpose(0, 2, 1)
-    kept = weights * matters
+    kept = weights * significant
     return (
-        (kept, reach, smooth, forth, *basis),
-        (kept[:, ::-1].copy(), -reach[:, ::-1].copy(), -smooth[:, ::-1].copy(), back, *basis),
+        (kept, support, smooth, forth, *basis),
+        (kept[:, ::-1].copy(), -support[:, ::-1].copy(), -smooth[:, ::-1].copy(), back, *basis),
     )
 
 
@@ -80,7 +80,7 @@ def convolve(sources: Floats, sums: Ints, curves: Curves, terms: Floats, targets
     Each of `sums` is a curve, a source's row and stop, and a target's row and stop. Sources are zero from their stop
     on, and targets mean nothing from theirs.
     """
-    weights, reach, smooth, couplings, to_terms, to_bins = curves
+    weights, support, smooth, couplings, to_terms, to_bins = curves
     size, spare = sources.shape[1], len(sources) * terms.shape[1]
     clear(targets)
     if couplings.size:
@@ -91,7 +91,7 @@ def convolve(sources: Floats, sums: Ints, curves: Curves, terms: Floats, targets
         curve, source, sent, target, wanted = sums[n, 0], sums[n, 1], sums[n, 2], sums[n, 3], sums[n, 4]
         for at in range(0, wanted, TILE):
             block, place = at // BLOCK, target * size + at
-            low, high = max(at - reach[curve, 1], 0), min(at + TILE - reach[curve, 0], sent)
+            low, high = max(at - support[curve, 1], 0), min(at + TILE - support[curve, 0], sent)
             first, stop = max(block - smooth[curve, 1], 0), min(block - smooth[curve, 0] + 1, -(-sent // BLOCK))
             lag_zero = curve * weights.shape[1] + size + at
             if first < stop:

@@ -1,6 +1,6 @@
-"""A lognormal size rule between cohorts of any weights, as a product of two thin, positive matrices.
+"""A lognormal size kernel between classes of any weights, as a product of two thin, positive matrices.
 
-A bell is the convolution of two narrower bells. The trapezoid rule turns that integral into a short sum over nodes,
+A Gaussian is the convolution of two narrower ones. The trapezoid rule turns that integral into a short sum over nodes,
 with the same small relative error for every pair of weights, however far out in the tails.
 """
 
@@ -21,7 +21,7 @@ from fishcomm.support.compiled import bare_kernel
 
 SPACING = 0.39  # of the nodes, in widths: the relative error is 2 exp(-π² / (2 SPACING²)), or 2e-14
 MARGIN = 3.8  # widths beyond the outermost pair, past which lies 2e-14 of the integral
-MOST_NODES = 512
+MAX_NODES = 512
 
 
 class Side(NamedTuple):
@@ -35,7 +35,7 @@ class Side(NamedTuple):
 
 @attrs.frozen
 class FactoredPreferences:
-    """Costs cohorts × nodes, and species × nodes for each different diet."""
+    """Costs classes × nodes, and species × nodes for each different diet."""
 
     predators: Side
     prey: Side
@@ -55,25 +55,27 @@ def _through_nodes(values: Floats, senders: Side, receivers: Side, out: Floats) 
 def factored_preferences(
     layout: Layout, rule: LogNormalPreference, is_predator: Flags, members: Floats, interaction: Floats
 ) -> FactoredPreferences | None:
-    """For the cohorts marked in `hunting`. None if the bell is too narrow for a few nodes to span the weights."""
+    """For the classes marked in `is_predator`. None if the Gaussian is too narrow for `MAX_NODES` nodes."""
     is_prey = layout.live & (interaction.sum(axis=0) > 0)[:, None]
-    favourite = np.log(layout.weight[is_predator] / rule.ratio) / rule.width
-    offered = np.log(layout.weight[is_prey]) / rule.width
-    low, high = (favourite.min() + offered.min()) / 2 - MARGIN, (favourite.max() + offered.max()) / 2 + MARGIN
+    preferred = np.log(layout.weight[is_predator] / rule.ratio) / rule.width
+    prey_size = np.log(layout.weight[is_prey]) / rule.width
+    low, high = (preferred.min() + prey_size.min()) / 2 - MARGIN, (preferred.max() + prey_size.max()) / 2 + MARGIN
     count = LANES * math.ceil(((high - low) / SPACING + 1) / LANES)
-    if count > MOST_NODES:
+    if count > MAX_NODES:
         return None
-    limits.check_memory_use("The prey preferences", (len(favourite) + len(offered)) * count, "Use wider size classes.")
+    limits.check_memory_use(
+        "The prey preferences", (len(preferred) + len(prey_size)) * count, "Use wider size classes."
+    )
     nodes, spacing = np.linspace(low, high, count, retstep=True)
     scale = math.sqrt(spacing * math.sqrt(2 / math.pi))
 
-    def side(cohorts: Flags, place: Floats, guilds: Floats) -> Side:
-        start = np.concatenate([[0], np.cumsum(cohorts.sum(axis=1))])
+    def side(classes: Flags, place: Floats, guilds: Floats) -> Side:
+        start = np.concatenate([[0], np.cumsum(classes.sum(axis=1))])
         factors = aligned_zeros(len(place), count)
         np.multiply(scale, np.exp(-((place[:, None] - nodes) ** 2)), out=factors)
-        return Side(start, np.nonzero(cohorts)[1].copy(), factors, guilds)
+        return Side(start, np.nonzero(classes)[1].copy(), factors, guilds)
 
-    return FactoredPreferences(side(is_predator, favourite, members), side(is_prey, offered, interaction))
+    return FactoredPreferences(side(is_predator, preferred, members), side(is_prey, prey_size, interaction))
 
 
 @bare_kernel
@@ -90,7 +92,7 @@ def _sum_through_nodes(
     sums: Floats,
     out: Floats,
 ) -> None:
-    """`sums` is room to work in: a row of nodes for each guild, and a last one for the species in hand."""
+    """`sums` is scratch space: a row of nodes for each guild, and a last one for the species in hand."""
     guilds, species = senders.shape
     nodes = sums.shape[1]
     for guild in range(guilds):

@@ -1,4 +1,4 @@
-"""The food web as arrays: who prefers whom, without ever listing every pair of cohorts."""
+"""The food web as arrays: who prefers whom, without ever listing every pair of classes."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -21,16 +21,16 @@ from fishcomm.support.compiled import kernel
 
 
 class Preferences(Protocol):
-    """Sums weighted by each predator cohort's preference for each prey cohort.
+    """Sums weighted by each predator class's preference for each prey class.
 
     Both methods give a call that fills `out` from the other array's values at that moment.
     """
 
     def over_prey(self, prey: Floats, out: Floats) -> Call:
-        """For each predator cohort, the sum of preference times `prey`."""
+        """For each predator class, the sum of preference times `prey`."""
 
     def over_predators(self, predators: Floats, out: Floats) -> Call:
-        """For each prey cohort, the sum of preference times `predators`."""
+        """For each prey class, the sum of preference times `predators`."""
 
 
 @attrs.frozen
@@ -85,9 +85,14 @@ def preferences_of(layout: Layout) -> Preferences:
     """The cheapest form that is right for this community, to 1e-13 of each preference."""
     community, rules = layout.community, predators_by_rule(layout)
     ratio = bin_ratio(community.grid)
-    if ratio and community.stages == "size" and not community.links and _weigh_what_their_bins_do(layout):
+    if ratio and community.stages == "size" and not community.links and _weights_equal_bin_weights(layout):
         return bin_preferences(layout, ratio, rules, diets(layout), below=0, prey_bins=layout.shape[1])
-    if community.stages == "age" or not rules or _weigh_what_their_bins_do(layout) or _weights_agree(layout):
+    if (
+        community.stages == "age"
+        or not rules
+        or _weights_equal_bin_weights(layout)
+        or _species_share_class_weights(layout)
+    ):
         return group_preferences(layout)
     parts = [part for rule, uses_rule in rules for part in _parts_of_rule(layout, rule, uses_rule)]
     if any(link.preference for link in community.links):
@@ -96,7 +101,7 @@ def preferences_of(layout: Layout) -> Preferences:
 
 
 def resource_preferences(layout: Layout, interaction: Floats) -> Preferences:
-    """The size rules with the resources as prey. `meets` is `[species, resource]`."""
+    """The size kernels with the resources as prey. `meets` is `[species, resource]`."""
     grid, ratio = layout.community.resource_grid, bin_ratio(layout.community.grid)
     assert ratio is not None  # a community with resources has checked
     rows, diet_of = np.unique(interaction, axis=0, return_inverse=True)
@@ -105,18 +110,18 @@ def resource_preferences(layout: Layout, interaction: Floats) -> Preferences:
     return bin_preferences(layout, ratio, predators_by_rule(layout), by_diet, grid.below, used)
 
 
-def _weigh_what_their_bins_do(layout: Layout) -> bool:
+def _weights_equal_bin_weights(layout: Layout) -> bool:
     grid = layout.community.grid
     return grid.measure == "weight" and bool((layout.weight == grid.size)[layout.live].all())
 
 
-def _weights_agree(layout: Layout) -> bool:
+def _species_share_class_weights(layout: Layout) -> bool:
     """Whether all the fish of a size class weigh the same. The longest-growing species is in every class in use."""
     return bool((layout.weight == layout.weight[layout.stop.argmax()])[layout.live].all())
 
 
 def _parts_of_rule(layout: Layout, rule: Preference, uses_rule: Floats) -> Iterator[Preferences]:
-    """One size rule between cohorts that each have their own weight."""
+    """One size kernel between classes that each have their own weight."""
     guilds = [(own * uses_rule, row) for own, row in layout.shared(diets) if (own * uses_rule).any() and row.any()]
     if not guilds:
         return
@@ -139,11 +144,11 @@ def group_preferences(layout: Layout, *, with_rules: bool = True) -> GroupPrefer
     community = layout.community
     links, groups, count = link_arrays(community), len(community.size_groups), len(community.species)
     rules = predators_by_rule(layout) if with_rules else []
-    reach = [(predators, np.ones(count)) for _, predators in rules] + list(
+    scopes = [(predators, np.ones(count)) for _, predators in rules] + list(
         zip(links.predators, links.prey, strict=True)
     )
-    limits.check_memory_use("The links", len(reach) * groups**2, "Use wider size groups.")
-    tables = np.zeros((len(reach), groups, groups))
+    limits.check_memory_use("The links", len(scopes) * groups**2, "Use wider size groups.")
+    tables = np.zeros((len(scopes), groups, groups))
     for table, (rule, _) in zip(tables, rules, strict=False):
         weight = group_weights(layout)
         table[:] = np.where(links.replaced, 0.0, evaluate_preference(rule, weight[:, None] / weight))
@@ -152,7 +157,7 @@ def group_preferences(layout: Layout, *, with_rules: bool = True) -> GroupPrefer
     guilds = [
         (members * predators, interaction * prey, table)
         for members, interaction in diets(layout)
-        for table, (predators, prey) in enumerate(reach)
+        for table, (predators, prey) in enumerate(scopes)
         if (members * predators).any() and (interaction * prey).any()
     ]
     return GroupPreferences(
@@ -165,7 +170,7 @@ def group_preferences(layout: Layout, *, with_rules: bool = True) -> GroupPrefer
 
 
 def predators_by_rule(layout: Layout) -> list[tuple[Preference, Floats]]:
-    """Each different size rule, with 1 for the species that follow it."""
+    """Each different size kernel, with 1 for the species that follow it."""
     community = layout.community
     rules: list[tuple[Preference, Floats]] = []
     for index, rule in enumerate(map(community.size_rule_of, community.species)):

@@ -1,4 +1,4 @@
-"""Any size rule between cohorts of any weights, pair by pair: exact, but slow in a large community."""
+"""Any size kernel between classes of any weights, pair by pair: exact, but slow in a large community."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,7 @@ KEPT_PAIRS = 2**23  # 64 MiB. Pairs beyond these are worked out afresh each time
 
 
 class PairwisePreferences:
-    """For the cohorts marked in `hunting`, leaving out the `[predator group, prey group]` pairs in `replaced`."""
+    """For the classes marked in `is_predator`, leaving out the `[predator group, prey group]` pairs in `replaced`."""
 
     def __init__(
         self,
@@ -25,11 +25,11 @@ class PairwisePreferences:
         interaction: Floats,
         replaced: Flags,
     ) -> None:
-        self._layout, self._rule, self._meets, self._replaced = layout, rule, interaction, replaced
+        self._layout, self._rule, self._interaction, self._replaced = layout, rule, interaction, replaced
         self._guild_of = members.argmax(axis=0)
         self._predators, self._prey = np.flatnonzero(is_predator), np.flatnonzero(layout.live)
         self._rows = max(1, BLOCK_PAIRS // len(self._prey))
-        # Each rule of a community keeps a share of the pairs, in proportion to its predators.
+        # Each rule of a community keeps some of the pairs, in proportion to its predators.
         self._rows_kept = KEPT_PAIRS * len(self._predators) / len(self._prey) ** 2
         self._kept: dict[int, Floats] = {}
 
@@ -60,6 +60,8 @@ class PairwisePreferences:
 
     def _block(self, rows: slice) -> Floats:
         layout, predators, prey = self._layout, self._predators[rows, None], self._prey
-        liking = evaluate_preference(self._rule, layout.weight.take(predators) / layout.weight.take(prey))
-        meeting = self._meets[self._guild_of[predators // layout.shape[1]], prey // layout.shape[1]]
-        return np.where(self._replaced[layout.group.take(predators), layout.group.take(prey)], 0.0, liking * meeting)
+        size_preference = evaluate_preference(self._rule, layout.weight.take(predators) / layout.weight.take(prey))
+        interaction = self._interaction[self._guild_of[predators // layout.shape[1]], prey // layout.shape[1]]
+        return np.where(
+            self._replaced[layout.group.take(predators), layout.group.take(prey)], 0.0, size_preference * interaction
+        )
