@@ -18,4 +18,5 @@ def kernel_call(kernel: Callable[P, object], /, *args: P.args, **kwargs: P.kwarg
     names = code.co_varnames[len(args) : code.co_argcount]
     if kwargs.keys() != set(names):
         raise TypeError(f"{code.co_name} takes {', '.join(names)}, and was given {', '.join(kwargs)}.")
-    return partial(kernel, *args, *[kwargs[name] for name in names])
+    by_position: Callable[..., object] = kernel
+    return partial(by_position, *args, *[kwargs[name] for name in names])

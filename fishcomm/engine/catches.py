@@ -23,7 +23,7 @@ def catch_variables(
 
 
 def as_one_fleet(name: str, caught: Floats, yield_rate: Floats, weight: Floats) -> dict[str, Variable]:
-    """A process that fishes by a rule of its own. It has no effort."""
+    """The catch variables of a user's own fishing process, as one fleet whose effort is NaN."""
     catch = (caught * weight).sum(axis=-1)[:, None]
     return catch_variables([name], np.full((len(caught), 1), np.nan), catch, yield_rate, caught)
 

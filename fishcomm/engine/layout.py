@@ -20,7 +20,7 @@ T = TypeVar("T")
 
 
 class Layout:
-    """Species `i` lives in the stages from `first[i]` up to, but not including, `stop[i]`.
+    """Species `i` occupies the age or size classes (stages) from `first[i]` up to, but not including, `stop[i]`.
 
     Sizes and ages repeat their nearest value outside that range, so that any formula stays finite there.
     """
@@ -58,7 +58,7 @@ class Layout:
         return np.ones(self.shape[1]) if self.community.stages == "age" else grid.upper - grid.lower
 
     def shared(self, build: "Callable[[Layout], T]") -> T:
-        """`build(self)`, worked out only for the first process that asks."""
+        """`build(self)`, computed only for the first process that asks."""
         if build not in self._shared:
             self._shared[build] = build(self)
         return cast(T, self._shared[build])
@@ -94,7 +94,7 @@ class Layout:
 
 
 def _initial_spectrum(species: Species, fish: Fish, community: Community) -> Floats:
-    """mizer's first guess for a species that grows from food. It is far from any steady state."""
+    """mizer's default initial numbers for a species that grows from food. They are far from equilibrium."""
     growth, resource = species.growth, community.resources[0]
     assert isinstance(growth, GrowthFromFood)
     largest, n = weight_limits(species, growth)[0], growth.intake_exponent

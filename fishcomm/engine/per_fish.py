@@ -8,15 +8,15 @@ from fishcomm.engine.update_context import UpdateContext, UpdateRule
 from fishcomm.support.arrays import Floats
 
 
-def transport(commit: UpdateRule, context: UpdateContext, mean: Floats, initial: Floats) -> list[Call]:
+def transport(update_rule: UpdateRule, context: UpdateContext, mean: Floats, initial: Floats) -> list[Call]:
     """Calls to make just before the rule's own, which turn `mean` into the mean per fish after it.
 
     Once the rates are known, a rule is linear in the numbers. So it is applied to a copy of the numbers, and to
-    numbers times `mean`, and the new mean is their ratio. With whole fish, this gives the expected mean.
+    numbers times `mean`, and the new mean is their ratio. In a stochastic run, it is the expected mean.
     """
-    if not {"growth", "recruits"} & set(commit.takes):
+    if not {"growth", "recruits"} & set(update_rule.takes):
         return []  # deaths alone leave a mean as it is
-    layout, rule = context.layout, getattr(commit, "rule", commit)  # a wrapper must act on the real fish alone
+    layout, rule = context.layout, getattr(update_rule, "rule", update_rule)  # unwrap the year-class replay's rule
     fish, total = np.zeros((2, *layout.shape))
     recruits = context.contributions.get("recruits", np.zeros((0, len(fish))))
     entering, per_recruit = np.zeros_like(recruits), initial[np.arange(len(fish)), layout.first]

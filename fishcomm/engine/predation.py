@@ -1,4 +1,4 @@
-"""Who eats whom: the preferences that a predation process reads, and what it says of its predators."""
+"""The preferences that a predation process reads, and the search rates that it reports for diets and food webs."""
 
 from typing import Any, Protocol
 
@@ -94,7 +94,7 @@ class PredationTerms:
     resources: PreferenceSums | None
 
     def by_stage(self, biomass: Floats) -> "PredationTerms":
-        """A copy with a search rate for each stage. One given by species is shared among the stages by biomass."""
+        """A copy with a search rate for each stage. One given by species is divided among the stages by biomass."""
         rate = self.search_rate
         if rate.ndim == 2:
             return attrs.evolve(self, search_rate=rate * np.ones_like(biomass))

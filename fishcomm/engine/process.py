@@ -109,7 +109,7 @@ def cause_of(process: Process) -> str:
 
 
 def reads_of(process: Process) -> tuple[str, ...] | None:
-    """None if the process does not say, and so may read anything."""
+    """The parts of the state that the process declares that it reads. None if it may read anything."""
     return getattr(process, "reads", None)
 
 

@@ -1,4 +1,4 @@
-"""Keeps the yearly states and flows of a run, and labels them."""
+"""Records a run's yearly states, recruitment and deaths, and labels them as the variables of a result."""
 
 import math
 from collections.abc import Callable

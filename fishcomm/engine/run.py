@@ -27,7 +27,7 @@ def require_community(result: Result, purpose: str) -> None:
 
 
 def check_community_and_scheduler(community: Community, scheduler: Scheduler) -> None:
-    """Asks for a field of each, so that the stand-in for a part that could not be stored gives its own reason."""
+    """Check both arguments by reading a field, so that a placeholder for an unstored part raises its own error."""
     if not hasattr(community, "size_groups") or not hasattr(scheduler, "phases"):
         raise InputError(
             f"A run was given a {type(community).__name__} and a {type(scheduler).__name__}. "

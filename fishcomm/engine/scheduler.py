@@ -110,7 +110,7 @@ class Scheduler(Displayed):
         return [process for phase in self.phases for process in phase.processes]
 
     def committer(self, kind: str, start: int = 0) -> int | None:
-        """The place of the first phase from `start` on whose rule takes this kind of contribution."""
+        """The index of the first phase from `start` on whose rule takes this kind of contribution."""
         return next((index for index in range(start, len(self.phases)) if kind in self.phases[index].takes), None)
 
     def with_process(self, process: Process, phase: str | None = None) -> "Scheduler":

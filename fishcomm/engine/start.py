@@ -28,7 +28,7 @@ class Start:
         return len(years) - 1 if self.year is None else int(years.index(self.year))
 
     def put_into(self, model: CompiledModel) -> None:
-        """Overwrite what the result knows. Any other block, species or resource keeps the values that it has."""
+        """Copy the saved state into the model. Any other block, species or resource keeps the values that it has."""
         layout, result = model.layout, self.result
         by_size = layout.community.stages == "size"
         if result.variables["stage"].meaning != STAGE_MEANINGS[layout.community.stages] or (

@@ -47,7 +47,7 @@ class UpdateContext:
         return total
 
     def scaled(self, kind: str, factor: str) -> Floats:
-        """As `total`, times the factors."""
+        """The total of one kind of contribution, multiplied by the product of its factors."""
         plain = self.total(kind)
         if not len(self.contributions[factor]):
             return plain
@@ -67,6 +67,6 @@ class UpdateRule(Protocol):
 
     @property
     def takes(self) -> tuple[str, ...]:
-        """The kinds of contribution that it uses up."""
+        """The kinds of contribution that it applies."""
 
     def bind(self, context: UpdateContext) -> Sequence[Call]: ...

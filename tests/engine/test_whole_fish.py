@@ -36,7 +36,7 @@ def test_recruits_are_poisson():
     assert_drawn_from(result.array("recruits")[0], 6.5, 6.5)
 
 
-def test_growth_faster_than_a_stage_a_step_has_the_mean_of_the_exact_rule():
+def test_growth_faster_than_a_stage_a_step_has_the_deterministic_mean():
     growing = only(Rule(lambda state: 1.5, writes=("growth",)), commit=fc.MoveUp())
     numbers = run(copies(initial_numbers=[100]), 1, growing, whole_fish=True).array("numbers")[1]
     for sample, chance in zip(numbers.T, (1 / 16, 6 / 16, 9 / 16), strict=True):  # two steps of 0.75

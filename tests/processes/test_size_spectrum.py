@@ -32,7 +32,7 @@ def run(community, years=2, scheduler=None, **options):
 
 
 @given(spectra())
-def test_the_kernels_equal_their_twin(community):
+def test_the_kernels_equal_their_numpy_reference(community):
     result, (numbers, resource) = run(community), spectrum.run(community, 20)
     np.testing.assert_allclose(result.array("numbers")[-1], numbers, rtol=1e-7, atol=1e-200)
     np.testing.assert_allclose(result.array("resource_numbers")[-1], resource, rtol=1e-9)

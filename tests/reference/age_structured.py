@@ -38,7 +38,7 @@ def run(community, years, coefficient=3.504, exponent=0.82, capacity=1e10):
         hunting, dying = fish.sum(axis=1), np.zeros_like(fish)
         for g in eaten_groups:
             demand = prey_wanted[g] @ hunting
-            dying[g] = kernels.share_deaths(fish[g], demand)
+            dying[g] = kernels.proportion_eaten(fish[g], demand)
             hunting[g] *= hunting[g] / (hunting[g] + demand)
         eaten = numbers[year] * dying[group, rows[:, None]]
         survivors = numbers[year] - eaten

@@ -50,7 +50,7 @@ class BinPreferences:
     kinds: tuple[Prey, ...]
 
     def joined(self, other: "BinPreferences") -> "BinPreferences":
-        """With the prey of `other` too, which has the same size kernels."""
+        """With the prey of `other` too, which has the same size preferences."""
         return attrs.evolve(self, kinds=self.kinds + other.kinds)
 
     def over_prey(self, prey: Floats, out: Floats) -> Call:

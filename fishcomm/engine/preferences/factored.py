@@ -1,4 +1,4 @@
-"""A lognormal size kernel between classes of any weights, as a product of two thin, positive matrices.
+"""A lognormal size preference between classes of any weights, as a product of two thin, positive matrices.
 
 A Gaussian is the convolution of two narrower ones. The trapezoid rule turns that integral into a short sum over nodes,
 with the same small relative error for every pair of weights, however far out in the tails.

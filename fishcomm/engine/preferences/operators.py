@@ -1,4 +1,7 @@
-"""The food web as arrays: who prefers whom, without ever listing every pair of classes."""
+"""Chooses how to compute the sums over prey and over predators, and computes them by size group where it can.
+
+Links are read from `LinkArrays`, which states how they combine with the size preference.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -101,7 +104,7 @@ def preferences_of(layout: Layout) -> Preferences:
 
 
 def resource_preferences(layout: Layout, interaction: Floats) -> Preferences:
-    """The size kernels with the resources as prey. `meets` is `[species, resource]`."""
+    """The size preferences with the resources as prey. `meets` is `[species, resource]`."""
     grid, ratio = layout.community.resource_grid, bin_ratio(layout.community.grid)
     assert ratio is not None  # a community with resources has checked
     rows, diet_of = np.unique(interaction, axis=0, return_inverse=True)
@@ -111,6 +114,7 @@ def resource_preferences(layout: Layout, interaction: Floats) -> Preferences:
 
 
 def _weights_equal_bin_weights(layout: Layout) -> bool:
+    """Whether the size classes are weight bins, and every fish has its bin's weight."""
     grid = layout.community.grid
     return grid.measure == "weight" and bool((layout.weight == grid.size)[layout.live].all())
 
@@ -121,7 +125,7 @@ def _species_share_class_weights(layout: Layout) -> bool:
 
 
 def _parts_of_rule(layout: Layout, rule: Preference, uses_rule: Floats) -> Iterator[Preferences]:
-    """One size kernel between classes that each have their own weight."""
+    """One size preference between classes that each have their own weight."""
     guilds = [(own * uses_rule, row) for own, row in layout.shared(diets) if (own * uses_rule).any() and row.any()]
     if not guilds:
         return
@@ -141,6 +145,7 @@ def _parts_of_rule(layout: Layout, rule: Preference, uses_rule: Floats) -> Itera
 
 
 def group_preferences(layout: Layout, *, with_rules: bool = True) -> GroupPreferences:
+    """The preferences by size group, from the links and, if `with_rules`, the size preferences."""
     community = layout.community
     links, groups, count = link_arrays(community), len(community.size_groups), len(community.species)
     rules = predators_by_rule(layout) if with_rules else []
@@ -170,7 +175,7 @@ def group_preferences(layout: Layout, *, with_rules: bool = True) -> GroupPrefer
 
 
 def predators_by_rule(layout: Layout) -> list[tuple[Preference, Floats]]:
-    """Each different size kernel, with 1 for the species that follow it."""
+    """Each different size preference, with 1 for the species that follow it."""
     community = layout.community
     rules: list[tuple[Preference, Floats]] = []
     for index, rule in enumerate(map(community.size_rule_of, community.species)):

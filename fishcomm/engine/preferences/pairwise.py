@@ -1,4 +1,4 @@
-"""Any size kernel between classes of any weights, pair by pair: exact, but slow in a large community."""
+"""Any size preference between classes of any weights, pair by pair: exact, but slow in a large community."""
 
 from collections.abc import Iterator
 
