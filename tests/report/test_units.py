@@ -36,7 +36,6 @@ def test_arbitrary_units_lead_with_proportions_and_are_never_tonnes(newfoundland
 
 def test_an_r2_from_two_points_is_left_out(newfoundland):
     title = fc.plots.size_spectrum(newfoundland).axes[0].get_title("left")
-    assert "Slope" in title
     assert "r²" not in title + str(newfoundland)
 
 

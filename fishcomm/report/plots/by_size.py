@@ -15,9 +15,10 @@ from fishcomm.engine.run import Start
 from fishcomm.report.plots import amounts, style
 from fishcomm.report.plots.lines import label_of, line_plot
 from fishcomm.report.plots.species import SpeciesSelection
-from fishcomm.report.tables.summary import r2_is_meaningful
 from fishcomm.report.units import as_drawn, with_unit
 from fishcomm.support.errors import InputError, unknown
+
+CAUSE_LABELS = {"predation": "predation (M2)", "background": "background (M1)", "fishing": "fishing (F)"}
 
 
 def size_spectrum(
@@ -30,7 +31,7 @@ def size_spectrum(
 ) -> Figure:
     r"""Plot the size spectrum: fish per cm against length, by species and in total, with a fitted line.
 
-    The line is $\ln N(L) = a + b L$. Its r² is given only if it is fitted to more than two length classes.
+    The line is $\ln N(L) = a + b L$. It is left out if fewer than three length classes have fish.
 
     Parameters
     ----------
@@ -73,8 +74,7 @@ def size_spectrum(
     if np.isfinite(slope):
         fitted = np.where((x >= spectrum_range[0]) & (x <= spectrum_range[1]), np.exp(intercept + slope * x), np.nan)
         lines.append(("Fit", fitted, {"color": style.INK, "linewidth": 5, "alpha": 0.25}))
-        title = f"Slope {slope:.3g} per cm"
-        title += f", r² {r2:.3f}" * r2_is_meaningful(x, found["spectrum"].data[0], spectrum_range)
+        title = f"Slope {slope:.3g} per cm, r² {r2:.3f}"
     label = with_unit("number density", as_drawn(found["spectrum"], result).unit)
     return line_plot(x, lines, shown.title(title), "Length (cm)", label, log=True, ax=ax)
 
@@ -117,7 +117,11 @@ def mortality_at_size(
     if cause is None:
         rates = zip(causes, mortality_at_length(result, classes, shown.places), strict=True)
         lines = [
-            (name, rate, style.line_of(place) | {"linestyle": style.DASHES[place % len(style.DASHES)]})
+            (
+                CAUSE_LABELS.get(name, name),
+                rate,
+                style.line_of(place) | {"linestyle": style.DASHES[place % len(style.DASHES)]},
+            )
             for place, (name, rate) in enumerate(rates)
             if (rate > 0).any()
         ]

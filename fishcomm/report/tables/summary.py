@@ -1,12 +1,12 @@
 """The tables that summarise one result."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from fishcomm.analysis.indicators import DEFAULTS, final_indicators
+from fishcomm.analysis.indicators import final_indicators
 from fishcomm.analysis.lengths import staged_by_size
 from fishcomm.analysis.summary import averaged_years, summarise
 from fishcomm.engine.result import Result
@@ -108,14 +108,7 @@ def _indicator_table(result: Result) -> TextTable:
     indicators, rows = final_indicators(result), []
     for name in WEIGHT_INDICATORS if WEIGHT_INDICATORS[0] in indicators else HEADLINE_INDICATORS:
         indicator = indicators[name]
-        if name == "spectrum_r2" and not r2_is_meaningful(indicators["length_class"].data, indicators["spectrum"].data):
-            continue
         if math.isfinite(value := float(indicator.data)):
             rows.append([indicator.meaning, value, indicator.unit * (indicator.unit != "1")])
     title = "Indicators" if "steady_state" in result.findings else "Indicators at the end of the run"
     return text_table(title, ["indicator", "value", "unit"], rows)
-
-
-def r2_is_meaningful(lengths: Floats, density: Floats, fitted_range: Sequence[float] = DEFAULTS.spectrum_range) -> bool:
-    """Whether the size spectrum's line is fitted to more than two points. Through two, r² is always 1."""
-    return int(((density > 0) & (lengths >= fitted_range[0]) & (lengths <= fitted_range[1])).sum()) > 2
