@@ -1,1 +1,1 @@
-"""Strategies that are applied to a community and its processes."""
+"""Solvers: time stepping, equilibrium, life tables and dynamic programming, applied to a community."""

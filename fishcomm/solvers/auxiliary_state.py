@@ -1,4 +1,4 @@
-"""The unknowns of a steady state besides fish and resources: memory, carried contributions and last year's catch."""
+"""The unknowns of an equilibrium besides fish and resources: memory, carried contributions and last year's catch."""
 
 import numpy as np
 
@@ -11,10 +11,10 @@ NEGLIGIBLE = 1e-6  # of a value's scale
 
 
 class AuxiliaryState:
-    """Gives each value the coordinate `asinh(value / scale)`, which is like a logarithm but can pass through 0.
+    """Transforms each auxiliary value to `asinh(value / scale)`, which is like a logarithm but can pass through 0.
 
-    The scales, and a first guess, come from a short spin-up. A value that no year has made negative is not tried
-    below 0, since a process may turn it into a mortality.
+    The scales and a first guess come from a short spin-up. A value that has never been negative is not tried below
+    0, since a process may use it as a mortality rate.
     """
 
     def __init__(self, model: CompiledModel) -> None:
@@ -31,29 +31,32 @@ class AuxiliaryState:
             self._scale = np.where(peak > 0, peak * np.where(self._signed, 1.0, 0.01), 1.0)
 
     def coordinates(self, values: Floats) -> Floats:
-        """Of a whole state vector."""
-        own = values[self.cells]
-        self._signed |= own < 0
-        return np.arcsinh(own / self._scale)
+        """Return the transformed auxiliary values of a whole state vector."""
+        auxiliary = values[self.cells]
+        self._signed |= auxiliary < 0
+        return np.arcsinh(auxiliary / self._scale)
 
     def values(self, x: Floats) -> Floats:
+        """Return the auxiliary values that have the coordinates `x`."""
         return self._scale * np.sinh(self.admissible(x))
 
     def admissible(self, x: Floats) -> Floats:
+        """Return `x`, clipped at 0 for the values that have never been negative."""
         return np.where(self._signed, x, np.maximum(x, 0.0))
 
     def can_vary(self, x: Floats) -> Flags:
-        """Which values can be disturbed either way."""
+        """Return which values can be perturbed in both directions."""
         return self._signed | (x > NEGLIGIBLE)
 
-    def name_of(self, place: int) -> str:
-        return next(name for name, block in self._model.state.slices.items() if self.cells[place] < block.stop)
+    def name_of(self, index: int) -> str:
+        """Return the name of the block of the state vector that holds an auxiliary value."""
+        return next(name for name, block in self._model.state.slices.items() if self.cells[index] < block.stop)
 
     def _spin_up(self) -> Floats:
-        """The maximum size of each value over some years of time stepping."""
+        """Step the model for some years, and return the maximum magnitude of each auxiliary value."""
         model, values = self._model, self._model.state.values
         peak = np.abs(values[self.cells])
-        model.numbers *= 1.05  # or from a steady state, a memory of change would show only rounding errors
+        model.numbers *= 1.05  # perturb, since at equilibrium a memory of change would hold only rounding errors
         for _ in range(SPIN_UP_YEARS):
             model.advance()
             peak = np.maximum(peak, np.abs(values[self.cells]))

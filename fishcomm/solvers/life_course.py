@@ -1,4 +1,4 @@
-"""A forager's life under its best policy, as labelled arrays and yearly figures."""
+"""A forager's life under its optimal policy, as labelled arrays and yearly figures."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -15,21 +15,21 @@ from fishcomm.support.arrays import Floats, Ints
 
 
 def life_course(species: Species, environment: Environment, tables: Tables, policy: Policy) -> dict[str, Variable]:
-    """Means are over the fish that are alive as a step begins, and NaN once there are none."""
+    """Return the policy and the expected life. Means are over the fish alive as a step begins, or NaN if none is."""
     fish, steps, days = species.growth, len(policy), environment.days_per_step
     assert isinstance(fish, Forager)
-    tallies, habitats = forward(tables, policy)
-    sums = dict(zip(TOTALS, tallies.T, strict=True))
+    totals, habitats = forward(tables, policy)
+    sums = dict(zip(TOTALS, totals.T, strict=True))
     alive = np.where(sums["alive"] > 0, sums["alive"], np.nan)
     light = np.broadcast_to(environment.array("light"), (environment.seasons, environment.habitats))
-    share = habitats[:-1] / alive[:-1, None]
-    to_come = np.cumsum(sums["reproduction"][-2::-1])[::-1]
+    in_habitat = habitats[:-1] / alive[:-1, None]
+    future_reproduction = np.cumsum(sums["reproduction"][-2::-1])[::-1]
 
     def by_step(values: Floats, unit: str, meaning: str) -> Variable:
         return Variable(("step",), values[:steps], unit, meaning)
 
-    def mean(tally: str) -> Floats:
-        return sums[tally] / alive
+    def mean(name: str) -> Floats:
+        return sums[name] / alive
 
     return {
         "step": Variable(("step",), np.arange(steps)),
@@ -44,26 +44,28 @@ def life_course(species: Species, environment: Environment, tables: Tables, poli
         ),
         "age": by_step(np.arange(steps) * days / 365, "yr", "age as the step begins"),
         "day_of_year": by_step(environment.day_of_year(steps), "d", "day of the year in the middle of the step"),
-        "survival": by_step(sums["alive"], "1", "chance of being alive as the step begins"),
-        "survival_after": by_step(sums["alive"][1:], "1", "chance of being alive as the step ends"),
+        "survival": by_step(sums["alive"], "1", "probability of being alive as the step begins"),
+        "survival_after": by_step(sums["alive"][1:], "1", "probability of being alive as the step ends"),
         "mean_weight": by_step(mean("weight"), "g", "structural weight"),
         "mean_weight_after": by_step(mean("weight")[1:], "g", "structural weight as the step ends"),
         "mean_condition": by_step(mean("condition"), "1", "condition"),
-        "feeding_level": by_step(mean("feeding"), "1", "share of the capacity that is eaten"),
-        "mortality_rate": by_step(mean("hazard") / days, "1/d", "mortality, apart from starvation"),
-        "starvation": by_step(mean("starved"), "1", "share that starves in the step"),
-        "spawning": by_step(mean("spawning"), "1", "share with a ripe batch"),
+        "feeding_level": by_step(mean("feeding"), "1", "proportion of maximum consumption"),
+        "mortality_rate": by_step(mean("mortality") / days, "1/d", "mortality rate, apart from starvation"),
+        "starvation": by_step(mean("starved"), "1", "proportion that starves in the step"),
+        "spawning": by_step(mean("spawning"), "1", "proportion with a ripe batch"),
         "eggs": by_step(mean("eggs") * fish.batch_share / fish.egg_weight, "eggs", "eggs that one fish spawns"),
         "reproduction": by_step(mean("reproduction"), "eggs", "eggs times their larval survival"),
-        "reproductive_value": by_step(to_come / alive[:-1], "eggs", "reproduction still to come"),
-        "habitat_share": Variable(("step", "habitat"), share, "1", "share of the fish in the habitat"),
-        "mean_light": by_step((share * light[np.arange(steps) % len(light)]).sum(axis=1), "1", "light"),
+        "reproductive_value": by_step(future_reproduction / alive[:-1], "eggs", "expected future reproduction"),
+        "habitat_share": Variable(("step", "habitat"), in_habitat, "1", "proportion of the fish in the habitat"),
+        "mean_light": by_step((in_habitat * light[np.arange(steps) % len(light)]).sum(axis=1), "1", "light"),
     }
 
 
 def yearly_findings(variables: Mapping[str, Variable], seasons: int) -> dict[str, Any]:
-    """The paper's outputs. Its cumulative weight leaves out the last year, which the end of life distorts."""
-    by_year = {name: held.data.reshape(-1, seasons) for name, held in variables.items() if held.dims == ("step",)}
+    """Return Rosland's (1997) outputs. Cumulative weight omits the last year, which the time horizon distorts."""
+    by_year = {
+        name: variable.data.reshape(-1, seasons) for name, variable in variables.items() if variable.dims == ("step",)
+    }
     alive = by_year["survival"]
     with np.errstate(invalid="ignore"):
         columns = {
@@ -81,6 +83,7 @@ def yearly_findings(variables: Mapping[str, Variable], seasons: int) -> dict[str
 
 
 def individual_variables(tables: Tables, paths: Ints, reproduction: Floats) -> dict[str, Variable]:
+    """Return the simulated fish's paths as labelled arrays."""
     node, age, condition, habitat, meals = np.moveaxis(paths, 2, 0)
 
     def path(values: Floats | Ints, unit: str, meaning: str) -> Variable:
@@ -92,6 +95,6 @@ def individual_variables(tables: Tables, paths: Ints, reproduction: Floats) -> d
         "individual_condition": path(tables.conditions[condition], "1", "condition"),
         "individual_oocyte_age": path(age, "steps", "oocyte age"),
         "individual_habitat": path(habitat + 1, "", "habitat"),
-        "individual_feeding": path(meals / tables.levels, "1", "share of the capacity that is eaten"),
+        "individual_feeding": path(meals / tables.levels, "1", "proportion of maximum consumption"),
         "individual_reproduction": path(reproduction, "eggs", "eggs times their larval survival"),
     }

@@ -1,4 +1,4 @@
-"""The life history that gives a forager the most offspring (Rosland 1997)."""
+"""The solver for the life history that maximises a forager's lifetime reproduction (Rosland 1997)."""
 
 import math
 from typing import Any
@@ -29,19 +29,49 @@ from fishcomm.support.fields import NON_NEGATIVE_INTEGER, POSITIVE_INTEGER, SEED
 from fishcomm.support.forms import register
 
 # The spacing of the pearlside at 100 × 15 nodes, where its results are within 5% of those on a fine grid.
-WIDEST_WEIGHT_RATIO, WIDEST_CONDITION_STEP = 1.0625, 0.0501
+MAX_WEIGHT_RATIO, MAX_CONDITION_STEP = 1.0625, 0.0501
 
 
 @register("solver", "optimal-life-history")
 @attrs.frozen(kw_only=True)
 class OptimalLifeHistory:
-    """Stochastic dynamic programming over weight, condition and oocyte age, choosing habitat and when to spawn.
+    r"""A solver for one forager's optimal habitat and spawning decisions, by stochastic dynamic programming.
 
-    Attributes:
-        years: the longest life, in passes through the environment's seasons.
-        weights, conditions: the nodes of the grid.
-        individuals: how many single fish to follow by chance, beside the exact distribution.
-        threads: by default, one for each core. The result does not depend on it.
+    The state $x$ is weight, condition and oocyte age. In each step the decision $u$ is a habitat and whether to
+    start a batch of eggs. The expected future reproduction $V$ is 0 at the end of life, and before that
+
+    $$V_t(x) = \max_u S_t(x, u) \left( b_t(x, u) + E[V_{t+1}(x')] \right)$$
+
+    where $S$ is survival, $b$ the eggs spawned times their larval survival, and $x'$ the state after a random number
+    of meals.
+
+    Parameters
+    ----------
+    environment : Environment
+        The light, prey, temperature and other conditions in each season and habitat.
+    years : int
+        The maximum lifespan, in cycles of the environment's seasons.
+    weights, conditions : int
+        The numbers of grid nodes for weight and for condition.
+    individuals : int
+        The number of single fish to simulate stochastically, in addition to the exact distribution.
+    seed : int
+        The seed of the random numbers for those fish.
+    threads : int, optional
+        The number of threads. By default, one for each core. The result does not depend on it.
+
+    References
+    ----------
+    Rosland 1997, Sarsia 82: 113-128.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> scenario = fc.load_scenario("pearlside")
+    >>> solver = fc.OptimalLifeHistory(environment=scenario.solver.environment, years=2, weights=100, conditions=15)
+    >>> result = solver.optimise(scenario.community.species[0])
+    >>> round(result.findings["year_of_life"]["1"]["final_weight_g"], 1)
+    1.0
     """
 
     environment: Environment
@@ -58,15 +88,30 @@ class OptimalLifeHistory:
 
     @property
     def steps(self) -> int:
+        """The number of time steps in the longest life."""
         return self.years * self.environment.seasons
 
     def optimise(self, species: Species) -> Result:
-        """Solve for one species on its own, without fishing."""
+        """Solve for one species on its own, without fishing.
+
+        Parameters
+        ----------
+        species : Species
+            A species whose `growth` is a `Forager`.
+        """
         any_size = SizeGroup("all sizes", 0, math.inf, 1)
         return self.solve(Community(species=species, size_groups=any_size, stages="size"), foraging())
 
     def solve(self, community: Community, scheduler: Scheduler) -> Result:
-        """The community's one species also bears the mortality of the schedule's processes, at the latest effort."""
+        """Return the optimal policy, the expected life under it, and the net reproductive rate.
+
+        Parameters
+        ----------
+        community : Community
+            A community of one species, whose `growth` is a `Forager`.
+        scheduler : Scheduler
+            Processes whose mortality is added to the forager's own, at the last fishing effort given.
+        """
         tables = self.check(community, scheduler)
         policy, values = dynamic_programming.backward(tables, self.steps, self.threads or limits.cores())
         variables = life_course(community.species[0], self.environment, tables, policy)
@@ -82,7 +127,15 @@ class OptimalLifeHistory:
         return Result(variables=variables, community=community, scheduler=scheduler, solver=self, findings=findings)
 
     def check(self, community: Community, scheduler: Scheduler) -> Tables:
-        """Refuse what cannot be solved, and give the tables of what can."""
+        """Raise an `InputError` if the problem cannot be solved, and otherwise return its tabulated sub-models.
+
+        Parameters
+        ----------
+        community : Community
+            The species, size groups, predation links and fleets.
+        scheduler : Scheduler
+            The processes, and the phases in which they act.
+        """
         check_community_and_scheduler(community, scheduler)
         if len(community.species) != 1:
             raise InputError(f"OptimalLifeHistory takes one species, and there are {len(community.species)}. Keep one.")
@@ -103,6 +156,7 @@ class OptimalLifeHistory:
         return tabulate(species, self.environment, weights, self.conditions, other_mortality)
 
     def _other_mortality(self, community: Community, scheduler: Scheduler, weights: Floats) -> Floats:
+        """Return the mortality rate per year that the schedule's processes cause at each weight."""
         group = np.maximum(np.searchsorted(community.grid.lower, weights, side="right") - 1, 0)
         length = community.species[0].length_weight.length(weights)
         fish = attrs.evolve(community.fish[0], weight=weights, length=length, age=weights * np.nan, group=group)
@@ -113,15 +167,18 @@ class OptimalLifeHistory:
         return total
 
     def _check_size(self, fish: Forager) -> None:
-        states, world = self.weights * self.conditions * (fish.ripening_steps + 1), self.environment
-        tables = 8 * world.seasons * world.habitats * self.weights
-        floats = tables + 20 * states + self.steps * (12 * self.individuals + world.habitats + 20)
-        what = f"{self.weights:,} × {self.conditions:,} nodes, {self.individuals:,} fish and {self.steps:,} steps"
-        limits.check_memory_use(what, self.steps * states + 8 * floats, "Use fewer of them.", bytes_each=1)
+        """Refuse a grid that would need too much memory."""
+        states, environment = self.weights * self.conditions * (fish.ripening_steps + 1), self.environment
+        tables = 8 * environment.seasons * environment.habitats * self.weights
+        floats = tables + 20 * states + self.steps * (12 * self.individuals + environment.habitats + 20)
+        description = (
+            f"{self.weights:,} × {self.conditions:,} nodes, {self.individuals:,} fish and {self.steps:,} steps"
+        )
+        limits.check_memory_use(description, self.steps * states + 8 * floats, "Use fewer of them.", bytes_each=1)
 
     def _warn_if_coarse(self, weights: Floats, fish: Forager) -> None:
-        enough_weights = 1 + math.ceil(math.log(weights[-1] / weights[0]) / math.log(WIDEST_WEIGHT_RATIO))
-        enough_conditions = 1 + math.ceil((1 - fish.least_condition) / WIDEST_CONDITION_STEP)
+        enough_weights = 1 + math.ceil(math.log(weights[-1] / weights[0]) / math.log(MAX_WEIGHT_RATIO))
+        enough_conditions = 1 + math.ceil((1 - fish.least_condition) / MAX_CONDITION_STEP)
         if self.weights < enough_weights or self.conditions < enough_conditions:
             warn(
                 f"A grid of {self.weights} weights × {self.conditions} conditions is too coarse to trust. Use at least "

@@ -1,4 +1,4 @@
-"""Whether a small disturbance of a steady state dies away."""
+"""The local stability of an equilibrium: whether a small perturbation decays."""
 
 import math
 
@@ -6,16 +6,19 @@ import attrs
 import numpy as np
 
 from fishcomm.solvers.equilibrium_map import EquilibriumMap
-from fishcomm.solvers.fixed_point import arnoldi, derivative
+from fishcomm.solvers.fixed_point import arnoldi, jacobian_at
 from fishcomm.support.arrays import Floats
 
-MOST_YEARS = 300
-NEUTRAL = 1e-5  # finite differences cannot tell a factor this near to 1 from 1
+MAX_KRYLOV_DIMENSION = 300
+NEUTRAL_MARGIN = 1e-5  # finite differences cannot tell a modulus this near to 1 from 1
 
 
 @attrs.frozen
 class Stability:
-    """The disturbance that lasts longest is multiplied by `growth_factor` each year, and may swing with a period."""
+    """The dominant eigenvalue of the yearly map: its modulus (`growth_factor`) and, if it oscillates, its period.
+
+    `stable` is None if the modulus is too close to 1 to tell, or if the eigenvalue was not found.
+    """
 
     stable: bool | None = None
     growth_factor: float | None = None
@@ -23,28 +26,28 @@ class Stability:
 
 
 def stability_of(year: EquilibriumMap) -> Stability:
-    """From the largest eigenvalue of the year's Jacobian, at the numbers that the assembly holds."""
+    """Return the stability of the model's current state, by Arnoldi iteration on the yearly map's Jacobian."""
     x = year.logarithms()
     occupied = year.occupied(x)
     if not occupied.any():
         return Stability(stable=True, growth_factor=0.0)
 
-    def after_year(part: Floats) -> Floats:
-        whole = x.copy()
-        whole[occupied] = part
-        return year.after_pass(whole, empty=~occupied)[occupied]
+    def after_year(perturbed: Floats) -> Floats:
+        state = x.copy()
+        state[occupied] = perturbed
+        return year.iterate(state, empty=~occupied)[occupied]
 
-    product = derivative(after_year, x[occupied], after_year(x[occupied]))
-    disturbance = 1 + np.random.default_rng(0).standard_normal(occupied.sum())
-    for basis, hessenberg in arnoldi(product, disturbance, MOST_YEARS):
-        exhausted = len(basis) == len(disturbance) or hessenberg[-1, -1] < 1e-12
+    jacobian_product = jacobian_at(after_year, x[occupied], after_year(x[occupied]))
+    perturbation = 1 + np.random.default_rng(0).standard_normal(occupied.sum())
+    for basis, hessenberg in arnoldi(jacobian_product, perturbation, MAX_KRYLOV_DIMENSION):
+        exhausted = len(basis) == len(perturbation) or hessenberg[-1, -1] < 1e-12
         if len(basis) % 10 and not exhausted:
             continue
-        values, vectors = np.linalg.eig(hessenberg[:-1])
-        largest = np.abs(values).argmax()
-        factor, angle = float(np.abs(values[largest])), abs(float(np.angle(values[largest])))
-        misfit = hessenberg[-1, -1] * abs(vectors[-1, largest])
-        if exhausted or misfit < max(1e-4 * abs(1 - factor), 1e-7):
-            stable = None if abs(factor - 1) < NEUTRAL else factor < 1
-            return Stability(stable, factor, 2 * math.pi / angle if angle > 1e-6 else None)
+        eigenvalues, eigenvectors = np.linalg.eig(hessenberg[:-1])
+        dominant = np.abs(eigenvalues).argmax()
+        modulus, angle = float(np.abs(eigenvalues[dominant])), abs(float(np.angle(eigenvalues[dominant])))
+        residual = hessenberg[-1, -1] * abs(eigenvectors[-1, dominant])
+        if exhausted or residual < max(1e-4 * abs(1 - modulus), 1e-7):
+            stable = None if abs(modulus - 1) < NEUTRAL_MARGIN else modulus < 1
+            return Stability(stable, modulus, 2 * math.pi / angle if angle > 1e-6 else None)
     return Stability()

@@ -1,4 +1,4 @@
-"""Finding the state that a whole year leaves as it was."""
+"""The solver for a community's equilibrium: the state that one year of the model leaves unchanged."""
 
 import math
 from typing import Any, NoReturn
@@ -17,7 +17,8 @@ from fishcomm.engine.state import Clock
 from fishcomm.engine.state_vector import RESOURCES
 from fishcomm.processes.fishing import Fishing
 from fishcomm.solvers.auxiliary_state import AuxiliaryState
-from fishcomm.solvers.equilibrium_map import EXTINCTION_FLOOR, OVERFLOW_LIMIT, EquilibriumMap, StateGrewError
+from fishcomm.solvers.diagnosis import TIME_STEPPING, TOLERANCE_SETTING, above_tolerance, diagnose, drifting_memory
+from fishcomm.solvers.equilibrium_map import EXTINCTION_FLOOR, OVERFLOW_LIMIT, EquilibriumMap, MissingUnknownsError
 from fishcomm.solvers.fixed_point import anderson, newton
 from fishcomm.solvers.stability import Stability, stability_of
 from fishcomm.support.arrays import Floats
@@ -27,19 +28,46 @@ from fishcomm.support.forms import register
 
 TOLERANCE = Range("a number from 1e-13 to 0.01", low=1e-13, high=0.01, low_allowed=True, high_allowed=True)
 NEGLIGIBLE_BIOMASS = 1e-9  # of the community's biomass
-SETTLING_YEARS = 200
+STEPPING_YEARS = 200
 
 
 @register("solver", "steady-state")
 @attrs.frozen(kw_only=True)
 class SteadyState:
-    """The fixed point of the whole year, found directly. `findings["steady_state"]` says what was found.
+    """A solver that finds the community's equilibrium directly, without stepping through time.
 
-    Attributes:
-        tolerance: the largest relative change that a year may make in any cohort.
-        check_stability: also find whether a disturbance dies away, which costs more than the solving.
-        year: whose effort and other conditions hold for ever; by default, the last that any fleet gives, or 1.
-        most_steps: how many steps each of the methods may take.
+    The equilibrium is the fixed point of the map $G$ that advances the state $N$ by one year:
+
+    $$N^* = G(N^*)$$
+
+    It is sought in log numbers by Anderson acceleration and then, if that fails, by a Newton-Krylov method. It is
+    stable if every eigenvalue of the Jacobian of $G$ has a modulus below 1. Stochastic processes are refused.
+
+    Parameters
+    ----------
+    tolerance : float
+        The maximum relative change that a year may make in any age or size class, from 1e-13 to 0.01.
+    check_stability : bool
+        Whether to test local stability too, which takes longer than finding the equilibrium.
+    year : int, optional
+        The year whose fishing effort and other conditions are held constant. By default, the last year in which
+        an effort is given or a species arrives, or else 1.
+    most_steps : int
+        The maximum number of iterations of each method.
+
+    References
+    ----------
+    Kelley and Keyes 1998, for the pseudo-transient continuation of the Newton-Krylov method.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> scenario = fc.load_scenario("pope-key")
+    >>> result = fc.SteadyState().solve(scenario.community, scenario.scheduler)
+    >>> result.findings["steady_state"]["stable"]
+    True
+    >>> round(float(result.array("biomass").sum()) / 1e12, 2)  # million tonnes
+    5.05
     """
 
     tolerance: float = quantity("", TOLERANCE, default=1e-10)
@@ -48,115 +76,136 @@ class SteadyState:
     most_steps: int = quantity("", POSITIVE_INTEGER, default=300)
 
     def solve(self, community: Community, scheduler: Scheduler, *, start: Result | None = None) -> Result:
-        """`start` only gives a first guess."""
+        """Find the equilibrium, or raise a `ConvergenceError` that says why none was found.
+
+        Parameters
+        ----------
+        community : Community
+            The species, size groups, predation links and fleets.
+        scheduler : Scheduler
+            The processes, and the phases in which they act.
+        start : Result, optional
+            An earlier result, whose last state serves only as the first guess.
+
+        Returns
+        -------
+        Result
+            One year at equilibrium. `findings["steady_state"]` has the residual, the method, the stability and the
+            extinct species (`lost_species`).
+        """
         check_community_and_scheduler(community, scheduler)
         events = community.effort_years + [s.arrival_year for s in community.species if s.arrival_year is not None]
-        clock = _ClockWithoutChance(
+        clock = _DeterministicClock(
             max(events, default=1) if self.year is None else self.year, scheduler.steps_per_year
         )
         run = Run(community, scheduler, clock, start=Start(start) if start else None, years=1)
         for each in run.model.active:
             if draws_by_chance(each.process):
                 clock.random(name_of(each.process))
-        with np.errstate(all="ignore"):  # a trial far from the answer may overflow, and is then turned down
+        with np.errstate(all="ignore"):  # a trial far from equilibrium may overflow, and is then rejected
             try:
-                steady, values, method = self._find(run.model)
+                equilibrium, values, method = self._find(run.model)
             except ConvergenceError:
-                run.hidden_state.check(run.model)  # which may be the reason
+                run.hidden_state.check(run.model)  # state that a process has not declared may be the cause
                 raise
-            year = EquilibriumMap(run.model, steady.auxiliary, direct=False)
+            year = EquilibriumMap(run.model, equilibrium.auxiliary, direct=False)
             stability = stability_of(year) if self.check_stability else Stability()
-            if len(steady.auxiliary.cells):
-                values = _settle_auxiliary(year, values, self.tolerance)
+            if len(equilibrium.auxiliary.cells):
+                values = _converge_auxiliary(year, values, self.tolerance)
         run.restart(values)
         run.run(1)
         variables, residual = _first_year(run.variables()), _residual(values, year)
         if not residual <= self.tolerance:
             raise ConvergenceError(
-                f"The state found still changes by {residual:.1e} in a year, more than the tolerance of "
-                f"{self.tolerance:g}. Raise solvers.steady-state.tolerance, or use solver=time-stepping."
+                f"The state found still changes {above_tolerance(residual, self.tolerance)}. "
+                f"Raise {TOLERANCE_SETTING}, or use {TIME_STEPPING}."
             )
         if stability.stable is False:
             warn(
-                f"The steady state is unstable: a disturbance grows {stability.growth_factor:.3g}-fold a year, so the "
-                "community would not stay in it. See what it does with solver=time-stepping."
+                f"The steady state is unstable: a perturbation grows {stability.growth_factor:.3g}-fold a year, so the "
+                f"community would not stay in it. See what it does with {TIME_STEPPING}."
             )
-        found = {"residual": residual, "method": method, "evaluations": steady.evaluations}
-        if community.effort_years or any(_follows_time(each.process) for each in run.model.active):
-            found["year"] = clock.year - 1
-        findings = {"steady_state": found | attrs.asdict(stability) | _casualties(variables)}
+        convergence = {"residual": residual, "method": method, "evaluations": equilibrium.evaluations}
+        if community.effort_years or any(_depends_on_time(each.process) for each in run.model.active):
+            convergence["year"] = clock.year - 1
+        findings = {"steady_state": convergence | attrs.asdict(stability) | _extinct_species(variables)}
         return Result(variables=variables, community=community, scheduler=scheduler, solver=self, findings=findings)
 
     def _find(self, model: CompiledModel) -> tuple[EquilibriumMap, Floats, str]:
-        """The map that was used, the state vector at its fixed point, and the method that found it."""
-        _fill_empty_cohorts(model)
+        """Return the map that was used, the state vector at its fixed point, and the name of the method."""
+        _seed_empty_classes(model)
         start = model.state.values.copy()
         auxiliary = AuxiliaryState(model)
         if len(auxiliary.cells):
-            _fill_empty_cohorts(model)
-        steady = EquilibriumMap(model, auxiliary, direct=True)
+            _seed_empty_classes(model)
+        equilibrium = EquilibriumMap(model, auxiliary, direct=True)
         try:
-            return steady, *self._search(steady)
-        except StateGrewError:
+            return equilibrium, *self._search(equilibrium)
+        except MissingUnknownsError:
             model.state.values[:] = start
             return self._find(model)
 
-    def _search(self, steady: EquilibriumMap) -> tuple[Floats, str]:
-        tolerance, guess = self.tolerance / 10, steady.logarithms()
-        if (x := anderson(steady, guess, tolerance, self.most_steps)) is not None:
-            return steady.settle(x), "Anderson acceleration"
-        if (x := newton(steady, guess, tolerance, self.most_steps)) is not None:
-            return steady.settle(x), "Newton-Krylov"
-        steady.set_numbers(guess)
-        year = EquilibriumMap(steady.model, steady.auxiliary, direct=False)
-        path = [year.logarithms()]
-        while len(path) <= SETTLING_YEARS and path[-1].max() < OVERFLOW_LIMIT:
-            path.append(path[-1] + year.change(path[-1]))
-        steady.evaluations += year.evaluations
-        centre = np.mean(path[len(path) // 2 :], axis=0)  # a cycle goes round the state that is sought
-        for problem in (steady, year) if steady.direct else (steady,):
+    def _search(self, equilibrium: EquilibriumMap) -> tuple[Floats, str]:
+        """Try each method in turn, and return the equilibrium state vector with the name of the method."""
+        tolerance, guess = self.tolerance / 10, equilibrium.logarithms()
+        if (x := anderson(equilibrium, guess, tolerance, self.most_steps)) is not None:
+            return equilibrium.apply_solution(x), "Anderson acceleration"
+        if (x := newton(equilibrium, guess, tolerance, self.most_steps)) is not None:
+            return equilibrium.apply_solution(x), "Newton-Krylov"
+        equilibrium.set_numbers(guess)
+        year = EquilibriumMap(equilibrium.model, equilibrium.auxiliary, direct=False)
+        trajectory = [year.logarithms()]
+        while len(trajectory) <= STEPPING_YEARS and trajectory[-1].max() < OVERFLOW_LIMIT:
+            trajectory.append(trajectory[-1] + year.change(trajectory[-1]))
+        equilibrium.evaluations += year.evaluations
+        centre = np.mean(trajectory[len(trajectory) // 2 :], axis=0)  # a cycle orbits its equilibrium
+        for problem in (equilibrium, year) if equilibrium.direct else (equilibrium,):
             year.set_numbers(centre)
             if (x := newton(problem, problem.logarithms(), tolerance, self.most_steps)) is not None:
-                return problem.settle(x), "Newton-Krylov after time stepping"
-        raise ConvergenceError(_diagnosis(year, np.array(path)))
+                return problem.apply_solution(x), "Newton-Krylov after time stepping"
+        raise ConvergenceError(diagnose(year, np.array(trajectory), self.tolerance, self.most_steps))
 
 
-class _ClockWithoutChance(Clock):
+class _DeterministicClock(Clock):
+    """A clock that refuses any process that asks it for random numbers."""
+
     def random(self, stream: str) -> NoReturn:
         raise InputError(
-            f"SteadyState does not support the process {stream!r}, which draws by chance. "
-            "Use solver=time-stepping, or remove that process."
+            f"SteadyState does not support the process {stream!r}, which is stochastic. "
+            f"Use {TIME_STEPPING}, or remove that process."
         )
 
 
-def _follows_time(process: Process) -> bool:
+def _depends_on_time(process: Process) -> bool:
+    """Return whether a process other than fishing may read the year or the time."""
     reads = reads_of(process)
     return not isinstance(process, Fishing) and (reads is None or "year" in reads or "time" in reads)
 
 
-def _fill_empty_cohorts(model: CompiledModel) -> None:
-    """Put a few fish in every empty cohort, so that no species is lost from the outset."""
+def _seed_empty_classes(model: CompiledModel) -> None:
+    """Put a few fish in every empty class, so that no species is extinct from the outset."""
     numbers, community = model.numbers, model.layout.community
-    most = numbers.max(axis=1, keepdims=True)
-    numbers[:] = np.where(numbers > 0, numbers, np.where(most > 0, 1e-9 * most, 1.0)) * model.layout.live
+    peak = numbers.max(axis=1, keepdims=True)
+    numbers[:] = np.where(numbers > 0, numbers, np.where(peak > 0, 1e-9 * peak, 1.0)) * model.layout.live
     capacity = community.resource_grid.capacity
-    for amounts, most, described in zip(model.resource, capacity, community.resources, strict=True):
-        if described.dynamics != "constant":
-            amounts[:] = np.where(amounts > 0, amounts, most)
+    for amounts, carrying_capacity, resource in zip(model.resource, capacity, community.resources, strict=True):
+        if resource.dynamics != "constant":
+            amounts[:] = np.where(amounts > 0, amounts, carrying_capacity)
 
 
-def _settle_auxiliary(year: EquilibriumMap, values: Floats, tolerance: float) -> Floats:
-    """Refuse a memory that only adds up, and let the others follow the removal of extinct species."""
+def _converge_auxiliary(year: EquilibriumMap, values: Floats, tolerance: float) -> Floats:
+    """Return the state once memories have adjusted to the removal of extinct species. Refuse a running total."""
     model, auxiliary = year.model, year.auxiliary
     model.state.values[:] = values
     x, count = year.logarithms(), len(auxiliary.cells)
-    # A running total passes for converged once it is so large that a year adds next to nothing. Then so does a smaller.
+    # A running total looks converged once it is so large that a year's addition is negligible. To detect one,
+    # shrink each huge value: a true equilibrium is then restored, whereas a running total stays where it is put.
     if (huge := np.abs(x[-count:]) > math.asinh(1e6)).any():
         x[-count:] -= np.sign(x[-count:]) * huge
-        if (adrift := huge & (np.abs(year.change(x)[-count:]) < 1e-5)).any():
-            raise ConvergenceError(_unsettled(auxiliary.name_of(int(adrift.argmax()))))
+        if (drifting := huge & (np.abs(year.change(x)[-count:]) < 1e-5)).any():
+            raise ConvergenceError(drifting_memory(auxiliary.name_of(int(drifting.argmax()))))
     model.state.values[:] = values
-    for _ in range(SETTLING_YEARS):
+    for _ in range(STEPPING_YEARS):
         before = model.state.values.copy()
         model.clear_births_and_deaths()
         model.advance()
@@ -165,49 +214,23 @@ def _settle_auxiliary(year: EquilibriumMap, values: Floats, tolerance: float) ->
     return values
 
 
-def _unsettled(name: str) -> str:
-    return (
-        f"No steady state was found, because {name!r} keeps changing. A memory that only adds up, such as a "
-        "running total, has no equilibrium. Let it decay, or use solver=time-stepping."
-    )
-
-
 def _residual(before: Floats, year: EquilibriumMap) -> float:
-    """The largest relative change from `before` to the state that the assembly holds."""
+    """Return the maximum relative change from `before` to the model's current state."""
     state, coordinates = year.model.state, year.auxiliary.coordinates
     old, new = (values[: state.slices[RESOURCES].stop] for values in (before, state.values))
-    counted = np.maximum(old, new) > math.exp(EXTINCTION_FLOOR)
+    present = np.maximum(old, new) > math.exp(EXTINCTION_FLOOR)
     with np.errstate(divide="ignore"):
-        changes = np.append(new[counted] / old[counted] - 1, coordinates(state.values) - coordinates(before))
+        changes = np.append(new[present] / old[present] - 1, coordinates(state.values) - coordinates(before))
     return float(np.abs(changes).max(initial=0.0))
 
 
 def _first_year(variables: dict[str, Variable]) -> dict[str, Variable]:
+    """Return the variables with only their first year."""
     return variables | {name: v._replace(data=v.data[:1]) for name, v in variables.items() if v.dims[:1] == ("year",)}
 
 
-def _casualties(variables: dict[str, Variable]) -> dict[str, Any]:
+def _extinct_species(variables: dict[str, Variable]) -> dict[str, Any]:
+    """Return the names of the extinct species, and of those whose biomass is positive but negligible."""
     names, biomass = variables["species"].data, variables["biomass"].data[0]
     vanishing = (biomass > 0) & (biomass < NEGLIGIBLE_BIOMASS * biomass.sum())
     return {"lost_species": names[biomass == 0].tolist(), "vanishing_species": names[vanishing].tolist()}
-
-
-def _diagnosis(year: EquilibriumMap, path: Floats) -> str:
-    """What time stepping does instead of settling."""
-    names = np.array(year.model.layout.community.names)
-    totals = np.array([path[:, year.of_species(names == name)].max(axis=1) for name in names]).T
-    late = totals[len(path) // 2 :]
-    climbing = (np.diff(late, axis=0) > 0).all(axis=0) & (late[-1] - late[0] > 0.1)
-    rising = climbing | ~(late[-1] < OVERFLOW_LIMIT)
-    if rising.any():
-        cause = f"{', '.join(map(repr, names[rising].tolist()))} grew without limit. Check recruitment and mortality"
-    elif (swing := np.ptp(late, axis=0)).max() > 0.01:
-        cause = f"{str(names[swing.argmax()])!r} still varied {np.exp(min(swing.max(), 700)):.3g}-fold, so it may cycle"
-    elif (place := np.abs(path[-1] - path[-2])[::-1].argmax()) < len(year.auxiliary.cells):
-        return _unsettled(year.auxiliary.name_of(-1 - int(place)))
-    else:
-        cause = f"a cohort still changed by {np.abs(path[-1] - path[-2]).max():.1e} a year"
-    return (
-        f"No steady state was found. In {len(path) - 1} years of time stepping, {cause}. "
-        "Look at it with solver=time-stepping, or raise solvers.steady-state.most_steps."
-    )

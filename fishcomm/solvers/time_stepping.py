@@ -1,4 +1,4 @@
-"""Following a community through time."""
+"""The solver that projects a community through time, step by step."""
 
 import attrs
 
@@ -18,13 +18,32 @@ from fishcomm.support.forms import register
 @register("solver", "time-stepping")
 @attrs.frozen
 class TimeStepping:
-    """Run the schedule for some years.
+    """A solver that projects the community forward, running every phase of the schedule in each time step.
 
-    Attributes:
-        seed: the same seed gives the same run.
-        whole_fish: keep whole fish, and draw each birth and death by chance.
-        save_every: keep only every so many years, and always the last.
-        start: from the species' "initial-numbers", or from the "steady-state" of the first year.
+    Parameters
+    ----------
+    years : int
+        The length of the run, in years.
+    first_year : int
+        The number of the first year, such as 1 or 1990.
+    seed : int
+        The seed of the random numbers. The same seed gives the same run.
+    whole_fish : bool
+        Whether to include demographic stochasticity: numbers are integers, and births and deaths are random
+        draws.
+    save_every : int
+        The interval between saved years, in years. The last year is always saved.
+    start : str
+        The initial state: the species' "initial-numbers", or the "steady-state" (equilibrium) of the first year.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> scenario = fc.load_scenario("pope-key")
+    >>> solver = fc.TimeStepping(years=3, first_year=2000, start="steady-state")
+    >>> result = solver.solve(scenario.community, scenario.scheduler)
+    >>> result.array("year").tolist()  # the state as each year begins, and at the end
+    [2000, 2001, 2002, 2003]
     """
 
     years: int = quantity("yr", NON_NEGATIVE_INTEGER, default=100)
@@ -37,7 +56,7 @@ class TimeStepping:
     def __attrs_post_init__(self) -> None:
         if self.whole_fish not in (True, False):
             raise InputError(f"TimeStepping: whole_fish is {self.whole_fish!r}. Give True or False.")
-        limits.within("years", self.years, limits.YEARS, "Run fewer, and go on from the result.")
+        limits.within("years", self.years, limits.YEARS, "Run fewer, and extend the result with continue_run.")
 
     def solve(
         self,
@@ -47,9 +66,18 @@ class TimeStepping:
         start: Result | None = None,
         observe: Observer | None = None,
     ) -> Result:
-        """Run from the species' initial numbers, or on from the last year of `start`.
+        """Run the model, and return its state and its flows in each saved year.
 
-        `observe` is called with the state at the end of each year.
+        Parameters
+        ----------
+        community : Community
+            The species, size groups, predation links and fleets.
+        scheduler : Scheduler
+            The processes, and the phases in which they act.
+        start : Result, optional
+            An earlier result, whose last year and state the run continues from.
+        observe : callable, optional
+            A function that is called with the `State` at the end of each year.
         """
         simulation = Simulation(community, scheduler, self, start=start)
         _warn_of_events_after(simulation.state.year + self.years, community)
@@ -58,7 +86,29 @@ class TimeStepping:
 
 
 class Simulation:
-    """A run that is stepped by hand. `settings` gives its first year, seed and saving; its length is open."""
+    """A run that you advance yourself, by a time step or some years at a time, to inspect it as it goes.
+
+    Parameters
+    ----------
+    community : Community
+        The species, size groups, predation links and fleets.
+    scheduler : Scheduler
+        The processes, and the phases in which they act.
+    settings : TimeStepping
+        The first year, seed, initial state and saving interval. Its `years` does not limit the run.
+    start : Result, optional
+        An earlier result, whose last year and state the run continues from.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> scenario = fc.load_scenario("pope-key")
+    >>> simulation = fc.Simulation(scenario.community, scenario.scheduler, fc.TimeStepping(first_year=2000))
+    >>> simulation.run(2).year
+    2002
+    >>> simulation.result().array("year").tolist()
+    [2000, 2001, 2002]
+    """
 
     def __init__(
         self,
@@ -87,22 +137,30 @@ class Simulation:
 
     @property
     def state(self) -> State:
-        """A live, read-only view. Copy an array to keep its present values."""
+        """The current state, as a live, read-only view. Copy an array to keep its present values."""
         return self._run.state
 
     def step(self) -> State:
-        """Run every phase of one time step."""
+        """Run every phase of one time step, and return the state."""
         self._run.step()
         return self.state
 
     def run(self, years: int = 1, observe: Observer | None = None) -> State:
-        """Run to the start of the year that lies `years` after this one."""
+        """Run to the start of a later year, and return the state.
+
+        Parameters
+        ----------
+        years : int
+            How many years after the current one to stop.
+        observe : callable, optional
+            A function that is called with the `State` at the end of each year.
+        """
         NON_NEGATIVE_INTEGER.check("years", years)
         self._run.run(years, observe)
         return self.state
 
     def result(self) -> Result:
-        """Everything so far. The run can go on afterwards."""
+        """Return the result so far. The run can continue afterwards."""
         run = self._run
         return Result(
             variables=run.variables(),
@@ -114,33 +172,54 @@ class Simulation:
 
 
 def continue_run(result: Result, years: int, *, community: Community | None = None) -> Result:
-    """Go on from the end of a result with its own processes and seed, and optionally a changed community.
+    """Continue a run from its last state, with the same processes and seed.
 
-    The new result starts with the state that the old one ended in.
+    Parameters
+    ----------
+    result : Result
+        The result to continue, from time stepping or at equilibrium.
+    years : int
+        The number of further years.
+    community : Community, optional
+        A changed community to continue with, such as one with other fleets. By default, the result's own.
+
+    Returns
+    -------
+    Result
+        The further years. Its first state is the last state of `result`.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> equilibrium = fc.load_scenario("pope-key").run()
+    >>> biomass = fc.continue_run(equilibrium, 2).array("biomass").sum(axis=1)
+    >>> (biomass / 1e12).round(2).tolist()  # million tonnes
+    [5.05, 5.05, 5.05]
     """
-    require_community(result, "to go on from")
+    require_community(result, "to continue from")
     settings = result.solver if isinstance(result.solver, TimeStepping) else TimeStepping()
     later = attrs.evolve(settings, years=years).solve(community or result.community, result.scheduler, start=result)
     return attrs.evolve(later, about=attrs.evolve(result.about, mean_from=None, mean_to=None))
 
 
 def _steady_start(community: Community, scheduler: Scheduler, year: int) -> Result:
-    """Without chance, or species that have yet to arrive."""
+    """Return the equilibrium of `year`, leaving out stochastic processes and species that have yet to arrive."""
     for process in filter(draws_by_chance, scheduler.processes):
         scheduler = scheduler.without_process(name_of(process))
     for species in community.species:
         if species.arrival_year is not None and species.arrival_year > year:
             community = community.without_species(species.name)
     start = SteadyState(year=year, check_stability=False).solve(community, scheduler)
-    if lost := start.findings["steady_state"]["lost_species"]:
+    if extinct := start.findings["steady_state"]["lost_species"]:
         warn(
-            f"The steady state of year {year} cannot hold {shortened_list(lost, 10)}, so the run starts without any. "
+            f"The run starts without {shortened_list(extinct, 10)}: extinct at the steady state of year {year}. "
             "Lower that year's fishing, raise their recruitment, or start from initial numbers."
         )
     return start
 
 
 def _warn_of_events_after(end: int, community: Community) -> None:
+    """Warn of each fleet that starts, and each species that arrives, only after the run has ended."""
     fix = "Check first_year and years."
     for fleet in community.fleets:
         if fleet.effort_years and (first := min(fleet.effort_years)) >= end:

@@ -6,9 +6,9 @@ import pytest
 
 from fishcomm.analysis.sensitivity import sensitivity_index
 from fishcomm.papers import murillo2001
-from fishcomm.papers.gislason2008 import printed as gislason
-from fishcomm.papers.pope2006 import printed as pope
-from fishcomm.papers.rosland1997 import printed as rosland
+from fishcomm.papers.gislason2008 import published as gislason
+from fishcomm.papers.pope2006 import published as pope
+from fishcomm.papers.rosland1997 import published as rosland
 
 
 def texts(rows):

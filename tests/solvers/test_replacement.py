@@ -35,7 +35,7 @@ def test_a_lifespan_ends_the_table():
 
 
 @pytest.mark.parametrize(
-    ("species", "scheduler", "mortality", "said"),
+    ("species", "scheduler", "mortality", "message"),
     [
         (COD, fc.length_based().with_process(fc.RecruitmentNoise(sd=0.5)), 0.2, "process 'noise'"),
         (COD, fc.length_based(), "own", "process 'predation'"),
@@ -44,8 +44,8 @@ def test_a_lifespan_ends_the_table():
         (COD, WITHOUT_PREDATION, {"pelagic": 0.2}, "mortality.demersal"),
     ],
 )
-def test_what_cannot_be_honoured_is_refused(species, scheduler, mortality, said):
-    with pytest.raises(fc.InputError, match=said):
+def test_what_cannot_be_honoured_is_refused(species, scheduler, mortality, message):
+    with pytest.raises(fc.InputError, match=message):
         rate(community(species), scheduler, mortality=mortality)
 
 
@@ -89,7 +89,12 @@ def test_parameters_that_are_not_free_keep_their_values():
 
 
 @pytest.mark.parametrize(
-    ("free", "said"), [(["h_demm"], "h_dem"), (["n"], "two habitats"), (["n", "h_pel"], "Start it")]
+    ("free", "message"), [(["h_demm"], "h_dem"), (["n"], "two habitats"), (["n", "h_pel"], "Start it")]
 )
-def test_a_fit_that_cannot_be_posed_is_refused(free, said):
-    assert said in inspect_file("coexistence", {"solvers.coexistence.free": free}).errors[0]
+def test_a_fit_that_cannot_be_posed_is_refused(free, message):
+    assert message in inspect_file("coexistence", {"solvers.coexistence.free": free}).errors[0]
+
+
+def test_a_fit_that_runs_out_of_steps_says_so():
+    with pytest.raises(fc.ConvergenceError, match=r"used all of its 2 steps.*Raise the solver's most_steps"):
+        fc.load_scenario("coexistence", {"solvers.coexistence.most_steps": 2}).run()

@@ -1,3 +1,4 @@
+import re
 import warnings
 
 import attrs
@@ -7,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fishcomm as fc
+from fishcomm.solvers.diagnosis import above_tolerance
 from fishcomm.testing import communities
 
 SCHEDULES = st.sampled_from([fc.length_based(), fc.ration_based()])
@@ -30,7 +32,7 @@ def yearly(*processes):
     return fc.Scheduler(phases, steps_per_year=4)
 
 
-def test_beverton_holt_in_closed_form_with_one_species_lost():
+def test_beverton_holt_in_closed_form_with_one_species_extinct():
     viable, doomed = (fc.BevertonHolt(slope=slope, maximum=1e6) for slope in (0.2, 0.0499))
     result = fc.SteadyState().solve(alone(stock(viable), stock(doomed, name="skate")), fc.length_based())
     assert result.array("abundance")[0] == pytest.approx([1e6 / 0.5 - 1e6 / 2, 0], rel=1e-9, abs=0)
@@ -72,6 +74,31 @@ def test_running_out_of_steps_exits_3(cli):
     assert "No steady state was found" in done.err
 
 
+def test_a_species_that_is_still_increasing_may_only_need_more_steps():
+    with pytest.raises(fc.ConvergenceError, match=r"or had yet to level off.*raise the solver's most_steps"):
+        fc.load_scenario("pope-4", {"solvers.steady-state.most_steps": 1}).run()
+
+
+def test_too_few_steps_are_blamed_when_time_stepping_converges():
+    scenario = fc.load_scenario("pope-key")
+    with pytest.raises(fc.ConvergenceError, match="within most_steps=1, although time stepping converges") as caught:
+        fc.SteadyState(most_steps=1, tolerance=1e-6).solve(scenario.community, scenario.scheduler)
+    assert "changed by" not in str(caught.value)
+    fc.SteadyState(tolerance=1e-6, check_stability=False).solve(scenario.community, scenario.scheduler)
+
+
+def test_slow_convergence_quotes_a_change_above_the_tolerance():
+    slow = alone(stock(fc.ConstantRecruitment(recruits=100), mortality=0.07))
+    with pytest.raises(fc.ConvergenceError, match="at most 1 steps") as caught:
+        fc.SteadyState(most_steps=1).solve(slow, yearly())
+    change, tolerance = re.search(r"proportion of (\S+) in a year.* tolerance of (\S+)\. ", str(caught.value)).groups()
+    assert float(change) > float(tolerance) == 1e-10
+
+
+def test_a_change_is_not_rounded_down_to_the_tolerance():
+    assert "1.004e-10 in a year" in above_tolerance(1.004e-10, 1e-10)
+
+
 class Storms:
     writes = ("hazard",)
 
@@ -87,7 +114,7 @@ class Winter:
 
 
 @pytest.mark.parametrize(("process", "name"), [(Storms(), "Storms"), (fc.RecruitmentNoise(sd=0.1), "noise")])
-def test_chance_is_refused_by_name(process, name):
+def test_a_stochastic_process_is_refused_by_name(process, name):
     with pytest.raises(fc.InputError, match=f"does not support the process '{name}'"):
         fc.SteadyState().solve(
             alone(stock(fc.ConstantRecruitment(recruits=9))), fc.length_based().with_process(process)
