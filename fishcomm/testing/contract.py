@@ -35,16 +35,28 @@ def check_process(
 ) -> None:
     """Raise an `AssertionError` that says what is wrong, unless the process keeps the contract.
 
-    It must declare what it writes, and whichever changing parts of the state it reads; leave the
-    state alone; give finite values, not negative, on ordinary, empty and extreme states; depend on nothing but
-    the present state and its `memory`; and, unless it draws from `state.random`, ignore the order of the species.
-    Its memory is tried at the initial values, and at those that one call leaves.
+    It must declare what it writes, and whichever changing parts of the state it reads; leave the state alone; give
+    finite, non-negative values on ordinary, empty and extreme states; depend only on the current state and its
+    `memory`; and, unless it is stochastic, ignore the order of the species. Its memory is tried at the initial
+    values, and at those that one call leaves.
 
-    Args:
-        community: the one to try it on, or a strategy. By default, `communities()`.
-        examples: how many to draw from a strategy. They are the same ones every time.
-        steps_per_year: that of the scheduler which the process is meant for. By default 1, or 8 if it may read `time`.
-        extras: values for every species that lacks them.
+    Parameters
+    ----------
+    process : Process
+        The process to check.
+    community : Community or strategy, optional
+        The community to try it on, or a Hypothesis strategy. By default, `communities()`.
+    examples : int
+        The number of communities to draw from a strategy. They are the same every time.
+    steps_per_year : int, optional
+        That of the intended scheduler. By default 1, or 8 if the process may read `time`.
+    extras : dict, optional
+        Extra parameter values for every species that lacks them.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> fc.testing.check_process(fc.ConstantMortality(rate=0.1), examples=2)
     """
     __tracebackhide__ = True
     POSITIVE_INTEGER.check("examples", examples)
@@ -92,14 +104,14 @@ def check_process(
 
 
 @attrs.frozen
-class _Moment:
+class _TestState:
     description: str
     numbers: Floats
     year: int
     step: int
 
 
-def _moments(layout: Layout, steps_per_year: int) -> list[_Moment]:
+def _test_states(layout: Layout, steps_per_year: int) -> list[_TestState]:
     random, live = np.random.default_rng(0), layout.live
 
     def ordinary() -> Floats:
@@ -118,7 +130,7 @@ def _moments(layout: Layout, steps_per_year: int) -> list[_Moment]:
     changes = layout.community.effort_years
     years = sorted({*EVENT_YEARS, *changes[:1], *changes[-1:], 1950, 2000, 2050})[-len(states) :]
     return [
-        _Moment(description, numbers, year, place % steps_per_year)
+        _TestState(description, numbers, year, place % steps_per_year)
         for place, ((description, numbers), year) in enumerate(zip(states.items(), years, strict=True))
     ]
 
@@ -126,7 +138,7 @@ def _moments(layout: Layout, steps_per_year: int) -> list[_Moment]:
 class _Trial:
     """A process bound to a state of its own, as the scheduler would bind it."""
 
-    def __init__(self, process: Process, layout: Layout, steps_per_year: int, start: _Moment) -> None:
+    def __init__(self, process: Process, layout: Layout, steps_per_year: int, start: _TestState) -> None:
         self._name, self._layout = name_of(process), layout
         self._clock, self._numbers = Clock(start.year, steps_per_year, step=start.step), start.numbers.copy()
         self._others = {name: np.zeros(KINDS[kind].shape(layout)) for name, kind in OTHER_STATE.items()}
@@ -142,16 +154,16 @@ class _Trial:
         self._state, self._out, self._calls = bound.state, bound.out, bound.calls
 
     @property
-    def drew_by_chance(self) -> bool:
+    def is_stochastic(self) -> bool:
         return self._state._random is not None
 
-    def at(self, moment: _Moment) -> dict[str, Floats]:
-        self._numbers[:] = moment.numbers
+    def at(self, case: _TestState) -> dict[str, Floats]:
+        self._numbers[:] = case.numbers
         self._fill_others()
-        self._clock.year, self._clock.step = moment.year, moment.step
+        self._clock.year, self._clock.step = case.year, case.step
         for name, values in self._memory.items():
             values[...] = self._initial[name]
-        with self._watched(moment):
+        with self._watched(case):
             for _ in range(2 if self._memory else 1):  # the second call reads what the first remembered
                 for call in self._calls:
                     call()
@@ -168,7 +180,7 @@ class _Trial:
         self._others["resource"][:] = self._layout.community.resource_grid.capacity * level.max()
 
     @contextmanager
-    def _watched(self, moment: _Moment) -> Iterator[None]:
+    def _watched(self, case: _TestState) -> Iterator[None]:
         arrays = {f"layout.{name}": getattr(self._layout, name) for name in ("live", "group", "first", "stop", "width")}
         arrays["numbers"] = self._numbers
         before = {name: array.copy() for name, array in arrays.items()}
@@ -180,7 +192,7 @@ class _Trial:
             if any(words in str(error) for words in ("read-only", "readonly")):
                 raise AssertionError(f"Process {self._name!r} tries to change the state. {fix}") from error
             reason = error if isinstance(error, InputError) else repr(error)
-            raise AssertionError(f"Process {self._name!r} fails with {moment.description}: {reason}") from error
+            raise AssertionError(f"Process {self._name!r} fails with {case.description}: {reason}") from error
         for name, array in arrays.items():
             if not np.array_equal(array, before[name]):
                 raise AssertionError(f"Process {self._name!r} changes state.{name}. {fix}")
@@ -190,46 +202,46 @@ def _check_on(process: Process, community: Community, steps_per_year: int) -> No
     layout = Layout(community)
     order = np.roll(np.arange(len(community.species)), 1)
     reordered = Layout(attrs.evolve(community, species=[community.species[i] for i in order]))
-    moments = _moments(layout, steps_per_year)
+    cases = _test_states(layout, steps_per_year)
     dims = {kind: KINDS[kind].dims for kind in process.writes}
     dims |= {f"memory {name!r}": memory.dims for name, memory in memory_of(process).items()}
     by_species = {name for name in dims if dims[name][:1] == ("species",)}
 
-    def compare(expected: dict[str, Floats], found: dict[str, Floats], moment: _Moment, fault: str) -> None:
+    def compare(expected: dict[str, Floats], found: dict[str, Floats], case: _TestState, fault: str) -> None:
         for kind in expected:
             differs = _differences(dims[kind], expected[kind], found[kind], layout)
             if differs.any():
                 place = tuple(np.argwhere(differs)[0])
                 whose = f" of {community.names[place[0]]!r}" if kind in by_species else ""
                 raise AssertionError(
-                    f"Process {name_of(process)!r} {fault} With {moment.description}, the {kind}{whose} "
+                    f"Process {name_of(process)!r} {fault} With {case.description}, the {kind}{whose} "
                     f"was {expected[kind][place]:g} and then {found[kind][place]:g}."
                 )
 
-    bound_once = _Trial(process, layout, steps_per_year, moments[0])
-    for moment in moments:
-        trial = _Trial(process, layout, steps_per_year, moment)
-        expected = trial.at(moment)
+    bound_once = _Trial(process, layout, steps_per_year, cases[0])
+    for case in cases:
+        trial = _Trial(process, layout, steps_per_year, case)
+        expected = trial.at(case)
         compare(
             expected,
-            _Trial(process, layout, steps_per_year, moment).at(moment),
-            moment,
+            _Trial(process, layout, steps_per_year, case).at(case),
+            case,
             "is not repeatable. Declare what it keeps between calls as `memory`, and draw only from state.random.",
         )
-        if not trial.drew_by_chance:  # its draws go on from the last, and fall to the species by their place
-            compare(expected, trial.at(moment), moment, "adds to what its last call left in `out`. Overwrite it.")
-            moved = attrs.evolve(moment, numbers=moment.numbers[order])
+        if not trial.is_stochastic:  # its draws go on from the last, and fall to the species by their place
+            compare(expected, trial.at(case), case, "adds to what its last call left in `out`. Overwrite it.")
+            moved = attrs.evolve(case, numbers=case.numbers[order])
             found = _Trial(process, reordered, steps_per_year, moved).at(moved)
             compare(
                 expected,
                 {k: array[np.argsort(order)] if k in by_species else array for k, array in found.items()},
-                moment,
+                case,
                 "depends on the order of the species. Find a species with state.community.index(name).",
             )
         compare(
             expected,
-            bound_once.at(moment),
-            moment,
+            bound_once.at(case),
+            case,
             "does not follow the state. Read whatever changes inside the calls that bind returns, and "
             "overwrite all of `out` there.",
         )

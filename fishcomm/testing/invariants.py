@@ -142,13 +142,13 @@ class _Trial:
         result = self.whole
         abundance, weight = result.array("abundance"), np.nan_to_num(result.array("weight"))
         flow = {name: result.array(name)[:-1] for name in FLOWS if name in result}
-        had, lost = abundance[:-1] + flow["recruits"] + flow["arrivals"], flow["deaths"].sum(axis=1)
-        if (wrong := ~np.isclose(abundance[1:] + lost, had, rtol=ROUNDING, atol=UNDERFLOW)).any():
-            change, booked = np.diff(abundance, axis=0)[wrong][0], (had - lost - abundance[:-1])[wrong][0]
+        available, deaths = abundance[:-1] + flow["recruits"] + flow["arrivals"], flow["deaths"].sum(axis=1)
+        if (wrong := ~np.isclose(abundance[1:] + deaths, available, rtol=ROUNDING, atol=UNDERFLOW)).any():
+            change, attributed = np.diff(abundance, axis=0)[wrong][0], (available - deaths - abundance[:-1])[wrong][0]
             raise AssertionError(
                 f"numbers changed by {change:.6g} fish{_place(result, 'abundance', wrong)}, but recruits and arrivals "
-                f"less deaths come to {booked:.6g}, which leaves {change - booked:.3g} unaccounted for. A commit rule "
-                "must add every fish that it removes to `deaths`, and every one that it adds to `born`."
+                f"less deaths come to {attributed:.6g}, which leaves {change - attributed:.3g} unaccounted for. "
+                "A commit rule must add every fish that it removes to `deaths`, and every one that it adds to `born`."
             )
         fishing = result.array("cause") == "fishing"
         sums = [("catch", "the weight that fishing killed", flow["death_biomass"][:, fishing].sum(axis=1))]
@@ -174,10 +174,10 @@ class _Trial:
         whole = self.run(self.scenario)  # in between, so that nothing outside the result is left as `early` ended
         late = continue_run(early, self.years - cut).variables
         joined = {
-            name: held._replace(data=np.concatenate([early.array(name)[:-1], held.data]))
-            if held.dims[:1] == ("year",)
-            else held
-            for name, held in late.items()
+            name: variable._replace(data=np.concatenate([early.array(name)[:-1], variable.data]))
+            if variable.dims[:1] == ("year",)
+            else variable
+            for name, variable in late.items()
             if name in early
         }
         if LAST_CATCH in whole:  # it is recorded only in a run in which it was read
@@ -221,16 +221,16 @@ class _Trial:
         tolerance = max(DRIFT, 10 * self.years * solver.tolerance)
         for passed in range(stepping.years + 1):
             later = TimeStepping(1).solve(community, scheduler, start=state)
-            for name, held in steady.variables.items():
-                if name in later and held.dims[:1] == ("year",) and held.data.dtype.kind == "f":
+            for name, expected in steady.variables.items():
+                if name in later and expected.dims[:1] == ("year",) and expected.data.dtype.kind == "f":
                     stepped = later.array(name)[:1]
-                    if (moved := _moved(name, held.data, stepped, tolerance)).any():
+                    if (moved := _moved(name, expected.data, stepped, tolerance)).any():
                         if passed > 1:
                             _excuse_if_unstable(attrs.evolve(solver, check_stability=True), steady)
                         raise AssertionError(
-                            f"{name} is {held.data[moved][0]:.8g}{_place(steady, name, moved)} at the steady state, "
-                            f"and {stepped[moved][0]:.8g} in year {passed + 1} of stepping from it"
-                            f"{_gap(held.data[moved][0], stepped[moved][0])}."
+                            f"{name} is {expected.data[moved][0]:.8g}{_place(steady, name, moved)} at the steady "
+                            f"state, and {stepped[moved][0]:.8g} in year {passed + 1} of stepping from it"
+                            f"{_gap(expected.data[moved][0], stepped[moved][0])}."
                         )
             # Each year is the steady state's own again, so that effort and other conditions are held.
             state = attrs.evolve(
@@ -266,8 +266,8 @@ def _compare(result: Result, other: Mapping[str, Variable], first: str, second: 
             raise AssertionError(f"{name} has the shape {one.shape} in {first}, and {two.shape} in {second}.")
         if (differs := (one != two) & ~((one != one) & (two != two))).any():  # NaN is the same as NaN
             a, b = one[differs][0], two[differs][0]
-            said = f"{name} is {a} in {first} and {b} in {second}{_place(result, name, differs)}{_gap(a, b)}. {fix}"
-            raise AssertionError(said.strip())
+            message = f"{name} is {a} in {first} and {b} in {second}{_place(result, name, differs)}{_gap(a, b)}. {fix}"
+            raise AssertionError(message.strip())
 
 
 def _compare_inputs(before: Result | Scenario, after: Result | Scenario) -> None:

@@ -40,11 +40,11 @@ def _zero_or_between(low: float, high: float) -> st.SearchStrategy[float]:
     return _between(low, high) | st.just(0.0)
 
 
-def _some_of(names: Sequence[str]) -> st.SearchStrategy[list[str]]:
+def _subsets(names: Sequence[str]) -> st.SearchStrategy[list[str]]:
     return st.lists(st.sampled_from(names), min_size=1, unique=True)
 
 
-def _size_rules() -> st.SearchStrategy[Any]:
+def _size_preferences() -> st.SearchStrategy[Any]:
     return st.builds(LogNormalPreference, _between(3, 300), _between(0.5, 3)) | st.builds(
         BoxPreference, _between(0.5, 20), _between(20, 1e4)
     )
@@ -86,7 +86,7 @@ def _life_by_age(draw: st.DrawFn, groups: Sequence[SizeGroup]) -> dict[str, Any]
         growth = VonBertalanffy(draw(_between(10, 150)), draw(_between(0.1, 1)))
         lifespan = last_age = draw(st.integers(1, 10))
     else:
-        years = {name: draw(st.integers(1, 3)) for name in draw(_some_of([group.name for group in groups]))}
+        years = {name: draw(st.integers(1, 3)) for name in draw(_subsets([group.name for group in groups]))}
         growth, lifespan, last_age = YearsInGroups(years), None, sum(years.values())
     count = _between(1, 1e6).map(round)  # whole, so that they suit a run with whole fish too
     return {
@@ -137,10 +137,24 @@ def _life_by_size(draw: st.DrawFn) -> dict[str, Any]:
 def species(
     draw: st.DrawFn, name: str = "fish", size_groups: Sequence[SizeGroup] | None = None, *, stages: str = "age"
 ) -> Species:
-    """Random life histories for a community staged by "age" or by "size".
+    """A Hypothesis strategy for species with random life histories.
 
-    Without `size_groups`, those by age suit any community with a group called "size 1" and room for every weight,
-    and those by size suit length classes that reach 150 cm.
+    Parameters
+    ----------
+    name : str
+        The species' name.
+    size_groups : sequence of SizeGroup, optional
+        The community's size groups. Without them, an age-structured species suits any community with a group
+        called "size 1" that covers every weight, and a size-structured one suits length classes up to 150 cm.
+    stages : str
+        "age" for an age-structured community, or "size" for a size-structured one.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> from hypothesis import find
+    >>> find(fc.testing.species("cod"), lambda drawn: True).name
+    'cod'
     """
     groups = size_groups or draw(_weight_groups(1))
     life = draw(_life_by_size() if stages == "size" else _life_by_age(groups))
@@ -148,14 +162,14 @@ def species(
         name=name,
         length_weight=LengthWeight(draw(_between(0.005, 0.02)), draw(_between(2.8, 3.2))),
         eats_fish=draw(st.sampled_from([True, True, True, False])),
-        prey_preference=draw(_size_rules()) if draw(st.integers(0, 4)) == 4 else None,
+        prey_preference=draw(_size_preferences()) if draw(st.integers(0, 4)) == 4 else None,
         **life,
     )
 
 
 def _links(names: Sequence[str], groups: Sequence[SizeGroup]) -> st.SearchStrategy[list[PredationLink]]:
     """Between any two groups, so cannibalism and cycles are common."""
-    group, limit = st.sampled_from([group.name for group in groups]), st.none() | _some_of(names)
+    group, limit = st.sampled_from([group.name for group in groups]), st.none() | _subsets(names)
     link = st.builds(PredationLink, group, group, _zero_or_between(0.01, 2), predator_species=limit, prey_species=limit)
     return st.lists(link, max_size=6)
 
@@ -182,23 +196,43 @@ def communities(
     max_fleets: int = 2,
     invaders: bool = True,
 ) -> Community:
-    """Random communities that `age_structured()` can run or, with `stages="size"`, the length-based models.
+    """A Hypothesis strategy for communities that the age-structured or the length-based models can run.
 
-    They mix links by hand (with cannibalism, cycles and species limits), size rules, interactions, species that
-    eat no fish, fleets and invaders. Effort changes and invaders arrive in the years 1 to 5.
+    They mix explicit links (with cannibalism, cycles and species limits), size preferences, interactions, species
+    that eat no fish, fleets and invaders. Effort changes and invaders arrive in the years 1 to 5.
+
+    Parameters
+    ----------
+    stages : str
+        "age" for `age_structured()`, or "size" for the length-based models.
+    min_species, max_species : int
+        The limits of the number of species.
+    max_groups : int
+        The maximum number of weight groups. With `stages="size"` there are 1 to 6 times this many length classes.
+    max_fleets : int
+        The maximum number of fleets.
+    invaders : bool
+        Whether a species may arrive after the first year.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> from hypothesis import find
+    >>> find(fc.testing.communities(stages="size"), lambda drawn: True).stages
+    'size'
     """
     groups = draw(_length_classes(max_groups) if stages == "size" else _weight_groups(max_groups))
     names = [f"species {number + 1}" for number in range(draw(st.integers(min_species, max_species)))]
-    members = [draw(species(name, groups, stages=stages)) for name in names]
+    drawn = [draw(species(name, groups, stages=stages)) for name in names]
     if invaders and draw(st.booleans()):
-        members[-1] = attrs.evolve(members[-1], arrival_year=draw(st.sampled_from(EVENT_YEARS[1:])))
+        drawn[-1] = attrs.evolve(drawn[-1], arrival_year=draw(st.sampled_from(EVENT_YEARS[1:])))
     name = st.sampled_from(names)
     fleets = [f"fleet {number + 1}" for number in range(draw(st.integers(0, max_fleets)))]
     community = Community(
-        species=members,
+        species=drawn,
         size_groups=groups,
         stages=stages,
-        size_rule=draw(st.none() | _size_rules()),
+        size_rule=draw(st.none() | _size_preferences()),
         interaction=draw(st.dictionaries(name, st.dictionaries(name, _zero_or_between(0.05, 2)), max_size=3)),
         fleets=[draw(_fleet(fleet, names, groups)) for fleet in fleets],
     )
@@ -227,7 +261,22 @@ def _fed_species(draw: st.DrawFn, name: str) -> Species:
 
 @st.composite
 def spectra(draw: st.DrawFn, *, min_species: int = 1, max_species: int = 4, max_bins: int = 60) -> Community:
-    """Random communities that `size_spectrum()` can run, with one or two resources and eggs of different sizes."""
+    """A Hypothesis strategy for communities that `size_spectrum()` can run, with one or two resources.
+
+    Parameters
+    ----------
+    min_species, max_species : int
+        The limits of the number of species.
+    max_bins : int
+        The maximum number of weight classes.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> from hypothesis import find
+    >>> find(fc.testing.spectra(), lambda drawn: True).stages
+    'size'
+    """
     names = [f"species {number + 1}" for number in range(draw(st.integers(min_species, max_species)))]
     bins = weight_classes(np.geomspace(0.001, 2e4, 1 + draw(st.integers(max_bins // 4, max_bins))))
     resources = [Resource(abundance=draw(_between(1e10, 1e12)), smallest=1e-9)]
