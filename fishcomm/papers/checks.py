@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 CLOSE = 0.1
 RULE = (
-    f"A value counts as reproduced if ours is within {CLOSE:.0%} of the printed one, or rounds to its decimals. "
+    f"A value counts as reproduced if ours is within {CLOSE:.0%} of the published one, or rounds to its decimals. "
     "Ours are all computed when the command is run."
 )
 VERDICTS = REPRODUCED, AFTER_REFIT, NOT_REPRODUCED, UNCHECKED = (

@@ -41,8 +41,8 @@ def reproduce() -> Reproduction:
     checks = [
         shown("lower 95% prediction limit, % of the estimate", "25", float(100 * middle.low / middle.m)),
         shown("upper 95% prediction limit, % of the estimate", "410", float(100 * middle.high / middle.m)),
-        shown("least M/K, for L/L∞ of 0.5 to 0.9 and L∞ of 30 to 250 cm", "0.9", min(corners)),
-        shown("greatest M/K in that range", "2.9", max(corners)),
+        shown("minimum M/K, for L/L∞ of 0.5 to 0.9 and L∞ of 30 to 250 cm", "0.9", min(corners)),
+        shown("maximum M/K in that range", "2.9", max(corners)),
         Check("Discussion", "model 2 at a fixed L/L∞: exponent of L∞", "-0.17", _exponent("gislason", k=0.2)),
         Check("Discussion", "model 3 at a fixed L/L∞: exponent of length", "-0.77", by_length),
         shown("model 3 at a fixed L/L∞: exponent of weight", "-0.26", by_length / 3),

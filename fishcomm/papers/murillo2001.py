@@ -45,15 +45,15 @@ def reproduce() -> Reproduction:
     by_size = np.array([numbers[:, group == index].sum(axis=1).mean() for index in range(5)])
     shown = partial(Check, headline=True)
     table = [
-        Check("Table 4", f"share of {name} ({code}), %", printed, share, headline=code not in ("Sma", "Sme", "Bs"))
+        Check("Table 4", f"proportion of {name} ({code}), %", printed, share, headline=code not in ("Sma", "Sme", "Bs"))
         for (code, (name, printed)), share in zip(TABLE_4.items(), shares, strict=True)
     ]
     checks = [
         *table,
-        shown("Discussion", "swing in total abundance, greatest over least", "10", summary["abundance_swing"]),
+        shown("Discussion", "swing in total abundance, maximum over minimum", "10", summary["abundance_swing"]),
         shown("Discussion", "main period, which the paper only likens to 17 years", "17", summary["main_period_years"]),
         shown("Discussion", "fish lost between sizes 1 and 2, %", "74", 100 * (1 - by_size[1] / by_size[0])),
-        Check("Figs 5 to 7", "abundances and shares by size, which only the pictures give"),
+        Check("Figs 5 to 7", "abundances and proportions by size, which only the pictures give"),
     ]
     apart = sum(abs(check.difference or 0) for check in table)
     return Reproduction(
@@ -62,7 +62,7 @@ def reproduce() -> Reproduction:
         readings=READINGS,
         checks=checks,
         claims=list(_claims(result, by_size)),
-        remarks=[f"The absolute differences from Table 4's ten shares sum to {apart:.2f} points."],
+        remarks=[f"The absolute differences from Table 4's ten proportions sum to {apart:.2f} points."],
         not_done=NOT_DONE,
         figures=[
             Redrawn("Fig. 5", "Each species' abundance, from one fish of each age.", partial(through_time, result)),
@@ -70,7 +70,7 @@ def reproduce() -> Reproduction:
             *(
                 Redrawn(
                     f"Fig. 7, {TABLE_4[code][0]}",
-                    "Mean, least and greatest abundance by size group, and their shares. The paper has bars and a pie.",
+                    "Mean, minimum and maximum abundance by size group, and their shares. The paper adds a pie.",
                     partial(species_by_size, result, code),
                 )
                 for code in ("Gm", "Mv")
@@ -93,7 +93,7 @@ def _claims(result: Result, by_size: Floats) -> Iterator[Claim]:
     percent = ", ".join(f"{share:.3g}" for share in 100 * by_size / by_size.sum())
     yield Claim("Abundance falls from the small size groups to the large", f"sizes 1 to 5 hold {percent}%", None)
     for says, change, overrides in (
-        ("Shares hardly depend on k", "a tenth of k", {"processes.spawning.capacity": 1e9}),
+        ("Proportions hardly depend on k", "a tenth of k", {"processes.spawning.capacity": 1e9}),
         (
             "The final state does not depend on the start",
             "1000 fish of each age",
@@ -101,4 +101,4 @@ def _claims(result: Result, by_size: Floats) -> Iterator[Claim]:
         ),
     ):
         moved = np.abs(_shares(_run(overrides)) - _shares(result)).max()
-        yield Claim(says, f"{change}: shares move by up to {moved:.2f} points", None)
+        yield Claim(says, f"{change}: proportions move by up to {moved:.2f} points", None)

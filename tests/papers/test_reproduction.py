@@ -90,7 +90,7 @@ def test_popes_scenarios_hold_the_refitted_pair(papers):
     for name, row in zip(SCENARIOS, refit["rows"], strict=True):
         found, shipped = dict(zip(refit["headers"], row, strict=True)), fc.load_scenario(name)
         assert (found["refitted ρ"], found["refitted θ"]) == pytest.approx(recruitment_pair(shipped), abs=1e-4)
-        assert found["printed φ"] == shipped.community.species[0].recruitment.phi
+        assert found["published φ"] == shipped.community.species[0].recruitment.phi
         assert shipped.about.labels["life_history.recruitment.rho"].status == "refitted"
 
 
@@ -103,12 +103,12 @@ def test_in_popes_tables_only_table_2s_catches_consumption_and_biomass_are_fitte
 
 def test_popes_greatest_catch_is_a_maximum_to_the_printed_digit_of_f(values):
     ours = values.loc["pope2006"].set_index("what").ours
-    best = ours["scenario 1: F of the greatest catch of all species"]
+    best = ours["scenario 1: F of the maximum catch of all species"]
     less, most, more = (
         fc.load_scenario("pope-key", {"fishing.effort": best + step}).run().array("catch").sum() / 1e12
         for step in (-0.002, 0, 0.002)
     )
-    assert max(less, more) < most == pytest.approx(ours["scenario 1: greatest catch of all species, Mt"])
+    assert max(less, more) < most == pytest.approx(ours["scenario 1: maximum catch of all species, Mt"])
 
 
 def test_roslands_table_3(values):

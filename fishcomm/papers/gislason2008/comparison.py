@@ -70,7 +70,7 @@ def reproduce() -> Reproduction:
         ],
         claims=list(_claims(key, simpler)),
         remarks=[
-            f"With {BY_LENGTH} at the printed n and no fishing, R at L∞ = 100 over 20 cm is {unfished:.1f}. "
+            f"With {BY_LENGTH} at the published n and no fishing, R at L∞ = 100 over 20 cm is {unfished:.1f}. "
             "The paper does not say that its run was unfished, so that reading gets no verdict."
         ],
         not_done=NOT_DONE,
@@ -152,8 +152,8 @@ def _key_run(key: Result) -> Iterator[Check]:
         yield check(f"exponent of L∞ in {habitat} recruits per SSB", printed, exponent)
         lengths = _of(key, "asymptotic_length", habitat)
         m_over_k.extend(_m(key, habitat, lengths / 2, lengths) / _of(key, "k", habitat))
-    yield check("least M/K at half of L∞", "1.1", min(m_over_k))
-    yield check("greatest M/K at half of L∞", "1.5", max(m_over_k))
+    yield check("minimum M/K at half of L∞", "1.1", min(m_over_k))
+    yield check("maximum M/K at half of L∞", "1.5", max(m_over_k))
 
     n, i = key.findings["fit"]["n"], key.findings["fit"]["i"]
     k = dict(zip(_of(key, "asymptotic_length", "demersal").tolist(), _of(key, "k", "demersal"), strict=True))
@@ -169,14 +169,14 @@ def _key_run(key: Result) -> Iterator[Check]:
 
 
 def _at_printed_parameters() -> Iterator[Check]:
-    check = partial(Check, group="At the printed parameters")
+    check = partial(Check, group="At the published parameters")
     found = _run({"solver": "replacement"}).findings["replacement"]
     for habitat in RECRUITS_EXPONENTS:
         yield check(
-            "Eq. 20", f"at the printed parameters: mean {habitat} R", "1.0", found[habitat]["mean"], headline=True
+            "Eq. 20", f"at the published parameters: mean {habitat} R", "1.0", found[habitat]["mean"], headline=True
         )
     for habitat, printed in RECRUITS_EXPONENTS.items():
-        what = f"at the printed parameters: exponent of L∞ in {habitat} recruits per SSB"
+        what = f"at the published parameters: exponent of L∞ in {habitat} recruits per SSB"
         yield check("Results", what, printed, found[habitat]["recruits_per_ssb_exponent"])
 
 
@@ -185,7 +185,7 @@ def _simpler_models(simpler: Mapping[str, Result]) -> Iterator[Check]:
     yield check(f"{BY_LENGTH}: n", "-1.28", fitted.findings["fit"]["n"])
     for length, printed in ((50, "0.32"), (100, "0.19")):
         yield check(f"{BY_LENGTH}: M at {length} cm", printed, float(_m(fitted, "demersal", length)))
-    for model, printed, what in ((BY_LENGTH, "927", f"{BY_LENGTH} at the printed n"), (PAULY, "44", PAULY)):
+    for model, printed, what in ((BY_LENGTH, "927", f"{BY_LENGTH} at the published n"), (PAULY, "44", PAULY)):
         yield check(f"{what}: R at L∞ = 100 over 20 cm", printed, _large_over_small(simpler[model]), headline=True)
 
 

@@ -40,8 +40,8 @@ HEADLINES = (  # of the key run
     "spectrum intercept, millions",
     "spectrum slope",
     "biomass, Mt",
-    "greatest catch of all species, Mt",
-    "F of the greatest catch of all species",
+    "maximum catch of all species, Mt",
+    "F of the maximum catch of all species",
     "biomass at F = 0, Mt",
     "catch at F = 1.9, Mt",
 )
@@ -66,7 +66,7 @@ def reproduce() -> Reproduction:
 def _without_the_refit() -> Iterator[Check]:
     scenario = steady("pope-key", "printed")
     biomass, printed = targeted_outputs(scenario.run())[-1], TABLE_2["biomass, Mt"].split()[0]
-    what = "scenario 1 with the printed ρ and θ: biomass, Mt"
+    what = "scenario 1 with the published ρ and θ: biomass, Mt"
     yield Check("Table 2", what, printed, biomass, group="Without the refit", headline=True)
     community = scenario.community
     for fleet, place, printed in zip(community.fleets, (0, -1), ("1.21", "0.79"), strict=True):
@@ -92,7 +92,7 @@ def _tables(column: int, run: OverF) -> Iterator[Check]:
         ("spectrum", "spectrum intercept, millions", run.intercept()[place_of(0.7)] / 1e6),
         ("spectrum", "spectrum slope", run.at("spectrum_slope", 0.7)),
         ("spectrum", "spectrum r²", run.at("spectrum_r2", 0.7)),
-        ("M2", "greatest M2", run.at("m2_max", 0.7)),
+        ("M2", "maximum M2", run.at("m2_max", 0.7)),
         ("M2", "M2 at 10 cm", run.m2(10, 0.7)),
         ("line of ln M2", "intercept of ln M2 on ln weight", run.at("m2_intercept", 0.7)),
         ("line of ln M2", "slope of ln M2 on ln weight", run.at("m2_slope", 0.7)),
@@ -104,8 +104,8 @@ def _tables(column: int, run: OverF) -> Iterator[Check]:
     peaks = run.greatest_catches()
     for species, effort, catch in zip(GROUPS, peaks.effort, peaks.catch, strict=True):
         most, best = MAXIMUM_CATCH[species]
-        yield check("Table 3", "greatest catches", f"greatest catch of {species} species, Mt", most, catch)
-        yield check("Table 3", "greatest catches", f"F of the greatest catch of {species} species", best, effort)
+        yield check("Table 3", "maximum catches", f"maximum catch of {species} species, Mt", most, catch)
+        yield check("Table 3", "maximum catches", f"F of the maximum catch of {species} species", best, effort)
     for amount, rows in TOTALS.items():
         for effort, row in rows.items():
             ours = run.total(amount)[place_of(effort)]
@@ -123,13 +123,13 @@ def _text(runs: Sequence[OverF]) -> Iterator[Check]:
 
     yield check("scenario 1: spectrum r² at F = 0", "0.84", key.at("spectrum_r2", 0))
     peak = EFFORTS[key.mean_linf(10).argmax()]  # the reading of Fig. 3b was chosen with this in view
-    yield check("scenario 1: F of the greatest mean L∞, to 0.05", "0.7", peak, refit=FITTED_TO)
+    yield check("scenario 1: F of the maximum mean L∞, to 0.05", "0.7", peak, refit=FITTED_TO)
     yield check("scenario 1: M2 at 5 cm and F = 0, as in the text", "1.8", key.m2(5, 0))
     yield check("scenario 1: M2 at 5 cm and F = 3, as in the text", "0.2", key.m2(5, 3))
     yield check("scenario 2 against 1: biomass at F = 0, %", "-15", beyond_the_key_run("biomass", 0))
     yield check("scenario 2 against 1: biomass at F = 3, %", "30", beyond_the_key_run("biomass", 3))
     yield check("scenario 2 against 1: consumption at F = 0, %", "-5", beyond_the_key_run("consumption", 0))
-    yield check("scenario 3: F of the greatest intercept, to 0.05", "1", EFFORTS[third.intercept().argmax()])
+    yield check("scenario 3: F of the maximum intercept, to 0.05", "1", EFFORTS[third.intercept().argmax()])
     share = 100 * third.intercept().max() / key.intercept()[place_of(1)]
     yield check("scenario 3: that intercept, % of scenario 1's at F = 1", "60", share)
     for number, run in enumerate(runs[2:], start=3):
@@ -174,7 +174,7 @@ def _refit() -> Evidence:
         rho, theta = refit_recruitment(printed, [float(TABLE_2[what].split()[column]) for what in TARGETS])
         printed_rho, printed_theta = recruitment_pair(printed)
         rows.append([column + 1, phi, printed_rho, rho, printed_theta, theta])
-    headers = ["scenario", "printed φ", "printed ρ", "refitted ρ", "printed θ", "refitted θ"]
+    headers = ["scenario", "published φ", "published ρ", "refitted ρ", "published θ", "refitted θ"]
     return Evidence("The refit, repeated", headers, rows, "Recruitment goes as exp(ρ), so the pair gets no verdict.")
 
 

@@ -25,7 +25,7 @@ CONTOURS = {
     "total_catch": "Total catch",
     "total_biomass": "Total biomass",
     "total_consumption": "Biomass consumed",
-    "m2_max": "The greatest M2",
+    "m2_max": "The maximum M2",
 }
 
 

@@ -6,7 +6,7 @@ TABLE_2 = {
     "spectrum intercept, millions": "3401 3029 1497 3821",
     "spectrum slope": "-0.097 -0.092 -0.076 -0.049",
     "spectrum r²": "0.997 0.997 0.994 0.961",
-    "greatest M2": "1.81 1.74 1.37 1.41",
+    "maximum M2": "1.81 1.74 1.37 1.41",
     "M2 at 10 cm": "0.78 0.86 0.85 1.41",
     "intercept of ln M2 on ln weight": "-0.01 0.02 -0.05 0.05",
     "slope of ln M2 on ln weight": "-0.45 -0.45 -0.41 -0.34",

@@ -14,8 +14,8 @@ class Agreement:
     """An error factor is the larger ratio over the smaller.
 
     Attributes:
-        reproduction_directions: the runs in which R0 moves the printed way.
-        clear_cells, clear_directions: the cells printed beyond the factor `CLEAR`, and those that move the printed way.
+        reproduction_directions: the runs in which R0 moves the published way.
+        clear_cells, clear_directions: the cells printed beyond the factor `CLEAR`, and those that move as published.
         close_cells: the cells within the error factor `CLOSE`.
     """
 
@@ -30,9 +30,9 @@ class Agreement:
 
     def described(self) -> dict[str, str]:
         return {
-            "R0 moves the printed way": f"{self.reproduction_directions} of {self.runs}",
+            "R0 moves the published way": f"{self.reproduction_directions} of {self.runs}",
             "rank correlation of the R0 ratios": f"{self.reproduction_rank_correlation:.2f}",
-            f"cells printed beyond a factor {CLEAR} that move the printed way": (
+            f"cells printed beyond a factor {CLEAR} that move the published way": (
                 f"{self.clear_directions} of {self.clear_cells}"
             ),
             f"cells within a factor {CLOSE}": f"{self.close_cells} of {self.cells}",
