@@ -34,7 +34,6 @@ plugins:
             docstring_style: numpy
             docstring_options: { warn_unknown_params: false, warn_missing_types: false }
             docstring_section_style: list
-            merge_init_into_class: true
             separate_signature: true
             show_bases: false
             show_labels: false
@@ -47,6 +46,9 @@ nav:
   - Tutorials:
       - composing.md
       - extending.md
+      - own-predation-and-fishing.md
+      - own-species-and-solvers.md
+      - packaging.md
       - testing.md
       - north-sea.md
       - tutorial.md

@@ -13,7 +13,7 @@ import fishcomm
 
 MODULES = ("plots", "mortality", "testing")
 WIRING = re.compile(
-    "shape|curves|cycles|at|meets|balance|takes|committer|document|values_at|apply|doubts|sizes_and_threshold"
+    "shape|curves|cycles|at|interaction_with|balance|takes|applying_phase_index|document|values_at|apply|range_warnings|sizes_and_threshold"
     "|weight_of|size_rule_of|interaction_of|weight_for_rule|named_species|effort_in|mortality_per_effort"
     "|includes_predation|inputs|series|plain|rates|initial_values"
 )

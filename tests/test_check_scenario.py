@@ -94,7 +94,7 @@ class Cheat:
     def apply(self, context):
         gone = self.removed * context.numbers[1]
         context.numbers[1] -= gone
-        context.aged_out[1] += self.booked * gone
+        context.old_age_deaths[1] += self.booked * gone
 
 
 @attrs.frozen(kw_only=True)

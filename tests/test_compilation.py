@@ -8,9 +8,9 @@ import fishcomm
 
 RUN = """
 import fishcomm as fc, numpy as np
-from fishcomm.cli.console import telling_of_compilation
+from fishcomm.cli.console import announcing_compilation
 from fishcomm.solvers.fixed_point import _dot
-with telling_of_compilation():
+with announcing_compilation():
     print(fc.__file__, _dot(np.ones(3), np.ones(3)))
 """
 

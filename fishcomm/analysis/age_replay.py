@@ -86,7 +86,7 @@ class _ForEachGroup:
                 readable=dict(context.readable),
                 contributions=no_recruits if group else context.contributions,
                 deaths=groups.killed[-1][group],
-                aged_out=groups.old_age[group],
+                old_age_deaths=groups.old_age[group],
                 born=groups.recruits[group],
                 preparations=[],
             )

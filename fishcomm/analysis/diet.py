@@ -9,7 +9,7 @@ from fishcomm.analysis.predation_attribution import predators_of, processes_appl
 from fishcomm.engine.labelled import Variable, as_dataset
 from fishcomm.engine.predation import PreferenceSums
 from fishcomm.engine.result import Result
-from fishcomm.engine.run import Start, require_community, resumed
+from fishcomm.engine.run import Start, model_at, require_community
 from fishcomm.engine.update_context import UpdateContext
 from fishcomm.support.arrays import Floats
 from fishcomm.support.fields import POSITIVE
@@ -109,12 +109,14 @@ def trophic_level(
     3.0
     """
     POSITIVE.check("other_food_level", other_food_level)
-    levels, year = level_array(result, year, by_size, other_food_level)
+    levels, year = trophic_level_array(result, year, by_size, other_food_level)
     variable = Variable(("species", "stage")[: levels.ndim], levels, "1", "trophic level")
     return _labelled(result, "trophic_level", variable, year)
 
 
-def level_array(result: Result, year: int | None, by_size: bool, other_food_level: float = 2.0) -> tuple[Floats, int]:
+def trophic_level_array(
+    result: Result, year: int | None, by_size: bool, other_food_level: float = 2.0
+) -> tuple[Floats, int]:
     """The trophic levels as `[species]` or `[species, stage]`, and the year that they are for."""
     flows = yearly_flows(result, year, "cohort" if by_size else "species")
     of_fish = trophic_levels(flows, other_food_level)[: len(flows.nodes) - flows.resources]
@@ -132,7 +134,7 @@ def prey_names(result: Result) -> list[str]:
 def diet_rates(result: Result, year: int | None = None) -> Floats:
     """`[predator, stage, prey]`: the g a year that one fish eats."""
     require_community(result, "to take a diet from")
-    model = resumed(Start(result, year))
+    model = model_at(Start(result, year))
     layout, numbers = model.layout, model.numbers
     rates = np.zeros((*layout.shape, len(prey_names(result))))
     unattributed: dict[str, float] = {}

@@ -157,7 +157,7 @@ def ensemble(
     SEED.check("seed", seed)
     below = 0.2 if risk is None else risk
     POSITIVE.check("risk", below)
-    limits.within("members", members, limits.MEMBERS, "Run fewer.")
+    limits.within("members", members, limits.RUNS, "Run fewer.")
     drawn = {key: _draws(key, given, members, seed) for key, given in (draw or {}).items()}
     if hasattr(base.solver, "seed") and "seed" not in drawn:
         drawn["seed"] = seeded(seed, "members").integers(2**53, size=members).tolist()

@@ -12,7 +12,7 @@ from fishcomm.community.graph import nodes_at
 from fishcomm.engine.compiled_model import CompiledModel
 from fishcomm.engine.predation import PredationTerms
 from fishcomm.engine.result import Result
-from fishcomm.engine.run import Start, require_community, resumed
+from fishcomm.engine.run import Start, model_at, require_community
 from fishcomm.engine.update_context import UpdateContext
 from fishcomm.support.arrays import Flags, Floats, Ints
 from fishcomm.support.errors import InputError
@@ -106,7 +106,7 @@ def yearly_flows(result: Result, year: int | None = None, level: str = "species"
     require_community(result, "to draw a food web from")
     start = Start(result, _last_year_run(result) if year is None else year)
     nodes, node_indices = nodes_at(result.community, level)
-    model = resumed(start)
+    model = model_at(start)
     layout = model.layout
     node_of = np.full(layout.shape, -1)
     node_of[layout.live] = node_indices

@@ -146,7 +146,7 @@ def runs_needed(method: str, parameter_count: int, samples: int | None) -> int:
     if method == "sobol" and samples & (samples - 1):
         raise InputError(f"samples is {samples}. Sobol's sequence needs a power of 2, such as 256.")
     runs = samples * (parameter_count + 1 + (method == "sobol"))
-    limits.within("runs", runs, limits.MEMBERS, "Lower samples.")
+    limits.within("runs", runs, limits.RUNS, "Lower samples.")
     return runs
 
 

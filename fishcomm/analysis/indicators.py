@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from fishcomm.analysis.lengths import Lengths, staged_by_weight
+from fishcomm.analysis.lengths import Lengths, has_weight_classes
 from fishcomm.biology.curves import SIZE_TOLERANCE
 from fishcomm.engine.labelled import LabelledArrays, Variable, as_dataset
 from fishcomm.engine.result import Result
@@ -69,7 +69,7 @@ def _species_names(species: Names) -> tuple[str, ...] | None:
     return tuple(dict.fromkeys(map(str, names)))
 
 
-def places_of(source: LabelledArrays, species: Names) -> list[int]:
+def species_indices(source: LabelledArrays, species: Names) -> list[int]:
     """The indices of the named species in a result or other labelled output. None means all species."""
     index_of = {name: index for index, name in enumerate(source.array("species").tolist())}
     chosen = _species_names(species) or list(index_of)
@@ -184,7 +184,7 @@ def indicator_arrays(
     lengths = Lengths.of(result)
     if settings.species is None:
         return _indicators(result, lengths, settings, rows)
-    places = sorted(places_of(result, settings.species))
+    places = sorted(species_indices(result, settings.species))
     subset = {
         name: variable._replace(data=variable.data.take(places, variable.dims.index("species")))
         if "species" in variable.dims
@@ -215,7 +215,7 @@ def _indicators(
             variables
             | _spectrum_indicators(lengths, numbers, settings)
             | _size_indicators(result, lengths, numbers, settings)
-            | (_weight_indicators(result, numbers, settings) if staged_by_weight(result) else {})
+            | (_weight_indicators(result, numbers, settings) if has_weight_classes(result) else {})
             | _catch_indicators(result, rows, settings)
             | _predation_indicators(result, lengths, settings)
         )
@@ -266,7 +266,7 @@ def _size_indicators(
         "large_fish_indicator": (
             mean(large, weight),
             "1",
-            f"proportion of biomass at {settings.large_fish:g} cm or more",
+            f"large fish indicator: proportion of biomass from {settings.large_fish:g} cm",
         ),
         "typical_length": (np.exp(mean(np.log(midpoint), weight)), "cm", "typical length"),
     }

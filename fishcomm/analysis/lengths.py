@@ -13,12 +13,12 @@ CLASS_WIDTH = 10.0  # cm, for a result that has no length classes of its own
 FINE_CLASSES = 500  # for the quantiles of such a result
 
 
-def staged_by_size(result: Result) -> bool:
+def is_size_structured(result: Result) -> bool:
     return "stage" in result and result.variables["stage"].meaning == STAGE_MEANINGS["size"]
 
 
-def staged_by_weight(result: Result) -> bool:
-    return staged_by_size(result) and result.variables["size_lower"].unit == "g"
+def has_weight_classes(result: Result) -> bool:
+    return is_size_structured(result) and result.variables["size_lower"].unit == "g"
 
 
 @attrs.frozen
@@ -35,7 +35,7 @@ class Lengths:
 
     @staticmethod
     def of(result: Result) -> "Lengths":
-        length, by_size = result.array("length"), staged_by_size(result)
+        length, by_size = result.array("length"), is_size_structured(result)
         lower = upper = length
         if by_size:
             edges = np.append(result.array("size_lower"), result.array("size_upper")[-1])

@@ -5,7 +5,7 @@ import numpy as np
 from fishcomm.engine.compiled_model import ActiveProcess, CompiledModel
 from fishcomm.engine.predation import PredationTerms
 from fishcomm.engine.process import cause_of, name_of
-from fishcomm.engine.run import resumed as resumed
+from fishcomm.engine.run import model_at as model_at
 from fishcomm.engine.update_context import UpdateContext
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, warn

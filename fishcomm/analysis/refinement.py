@@ -25,7 +25,9 @@ def refined(scenario: Scenario, split: int = 1, shorten: int = 1) -> Scenario:
     """The scenario with each size class divided into `split` parts, and each time step into `shorten` parts."""
     community, scheduler = scenario.community, scenario.scheduler
     if split > 1:
-        limits.within("size classes", split * len(community.size_groups), limits.STAGES, "Split them into fewer.")
+        limits.within(
+            "size classes", split * len(community.size_groups), limits.CLASSES_PER_SPECIES, "Split them into fewer."
+        )
         parts = {group.name: _split(group, split) for group in community.size_groups}
         names = {name: [part.name for part in subclasses] for name, subclasses in parts.items()}
         community = _refined_community(

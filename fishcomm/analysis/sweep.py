@@ -123,7 +123,7 @@ def sweep(
         )
     axes = {key: _checked_values(key, values) for key, values in vary.items()}
     shape = tuple(map(len, axes.values()))
-    limits.within("runs", math.prod(shape), limits.MEMBERS, "Give fewer values or parameters.")
+    limits.within("runs", math.prod(shape), limits.RUNS, "Give fewer values or parameters.")
     extract = partial(final_state, settings=IndicatorSettings.given(**settings))
     check_parameter_paths(
         base, [{key: values[i % len(values)] for key, values in axes.items()} for i in range(max(shape))]

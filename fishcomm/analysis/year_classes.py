@@ -103,6 +103,7 @@ def year_class(result: Result, species: str, born: int | None = None, *, max_age
     if not steady:
         variables["year"] = Variable(("age",), born + variables["age"].data)
     attributes = {"species": species, "born": born, "steady_state": int(steady)}
+    attributes["arbitrary_units"] = int(result.about.arbitrary_units)
     return as_dataset(variables, attributes).set_coords(["length", "weight", *["year"] * (not steady)])
 
 

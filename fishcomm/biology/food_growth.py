@@ -139,7 +139,7 @@ class GrowthFromFood:
         """
         return self._observed_growth().length_at(age)
 
-    def meets(self, resource: str) -> float:
+    def interaction_with(self, resource: str) -> float:
         """Return the species' interaction with the named resource."""
         given = self.resource_interaction
         return given.get(resource, 1.0) if isinstance(given, Mapping) else given

@@ -125,10 +125,10 @@ def _one_stock(
 ) -> dict[str, "Estimate"]:
     """Each method's estimate of M for the stock that the options describe."""
     from fishcomm.biology.estimators.catalogue import find
-    from fishcomm.biology.estimators.estimates import mean_over_lengths, side_by_side
+    from fishcomm.biology.estimators.estimates import estimate_by_methods, mean_over_lengths
 
     notes: list[str] = []
-    found = side_by_side(given, methods, notes, length_type)
+    found = estimate_by_methods(given, methods, notes, length_type)
     warn(*notes)
     if up_to is not None:
         rest = {name: value for name, value in given.items() if name != "length"}

@@ -56,7 +56,7 @@ def _values(key: str, given: str) -> list[Any]:
     start, stop, count = parts
     if not isinstance(count, int) or count < (1 if start == stop else 2):
         raise InputError(f"--vary {text!r} has a COUNT of {count}. Give the number of values, which is 2 or more.")
-    limits.within("members", count, limits.MEMBERS, "Lower COUNT.")
+    limits.within("members", count, limits.RUNS, "Lower COUNT.")
     gaps = max(count - 1, 1)
     if isinstance(start, int) and isinstance(stop, int) and (stop - start) % gaps == 0:
         return [start + (stop - start) // gaps * i for i in range(count)]  # some keys take only whole numbers

@@ -107,12 +107,12 @@ class Community(Displayed):
             limits.within(
                 "age or size classes",
                 len(self.species) * max(len(fish.weight) for fish in self.fish),
-                limits.COHORTS,
+                limits.CLASSES,
                 "Use fewer species or wider size groups.",
             )
         with problems.gathered():
             check_unique("resource", (*self.names, *(resource.name for resource in self.resources)))
-            limits.within("resource bins", self.resource_grid.capacity.size, limits.COHORTS, "Use fewer resources.")
+            limits.within("resource bins", self.resource_grid.capacity.size, limits.CLASSES, "Use fewer resources.")
         problems.raise_any()
         if not is_copy:
             warn_of_replaced_rule(self, self.links)

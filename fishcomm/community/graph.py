@@ -112,7 +112,7 @@ def cohort_preferences(community: FoodWeb, predators: Iterable[int] | None = Non
         for cohort in np.flatnonzero(species_of == index):
             preferences = evaluate_preference(rule, weight[cohort] / weight) if rule else np.zeros(len(weight))
             if community.links:
-                preferences = np.where(links.replaced[group[cohort], group], 0.0, preferences)
+                preferences = links.unless_replaced(preferences, group[cohort], group)
                 preferences += links.added_for(index, group[cohort])[group, species_of]
             yield preferences * interaction
 

@@ -109,6 +109,10 @@ class LinkArrays:
             preference=np.array([link.preference for link in links], dtype=float),
         )
 
+    def unless_replaced(self, size_preference: Floats, predator_group: Ints, prey_group: Ints) -> Floats:
+        """Return the size preference between these groups, with 0 wherever a link replaces it."""
+        return np.where(self.replaced[predator_group, prey_group], 0.0, size_preference)
+
     def added_for(self, species: int, group: int) -> Floats:
         """Return what the links add to one predator's preferences in one group, as `[prey group, prey species]`."""
         is_predator = self.predator_group == group

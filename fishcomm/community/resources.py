@@ -117,7 +117,7 @@ def resource_grid(resources: Sequence[Resource], grid: Grid) -> ResourceGrid:
             '(...)), or in a scenario file size_classes = {measure = "weight", spacing = "log", count = 100}.'
         )
     below = max(0, math.ceil(math.log(grid.size[0] / min(r.smallest for r in resources)) / math.log(ratio) - 1e-9))
-    limits.within("resource bins", below, 10 * limits.STAGES, "Raise the resource's smallest weight.")
+    limits.within("resource bins", below, 10 * limits.CLASSES_PER_SPECIES, "Raise the resource's smallest weight.")
     relative_weight = ratio ** np.arange(-below, 0.0)
     weight = np.concatenate([grid.size[0] * relative_weight, grid.size])
     width = np.concatenate([(grid.upper[0] - grid.lower[0]) * relative_weight, grid.upper - grid.lower])

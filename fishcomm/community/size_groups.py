@@ -68,7 +68,7 @@ def grid_of(groups: Sequence[SizeGroup]) -> Grid:
     """Return the groups as arrays, checked to have one measure and to be in order without overlap."""
     if not groups:
         raise InputError("A community needs at least one size group.")
-    limits.within("size groups", len(groups), limits.STAGES, "Use wider groups.")
+    limits.within("size groups", len(groups), limits.CLASSES_PER_SPECIES, "Use wider groups.")
     check_unique("size group", (group.name for group in groups))
     for below, above in pairwise(groups):
         if below.measure != above.measure:
@@ -130,7 +130,7 @@ def _classes(edges: tuple[float, ...], measure: str, at: str) -> tuple[SizeGroup
         raise unknown("place in a class called", at, ("lower", "middle"))
     if len(edges) < 2 or not all(lower < upper for lower, upper in pairwise(edges)):
         raise InputError(f"The class edges begin {edges[:6]}. Give two or more, each above the one before.")
-    limits.within("size classes", len(edges) - 1, limits.STAGES, "Use wider classes.")
+    limits.within("size classes", len(edges) - 1, limits.CLASSES_PER_SPECIES, "Use wider classes.")
     unit = "cm" if measure == "length" else "g"
     digits = next(digits for digits in range(4, 18) if len({f"{edge:.{digits}g}" for edge in edges}) == len(edges))
     return tuple(

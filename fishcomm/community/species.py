@@ -149,7 +149,7 @@ class Species(Displayed):
                 f"lifespan is {self.lifespan} years, but the years in its size groups sum to {self.last_age}. "
                 "Leave lifespan out, or make the two agree."
             )
-        limits.within("years of life", self.last_age or 0, limits.STAGES, "Check the unit.")
+        limits.within("years of life", self.last_age or 0, limits.CLASSES_PER_SPECIES, "Check the unit.")
 
     def _check_maturity(self) -> None:
         if not isinstance(self.maturity, Threshold):

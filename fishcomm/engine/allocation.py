@@ -59,7 +59,7 @@ class RunArrays:
     def _allocate_rows(self, kind: str, writers: Sequence[tuple[int, Process]]) -> None:
         self.stacks[kind] = KINDS[kind].blank(self._layout, len(writers))
         for row, (index, process) in enumerate(writers):
-            applying = self._scheduler.committer(kind, index)
+            applying = self._scheduler.applying_phase_index(kind, index)
             assert applying is not None  # the scheduler has checked
             self.rows[name_of(process), kind] = self.stacks[kind][row]
             first = self.applied_by.get((applying, kind), slice(row, row)).start

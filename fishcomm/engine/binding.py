@@ -25,7 +25,7 @@ def _for_resources(layout: Layout) -> CommunityPreferences:
     community = layout.community
     if not community.resources:
         raise InputError("A process uses state.resource_preferences, but the community has no resource. Add one.")
-    overlap = layout.shared(EnergyBudgets.of).meets_resources
+    overlap = layout.shared(EnergyBudgets.of).resource_interaction
     return CommunityPreferences(
         resource_preferences(layout, overlap), layout.shape, community.resource_grid.capacity.shape
     )

@@ -159,15 +159,15 @@ class CompiledModel:
             self.tasks = [Task(opening, "year start"), *self.tasks, Task(closing, "year end")]
 
     def _track_own_fishing(self) -> None:
-        self.own_fishing = [
+        self.custom_fishing = [
             each
             for each in self.active
             if each.deaths is not None
             and cause_of(each.process) == "fishing"
             and not getattr(each.process, "reports_fleets", False)
         ]
-        self.opening_hazards = np.zeros((len(self.own_fishing), *self.layout.shape))
-        for each, opening in zip(self.own_fishing, self.opening_hazards, strict=True):
+        self.first_step_f = np.zeros((len(self.custom_fishing), *self.layout.shape))
+        for each, opening in zip(self.custom_fishing, self.first_step_f, strict=True):
             index = next(i for i, in_phase in enumerate(self._by_phase) if any(p is each.process for p in in_phase))
             if self.scheduler.steps_per_year == 1 or applying_phase(self.scheduler, "hazard", index).when != "year end":
                 self.tasks.append(Task([partial(np.copyto, opening, each.out.hazard)], "year start"))
@@ -189,7 +189,7 @@ class CompiledModel:
             readable=self._readable,
             contributions={kind: self._arrays.stacks[kind][due[kind]] for kind in phase.takes},
             deaths=self.deaths[due["hazard"]],
-            aged_out=self.deaths[-1],
+            old_age_deaths=self.deaths[-1],
             born=self.born,
         )
         calls = phase.commit.bind(context)

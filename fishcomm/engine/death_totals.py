@@ -4,7 +4,7 @@ import numpy as np
 
 from fishcomm.engine.layout import Layout
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import bare_kernel
+from fishcomm.support.compiled import nonallocating_kernel
 
 
 def weight_of(deaths: Floats, layout: Layout) -> Floats:
@@ -14,7 +14,7 @@ def weight_of(deaths: Floats, layout: Layout) -> Floats:
     return flows[0, 1, :]
 
 
-@bare_kernel
+@nonallocating_kernel
 def sum_births_and_deaths(
     deaths: Floats, born: Floats, cause_of_row: Ints, weight: Floats, stop: Ints, flows: Floats, year: int
 ) -> None:

@@ -14,12 +14,12 @@ class EnergyBudgets:
     """Rates are per fish and year, and weights in g."""
 
     search: Floats
-    most_intake: Floats
+    max_consumption: Floats
     assimilation: Floats  # [species]
     metabolism: Floats
-    to_spawning: Floats  # the proportion of the surplus that goes to reproduction
+    to_reproduction: Floats  # the proportion of the surplus that goes to reproduction
     eggs_per_gram: Floats  # [species] of what goes to spawning, counting females only
-    meets_resources: Floats  # [species, resource]
+    resource_interaction: Floats  # [species, resource]
 
     @staticmethod
     def of(layout: Layout) -> "EnergyBudgets":
@@ -30,13 +30,15 @@ class EnergyBudgets:
 
         spawning_weight, intake_exponent = column("spawning_weight"), column("intake_exponent")
         rising = np.minimum(1.0, (weight / spawning_weight) ** (column("spawning_exponent") - intake_exponent))
-        overlap = [[each.given.meets(resource.name) for resource in layout.community.resources] for each in budgets]
+        overlap = [
+            [each.given.interaction_with(resource.name) for resource in layout.community.resources] for each in budgets
+        ]
         return EnergyBudgets(
             search=column("search") * weight ** column("search_exponent"),
-            most_intake=column("intake") * weight**intake_exponent,
+            max_consumption=column("intake") * weight**intake_exponent,
             assimilation=column("assimilation")[:, 0],
             metabolism=column("metabolism") * weight ** column("metabolism_exponent") + column("activity") * weight,
-            to_spawning=np.where(weight > spawning_weight * (1 + SIZE_TOLERANCE), 1.0, layout.maturity * rising),
+            to_reproduction=np.where(weight > spawning_weight * (1 + SIZE_TOLERANCE), 1.0, layout.maturity * rising),
             eggs_per_gram=0.5 * column("reproductive_efficiency")[:, 0] / weight[:, 0],
-            meets_resources=np.array(overlap, dtype=float),
+            resource_interaction=np.array(overlap, dtype=float),
         )

@@ -34,8 +34,8 @@ class Layout:
         self.shape = (len(counts), len(community.size_groups) if by_size else int(counts.max()))
         since_first = np.arange(self.shape[1]) - self.first[:, None]
         self.live: Flags = (since_first >= 0) & (since_first < counts[:, None])
-        self._nearest_cohort = (np.cumsum(counts) - counts)[:, None] + np.clip(since_first, 0, counts[:, None] - 1)
-        self.group: Ints = np.concatenate([fish.group for fish in community.fish])[self._nearest_cohort]
+        self._nearest_class = (np.cumsum(counts) - counts)[:, None] + np.clip(since_first, 0, counts[:, None] - 1)
+        self.group: Ints = np.concatenate([fish.group for fish in community.fish])[self._nearest_class]
         self.weight = self._padded(fish.weight for fish in community.fish)
         self._shared: dict[Callable[[Layout], Any], Any] = {}
 
@@ -90,7 +90,7 @@ class Layout:
         )
 
     def _padded(self, rows: Iterable[Floats]) -> Floats:
-        return read_only(np.concatenate(list(rows))[self._nearest_cohort])
+        return read_only(np.concatenate(list(rows))[self._nearest_class])
 
 
 def _initial_spectrum(species: Species, fish: Fish, community: Community) -> Floats:

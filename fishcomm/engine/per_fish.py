@@ -30,7 +30,7 @@ def transport(update_rule: UpdateRule, context: UpdateContext, mean: Floats, ini
             readable=dict(context.readable),
             contributions={**context.contributions, "recruits": inflow},
             deaths=np.zeros_like(context.deaths),
-            aged_out=np.zeros_like(context.aged_out),
+            old_age_deaths=np.zeros_like(context.old_age_deaths),
             born=np.zeros_like(context.born),
             preparations=[],
         )

@@ -65,12 +65,12 @@ class Recorder:
         self._cause_of_row = np.array([self._causes.index(cause) for cause in model.causes])
         self._reporters = [each for each in model.active if hasattr(each.process, "outputs")]
         self._by_stage = [each for each in self._reporters if each.deaths is not None]
-        self._by_stage += [each for each in model.own_fishing if not hasattr(each.process, "outputs")]
+        self._by_stage += [each for each in model.custom_fishing if not hasattr(each.process, "outputs")]
         self._blocks = [NUMBERS, RESOURCES, *[LAST_CATCH] * model.tracks_catch, *model.auxiliary]
         species, stages = model.layout.shape
         self._shapes = {
             **{name: model.state[name].shape for name in self._blocks},
-            "own yield rates": (len(model.own_fishing), species),
+            "own yield rates": (len(model.custom_fishing), species),
             "flows": (2 * len(self._causes) + 1, species),  # deaths in fish, deaths in g, recruits
             "deaths by stage": (len(self._by_stage), species, stages),
             "arrivals": (species,),
@@ -97,9 +97,9 @@ class Recorder:
         if self.years[row] == year:
             for index, each in enumerate(self._by_stage):
                 self._recorded["deaths by stage"][row, index] = each.deaths
-            if model.own_fishing:
+            if model.custom_fishing:
                 self._recorded["own yield rates"][row] = self._yield_rates(
-                    model.opening_hazards, self._recorded[NUMBERS][row]
+                    model.first_step_f, self._recorded[NUMBERS][row]
                 )
             self._flows_known = row + 1
         else:
@@ -121,7 +121,7 @@ class Recorder:
         self._recorded["arrivals"][len(self.years) - 1, species] += count
 
     def variables(self, year_now: int, hazards_now: Callable[[], Floats]) -> dict[str, Variable]:
-        """Everything so far, ending with the present state. `hazards_now` gives that state's `opening_hazards`."""
+        """Everything so far, ending with the present state. `hazards_now` gives that state's `first_step_f`."""
         added = self.years[-1] != year_now
         if added:
             self.open_year(year_now)
@@ -135,7 +135,7 @@ class Recorder:
             recorded[name][self._flows_known :] = np.nan
         variables = _state_variables(self._model.layout, years, recorded["numbers"]) | self._flow_variables(recorded)
         variables |= _resource_variables(self._model.layout, recorded[RESOURCES]) | self._last_rates()
-        if self._model.own_fishing:
+        if self._model.custom_fishing:
             recorded["own yield rates"][-1] = self._yield_rates(hazards_now(), recorded[NUMBERS][-1])
         variables |= self._process_variables(years, recorded, variables)
         for name, variable in self._auxiliary_variables(years, recorded).items():
@@ -176,7 +176,7 @@ class Recorder:
                     )
             variables |= own
         fleets = [name for part in catches for name in part["fleet"].data]
-        for index, each in enumerate(self._model.own_fishing):
+        for index, each in enumerate(self._model.custom_fishing):
             name = name_of(each.process) + " (process)" * (name_of(each.process) in fleets)
             catches.append(as_one_fleet(name, deaths_by(each), recorded["own yield rates"][:, index], layout.weight))
         return variables | combined(catches)

@@ -11,7 +11,7 @@ from fishcomm.community.resources import DYNAMICS
 from fishcomm.engine.call import Call
 from fishcomm.engine.update_context import UpdateContext
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import bare_kernel
+from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.forms import register
 
 SEMICHEMOSTAT, LOGISTIC = DYNAMICS.index("semichemostat"), DYNAMICS.index("logistic")
@@ -53,7 +53,7 @@ class Renew:
         return [partial(_renew, context.resource, context.total("grazing"), grid.rate, grid.capacity, dynamics, dt)]
 
 
-@bare_kernel
+@nonallocating_kernel
 def _renew(amounts: Floats, grazing: Floats, rates: Floats, capacity: Floats, dynamics: Ints, dt: float) -> None:
     for r in range(len(amounts)):
         for k in range(amounts.shape[1]):
@@ -72,7 +72,7 @@ def _renew(amounts: Floats, grazing: Floats, rates: Floats, capacity: Floats, dy
                 amounts[r, k] = _logistic(amount, rate - grazing[r, k], rate / maximum, dt) if maximum > 0.0 else 0.0
 
 
-@bare_kernel
+@nonallocating_kernel
 def _logistic(amount: float, net_rate: float, crowding: float, dt: float) -> float:
     if net_rate == 0.0:
         return amount / (1.0 + crowding * amount * dt)

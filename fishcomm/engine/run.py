@@ -115,8 +115,8 @@ class Run:
                 trial.state.values[:] = model.state.values
                 trial.advance(1)
         except Exception:  # that year was not asked for, and a process may have no data for it
-            return np.full_like(model.opening_hazards, np.nan)
-        return trial.opening_hazards
+            return np.full_like(model.first_step_f, np.nan)
+        return trial.first_step_f
 
     def _admit_invaders(self) -> None:
         for index in self._invaders[self.clock.year]:
@@ -134,7 +134,7 @@ class Run:
             warn("With whole_fish, the starting numbers were rounded to the nearest whole fish.")
 
 
-def resumed(start: Start) -> CompiledModel:
+def model_at(start: Start) -> CompiledModel:
     """The model at a saved year of a result, ready to replay it with `advance`."""
     result = start.result
     year, whole_fish = int(result.array("year")[start.row]), getattr(result.solver, "whole_fish", False)

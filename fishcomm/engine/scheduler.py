@@ -89,7 +89,7 @@ class Scheduler(Displayed):
         for index, phase in enumerate(self.phases):
             for process in phase.processes:
                 for kind in process.writes:
-                    if self.committer(kind, index) is None:
+                    if self.applying_phase_index(kind, index) is None:
                         raise InputError(
                             f"Process {name_of(process)!r} writes {kind} in the phase {phase.name!r}, and no "
                             "phase from there on applies that. Put it in an earlier phase, or add one that does."
@@ -109,7 +109,7 @@ class Scheduler(Displayed):
         """All the processes, in the order of their phases."""
         return [process for phase in self.phases for process in phase.processes]
 
-    def committer(self, kind: str, start: int = 0) -> int | None:
+    def applying_phase_index(self, kind: str, start: int = 0) -> int | None:
         """The index of the first phase from `start` on whose rule takes this kind of contribution."""
         return next((index for index in range(start, len(self.phases)) if kind in self.phases[index].takes), None)
 
@@ -128,7 +128,7 @@ class Scheduler(Displayed):
         if phase is None and not process.writes:  # it only has memory
             phase = next((each for each in self.phases if each.when == "step"), self.phases[0]).name
         if phase is None:
-            indices = [index for kind in process.writes if (index := self.committer(kind)) is not None]
+            indices = [index for kind in process.writes if (index := self.applying_phase_index(kind)) is not None]
             if not indices:
                 raise InputError(f"No phase applies {' or '.join(process.writes)} for {name_of(process)!r}. Add one.")
             phase = self.phases[min(indices)].name

@@ -144,7 +144,7 @@ class State:
 
     @property
     def budgets(self) -> EnergyBudgets:
-        """The energy budgets of species that grow from food, such as `search`, `most_intake` and `metabolism`."""
+        """The energy budgets of species that grow from food, such as `search`, `max_consumption` and `metabolism`."""
         return self.layout.shared(EnergyBudgets.of)
 
     @property

@@ -63,7 +63,7 @@ def move_up(context: UpdateContext, growth: Floats, dt_per_width: Floats) -> Non
     for substep in range(int(substeps.max())):
         leaving = sampler.binomial(numbers, proportion / substeps * (substep < substeps))
         numbers -= leaving
-        context.aged_out[last] += leaving[last]
+        context.old_age_deaths[last] += leaving[last]
         leaving[last] = 0.0
         numbers[:, 1:] += leaving[:, :-1]
 
@@ -83,6 +83,6 @@ def upwind_step(context: UpdateContext, mortality: Floats, leaving: Floats, recr
         dead[:, j] = sampler.binomial(present, dying / (1 + dying + moving))
         inflow = sampler.binomial(present - dead[:, j], moving / (1 + moving))
         numbers[:, j] = present - dead[:, j] - inflow
-        context.aged_out[:, j] += inflow * (stop == j + 1)
+        context.old_age_deaths[:, j] += inflow * (stop == j + 1)
         inflow *= stop > j + 1
     attribute_deaths(context, sampler, dead)

@@ -18,7 +18,7 @@ OLD_AGE = "old age"
 
 @attrs.frozen
 class UpdateContext:
-    """An update rule changes `numbers`, and counts each fish removed or added in `deaths`, `aged_out` or `born`."""
+    """An update rule changes `numbers`, and counts each change in `deaths`, `old_age_deaths` or `born`."""
 
     layout: Layout
     clock: Clock
@@ -29,7 +29,7 @@ class UpdateContext:
     readable: dict[str, Floats]  # what the processes of later phases can read
     contributions: Mapping[str, Floats]  # by kind, with a row for each process
     deaths: Floats  # [process, species, stage], row for row with the hazards
-    aged_out: Floats  # [species, stage]
+    old_age_deaths: Floats  # [species, stage]
     born: Floats  # [species] recruits
     preparations: list[Call] = attrs.field(factory=list)  # run just before the rule's own calls
 

@@ -12,7 +12,7 @@ from fishcomm.engine.call import Call, kernel_call
 from fishcomm.engine.state import FACTORS
 from fishcomm.engine.update_context import UpdateContext
 from fishcomm.support.arrays import Floats, Ints, read_only
-from fishcomm.support.compiled import bare_kernel
+from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.fields import choice
 from fishcomm.support.forms import register
 
@@ -87,7 +87,10 @@ class MoveUp:
         entering = Enter().bind(context) if len(context.contributions["recruits"]) else []
         if context.clock.whole_fish:
             return [partial(stochastic.move_up, context, growth, dt_per_width), *entering]
-        return [partial(_move_up, context.numbers, growth, dt_per_width, layout.stop, context.aged_out), *entering]
+        return [
+            partial(_move_up, context.numbers, growth, dt_per_width, layout.stop, context.old_age_deaths),
+            *entering,
+        ]
 
 
 @register("commit", "publish")
@@ -140,7 +143,7 @@ class Enter:
         return [partial(_enter, context.numbers, context.recruits(), context.dt, context.layout.first, context.born)]
 
 
-@bare_kernel
+@nonallocating_kernel
 def _die(numbers: Floats, hazards: Floats, dt: float, scratch: Floats, deaths: Floats) -> None:
     """The equations of `Die`, over all species and classes as one row. `hazards` holds each cause's rate."""
     cells, total, exposure = len(numbers), scratch[0], scratch[1]  # exposure is the fish-years lived during the step
@@ -171,8 +174,8 @@ def _die(numbers: Floats, hazards: Floats, dt: float, scratch: Floats, deaths: F
             deaths[cause, j] += exposure[j] * hazards[cause, j]
 
 
-@bare_kernel
-def _move_up(numbers: Floats, growth: Floats, dt_per_width: Floats, stop: Ints, aged_out: Floats) -> None:
+@nonallocating_kernel
+def _move_up(numbers: Floats, growth: Floats, dt_per_width: Floats, stop: Ints, old_age_deaths: Floats) -> None:
     """The equation of `MoveUp`, in which p is `proportion`."""
     for i in range(len(stop)):
         substeps = 1
@@ -187,10 +190,10 @@ def _move_up(numbers: Floats, growth: Floats, dt_per_width: Floats, stop: Ints, 
                 leaving = numbers[i, j] * proportion
                 numbers[i, j] = numbers[i, j] * (1.0 - proportion) + arriving
                 arriving = leaving
-            aged_out[i, stop[i] - 1] += arriving
+            old_age_deaths[i, stop[i] - 1] += arriving
 
 
-@bare_kernel
+@nonallocating_kernel
 def _enter(numbers: Floats, recruits: Floats, dt: float, first: Ints, born: Floats) -> None:
     for i in range(len(first)):
         numbers[i, first[i]] += recruits[i] * dt

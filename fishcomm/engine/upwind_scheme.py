@@ -12,7 +12,7 @@ from fishcomm.engine.call import Call, kernel_call
 from fishcomm.engine.update_context import UpdateContext
 from fishcomm.engine.update_rules import GROWTH, RECRUITMENT
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import bare_kernel
+from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.forms import register
 
 
@@ -63,7 +63,7 @@ class ImplicitSweep:
             span=span,
             scratch=np.zeros((2, layout.shape[1])),
             deaths=context.deaths,
-            aged_out=context.aged_out,
+            old_age_deaths=context.old_age_deaths,
             born=context.born,
         )
         return [*calls, step]
@@ -81,7 +81,7 @@ class ImplicitSweep:
         return rates, [find]
 
 
-@bare_kernel
+@nonallocating_kernel
 def _rates(hazards: Floats, growth: Floats, per_width: Floats, stop: Ints, exact: bool, rates: Floats) -> None:
     """Fill `rates` with Z and λ of `ImplicitSweep`."""
     for i in range(len(stop)):
@@ -98,7 +98,7 @@ def _rates(hazards: Floats, growth: Floats, per_width: Floats, stop: Ints, exact
                     leaving[j] = mortality[j] / math.expm1(mortality[j] / leaving[j])
 
 
-@bare_kernel
+@nonallocating_kernel
 def _upwind_step(
     numbers: Floats,
     hazards: Floats,
@@ -108,7 +108,7 @@ def _upwind_step(
     span: Ints,
     scratch: Floats,
     deaths: Floats,
-    aged_out: Floats,
+    old_age_deaths: Floats,
     born: Floats,
 ) -> None:
     """The equation of `ImplicitSweep`. `rates` stacks Z and λ, and `span` each species' first class and stop."""
@@ -126,13 +126,13 @@ def _upwind_step(
             old = fish[j]
             fish[j] = (old + inflow) * staying[j]
             inflow = (old + inflow) * passing[j]
-        aged_out[i, stop - 1] += inflow
+        old_age_deaths[i, stop - 1] += inflow
         for cause in range(len(hazards)):
             for j in range(stop):
                 deaths[cause, i, j] += numbers[i, j] * hazards[cause, i, j] * dt
 
 
-@bare_kernel
+@nonallocating_kernel
 def _equilibrium(rates: Floats, recruits: Floats, span: Ints, out: Floats) -> None:
     for i in range(len(out)):
         inflow = recruits[i]

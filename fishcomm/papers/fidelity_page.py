@@ -5,7 +5,7 @@ from typing import Any
 
 from fishcomm.papers.checks import NOT_REPRODUCED, RULE, UNCHECKED, Check, Evidence, Reproduction
 from fishcomm.papers.tables import REFITS, further_evidence, verdict_counts
-from fishcomm.report.tables.text import shown
+from fishcomm.report.tables.text import format_value
 
 OPENING = (
     "`fishcomm reproduce [PAPER]` writes this page, as `fidelity.md`. Its `values.csv` has every printed value beside "
@@ -74,4 +74,4 @@ def _table(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 
 
 def _cell(value: Any) -> str:
-    return shown(value, digits=4 if isinstance(value, float) and abs(value) >= 10 else 3)
+    return format_value(value, digits=4 if isinstance(value, float) and abs(value) >= 10 else 3)

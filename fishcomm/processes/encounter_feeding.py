@@ -12,7 +12,7 @@ from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
 from fishcomm.processes.requirements import require_stages
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import bare_kernel
+from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.forms import register
 
 
@@ -87,7 +87,7 @@ class EncounterFeeding(BoundProcess):
             numbers=state.numbers,
             available=available,
             search_volume=budgets.search,
-            handling_time=1 / budgets.most_intake,
+            handling_time=1 / budgets.max_consumption,
             stop=layout.stop,
             encounter=encounter,
             feeding_level=feeding_level,
@@ -102,7 +102,7 @@ class EncounterFeeding(BoundProcess):
         return [*sum_prey, feed, *sum_predators]
 
 
-@bare_kernel
+@nonallocating_kernel
 def _feed(
     numbers: Floats,
     available: Floats,

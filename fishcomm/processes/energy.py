@@ -10,7 +10,7 @@ from fishcomm.engine.state import State
 from fishcomm.processes.factors import scaled
 from fishcomm.processes.stock_recruitment import recruitment_calls
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import bare_kernel
+from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.fields import NON_NEGATIVE, quantity
 from fishcomm.support.forms import register
 
@@ -59,7 +59,7 @@ class EnergyAllocation(BoundProcess):
             intake=state.intake,
             assimilation=budgets.assimilation,
             metabolism=metabolism,
-            to_reproduction=budgets.to_spawning,
+            to_reproduction=budgets.to_reproduction,
             eggs_per_gram=budgets.eggs_per_gram,
             stop=state.layout.stop,
             growth=out.growth,
@@ -143,7 +143,7 @@ class EggRecruitment(BoundProcess):
         return recruitment_calls(state, out, state.eggs)
 
 
-@bare_kernel
+@nonallocating_kernel
 def _allocate(
     intake: Floats,
     assimilation: Floats,
@@ -165,7 +165,7 @@ def _allocate(
             eggs[i, j] = surplus * to_reproduction[i, j] * eggs_per_gram[i]
 
 
-@bare_kernel
+@nonallocating_kernel
 def _starve(
     intake: Floats, assimilation: Floats, metabolism: Floats, mortality_per_deficit: Floats, stop: Ints, hazard: Floats
 ) -> None:

@@ -14,7 +14,7 @@ from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.recorder import History
 from fishcomm.engine.state import State
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import bare_kernel, kernel
+from fishcomm.support.compiled import kernel, nonallocating_kernel
 from fishcomm.support.fields import NON_NEGATIVE, quantity
 from fishcomm.support.forms import register
 
@@ -112,7 +112,7 @@ class FleetMortality:
         return FleetMortality(fleet, species, per_effort)
 
 
-@bare_kernel
+@nonallocating_kernel
 def _fishing_mortality(effort: Floats, fleet: Ints, species: Ints, per_effort: Floats, hazard: Floats) -> None:
     """Eq. 1 of `Fishing`: fill `hazard` with F. `effort` is m E, and `per_effort` is q s."""
     for i in range(len(hazard)):

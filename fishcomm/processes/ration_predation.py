@@ -15,7 +15,7 @@ from fishcomm.engine.state import State
 from fishcomm.processes.factors import scaled
 from fishcomm.processes.requirements import require_stages
 from fishcomm.support.arrays import Floats
-from fishcomm.support.compiled import bare_kernel
+from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, POSITIVE_PROPORTION, quantity
 from fishcomm.support.forms import register
 
@@ -128,7 +128,7 @@ class RationPredation(BoundProcess):
         return ration
 
 
-@bare_kernel
+@nonallocating_kernel
 def _search_rate(
     numbers: Floats, ration: Floats, suitable_prey: Floats, other_food: Floats, search_rate: Floats
 ) -> None:

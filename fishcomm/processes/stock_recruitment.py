@@ -12,7 +12,7 @@ from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
 from fishcomm.processes.requirements import require
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import bare_kernel, kernel
+from fishcomm.support.compiled import kernel, nonallocating_kernel
 from fishcomm.support.forms import register
 
 _recruits_from = kernel(recruits_from)
@@ -71,7 +71,7 @@ def recruitment_calls(state: State, out: Contributions, spawning_per_fish: Float
     return [compiled, apply_custom_curves] if custom else [compiled]
 
 
-@bare_kernel
+@nonallocating_kernel
 def _recruits(numbers: Floats, spawning_per_fish: Floats, stop: Ints, coefficients: Floats, recruits: Floats) -> None:
     """Fill `recruits` from each species' SSB or egg production and its row of `RecruitmentCoefficients`."""
     for i in range(len(stop)):

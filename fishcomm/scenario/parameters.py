@@ -125,9 +125,9 @@ def parameter_table(parameters: Mapping[str, Parameter]) -> "pd.DataFrame":
     columns = {
         "value": pd.Series([row.value for row in rows], index, dtype=object),  # whole numbers stay whole
         "unit": [row.unit for row in rows],
-        "range": [row.allowed.wanted for row in rows],
-        "minimum": [float(row.allowed.least) for row in rows],
-        "maximum": [float(row.allowed.most) for row in rows],
+        "range": [row.allowed.description for row in rows],
+        "minimum": [float(row.allowed.minimum) for row in rows],
+        "maximum": [float(row.allowed.maximum) for row in rows],
     }
     return pd.DataFrame(columns, index)
 

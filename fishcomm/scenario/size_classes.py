@@ -49,7 +49,9 @@ class SizeClasses:
                 f"size_classes would run from {self.start:g} to {stop:g}. Lower start, or check the units."
             )
         count = self.count or (stop - self.start) / (self.width or 1)
-        limits.within("size classes", count, limits.STAGES, "Use wider classes, or check the species' units.")
+        limits.within(
+            "size classes", count, limits.CLASSES_PER_SPECIES, "Use wider classes, or check the species' units."
+        )
         width = self.width or (stop - self.start) / count
         return build(self.start + width * np.arange(math.ceil(count - 1e-9) + 1), self.at)
 
@@ -64,5 +66,5 @@ class SizeClasses:
                 f"size_classes with log spacing would run from {start:g} to {stop:g}. Give a count of 2 or more, "
                 "and a start between 0 and that end."
             )
-        limits.within("size classes", self.count, limits.STAGES, "Use wider classes.")
+        limits.within("size classes", self.count, limits.CLASSES_PER_SPECIES, "Use wider classes.")
         return start * 10 ** (np.arange(self.count + 1) * (math.log10(stop / start) / (self.count - 1)))

@@ -105,10 +105,10 @@ class TraitSpecies:
         """The fish in each bin, if all fed at the typical level and died at `mortality`."""
         budgets, (resource,) = EnergyBudgets.of(Layout(bare)), bare.resources
         weight, width, slope = bare.grid.size, bare.grid.upper - bare.grid.lower, resource.exponent
-        surplus = self.assimilation * self.feeding_level * budgets.most_intake - budgets.metabolism
+        surplus = self.assimilation * self.feeding_level * budgets.max_consumption - budgets.metabolism
         if not surplus.min() > 0:
             raise InputError("metabolism takes all that a typical fish eats. Lower critical_feeding_level (fc).")
-        growth = surplus * (1 - budgets.to_spawning)
+        growth = surplus * (1 - budgets.to_reproduction)
         shape: Floats = np.ones(growth.shape)
         shape[:, 1:] = np.cumprod(growth[:, :-1] / (growth + mortality * width)[:, 1:], axis=1)
         species = np.arange(self.count)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from fishcomm.solvers.foraging_tables import Tables
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import bare_kernel, inlined, kernel
+from fishcomm.support.compiled import inlined, kernel, nonallocating_kernel
 
 Policy = NDArray[np.uint8]
 
@@ -29,7 +29,7 @@ def backward(tables: Tables, steps: int, threads: int) -> tuple[Policy, Floats]:
     Weight never falls, so heavier fish never wait on lighter ones. Each thread takes a band of weights and keeps one
     batch of steps behind the next heavier band, so the threads synchronise only once a batch.
     """
-    shape = len(tables.weights), tables.ripening + 1, len(tables.conditions)
+    shape = len(tables.weights), tables.ripening_steps + 1, len(tables.conditions)
     bands = min(threads, shape[0], MAX_THREADS)
     batch = MAX_THREADS // bands if bands > 1 else 1
     policy, values = np.empty((steps, *shape), dtype=np.uint8), np.zeros((bands * batch + 1, *shape))
@@ -114,14 +114,14 @@ def _bracketing_nodes(
 
 
 @inlined
-def _next_age(age: int, starts: int, ripening: int, restart: int) -> int:
+def _next_age(age: int, starts: int, ripening_steps: int, restart: int) -> int:
     """Return the oocyte age in the next step, where `starts` is 1 if the fish starts a batch."""
     if age == 0:
         return starts
-    return age + 1 if age < ripening else starts * restart
+    return age + 1 if age < ripening_steps else starts * restart
 
 
-@bare_kernel
+@nonallocating_kernel
 def _backward_step(
     tables: Tables,
     season: int,
@@ -139,7 +139,7 @@ def _backward_step(
     spawning. The layers' values for each number of meals are computed once for all ages, and reused for habitats
     with the same energetics.
     """
-    ages, count = tables.ripening + 1, len(tables.conditions)
+    ages, count = tables.ripening_steps + 1, len(tables.conditions)
     size, unspawned = scratch.shape[1], ages * count
     expected, best, best_habitat, value_by_meals = scratch[0], scratch[1], scratch[2], scratch[3:]
     for node in range(band * len(now) // bands, (band + 1) * len(now) // bands):
@@ -156,7 +156,7 @@ def _backward_step(
                 )
             _meal_probabilities(tables.meals[season, habitat, node], probabilities[: tables.levels + 1])
             expected[:unspawned] = 0.0
-            expected[unspawned:] = tables.worth[season, habitat, node]
+            expected[unspawned:] = tables.batch_value[season, habitat, node]
             for x in range(0, len(probabilities), 4):
                 a, b, c, d = probabilities[x], probabilities[x + 1], probabilities[x + 2], probabilities[x + 3]
                 for k in range(size):
@@ -172,10 +172,10 @@ def _backward_step(
                 best[k] = value if value > best_value else best_value
                 best_habitat[k] = habitat if value > best_value else previous_habitat
         for age in range(ages):
-            layer = 0 if age == 0 else age + 1 if age < tables.ripening else ages
+            layer = 0 if age == 0 else age + 1 if age < tables.ripening_steps else ages
             for c in range(count):
                 k = layer * count + c
-                starts = int((age == 0 or age == tables.ripening) and best[k + count] > best[k])
+                starts = int((age == 0 or age == tables.ripening_steps) and best[k + count] > best[k])
                 now[node, age, c] = best[k + starts * count]
                 policy[node, age, c] = 2 * int(best_habitat[k + starts * count]) + starts
 
@@ -186,7 +186,7 @@ def _fill_layers(tables: Tables, node: int, gain: float, loss: float, later: Flo
 
     A change in condition shifts every node equally, so the interpolation weight is constant along a row.
     """
-    weights, conditions, ages = tables.weights, tables.conditions, tables.ripening + 1
+    weights, conditions, ages = tables.weights, tables.conditions, tables.ripening_steps + 1
     count = len(conditions)
     per_condition = (count - 1) / (1.0 - conditions[0])
     for meals in range(tables.levels + 1):
@@ -212,7 +212,7 @@ def _fill_layers(tables: Tables, node: int, gain: float, loss: float, later: Flo
                     out[meals, (first + layer) * count + c] = low + upper_fraction * (later[w1, age, c1] - low)
 
 
-@bare_kernel
+@nonallocating_kernel
 def _forward_step(
     tables: Tables,
     season: int,
@@ -230,8 +230,8 @@ def _forward_step(
             continue
         for habitat in range(len(habitats)):
             _meal_probabilities(tables.meals[season, habitat, node], meal_probabilities[habitat])
-        for age in range(tables.ripening + 1):
-            spawns = age == tables.ripening
+        for age in range(tables.ripening_steps + 1):
+            spawns = age == tables.ripening_steps
             for c in range(len(conditions)):
                 in_state = probability[node, age, c]
                 if in_state < NEGLIGIBLE:
@@ -239,7 +239,7 @@ def _forward_step(
                 habitat, starts = divmod(int(policy[node, age, c]), 2)
                 survival, next_age = (
                     tables.survival[season, habitat, node],
-                    _next_age(age, starts, tables.ripening, tables.restart),
+                    _next_age(age, starts, tables.ripening_steps, tables.restart),
                 )
                 gain = tables.gain[season, habitat, node]
                 unfed = conditions[c] - tables.loss[season, habitat, node] - spawns * tables.batch_cost
@@ -263,7 +263,7 @@ def _forward_step(
                 if spawns:
                     totals[SPAWNING] += in_state
                     totals[EGGS] += in_state * survival * weights[node]
-                    totals[REPRODUCTION] += in_state * survival * tables.worth[season, habitat, node]
+                    totals[REPRODUCTION] += in_state * survival * tables.batch_value[season, habitat, node]
 
 
 @kernel
@@ -285,8 +285,8 @@ def _simulate_step(
         now[fish, 3], now[fish, 4] = habitat, meals
         if uniforms[fish, 1] >= tables.survival[season, habitat, node]:
             continue
-        spawns = age == tables.ripening
-        reproduction[fish] = spawns * tables.worth[season, habitat, node]
+        spawns = age == tables.ripening_steps
+        reproduction[fish] = spawns * tables.batch_value[season, habitat, node]
         change = (
             meals * tables.gain[season, habitat, node] - tables.loss[season, habitat, node] - spawns * tables.batch_cost
         )
@@ -295,4 +295,4 @@ def _simulate_step(
                 tables.weights, tables.conditions, node, tables.conditions[c] + change
             )
             after[fish, 0], after[fish, 2] = (w1, c1) if uniforms[fish, 2] < upper_fraction else (w0, c0)
-            after[fish, 1] = _next_age(age, starts, tables.ripening, tables.restart)
+            after[fish, 1] = _next_age(age, starts, tables.ripening_steps, tables.restart)

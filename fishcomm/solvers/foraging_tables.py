@@ -23,11 +23,11 @@ class Tables(NamedTuple):
     survival: Floats  # per step; this and the next three have the axes of `meals`
     gain: Floats  # in condition, from one meal
     loss: Floats  # in condition, to respiration
-    worth: Floats  # a batch's eggs times their larval survival
+    batch_value: Floats  # a batch's eggs times their larval survival
     differs: Flags  # [season, habitat] whether gain or loss is not that of the habitat before
     batch_cost: float  # in condition
     levels: int  # the maximum number of meals in a step
-    ripening: int  # the steps that a batch of eggs takes to ripen
+    ripening_steps: int  # the steps that a batch of eggs takes to ripen
     restart: int  # the oocyte age that follows spawning, if a new batch is started at once
 
 
@@ -73,11 +73,11 @@ def tabulate(
         survival=full_table(np.exp(-days * (sub_model("mortality") + other_mortality / 365))),
         gain=gain,
         loss=loss,
-        worth=full_table(larvae * (fish.batch_share * situation.weight / fish.egg_weight)),
+        batch_value=full_table(larvae * (fish.batch_share * situation.weight / fish.egg_weight)),
         differs=differs,
         batch_cost=fish.batch_share * fish.egg_energy / fish.energy_density,
         levels=fish.feeding_levels,
-        ripening=fish.ripening_steps,
+        ripening_steps=fish.ripening_steps,
         restart=0 if fish.rest_after_spawning else 1,
     )
 

@@ -127,8 +127,8 @@ def life_cycles(
     """Return the life cycles along each species' growth curve, with no mortality yet."""
     _check_species(species, early)
     largest = max(each.asymptotic_length for each in species)
-    limits.within("length intervals", largest / step, limits.STAGES, "Raise length_step.")
-    limits.within("cohorts", len(species) * largest / step, limits.COHORTS, "Raise length_step.")
+    limits.within("length intervals", largest / step, limits.CLASSES_PER_SPECIES, "Raise length_step.")
+    limits.within("cohorts", len(species) * largest / step, limits.CLASSES, "Raise length_step.")
     larval = _edges(early.first_length, early.settling_length, step)
     edges, first = np.append(larval[:-1], _edges(early.settling_length, largest, step)), len(larval) - 1
     names = [f"{edge:g} cm" for edge in edges[:-1].tolist()]

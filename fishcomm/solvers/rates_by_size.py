@@ -32,7 +32,7 @@ class _SolverLayout(Layout):
         self.first, self.shape = np.zeros_like(self.stop), (len(fish), int(self.stop.max()))
         column, counts = np.arange(self.shape[1]), self.stop[:, None]
         self.live = column < counts
-        self._nearest_cohort = np.cumsum(counts, axis=0) - counts + np.minimum(column, counts - 1)
+        self._nearest_class = np.cumsum(counts, axis=0) - counts + np.minimum(column, counts - 1)
         self.weight, self._shared = self._padded(each.weight for each in fish), {}
         size = self.length if community.grid.measure == "length" else self.weight
         self.group = np.maximum(np.searchsorted(community.grid.lower, size, side="right") - 1, 0)

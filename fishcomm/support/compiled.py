@@ -18,7 +18,7 @@ def kernel(function: F) -> F:
     return _compiled(function)
 
 
-def bare_kernel(function: F) -> F:
+def nonallocating_kernel(function: F) -> F:
     """Compile a kernel that allocates no arrays. It skips reference counting, and releases the GIL."""
     return _compiled(function, nogil=True, _nrt=False)
 

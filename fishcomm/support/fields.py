@@ -12,9 +12,9 @@ from fishcomm.support.errors import InputError, suggest, unknown
 
 @attrs.frozen
 class Range:
-    """The values that a number may take. `wanted` describes them in messages, and `whole` requires an integer."""
+    """The values that a number may take. `description` describes them in messages, and `whole` requires an integer."""
 
-    wanted: str
+    description: str
     low: float = -math.inf
     high: float = math.inf
     low_allowed: bool = False
@@ -31,19 +31,19 @@ class Range:
         return bool(above and below)
 
     @property
-    def least(self) -> float:
+    def minimum(self) -> float:
         """The lower bound. For an integer, it is the smallest that is allowed."""
         return self.low + (self.whole and not self.low_allowed)
 
     @property
-    def most(self) -> float:
+    def maximum(self) -> float:
         """The upper bound. For an integer, it is the largest that is allowed."""
         return self.high - (self.whole and not self.high_allowed)
 
     def check(self, what: str, value: Any, unit: str = "") -> None:
         if value not in self:
             shown = f"{value} {unit}".strip() if isinstance(value, Real) else repr(value)
-            raise InputError(f"{what} is {shown}. Give {self.wanted}.")
+            raise InputError(f"{what} is {shown}. Give {self.description}.")
 
 
 FINITE = Range("a finite number")

@@ -79,7 +79,7 @@ def test_risk_has_a_closed_form_for_one_stock():
 def test_bands_are_the_members_quantiles(scenario):
     found = fc.ensemble(scenario, members=9)
     (line,) = fc.plots.ensemble_bands(found, "biomass", ["Gm"]).axes[0].lines
-    np.testing.assert_allclose(line.get_ydata(), found.dataset.biomass.sel(species="Gm").median("member") / 1e6)
+    np.testing.assert_allclose(line.get_ydata(), found.dataset.biomass.sel(species="Gm").median("member"))
 
 
 def test_a_failed_member_is_recorded_and_sinks_no_other(scenario):

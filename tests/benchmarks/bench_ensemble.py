@@ -6,7 +6,7 @@ from functools import partial
 import fishcomm as fc
 from tests.benchmarks.timing import Ratio, memory_ratio, require_agreement
 
-MEMBERS = 10_000
+RUNS = 10_000
 DRAW = {"fishing.effort": "uniform(0, 0.5)"}
 
 
@@ -18,10 +18,10 @@ def seconds(work):
 
 def measure():
     scenario = fc.load_scenario("newfoundland", {"processes.noise.sd": 0.3, "fishing.effort": 0.25, "save_every": 50})
-    members = partial(fc.ensemble, scenario, DRAW, members=MEMBERS)
+    members = partial(fc.ensemble, scenario, DRAW, members=RUNS)
 
     def bare_runs():
-        for _ in range(MEMBERS // 20):
+        for _ in range(RUNS // 20):
             scenario.run()
 
     scenario.run()
@@ -29,9 +29,7 @@ def measure():
     two, shared = seconds(partial(members, workers=2))
     require_agreement("one core and two", abs(alone.array("ssb") - shared.array("ssb")).max(), 0)
     yield Ratio("two cores over one", one, two, "s", at_least=1.7)
-    yield Ratio(
-        "a member over a bare run", 1e3 * one / MEMBERS, 1e3 * (before + after) / (MEMBERS // 10), "ms", at_most=1.3
-    )
+    yield Ratio("a member over a bare run", 1e3 * one / RUNS, 1e3 * (before + after) / (RUNS // 10), "ms", at_most=1.3)
     longer = scenario.with_overrides({"years": 4500, "save_every": 500})
     long, short = (partial(fc.ensemble, each, DRAW, members=40, workers=1) for each in (longer, scenario))
     yield memory_ratio("ten times the years, as many kept: memory", long, short)

@@ -14,14 +14,14 @@ def move_up(numbers, proportion, stop):
     """The numbers after `proportion` of each stage has moved on, and those of each species that left its last."""
     numbers, last = numbers.copy(), (np.arange(len(stop)), stop - 1)
     parts = np.maximum(1, np.ceil(proportion.max(axis=1, keepdims=True)))
-    aged_out = np.zeros(len(stop))
+    old_age_deaths = np.zeros(len(stop))
     for part in range(int(parts.max())):
         leaving = numbers * (proportion / parts) * (part < parts)
         numbers -= leaving
-        aged_out += leaving[last]
+        old_age_deaths += leaving[last]
         leaving[last] = 0
         numbers[:, 1:] += leaving[:, :-1]
-    return numbers, aged_out
+    return numbers, old_age_deaths
 
 
 def enter(numbers, recruits, first):

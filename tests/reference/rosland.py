@@ -25,20 +25,21 @@ def worth_at(tables, later, y):
 
 def backward(tables, steps):
     """The expected reproduction by [weight, oocyte age, condition] with this many steps to go from the first season."""
-    ripe, meals = tables.ripening, np.arange(tables.levels + 1)
+    ripe, meals = tables.ripening_steps, np.arange(tables.levels + 1)
     later = np.zeros((len(tables.weights), ripe + 1, len(tables.conditions)))
     for step in reversed(range(steps)):
         season, now = step % len(tables.meals), np.zeros_like(later)
         for habitat, chances in enumerate(meal_chances(tables, season)):
-            gain, loss, survival, worth = (
-                table[season, habitat][:, None] for table in (tables.gain, tables.loss, tables.survival, tables.worth)
+            gain, loss, survival, batch_value = (
+                table[season, habitat][:, None]
+                for table in (tables.gain, tables.loss, tables.survival, tables.batch_value)
             )
             y = tables.conditions[:, None] + (gain * meals - loss)[:, None, :]
             for age in range(ripe + 1):
                 spawns = age == ripe
                 for next_age in {0, tables.restart} if spawns else {0, 1} if age == 0 else {age + 1}:
                     future = worth_at(tables, later[:, next_age], y - spawns * tables.batch_cost)
-                    value = survival * (np.einsum("wcx,wx->wc", future, chances) + spawns * worth)
+                    value = survival * (np.einsum("wcx,wx->wc", future, chances) + spawns * batch_value)
                     now[:, age] = np.maximum(now[:, age], value)
         later = now
     return later

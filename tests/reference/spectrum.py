@@ -19,20 +19,20 @@ def run(community, steps, dt=0.1):
     rate = np.array([r.renewal * grid.weight**r.renewal_exponent for r in community.resources])
     n, resource = layout.initial_numbers(), grid.initial.copy()
     for _ in range(steps):
-        prey = budget.meets_resources @ resource
+        prey = budget.resource_interaction @ resource
         prey[:, grid.below :] += theta @ n
         encounter = budget.search * (kernel @ (prey * grid.weight)[:, :, None])[:, :, 0]
-        unsatiated = budget.most_intake / (encounter + budget.most_intake)
+        unsatiated = budget.max_consumption / (encounter + budget.max_consumption)
         surplus = np.maximum(budget.assimilation[:, None] * unsatiated * encounter - budget.metabolism, 0)
         pressure = ((unsatiated * budget.search * n)[:, None, :] @ kernel)[:, 0]
-        z, leaving = other + theta.T @ pressure[:, grid.below :], surplus * (1 - budget.to_spawning) / layout.width
-        eggs = budget.eggs_per_gram * (surplus * budget.to_spawning * n).sum(axis=1)
+        z, leaving = other + theta.T @ pressure[:, grid.below :], surplus * (1 - budget.to_reproduction) / layout.width
+        eggs = budget.eggs_per_gram * (surplus * budget.to_reproduction * n).sum(axis=1)
         inflow = np.zeros(len(n))
         for j in range(n.shape[1]):
             inflow = np.where(layout.first == j, eggs / (1 + eggs / most), inflow)
             n[:, j] = live[:, j] * (n[:, j] + inflow * dt) / (1 + dt * (leaving[:, j] + z[:, j]))
             inflow = leaving[:, j] * n[:, j]
-        turnover = rate + budget.meets_resources.T @ pressure
+        turnover = rate + budget.resource_interaction.T @ pressure
         resource = rate * grid.capacity / turnover + (resource - rate * grid.capacity / turnover) * np.exp(
             -turnover * dt
         )

@@ -45,9 +45,9 @@ def test_move_up_and_enter(case, fastest):
     growth, recruits = random.uniform(0, fastest, layout.shape) * layout.live, random.uniform(0, 99, len(numbers))
     rules = Rule(lambda state: growth, "grow", ("growth",)), Rule(lambda state: recruits, "spawn", ("recruits",))
     result = run(community, 1, only(*rules, commit=fc.MoveUp()))
-    moved, aged_out = kernels.move_up(numbers, growth, layout.stop)
+    moved, old_age_deaths = kernels.move_up(numbers, growth, layout.stop)
     assert_allclose(result.array("numbers")[1], kernels.enter(moved, recruits, layout.first), rtol=1e-10)
-    assert_allclose(result.array("deaths")[0, -1], aged_out, rtol=1e-10)
+    assert_allclose(result.array("deaths")[0, -1], old_age_deaths, rtol=1e-10)
 
 
 @given(stocked(max_fleets=0), st.booleans())

@@ -5,7 +5,7 @@ import fishcomm as fc
 from fishcomm.report.outputs.result import page as result_page
 from fishcomm.report.tables.inputs import describe_inputs
 from fishcomm.report.tables.summary import summary_tables
-from fishcomm.report.tables.text import shown
+from fishcomm.report.tables.text import format_value
 from fishcomm.scenario.inputs import plain_inputs
 
 
@@ -33,7 +33,7 @@ def test_a_reopened_result_has_the_same_tables_with_every_label(result, tmp_path
     again = fc.open_result(tmp_path / "run" / "result.nc")
     assert summary_tables(again) == summary_tables(result)
     found = [result.findings["net_reproductive_rate"], *result.findings["individuals"].values()]
-    assert [row[1] for row in summary_tables(again)[0].rows] == [shown(value) for value in found]
+    assert [row[1] for row in summary_tables(again)[0].rows] == [format_value(value) for value in found]
     tables = {table.title: table.rows for table in describe_inputs(plain_inputs(again), again.about)}
     assert ["mortality.predator_range.capacity", "11", "m² per unit of light"] in tables["Forager: pearlside"]
     assert [row[0] for row in tables["Where the values come from"]] == list(result.about.labels)

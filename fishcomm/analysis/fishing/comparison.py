@@ -17,8 +17,9 @@ from fishcomm.analysis.fishing.reference_points import MAX_DRIFT
 from fishcomm.analysis.indicators import DEFAULTS, QUANTITIES, indicator_arrays
 from fishcomm.analysis.runs.outcomes import Variant, raise_first_failure
 from fishcomm.analysis.runs.running import run_variants
+from fishcomm.community.community import Community
 from fishcomm.engine.labelled import LabelledArrays, Variable
-from fishcomm.engine.result import Result
+from fishcomm.engine.result import About, Result
 from fishcomm.scenario.scenario import UNCALIBRATED, Scenario, ScenarioLike, as_scenario
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, located
@@ -56,6 +57,10 @@ class Comparison(LabelledArrays):
         The maximum ratio between responses that agree in size.
     notes : tuple of str
         How each model's equilibrium was found, and any caveats.
+    community : Community
+        That of the first model, from which species take their common names.
+    about : About
+        Whether amounts are in arbitrary units, as they are if any model's are.
 
     Examples
     --------
@@ -69,6 +74,8 @@ class Comparison(LabelledArrays):
     negligible: float
     factor: float
     notes: tuple[str, ...]
+    community: Community
+    about: About
 
     def __repr__(self) -> str:
         return f"<Comparison of {', '.join(self.array('model'))}: {self.change}>"
@@ -143,7 +150,7 @@ def compare(
             states = [outcome.variables for outcome in outcomes]
             by_species.append([_species_values(state, species) for state in states])
         by_indicator.append([state["indicators"].data for state in states])
-        notes.append(f"{name}: from {method_of(scenario)}.")
+        notes.append(f"{name}: from {method_of(scenario).replace('steady states', 'equilibria')}.")
         if UNCALIBRATED in scenario.about.notes:
             notes.append(f"{name}: {UNCALIBRATED}")
         if np.array_equal(by_species[-1][0], by_species[-1][1]):
@@ -162,7 +169,17 @@ def compare(
         if callable(change)
         else ", ".join(f"{key}={value}" for key, value in change.items())
     )
-    return Comparison(variables=variables, change=description, negligible=negligible, factor=factor, notes=tuple(notes))
+    return Comparison(
+        variables=variables,
+        change=description,
+        negligible=negligible,
+        factor=factor,
+        notes=tuple(notes),
+        community=next(iter(scenarios.values())).community,
+        about=About(
+            name=", ".join(scenarios), arbitrary_units=any(s.about.arbitrary_units for s in scenarios.values())
+        ),
+    )
 
 
 def verdicts(changes: Floats, negligible: float, factor: float) -> NDArray[np.str_]:

@@ -8,11 +8,11 @@ import numpy as np
 
 from fishcomm.analysis.fishing.equilibrium import Fishery, method_of
 from fishcomm.analysis.fishing.yield_search import (
-    Peaks,
+    YieldMaxima,
     best_responses,
     collapse_efforts,
+    golden_section_maxima,
     nash_point,
-    refined_peaks,
     with_species_effort,
 )
 from fishcomm.analysis.indicators import Names
@@ -237,7 +237,7 @@ class _Search:
                 "catch", self._for_all_species(effort.repeat(len(every))), every.tolist()
             ).sum(keepdims=True)
 
-        peak = refined_peaks(grid, curves["catch"].data.sum(axis=1, keepdims=True), total)
+        peak = golden_section_maxima(grid, curves["catch"].data.sum(axis=1, keepdims=True), total)
         state = self._check_stability("community_msy", self._for_all_species(peak.effort), "the multispecies MSY")
         self._record("community_msy_effort", peak.effort[0], "1", "the common effort that maximises total yield")
         self._record("community_msy", peak.catch[0], "g", "multispecies MSY: the maximum total annual yield")
@@ -271,7 +271,7 @@ class _Search:
             "lost_effort", lost_effort, "1", "the common effort at which the species collapses; NaN if not in the range"
         )
 
-    def species_msy(self, fished: Ints) -> Peaks:
+    def species_msy(self, fished: Ints) -> YieldMaxima:
         """Record and return each species' MSY, with the other species at the scenario's own effort."""
         others = np.full(len(self.fishery.apical_f), self.fishery.current_effort)
         responses = best_responses(self.fishery, others, self.grid, fished)
@@ -285,7 +285,7 @@ class _Search:
         )
         return responses
 
-    def nash(self, responses: Peaks, tolerance: float, rounds: int) -> None:
+    def nash(self, responses: YieldMaxima, tolerance: float, rounds: int) -> None:
         """Record the Nash equilibrium. If none is found, record NaN and warn."""
         point = nash_point(self.fishery, responses, self.grid, tolerance, rounds)
         fished = self.fishery.fished

@@ -17,7 +17,7 @@ SEARCH_ITERATIONS = 12  # golden-section search then leaves about a 300th of the
 MAX_NEWTON_STEPS = 12
 
 
-class Peaks(NamedTuple):
+class YieldMaxima(NamedTuple):
     """The effort and yield at each search's maximum, and the yields on the initial grid."""
 
     effort: Floats
@@ -33,7 +33,7 @@ class Nash(NamedTuple):
     converged: bool
 
 
-def refined_peaks(grid: Floats, values: Floats, value_at: Callable[[Floats], Floats]) -> Peaks:
+def golden_section_maxima(grid: Floats, values: Floats, value_at: Callable[[Floats], Floats]) -> YieldMaxima:
     """Golden-section search around the maximum of each column of `values[point, search]`. NaN counts as lowest."""
     index = np.nan_to_num(values, nan=-np.inf).argmax(axis=0)
     best, maximum = grid[index], values[index, np.arange(len(index))]
@@ -46,7 +46,7 @@ def refined_peaks(grid: Floats, values: Floats, value_at: Callable[[Floats], Flo
         bound = np.where(better, best, trial)
         low, high = np.where(up == better, bound, low), np.where(up == better, high, bound)
         best, maximum = np.where(better, trial, best), np.where(better, value, maximum)
-    return Peaks(best, maximum, values)
+    return YieldMaxima(best, maximum, values)
 
 
 def collapse_efforts(grid: Floats, values: Floats, thresholds: Floats, value_at: Callable[[Floats], Floats]) -> Floats:
@@ -67,14 +67,14 @@ def with_species_effort(others: Floats, species: Ints, own: Floats) -> Floats:
     return effort
 
 
-def best_responses(fishery: Fishery, others: Floats, grid: Floats, fished: Ints) -> Peaks:
+def best_responses(fishery: Fishery, others: Floats, grid: Floats, fished: Ints) -> YieldMaxima:
     """For each `fished` species, the effort that maximises its yield while the rest stay at `others`."""
     values = _own_catch(fishery, others, np.tile(fished, len(grid) - 1), np.repeat(grid[1:], len(fished)))
     values = np.vstack([np.zeros(len(fished)), values.reshape(-1, len(fished))])  # the grid starts at no fishing
-    return refined_peaks(grid, values, lambda own: _own_catch(fishery, others, fished, own))
+    return golden_section_maxima(grid, values, lambda own: _own_catch(fishery, others, fished, own))
 
 
-def nash_point(fishery: Fishery, responses: Peaks, grid: Floats, tolerance: float, rounds: int) -> Nash:
+def nash_point(fishery: Fishery, responses: YieldMaxima, grid: Floats, tolerance: float, rounds: int) -> Nash:
     """Search for a Nash equilibrium, starting from the best responses.
 
     Each round takes cheap local Newton steps, and then tests every species over the whole range of its effort.

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import attrs
 
 from fishcomm.biology.estimators.catalogue import find
-from fishcomm.biology.estimators.estimates import side_by_side
+from fishcomm.biology.estimators.estimates import estimate_by_methods
 from fishcomm.biology.estimators.estimator import Estimate
 from fishcomm.biology.estimators.inputs import INPUTS
 from fishcomm.support.errors import InputError, shortened_list, warn
@@ -85,7 +85,7 @@ def compare_stocks(stocks: Sequence[Stock], methods: Sequence[str] | None = None
         for chosen in [[method] for method in methods] if methods else [[]]:
             notes: list[str] = []
             try:
-                by_stock[name] |= side_by_side(stock.inputs, chosen, notes, stock.length_type)
+                by_stock[name] |= estimate_by_methods(stock.inputs, chosen, notes, stock.length_type)
             except InputError as error:
                 notes = list(error.problems)
             for note in notes:

@@ -77,6 +77,6 @@ class EstimatedMortality:
         inputs = {name: np.asarray(known[name], dtype=float) for name in estimator.inputs}
         inputs = {name: value for name, value in inputs.items() if not np.isnan(value).any()}
         m = estimator.apply(inputs).m
-        for message in estimator.doubts(inputs):
+        for message in estimator.range_warnings(inputs):
             warn(f"Mortality by {self.method}: for some of the fish, {message}")
         return np.broadcast_to(m, fish.weight.shape)

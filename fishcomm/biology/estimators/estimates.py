@@ -68,12 +68,12 @@ def compare(methods: str | Iterable[str] | None = None, **inputs: ArrayLike | No
     {'then_nls': 0.32, 'then_growth': 0.21}
     """
     notes: list[str] = []
-    found = side_by_side(inputs, names(methods), notes)
+    found = estimate_by_methods(inputs, names(methods), notes)
     warn(*notes)
     return found
 
 
-def side_by_side(
+def estimate_by_methods(
     given: Mapping[str, ArrayLike | None], methods: Iterable[str] | None, notes: list[str], length_type: str = "total"
 ) -> dict[str, Estimate]:
     """Return estimates by method, and append warnings to `notes`.
@@ -92,7 +92,7 @@ def side_by_side(
                 raise
             notes.append(str(error))
             continue
-        caveats = estimator.doubts(inputs)
+        caveats = estimator.range_warnings(inputs)
         if "length" in estimator.inputs and np.any(inputs["length"] > inputs["linf"]):
             caveats.append("length is above linf. Check that both are in the same unit.")
         if estimator.length_type not in (None, length_type):

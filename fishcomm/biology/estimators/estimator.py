@@ -118,7 +118,7 @@ class Estimator:
             raise InputError(f"{self.name} gives no positive M at {where}. Check those, or use another method.")
         return Estimate(m if m.ndim else float(m), self.sd_log)
 
-    def doubts(self, inputs: Mapping[str, Floats]) -> list[str]:
+    def range_warnings(self, inputs: Mapping[str, Floats]) -> list[str]:
         """Return a warning for each input outside its valid range. It omits the value, so stocks can be grouped."""
         return [
             f"{name} is outside {low:g} to {high:g} {INPUTS[name].unit}, so M is extrapolated."

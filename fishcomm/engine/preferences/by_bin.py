@@ -12,7 +12,7 @@ from fishcomm.engine.layout import Layout
 from fishcomm.engine.preferences.convolution import BLOCK, TERMS, Curves, both_ways, clear, convolve
 from fishcomm.engine.preferences.vectors import TILE, add_tile
 from fishcomm.support.arrays import Floats, Ints, aligned_zeros
-from fishcomm.support.compiled import bare_kernel
+from fishcomm.support.compiled import nonallocating_kernel
 
 FINE_GRID = 4 * BLOCK  # stages, from which it pays to look for smooth blocks
 
@@ -154,7 +154,7 @@ def _in_turn(calls: Sequence[Call]) -> None:
         call()
 
 
-@bare_kernel
+@nonallocating_kernel
 def _gather(prey: Floats, interaction: Floats, low: int, high: int, by_row: Floats, by_diet: Floats) -> None:
     """Add what each diet encounters to `by_diet`."""
     count, size = by_row.shape
@@ -167,7 +167,7 @@ def _gather(prey: Floats, interaction: Floats, low: int, high: int, by_row: Floa
             add_tile(by_diet, diet * size + at, interaction, diet * count, count, by_row, at, size)
 
 
-@bare_kernel
+@nonallocating_kernel
 def _over_prey(
     by_diet: Floats, predators: Ints, sums: Ints, curves: Curves, terms: Floats, by_guild: Floats, out: Floats
 ) -> None:
@@ -183,7 +183,7 @@ def _over_prey(
                 food[j] = found[j]
 
 
-@bare_kernel
+@nonallocating_kernel
 def _over_predators(
     search_rates: Floats, predators: Ints, sums: Ints, curves: Curves, terms: Floats, by_guild: Floats, by_diet: Floats
 ) -> None:
@@ -197,7 +197,7 @@ def _over_predators(
     convolve(by_guild, sums, curves, terms, by_diet)
 
 
-@bare_kernel
+@nonallocating_kernel
 def _spread(by_diet: Floats, interaction_by_prey: Floats, low: int, high: int, pressure: Floats, out: Floats) -> None:
     """Give each row of prey the pressure of the diets that encounter it."""
     count, size = by_diet.shape

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from fishcomm.engine.preferences.vectors import LANES, TILE, add_half_tile, add_tile
 from fishcomm.support.arrays import Floats, Ints, aligned_zeros
-from fishcomm.support.compiled import bare_kernel
+from fishcomm.support.compiled import nonallocating_kernel
 
 BLOCK = 2 * TILE
 TERMS = LANES  # polynomials to a block
@@ -73,7 +73,7 @@ def _smooth_run(curve: Floats, least: int, greatest: int) -> tuple[int, Floats]:
     return int(lags[0] + first), couplings[first:stop]
 
 
-@bare_kernel
+@nonallocating_kernel
 def convolve(sources: Floats, sums: Ints, curves: Curves, terms: Floats, targets: Floats) -> None:
     """Fill `targets`. `terms` is working space, `[source row + 1, block * TERMS]`.
 
@@ -108,7 +108,7 @@ def convolve(sources: Floats, sums: Ints, curves: Curves, terms: Floats, targets
             add_tile(targets, place, sources, source * size + low, high - low, weights, lag_zero - low, -1)
 
 
-@bare_kernel
+@nonallocating_kernel
 def clear(rows: Floats) -> None:
     for i in range(len(rows)):
         for j in range(rows.shape[1]):

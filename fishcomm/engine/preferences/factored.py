@@ -17,7 +17,7 @@ from fishcomm.engine.layout import Layout
 from fishcomm.engine.preferences.vectors import LANES, add_product, load, spread, store, sum_of
 from fishcomm.support import limits
 from fishcomm.support.arrays import Flags, Floats, Ints, aligned_zeros
-from fishcomm.support.compiled import bare_kernel
+from fishcomm.support.compiled import nonallocating_kernel
 
 SPACING = 0.39  # of the nodes, in widths: the relative error is 2 exp(-π² / (2 SPACING²)), or 2e-14
 MARGIN = 3.8  # widths beyond the outermost pair, past which lies 2e-14 of the integral
@@ -78,7 +78,7 @@ def factored_preferences(
     return FactoredPreferences(side(is_predator, preferred, members), side(is_prey, prey_size, interaction))
 
 
-@bare_kernel
+@nonallocating_kernel
 def _sum_through_nodes(
     values: Floats,
     from_start: Ints,

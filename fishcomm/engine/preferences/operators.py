@@ -131,9 +131,9 @@ def _parts_of_rule(layout: Layout, rule: Preference, uses_rule: Floats) -> Itera
         return
     members, interaction = (np.array(side) for side in zip(*guilds, strict=True))
     is_predator = layout.live & (members.sum(axis=0) > 0)[:, None]
-    replaced = link_arrays(layout.community).replaced
+    links = link_arrays(layout.community)
     # Taking a replaced pair back out of a factored sum would cancel its digits, so those predators go pair by pair.
-    plain = is_predator & ~replaced.any(axis=1)
+    plain = is_predator & ~links.replaced.any(axis=1)
     factored = None
     if type(rule) is LogNormalPreference and plain.any():
         factored = factored_preferences(layout, rule, plain, members, interaction)
@@ -141,7 +141,7 @@ def _parts_of_rule(layout: Layout, rule: Preference, uses_rule: Floats) -> Itera
         yield factored
         is_predator &= ~plain
     if is_predator.any():
-        yield PairwisePreferences(layout, rule, is_predator, members, interaction, replaced)
+        yield PairwisePreferences(layout, rule, is_predator, members, interaction, links)
 
 
 def group_preferences(layout: Layout, *, with_rules: bool = True) -> GroupPreferences:
@@ -155,8 +155,8 @@ def group_preferences(layout: Layout, *, with_rules: bool = True) -> GroupPrefer
     limits.check_memory_use("The links", len(scopes) * groups**2, "Use wider size groups.")
     tables = np.zeros((len(scopes), groups, groups))
     for table, (rule, _) in zip(tables, rules, strict=False):
-        weight = group_weights(layout)
-        table[:] = np.where(links.replaced, 0.0, evaluate_preference(rule, weight[:, None] / weight))
+        weight, group = group_weights(layout), np.arange(groups)
+        table[:] = links.unless_replaced(evaluate_preference(rule, weight[:, None] / weight), group[:, None], group)
     np.add.at(tables, (len(rules) + links.scope, links.predator_group, links.prey_group), links.preference)
 
     guilds = [

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fishcomm.biology.preference import Preference, evaluate_preference
+from fishcomm.community.links import LinkArrays
 from fishcomm.engine.call import Call
 from fishcomm.engine.layout import Layout
 from fishcomm.support.arrays import Flags, Floats
@@ -14,7 +15,7 @@ KEPT_PAIRS = 2**23  # 64 MiB. Pairs beyond these are worked out afresh each time
 
 
 class PairwisePreferences:
-    """For the classes marked in `is_predator`, leaving out the `[predator group, prey group]` pairs in `replaced`."""
+    """For the classes marked in `is_predator`, leaving out the pairs of size groups that a link replaces."""
 
     def __init__(
         self,
@@ -23,9 +24,9 @@ class PairwisePreferences:
         is_predator: Flags,
         members: Floats,
         interaction: Floats,
-        replaced: Flags,
+        links: LinkArrays,
     ) -> None:
-        self._layout, self._rule, self._interaction, self._replaced = layout, rule, interaction, replaced
+        self._layout, self._rule, self._interaction, self._links = layout, rule, interaction, links
         self._guild_of = members.argmax(axis=0)
         self._predators, self._prey = np.flatnonzero(is_predator), np.flatnonzero(layout.live)
         self._rows = max(1, BLOCK_PAIRS // len(self._prey))
@@ -62,6 +63,5 @@ class PairwisePreferences:
         layout, predators, prey = self._layout, self._predators[rows, None], self._prey
         size_preference = evaluate_preference(self._rule, layout.weight.take(predators) / layout.weight.take(prey))
         interaction = self._interaction[self._guild_of[predators // layout.shape[1]], prey // layout.shape[1]]
-        return np.where(
-            self._replaced[layout.group.take(predators), layout.group.take(prey)], 0.0, size_preference * interaction
-        )
+        groups = layout.group.take(predators), layout.group.take(prey)
+        return self._links.unless_replaced(size_preference * interaction, *groups)

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fishcomm.analysis.fishing.yield_search import Peaks, refined_peaks
+from fishcomm.analysis.fishing.yield_search import YieldMaxima, golden_section_maxima
 from fishcomm.analysis.sweep import Sweep, sweep
 from fishcomm.papers.pope2006.refit import MEGATONNE, steady, targeted_outputs
 from fishcomm.support.arrays import Floats
@@ -58,7 +58,7 @@ class OverF:
         """In Mt, with a column for each of `GROUPS`."""
         return np.column_stack([self.total("catch"), self.swept.array("catch_by_linf") / MEGATONNE])
 
-    def greatest_catches(self) -> Peaks:
+    def greatest_catches(self) -> YieldMaxima:
         """For each of `GROUPS`, sought between the points of the sweep."""
         scenario = steady(self.name)
 
@@ -66,4 +66,6 @@ class OverF:
             parts = targeted_outputs(scenario.with_overrides({F: effort}).run())[:3]
             return float([parts.sum(), *parts][group])
 
-        return refined_peaks(EFFORTS, self.catches(), lambda f: np.array([catch(*each) for each in enumerate(f)]))
+        return golden_section_maxima(
+            EFFORTS, self.catches(), lambda f: np.array([catch(*each) for each in enumerate(f)])
+        )

@@ -15,7 +15,7 @@ from fishcomm.io.csv_out import write_csv
 from fishcomm.report.document import Page, Section, picture
 from fishcomm.report.names import in_words, species_labels
 from fishcomm.report.plots.fishing import changes
-from fishcomm.report.tables.text import TextTable, shown, text_table
+from fishcomm.report.tables.text import TextTable, format_value, text_table
 from fishcomm.report.units import weight_unit
 
 COLUMNS = ("model", "quantity", "species", "before", "after", "relative_change", "verdict")
@@ -48,7 +48,7 @@ def _before_and_after(compared: Comparison) -> list[TextTable]:
         before, after = np.column_stack([grams, grams.sum(axis=1)])
         columns[(unit.per_year if name == "catch" else unit).label(LABELS[name])] = list(map(unit.rounded, before))
         columns[f"{LABELS[name]} change"] = [
-            _percent(new / old - 1) if old else f"to {shown(unit.rounded(new))}" * bool(new)
+            _percent(new / old - 1) if old else f"to {format_value(unit.rounded(new))}" * bool(new)
             for old, new in zip(before, after, strict=True)
         ]
     by_species = text_table(

@@ -73,7 +73,7 @@ def tables(members: Ensemble) -> list[TextTable]:
     found = [
         text_table(unit.label("Final SSB"), ["species", *percentiles, risk], by_species, note),
         text_table("Sampled parameters and other outputs", ["quantity", *percentiles], scalars),
-        text_table(f"{len(failed)} members failed", ["member", "reason"], failed[:MAX_FAILURES]),
+        text_table(f"{len(failed)} runs failed", ["member", "reason"], failed[:MAX_FAILURES]),
     ]
     return [table for table in found if table.rows]
 

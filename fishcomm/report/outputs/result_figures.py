@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fishcomm.analysis.indicators import flow_rows
-from fishcomm.analysis.lengths import staged_by_size, staged_by_weight
+from fishcomm.analysis.lengths import has_weight_classes, is_size_structured
 from fishcomm.analysis.summary import averaged_years
 from fishcomm.engine.result import Result
 from fishcomm.report.plots.by_size import indicator_through_time, mortality_at_size, size_spectrum
@@ -54,7 +54,7 @@ def _largest_by_biomass(result: Result) -> str:
 
 
 def _by_length(result: Result) -> bool:
-    return staged_by_size(result) and not staged_by_weight(result)
+    return is_size_structured(result) and not has_weight_classes(result)
 
 
 def _has_run(result: Result) -> bool:
@@ -116,7 +116,7 @@ FIGURES = [
     _indicator("mean_maximum_length", "Mean maximum length", "The species' mean L∞, weighted by biomass."),
     _indicator("typical_length", "Typical length", "The geometric mean length, weighted by biomass."),
     *(
-        _indicator(name, title, f"{caption}, among fish of 10 to 5,000 g.", staged_by_weight)
+        _indicator(name, title, f"{caption}, among fish of 10 to 5,000 g.", has_weight_classes)
         for name, title, caption in (
             ("biomass_spectrum_slope", "Spectrum slope", "The slope of ln biomass density on ln weight"),
             ("large_fish_proportion", "Large fish proportion", "The proportion of the biomass in fish over 500 g"),
@@ -131,7 +131,7 @@ FIGURES = [
             "The final state, on log axes.",
             COMMUNITY,
             partial(weight_spectrum, variable=variable),
-            staged_by_weight,
+            has_weight_classes,
         )
         for variable, title in (("biomass", "Biomass spectrum"), ("abundance", "Number spectrum"))
     ),
@@ -149,7 +149,7 @@ FIGURES = [
         "Mortality by cause in the last step, averaged over the fish of each size. It jumps at each maximum size.",
         (*COMMUNITY, "mortality"),
         mortality_at_size,
-        staged_by_size,
+        is_size_structured,
     ),
     Entry(
         "By size",
@@ -157,7 +157,7 @@ FIGURES = [
         "Each species' M2 in the last time step.",
         (*COMMUNITY, "mortality"),
         partial(mortality_at_size, cause="predation"),
-        lambda result: staged_by_size(result) and bool((result.array("eaten") > 0).any()),
+        lambda result: is_size_structured(result) and bool((result.array("eaten") > 0).any()),
     ),
     Entry(
         "By size",
@@ -233,7 +233,7 @@ FIGURES = [
         "Other food is left out.",
         (*COMMUNITY, "eaten"),
         diet,
-        lambda result: staged_by_size(result) and (bool((result.array("eaten") > 0).any()) or "resource" in result),
+        lambda result: is_size_structured(result) and (bool((result.array("eaten") > 0).any()) or "resource" in result),
     ),
     Entry(
         "Food web",

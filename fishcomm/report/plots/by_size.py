@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fishcomm.analysis.indicators import IndicatorSettings, Names, indicator_arrays, mortality_at_length
-from fishcomm.analysis.lengths import Lengths, staged_by_weight
+from fishcomm.analysis.lengths import Lengths, has_weight_classes
 from fishcomm.engine.result import Result
 from fishcomm.engine.run import Start
 from fishcomm.report.plots import amounts, style
@@ -108,7 +108,7 @@ def mortality_at_size(
     >>> result = fc.load_scenario("pope-key", {"solver": "time-stepping", "years": 3}).run()
     >>> figure = fc.plots.mortality_at_size(result, "predation")
     """
-    lengths, by_weight, shown = Lengths.of(result), staged_by_weight(result), SpeciesSelection.of(result, species)
+    lengths, by_weight, shown = Lengths.of(result), has_weight_classes(result), SpeciesSelection.of(result, species)
     sizes, label = (result.community.grid.size, "Weight (g)") if by_weight else (lengths.middles, "Length (cm)")
     classes, causes = (
         attrs.evolve(lengths, own_classes=True) if by_weight else lengths,

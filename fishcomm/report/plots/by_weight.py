@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from fishcomm.analysis.diet import diet_rates, level_array, prey_names
+from fishcomm.analysis.diet import diet_rates, prey_names, trophic_level_array
 from fishcomm.analysis.growth_curves import growth_arrays
-from fishcomm.analysis.indicators import Names, places_of
-from fishcomm.analysis.lengths import staged_by_weight
+from fishcomm.analysis.indicators import Names, species_indices
+from fishcomm.analysis.lengths import has_weight_classes
 from fishcomm.engine.result import Result
 from fishcomm.engine.run import Start
 from fishcomm.report.plots import amounts, style
@@ -53,7 +53,7 @@ def weight_spectrum(
     """
     if variable not in SPECTRA:
         raise unknown("spectrum of", variable, SPECTRA)
-    if not staged_by_weight(result):
+    if not has_weight_classes(result):
         raise InputError("This result has no weight classes. Use size_spectrum, which uses length classes.")
     (power, quantity, unit), row, weight = SPECTRA[variable], Start(result, year).row, result.community.grid.size
     biomass_unit = plot_unit(result)
@@ -139,7 +139,7 @@ def trophic_level(result: Result, year: int | None = None, *, species: Names = N
     >>> figure = fc.plots.trophic_level(result)
     """
     _require_classes(result)
-    levels = level_array(result, year, by_size=True)[0]
+    levels = trophic_level_array(result, year, by_size=True)[0]
     figure = _along_classes(result, levels, species, "Trophic level", ax)
     (ax or figure.axes[0]).autoscale(axis="y")
     return figure
@@ -225,7 +225,7 @@ def diet_at_size(result: Result, species: str, year: int | None = None, *, ax: A
     >>> figure = fc.plots.diet_at_size(result, "L130")
     """
     _require_classes(result)
-    (index,), names, palette = places_of(result, [species]), prey_names(result), Palette.of(result)
+    (index,), names, palette = species_indices(result, [species]), prey_names(result), Palette.of(result)
     rates = diet_rates(result, year)[index]
     feeding = rates.sum(axis=1) > 0
     percents = 100 * rates[feeding] / rates[feeding].sum(axis=1, keepdims=True)
@@ -263,9 +263,9 @@ def _require_classes(result: Result) -> None:
 
 
 def _size_label(result: Result) -> str:
-    return "Weight (g)" if staged_by_weight(result) else "Length (cm)"
+    return "Weight (g)" if has_weight_classes(result) else "Length (cm)"
 
 
 def _along_classes(result: Result, values: Floats, species: Names, label: str, ax: Axes | None) -> Figure:
-    sizes, shown, log_x = result.community.grid.size, _shown(result, species), staged_by_weight(result)
+    sizes, shown, log_x = result.community.grid.size, _shown(result, species), has_weight_classes(result)
     return line_plot(sizes, shown.lines(values), shown.note, _size_label(result), label, log_x=log_x, ax=ax)

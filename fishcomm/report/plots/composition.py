@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from fishcomm.analysis.indicators import Names, places_of
+from fishcomm.analysis.indicators import Names, species_indices
 from fishcomm.engine.result import Result
 from fishcomm.report.plots import amounts, style
 from fishcomm.report.plots.lines import label_of
@@ -148,7 +148,7 @@ def species_by_size(result: Result, species: str, variable: str = "abundance") -
     >>> result = fc.load_scenario("newfoundland", {"years": 20}).run()
     >>> figure = fc.plots.species_by_size(result, "Gm")
     """
-    (index,), palette = places_of(result, [species]), Palette.of(result)
+    (index,), palette = species_indices(result, [species]), Palette.of(result)
     species, values = str(result.array("species")[index]), amounts.by_size_group(result, variable, [index])
     years, span = amounts.years_to_average(result, values)
     reached = int(result.array("size_group_index")[index].max()) + 1

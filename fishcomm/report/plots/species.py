@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from matplotlib.axes import Axes
 
-from fishcomm.analysis.indicators import Names, places_of
+from fishcomm.analysis.indicators import Names, species_indices
 from fishcomm.engine.labelled import LabelledArrays
 from fishcomm.report.plots import style
 from fishcomm.report.plots.lines import Line
@@ -26,7 +26,7 @@ class SpeciesSelection:
 
     @staticmethod
     def of(source: LabelledArrays, species: Names = None) -> "SpeciesSelection":
-        palette, names, places = Palette.of(source), source.array("species").tolist(), places_of(source, species)
+        palette, names, places = Palette.of(source), source.array("species").tolist(), species_indices(source, species)
         listed = " and ".join(style.short(palette.label(names[place])) for place in places[:2])
         few = len(places) == 1 or (len(places) == 2 and len(listed) <= style.LONGEST_NAME)
         note = f"{listed} only" if few else f"{len(places)} of {len(names)} species"

@@ -7,7 +7,7 @@ from fishcomm.community.community import Community
 from fishcomm.community.species import Species
 from fishcomm.engine.process import name_of
 from fishcomm.engine.scheduler import Scheduler
-from fishcomm.report.tables.text import TextTable, shown, text_table
+from fishcomm.report.tables.text import TextTable, format_value, text_table
 from fishcomm.scenario.plain import to_plain
 from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.errors import shortened_list
@@ -16,7 +16,7 @@ MAX_NAMED = 8
 
 
 def _species(species: Species) -> list[TextTable]:
-    fields = {name: shown(value) for name, value in to_plain(species).items() if name != "name"}
+    fields = {name: format_value(value) for name, value in to_plain(species).items() if name != "name"}
     rows = [[name, text] for name, text in fields.items() if text]
     return [text_table(f"Species {species.name}", ["parameter", "value"], rows, "Units are g, cm and years.")]
 
@@ -38,7 +38,7 @@ def _community(community: Community) -> list[TextTable]:
     parts = {
         "Size groups": f"{len(groups)}, from {groups[0].lower:g} to {groups[-1].upper:g} {groups[0].unit}",
         "Links": shortened_list(map(str, community.links), MAX_NAMED),
-        "Size preference": shown(to_plain(community.size_rule, "preference"))
+        "Size preference": format_value(to_plain(community.size_rule, "preference"))
         or f"species-specific, for {predators} species" * bool(predators),
         "Fleets": shortened_list((fleet.name for fleet in community.fleets), MAX_NAMED) or "none",
         "Resources": shortened_list((resource.name for resource in community.resources), MAX_NAMED),
@@ -53,7 +53,9 @@ def _scheduler(scheduler: Scheduler) -> list[TextTable]:
     for phase in scheduler.phases:
         lead = [phase.name, phase.when, type(phase.commit).__name__ if phase.commit else ""]
         for process in phase.processes:
-            rows.append([*lead, name_of(process), ", ".join(process.writes), shown(to_plain(process, "process"))])
+            rows.append(
+                [*lead, name_of(process), ", ".join(process.writes), format_value(to_plain(process, "process"))]
+            )
             lead = ["", "", ""]
         if not phase.processes:
             rows.append([*lead, "", "", ""])
@@ -63,7 +65,9 @@ def _scheduler(scheduler: Scheduler) -> list[TextTable]:
 
 def _scenario(scenario: Scenario) -> list[TextTable]:
     solver = {
-        name: shown(value) for name, value in to_plain(scenario.solver, "solver").items() if name != "environment"
+        name: format_value(value)
+        for name, value in to_plain(scenario.solver, "solver").items()
+        if name != "environment"
     }
     return [
         *_community(scenario.community),
@@ -73,7 +77,7 @@ def _scenario(scenario: Scenario) -> list[TextTable]:
 
 
 def _known(value: float) -> float | None:
-    return float(value) if shown(float(value)) else None
+    return float(value) if format_value(float(value)) else None
 
 
 DESCRIPTIONS: Mapping[type, Callable[[Any], list[TextTable]]] = {

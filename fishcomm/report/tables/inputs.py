@@ -6,7 +6,7 @@ from typing import Any
 from fishcomm.engine.result import About
 from fishcomm.io.inspection import Inspection
 from fishcomm.report.tables.life_history import split_off_forager
-from fishcomm.report.tables.text import TextTable, shown, text_table
+from fishcomm.report.tables.text import TextTable, format_value, text_table
 
 MAX_COLUMNS = 6
 
@@ -44,9 +44,9 @@ def describe_inputs(inputs: Mapping[str, Any], about: About) -> list[TextTable]:
     species, solver, forager_tables = split_off_forager(inputs)
     groups = community["size_groups"]
     unit = "cm" if groups and groups[0]["measure"] == "length" else "g"
-    rule = f"All groups are also linked by the size preference: {shown(community['size_rule'])}."
+    rule = f"All groups are also linked by the size preference: {format_value(community['size_rule'])}."
     steps = [
-        (phase["name"], phase["when"], "; ".join(map(shown, phase["processes"])), shown(phase["commit"]))
+        (phase["name"], phase["when"], "; ".join(map(format_value, phase["processes"])), format_value(phase["commit"]))
         for phase in scheduler["phases"]
     ]
     tables = [
@@ -69,7 +69,7 @@ def describe_inputs(inputs: Mapping[str, Any], about: About) -> list[TextTable]:
             steps,
             f"Steps a year: {scheduler['steps_per_year']}.",
         ),
-        text_table("Solver", ["setting", "value"], [(name, shown(value)) for name, value in solver.items()]),
+        text_table("Solver", ["setting", "value"], [(name, format_value(value)) for name, value in solver.items()]),
         text_table(
             "Where the values come from",
             ["value", "status", "note"],
@@ -95,7 +95,7 @@ def _records(title: str, records: Sequence[Mapping[str, Any]], note: str = "") -
     """One row a record. A field that is the same in all of several records moves to the note."""
     fields = list(dict.fromkeys(name for record in records for name in record))
     common = [name for name in fields if len(records) > 2 and all(r.get(name) == records[0][name] for r in records)]
-    if constants := shown({name: records[0][name] for name in common}):
+    if constants := format_value({name: records[0][name] for name in common}):
         note = f"{note} For all: {constants}.".strip()
     varying = [name for name in fields if name not in common]
     rows = [[record.get(name) for name in varying] for record in records]
@@ -113,5 +113,6 @@ def _groups_note(groups: Sequence[Any], unit: str) -> str:
 def _interaction_rows(interaction: Mapping[str, Mapping[str, float]]) -> list[tuple[str, str]]:
     eaten = {predator: {prey: value for prey, value in row.items() if value} for predator, row in interaction.items()}
     return [
-        (predator, ", ".join(f"{p} {shown(v, 2)}" for p, v in row.items()) or "none") for predator, row in eaten.items()
+        (predator, ", ".join(f"{p} {format_value(v, 2)}" for p, v in row.items()) or "none")
+        for predator, row in eaten.items()
     ]

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from fishcomm.analysis.indicators import final_indicators
-from fishcomm.analysis.lengths import staged_by_size
+from fishcomm.analysis.lengths import is_size_structured
 from fishcomm.analysis.summary import averaged_years, summarise
 from fishcomm.engine.result import Result
 from fishcomm.report.names import species_labels
 from fishcomm.report.tables.life_history import life_history_tables
 from fishcomm.report.tables.replacement import replacement_tables
-from fishcomm.report.tables.text import TextTable, shown, text_table
+from fishcomm.report.tables.text import TextTable, format_value, text_table
 from fishcomm.report.units import ARBITRARY_NOTE, count_unit, has_arbitrary_units, weight_unit
 from fishcomm.support.arrays import Floats
 
@@ -37,7 +37,7 @@ def summary_tables(result: Result) -> list[TextTable]:
 
 def _species_table(result: Result, summary: Mapping[str, Any]) -> TextTable:
     """Each species' mean abundance, biomass, SSB, catch and weight eaten, with a last row for their totals."""
-    by_size, arbitrary = staged_by_size(result), has_arbitrary_units(result)
+    by_size, arbitrary = is_size_structured(result), has_arbitrary_units(result)
     first, last = summary["mean_from"], summary["mean_to"]
 
     def column(key: str) -> Floats:
@@ -67,7 +67,7 @@ def _species_table(result: Result, summary: Mapping[str, Any]) -> TextTable:
         notes.append(_equilibrium_note(summary["steady_state"]))
     elif ratio and ratio >= 1.05 and (period or not by_size):
         cycle = f", with a dominant period of {period:.1f} years" if period else ""
-        notes.append(f"Total abundance varies {shown(ratio, 3)}-fold{cycle}.")
+        notes.append(f"Total abundance varies {format_value(ratio, 3)}-fold{cycle}.")
     return text_table(title, list(columns), zip(*columns.values(), strict=True), "\n".join(notes))
 
 
@@ -90,12 +90,12 @@ def _equilibrium_note(findings: Mapping[str, Any]) -> str:
     if findings["stable"] is not None:
         stability = "The equilibrium is " + ("stable" if findings["stable"] else "unstable, so it would not persist")
         if findings["growth_factor"] is not None:
-            stability += f": a small perturbation is multiplied by {shown(findings['growth_factor'])} a year"
+            stability += f": a small perturbation is multiplied by {format_value(findings['growth_factor'])} a year"
         stability += f", with a period of {findings['period_years']:.1f} years." if findings["period_years"] else "."
     extinct = (
         f"Extinct: {', '.join(findings['lost_species'])}." if findings["lost_species"] else "No species is extinct."
     )
-    note = f"{stability} {extinct} The solver's residual is {shown(findings['residual'], 2)}."
+    note = f"{stability} {extinct} The solver's residual is {format_value(findings['residual'], 2)}."
     if "year" in findings:
         note += (
             f" Time-varying inputs are fixed at their values in year {findings['year']} (solvers.steady-state.year)."

@@ -22,7 +22,7 @@ class TextTable:
 def text_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[Any]], note: str = "") -> TextTable:
     """A table of any values. A column with nothing in it is left out."""
     cells = [list(row) for row in rows]
-    kept = [i for i in range(len(headers)) if any(shown(row[i]) for row in cells)]
+    kept = [i for i in range(len(headers)) if any(format_value(row[i]) for row in cells)]
     numeric = [all(_is_number(row[i]) or row[i] in (None, "") for row in cells) for i in kept]
     columns = [_format_column([row[i] for row in cells]) for i in kept]
     return TextTable(
@@ -33,10 +33,10 @@ def text_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[Any]]
 def _format_column(column: Sequence[Any]) -> list[str]:
     """Where one number needs a power of ten, so does every other of 10,000 or more."""
     large = any(isinstance(value, float) and SCIENTIFIC_FROM <= abs(value) < math.inf for value in column)
-    return [shown(value, below=1e4 if large else SCIENTIFIC_FROM) for value in column]
+    return [format_value(value, below=1e4 if large else SCIENTIFIC_FROM) for value in column]
 
 
-def shown(value: Any, digits: int = 4, below: float = SCIENTIFIC_FROM) -> str:
+def format_value(value: Any, digits: int = 4, below: float = SCIENTIFIC_FROM) -> str:
     """A value as a reader wants it: numbers rounded, and a curve as its form and fields."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
@@ -51,7 +51,7 @@ def shown(value: Any, digits: int = 4, below: float = SCIENTIFIC_FROM) -> str:
     if isinstance(value, Mapping):
         return _shown_fields(value)
     if isinstance(value, list | tuple):
-        items = [shown(item) for item in value]
+        items = [format_value(item) for item in value]
         return ", ".join(
             items if len(items) <= MAX_LISTED or isinstance(value[0], str) else [*items[:3], "…", items[-1]]
         )
@@ -61,15 +61,16 @@ def shown(value: Any, digits: int = 4, below: float = SCIENTIFIC_FROM) -> str:
 def _shown_fields(fields: Mapping[str, Any]) -> str:
     items = [(name, value) for name, value in fields.items() if name != "form" and value not in (None, "", {}, [])]
     if "form" in fields and len(items) == 1 and isinstance(items[0][1], Mapping):
-        return f"{fields['form']}: {shown(items[0][1])}"
+        return f"{fields['form']}: {format_value(items[0][1])}"
     parts = [
-        f"{name} ({shown(value)})" if isinstance(value, Mapping) else f"{name} {shown(value)}" for name, value in items
+        f"{name} ({format_value(value)})" if isinstance(value, Mapping) else f"{name} {format_value(value)}"
+        for name, value in items
     ]
     if len(parts) > 2 * MAX_LISTED and all(name.isdigit() for name, _ in items):
         parts = [*parts[:3], "…", parts[-1]]
     form = fields.get("form")
     if form == "constant" and "value" in fields:
-        return shown(fields["value"])
+        return format_value(fields["value"])
     return f"{form}: {', '.join(parts)}".removesuffix(": ") if isinstance(form, str) else ", ".join(parts)
 
 
