@@ -81,7 +81,7 @@ def outcomes(tables, step, state, action):
     """What one decision leads to, written from the equations alone: the eggs' worth, and each next state's chance."""
     (node, age, level), (habitat, starts) = state, action
     w, c, place = tables.weights, tables.conditions, (step, habitat, node)
-    spawns, after = age == tables.ripening, {}
+    spawns, after = age == tables.ripening_steps, {}
     for meals, chance in enumerate(rosland.meal_chances(tables, step)[habitat, node]):
         y = c[level] + meals * tables.gain[place] - tables.loss[place] - spawns * tables.batch_cost
         for new_node, new_level in itertools.product(range(len(w)), range(len(c))) if y >= c[0] else ():
@@ -92,7 +92,7 @@ def outcomes(tables, step, state, action):
             if share:
                 key = new_node, starts, new_level
                 after[key] = after.get(key, 0) + tables.survival[place] * chance * share
-    return tables.survival[place] * spawns * tables.worth[place], after
+    return tables.survival[place] * spawns * tables.batch_value[place], after
 
 
 def values_of_all_policies(tables, step, chances):
