@@ -21,7 +21,8 @@ def on_config(_: Any) -> None:
     """Hypothesis wraps each strategy in a temporary module, in which mkdocstrings could not find it."""
     for _name, part in public_names():
         if inspect.isfunction(part):
-            inspect.unwrap(part).__module__ = part.__module__
+            wrapped = inspect.unwrap(part)
+            wrapped.__module__, wrapped.__qualname__ = part.__module__, part.__name__
 
 
 def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
@@ -40,7 +41,7 @@ def _entry(name: str, part: Any) -> str:
         return f"## `{name}` {{#fishcomm.{name}}}\n\nBy name: {', '.join(f'`{key}`' for key in part)}."
     members = public_members(part) if inspect.isclass(part) else {}
     shown = [key for key, member in members.items() if not inspect.ismemberdescriptor(member)]
-    options = {"members": shown, "inherited_members": True, "merge_init_into_class": bool(parameters(name, part))}
+    options = {"members": shown, "inherited_members": shown, "merge_init_into_class": bool(parameters(name, part))}
     return f"::: fishcomm.{name}\n    options: {json.dumps(options)}"
 
 
