@@ -47,9 +47,9 @@ class Checkpoint:
                 outcomes |= _read_outcomes(path)
         return outcomes
 
-    def add(self, done: Mapping[int, Outcome]) -> None:
+    def add(self, batch: Mapping[int, Outcome]) -> None:
         """Save a batch of outcomes as one file. Failed runs are left out, so that they are tried again."""
-        succeeded = {index: outcome.variables for index, outcome in done.items() if outcome.error is None}
+        succeeded = {index: outcome.variables for index, outcome in batch.items() if outcome.error is None}
         if not succeeded:
             return
         texts = {

@@ -23,16 +23,16 @@ def check_replaceable(folder: Path, *, earlier_output: bool = True, holds_scenar
     (`holds_scenario`).
     """
     try:
-        present = {path.name for path in folder.iterdir()} if folder.exists() else set()
+        existing_names = {path.name for path in folder.iterdir()} if folder.exists() else set()
     except OSError as error:
         raise InputError(f"{folder} cannot be used as a folder: {error.strerror}. Choose another.") from None
     replaceable = (
         _files_written_by_fishcomm(folder) - (set() if holds_scenario else {SCENARIO_FILE}) if earlier_output else set()
     )
-    foreign = sorted(present - _SYSTEM_FILES - replaceable)
-    if foreign:
-        shown = shortened_list(foreign, 3)
-        raise InputError(f"{folder} already holds {shown}, which fishcomm will not replace. Choose another folder.")
+    user_files = sorted(existing_names - _SYSTEM_FILES - replaceable)
+    if user_files:
+        file_list = shortened_list(user_files, 3)
+        raise InputError(f"{folder} already holds {file_list}, which fishcomm will not replace. Choose another folder.")
 
 
 @contextmanager
@@ -75,11 +75,11 @@ def _move_into_place(staged: Path, target: Path) -> None:
         staged.rename(target)
     elif target == Path.cwd().resolve() or not _swap_folders(staged, target):
         # File by file: no file is ever half written, and the summary that lists them is moved last.
-        new = {path.name for path in staged.iterdir()}
-        stale = _files_written_by_fishcomm(target) & {path.name for path in target.iterdir()} - new
-        for name in sorted(new, key=lambda name: name == SUMMARY_FILE):
+        new_names = {path.name for path in staged.iterdir()}
+        stale_names = _files_written_by_fishcomm(target) & {path.name for path in target.iterdir()} - new_names
+        for name in sorted(new_names, key=lambda name: name == SUMMARY_FILE):
             (staged / name).replace(target / name)
-        for name in stale:
+        for name in stale_names:
             (target / name).unlink()
 
 

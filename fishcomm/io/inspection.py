@@ -98,8 +98,8 @@ def _inspect_scenario(name: str, overrides: Mapping[str, Any], inspection: Inspe
             for s in scenario.community.species
         ]
         with located(name):
-            for row, filled in zip(inspection.species, scenario.filled_in().values(), strict=True):
-                row["filled_in"] = filled
+            for row, rule_values in zip(inspection.species, scenario.filled_in().values(), strict=True):
+                row["filled_in"] = rule_values
             scenario.check()
     inspection.warnings += [*scenario.about.notes, *(str(warning.message) for warning in caught)]
 
@@ -113,8 +113,8 @@ def _inspect_species(table: SpeciesTable, inspection: Inspection) -> None:
         inspection.warnings.append(
             f"{table.source}: only a size-spectrum model uses these columns: {', '.join(unused)}."
         )
-    for given in table.rows:
-        row = attrs.evolve(given, values=with_asymptote(given.values))
+    for table_row in table.rows:
+        row = attrs.evolve(table_row, values=with_asymptote(table_row.values))
         with problems.gathered():
             values = {target.removeprefix(MIZER).removeprefix(GEAR): value for target, value in row.values.items()}
             inspection.species.append({"name": row.name} | _asymptotic_sizes(row) | values)

@@ -89,11 +89,12 @@ def read_netcdf(path: Path) -> tuple[dict[str, Variable], dict[str, Any]]:
             attributes = {name: file.getncattr(name) for name in file.ncattrs()}
             _check_format(path, attributes)
             size_in_bytes = sum(
-                math.prod(stored.shape) * getattr(stored.dtype, "itemsize", 8) for stored in file.variables.values()
+                math.prod(nc_variable.shape) * getattr(nc_variable.dtype, "itemsize", 8)
+                for nc_variable in file.variables.values()
             )
             limits.check_memory_use(f"Reading {path}", size_in_bytes, "Open it lazily with xarray.", bytes_each=1)
             file.set_auto_mask(False)
-            return {name: _read_variable(stored) for name, stored in file.variables.items()}, attributes
+            return {name: _read_variable(nc_variable) for name, nc_variable in file.variables.items()}, attributes
     except (OSError, RuntimeError) as error:
         raise InputError(f"{path} cannot be read as a result ({error}). It may be damaged: run it again.") from None
 
@@ -103,16 +104,16 @@ def _write_variable(file: netCDF4.Dataset, name: str, variable: Variable) -> Non
     if data.dtype.kind == "b":
         data, metadata["dtype"] = data.astype(np.int8), "bool"  # as xarray stores it
     is_text = data.dtype.kind in "UO"
-    stored = file.createVariable(name, str if is_text else data.dtype, variable.dims)
-    stored.setncatts({key: text for key, text in metadata.items() if text})
-    stored[...] = data.astype(object) if is_text else data
+    nc_variable = file.createVariable(name, str if is_text else data.dtype, variable.dims)
+    nc_variable.setncatts({key: text for key, text in metadata.items() if text})
+    nc_variable[...] = data.astype(object) if is_text else data
 
 
-def _read_variable(stored: Any) -> Variable:
-    attributes = {name: stored.getncattr(name) for name in stored.ncattrs()}
-    data = np.asarray(stored[...])
+def _read_variable(nc_variable: Any) -> Variable:
+    attributes = {name: nc_variable.getncattr(name) for name in nc_variable.ncattrs()}
+    data = np.asarray(nc_variable[...])
     data = data.astype(str if data.dtype.kind == "O" else bool if attributes.get("dtype") == "bool" else data.dtype)
-    return Variable(stored.dimensions, data, attributes.get("units", ""), attributes.get("long_name", ""))
+    return Variable(nc_variable.dimensions, data, attributes.get("units", ""), attributes.get("long_name", ""))
 
 
 def _check_format(path: Path, attributes: Mapping[str, Any]) -> None:

@@ -18,7 +18,7 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp93
 
 
 def read_bytes(path: Path) -> bytes:
-    """The contents of a file. One that is missing, unreadable or over the size limit is an InputError."""
+    """Return the contents of a file. Raise InputError if it is missing, unreadable or over the size limit."""
     try:
         if not path.is_file():
             raise InputError(_missing_file_message(path))
@@ -64,8 +64,8 @@ def _mostly_utf8(data: bytes) -> bool:
 def _decode_code_page(data: bytes, source: str, notes: list[str]) -> str:
     """The text of a file that is not Unicode, decoded with the most likely legacy code page."""
     encoding = "cp1252"  # much the likeliest, and a few accents are too little for a detector to go on
-    western = data.decode(encoding, errors="replace")
-    if "\ufffd" in western or re.search(r"[^\x00-\x7f]{3}", western):
+    western_text = data.decode(encoding, errors="replace")
+    if "\ufffd" in western_text or re.search(r"[^\x00-\x7f]{3}", western_text):
         from charset_normalizer import from_bytes
 
         match = from_bytes(data, cp_isolation=_CODE_PAGES).best()
@@ -84,8 +84,8 @@ def _decode_code_page(data: bytes, source: str, notes: list[str]) -> str:
 def _missing_file_message(path: Path) -> str:
     if path.exists():
         return f"{path} is not a file. Name the file itself."
-    nearby = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
-    match = closest(path.name, nearby)
+    sibling_names = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
+    match = closest(path.name, sibling_names)
     return f"There is no file {path}. " + (
         f"Did you mean {str(path.parent / match)!r}?" if match else "Check the path."
     )

@@ -92,15 +92,15 @@ class Imported:
         rows: list[Sequence[Any]] = [[predator, *(interaction[predator][n] for n in names)] for predator in names]
         self.tables["interaction.csv"] = ["predator", *names], rows
 
-    def run_period(self, effort_years: Sequence[int], years: int, given: set[str]) -> tuple[int, int]:
+    def run_period(self, effort_years: Sequence[int], years: int, user_keys: set[str]) -> tuple[int, int]:
         """The first year of the run, and its number of years.
 
-        Unless the user set `years` (it is in `given`), an effort table of several years sets the length of the run.
+        Unless the user set `years` (it is in `user_keys`), an effort table of several years sets the length of the run.
         """
         first_year = min(effort_years, default=1)
-        if len(effort_years) > 1 and "years" not in given:
+        if len(effort_years) > 1 and "years" not in user_keys:
             years = effort_years[-1] - first_year + 1
-            given.add("years")
+            user_keys.add("years")
             self.defaults.append(
                 f"The run lasts the {years} years of the effort table, {first_year} to {effort_years[-1]}. "
                 "To change that, set years."
@@ -109,9 +109,9 @@ class Imported:
             self.defaults.append("A year that the effort table lacks keeps the effort of the year before.")
         return first_year, years
 
-    def list_default_settings(self, settings: attrs.AttrsInstance, given: set[str], origin: str) -> None:
+    def list_default_settings(self, settings: attrs.AttrsInstance, user_keys: set[str], origin: str) -> None:
         """Record the settings that the user did not give. `origin` says where their defaults come from."""
-        values = {name.rstrip("_"): value for name, value in attrs.asdict(settings).items() if name not in given}
+        values = {name.rstrip("_"): value for name, value in attrs.asdict(settings).items() if name not in user_keys}
         if defaulted := [f"{name} = {v:g}" if isinstance(v, float) else f"{name} = {v}" for name, v in values.items()]:
             self.defaults.append(f"These settings are {origin}: {', '.join(defaulted)}.")
 

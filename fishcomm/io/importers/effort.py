@@ -16,7 +16,7 @@ from fishcomm.scenario.paths import quoted_name
 from fishcomm.support.errors import InputError, Problems, shortened_list
 from fishcomm.support.fields import NON_NEGATIVE
 
-BY_GEAR = "by-gear"  # the option under which gears fish only once they are given an effort
+GEAR_OPTION = "by-gear"  # the option under which gears fish only once they are given an effort
 
 
 @attrs.frozen
@@ -35,10 +35,10 @@ class Effort:
 def add_effort(imported: Imported, source: Source, gears: Sequence[str], species: Sequence[str]) -> Effort:
     """Read the effort of each gear. A series that varies is added to the import as effort.csv."""
     table, values, names = _read_layout(source, [*gears, *species])
-    of_species = [name for name in match_names(names, species, "", []).values() if name not in gears]
-    if of_species and set(gears) - set(match_names(names, gears, "", []).values()):
+    species_names = [name for name in match_names(names, species, "", []).values() if name not in gears]
+    if species_names and set(gears) - set(match_names(names, gears, "", []).values()):
         raise InputError(
-            f"{table.source} gives effort by species ({shortened_list(of_species, 3)}), but the gears are "
+            f"{table.source} gives effort by species ({shortened_list(species_names, 3)}), but the gears are "
             f"{shortened_list(gears, 6)}. Give effort by gear, or give each species a gear of its own name."
         )
     if values is not None:
@@ -62,9 +62,11 @@ def no_effort(imported: Imported, gears: Sequence[str]) -> Effort:
     if len(gears) == 1:
         imported.reminders.append(advice)
         return Effort()
-    one = shlex.quote(f"fishing.fleets.{quoted_name(gears[0])}.effort=1")
-    imported.reminders.append(f"{advice} For one gear: --set option={BY_GEAR} --set {one}.")
-    heading = f'\n[options.{BY_GEAR}.fishing]  # with option = "{BY_GEAR}", only the gears given an effort fish\n'
+    one_gear_key = shlex.quote(f"fishing.fleets.{quoted_name(gears[0])}.effort=1")
+    imported.reminders.append(f"{advice} For one gear: --set option={GEAR_OPTION} --set {one_gear_key}.")
+    heading = (
+        f'\n[options.{GEAR_OPTION}.fishing]  # with option = "{GEAR_OPTION}", only the gears given an effort fish\n'
+    )
     return Effort(heading + "effort = 1.0\n" + _constant_effort_toml(dict.fromkeys(gears, 0.0)))
 
 
@@ -73,9 +75,9 @@ def names_species(source: Source, species: Sequence[str], gears: Sequence[str]) 
     return bool(match_names(_read_layout(source, [*gears, *species])[2], species, "", []))
 
 
-def _read_layout(source: Source, known: Sequence[str]) -> tuple[Table, list[NamedValue] | None, Sequence[str]]:
+def _read_layout(source: Source, known_names: Sequence[str]) -> tuple[Table, list[NamedValue] | None, Sequence[str]]:
     """The table, its named values (None for a time series), and the names under which it gives effort."""
-    keys = {*map(name_key, known), *YEAR_HEADERS}
+    keys = {*map(name_key, known_names), *YEAR_HEADERS}
     table = read_table(source, lambda header: name_key(header) in keys or is_name_or_value_header(header))
     values = named_values(table)
     one_year = not table.headers[0] and len(table.rows) == 1 and is_number(table.rows[0].cells[0])

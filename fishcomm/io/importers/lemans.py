@@ -24,7 +24,9 @@ from fishcomm.io.tables.starting_numbers import read_starting_numbers
 from fishcomm.scenario.size_classes import SizeClasses
 from fishcomm.support.errors import InputError, Problems
 
+# The upper edge of the largest length class, as a multiple of the largest L∞.
 TOP_EDGE_OVER_LINF = 1.01
+# The growth efficiency that LeMaRns uses in each species' last length class, whatever growth_eff is.
 LAST_CLASS_EFFICIENCY = 0.5
 REQUIRED_COLUMNS = {
     "asymptotic_length": "Linf",
@@ -97,19 +99,19 @@ def translate_lemans(files: PeerFiles) -> Imported:
     if files.species is None:
         raise InputError("A species table is needed. Add --species.")
     imported = Imported()
-    settings, given = read_settings(LeMansSettings, files.settings, imported.notes, ALIASES)
+    settings, user_keys = read_settings(LeMansSettings, files.settings, imported.notes, ALIASES)
     species = _add_species(imported, files.species)
     names = [each.name for each in species]
-    edges, classes = _size_classes(imported, settings, given, files, species)
+    edges, classes = _size_classes(imported, settings, user_keys, files, species)
     if settings.class_edges == "file":
-        given.add("n_classes")
+        user_keys.add("n_classes")
     if files.interaction is not None:
         imported.add_interaction(read_interaction(files.interaction, names, imported.notes))
     else:
         imported.defaults.append("With no interaction table, every species eats every species, its own included.")
     effort = _add_fishing(imported, files, names, edges)
-    first_year, years = imported.run_period(effort.years, settings.years, given)
-    imported.list_default_settings(settings, given, "the North Sea's")
+    first_year, years = imported.run_period(effort.years, settings.years, user_keys)
+    imported.list_default_settings(settings, user_keys, "the North Sea's")
     start = _add_initial_numbers(imported, settings, files, names, len(edges) - 1)
     _list_quirks(imported, settings)
     _note_fast_growth(imported, settings, species, edges)
@@ -139,19 +141,19 @@ def _add_species(imported: Imported, source: Source) -> list[Species]:
     table = read_species_table(source)
     imported.notes += table.notes
     headers = {column.target: column.names[0] for column in COLUMNS} | REQUIRED_COLUMNS
-    filled = {target: value for target, value in COLUMN_DEFAULTS.items() if target not in table.headers}
-    if filled:
-        values = ", ".join(f"{headers[target]} = {value}" for target, value in filled.items())
+    default_values = {target: value for target, value in COLUMN_DEFAULTS.items() if target not in table.headers}
+    if default_values:
+        values = ", ".join(f"{headers[target]} = {value}" for target, value in default_values.items())
         imported.defaults.append(f"The species table lacks these columns, so every species has {values}.")
     problems = Problems(list(table.problems))
     for target, header in (REQUIRED_COLUMNS | {"maturity.steepness": "kappa", "rec_fun": "rec_fun"}).items():
-        missing = [row.name for row in table.rows if target not in filled | row.values]
+        missing = [row.name for row in table.rows if target not in default_values | row.values]
         if missing and target not in table.headers:
             problems.add(f"{table.source} has no column {header!r}. Add it.")
         elif missing := [name for name in missing if not _has_unreadable_cell(table, name, target)]:
             problems.add(f"{table.source}: {header} is missing for {', '.join(map(repr, missing))}. Fill it in.")
     problems.raise_any()
-    rows = tuple(attrs.evolve(row, values=filled | row.values) for row in table.rows)
+    rows = tuple(attrs.evolve(row, values=default_values | row.values) for row in table.rows)
     species = SpeciesBuilder().species_of(attrs.evolve(table, rows=rows), imported.notes)
 
     def as_columns(values: dict[str, Any]) -> dict[str, Any]:
@@ -174,7 +176,7 @@ def _has_unreadable_cell(table: SpeciesTable, name: str, target: str) -> bool:
 
 
 def _size_classes(
-    imported: Imported, settings: LeMansSettings, given: set[str], files: PeerFiles, species: list[Species]
+    imported: Imported, settings: LeMansSettings, user_keys: set[str], files: PeerFiles, species: list[Species]
 ) -> tuple[list[float], str]:
     """The edges of the length classes in cm, and the TOML value of `size_classes`."""
     if settings.class_edges == "uniform":
@@ -185,7 +187,7 @@ def _size_classes(
         ], f"{{ count = {settings.n_classes}, headroom = {TOP_EDGE_OVER_LINF} }}"
     path = files.beside_settings("class_edges.csv")
     edges = read_class_edges(path, imported.notes)
-    if "n_classes" in given and len(edges) != settings.n_classes + 1:
+    if "n_classes" in user_keys and len(edges) != settings.n_classes + 1:
         raise InputError(f"{path} has {len(edges)} edges, and n_classes is {settings.n_classes}. Give one edge more.")
     return edges, f"{{ edges = {edges} }}"
 
@@ -222,8 +224,8 @@ def _add_fishing(imported: Imported, files: PeerFiles, names: list[str], edges: 
                 f"so its catchability in gears.csv is 0 and not {catchability:g}."
             )
             catchability = 0.0
-        named = {"gear": row.gear, "species": row.species, "curve": row.form, "catchability": catchability}
-        rows.append(named | row.parameters)
+        gear_cells = {"gear": row.gear, "species": row.species, "curve": row.form, "catchability": catchability}
+        rows.append(gear_cells | row.parameters)
     imported.add_table("gears.csv", rows)
     forms = {row.form for row in gears}
     if forms - {"knife-edge"}:
@@ -263,8 +265,8 @@ def _note_fast_growth(imported: Imported, settings: LeMansSettings, species: lis
         ages = each.growth.age_at(np.array([edge for edge in edges if edge < each.asymptotic_length]))
         return bool((np.diff(ages) < settings.dt).any())
 
-    if fast := [each.name for each in species if outgrows_a_class(each)]:
+    if fast_names := [each.name for each in species if outgrows_a_class(each)]:
         imported.notes.append(
-            f"Within one step, {', '.join(fast)} can cross a whole class. LeMaRns gives negative numbers there, "
+            f"Within one step, {', '.join(fast_names)} can cross a whole class. LeMaRns gives negative numbers there, "
             "and fishcomm grows them in smaller steps, so the two will differ."
         )

@@ -55,10 +55,10 @@ def read_class_edges(path: Path, notes: list[str]) -> list[float]:
     vocabulary = Vocabulary([Column("edge", "edge edges class_edges bounds length x", "cm")])
     table = read_table(path, vocabulary.recognises)
     notes += table.notes
-    found = [(index, known) for index, header in enumerate(table.headers) if (known := vocabulary.find(header))]
-    if not found:
+    edge_columns = [(index, match) for index, header in enumerate(table.headers) if (match := vocabulary.find(header))]
+    if not edge_columns:
         raise InputError(f"{table.source} has no column 'edge'. Give the class edges in cm under that header.")
-    index, (column, unit) = found[-1]
+    index, (column, unit) = edge_columns[-1]
     if unit not in ("", "cm"):
         raise InputError(f"{table.source} gives the edges in {unit!r}. Give them in cm.")
     edges = [Match(column, index).read(table, row) for row in table.rows]

@@ -59,20 +59,20 @@ gears = "gears.csv"
 def translate_mizer(files: PeerFiles) -> Imported:
     """The scenario and tables that are equivalent to a mizer model, multispecies or trait-based."""
     imported = Imported()
-    settings, given = read_mizer_settings(files.settings, imported.notes)
+    settings, user_keys = read_mizer_settings(files.settings, imported.notes)
     start = read_initial_state(files, imported.notes) if settings.initial_state == "file" else None
     if start:
-        inferred = {name: value for name, value in start.grid().items() if name not in given}
-        settings, given = attrs.evolve(settings, **inferred), given | set(inferred)
+        inferred = {name: value for name, value in start.grid().items() if name not in user_keys}
+        settings, user_keys = attrs.evolve(settings, **inferred), user_keys | set(inferred)
     resource = _resource_settings(settings)
     table, tables = None, ""
     if settings.model == "trait":
         classes, species_toml, community = _trait_based(imported, files, settings, resource)
     else:
         table = _species_table(imported, files, settings)
-        classes, species_toml, community = _multispecies(imported, table, settings, given, resource)
+        classes, species_toml, community = _multispecies(imported, table, settings, user_keys, resource)
         tables += 'species = "species.csv"\n'
-        warn_of_mismatched_resource(imported, table, settings, given)
+        warn_of_mismatched_resource(imported, table, settings, user_keys)
         warn_of_no_mortality(imported, table)
     if files.interaction is not None:
         imported.add_interaction(read_interaction(files.interaction, community.names, imported.notes))
@@ -88,8 +88,8 @@ def translate_mizer(files: PeerFiles) -> Imported:
     effort = _add_fishing(imported, files, table, community)
     if effort.varies and table and not start:
         warn_of_default_initial_state(imported, effort.years[0])
-    first_year, years = imported.run_period(effort.years, settings.years, given)
-    imported.list_default_settings(settings, given | {"model", "kernel_sum", "max_w"}, "mizer's defaults")
+    first_year, years = imported.run_period(effort.years, settings.years, user_keys)
+    imported.list_default_settings(settings, user_keys | {"model", "kernel_sum", "max_w"}, "mizer's defaults")
     if settings.kernel_sum == "circular":
         imported.defaults.append(
             "mizer's predation convolution is circular, so that its smallest fish eat a little of its largest. "
@@ -170,14 +170,16 @@ def _species_table(imported: Imported, files: PeerFiles, settings: MizerSettings
         raise InputError("A species table is needed, unless the settings say that model is trait. Add --species.")
     table = read_species_table(files.species, from_mizer=True)
     imported.notes += table.notes
-    chosen = RECRUITMENTS.get(settings.recruitment.replace("_", "-"), {})
-    others = {MIZER + name for columns in RECRUITMENTS.values() for name in columns if name not in chosen}
-    if unused := [header for target, header in table.headers.items() if target in others]:
+    required_columns = RECRUITMENTS.get(settings.recruitment.replace("_", "-"), {})
+    other_form_targets = {
+        MIZER + name for columns in RECRUITMENTS.values() for name in columns if name not in required_columns
+    }
+    if unused := [header for target, header in table.headers.items() if target in other_form_targets]:
         imported.notes.append(
             f"{table.source}: recruitment is {settings.recruitment}, so {', '.join(unused)} is not used."
         )
     problems = Problems(list(table.problems))
-    for name in chosen:
+    for name in required_columns:
         if missing := ", ".join(row.name for row in table.rows if MIZER + name not in row.values):
             if name == "R_max":
                 imported.defaults.append(
@@ -187,12 +189,14 @@ def _species_table(imported: Imported, files: PeerFiles, settings: MizerSettings
                 problems.add(f"{table.source}: {settings.recruitment} recruitment needs {name} for {missing}. Add it.")
     if no_eggs := ", ".join(row.name for row in table.rows if row.values.get(MIZER + "erepro") == 0):
         imported.notes.append(f"{table.source}: erepro is 0 for {no_eggs}, so they lay no eggs.")
-    rows = [attrs.evolve(r, values={t: v for t, v in r.values.items() if t not in others}) for r in table.rows]
+    rows = [
+        attrs.evolve(r, values={t: v for t, v in r.values.items() if t not in other_form_targets}) for r in table.rows
+    ]
     return attrs.evolve(table, rows=tuple(rows), problems=tuple(problems.found))
 
 
 def _multispecies(
-    imported: Imported, table: SpeciesTable, settings: MizerSettings, given: set[str], resource: Mapping[str, Any]
+    imported: Imported, table: SpeciesTable, settings: MizerSettings, user_keys: set[str], resource: Mapping[str, Any]
 ) -> tuple[dict[str, Any], str, Community]:
     """Add species.csv, and return the size-class settings, the TOML of `[life_history]`, and the community."""
     defaults = mizer_life_history(settings.n, settings.p, settings.z0pre, settings.min_w)
@@ -212,7 +216,7 @@ def _multispecies(
     )
     classes = _size_class_settings(settings)
     if settings.max_w is not None:  # the whole grid is given, whatever the species need
-        classes |= {"start": settings.min_w} if "min_w" in given else {}
+        classes |= {"start": settings.min_w} if "min_w" in user_keys else {}
         classes["stop"] = settings.max_w
     with located(table.source):
         groups = SizeClasses(**classes).for_species(species)
@@ -226,8 +230,8 @@ def _add_fishing(imported: Imported, files: PeerFiles, table: SpeciesTable | Non
     """Add gears.csv and return the effort. By default, selectivity is knife-edge at the weight at maturity."""
     defaults = {}
     for each, fish in zip(community.species, community.fish, strict=True):
-        mature = each.maturity.weight_of(fish) if isinstance(each.maturity, Threshold) else None
-        defaults[each.name] = {"curve": "knife_edge", "catchability": 1.0, "knife_edge_size": mature}
+        maturity_weight = each.maturity.weight_of(fish) if isinstance(each.maturity, Threshold) else None
+        defaults[each.name] = {"curve": "knife_edge", "catchability": 1.0, "knife_edge_size": maturity_weight}
     if files.gears is not None:
         gears = read_gears(files.gears, community.names, imported.notes, defaults)
         if table and (unused := [header for target, header in table.headers.items() if target.startswith(GEAR)]):
@@ -251,8 +255,8 @@ def _gears_of_species(
 ) -> list[GearRow]:
     """One gear row for each species, from the gear columns of the species table and mizer's defaults."""
     rows = {row.name: row for row in table.rows} if table else {}
-    named = [row.values[GEAR + "gear"] for row in rows.values() if GEAR + "gear" in row.values]
-    by_species = files.effort is not None and names_species(files.effort, list(defaults), [DEFAULT_GEAR, *named])
+    gear_names = [row.values[GEAR + "gear"] for row in rows.values() if GEAR + "gear" in row.values]
+    by_species = files.effort is not None and names_species(files.effort, list(defaults), [DEFAULT_GEAR, *gear_names])
     problems, gears, unused = Problems(), [], dict[str, None]()
     for name, default in defaults.items():
         values = rows[name].values if rows else {}

@@ -67,14 +67,17 @@ class MizerSettings:
 
 
 def read_mizer_settings(source: Source | None, notes: list[str]) -> tuple[MizerSettings, set[str]]:
-    """The settings, and the names not to report as defaults: those given, and those that the chosen model ignores."""
-    settings, given = read_settings(MizerSettings, source, notes, ALIASES)
+    """Return the settings, and the names of those that should not be reported as assumed defaults.
+
+    A setting is not reported if the user gave it, or if the chosen model (multispecies or trait-based) ignores it.
+    """
+    settings, user_keys = read_settings(MizerSettings, source, notes, ALIASES)
     for name, by_function in R_FUNCTIONS.items():
         if (value := getattr(settings, name)) in by_function:
             settings = attrs.evolve(settings, **{name: by_function[value]})  # type: ignore[arg-type]
-    unused = MULTISPECIES_ONLY if settings.model == "trait" else TRAIT_ONLY
-    if ignored := [name for name in unused if name in given]:
+    other_model_keys = MULTISPECIES_ONLY if settings.model == "trait" else TRAIT_ONLY
+    if ignored := [name for name in other_model_keys if name in user_keys]:
         notes.append(f"{source_name(source)}: the {settings.model} model does not use {', '.join(ignored)}.")
     if settings.model == "trait":
-        settings = attrs.evolve(settings, **{k: v for k, v in TRAIT_DEFAULTS.items() if k not in given})  # type: ignore[arg-type]
-    return settings, given | set(unused)
+        settings = attrs.evolve(settings, **{k: v for k, v in TRAIT_DEFAULTS.items() if k not in user_keys})  # type: ignore[arg-type]
+    return settings, user_keys | set(other_model_keys)

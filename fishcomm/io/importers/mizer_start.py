@@ -32,9 +32,10 @@ class Bins:
 
     def check(self, expected: Floats, settings: str) -> None:
         """Refuse bins that differ from the model's. `settings` names the settings that would make them agree."""
-        same = self.count == len(expected)
+        same_count = self.count == len(expected)
         if not (
-            same and (self.weights is None or np.allclose(self.weights, expected, rtol=BIN_NAME_TOLERANCE, atol=0))
+            same_count
+            and (self.weights is None or np.allclose(self.weights, expected, rtol=BIN_NAME_TOLERANCE, atol=0))
         ):
             span = f" from {self.weights[0]:.3g} to {self.weights[-1]:.3g} g" if self.weights else ""
             raise InputError(
@@ -80,7 +81,10 @@ def read_initial_state(files: PeerFiles, notes: list[str]) -> InitialState:
 
 
 def tuned_resource(imported: Imported, files: PeerFiles, community: Community) -> dict[str, list[float]]:
-    """The resource's carrying capacity and renewal rate by bin, where tuning has moved them off their power laws."""
+    """Read the resource's carrying capacity and renewal rate by size bin, if their files exist.
+
+    Each is returned only if it differs from the power law that the settings give, as it may after tuning in mizer.
+    """
     grid, tuned = community.resource_grid, {}
     for field, power_law in (("capacity", grid.capacity[0] / grid.width), ("rate", grid.rate[0])):
         if path := files.found_beside(f"resource_{field}.csv"):

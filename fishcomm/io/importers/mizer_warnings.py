@@ -9,28 +9,28 @@ LAMBDA_TOLERANCE = 0.005  # allows for exponents typed to two or three decimals
 
 
 def warn_of_mismatched_resource(
-    imported: Imported, table: SpeciesTable, settings: MizerSettings, given: set[str]
+    imported: Imported, table: SpeciesTable, settings: MizerSettings, user_keys: set[str]
 ) -> None:
     """Warn if the table's search rates (gamma, q) may have been tuned to a different resource spectrum."""
     rows = [row.values for row in table.rows]
-    assumed = [
-        f"{name.rstrip('_')} = {getattr(settings, name):g}" for name in ("kappa", "lambda_") if name not in given
+    defaults = [
+        f"{name.rstrip('_')} = {getattr(settings, name):g}" for name in ("kappa", "lambda_") if name not in user_keys
     ]
-    if assumed and any(MIZER + "gamma" in row for row in rows):
+    if defaults and any(MIZER + "gamma" in row for row in rows):
         imported.warn_on_every_run(
             "The species table gives gamma, which was tuned to some resource, but the import had to assume "
-            f"{' and '.join(assumed)}. On another resource the fish may starve. Import with --settings settings.csv, "
+            f"{' and '.join(defaults)}. On another resource the fish may starve. Import with --settings settings.csv, "
             'from write.csv(resource_params(params), "settings.csv").'
         )
-    implied = [2 + row[MIZER + "q"] - row.get(MIZER + "n", settings.n) for row in rows if MIZER + "q" in row]
-    if implied and not min(implied) - LAMBDA_TOLERANCE <= settings.lambda_ <= max(implied) + LAMBDA_TOLERANCE:
-        low, high = (f"{value:.7g}" for value in (min(implied), max(implied)))
+    lambdas = [2 + row[MIZER + "q"] - row.get(MIZER + "n", settings.n) for row in rows if MIZER + "q" in row]
+    if lambdas and not min(lambdas) - LAMBDA_TOLERANCE <= settings.lambda_ <= max(lambdas) + LAMBDA_TOLERANCE:
+        low, high = (f"{value:.7g}" for value in (min(lambdas), max(lambdas)))
         warning = (
             f"The species table's q and n imply lambda = 2 + q - n = {low if low == high else f'{low} to {high}'}, but "
             f"the import used {settings.lambda_:g}. Unless the model is meant to have that, give its lambda in the "
             f"settings, or run with --set resources.plankton.exponent={low}."
         )
-        (imported.warnings.append if "lambda_" in given else imported.warn_on_every_run)(warning)
+        (imported.warnings.append if "lambda_" in user_keys else imported.warn_on_every_run)(warning)
 
 
 def warn_of_no_mortality(imported: Imported, table: SpeciesTable) -> None:

@@ -27,17 +27,21 @@ def is_name_or_value_header(header: str) -> bool:
 def named_values(table: Table) -> list[NamedValue] | None:
     """The pairs in a column of names and one of values, or in one row under the names. None for any other layout."""
     keys = [name_key(header) for header in table.headers]
-    values = [column for column, word in enumerate(keys) if word in VALUE_HEADERS and (column or word != "x")]
-    names = [column for column, word in enumerate(keys) if word in NAME_HEADERS]
-    if values and not names:
-        texts = (column for column in range(values[0]) if not all(is_number(row.cells[column]) for row in table.rows))
-        names = [column for column in texts if keys[column] in ROW_NAME_HEADERS]
-    if names and (values := [column for column in values if column != names[0]]):
-        return [NamedValue(as_text(row.cells[names[0]]), row, values[0]) for row in table.rows]
+    value_columns = [column for column, word in enumerate(keys) if word in VALUE_HEADERS and (column or word != "x")]
+    name_columns = [column for column, word in enumerate(keys) if word in NAME_HEADERS]
+    if value_columns and not name_columns:
+        text_columns = (
+            column for column in range(value_columns[0]) if not all(is_number(row.cells[column]) for row in table.rows)
+        )
+        name_columns = [column for column in text_columns if keys[column] in ROW_NAME_HEADERS]
+    if name_columns and (value_columns := [column for column in value_columns if column != name_columns[0]]):
+        return [NamedValue(as_text(row.cells[name_columns[0]]), row, value_columns[0]) for row in table.rows]
     if len(table.rows) > 1 or any(map(is_number, table.headers[1:])):
         return None
-    labels = {column for column in range(len(keys)) if table.is_row_numbers(column)}
-    labels |= {0} if keys[0] in ("", "unnamed0") else set()
+    label_columns = {column for column in range(len(keys)) if table.is_row_numbers(column)}
+    label_columns |= {0} if keys[0] in ("", "unnamed0") else set()
     return [
-        NamedValue(name, table.rows[0], column) for column, name in enumerate(table.headers) if column not in labels
+        NamedValue(name, table.rows[0], column)
+        for column, name in enumerate(table.headers)
+        if column not in label_columns
     ]

@@ -43,11 +43,11 @@ def read_settings(
     keys = set(map(name_key, setting_by_name))
     table = read_table(source, lambda header: is_name_or_value_header(header) or name_key(header) in keys)
     notes += table.notes
-    if (given := named_values(table)) is None:
+    if (entries := named_values(table)) is None:
         raise InputError(f"{table.source} must have the columns 'name' and 'value', or one row under the names.")
-    names = match_names((each.name for each in given), list(setting_by_name), table.source, notes)
+    names = match_names((each.name for each in entries), list(setting_by_name), table.source, notes)
     problems, values = Problems(), dict[str, Any]()
-    for text, row, column in given:
+    for text, row, column in entries:
         with problems.gathered():
             with located(f"{table.source}, row {row.line}"):
                 if text not in names:

@@ -81,7 +81,7 @@ def build_community(
 def _trait_based(settings: Settings, traits: TraitSpecies, notes: list[str]) -> Community:
     """The community of a trait-based scenario, whose species are generated and not read from a table."""
     for name in ("species", "life_history", "traits", "maturity_by_class", "size_groups", "size_rule"):
-        if (given := getattr(settings, name)) is not None and (name == "species" or given):
+        if (value := getattr(settings, name)) is not None and (name == "species" or value):
             raise InputError(f"trait_species describes the species in full, so {name} cannot be used. Remove one.")
     if settings.model != "size-spectrum" or settings.size_classes is None:
         raise InputError('trait_species needs model = "size-spectrum" and size_classes. Give them.')
@@ -115,15 +115,15 @@ def _size_groups(settings: Settings) -> list[SizeGroup]:
 
 def _interaction(settings: Settings, species: Sequence[str], notes: list[str]) -> Mapping[str, Mapping[str, float]]:
     """The predator-prey interaction matrix, from a file or inline, with `interaction_changes` applied."""
-    given = {} if settings.interaction is None else settings.interaction
-    if not isinstance(given, Mapping):
-        given = read_interaction(given, species, notes)
-    for predator, row in given.items():
+    matrix = {} if settings.interaction is None else settings.interaction
+    if not isinstance(matrix, Mapping):
+        matrix = read_interaction(matrix, species, notes)
+    for predator, row in matrix.items():
         if not isinstance(row, Mapping):
             raise InputError(
                 f"interaction.{predator} is {row!r}. Give a table of interaction strengths by prey species."
             )
-    return merged(given, settings.interaction_changes)
+    return merged(matrix, settings.interaction_changes)
 
 
 def _check_eggs_are_given(community: Community, table: SpeciesTable, sources: ErrorSources) -> None:

@@ -41,18 +41,22 @@ def build_fleets(fishing: FishingSettings, species: Sequence[Species], notes: li
 def _single_species_fleets(
     fishing: FishingSettings, species: Sequence[Species], caught_by_gears: set[str], notes: list[str]
 ) -> FleetFields:
-    """One fleet for each species, which catches it at its own F from its length at first capture, or from maturity."""
-    missing = [each.name for each in species if "fishing_mortality" not in each.extras]
+    """Return one fleet for each species, if `fishing.by_species` is set.
+
+    The fleet applies the fishing mortality F of the species table, from the species' length at first capture, or from
+    maturity if the table gives no such length.
+    """
+    species_without_f = [each.name for each in species if "fishing_mortality" not in each.extras]
     if not fishing.by_species:
-        if len(missing) < len(species):
+        if len(species_without_f) < len(species):
             advice = (
                 "To use it, set fishing.by_species = true." if fishing.gears is None else "The gears do the fishing."
             )
             notes.append(f"The species' own fishing mortality is not used. {advice}")
         return {}
-    if missing:
+    if species_without_f:
         raise InputError(
-            f"fishing.by_species needs a fishing mortality for {shortened_list(map(repr, missing), 10)}. "
+            f"fishing.by_species needs a fishing mortality for {shortened_list(map(repr, species_without_f), 10)}. "
             "Give it in a column 'F', with 0 for no fishing."
         )
     fleets = {}
@@ -71,10 +75,10 @@ def _single_species_fleets(
 
 def _with_effort_table(fleets: Sequence[Fleet], fishing: FishingSettings, notes: list[str]) -> list[Fleet]:
     """The fleets with effort by year from the table. An effort under `fishing.fleets` takes precedence."""
-    with_own_effort = [fleet.name for fleet in fleets if "effort" in fishing.fleets.get(fleet.name, {})]
+    fleets_with_set_effort = [fleet.name for fleet in fleets if "effort" in fishing.fleets.get(fleet.name, {})]
     if not fleets:
         raise InputError("fishing.effort_table is given, and there is no fleet. Add fishing.gears or fishing.fleets.")
-    if len(with_own_effort) == len(fleets):
+    if len(fleets_with_set_effort) == len(fleets):
         notes.append(
             "fishing.effort_table is not used, since each fleet has an effort under fishing.fleets. "
             "To use the table, remove those."
@@ -82,8 +86,8 @@ def _with_effort_table(fleets: Sequence[Fleet], fishing: FishingSettings, notes:
         return list(fleets)
     effort = read_effort(
         fishing.effort_table,
-        [fleet.name for fleet in fleets if fleet.name not in with_own_effort],
+        [fleet.name for fleet in fleets if fleet.name not in fleets_with_set_effort],
         notes,
-        with_own_effort,
+        fleets_with_set_effort,
     )
     return [attrs.evolve(fleet, effort=effort.get(fleet.name, fleet.effort)) for fleet in fleets]

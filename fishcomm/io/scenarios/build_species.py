@@ -69,8 +69,11 @@ class SpeciesBuilder:
             hint = " If m is natural mortality, head it M." * (table.headers.get(f"{MIZER}m") in unused)
             notes.append(f"{table.source}: these columns of mizer's are not used here: {', '.join(unused)}.{hint}")
         for column, meaning in NOT_MODELLED.items():
-            if given := shortened_list([row.name for row in table.rows if row.values.get(MIZER + column)], 5):
-                warn(f"{column} is not 0 for {given}. fishcomm has no {meaning}, so its numbers will not be mizer's.")
+            if species_text := shortened_list([row.name for row in table.rows if row.values.get(MIZER + column)], 5):
+                warn(
+                    f"{column} is not 0 for {species_text}. fishcomm has no {meaning}, "
+                    "so its numbers will not be mizer's."
+                )
         return species
 
     def unused_columns(self, table: SpeciesTable) -> list[str]:
@@ -79,12 +82,12 @@ class SpeciesBuilder:
         Its gear columns are used only by the importer, and its other columns only by species with food-dependent
         growth.
         """
-        unused = set()
+        unused_targets = set()
         for row in table.rows:
-            kinds = (GEAR,) if grows_from_food(row.values, self.defaults) else (GEAR, MIZER)
+            prefixes = (GEAR,) if grows_from_food(row.values, self.defaults) else (GEAR, MIZER)
             sizes = () if row.values.keys() & {"asymptotic_length", "asymptotic_weight"} else ("w_max", "l_max")
-            unused |= {t for t in row.values if t.startswith(kinds) and t.removeprefix(MIZER) not in sizes}
-        return [header for target, header in table.headers.items() if target in unused]
+            unused_targets |= {t for t in row.values if t.startswith(prefixes) and t.removeprefix(MIZER) not in sizes}
+        return [header for target, header in table.headers.items() if target in unused_targets]
 
     def species_from(self, row: SpeciesRow, table: SpeciesTable, notes: list[str]) -> Species:
         """The species of one row. Errors name the row, and the column where it can be told."""
@@ -106,10 +109,10 @@ class SpeciesBuilder:
 
         def problems_with(document: Document) -> set[str]:
             builder = SpeciesBuilder(document.get("life_history", {}), document.get("traits", {}), self.measure)
-            found = Problems()
-            with found.gathered():
+            trial_problems = Problems()
+            with trial_problems.gathered():
                 builder._build(row, table, [])
-            return set(found.found)
+            return set(trial_problems.found)
 
         return self.sources.responsible_key(row.name, problem, problems, problems_with) if self.sources else None
 
@@ -117,10 +120,10 @@ class SpeciesBuilder:
         """The species' fields as plain data, with defaults and traits merged in and every allometric rule evaluated."""
         if "rec_a" in row.values and "rec_fun" not in row.values:
             notes.append("Where a species has rec_a and no rec_fun, its recruitment is a hockey stick.")
-        given = self._with_one_maturity_threshold(
+        row_fields = self._with_one_maturity_threshold(
             _nested(with_mizer_curves(with_lemans_curves(row.values), self.defaults))
         )
-        plain, remarks = layered(self.defaults, given, self.traits.get(row.name, {})), list[str]()
+        plain, remarks = layered(self.defaults, row_fields, self.traits.get(row.name, {})), list[str]()
         if grows_from_food(row.values, self.defaults) and isinstance(recruitment := plain.get("recruitment"), dict):
             plain["recruitment"] = {"form": "beverton-holt"} | recruitment  # as mizer's R_max
         plain = with_rules_applied(plain, self.measure, self.filled_in.setdefault(row.name, {}), remarks)
@@ -129,25 +132,25 @@ class SpeciesBuilder:
             steepness_from_w_mat25(plain["maturity"], length_weight_of(plain))
         return {"name": row.name} | plain
 
-    def _with_one_maturity_threshold(self, given: dict[str, Any]) -> dict[str, Any]:
+    def _with_one_maturity_threshold(self, row_fields: dict[str, Any]) -> dict[str, Any]:
         """The fields with only one of the length, weight and age at maturity, that of `measure` if it is given."""
-        maturity = given.get("maturity", {})
-        present = [name for name in (self.measure, *THRESHOLDS) if name in maturity]
-        for name in set(present) - set(present[:1]):
+        maturity = row_fields.get("maturity", {})
+        thresholds = [name for name in (self.measure, *THRESHOLDS) if name in maturity]
+        for name in set(thresholds) - set(thresholds[:1]):
             del maturity[name]
-        return given
+        return row_fields
 
 
 def _check_traits(traits: Mapping[str, Mapping[str, Any]], names: list[str]) -> None:
     """Refuse unknown species and unknown fields under `traits`."""
     fields, problems = [*attrs.fields_dict(Species), "asymptotic_length", "asymptotic_weight"], Problems()
-    for name, given in traits.items():
+    for name, overrides in traits.items():
         if dotted := [full_name for full_name in names if name not in names and full_name.startswith(f"{name}.")]:
             problems.add(f'traits: a name that holds a dot goes in double quotes, as in traits."{dotted[0]}".')
         elif name not in names:
             problems.add(f"traits: {unknown('species', name, names)}")
         else:
-            for field in (field for field in given if field not in fields):
+            for field in (field for field in overrides if field not in fields):
                 path = _path_of_column(field)
                 fix = f"A table's {field} is traits.{name}.{path} here." if path else suggest(field, fields)
                 problems.add(f"traits.{name}.{field} is not a known key. {fix}")
@@ -156,13 +159,13 @@ def _check_traits(traits: Mapping[str, Mapping[str, Any]], names: list[str]) -> 
 
 def _path_of_column(header: str) -> str | None:
     """The dotted path of the field that a column header stands for, or None."""
-    found = species_vocabulary().find(header)
-    if found is None or header == "M":
+    column_and_unit = species_vocabulary().find(header)
+    if column_and_unit is None or header == "M":
         return "mortality" if header == "M" else None
     paths = dict(FIELDS)
     for curve, forms in (("prey_preference", KERNELS), ("recruitment", RECRUITMENTS)):
         paths |= {column: f"{curve}.{field}" for columns in forms.values() for column, field in columns.items()}
-    path = paths.get(found[0].target.removeprefix(MIZER), found[0].target)
+    path = paths.get(column_and_unit[0].target.removeprefix(MIZER), column_and_unit[0].target)
     return path if "." in path or path.startswith("asymptotic") else None
 
 
@@ -195,8 +198,8 @@ def _in_row(problem: str, row: SpeciesRow, table: SpeciesTable) -> str:
     """The message with its table and row in front, and with the user's own header if it names a column's field."""
     words = set(problem.replace("['", ".").replace("']", "").replace(":", " ").split())
     curve = problem.split(":")[0]
-    for given, header in table.headers.items():
-        target = FIELDS.get(given.removeprefix(MIZER), given)
+    for column_target, header in table.headers.items():
+        target = FIELDS.get(column_target.removeprefix(MIZER), column_target)
         if header != target and (target in words or (target.removeprefix(f"{curve}.") in words - {target})):
             return f"{row.place}: column {header!r}: {problem}"
     return f"{row.place}: {problem}"

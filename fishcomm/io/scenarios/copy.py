@@ -18,10 +18,10 @@ from fishcomm.scenario.paths import split_path, value_at
 def copy_scenario(name_or_path: str | os.PathLike[str], folder: Path) -> None:
     """Copy a scenario and its tables into a new or empty folder. Any `based_on` file is merged in."""
     path = find_scenario(name_or_path)
-    resolved, document = read_document(path, []), _parse_with_comments(path)
+    merged_document, document = read_document(path, []), _parse_with_comments(path)
     with replacing(folder, earlier_output=False) as staged:
-        for key in file_keys(resolved):
-            if isinstance(table := get_key(resolved, key), str):
+        for key in file_keys(merged_document):
+            if isinstance(table := get_key(merged_document, key), str):
                 *parents, last = split_path(key)
                 stem = Path(file_and_sheet(table)[0]).stem
                 name_taken = any(other.stem == stem for other in staged.iterdir())

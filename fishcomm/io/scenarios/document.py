@@ -50,8 +50,8 @@ def file_keys(document: Mapping[str, Any]) -> list[str]:
 
 def _tables_under(key: str, document: Mapping[str, Any]) -> list[tuple[str, Mapping[str, Any]]]:
     """The dotted key and contents of each TOML table directly under `key`."""
-    named = document[key].items() if isinstance(document.get(key), Mapping) else ()
-    return [(f"{key}.{quoted_name(name)}", each) for name, each in named if isinstance(each, Mapping) and name]
+    entries = document[key].items() if isinstance(document.get(key), Mapping) else ()
+    return [(f"{key}.{quoted_name(name)}", each) for name, each in entries if isinstance(each, Mapping) and name]
 
 
 def parse_toml(path: Path, notes: list[str]) -> Document:
@@ -80,9 +80,9 @@ def parse_toml(path: Path, notes: list[str]) -> Document:
 
 def parent_of(path: Path, based_on: Any) -> Path:
     """The file that `based_on` names: a path relative to `path`, or else a shipped scenario."""
-    beside = path.parent / str(based_on)
+    relative_path = path.parent / str(based_on)
     with located(f"{path}: based_on"):
-        return find_scenario(beside if beside.exists() else str(based_on))
+        return find_scenario(relative_path if relative_path.exists() else str(based_on))
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Document:

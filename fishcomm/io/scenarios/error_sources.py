@@ -55,9 +55,9 @@ class ErrorSources:
         for key in reversed(list(self.overrides)):
             path = split_path(key)
             if path[0] == "life_history" or path[:2] in (("traits",), ("traits", species)):
-                others = {other: value for other, value in self.overrides.items() if other != key}
+                other_overrides = {other: value for other, value in self.overrides.items() if other != key}
                 with suppress(InputError):  # a later override needs this one
-                    yield f"override {key}", path, with_overrides(self.document, others)
+                    yield f"override {key}", path, with_overrides(self.document, other_overrides)
         document = with_overrides(self.document, self.overrides)
         traits = document.get("traits", {}).get(species, {})
         paths = [*_leaves(traits, ("traits", species)), *(("traits", species, field) for field in traits)]

@@ -47,9 +47,10 @@ class FileRecipe:
     tables: dict[Any, SpeciesTable] = attrs.field(factory=dict)
 
     def depends_on(self, key: str, value: Any, parts: Parts) -> bool:
-        """Whether setting `key` needs a rebuild.
+        """Return whether setting `key` requires the scenario to be rebuilt from its file.
 
-        It does, unless the new value is a number that one object holds and from which no other value is derived.
+        A rebuild is avoided only if the new value is a number, the key is a field of one built object, and no other
+        value is derived from that field.
         """
         trait_based = self._has_key("trait_species")
         match split_path(key):
@@ -101,12 +102,16 @@ class FileRecipe:
         about = attrs.evolve(about, notes=tuple(dict.fromkeys([*about.notes, *notes])))
         return Parts(community, scheduler, solver, about, solver_settings, filled_in)
 
-    def parameters(self, overrides: Mapping[str, Any], of_objects: dict[str, Parameter]) -> dict[str, Parameter]:
-        """Every numeric parameter by dotted path: the file's own, and those of the objects that can be set directly."""
+    def parameters(self, overrides: Mapping[str, Any], object_parameters: dict[str, Parameter]) -> dict[str, Parameter]:
+        """Return every numeric parameter by dotted path.
+
+        These are the numbers under `RECIPE_KEYS` and `environment` in the file, together with the parameters of the
+        built objects that the file lets a user override.
+        """
         settings = self._settings(overrides)
         parameters = dict(numbers_in({name: getattr(settings, name) for name in (*RECIPE_KEYS, "environment")}, ""))
         species_parameters = {
-            split_path(key)[2:]: each for key, each in of_objects.items() if key.startswith("traits.")
+            split_path(key)[2:]: each for key, each in object_parameters.items() if key.startswith("traits.")
         }
         for key, parameter in parameters.items():
             first, *rest = split_path(key)
@@ -114,7 +119,7 @@ class FileRecipe:
                 parameters[key] = species_parameter._replace(value=parameter.value)
             elif first == "size_groups":
                 parameters[key] = parameter._replace(allowed=NON_NEGATIVE)
-        for key, parameter in of_objects.items():
+        for key, parameter in object_parameters.items():
             first, *rest = split_path(key)
             if settings.maturity_by_class is not None and first == "traits" and rest[1] == "maturity":
                 if rest[2] == "curve":  # the table's own curve, which the recipe wraps
@@ -124,12 +129,12 @@ class FileRecipe:
         return parameters
 
     def value(self, key: str, overrides: Mapping[str, Any]) -> Any:
-        """The value of a key that only the recipe holds, or None for any other key."""
+        """Return the value of a setting that is in the file but in no built object, or None for any other key."""
         path = split_path(key)
         if path[0] not in (*RECIPE_KEYS, "environment", "interaction_changes"):
             return None
-        found = value_at(self._settings(overrides), path)
-        return 1.0 if found is None and path[:-1] == ("environment", "factors") else found
+        setting = value_at(self._settings(overrides), path)
+        return 1.0 if setting is None and path[:-1] == ("environment", "factors") else setting
 
     def _settings(self, overrides: Mapping[str, Any]) -> Settings:
         return from_plain(Settings, with_overrides(self.document, overrides))

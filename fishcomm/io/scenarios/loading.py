@@ -50,14 +50,14 @@ def load_scenario(name_or_path: str | os.PathLike[str], overrides: Mapping[str, 
     document = read_document(path, notes)
     if OBJECTS in document:
         with located(place):
-            chosen = {key: overrides[key] for key in overrides if key == "option"}
-            scenario = Origin(_stored_objects(with_overrides(document, chosen), name)).scenario()
-            return scenario.with_overrides({key: overrides[key] for key in overrides if key not in chosen})
+            option_override = {key: overrides[key] for key in overrides if key == "option"}
+            scenario = Origin(_stored_objects(with_overrides(document, option_override), name)).scenario()
+            return scenario.with_overrides({key: overrides[key] for key in overrides if key not in option_override})
     recipe, labels = FileRecipe(name, place, document, tuple(notes)), set_by_user(overrides)
     parts = recipe.build(overrides, labels)
     if "fishing.effort" in overrides and own_fishing_at(parts.scheduler, 1.0):  # scaled from the file's own effort
-        others = {key: value for key, value in overrides.items() if key != "fishing.effort"}
-        return load_scenario(path, others).with_overrides({"fishing.effort": overrides["fishing.effort"]})
+        other_settings = {key: value for key, value in overrides.items() if key != "fishing.effort"}
+        return load_scenario(path, other_settings).with_overrides({"fishing.effort": overrides["fishing.effort"]})
     with located(place):
         warn(*ineffective_overrides(overrides, parts, recipe, overrides))
     return Origin(parts, recipe, dict(overrides), labels).scenario()
@@ -68,13 +68,15 @@ def _stored_objects(document: Document, name: str) -> Parts:
 
     The file's other keys are applied as overrides, so that it can be edited and other files can be based on it.
     """
-    stored = _with_nones(document[OBJECTS])
-    if not isinstance(stored, dict) or PARTS.keys() - stored.keys():
+    stored_parts = _with_nones(document[OBJECTS])
+    if not isinstance(stored_parts, dict) or PARTS.keys() - stored_parts.keys():
         raise InputError(f"{OBJECTS} must hold the tables {', '.join(PARTS)}. Save the scenario again.")
-    about = from_plain(About, {"name": name, **stored.get("about", {})}, "about")
-    objects = [input_from_plain(part, stored[part]) for part in PARTS]
-    others = {key: value for key, value in document.items() if key not in (OBJECTS, "format", "option", "options")}
-    return overridden(Parts(objects[0], objects[1], objects[2], about), others)
+    about = from_plain(About, {"name": name, **stored_parts.get("about", {})}, "about")
+    objects = [input_from_plain(part, stored_parts[part]) for part in PARTS]
+    other_settings = {
+        key: value for key, value in document.items() if key not in (OBJECTS, "format", "option", "options")
+    }
+    return overridden(Parts(objects[0], objects[1], objects[2], about), other_settings)
 
 
 def _with_nones(value: Any) -> Any:

@@ -17,10 +17,12 @@ from fishcomm.scenario.observed import OBSERVED
 from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.errors import Problems, shortened_list, warn
 
+# The total biomass (g) and the predation coefficient of Pope's North Sea key run.
 KEY_RUN_BIOMASS, KEY_RUN_PREDATION = 5.04e12, 2e-13  # Pope et al. 2006, Tables 2 and 1
-RHO, PHI = 17.98, 0.45  # as in north-sea
+# The log intercept (rho) and the exponent of SSB (phi) in the power-law stock-recruitment relationship.
+RECRUITMENT_RHO, RECRUITMENT_PHI = 17.98, 0.45  # as in north-sea
 ASSUMED_F = 0.3
-FALLBACKS = {
+EMPTY_CELL_EXPLANATIONS = {
     "growth.k": "it follows from L∞",
     "maturity.": "it follows from L∞",
     "mortality.": f"it is {M_OVER_K} K",
@@ -109,46 +111,46 @@ def new_scenario(folder: str | os.PathLike[str], species: Source) -> Scenario:
 
 def write_starter(folder: Path, species: Source) -> list[str]:
     """Write the scenario and return its assumptions. Nothing is written unless the scenario passes its checks."""
-    table, assumed = read_species_table(species), list[str]()
+    table, assumptions = read_species_table(species), list[str]()
     Problems(table.problems).raise_any()
-    smallest = min(row.values.get("asymptotic_length", math.inf) for row in table.rows)
-    scale = _biomass_scale(table, assumed)
-    assumed += _missing_value_notes(table)
+    smallest_linf = min(row.values.get("asymptotic_length", math.inf) for row in table.rows)
+    scale = _biomass_scale(table, assumptions)
+    assumptions += _missing_value_notes(table)
     with replacing(folder, earlier_output=False) as staged:
         copy = copy_table(species, staged, "species")
         text = SCENARIO.format(
             title=tomlkit.item(f"{folder.resolve().name}: {len(table.rows)} species, by length").as_string(),
             table=tomlkit.item(copy).as_string(),
-            start=5 if smallest >= 10 else 0.5,
-            width=1 if smallest >= 10 else 0.25,
+            start=5 if smallest_linf >= 10 else 0.5,
+            width=1 if smallest_linf >= 10 else 0.25,
             predation=KEY_RUN_PREDATION / scale,
-            rho=RHO + (1 - PHI) * math.log(scale),
-            phi=PHI,
+            rho=RECRUITMENT_RHO + (1 - RECRUITMENT_PHI) * math.log(scale),
+            phi=RECRUITMENT_PHI,
             prey=SIZE_PREFERENCE,
             k=GROWTH_K,
             lm=MATURITY_LENGTH,
             m_over_k=M_OVER_K,
-            fishing=_default_fishing(table, assumed),
-            diet=_default_diet(table, assumed),
+            fishing=_default_fishing(table, assumptions),
+            diet=_default_diet(table, assumptions),
             scaled=f", scaled to a total biomass of {scale * KEY_RUN_BIOMASS / 1e6:,.6g} t" * (scale != 1),
         )
         (staged / SCENARIO_FILE).write_text(text, "utf-8")
         check_staged_scenario(
             staged, {str(staged / copy.partition("#")[0]): table.source.partition("#")[0], str(staged): str(folder)}
         )
-    return assumed
+    return assumptions
 
 
-def _biomass_scale(table: SpeciesTable, assumed: list[str]) -> float:
+def _biomass_scale(table: SpeciesTable, assumptions: list[str]) -> float:
     """The table's total biomass divided by that of Pope's North Sea key run, or 1 if it gives no biomass.
 
     Predation mortality is proportional to the number of predators, so its coefficient is divided by this scale.
     """
     biomasses = [max(row.values.get(f"extras.{name}", 0.0) for name in OBSERVED) for row in table.rows]
     if not 0 < sum(biomasses) < math.inf:
-        assumed.append("With no column 'biomass (t)', abundances are those of North Sea species of these sizes.")
+        assumptions.append("With no column 'biomass (t)', abundances are those of North Sea species of these sizes.")
         return 1.0
-    assumed.append("Fish density is that of the North Sea, which sets processes.predation.coefficient.")
+    assumptions.append("Fish density is that of the North Sea, which sets processes.predation.coefficient.")
     return sum(biomasses) / KEY_RUN_BIOMASS
 
 
@@ -156,32 +158,32 @@ def _missing_value_notes(table: SpeciesTable) -> list[str]:
     """For each column with empty cells, a message that says what is used in their place."""
     messages = ["The column m is not used. If it is natural mortality, head it M."] * (f"{MIZER}m" in table.headers)
     for target, header in table.headers.items():
-        fallback = next((words for start, words in FALLBACKS.items() if target.startswith(start)), None)
+        fallback = next((words for start, words in EMPTY_CELL_EXPLANATIONS.items() if target.startswith(start)), None)
         if fallback and (names := [row.name for row in table.rows if target not in row.values]):
             messages.append(f"{header} is empty for {shortened_list(names, 10)}, so {fallback}.")
     return messages
 
 
-def _default_fishing(table: SpeciesTable, assumed: list[str]) -> str:
+def _default_fishing(table: SpeciesTable, assumptions: list[str]) -> str:
     """The TOML line that gives a default F, or nothing if the table has a column F."""
     if "extras.capture_length" not in table.headers:
-        assumed.append("With no column 'Lc', fish are caught from maturity up.")
+        assumptions.append("With no column 'Lc', fish are caught from maturity up.")
     if "extras.fishing_mortality" in table.headers:
         return ""
-    assumed.append(f"With no column 'F', every species is fished at {ASSUMED_F} a year.")
+    assumptions.append(f"With no column 'F', every species is fished at {ASSUMED_F} a year.")
     return f"extras = {{ fishing_mortality = {ASSUMED_F} }}  # per year\n"
 
 
-def _default_diet(table: SpeciesTable, assumed: list[str]) -> str:
+def _default_diet(table: SpeciesTable, assumptions: list[str]) -> str:
     """The TOML line that infers piscivory from trophic level, or nothing if no species needs it."""
     unspecified = [row for row in table.rows if "eats_fish" not in row.values]
     non_piscivores = [row.name for row in unspecified if row.values.get("extras.trophic_level", math.inf) < PISCIVOROUS]
     if non_piscivores:
-        assumed.append(
+        assumptions.append(
             f"These eat no fish, as their trophic level is below {PISCIVOROUS}: {', '.join(non_piscivores)}."
         )
     if piscivores := [row.name for row in unspecified if row.name not in non_piscivores]:
-        assumed.append(
+        assumptions.append(
             f"These eat fish: {', '.join(piscivores)}. This can reverse a result, so give it in a column 'eats_fish'."
         )
     return f"eats_fish = {{ from_trophic_level = {PISCIVOROUS} }}\n" * bool(non_piscivores)

@@ -34,17 +34,17 @@ HEADING = """\
 
 def write_scenario(scenario: Scenario, folder: Path) -> None:
     """Write the scenario into `folder`, and verify that it reads back as an equal scenario."""
-    origin, inputs, before = origin_of(scenario), plain_inputs(scenario), set(folder.iterdir())
+    origin, inputs, existing_files = origin_of(scenario), plain_inputs(scenario), set(folder.iterdir())
     Problems(unstorable(inputs)).raise_any()
     if isinstance(origin.recipe, FileRecipe):
         with suppress(InputError, TypeError, ValueError):  # a value that TOML cannot express
             document = _with_tables_copied(_settings_of(scenario, origin.recipe), folder)
             if _reads_back(scenario, tomlkit.dumps(_for_toml(document)), folder):
                 return
-        for path in set(folder.iterdir()) - before:
+        for path in set(folder.iterdir()) - existing_files:
             path.unlink()
-    stored = {"format": SCENARIO_FORMAT, OBJECTS: {"about": to_plain(scenario.about), **inputs}}
-    if not _reads_back(scenario, HEADING + tomlkit.dumps(_for_toml(stored)), folder):
+    objects_document = {"format": SCENARIO_FORMAT, OBJECTS: {"about": to_plain(scenario.about), **inputs}}
+    if not _reads_back(scenario, HEADING + tomlkit.dumps(_for_toml(objects_document)), folder):
         raise InputError(
             "The scenario would not reopen as it is, so it was not saved. Give each field of your own classes a value "
             "of its declared type, and none that is NaN."
@@ -88,15 +88,18 @@ def _for_toml(value: Any) -> Any:
     if form_name(type(value)):
         value = to_plain(value, "form")
     if isinstance(value, Mapping):
-        given = {name: item for name, item in value.items() if item is not None or _keeps_none(value)}
-        return {str(name): _for_toml(item) for name, item in given.items()}
+        entries = {name: item for name, item in value.items() if item is not None or _keeps_none(value)}
+        return {str(name): _for_toml(item) for name, item in entries.items()}
     if isinstance(value, list | tuple):
         return [_for_toml(item) for item in value]
     return NULL if value is None else value.tolist() if hasattr(value, "tolist") else value
 
 
 def _keeps_none(table: Mapping[str, Any]) -> bool:
-    """Whether the table is of a user's class. In fishcomm's own, None is the default wherever it is allowed."""
+    """Return whether the table describes a user's class, in which case its None values must be written out.
+
+    In fishcomm's classes, None is the default wherever it is allowed, so it can be omitted.
+    """
     return "class" in table
 
 
@@ -118,6 +121,6 @@ def check_staged_scenario(staged: Path, display_paths: Mapping[str, str]) -> Non
         load_scenario(staged).check()
     except InputError as error:
         problems = error.problems
-        for scratch, shown in display_paths.items():
-            problems = tuple(problem.replace(scratch, shown) for problem in problems)
+        for scratch, display_path in display_paths.items():
+            problems = tuple(problem.replace(scratch, display_path) for problem in problems)
         raise InputError(*problems) from None

@@ -63,15 +63,15 @@ def as_flag(cell: Cell) -> bool:
 
 def decimal_marks(cells: Iterable[Cell]) -> str:
     """The marks ("." or "," or both) that some cell unambiguously uses as its decimal mark."""
-    found = set()
+    found_marks = set()
     for text in {cell.lower() for cell in cells if isinstance(cell, str)}:
         for mark, other in (".,", ",."):
             only_decimal = _WITH_DECIMAL_MARK[mark].fullmatch(text) and not _WITH_THOUSANDS[mark].fullmatch(text)
             if only_decimal or (
                 other in text and _WITH_THOUSANDS[other].fullmatch(text) and (mark in text or text.count(other) > 1)
             ):
-                found.add(mark)
-    return "".join(sorted(found))
+                found_marks.add(mark)
+    return "".join(sorted(found_marks))
 
 
 def as_number(cell: Cell, marks: str) -> float:
@@ -111,9 +111,9 @@ def _without_thousands(text: str, mark: str, marks: str) -> str:
     )
 
 
-def match_option(kind: str, given: str, options: tuple[str, ...]) -> str:
-    """The option that matches `given`, ignoring case and punctuation."""
+def match_option(kind: str, text: str, options: tuple[str, ...]) -> str:
+    """The option that matches `text`, ignoring case and punctuation."""
     for option in options:
-        if name_key(option) == name_key(given):
+        if name_key(option) == name_key(text):
             return option
-    raise unknown(kind, given, options)
+    raise unknown(kind, text, options)

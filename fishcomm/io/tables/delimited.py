@@ -25,9 +25,9 @@ def text_rows(text: str, name: str, recognises: Recogniser) -> list[Row]:
         delimiters, text = text[4], text[5:]
     lines = text.rstrip("\n").count("\n") + 1
     check_shape(name, lines, 1)
-    first = text.lstrip("\n").split("\n", 2 * HEADER_SEARCH_ROWS)[: 2 * HEADER_SEARCH_ROWS]
-    check_shape(name, lines, max(line.count(mark) for line in first for mark in ",;\t|"))
-    head = "\n".join(first)[:200_000]
+    first_lines = text.lstrip("\n").split("\n", 2 * HEADER_SEARCH_ROWS)[: 2 * HEADER_SEARCH_ROWS]
+    check_shape(name, lines, max(line.count(mark) for line in first_lines for mark in ",;\t|"))
+    head = "\n".join(first_lines)[:200_000]
 
     def score(delimiter: str) -> tuple[int, bool]:
         try:
@@ -51,8 +51,8 @@ def _numeric_score(rows: Sequence[Row], delimiter: str) -> int:
     cells = [as_text(cell) for row in rows for cell in row.cells]
     if delimiter == " ":
         return int(any(map(is_number, cells)))
-    joined = (cell for cell in cells if " " in cell and not re.fullmatch(r"\d{1,3}( \d{3})+([.,]\d*)?", cell))
-    return 0 if any(all(map(is_number, cell.split())) for cell in joined) else 2 * sum(map(is_number, cells))
+    spaced_cells = (cell for cell in cells if " " in cell and not re.fullmatch(r"\d{1,3}( \d{3})+([.,]\d*)?", cell))
+    return 0 if any(all(map(is_number, cell.split())) for cell in spaced_cells) else 2 * sum(map(is_number, cells))
 
 
 def _split(text: str, delimiter: str, strict: bool) -> Iterator[tuple[int, Sequence[str]]]:

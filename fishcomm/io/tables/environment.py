@@ -12,6 +12,7 @@ from fishcomm.io.tables.reader import Source, read_table
 from fishcomm.support.errors import InputError, Problems, located, unknown, warn
 from fishcomm.support.fields import FINITE, NON_NEGATIVE, POSITIVE, POSITIVE_INTEGER, quantities, quantity
 
+# Columns that are skipped without a note.
 IGNORED = ("step", "provenance")
 VOCABULARY = Vocabulary(
     [
@@ -133,17 +134,17 @@ def _read(source: Source, light: Sequence[float] | None, step_days: float | None
             notes.append(f"{table.source} has no column {name}, which is taken to be {default}.")
     with located(table.source):
         step = step_days or _season_length(days)
-        given: dict[str, Any] = fields if light is None else {**fields, "light": [list(light)]}
-        return Environment(**given, first_day=days[0] - step / 2, step_days=step)
+        arguments: dict[str, Any] = fields if light is None else {**fields, "light": [list(light)]}
+        return Environment(**arguments, first_day=days[0] - step / 2, step_days=step)
 
 
 def _season_length(days: Sequence[float]) -> float:
     """The length of a season in days. The days must be evenly spaced through one year."""
     step, gaps = 365 / len(days), np.diff([*days, days[0]]) % 365
     if len(days) > 1 and np.abs(gaps - step).max() > max(0.1 * step, 1.0):
-        place = int(np.abs(gaps - step).argmax())
+        gap_index = int(np.abs(gaps - step).argmax())
         raise InputError(
-            f"{gaps[place]:g} days follow day {days[place]:g}, and {len(days)} seasons need {step:.4g} each. "
+            f"{gaps[gap_index]:g} days follow day {days[gap_index]:g}, and {len(days)} seasons need {step:.4g} each. "
             "Give the days in order and evenly spaced through one year."
         )
     return step

@@ -44,7 +44,7 @@ SELECTIVITIES = {
 }
 """For each form of selectivity curve, its required columns and the curve's field that each gives."""
 
-MIZER_FORMS = {
+FORM_OF_MIZER_SELECTIVITY = {
     "knife_edge_weight": "knife-edge",
     "knife_edge_length": "knife-edge",
     "sigmoid_length": "logistic",
@@ -67,10 +67,12 @@ class GearRow:
 
     def selectivity(self, by_class: Mapping[str, Mapping[str, Any]]) -> Curve:
         """The selectivity curve. `by_class` says, for each form of curve, where in a size class it is evaluated."""
-        given = self.parameters
-        slopes = {name: math.log(3) / (given[b] - given[a]) for name, (a, b) in L25_PAIRS.items() if name in given}
-        fields = {SELECTIVITIES[self.form][column]: value for column, value in (given | slopes).items()}
-        curve: Curve = part_from_plain("curve", {"form": MIZER_FORMS.get(self.form, self.form), **fields}, "")
+        values = self.parameters
+        slopes = {name: math.log(3) / (values[b] - values[a]) for name, (a, b) in L25_PAIRS.items() if name in values}
+        fields = {SELECTIVITIES[self.form][column]: value for column, value in (values | slopes).items()}
+        curve: Curve = part_from_plain(
+            "curve", {"form": FORM_OF_MIZER_SELECTIVITY.get(self.form, self.form), **fields}, ""
+        )
         if self.form not in by_class:
             return curve
         return from_plain(ByClass, {**by_class[self.form], "curve": curve}, f"fishing.gears_by_class.{self.form}")
@@ -86,8 +88,8 @@ def read_gears(
     matches = vocabulary.match(table, notes)
     if missing := [column.target for column in COLUMNS[: 2 if defaults else 4] if column.target not in matches]:
         raise InputError(*(f"{table.source} has no column {target!r}. Add it." for target in missing))
-    given = (table.text(row, matches["species"].index) or "" for row in table.rows)
-    names = match_names(given, species, table.source, notes)
+    table_names = (table.text(row, matches["species"].index) or "" for row in table.rows)
+    names = match_names(table_names, species, table.source, notes)
     problems, rows = Problems(), dict[tuple[str, str], GearRow]()
     for row in table.rows:
         with problems.gathered():
@@ -120,9 +122,9 @@ def fleets_of(rows: Sequence[GearRow], by_class: Mapping[str, Mapping[str, Any]]
     return fleets
 
 
-def gear_row(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> GearRow:
+def gear_row(row_cells: Mapping[str, Any], defaults: Mapping[str, Any]) -> GearRow:
     """A validated row, from its cells by column and the defaults for those that are missing."""
-    cells = {**defaults, **{column: value for column, value in given.items() if value is not None}}
+    cells = {**defaults, **{column: value for column, value in row_cells.items() if value is not None}}
 
     def required(column: str) -> Any:
         if cells.get(column) is None:

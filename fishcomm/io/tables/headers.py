@@ -16,6 +16,7 @@ TYPO_SIMILARITY = 0.8  # the similarity (0 to 1) above which an unknown name is 
 NOT_TYPOS = ("fmort", "smax")  # close to known headers, but the usual names of other quantities
 MAX_HEADERS, MAX_HEADER_LENGTH = 2_000, 200
 
+# For each standard unit, the other units that a header may state, and the factor that converts from each.
 UNITS: Mapping[str, Mapping[str, float]] = {
     "cm": {"cm": 1, "mm": 0.1, "m": 100, "in": 2.54, "inch": 2.54, "inches": 2.54},
     "g": {"g": 1, "gram": 1, "grams": 1, "mg": 1e-3, "kg": 1e3, "t": 1e6, "tonnes": 1e6, "kt": 1e9, "lb": 453.59237},
@@ -72,7 +73,10 @@ class Match:
 
 
 def read_cells(table: Table, row: Row, matches: Mapping[str, Match]) -> dict[str, Any]:
-    """A row's values by target. Every cell that cannot be read is reported, not only the first."""
+    """Return a row's values, keyed by the field that each column fills (its target).
+
+    Every cell that cannot be read is reported, not only the first.
+    """
     problems, cells = Problems(), {}
     for target, match in matches.items():
         with problems.gathered():
@@ -110,45 +114,45 @@ class Vocabulary:
     def match(self, table: Table, notes: list[str], ignored: Sequence[str] = ()) -> dict[str, Match]:
         """The table's columns by target. A likely typo is refused, and any other unknown column gets a note."""
         limits.within(f"columns in {table.source}", len(table.headers), MAX_HEADERS, "Check that rows are not columns.")
-        problems, matches, unknown = Problems(), dict[str, Match](), []
+        problems, matches, unknown_headers = Problems(), dict[str, Match](), []
         for index, header in enumerate(table.headers):
             if name_key(header) in map(name_key, ignored) or table.is_row_numbers(index):
                 continue
-            found = self.find(header)
-            if found is None:
-                unknown.append(header or f"column {index + 1}, which has no header")
+            column_and_unit = self.find(header)
+            if column_and_unit is None:
+                unknown_headers.append(header or f"column {index + 1}, which has no header")
                 continue
-            column, unit = found
+            column, unit = column_and_unit
             if column.target in matches:
                 first = table.headers[matches[column.target].index]
                 problems.add(f"{table.source}: {first!r} and {header!r} both give {column.names[0]}. Remove one.")
             with problems.gathered(), located(f"{table.source}, column {header!r}"):
                 matches[column.target] = Match(column, index, conversion_factor(column, unit))
-        absent = {
+        absent_names = {
             name_key(name): name for c in self.columns if c.target not in matches for name in c.names if len(name) > 3
         }
-        for header in unknown:
+        for header in unknown_headers:
             word = name_key(re.sub(r"[(\[].*", "", header))
-            similar = [known for known, name in absent.items() if "." in header or "." not in name]
+            similar = [known for known, name in absent_names.items() if "." in header or "." not in name]
             if word not in NOT_TYPOS and (intended := _intended_name(word, similar)):
                 problems.add(
-                    f"{table.source}: the column {header!r} is not known. Did you mean {absent[intended]!r}? "
+                    f"{table.source}: the column {header!r} is not known. Did you mean {absent_names[intended]!r}? "
                     "If not, give it a name less like that one."
                 )
         problems.raise_any()
-        if unknown:
-            notes.append(f"{table.source}: these columns are not used: {', '.join(unknown)}.")
+        if unknown_headers:
+            notes.append(f"{table.source}: these columns are not used: {', '.join(unknown_headers)}.")
         return matches
 
 
-def _intended_name(word: str, known: Iterable[str]) -> str | None:
+def _intended_name(word: str, known_names: Iterable[str]) -> str | None:
     """The known name of which `word` is a likely typo: one letter wrong, two swapped, or otherwise very similar."""
-    for name in known:
+    for name in known_names:
         if len(name) == len(word):
-            wrong = [(a, b) for a, b in zip(name, word, strict=True) if a != b]
-            if len(wrong) == 1 or (len(wrong) == 2 and wrong[0] == wrong[1][::-1]):
+            differences = [(a, b) for a, b in zip(name, word, strict=True) if a != b]
+            if len(differences) == 1 or (len(differences) == 2 and differences[0] == differences[1][::-1]):
                 return name
-    return closest(word, known, TYPO_SIMILARITY)
+    return closest(word, known_names, TYPO_SIMILARITY)
 
 
 def conversion_factor(column: Column, unit: str) -> float:
@@ -162,15 +166,18 @@ def conversion_factor(column: Column, unit: str) -> float:
     return factors[name_key(unit)]
 
 
-def match_names(given: Iterable[str], known: Sequence[str], source: str, notes: list[str]) -> dict[str, str]:
-    """The known name for each given name that matches one. A match that ignores case or punctuation gets a note."""
+def match_names(user_names: Iterable[str], known_names: Sequence[str], source: str, notes: list[str]) -> dict[str, str]:
+    """Map each of `user_names` to the known name that it matches, leaving out any that match none.
+
+    A note is added for each match that had to ignore case or punctuation.
+    """
     by_key: dict[str, list[str]] = {}
-    for name in known:
+    for name in known_names:
         by_key.setdefault(name_key(name), []).append(name)
-    matched, exact = {}, set(known)
-    for name in given:
+    matched, exact_names = {}, set(known_names)
+    for name in user_names:
         similar = by_key.get(name_key(name)) or by_key.get(name_key(name).removeprefix("x"), [])
-        if name in exact:
+        if name in exact_names:
             matched[name] = name
         elif len(similar) == 1 and name not in matched:
             matched[name] = similar[0]

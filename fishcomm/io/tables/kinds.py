@@ -16,25 +16,31 @@ from fishcomm.io.tables.stocks import STOCKS, read_stocks
 from fishcomm.support.errors import InputError, Problems
 
 Rows = list[dict[str, Any]]
-GEARS, SEASONS = Vocabulary(gear_table.COLUMNS), environment_table.VOCABULARY
+GEAR_VOCABULARY, ENVIRONMENT_VOCABULARY = Vocabulary(gear_table.COLUMNS), environment_table.VOCABULARY
 
 
 def kind_of(source: Source) -> str:
     """The kind of table, judged from its headers. An ambiguous table is taken to be a species table."""
-    vocabularies = {"species": species_vocabulary(), "gear": GEARS, "environment": SEASONS, "mortality": STOCKS}
+    vocabularies = {
+        "species": species_vocabulary(),
+        "gear": GEAR_VOCABULARY,
+        "environment": ENVIRONMENT_VOCABULARY,
+        "mortality": STOCKS,
+    }
 
-    def known(header: str) -> bool:
+    def is_known(header: str) -> bool:
         return any(each.recognises(header) for each in vocabularies.values()) or per_group_column(header) is not None
 
     with suppress(InputError):  # the species reader will say what is wrong
-        if kind := _kind_of_matrix(read_table(source, is_any_name), known):
+        if kind := _kind_of_matrix(read_table(source, is_any_name), is_known):
             return kind
     try:
-        headers = read_table(source, known).headers
+        headers = read_table(source, is_known).headers
     except InputError:
         return "species"
     targets = {
-        kind: {found[0].target for found in map(each.find, headers) if found} for kind, each in vocabularies.items()
+        kind: {column_and_unit[0].target for column_and_unit in map(each.find, headers) if column_and_unit}
+        for kind, each in vocabularies.items()
     }
     if {"gear", "species"} <= targets["gear"] and len(targets["gear"]) >= len(targets["species"]):
         return "gear"
@@ -42,25 +48,27 @@ def kind_of(source: Source) -> str:
         return "gear"
     if "day" in targets["environment"] and len(targets["environment"]) > len(targets["species"]):
         return "environment"
-    of_species = "species" in targets["mortality"] and "genus" not in targets["mortality"]
-    if not of_species and len(targets["mortality"]) + ("M" in headers) > len(targets["species"]):
+    has_species_column = "species" in targets["mortality"] and "genus" not in targets["mortality"]
+    if not has_species_column and len(targets["mortality"]) + ("M" in headers) > len(targets["species"]):
         return "mortality"
     return "species"
 
 
-def _kind_of_matrix(table: Table, known: Callable[[str], bool]) -> str | None:
+def _kind_of_matrix(table: Table, is_known: Callable[[str], bool]) -> str | None:
     """The kind of a table with one column for each species or fleet ("interaction" or "effort"), or None."""
     names = _column_names(table)
     row_labels = {name_key(as_text(cell)) for row in table.rows for cell in row.cells if not is_number(cell)}
     if 2 * sum(name_key(name) in row_labels for name in names) > len(names):
         return "interaction"
-    if not names or 2 * sum(map(known, names)) >= len(names):
+    if not names or 2 * sum(map(is_known, names)) >= len(names):
         return None
-    first = [as_text(row.cells[0]) for row in table.rows]
-    years = not table.headers[0] and all(text.isdecimal() for text in first) and int(first[0][:9]) > 1
-    if years or any(name_key(header) in YEAR_HEADERS for header in table.headers):
+    first_cells = [as_text(row.cells[0]) for row in table.rows]
+    starts_with_years = (
+        not table.headers[0] and all(text.isdecimal() for text in first_cells) and int(first_cells[0][:9]) > 1
+    )
+    if starts_with_years or any(name_key(header) in YEAR_HEADERS for header in table.headers):
         return "effort"
-    return "interaction" if len(names) == len(table.rows) and all(map(is_number, first)) else None
+    return "interaction" if len(names) == len(table.rows) and all(map(is_number, first_cells)) else None
 
 
 def _column_names(table: Table) -> list[str]:
@@ -102,8 +110,8 @@ def _effort(source: Source, notes: list[str], problems: Problems) -> Rows:
 
 
 def _gear(source: Source, notes: list[str], problems: Problems) -> Rows:
-    table = read_table(source, GEARS.recognises)
-    column = GEARS.match(table, []).get("species")
+    table = read_table(source, GEAR_VOCABULARY.recognises)
+    column = GEAR_VOCABULARY.match(table, []).get("species")
     names = [name for row in table.rows if column and (name := table.text(row, column.index))]
     return [
         {"gear": row.gear, "species": row.species, "curve": row.form, "catchability": row.catchability} | row.parameters
@@ -112,8 +120,8 @@ def _gear(source: Source, notes: list[str], problems: Problems) -> Rows:
 
 
 def _environment(source: Source, notes: list[str], problems: Problems) -> Rows:
-    table = read_table(source, SEASONS.recognises)
-    matches = SEASONS.match(table, [], ignored=environment_table.IGNORED)
+    table = read_table(source, ENVIRONMENT_VOCABULARY.recognises)
+    matches = ENVIRONMENT_VOCABULARY.match(table, [], ignored=environment_table.IGNORED)
     if "light" not in matches:
         notes.append(f"{table.source} has no column light, so its scenario must give environment.habitats.")
     environment_table.read_environment(source, None if "light" in matches else [1.0])

@@ -16,8 +16,8 @@ LEMANS_COLUMNS = (
     Column("Nmort", "Nmort"),
     Column("prop", "prop"),
 )
-RECRUITMENTS = ("hockey-stick", "Ricker", "Beverton-Holt", "linear", "constant")
-MORTALITIES = {"std_RNM": "late-stages", "constant": "constant", "linear": "rising-by-stage"}
+RECRUITMENT_FORMS = ("hockey-stick", "Ricker", "Beverton-Holt", "linear", "constant")
+MORTALITY_FORM_OF_OPTION = {"std_RNM": "late-stages", "constant": "constant", "linear": "rising-by-stage"}
 MILLION, THOUSAND_TONNES = 1e6, 1e9  # the units of rec_a and rec_b, in fish and g
 
 
@@ -39,7 +39,7 @@ def with_lemans_curves(values: Mapping[str, Any], beverton_holt_unit: float = MI
 
 def _recruitment(values: Mapping[str, Any], beverton_holt_unit: float) -> dict[str, Any]:
     """The fields of the stock-recruitment curve, converted from millions and thousand tonnes to fish and g."""
-    form = match_option("rec_fun", values.get("rec_fun", RECRUITMENTS[0]), RECRUITMENTS)
+    form = match_option("rec_fun", values.get("rec_fun", RECRUITMENT_FORMS[0]), RECRUITMENT_FORMS)
     a = _non_negative(values, "rec_a") * (beverton_holt_unit if form == "Beverton-Holt" else MILLION)
     b = 0.0 if form in ("linear", "constant") else _non_negative(values, "rec_b")
     slope = a / THOUSAND_TONNES
@@ -56,8 +56,8 @@ def _recruitment(values: Mapping[str, Any], beverton_holt_unit: float) -> dict[s
 
 def _mortality(values: Mapping[str, Any]) -> dict[str, Any]:
     """The fields of the M1 curve."""
-    option = match_option("natmort_opt", _required(values, "natmort_opt"), tuple(MORTALITIES))
-    fields = {"form": MORTALITIES[option], "value": _non_negative(values, "Nmort")}
+    option = match_option("natmort_opt", _required(values, "natmort_opt"), tuple(MORTALITY_FORM_OF_OPTION))
+    fields = {"form": MORTALITY_FORM_OF_OPTION[option], "value": _non_negative(values, "Nmort")}
     if option == "std_RNM":
         with located("natmort_opt is std_RNM"):
             PROPORTION.check("prop", _required(values, "prop"))

@@ -13,6 +13,7 @@ from fishcomm.support.fields import FINITE, POSITIVE
 
 MIZER, GEAR = "mizer:", "gear:"  # the prefixes of these columns' targets
 
+# The dotted path of the species' field that each of mizer's columns fills.
 FIELDS = {
     "w_max": "growth.largest_weight",
     "w_min": "growth.egg_weight",
@@ -35,7 +36,8 @@ FIELDS = {
     "z_ext": "mortality.coefficient",
     "d": "mortality.exponent",
 }
-LENGTHS = {"l_max": "w_max", "l_min": "w_min", "l_mat25": "w_mat25", "l_repro_max": "w_repro_max"}
+WEIGHT_COLUMN_OF_LENGTH = {"l_max": "w_max", "l_min": "w_min", "l_mat25": "w_mat25", "l_repro_max": "w_repro_max"}
+# For each form of predation kernel, mizer's columns and the field of `prey_preference` that each fills.
 KERNELS = {
     "lognormal": {"beta": "ratio", "sigma": "width"},
     "truncated-lognormal": {"beta": "ratio", "sigma": "width"},
@@ -49,12 +51,14 @@ KERNELS = {
     },
     "gaussian-mixture": {"kernel_p": "shares", "kernel_mean": "log_ratios", "kernel_sd": "widths"},
 }
+# For each stock-recruitment relationship, mizer's columns and the field of `recruitment` that each fills.
 RECRUITMENTS = {
     "beverton-holt": {"R_max": "maximum"},
     "ricker": {"ricker_b": "decay"},
     "shepherd": {"sheperd_b": "crowding", "sheperd_c": "bend"},
     "constant": {"constant_reproduction": "recruits"},
 }
+# mizer's columns for processes that fishcomm lacks, and what each process is.
 NOT_MODELLED = {"E_ext": "external food", "D_ext": "diffusion in size"}
 LOWER_CASE_ONLY = ("d", "f0", "fc", "h", "m", "n", "p", "q")
 """Headers that are mizer's only in lower case. In capitals they are other quantities, such as M."""
@@ -75,7 +79,7 @@ MIZER_COLUMNS = tuple(
         {"w_": "g", "l_": "cm", "z0": "1/yr"}.get(name[:2], ""),
         str if name in _TEXT_COLUMNS else float,
     )
-    for name in dict.fromkeys([*FIELDS, *LENGTHS, "pred_kernel_type", *_FORM_COLUMNS, *NOT_MODELLED])
+    for name in dict.fromkeys([*FIELDS, *WEIGHT_COLUMN_OF_LENGTH, "pred_kernel_type", *_FORM_COLUMNS, *NOT_MODELLED])
 )
 SELECTIVITY_COLUMNS = (
     *(Column(name, name, "cm") for name in ("L25", "L50", "l25_right", "l50_right", "knife_edge_length")),
@@ -91,7 +95,11 @@ GEAR_COLUMNS = (
 
 
 def mizer_life_history(n: float = 2 / 3, p: float = 0.7, z0pre: float = 0.6, w_min: float = 0.001) -> dict[str, Any]:
-    """mizer's defaults, as a scenario's `life_history`."""
+    """Return mizer's defaults as a scenario's `life_history`.
+
+    `n` and `p` are the exponents of weight in maximum intake and in metabolism. `w_min` is the egg weight (g). Residual
+    natural mortality is z0pre × W∞^(n - 1) per year, where W∞ is the asymptotic weight.
+    """
     z0 = {"coefficient": z0pre, "winf_exponent": n - 1}
     return {
         "growth": {"form": "from-food", "egg_weight": w_min, "intake_exponent": n, "metabolism_exponent": p},
@@ -117,23 +125,26 @@ def with_asymptote(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def with_mizer_curves(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
-    """A row's values by target. mizer's columns become fields if growth is food-dependent, or else are dropped."""
+    """Return a row's values with mizer's columns converted to the fields of the species' curves.
+
+    Those columns describe food-dependent growth, so they are dropped for a species that grows in any other way.
+    """
     result = {target: value for target, value in with_asymptote(values).items() if not target.startswith((MIZER, GEAR))}
     if not grows_from_food(values, defaults):
         return result
-    given = {target.removeprefix(MIZER): value for target, value in values.items() if target.startswith(MIZER)}
+    mizer_row = {target.removeprefix(MIZER): value for target, value in values.items() if target.startswith(MIZER)}
     coefficients = {n: values.get(f"length_weight.{n}", _default(defaults, "length_weight", n)) for n in "ab"}
-    for length, weight in LENGTHS.items():
-        if length in given and weight not in given:
-            POSITIVE.check(length, given[length], "cm")
+    for length, weight in WEIGHT_COLUMN_OF_LENGTH.items():
+        if length in mizer_row and weight not in mizer_row:
+            POSITIVE.check(length, mizer_row[length], "cm")
             length_weight = LengthWeight(**{n: value for n, value in coefficients.items() if value is not None})
-            given[weight] = length_weight.weight(given[length])
-    if "z_ext" in given and "n" in given:
-        given.setdefault("d", given["n"] - 1)
-    fields = {target: given[name] for name, target in FIELDS.items() if name in given}
-    if given.keys() & {"z_ext", "d"}:
+            mizer_row[weight] = length_weight.weight(mizer_row[length])
+    if "z_ext" in mizer_row and "n" in mizer_row:
+        mizer_row.setdefault("d", mizer_row["n"] - 1)
+    fields = {target: mizer_row[name] for name, target in FIELDS.items() if name in mizer_row}
+    if mizer_row.keys() & {"z_ext", "d"}:
         fields["mortality.form"] = "constant-plus-power"
-    fields |= _kernel(given) | _recruitment(given, _default(defaults, "recruitment", "form"))
+    fields |= _kernel(mizer_row) | _recruitment(mizer_row, _default(defaults, "recruitment", "form"))
     if "maturity.age" in result:
         fields["growth.maturity_age"] = result.pop("maturity.age")
     if conflicting := [target for target, value in fields.items() if result.get(target, value) != value]:
@@ -147,7 +158,10 @@ def grows_from_food(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> b
 
 
 def steepness_from_w_mat25(maturity: dict[str, Any], length_weight: LengthWeight) -> None:
-    """Replace the weight at 25% maturity by the exponent that it implies: ln(3) / ln(w_mat / w_mat25)."""
+    """Replace the weight at 25% maturity by the exponent of the maturity ogive, in place.
+
+    The exponent is ln(3) / ln(w_mat / w_mat25), where w_mat and w_mat25 are the weights at 50% and 25% maturity.
+    """
     w_mat25, w_mat = maturity.pop("quarter_weight"), maturity.get("weight")
     if w_mat is None and "length" in maturity:
         w_mat = length_weight.weight(maturity["length"])
@@ -161,17 +175,17 @@ def _default(defaults: Mapping[str, Any], curve: str, field: str) -> Any:
     return fields.get(field) if isinstance(fields, Mapping) else None
 
 
-def _kernel(given: Mapping[str, Any]) -> dict[str, Any]:
+def _kernel(mizer_row: Mapping[str, Any]) -> dict[str, Any]:
     """The fields of `prey_preference`, from the columns of the predation kernel."""
-    form = match_option("pred_kernel_type", given.get("pred_kernel_type", "lognormal"), tuple(KERNELS))
-    if "lognormal" not in form and (missing := [name for name in KERNELS[form] if name not in given]):
+    form = match_option("pred_kernel_type", mizer_row.get("pred_kernel_type", "lognormal"), tuple(KERNELS))
+    if "lognormal" not in form and (missing := [name for name in KERNELS[form] if name not in mizer_row]):
         raise InputError(f"its pred_kernel_type is {form}, which needs {', '.join(missing)}. Fill that in.")
     fields = {
-        f"prey_preference.{field}": _numbers(name, given[name]) if name in _TEXT_COLUMNS else given[name]
+        f"prey_preference.{field}": _numbers(name, mizer_row[name]) if name in _TEXT_COLUMNS else mizer_row[name]
         for name, field in KERNELS[form].items()
-        if name in given
+        if name in mizer_row
     }
-    return fields | {"prey_preference.form": form} if fields or "pred_kernel_type" in given else {}
+    return fields | {"prey_preference.form": form} if fields or "pred_kernel_type" in mizer_row else {}
 
 
 def _numbers(column: str, text: str) -> list[float]:
@@ -183,13 +197,15 @@ def _numbers(column: str, text: str) -> list[float]:
     return numbers
 
 
-def _recruitment(given: Mapping[str, Any], chosen: str | None) -> dict[str, Any]:
-    """The fields of the stock-recruitment curve. `chosen` decides if the row has columns for several forms."""
-    forms = [form for form, columns in RECRUITMENTS.items() if given.keys() & columns.keys()]
+def _recruitment(mizer_row: Mapping[str, Any], default_form: str | None) -> dict[str, Any]:
+    """The fields of the stock-recruitment curve. `default_form` decides if the row has columns for several forms."""
+    forms = [form for form, columns in RECRUITMENTS.items() if mizer_row.keys() & columns.keys()]
     if not forms:
         return {}
-    if len(forms) > 1 and chosen not in forms:
+    if len(forms) > 1 and default_form not in forms:
         raise InputError(f"it has the columns of {' and '.join(forms)} recruitment. Keep those of one.")
-    form = chosen if chosen in forms else forms[0]
-    fields = {f"recruitment.{field}": given[name] for name, field in RECRUITMENTS[form].items() if name in given}
+    form = default_form if default_form in forms else forms[0]
+    fields = {
+        f"recruitment.{field}": mizer_row[name] for name, field in RECRUITMENTS[form].items() if name in mizer_row
+    }
     return fields | {"recruitment.form": form}

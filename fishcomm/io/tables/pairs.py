@@ -18,9 +18,9 @@ def read_interaction(source: Source, species: Sequence[str], notes: list[str]) -
     table = read_table(source, lambda header: name_key(header) in keys or name_key(header).removeprefix("x") in keys)
     notes += table.notes
     columns = _named_columns(table, species, "species", notes)
-    others = sorted(set(range(len(table.headers))) - set(columns.values()))
+    other_columns = sorted(set(range(len(table.headers))) - set(columns.values()))
     name_columns = [
-        c for c in others if 2 * sum(name_key(as_text(row.cells[c])) in keys for row in table.rows) > len(keys)
+        c for c in other_columns if 2 * sum(name_key(as_text(row.cells[c])) in keys for row in table.rows) > len(keys)
     ]
     label_column = next(
         iter(name_columns or [c for c in range(min(columns.values())) if not table.is_row_numbers(c)]), None
@@ -54,41 +54,42 @@ def read_interaction(source: Source, species: Sequence[str], notes: list[str]) -
 
 
 def read_effort(
-    source: Source, fleets: Sequence[str], notes: list[str], with_own_effort: Sequence[str] = ()
+    source: Source, fleets: Sequence[str], notes: list[str], fleets_to_skip: Sequence[str] = ()
 ) -> dict[str, dict[int, float]]:
-    """Effort by fleet and year, from a table with a row for each year and a column for each fleet.
+    """Read effort by fleet and year from a table with a row for each year and a column for each fleet.
 
-    Missing values are refused. The columns of the fleets `with_own_effort` are ignored without a note.
+    Missing values are refused. The columns of `fleets_to_skip`, whose effort is set elsewhere, are ignored without a
+    note.
     """
     problems = Problems()
-    effort, gaps = effort_with_gaps(source, fleets, notes, problems, with_own_effort)
+    effort, gaps = effort_with_gaps(source, fleets, notes, problems, fleets_to_skip)
     Problems([*problems.found, *gaps]).raise_any()
     return {fleet: {y: value for y, value in by_year.items() if value is not None} for fleet, by_year in effort.items()}
 
 
 def effort_with_gaps(
-    source: Source, fleets: Sequence[str], notes: list[str], problems: Problems, with_own_effort: Sequence[str] = ()
+    source: Source, fleets: Sequence[str], notes: list[str], problems: Problems, fleets_to_skip: Sequence[str] = ()
 ) -> tuple[dict[str, dict[int, float | None]], list[str]]:
     """Effort by fleet and year with None where it is missing, and a message for each fleet with missing years."""
-    keys = {*map(name_key, fleets), *map(name_key, with_own_effort), *YEAR_HEADERS}
+    keys = {*map(name_key, fleets), *map(name_key, fleets_to_skip), *YEAR_HEADERS}
     table = read_table(source, lambda header: name_key(header) in keys)
     notes += table.notes
     columns = _named_columns(table, fleets, "fleet", notes)
-    named = [index for index, header in enumerate(table.headers) if name_key(header) in YEAR_HEADERS]
-    own_effort_headers = match_names(table.headers, with_own_effort, table.source, [])
+    year_columns = [index for index, header in enumerate(table.headers) if name_key(header) in YEAR_HEADERS]
+    skipped_headers = match_names(table.headers, fleets_to_skip, table.source, [])
     fleet_columns = {
         *columns.values(),
-        *(index for index, header in enumerate(table.headers) if header in own_effort_headers),
+        *(index for index, header in enumerate(table.headers) if header in skipped_headers),
     }
-    if not named and 0 in fleet_columns:
+    if not year_columns and 0 in fleet_columns:
         raise InputError(f"{table.source} has no column of years. Add one headed 'year'.")
-    years = named[0] if named else 0
-    _note_unused(table, {*fleet_columns, years}, notes)
+    year_column = year_columns[0] if year_columns else 0
+    _note_unused(table, {*fleet_columns, year_column}, notes)
     gaps, earlier_years = dict[str, list[int]](), set[int]()
     effort: dict[str, dict[int, float | None]] = {fleet: {} for fleet in columns}
     for row in table.rows:
         with problems.gathered():
-            earlier_years.add(year := year_of(table, row, years, earlier_years))
+            earlier_years.add(year := year_of(table, row, year_column, earlier_years))
             for fleet, column in columns.items():
                 with problems.gathered():
                     if (value := table.number(row, column)) is None:
@@ -116,33 +117,33 @@ def _named_columns(table: Table, names: Sequence[str], kind: str, notes: list[st
 
 
 def positions_of(
-    given: Sequence[str], names: Sequence[str], table: Table, what: str, notes: list[str]
+    labels: Sequence[str], names: Sequence[str], table: Table, description: str, notes: list[str]
 ) -> dict[str, int]:
-    """The position of each of `names` in `given`, where each must occur exactly once."""
-    matched, problems, positions = match_names(given, names, table.source, notes), Problems(), dict[str, int]()
-    for index, text in enumerate(given):
+    """The position of each of `names` in `labels`, where each must occur exactly once."""
+    matched, problems, positions = match_names(labels, names, table.source, notes), Problems(), dict[str, int]()
+    for index, text in enumerate(labels):
         if text in matched:
             if matched[text] in positions:
-                problems.add(f"{table.source} has more than one {what} {matched[text]!r}. Keep one.")
+                problems.add(f"{table.source} has more than one {description} {matched[text]!r}. Keep one.")
             positions[matched[text]] = index
-    unmatched = [text for text in given if text and text not in matched]
+    unmatched = [text for text in labels if text and text not in matched]
     for name in names:
         if name not in positions:
-            near = closest(name, unmatched, TYPO_SIMILARITY - 0.2)
-            fix = f"Is it the one called {near!r}? Spell the two alike." if near else "Add it."
-            problems.add(f"{table.source} has no {what} {name!r}. {fix}")
+            similar_name = closest(name, unmatched, TYPO_SIMILARITY - 0.2)
+            fix = f"Is it the one called {similar_name!r}? Spell the two alike." if similar_name else "Add it."
+            problems.add(f"{table.source} has no {description} {name!r}. {fix}")
     problems.raise_any()
     return positions
 
 
-def _note_unused(table: Table, used: set[int | None], notes: list[str]) -> None:
-    unused = [
+def _note_unused(table: Table, used_columns: set[int | None], notes: list[str]) -> None:
+    unused_headers = [
         header or f"column {index + 1}, which has no header"
         for index, header in enumerate(table.headers)
-        if index not in used and not table.is_row_numbers(index)
+        if index not in used_columns and not table.is_row_numbers(index)
     ]
-    if unused:
-        notes.append(f"{table.source}: these columns are not used: {', '.join(unused)}.")
+    if unused_headers:
+        notes.append(f"{table.source}: these columns are not used: {', '.join(unused_headers)}.")
 
 
 def _year_ranges(years: set[int]) -> str:

@@ -57,7 +57,7 @@ class Table:
     notes: tuple[str, ...]
 
     def place(self, row: Row, column: int) -> str:
-        """How a message names a cell."""
+        """Return the file, row and column of a cell, as text for a message."""
         header = self.headers[column]
         return f"{self.source}, row {row.line}, column {repr(header) if header else column + 1}"
 
@@ -153,22 +153,27 @@ def _table_from_rows(name: str, rows: list[Row], recognises: Recogniser, notes: 
     if all(len(row.cells) == len(headers) + 1 and row.cells[-1] != "" for row in body) and _has_row_names(body):
         headers.insert(0, "")  # R's write.table gives the row names no header
     width = len(headers)
-    if long := [row for row in body if any(cell != "" for cell in row.cells[width:])]:
+    if long_rows := [row for row in body if any(cell != "" for cell in row.cells[width:])]:
         raise InputError(
             *(
                 f"{name}, row {row.line} has {len(row.cells)} cells, and the header has {width}. "
                 "Put quotes round any cell that holds the separator, such as a decimal comma."
-                for row in long
+                for row in long_rows
             )
         )
     named_width = max(column for column in range(width) if headers[column]) + 1
-    if short := [str(row.line) for row in body if len(row.cells) < named_width]:
-        notes.append(f"{name}: row {', '.join(short)} has fewer cells than the header; the last count as missing.")
-    padded = [(*row.cells, *[""] * width)[:width] for row in body]
-    used = [column for column in range(width) if headers[column] or any(cells[column] != "" for cells in padded)]
-    body = [Row(row.line, tuple(cells[column] for column in used)) for row, cells in zip(body, padded, strict=True)]
+    if short_rows := [str(row.line) for row in body if len(row.cells) < named_width]:
+        notes.append(f"{name}: row {', '.join(short_rows)} has fewer cells than the header; the last count as missing.")
+    padded_rows = [(*row.cells, *[""] * width)[:width] for row in body]
+    used_columns = [
+        column for column in range(width) if headers[column] or any(cells[column] != "" for cells in padded_rows)
+    ]
+    body = [
+        Row(row.line, tuple(cells[column] for column in used_columns))
+        for row, cells in zip(body, padded_rows, strict=True)
+    ]
     marks = decimal_marks(cell for row in body for cell in row.cells)
-    return Table(name, tuple(headers[column] for column in used), tuple(body), marks, tuple(notes))
+    return Table(name, tuple(headers[column] for column in used_columns), tuple(body), marks, tuple(notes))
 
 
 def _is_comment(row: Row) -> bool:

@@ -41,8 +41,8 @@ def _cell(value: Any) -> Cell:
 
 def non_empty_rows(rows: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
     """The rows that have any content, with each cell as a float or as cleaned text."""
-    every = (Row(line, tuple(map(_cell, cells))) for line, cells in rows)
-    return [row for row in every if any(cell != "" for cell in row.cells)]
+    all_rows = (Row(line, tuple(map(_cell, cells))) for line, cells in rows)
+    return [row for row in all_rows if any(cell != "" for cell in row.cells)]
 
 
 def find_header(rows: Sequence[Row], recognises: Recogniser) -> tuple[int, int]:

@@ -12,21 +12,21 @@ def read_series(source: Source, notes: list[str]) -> dict[int, float]:
     """The values by year, from a table with a column of years and one of values."""
     table = read_table(source, lambda header: name_key(header) in YEAR_HEADERS)
     notes += table.notes
-    years = [index for index, header in enumerate(table.headers) if name_key(header) in YEAR_HEADERS]
-    others = [
+    year_columns = [index for index, header in enumerate(table.headers) if name_key(header) in YEAR_HEADERS]
+    value_columns = [
         index
         for index, header in enumerate(table.headers)
         if name_key(header) not in ("", *YEAR_HEADERS, *COMMENT_HEADERS)
     ]
-    if (len(years), len(others)) != (1, 1):
+    if (len(year_columns), len(value_columns)) != (1, 1):
         raise InputError(f"{table.source} has the columns {', '.join(table.headers)}. Keep 'year' and one of values.")
     problems, series = Problems(), dict[int, float]()
     for row in table.rows:
         with problems.gathered():
-            year = year_of(table, row, years[0], series)
-            if (value := table.number(row, others[0])) is None:
-                raise InputError(f"{table.place(row, others[0])} is missing. Fill it in, or remove the row.")
-            FINITE.check(table.place(row, others[0]), value)
+            year = year_of(table, row, year_columns[0], series)
+            if (value := table.number(row, value_columns[0])) is None:
+                raise InputError(f"{table.place(row, value_columns[0])} is missing. Fill it in, or remove the row.")
+            FINITE.check(table.place(row, value_columns[0]), value)
             series[year] = value
     problems.raise_any()
     return series

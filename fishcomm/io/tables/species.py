@@ -48,27 +48,33 @@ def read_species_table(
     `groups` are the size groups that columns such as `years_small` may name; by default any are accepted. The columns
     in `ignored` are skipped without a note.
     """
-    standard = species_vocabulary(groups or ())
-    table = read_table(source, lambda header: standard.recognises(header) or per_group_column(header) is not None)
+    standard_columns = species_vocabulary(groups or ())
+    table = read_table(
+        source, lambda header: standard_columns.recognises(header) or per_group_column(header) is not None
+    )
     limits.within(f"species in {table.source}", len(table.rows), limits.SPECIES, "Pool similar species.")
-    named = [found[1] for h in table.headers if not standard.recognises(h) and (found := per_group_column(h))]
+    header_groups = [
+        quantity_and_group[1]
+        for h in table.headers
+        if not standard_columns.recognises(h) and (quantity_and_group := per_group_column(h))
+    ]
     notes = list(table.notes)
     if isinstance(source, HeaderlessTable):
-        table = _with_names(table, standard, notes)
+        table = _with_names(table, standard_columns, notes)
     table = _with_mizer_headers(_with_recruitment_headers(table, notes), from_mizer, notes)
-    table = _with_capitals_renamed(table, standard, from_mizer, ignored, notes)
+    table = _with_capitals_renamed(table, standard_columns, from_mizer, ignored, notes)
     extras = list(filter(is_extra, table.headers))
-    vocabulary = species_vocabulary(list(dict.fromkeys(named)) if groups is None else groups, extras)
+    vocabulary = species_vocabulary(list(dict.fromkeys(header_groups)) if groups is None else groups, extras)
     matches = vocabulary.match(table, notes, ignored)
     for target in matches.keys() & {"extras.biomass_observed", "extras.ssb_observed"}:
         if name_key(header := table.headers[matches[target].index]) in ("biomass", "ssb"):
             notes.append(f"{table.source}: {header} is taken to be in g. For tonnes, head it '{header} (t)'.")
-    names = _name_column(table, matches)
+    name_column = _name_column(table, matches)
     table = _without_footnotes(table, notes)
     problems, rows = Problems(), dict[str, SpeciesRow]()
     for row in table.rows:
         with problems.gathered():
-            species_row = _read_row(table, row, names, matches, problems)
+            species_row = _read_row(table, row, name_column, matches, problems)
             if species_row.name in rows:
                 raise InputError(f"{species_row.place}: an earlier row has the same name. Rename or remove one.")
             rows[species_row.name] = species_row
@@ -86,7 +92,11 @@ def _without_footnotes(table: Table, notes: list[str]) -> Table:
 
 def _with_names(table: Table, vocabulary: Vocabulary, notes: list[str]) -> Table:
     """The table with a column of generated names, if it has no column that names the species."""
-    if any(found[0].target in NAME_TARGETS for found in map(vocabulary.find, table.headers) if found):
+    if any(
+        column_and_unit[0].target in NAME_TARGETS
+        for column_and_unit in map(vocabulary.find, table.headers)
+        if column_and_unit
+    ):
         return table
     notes.append(f"{table.source} names no species, so they are called 'species 1' and so on, in order.")
     rows = tuple(Row(row.line, (f"species {n}", *row.cells)) for n, row in enumerate(table.rows, start=1))
@@ -113,13 +123,17 @@ def _with_mizer_headers(table: Table, from_mizer: bool, notes: list[str]) -> Tab
 
 
 def _with_capitals_renamed(
-    table: Table, standard: Vocabulary, from_mizer: bool, ignored: Sequence[str], notes: list[str]
+    table: Table, standard_columns: Vocabulary, from_mizer: bool, ignored: Sequence[str], notes: list[str]
 ) -> Table:
     """The table with capital headers renamed, so that they are not matched to mizer's lower-case parameters.
 
     M becomes residual natural mortality (M1), unless the table is mizer's or gives mortality in another column.
     """
-    targets = {found[0].target: None for found in map(standard.find, table.headers) if found}
+    targets = {
+        column_and_unit[0].target: None
+        for column_and_unit in map(standard_columns.find, table.headers)
+        if column_and_unit
+    }
     has_mortality = from_mizer or is_mizer_table(targets) or targets.keys() & {"mortality.value", "Nmort", f"{MIZER}z0"}
     headers = list(table.headers)
     for index, header in enumerate(table.headers):
@@ -147,15 +161,19 @@ def _name_column(table: Table, matches: dict[str, Match]) -> int:
     raise InputError(f"{table.source} has no column that names the species. Add one headed 'species'.")
 
 
-def _read_row(table: Table, row: Row, names: int, matches: dict[str, Match], problems: Problems) -> SpeciesRow:
+def _read_row(table: Table, row: Row, name_column: int, matches: dict[str, Match], problems: Problems) -> SpeciesRow:
     """One species' values. A cell that cannot be parsed is added to `problems`, and the rest are still read."""
-    cell = row.cells[names]
+    cell = row.cells[name_column]
     if is_missing(cell) and (not isinstance(cell, str) or cell in ("", "NA") or not cell.isalpha()):
-        raise InputError(f"{table.place(row, names)}: the species has no name. {NO_NAME_ADVICE}")
+        raise InputError(f"{table.place(row, name_column)}: the species has no name. {NO_NAME_ADVICE}")
     if name_key(as_text(cell)) in SUMMARY_ROW_NAMES:
-        raise InputError(f"{table.place(row, names)}: {cell!r} looks like a summary, not a species. Remove the row.")
+        raise InputError(
+            f"{table.place(row, name_column)}: {cell!r} looks like a summary, not a species. Remove the row."
+        )
     if FOOTNOTE.match(as_text(cell)):
-        raise InputError(f"{table.place(row, names)}: {cell!r} looks like a footnote. Remove the row, or its mark.")
+        raise InputError(
+            f"{table.place(row, name_column)}: {cell!r} looks like a footnote. Remove the row, or its mark."
+        )
     name, values = as_text(cell), {}
     for target, match in matches.items():
         try:

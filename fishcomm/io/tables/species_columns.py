@@ -49,13 +49,13 @@ COLUMNS = (
 NAME_TARGETS = ("species", "name", "code", "common_name", "scientific_name")
 """The first of these that a table has names its species."""
 
-PER_GROUP = {"years": ("growth.years", int), "eggs": ("fecundity.values", float)}
+SIZE_GROUP_PREFIXES = {"years": ("growth.years", int), "eggs": ("fecundity.values", float)}
 """`years_small` is the years spent in the size group "small"."""
 
 
 def per_group_column(header: str) -> tuple[str, str] | None:
     """The quantity and the size group that a header such as `years_size1` names."""
-    parts = re.fullmatch(rf"({'|'.join(PER_GROUP)})[\W_]*(\w.*)", header, flags=re.IGNORECASE)
+    parts = re.fullmatch(rf"({'|'.join(SIZE_GROUP_PREFIXES)})[\W_]*(\w.*)", header, flags=re.IGNORECASE)
     return (parts[1].lower(), parts[2]) if parts else None
 
 
@@ -68,13 +68,13 @@ def species_vocabulary(groups: Sequence[str] = (), extras: Sequence[str] = ()) -
     """The standard columns, those of the size groups and extras, and every field of every curve by its dotted path."""
     per_group = [
         Column(f"{target}.{group}", f"{quantity}_{group}".replace(" ", "_"), kind=kind)
-        for quantity, (target, kind) in PER_GROUP.items()
+        for quantity, (target, kind) in SIZE_GROUP_PREFIXES.items()
         for group in groups
     ]
-    dotted = {f"{curve}.form": Column(f"{curve}.form", f"{curve}.form", kind=str) for curve in CURVES}
+    curve_columns = {f"{curve}.form": Column(f"{curve}.form", f"{curve}.form", kind=str) for curve in CURVES}
     for curve, family in CURVES.items():
         for form in forms_of(family).values():
             for field in attrs.fields(form):
                 target, kind = f"{curve}.{field.name}", field.type if field.type in (bool, str, int) else float
-                dotted.setdefault(target, Column(target, target, field.metadata.get("unit", ""), kind))
-    return Vocabulary([*COLUMNS, *per_group, *dotted.values(), *(Column(name, name) for name in extras)])
+                curve_columns.setdefault(target, Column(target, target, field.metadata.get("unit", ""), kind))
+    return Vocabulary([*COLUMNS, *per_group, *curve_columns.values(), *(Column(name, name) for name in extras)])

@@ -20,8 +20,8 @@ from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, Range, quantity
 class StartingSpectrum:
     """An initial size spectrum with `intercept * size**slope` fish in each size class.
 
-    The fish in a class are divided among the species that occur in it, in inverse proportion to the biomass that each
-    species would have if the whole spectrum over its classes were its own.
+    The fish in a class are divided among the species that occur in it. Each species' proportion is inversely
+    proportional to the total biomass of the spectrum over all the classes that the species occupies.
     """
 
     intercept: float = quantity("fish", POSITIVE, default=1e10)
@@ -39,17 +39,17 @@ class StartingSpectrum:
         return {f.species: (row * scale)[f.group].tolist() for row, f in zip(proportions, community.fish, strict=True)}
 
 
-def with_starting_numbers(community: Community, given: Any, notes: list[str]) -> Community:
-    """The community with initial numbers from `given`, a table or the fields of a `StartingSpectrum`.
+def with_starting_numbers(community: Community, setting: Any, notes: list[str]) -> Community:
+    """Return the community with initial numbers from `setting`: a table, or the fields of a `StartingSpectrum`.
 
-    A species that has initial numbers of its own keeps them.
+    A species whose `initial_numbers` field is already set keeps those numbers.
     """
-    if isinstance(given, Mapping):
-        numbers = from_plain(StartingSpectrum, given, "initial_numbers").numbers(community)
+    if isinstance(setting, Mapping):
+        numbers = from_plain(StartingSpectrum, setting, "initial_numbers").numbers(community)
     else:
         classes = len(community.size_groups) if community.stages == "size" else None
-        wanted = [species.name for species in community.species if species.initial_numbers is None]
-        numbers = read_starting_numbers(given, wanted, classes, notes)
+        names_to_read = [species.name for species in community.species if species.initial_numbers is None]
+        numbers = read_starting_numbers(setting, names_to_read, classes, notes)
         for fish in community.fish if classes else ():
             row, first = numbers.get(fish.species, []), int(fish.group[0])
             if any(row[:first]):
@@ -58,12 +58,12 @@ def with_starting_numbers(community: Community, given: Any, notes: list[str]) ->
                     "Write 0 there, or lower its egg weight."
                 )
             del row[:first]
-    if with_own_numbers := [species.name for species in community.species if species.initial_numbers is not None]:
+    if preset_species := [species.name for species in community.species if species.initial_numbers is not None]:
         notes.append(
-            f"These species start with their own initial_numbers, not the scenario's: {', '.join(with_own_numbers)}."
+            f"These species start with their own initial_numbers, not the scenario's: {', '.join(preset_species)}."
         )
     species_with_numbers = [
-        s if s.name in with_own_numbers else attrs.evolve(s, initial_numbers=tuple(numbers[s.name]))
+        s if s.name in preset_species else attrs.evolve(s, initial_numbers=tuple(numbers[s.name]))
         for s in community.species
     ]
     return attrs.evolve(community, species=species_with_numbers)

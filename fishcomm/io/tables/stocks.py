@@ -31,14 +31,15 @@ _HEADERS = {
     "survival": "survival p",
     "energy": "energy E",
 }
-_NUMBERS = (
+_NUMBER_COLUMNS = (
     *(Column(name, headers, INPUTS[name].unit) for name, headers in _HEADERS.items()),
     Column("m", "M natural_mortality M2", "1/yr"),
     Column("lmat", "lmat maturity_length", "cm"),
     Column("eggs_per_gram", "eggs_per_gram relative_fecundity"),
 )
-_TEXTS = ("name stock", "common_name", "genus", "species", "family", "habitat", "length_type")
-STOCKS = Vocabulary([*_NUMBERS, *(Column(text.split()[0], text, kind=str) for text in _TEXTS)])
+_TEXT_HEADERS = ("name stock", "common_name", "genus", "species", "family", "habitat", "length_type")
+# The known columns of a table of stocks.
+STOCKS = Vocabulary([*_NUMBER_COLUMNS, *(Column(text.split()[0], text, kind=str) for text in _TEXT_HEADERS)])
 LENGTH_TYPES = {"total": "total", "tl": "total", "fork": "fork", "fl": "fork", "standard": "standard", "sl": "standard"}
 
 
@@ -95,10 +96,10 @@ def read_stocks(
     matches = STOCKS.match(table, notes)
     if length_unit is not None:
         matches = {name: _in_unit(table, match, length_unit) for name, match in matches.items()}
-    kind, problems, stocks = length_type_of(length_type), Problems(), []
+    default_length_type, problems, stocks = length_type_of(length_type), Problems(), []
     for row in table.rows:
         with problems.gathered():
-            stocks.append(_stock(table, row, matches, kind))
+            stocks.append(_stock(table, row, matches, default_length_type))
     problems.raise_any()
     excluded = names(exclude) or ()
     for name in excluded:
@@ -119,8 +120,8 @@ def _in_unit(table: Table, match: Match, unit: str) -> Match:
     if match.column.unit != "cm":
         return match
     header = table.headers[match.index]
-    found = STOCKS.find(header)
-    if found and found[1] and match.factor != cm_in(unit):
+    column_and_unit = STOCKS.find(header)
+    if column_and_unit and column_and_unit[1] and match.factor != cm_in(unit):
         raise InputError(f"{table.source}: lengths are declared in {unit}, but a column is {header!r}. Change one.")
     return attrs.evolve(match, factor=cm_in(unit))
 

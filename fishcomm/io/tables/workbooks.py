@@ -28,13 +28,13 @@ def sheet_rows(data: bytes, name: str, sheet: str | None, recognises: Recogniser
             raise InputError(f"{name} has no sheet {sheet!r}. {suggest(sheet, sheets)}")
         return sheet, sheets[sheet]
     scores = {title: find_header(rows, recognises)[0] for title, rows in sheets.items() if len(rows) > 1}
-    likely = [title for title, score in scores.items() if 2 * score > max(scores.values())] or list(scores)
-    if len(likely) > 1:
+    candidates = [title for title, score in scores.items() if 2 * score > max(scores.values())] or list(scores)
+    if len(candidates) > 1:
         raise InputError(
-            f"{name} has several sheets that could hold this table: {', '.join(map(repr, likely))}. "
-            f"Name one after the file, as in '{name}#{likely[0]}'."
+            f"{name} has several sheets that could hold this table: {', '.join(map(repr, candidates))}. "
+            f"Name one after the file, as in '{name}#{candidates[0]}'."
         )
-    return (likely[0], sheets[likely[0]]) if likely else ("", [])
+    return (candidates[0], sheets[candidates[0]]) if candidates else ("", [])
 
 
 def _check_unpacked_size(data: bytes, name: str) -> None:
@@ -52,8 +52,12 @@ def _extent(data: bytes) -> tuple[int, int]:
     extents = [(0, 0)]
     with suppress(Exception), zipfile.ZipFile(io.BytesIO(data)) as book:  # damaged: reported on reading
         for part in (part for part in book.namelist() if "worksheets/" in part):
-            places = re.findall(rb'[<:]c [^<>]*?\br="([A-Z]{1,7})(\d{1,12})"[^<>]*(?<!/)><[^/]', book.read(part))
-            letters = max((column for column, _ in places), key=lambda column: (len(column), column), default=b"")
+            cell_addresses = re.findall(
+                rb'[<:]c [^<>]*?\br="([A-Z]{1,7})(\d{1,12})"[^<>]*(?<!/)><[^/]', book.read(part)
+            )
+            letters = max(
+                (column for column, _ in cell_addresses), key=lambda column: (len(column), column), default=b""
+            )
             width = sum((letter - ord("@")) * 26**power for power, letter in enumerate(reversed(letters)))
-            extents.append((max((int(row) for _, row in places), default=0), width))
+            extents.append((max((int(row) for _, row in cell_addresses), default=0), width))
     return max(extents, key=lambda extent: extent[0] * extent[1])
