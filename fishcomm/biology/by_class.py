@@ -16,7 +16,7 @@ from fishcomm.support.forms import part, register
 @register("curve", "late-stages")
 @attrs.frozen
 class LateStages:
-    r"""A constant in a species' last age or size classes, and 0 in the earlier ones.
+    r"""A constant in a species' last age or size classes ("stages"), and 0 in the earlier ones.
 
     Of $J$ classes, counted from 1, class $j$ has `value` if
 
@@ -29,7 +29,7 @@ class LateStages:
     value : float
         In the unit of what the curve describes, such as 1/yr for mortality.
     onset : float
-        $p$, a proportion of the species' classes.
+        $p$, the proportion of the way through the species' classes at which `value` starts to apply.
 
     References
     ----------
@@ -49,16 +49,18 @@ class LateStages:
     onset: float = quantity("", PROPORTION, default=0.75)
 
     def __call__(self, fish: Fish) -> Floats:
-        stages = len(fish.group)
-        values = np.zeros(stages)
-        values[max(math.floor(self.onset * stages) - 1, 0) :] = self.value
+        class_count = len(fish.group)
+        values = np.zeros(class_count)
+        values[max(math.floor(self.onset * class_count) - 1, 0) :] = self.value
         return values
 
 
 @register("curve", "rising-by-stage")
 @attrs.frozen
 class RisingByStage:
-    r"""A linear increase over a species' $J$ age or size classes, from 0 in the first.
+    r"""A linear increase over a species' $J$ age or size classes ("stages"), from 0 in the first.
+
+    The value $y_j$ in class $j$, counted from 1, is
 
     $$
     y_j = y_J \frac{j - 1}{J - 1}
@@ -101,8 +103,8 @@ class ByClass:
     at : str
         The class's "lower" or "upper" edge, its "middle", or "next-middle", the midpoint of the class above.
     scale_to_peak : bool
-        Whether to divide by the maximum over all of the community's classes, including those that the species never
-        reaches.
+        Whether to divide by the maximum over all of the community's classes, including classes above the species'
+        maximum size.
     last_class : float, optional
         A value that replaces the curve's in the species' last class, in the curve's unit.
     zero_below : float

@@ -1,4 +1,4 @@
-"""General functions of age or size. Each can serve as maturity, fecundity, mortality or selectivity."""
+"""General functions of age or size. Each can describe maturity, fecundity, mortality or selectivity."""
 
 import math
 import sys
@@ -22,14 +22,14 @@ from fishcomm.support.fields import (
 )
 from fishcomm.support.forms import register
 
-THRESHOLDS = ("length", "weight", "age", "relative_length")
+THRESHOLDS = ("length", "weight", "age", "relative_length")  # the fields of `Threshold`; exactly one is set
 SIZE_TOLERANCE = 1e-12  # sizes this close, relatively, count as equal: rounding must not decide a threshold
 
 
 @register("curve", "constant")
 @attrs.frozen
 class Constant:
-    """The same value at every age and size. Wherever a curve is expected, a plain number stands for this one.
+    """The same value at every age and size. Wherever a curve is expected, a plain number means a `Constant`.
 
     Parameters
     ----------
@@ -52,7 +52,7 @@ class Constant:
 @register("curve", "power-of-weight")
 @attrs.frozen
 class PowerOfWeight:
-    r"""An allometric function of body weight $w$ in g.
+    r"""An allometric function $y$ of body weight $w$ in g.
 
     $$
     y = c \, w^b
@@ -192,7 +192,7 @@ class ByAge:
 
 @attrs.frozen(kw_only=True)
 class Threshold:
-    """The base of curves that are located by a length, a weight, an age or a proportion of asymptotic length."""
+    """The base of curves that rise at a threshold: a length, weight, age or proportion of asymptotic length."""
 
     length: float | None = quantity("cm", NON_NEGATIVE, default=None)
     weight: float | None = quantity("g", NON_NEGATIVE, default=None)
@@ -347,23 +347,24 @@ def as_curve(value: Any) -> Any:
 
 
 def check_curve(role: str, curve: object) -> None:
+    """Raise an `InputError` unless `curve` is a function. `role` names it in the message, as in "maturity"."""
     if not callable(curve):
         raise InputError(f"{role} is {curve!r}. Give a number of 0 or more, or a curve.")
 
 
 def evaluate(curve: Curve, fish: Fish, role: str, most: float = np.inf) -> Floats:
-    """Return the curve's value in each age or size class, checked to be finite and from 0 to `most`.
+    """Return the curve's value in each age or size class, checked to be finite and from 0 to the maximum, `most`.
 
     `role` names the curve in the error message, as in "maturity".
     """
     values, limit = np.empty(len(fish.weight)), min(most, sys.float_info.max)
     try:
-        returned = curve(fish)
+        curve_output = curve(fish)
         try:
-            values[:] = returned
+            values[:] = curve_output
         except (TypeError, ValueError):
             raise InputError(
-                f"the curve gave {np.shape(returned)} values for {len(values)} age or size classes. "
+                f"the curve gave {np.shape(curve_output)} values for {len(values)} age or size classes. "
                 "Return one number, or one for each class."
             ) from None
         # argmin and argmax stop at a NaN too, and on short arrays cost a third of min and max.
@@ -377,8 +378,12 @@ def evaluate(curve: Curve, fish: Fish, role: str, most: float = np.inf) -> Float
 
 def _describe_invalid_value(values: Floats, fish: Fish, maximum: float) -> str:
     """Return a message about the first value that is out of range, with the likely cause if it is NaN."""
-    stage = int(np.argmin((values >= 0) & (values <= maximum) & np.isfinite(values)))
+    class_index = int(np.argmin((values >= 0) & (values <= maximum) & np.isfinite(values)))
     requirement = "finite and not negative" if np.isinf(maximum) else f"from 0 to {maximum:g}"
-    missing = [name for name in ("age", "asymptotic_length", "k") if np.isnan(getattr(fish, name)).any()]
-    hint = f" The species' growth gives no {' or '.join(missing)}." if np.isnan(values[stage]) and missing else ""
-    return f"the curve gives {values[stage]:g} at {fish.weight[stage]:g} g. It must be {requirement}.{hint}"
+    undefined_fields = [name for name in ("age", "asymptotic_length", "k") if np.isnan(getattr(fish, name)).any()]
+    hint = (
+        f" The species' growth gives no {' or '.join(undefined_fields)}."
+        if np.isnan(values[class_index]) and undefined_fields
+        else ""
+    )
+    return f"the curve gives {values[class_index]:g} at {fish.weight[class_index]:g} g. It must be {requirement}.{hint}"

@@ -11,11 +11,13 @@ from fishcomm.support.fields import BELOW_ONE, POSITIVE, POSITIVE_PROPORTION, qu
 class EarlyLife:
     r"""Survival of eggs and yolk-sac larvae, and larval growth from first feeding to settlement.
 
+    A larva's length $L$, in cm, grows with time $t$, in years, as
+
     $$
     \frac{dL}{dt} = a L^b
     $$
 
-    The defaults are the paper's values for the North Sea.
+    The defaults are the North Sea values of Gislason et al. (2008).
 
     Parameters
     ----------
@@ -24,11 +26,11 @@ class EarlyLife:
     first_length : float
         The length at first feeding, in cm.
     settling_length : float
-        The length at settlement, in cm, from which a fish has its species' own growth and habitat.
+        The length at settlement, in cm, from which a fish has the growth curve and habitat of its species.
     a : float
-        In cm^(1-b)/yr. The default is converted from Table A1's 0.064, which is in mm and days.
+        The growth coefficient, in cm^(1-b)/yr. The default is the paper's 0.064 (Table A1), converted from mm and days.
     b : float
-        Dimensionless, and below 1.
+        The growth exponent, dimensionless and below 1.
 
     References
     ----------

@@ -10,10 +10,10 @@ from fishcomm.support.errors import InputError
 from fishcomm.support.fields import FINITE, NON_NEGATIVE, POSITIVE, PROPORTION, Range, quantity
 
 MAX_HABITATS = 127  # so that a habitat and the decision to spawn fit into one byte
-Values = tuple[tuple[float, ...], ...]
+Values = tuple[tuple[float, ...], ...]  # a table indexed by [season][habitat]
 
 
-def _table(value: Any) -> Values:
+def _as_season_habitat_table(value: Any) -> Values:
     """Convert a number, a value for each season, or a `[season, habitat]` table to a tuple of rows."""
     try:
         array = np.asarray(value, dtype=float)
@@ -34,7 +34,7 @@ class Environment:
     Parameters
     ----------
     light : array_like
-        Light intensity, relative to that for which the fish's visual range is given.
+        Light intensity, where 1 is the intensity at which `VisualRange.capacity` is defined.
     prey : array_like
         Prey density, per m³.
     temperature : array_like
@@ -60,16 +60,16 @@ class Environment:
     (4, 2, 91.25)
     """
 
-    light: Values = attrs.field(converter=_table)
-    prey: Values = attrs.field(converter=_table)
-    temperature: Values = attrs.field(converter=_table)
-    daylength: Values = attrs.field(default=0.5, converter=_table)
-    larval_survival: Values = attrs.field(default=1.0, converter=_table)
+    light: Values = attrs.field(converter=_as_season_habitat_table)
+    prey: Values = attrs.field(converter=_as_season_habitat_table)
+    temperature: Values = attrs.field(converter=_as_season_habitat_table)
+    daylength: Values = attrs.field(default=0.5, converter=_as_season_habitat_table)
+    larval_survival: Values = attrs.field(default=1.0, converter=_as_season_habitat_table)
     first_day: float = quantity("day of the year", FINITE, default=0.0)
     step_days: float | None = quantity("d", POSITIVE, default=None)
 
     def __attrs_post_init__(self) -> None:
-        for name, allowed in RANGES.items():
+        for name, valid_range in RANGES.items():
             values = self.array(name)
             if values.shape[0] not in (1, self.seasons) or values.shape[1] not in (1, self.habitats):
                 raise InputError(
@@ -78,8 +78,8 @@ class Environment:
                 )
             for flat_index in (values.argmin(), values.argmax()):
                 season, habitat = divmod(int(flat_index), values.shape[1])
-                what = f"Environment: {name} in season {season + 1}, habitat {habitat + 1}"
-                allowed.check(what, float(values[season, habitat]))
+                cell_label = f"Environment: {name} in season {season + 1}, habitat {habitat + 1}"
+                valid_range.check(cell_label, float(values[season, habitat]))
         if self.habitats > MAX_HABITATS:
             raise InputError(f"Environment: there are {self.habitats} habitats. Give at most {MAX_HABITATS}.")
 
@@ -119,6 +119,7 @@ class Environment:
         return np.array(getattr(self, name))
 
 
+# The valid range of each environmental condition.
 RANGES: dict[str, Range] = {
     "light": NON_NEGATIVE,
     "prey": NON_NEGATIVE,

@@ -23,7 +23,7 @@ class Grid:
 
 @attrs.frozen(kw_only=True)
 class Fish:
-    """One species in each of its age or size classes, youngest first. Every curve is a function of this.
+    """One species in each of its age or size classes, youngest first. Every curve takes a `Fish`.
 
     A value that the species' growth does not define is NaN.
 
@@ -31,8 +31,12 @@ class Fish:
     ----------
     species : str
         The species' name.
-    weight, length, age : ndarray
-        In each class, in g, cm and years.
+    weight : ndarray
+        The weight of one fish in each class, in g.
+    length : ndarray
+        The length of one fish in each class, in cm.
+    age : ndarray
+        The age of the fish in each class, in years.
     asymptotic_length : float
         In cm.
     k : float

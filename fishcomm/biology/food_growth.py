@@ -21,7 +21,7 @@ from fishcomm.support.fields import (
 )
 from fishcomm.support.forms import register
 
-BEYOND_ASYMPTOTE = 1.5  # the default ratio of maximum weight to asymptotic weight
+MAX_TO_ASYMPTOTIC_WEIGHT = 1.5  # the default ratio of maximum weight to asymptotic weight
 
 
 @register("growth", "from-food")
@@ -57,19 +57,19 @@ class GrowthFromFood:
         $w_r$, the weight from which all of $E_r$ goes to reproduction, in g. By default, the asymptotic weight.
     search : float, optional
         $\gamma$, the volume searched per year at 1 g (`gamma`), in the unit of volume to which abundances refer. By
-        default, that which gives `feeding_level` on the first resource.
+        default, the value at which a fish that eats only the community's first resource has `feeding_level`.
     search_exponent : float, optional
-        $q$. By default, $n - 2$ plus the exponent of the first resource.
+        $q$, the weight exponent of the volume searched. By default, $n - 2$ plus the first resource's `exponent`.
     intake : float, optional
-        $h$, maximum consumption in g/yr at 1 g (`h`). By default, that at which a fish matures at the observed age, or
-        30 if there are no growth data.
+        $h$, maximum consumption in g/yr at 1 g (`h`). By default, the value at which a fish matures at the
+        observed age, or 30 if there are no growth data.
     intake_exponent : float
-        $n$.
+        $n$, the weight exponent of maximum consumption.
     metabolism : float, optional
-        $k_s$, standard metabolism in g/yr at 1 g (`ks`). By default, that which gives `critical_feeding_level` at
-        maturity.
+        $k_s$, standard metabolism in g/yr at 1 g (`ks`). By default, the value at which a fish at its weight at
+        maturity needs `critical_feeding_level` to cover its metabolism.
     metabolism_exponent : float
-        $p$.
+        $p$, the weight exponent of standard metabolism.
     activity : float
         $k_a$, the cost of activity, in 1/yr (`k`).
     assimilation : float
@@ -79,7 +79,7 @@ class GrowthFromFood:
     critical_feeding_level : float
         The feeding level at which assimilated food just covers metabolism (`fc`).
     spawning_exponent : float
-        $m$.
+        $m$, which sets how steeply the proportion of energy for reproduction rises with weight.
     reproductive_efficiency : float
         The efficiency with which energy for reproduction becomes eggs, dimensionless (`erepro`).
     resource_interaction : float or Mapping[str, float]
@@ -141,8 +141,8 @@ class GrowthFromFood:
 
     def interaction_with(self, resource: str) -> float:
         """Return the species' interaction with the named resource."""
-        given = self.resource_interaction
-        return given.get(resource, 1.0) if isinstance(given, Mapping) else given
+        interaction = self.resource_interaction
+        return interaction.get(resource, 1.0) if isinstance(interaction, Mapping) else interaction
 
     def _observed_growth(self) -> VonBertalanffy:
         if self.k is None:

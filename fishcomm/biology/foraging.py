@@ -23,8 +23,8 @@ from fishcomm.support.fields import (
 )
 from fishcomm.support.forms import part, register
 
-ANGLE = Range("an angle above 0 and at most 90", low=0, high=90, high_allowed=True)
-LEVELS = Range("a whole number from 1 to 100", low=0, high=101, whole=True)
+HALF_ANGLE = Range("an angle above 0 and at most 90", low=0, high=90, high_allowed=True)
+FEEDING_LEVEL_COUNT = Range("a whole number from 1 to 100", low=0, high=101, whole=True)
 
 
 @attrs.frozen(kw_only=True)
@@ -129,8 +129,9 @@ class Consumption:
     C_{max} = a \, w^b \, f(T) \, \min(1, D + 1 / e)
     $$
 
-    $D$ is the proportion of the day that is light: a fish eats what it evacuates in daylight, and one stomachful
-    more. $f(T)$ is Thornton and Lessem's product of two logistic limbs. One rises from `at_cold` at `cold` to 0.98
+    $D$ is the proportion of the day that is light: a fish can eat as much as its stomach evacuates in daylight,
+    plus one full stomach. $f(T)$ is Thornton and Lessem's temperature factor, a product of two logistic limbs.
+    One rises from `at_cold` at `cold` to 0.98
     at `optimum`, and the other falls from 0.98 at `warm` to `at_hot` at `hot`.
 
     Parameters
@@ -232,9 +233,9 @@ class VisualRisk:
     Parameters
     ----------
     visual : float
-        $v$, per day and per m².
+        $v$, the coefficient of mortality from visual predators, per day and per m².
     other : float
-        $m$, per day at 1 g.
+        $m$, the mortality rate from other causes, per day at 1 g.
     exponent : float
         $b$, dimensionless.
     predator_range : callable
@@ -276,15 +277,17 @@ class Forager:
     energy_density : float
         The standard energy content of the body, in J/g.
     least_condition : float
-        The proportion of the standard energy content for its weight below which a fish starves.
+        The proportion of the standard energy content for its weight below which a fish starves (minimum condition).
     speed : float
         Swimming speed, in body lengths per second.
     field_angle : float
         The half-angle of the visual field, in degrees.
     feeding_levels : int
         The number of equal, stochastic meals that make up maximum consumption in one time step.
-    prey_weight, prey_energy : float
-        The weight of one prey in g, and its energy density in J/g.
+    prey_weight : float
+        The weight of one prey, in g.
+    prey_energy : float
+        The energy density of prey, in J/g.
     egestion, excretion : float
         The proportions of energy lost as faeces and by excretion.
     batch_share : float
@@ -293,11 +296,18 @@ class Forager:
         The number of time steps that a batch takes to ripen.
     rest_after_spawning : bool
         Whether one time step must pass between two batches. It does in the paper's Eq. 11, but not in its Table 3.
-    egg_weight, egg_energy : float
-        The weight of one egg in g, and its energy density in J/g.
-    visual_range, consumption, respiration, mortality : callable
-        Functions of the `Situation` that give visual range in m, maximum consumption in g per day, respiration in J per
-        day, and the mortality rate per day.
+    egg_weight : float
+        The weight of one egg, in g.
+    egg_energy : float
+        The energy density of eggs, in J/g.
+    visual_range : callable
+        A function of the `Situation` that gives visual range, in m.
+    consumption : callable
+        A function of the `Situation` that gives maximum consumption, in g per day.
+    respiration : callable
+        A function of the `Situation` that gives respiration, in J per day.
+    mortality : callable
+        A function of the `Situation` that gives the mortality rate per day.
     larval_survival : callable, optional
         A function of the `Situation` that gives the relative value of an egg. By default, the `Environment` gives it.
 
@@ -318,8 +328,8 @@ class Forager:
     energy_density: float = quantity("J/g", POSITIVE, default=8685.0)
     least_condition: float = quantity("", FRACTION, default=0.3)
     speed: float = quantity("body lengths/s", NON_NEGATIVE, default=1.0)
-    field_angle: float = quantity("degrees", ANGLE, default=30.0)
-    feeding_levels: int = quantity("", LEVELS, default=10)
+    field_angle: float = quantity("degrees", HALF_ANGLE, default=30.0)
+    feeding_levels: int = quantity("", FEEDING_LEVEL_COUNT, default=10)
     prey_weight: float = quantity("g", POSITIVE, default=1.4e-4)
     prey_energy: float = quantity("J/g", POSITIVE, default=2500.0)
     egestion: float = quantity("", PROPORTION, default=0.16)
@@ -337,9 +347,9 @@ class Forager:
 
     def __attrs_post_init__(self) -> None:
         for name in ("visual_range", "consumption", "respiration", "mortality", "larval_survival"):
-            given = getattr(self, name)
-            if not callable(given) and (given is not None or name != "larval_survival"):
-                raise InputError(f"Forager: {name} is {given!r}. Give a function that takes a Situation.")
+            submodel = getattr(self, name)
+            if not callable(submodel) and (submodel is not None or name != "larval_survival"):
+                raise InputError(f"Forager: {name} is {submodel!r}. Give a function that takes a Situation.")
 
     def age_at(self, length: Floats) -> Floats:
         """Return NaN for each length, because a forager has no fixed growth curve.

@@ -13,7 +13,7 @@ from fishcomm.support.forms import register
 @register("curve", "length-scaled")
 @attrs.frozen(kw_only=True)
 class LengthScaledMortality:
-    r"""Total natural mortality M, in 1/yr, as a power of length $L$ and of asymptotic length, both in cm.
+    r"""Total natural mortality M, in 1/yr, as a power of length $L$ and asymptotic length $L_\infty$, in cm.
 
     $$
     M = M_1 + h \, L_\infty^i \, L^n
@@ -62,4 +62,4 @@ class LengthScaledMortality:
 
 
 KEY_RUN = {"demersal": LengthScaledMortality(h=1.71, n=-1.66, i=0.8), "pelagic": LengthScaledMortality(h=27.3, n=-1.66)}
-"""The key run of Gislason et al. 2008, as published in its Table 2."""
+"""Natural mortality by habitat in the key run (the reference fit) of Gislason et al. 2008, from its Table 2."""

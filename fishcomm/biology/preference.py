@@ -47,10 +47,10 @@ class BoxPreference:
             )
 
     def __call__(self, ratio: Floats) -> Floats:
-        inside = (ratio >= self.smallest_ratio * (1 - SIZE_TOLERANCE)) & (
+        in_range = (ratio >= self.smallest_ratio * (1 - SIZE_TOLERANCE)) & (
             ratio <= self.largest_ratio * (1 + SIZE_TOLERANCE)
         )
-        return inside.astype(float)
+        return in_range.astype(float)
 
 
 @register("preference", "lognormal")
@@ -118,8 +118,8 @@ class TruncatedLogNormalPreference:
     width: float = quantity("", POSITIVE)
 
     def __call__(self, ratio: Floats) -> Floats:
-        inside = np.log(ratio / self.ratio) <= 3 * self.width + SIZE_TOLERANCE
-        return inside * LogNormalPreference(self.ratio, self.width)(ratio)
+        in_range = np.log(ratio / self.ratio) <= 3 * self.width + SIZE_TOLERANCE
+        return in_range * LogNormalPreference(self.ratio, self.width)(ratio)
 
 
 @register("preference", "power-law")
@@ -217,7 +217,7 @@ class GaussianMixturePreference:
 
 @attrs.frozen
 class SmallerPreyOnly:
-    """Another preference, but 0 for prey of the predator's own weight or more."""
+    """Another preference, but 0 for prey of the predator's weight or more."""
 
     rule: Preference
 

@@ -23,6 +23,10 @@ class RecruitmentCoefficients(NamedTuple):
     """The coefficients of a general relationship, of which every built-in one is a special case.
 
     `R = min(most, slope * S**power * exp(-decay * S) / (1 + (crowding * S)**bend))`
+
+    R is recruits per year, and S is SSB in g or, in the size-spectrum model, the eggs produced per year. `most` is
+    maximum recruitment, `decay` is Ricker's density dependence, and `crowding` and `bend` are Shepherd's density
+    dependence and degree of compensation.
     """
 
     slope: float
@@ -37,7 +41,8 @@ class StandardRecruitment(ABC):
     """A relationship that `RecruitmentCoefficients` can express, and that therefore runs as compiled code."""
 
     @abstractmethod
-    def shape(self, fish: Fish) -> RecruitmentCoefficients: ...
+    def shape(self, fish: Fish) -> RecruitmentCoefficients:
+        """Return the coefficients of the general relationship for this species."""
 
     def __call__(self, spawning: ArrayLike, fish: Fish) -> ArrayLike:
         return recruits_from(np.asarray(spawning, dtype=float), *self.shape(fish))
@@ -47,8 +52,8 @@ def recruits_from(
     spawning: Any, slope: float, power: float, decay: float, crowding: float, bend: float, most: float
 ) -> Any:
     """Return recruits per year by the equation of `RecruitmentCoefficients`."""
-    unlimited = slope * spawning**power * np.exp(-decay * spawning)
-    return np.minimum(most, unlimited / (1.0 + (crowding * spawning) ** bend))
+    numerator = slope * spawning**power * np.exp(-decay * spawning)
+    return np.minimum(most, numerator / (1.0 + (crowding * spawning) ** bend))
 
 
 @register("recruitment", "power-law")
@@ -102,7 +107,7 @@ class HockeyStick(StandardRecruitment):
     R = \min(\alpha S, R_{max})
     $$
 
-    $S$ is SSB in g or, in the size-spectrum model, the eggs produced per year.
+    $R$ is recruits per year. $S$ is SSB in g or, in the size-spectrum model, the eggs produced per year.
 
     Parameters
     ----------
@@ -135,7 +140,7 @@ class BevertonHolt(StandardRecruitment):
     R = \frac{\alpha S}{1 + \alpha S / R_{max}}
     $$
 
-    $S$ is SSB in g or, in the size-spectrum model, the eggs produced per year.
+    $R$ is recruits per year. $S$ is SSB in g or, in the size-spectrum model, the eggs produced per year.
 
     Parameters
     ----------
@@ -172,7 +177,7 @@ class Ricker(StandardRecruitment):
     R = \alpha S \exp(-\beta S)
     $$
 
-    $S$ is SSB in g or, in the size-spectrum model, the eggs produced per year.
+    $R$ is recruits per year. $S$ is SSB in g or, in the size-spectrum model, the eggs produced per year.
 
     Parameters
     ----------
@@ -205,7 +210,7 @@ class Shepherd(StandardRecruitment):
     R = \frac{\alpha S}{1 + (b S)^c}
     $$
 
-    $S$ is SSB in g or, in the size-spectrum model, the eggs produced per year.
+    $R$ is recruits per year. $S$ is SSB in g or, in the size-spectrum model, the eggs produced per year.
 
     Parameters
     ----------
@@ -241,7 +246,7 @@ class LinearRecruitment(StandardRecruitment):
     R = \alpha S
     $$
 
-    $S$ is SSB in g or, in the size-spectrum model, the eggs produced per year.
+    $R$ is recruits per year. $S$ is SSB in g or, in the size-spectrum model, the eggs produced per year.
 
     Parameters
     ----------

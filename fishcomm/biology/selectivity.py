@@ -13,7 +13,7 @@ from fishcomm.support.forms import register
 @register("curve", "log-gaussian")
 @attrs.frozen(kw_only=True)
 class LogGaussian:
-    r"""Dome-shaped selectivity: a lognormal density over length $L$, scaled to a maximum of 1.
+    r"""Dome-shaped selectivity $S$: a lognormal density over length $L$, scaled to a maximum of 1.
 
     $$
     S = \exp\left(-\frac{1}{2} \left(\frac{\ln(L / m)}{\sigma} + \sigma\right)^2\right)
@@ -49,7 +49,7 @@ class LogGaussian:
 @register("curve", "double-logistic")
 @attrs.frozen(kw_only=True)
 class DoubleLogistic:
-    r"""Dome-shaped selectivity: an ascending logistic of length $L$ times a descending one.
+    r"""Dome-shaped selectivity $S$: an ascending logistic of length $L$ times a descending one.
 
     $$
     S = \frac{1}{1 + \exp(-s_1 (L - L_1))} \cdot \frac{1}{1 + \exp(s_2 (L - L_2))}

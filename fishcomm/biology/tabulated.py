@@ -84,7 +84,8 @@ class TabulatedGrowth:
 class ClassRates(NamedTuple):
     """Mortality, maturity and offspring per recruit in each age or size class.
 
-    `exposure` is the fish-years per recruit by which the engine multiplies annual fecundity.
+    `exposure` is the fish-years that one recruit contributes to each class. The model's offspring per recruit are
+    exposure times maturity times annual fecundity.
     """
 
     mortality: Floats
@@ -108,18 +109,19 @@ class TabulatedLife:
         _check_increasing(self, "ages")
 
     def in_stages(self, fish: Fish) -> ClassRates:
-        """Return the rates that reproduce the table's survival to each class and its offspring within each."""
-        by_age = np.array_equal(fish.age, np.arange(1, len(fish.age) + 1))
-        edges = np.append(0.0, fish.age) if by_age else self._class_edges(fish)
-        log_alive = np.interp(edges, self.ages, np.log(self.survival))
-        alive, duration = np.exp(log_alive - log_alive[0]), np.diff(edges)
-        cumulative_mortality = np.maximum(-np.diff(log_alive), 0.0)
+        """Return rates by age or size class that give the table's survival to each class and offspring within it."""
+        is_age_structured = np.array_equal(fish.age, np.arange(1, len(fish.age) + 1))
+        edges = np.append(0.0, fish.age) if is_age_structured else self._class_edges(fish)
+        log_survivorship = np.interp(edges, self.ages, np.log(self.survival))
+        survivorship, duration = np.exp(log_survivorship - log_survivorship[0]), np.diff(edges)
+        cumulative_mortality = np.maximum(-np.diff(log_survivorship), 0.0)
         mortality = cumulative_mortality / duration
-        if by_age:  # only the year's survivors spawn, so they are credited with the offspring of those that died
-            exposure = alive[1:]
+        if is_age_structured:
+            # Only the year's survivors spawn, so they are also credited with the offspring of fish that died that year.
+            exposure = survivorship[1:]
         else:
             exposure = (
-                alive[:-1]
+                survivorship[:-1]
                 * duration
                 * np.divide(
                     -np.expm1(-cumulative_mortality),
@@ -129,8 +131,8 @@ class TabulatedLife:
                 )
             )
             # No fish grows out of the last class, so its mortality is set to give the table's life expectancy.
-            exposure[-1] = self._years_lived_after(edges[-2]) / math.exp(log_alive[0])
-            mortality[-1] = alive[-2] / exposure[-1]
+            exposure[-1] = self._years_lived_after(edges[-2]) / math.exp(log_survivorship[0])
+            mortality[-1] = survivorship[-2] / exposure[-1]
         offspring = np.diff(np.interp(edges[1:], self.ages, self.offspring), prepend=0.0)
         return ClassRates(mortality, np.interp(edges[1:], self.ages, self.maturity), offspring, exposure)
 
@@ -143,8 +145,8 @@ class TabulatedLife:
     def _years_lived_after(self, age: float) -> float:
         """Return the integral of survivorship from `age` to the end of the table."""
         ages = np.array([age, *(later for later in self.ages if later > age)])
-        alive = np.interp(ages, self.ages, self.survival)
-        return float(np.diff(ages) @ (alive[1:] + alive[:-1]) / 2)
+        survivorship = np.interp(ages, self.ages, self.survival)
+        return float(np.diff(ages) @ (survivorship[1:] + survivorship[:-1]) / 2)
 
 
 @register("curve", "tabulated-life")
@@ -161,11 +163,11 @@ class LifeCurve:
         return self.gives == "mortality" and self.share == 1
 
     def __call__(self, fish: Fish) -> Floats:
-        stages = self.life.in_stages(fish)
+        rates = self.life.in_stages(fish)
         if self.gives != "fecundity":
-            return self.share * (stages.mortality if self.gives == "mortality" else stages.maturity)
-        spawners = stages.exposure * stages.maturity
-        return self.share * np.divide(stages.offspring, spawners, np.zeros(len(spawners)), where=spawners > 0)
+            return self.share * (rates.mortality if self.gives == "mortality" else rates.maturity)
+        spawners = rates.exposure * rates.maturity
+        return self.share * np.divide(rates.offspring, spawners, np.zeros(len(spawners)), where=spawners > 0)
 
 
 @register("recruitment", "tabulated-life")
@@ -177,9 +179,9 @@ class LifeRecruitment(StandardRecruitment):
     maximum: float = quantity("recruits per year", POSITIVE_OR_INFINITE, default=math.inf)
 
     def shape(self, fish: Fish) -> RecruitmentCoefficients:
-        stages = self.life.in_stages(fish)
-        spawning = float(stages.exposure * stages.maturity @ fish.weight)
-        slope = float(stages.offspring.sum()) / spawning if spawning else 0.0
+        rates = self.life.in_stages(fish)
+        ssb_per_recruit = float(rates.exposure * rates.maturity @ fish.weight)
+        slope = float(rates.offspring.sum()) / ssb_per_recruit if ssb_per_recruit else 0.0
         return RecruitmentCoefficients(slope, crowding=slope / self.maximum)
 
 

@@ -47,7 +47,7 @@ class ProportionalToK:
 @register("curve", "by-asymptotic-length")
 @attrs.frozen(kw_only=True)
 class ByAsymptoticLength:
-    r"""A linear function of a species' asymptotic length, the same at every size. It serves as a catchability.
+    r"""A catchability $q$ that is linear in a species' asymptotic length $L_\infty$, and the same at every size.
 
     $$
     q = 1 + s (L_\infty - L_c)
@@ -82,5 +82,5 @@ class ByAsymptoticLength:
     below: float = quantity("cm", POSITIVE_OR_INFINITE, default=math.inf)
 
     def __call__(self, fish: Fish) -> float:
-        inside = self.at_least <= fish.asymptotic_length < self.below
-        return inside * (1 + self.slope * (fish.asymptotic_length - self.centre))
+        in_range = self.at_least <= fish.asymptotic_length < self.below
+        return in_range * (1 + self.slope * (fish.asymptotic_length - self.centre))

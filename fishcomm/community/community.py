@@ -181,6 +181,7 @@ class Community(Displayed):
         """
         missing = [species.name for species in self.species if name not in species.extras]
         known_keys = {other for each in self.species if name in each.extras for other in each.extras}
+        # Refuse a key that looks like a misspelling of `name`, rather than use the default in its place.
         for other in (other for each in self.species for other in each.extras if other not in known_keys):
             if other.lower().replace("_", "") == name.lower().replace("_", ""):
                 raise InputError(f"extras.{other} is given, but it is extras.{name} that is read. Rename it.")
@@ -245,14 +246,14 @@ class Community(Displayed):
         True
         """
         edits = read_edits(self, graph)
-        changed = attrs.evolve(self, species=edits.species, links=edits.links)
+        updated = attrs.evolve(self, species=edits.species, links=edits.links)
         for name in edits.removed:
-            changed = changed.without_species(name)
-        changed = changed._with_interactions(edits.interactions)
-        impossible, negligible = ineffective_edges(changed, edits.interactions)
-        Problems(impossible).raise_any()
-        warn(*negligible)
-        return changed
+            updated = updated.without_species(name)
+        updated = updated._with_interactions(edits.interactions)
+        no_effect_messages, negligible_effect_messages = ineffective_edges(updated, edits.interactions)
+        Problems(no_effect_messages).raise_any()
+        warn(*negligible_effect_messages)
+        return updated
 
     def with_interaction(self, predator: str, prey: str, strength: float) -> "Community":
         """Return a community in which one species' preferences for another are multiplied by `strength`.
@@ -277,10 +278,10 @@ class Community(Displayed):
         for name in (predator, prey):
             self.index(name)
         NON_NEGATIVE.check(f"The interaction of {predator!r} with {prey!r}", strength)
-        changed = self._with_interactions({(predator, prey): strength})
-        impossible, negligible = ineffective_edges(changed, {(predator, prey): strength})
-        warn(*impossible, *negligible)
-        return changed
+        updated = self._with_interactions({(predator, prey): strength})
+        no_effect_messages, negligible_effect_messages = ineffective_edges(updated, {(predator, prey): strength})
+        warn(*no_effect_messages, *negligible_effect_messages)
+        return updated
 
     def with_species(self, *added: Species) -> "Community":
         """Return a community with further species.
@@ -303,8 +304,8 @@ class Community(Displayed):
             New values for parameters of `Species`, such as `mortality=0.3`.
         """
         check_field_names("species field", changes, Species)
-        changed = attrs.evolve(self[name], **changes)
-        return attrs.evolve(self, species=[changed if s.name == name else s for s in self.species])
+        updated = attrs.evolve(self[name], **changes)
+        return attrs.evolve(self, species=[updated if s.name == name else s for s in self.species])
 
     def without_species(self, name: str) -> "Community":
         """Return a community without one species, and with no mention of it in any link, interaction or fleet.
@@ -330,16 +331,17 @@ class Community(Displayed):
     def with_links(self, *added: PredationLink) -> "Community":
         """Return a community with further predation links.
 
-        It warns if a link that is limited to some species replaces the size preference by which others fed.
+        A link can replace the size preference between its two size groups for all species, even if it is limited
+        to some. A warning is issued if other species lose prey in this way.
 
         Parameters
         ----------
         *added : PredationLink
             The links to add.
         """
-        changed = attrs.evolve(self, links=(*self.links, *added))
-        warn_of_replaced_rule(changed, added)
-        return changed
+        updated = attrs.evolve(self, links=(*self.links, *added))
+        warn_of_replaced_rule(updated, added)
+        return updated
 
     def without_link(self, predator: str, prey: str) -> "Community":
         """Return a community in which one size group does not eat another, either by a link or by size preference.
@@ -369,7 +371,7 @@ class Community(Displayed):
         return attrs.evolve(self, fleets=(*self.fleets, *added))
 
     def size_rule_of(self, predator: Species) -> Preference | None:
-        """Return the predator's size preference: its own, or else the community's, or None."""
+        """Return the predator's size preference: its `prey_preference`, or else the `size_rule`, or None."""
         rule = predator.prey_preference or self.size_rule
         return SmallerPreyOnly(rule) if rule and self.only_smaller_prey else rule
 
@@ -382,7 +384,10 @@ class Community(Displayed):
         return np.ones(len(self.species))
 
     def weight_for_rule(self, fish: Fish) -> Floats:
-        """Return the weights in g that a size preference compares: each size class's, or each age's size group's."""
+        """Return the weight in g of each class, as used in predator-prey mass ratios.
+
+        In an age-structured community, it is the representative weight of the size group in which the age lies.
+        """
         return self.grid.size[fish.group] if self.stages == "age" else fish.weight
 
     def _with_interactions(self, strengths: Mapping[tuple[str, str], float]) -> "Community":
@@ -424,10 +429,10 @@ class Community(Displayed):
     def _check_names(self, problems: Problems) -> None:
         """Record a problem for each unknown name in a link, fleet or interaction, and each invalid interaction."""
 
-        def check(place: str, kind: str, given: Iterable[str], known: Mapping[str, None]) -> None:
-            for name in given:
-                if name not in known:
-                    problems.add(f"{place} names the unknown {kind} {name!r}. {suggest(name, known)}")
+        def check(source: str, kind: str, used_names: Iterable[str], known_names: Mapping[str, None]) -> None:
+            for name in used_names:
+                if name not in known_names:
+                    problems.add(f"{source} names the unknown {kind} {name!r}. {suggest(name, known_names)}")
 
         species, groups = dict.fromkeys(self.names), dict.fromkeys(self.grid.names)
         for link in self.links:

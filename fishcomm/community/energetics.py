@@ -14,13 +14,16 @@ from fishcomm.community.community import Community
 from fishcomm.community.species import Species
 from fishcomm.support.errors import InputError, Problems, located, unknown
 
-INTAKE_WITHOUT_GROWTH_DATA = 30.0
-RESOURCE_EXPONENT = 2.05  # assumed where there is no resource
+INTAKE_WITHOUT_GROWTH_DATA = 30.0  # the default maximum consumption `h`, in g/yr at 1 g
+RESOURCE_EXPONENT = 2.05  # the exponent of the resource spectrum that is assumed if there is no resource
 
 
 @attrs.frozen
 class Energetics:
-    """A species' `GrowthFromFood`, with a value for each of the parameters that may be left out."""
+    """A species' `GrowthFromFood`, with a value for each of the parameters that may be left out.
+
+    `given` holds the parameters as the user set them. The other fields hold the user's value or else the default.
+    """
 
     given: GrowthFromFood
     largest_weight: float
@@ -48,29 +51,31 @@ def energetics_of(community: Community) -> list[Energetics]:
 
 def _with_defaults(species: Species, fish: Fish, community: Community) -> Energetics:
     """Return one species' energy budget, with defaults for the parameters that it leaves out."""
-    given = species.growth
-    if not isinstance(given, GrowthFromFood):
+    growth = species.growth
+    if not isinstance(growth, GrowthFromFood):
         raise InputError('its growth does not come from food. Use GrowthFromFood(...), or growth.form = "from-food".')
-    known = [resource.name for resource in community.resources]
-    for name in given.resource_interaction if isinstance(given.resource_interaction, dict) else ():
-        if name not in known:
-            raise unknown("resource", name, known)
+    resource_names = [resource.name for resource in community.resources]
+    for name in growth.resource_interaction if isinstance(growth.resource_interaction, dict) else ():
+        if name not in resource_names:
+            raise unknown("resource", name, resource_names)
     maturity_weight = _maturity_weight(species, fish)
-    intake = _default_intake(species, given, maturity_weight) if given.intake is None else given.intake
-    if math.isinf(intake) and None in (given.search, given.metabolism):
+    intake = _default_intake(species, growth, maturity_weight) if growth.intake is None else growth.intake
+    if math.isinf(intake) and None in (growth.search, growth.metabolism):
         raise InputError(
             "its intake (h) is infinite, so search (gamma) and metabolism (ks) have no default. Give both."
         )
-    metabolism = given.metabolism
+    metabolism = growth.metabolism
     if metabolism is None:
-        at_maturity = maturity_weight ** (given.intake_exponent - given.metabolism_exponent)
-        metabolism = given.critical_feeding_level * given.assimilation * intake * at_maturity
+        weight_factor = maturity_weight ** (growth.intake_exponent - growth.metabolism_exponent)
+        metabolism = growth.critical_feeding_level * growth.assimilation * intake * weight_factor
     resource_exponent = community.resources[0].exponent if community.resources else RESOURCE_EXPONENT
-    search = given.search
+    search = growth.search
     if search is None:
-        search = intake * given.feeding_level / (1 - given.feeding_level) / _food_at_one_gram(species, community)
-    exponent = resource_exponent - 2 + given.intake_exponent if given.search_exponent is None else given.search_exponent
-    return Energetics(given, *weight_limits(species, given), intake, metabolism, exponent, search)
+        search = intake * growth.feeding_level / (1 - growth.feeding_level) / _food_at_one_gram(species, community)
+    exponent = (
+        resource_exponent - 2 + growth.intake_exponent if growth.search_exponent is None else growth.search_exponent
+    )
+    return Energetics(growth, *weight_limits(species, growth), intake, metabolism, exponent, search)
 
 
 def _maturity_weight(species: Species, fish: Fish) -> float:
@@ -80,37 +85,38 @@ def _maturity_weight(species: Species, fish: Fish) -> float:
         raise InputError("it has no maturity. Set Species.maturity, or w_mat or lmat in a species table.")
     if isinstance(curve, Threshold) and curve.age is None:
         return curve.weight_of(fish)
-    stage = int(np.searchsorted(evaluate(curve, fish, "maturity"), 0.5))
-    return float(fish.weight[min(stage, len(fish.weight) - 1)])
+    class_index = int(np.searchsorted(evaluate(curve, fish, "maturity"), 0.5))
+    return float(fish.weight[min(class_index, len(fish.weight) - 1)])
 
 
-def _default_intake(species: Species, given: GrowthFromFood, maturity_weight: float) -> float:
+def _default_intake(species: Species, growth: GrowthFromFood, maturity_weight: float) -> float:
     """Return the maximum consumption `h` at which a fish at the typical feeding level matures at the observed age."""
-    age = given.maturity_age or float(given.age_at(np.array(species.length_weight.length(maturity_weight))))
+    age = growth.maturity_age or float(growth.age_at(np.array(species.length_weight.length(maturity_weight))))
     if math.isnan(age):
         return INTAKE_WITHOUT_GROWTH_DATA
-    surplus, power = (
-        given.assimilation * (given.feeding_level - given.critical_feeding_level),
-        1 - given.intake_exponent,
+    surplus_proportion, power = (
+        growth.assimilation * (growth.feeding_level - growth.critical_feeding_level),
+        1 - growth.intake_exponent,
     )
-    if not (age > 0 and surplus > 0 and maturity_weight > given.egg_weight):
+    if not (age > 0 and surplus_proportion > 0 and maturity_weight > growth.egg_weight):
         raise InputError(
             f"its intake (h) has no default unless it matures after age 0 (here {age:.3g}) and above its egg weight "
-            f"({maturity_weight:g} g against {given.egg_weight:g}), with feeding_level (f0) above "
+            f"({maturity_weight:g} g against {growth.egg_weight:g}), with feeding_level (f0) above "
             "critical_feeding_level (fc). Check t0 and those, or give growth.intake."
         )
     growth_integral = (
-        (maturity_weight**power - given.egg_weight**power) / power
+        (maturity_weight**power - growth.egg_weight**power) / power
         if power
-        else math.log(maturity_weight / given.egg_weight)
+        else math.log(maturity_weight / growth.egg_weight)
     )
-    return growth_integral / (age * surplus)
+    return growth_integral / (age * surplus_proportion)
 
 
 def _food_at_one_gram(species: Species, community: Community) -> float:
     """Return the preference-weighted biomass of the first resource that is available to a fish of 1 g.
 
-    It is computed for the largest bin, with the resource's power law continued over all sizes, and scaled to 1 g.
+    It is computed for a predator in the largest weight bin, with the resource's power law continued over all
+    sizes, and then scaled to 1 g.
     """
     preference, grid = community.size_rule_of(species), community.resource_grid
     if preference is None or not community.resources:

@@ -14,17 +14,17 @@ from fishcomm.support.errors import InputError, located
 from fishcomm.support.fields import INTEGER, NON_NEGATIVE, label, quantities
 from fishcomm.support.forms import part
 
-BySpecies = Curve | Mapping[str, Curve]
+BySpecies = Curve | Mapping[str, Curve]  # one curve for all species, or a curve for each species' name
 
 
-def _curves(value: Any) -> Any:
+def _as_curves(value: Any) -> Any:
     if hasattr(value, "items"):
         return {species: as_curve(curve) for species, curve in value.items()}
     return as_curve(value)
 
 
-def _curve_for(given: BySpecies, fish: Fish) -> Curve | None:
-    return given if callable(given) else given.get(fish.species)
+def _curve_for(curves: BySpecies, fish: Fish) -> Curve | None:
+    return curves if callable(curves) else curves.get(fish.species)
 
 
 @attrs.frozen(kw_only=True)
@@ -62,8 +62,8 @@ class Fleet:
     """
 
     name: str = label()
-    selectivity: BySpecies = part("curve", default=Constant(1.0), converter=_curves)
-    catchability: BySpecies = part("curve", unit="1/yr per unit of effort", default=Constant(1.0), converter=_curves)
+    selectivity: BySpecies = part("curve", default=Constant(1.0), converter=_as_curves)
+    catchability: BySpecies = part("curve", unit="1/yr per unit of effort", default=Constant(1.0), converter=_as_curves)
     effort: float | Mapping[int, float] = quantities("", NON_NEGATIVE, default=1.0)
 
     def __attrs_post_init__(self) -> None:
@@ -73,12 +73,12 @@ class Fleet:
             for year in self.effort_years:
                 INTEGER.check("a year of effort", year)
             for role in ("selectivity", "catchability"):
-                given = getattr(self, role)
-                if isinstance(given, Mapping):
-                    for species, curve in given.items():
+                curves = getattr(self, role)
+                if isinstance(curves, Mapping):
+                    for species, curve in curves.items():
                         check_curve(f"{role} of {species!r}", curve)
                 else:
-                    check_curve(role, given)
+                    check_curve(role, curves)
 
     @property
     def effort_years(self) -> Iterable[int]:
@@ -87,16 +87,17 @@ class Fleet:
 
     @property
     def named_species(self) -> list[str]:
-        mappings = [given for given in (self.selectivity, self.catchability) if isinstance(given, Mapping)]
+        """The species that `selectivity` or `catchability` lists by name."""
+        mappings = [curves for curves in (self.selectivity, self.catchability) if isinstance(curves, Mapping)]
         return [species for mapping in mappings for species in mapping]
 
     def effort_in(self, years: Ints) -> Floats:
         """Return the fishing effort in each of `years`."""
         if not isinstance(self.effort, Mapping):
             return np.full(len(years), float(self.effort))
-        changes = sorted(self.effort)
-        levels = np.array([0.0, *map(self.effort.__getitem__, changes)])
-        return levels[np.array(changes).searchsorted(years, side="right")]
+        change_years = sorted(self.effort)
+        efforts = np.array([0.0, *map(self.effort.__getitem__, change_years)])
+        return efforts[np.array(change_years).searchsorted(years, side="right")]
 
     def effort_at(self, year: int | None = None) -> float:
         """Return the fishing effort in one year.
@@ -132,12 +133,14 @@ class Fleet:
             The species' name.
         """
 
-        def others(given: BySpecies) -> BySpecies:
-            if not isinstance(given, Mapping):
-                return given
-            return {species: curve for species, curve in given.items() if species != name}
+        def without_the_species(curves: BySpecies) -> BySpecies:
+            if not isinstance(curves, Mapping):
+                return curves
+            return {species: curve for species, curve in curves.items() if species != name}
 
-        return attrs.evolve(self, selectivity=others(self.selectivity), catchability=others(self.catchability))
+        return attrs.evolve(
+            self, selectivity=without_the_species(self.selectivity), catchability=without_the_species(self.catchability)
+        )
 
 
 def fleet_of_mature_fish(species: Iterable[Species]) -> Fleet:

@@ -20,7 +20,7 @@ from fishcomm.support.fields import FINITE
 if TYPE_CHECKING:
     import networkx as nx
 
-LEVELS = ("size group", "species", "cohort")
+LEVELS = ("size group", "species", "cohort")  # what a node can be; a "cohort" is one species' age or size class
 NEGLIGIBLE_PREFERENCE = 1e-6
 
 
@@ -54,12 +54,12 @@ def link_graph(community: FoodWeb, level: str, min_preference: float) -> "nx.DiG
     import networkx as nx  # slow to import
 
     FINITE.check("min_preference", min_preference)
-    nodes, strongest = strongest_links(community, level)
+    nodes, max_preference = strongest_links(community, level)
     graph: nx.DiGraph[Any] = nx.DiGraph(level=level, min_preference=min_preference)
     graph.add_nodes_from(nodes.items())
     names = list(nodes)
-    for predator, prey in np.argwhere(strongest > min_preference):
-        graph.add_edge(names[predator], names[prey], preference=float(strongest[predator, prey]))
+    for predator, prey in np.argwhere(max_preference > min_preference):
+        graph.add_edge(names[predator], names[prey], preference=float(max_preference[predator, prey]))
     if level == "species":
         for species in community.species:
             for name, strength in zip(names, community.interaction_of(species).tolist(), strict=True):
@@ -73,10 +73,10 @@ def link_graph(community: FoodWeb, level: str, min_preference: float) -> "nx.DiG
 def strongest_links(community: FoodWeb, level: str) -> tuple[dict[Hashable, dict[str, Any]], Floats]:
     """Return the nodes, and the maximum preference between each pair of them as `[predator, prey]`."""
     nodes, node_of_cohort = nodes_at(community, level)
-    strongest = np.zeros((len(nodes), len(nodes)))
+    max_preference = np.zeros((len(nodes), len(nodes)))
     for predator, preferences in zip(node_of_cohort, cohort_preferences(community), strict=True):
-        np.maximum.at(strongest[predator], node_of_cohort, preferences)
-    return nodes, strongest
+        np.maximum.at(max_preference[predator], node_of_cohort, preferences)
+    return nodes, max_preference
 
 
 def nodes_at(community: FoodWeb, level: str) -> tuple[dict[Hashable, dict[str, Any]], list[int]]:
@@ -119,18 +119,18 @@ def cohort_preferences(community: FoodWeb, predators: Iterable[int] | None = Non
 
 def strongest_by_prey(community: FoodWeb, predator: str) -> dict[str, float]:
     """Return one predator species' maximum preference for each prey species, over all sizes."""
-    strongest = np.max(list(cohort_preferences(community, [community.names.index(predator)])), axis=0)
+    max_preference = np.max(list(cohort_preferences(community, [community.names.index(predator)])), axis=0)
     first_class = np.cumsum([0, *(len(fish.group) for fish in community.fish[:-1])])
-    return dict(zip(community.names, np.maximum.reduceat(strongest, first_class).tolist(), strict=True))
+    return dict(zip(community.names, np.maximum.reduceat(max_preference, first_class).tolist(), strict=True))
 
 
-def warn_of_replaced_rule(community: FoodWeb, added: Iterable[PredationLink]) -> None:
-    """Warn if links that are limited to some species replace the size preference by which others fed."""
-    pairs = dict.fromkeys((link.predator, link.prey) for link in added if link.replaces_rule)
-    losses = {pair: lost for pair in pairs if (lost := _pairs_losing_predation(community, *pair))}
+def warn_of_replaced_rule(community: FoodWeb, added_links: Iterable[PredationLink]) -> None:
+    """Warn if species lose prey because a link for other species replaces the size preference between two groups."""
+    pairs = dict.fromkeys((link.predator, link.prey) for link in added_links if link.replaces_rule)
+    losses = {pair: lost_pairs for pair in pairs if (lost_pairs := _pairs_losing_predation(community, *pair))}
     if losses:
         groups = shortened_list((f"{predator} → {prey}" for predator, prey in losses), 3)
-        species = shortened_list(dict.fromkeys(pair for lost in losses.values() for pair in lost), 4)
+        species = shortened_list(dict.fromkeys(pair for lost_pairs in losses.values() for pair in lost_pairs), 4)
         warn(
             "A link that is limited to some species replaces the size rule (the size preference) for all species. "
             f"At {groups}, this ends the predation of {species}. To add to the size preference, give the link "
@@ -139,7 +139,7 @@ def warn_of_replaced_rule(community: FoodWeb, added: Iterable[PredationLink]) ->
 
 
 def _pairs_losing_predation(community: FoodWeb, predator_group: str, prey_group: str) -> list[str]:
-    """Return "predator on prey" for each pair of species whose size preference is replaced by no link of theirs."""
+    """Return "predator on prey" for each pair of species that loses its size preference and has no link instead."""
     links = [link for link in community.links if (link.predator, link.prey) == (predator_group, prey_group)]
     if any(link.replaces_rule and link.predator_species is None and link.prey_species is None for link in links):
         return []
@@ -149,17 +149,17 @@ def _pairs_losing_predation(community: FoodWeb, predator_group: str, prey_group:
         weights = (community.weight_for_rule(fish)[fish.group == group_index] for fish in community.fish)
         return {index: weight[:1] for index, weight in enumerate(weights) if len(weight)}
 
-    arrays, lost = LinkArrays.of(links, community.grid.names, community.names), []
-    covered = arrays.predators.T @ arrays.prey > 0
+    arrays, lost_pairs = LinkArrays.of(links, community.grid.names, community.names), []
+    has_link = arrays.predators.T @ arrays.prey > 0
     for (i, predator_weight), (j, prey_weight) in product(
         weights_in(predator_group).items(), weights_in(prey_group).items()
     ):
         predator = community.species[i]
         rule = community.size_rule_of(predator)
-        if rule and not covered[i, j]:
+        if rule and not has_link[i, j]:
             preference = (
                 evaluate_preference(rule, predator_weight / prey_weight)[0] * community.interaction_of(predator)[j]
             )
             if preference > NEGLIGIBLE_PREFERENCE:
-                lost.append(f"{predator.name} on {community.names[j]}")
-    return lost
+                lost_pairs.append(f"{predator.name} on {community.names[j]}")
+    return lost_pairs

@@ -25,13 +25,18 @@ from fishcomm.support.fields import NON_NEGATIVE
 if TYPE_CHECKING:
     import networkx as nx
 
+# For each level of the graph: the node attribute that holds the object, and the edge attribute that users may set.
 NODE_ATTRIBUTE = {"species": "species", "size group": "size_group", "cohort": "cohort"}
-EDITABLE = {"species": "interaction", "size group": "preference", "cohort": "preference"}
+EDITABLE_EDGE_ATTRIBUTE = {"species": "interaction", "size group": "preference", "cohort": "preference"}
 
 
 @attrs.frozen
 class Edits:
-    """The community's new species and links, then the species to remove, and then the interactions to set."""
+    """The changes that an edited graph asks for.
+
+    They are applied in order: `species` and `links` replace the community's, the species named in `removed` are
+    taken out, and `interactions` are set by (predator, prey).
+    """
 
     species: tuple[Species, ...]
     links: tuple[PredationLink, ...]
@@ -50,7 +55,9 @@ def read_edits(community: FoodWeb, graph: "nx.DiGraph[Any]") -> Edits:
         )
     level = graph.graph.get("level") or _level_of_nodes(community, graph)
     original = link_graph(community, level, graph.graph.get("min_preference", 0.0))
-    _check_attributes("edge", (data for *_, data in graph.edges(data=True)), EDITABLE[level], also="preference")
+    _check_attributes(
+        "edge", (data for *_, data in graph.edges(data=True)), EDITABLE_EDGE_ATTRIBUTE[level], read_only="preference"
+    )
     _check_attributes("node", graph.nodes.values(), NODE_ATTRIBUTE[level])
     if level == "species":
         return _species_edits(community, original, graph)
@@ -75,18 +82,28 @@ def read_edits(community: FoodWeb, graph: "nx.DiGraph[Any]") -> Edits:
 
 
 def ineffective_edges(community: FoodWeb, strengths: Mapping[tuple[str, str], float]) -> tuple[list[str], list[str]]:
-    """Return messages on the positive interactions that body sizes leave with no effect, and with almost none."""
-    requested = {pair: strength for pair, strength in strengths.items() if strength > 0}
-    strongest = {predator: strongest_by_prey(community, predator) for predator in {pair[0] for pair in requested}}
+    """Return two lists of messages about interactions above 0 between species whose sizes do not match.
+
+    The first is for pairs whose preference is 0 at all sizes, and the second for pairs whose preference is negligible.
+    """
+    requested_values = {pair: strength for pair, strength in strengths.items() if strength > 0}
+    max_preference = {
+        predator: strongest_by_prey(community, predator) for predator in {pair[0] for pair in requested_values}
+    }
     fix = "Add a PredationLink between their size groups, or change the predator's prey_preference."
-    impossible, negligible = [], []
-    for (predator, prey), strength in requested.items():
-        by_size, edge = strongest[predator][prey] / strength, f"The interaction of {predator!r} with {prey!r}"
-        if by_size == 0:
-            impossible.append(f"{edge} has no effect: no size preference or link joins their sizes. {fix}")
-        elif by_size < NEGLIGIBLE_PREFERENCE:
-            negligible.append(f"{edge} has almost no effect: their size preference is at most {by_size:.2g}. {fix}")
-    return impossible, negligible
+    no_effect_messages, negligible_effect_messages = [], []
+    for (predator, prey), strength in requested_values.items():
+        size_preference, edge = (
+            max_preference[predator][prey] / strength,
+            f"The interaction of {predator!r} with {prey!r}",
+        )
+        if size_preference == 0:
+            no_effect_messages.append(f"{edge} has no effect: no size preference or link joins their sizes. {fix}")
+        elif size_preference < NEGLIGIBLE_PREFERENCE:
+            negligible_effect_messages.append(
+                f"{edge} has almost no effect: their size preference is at most {size_preference:.2g}. {fix}"
+            )
+    return no_effect_messages, negligible_effect_messages
 
 
 def _level_of_nodes(community: FoodWeb, graph: "nx.DiGraph[Any]") -> str:
@@ -96,18 +113,23 @@ def _level_of_nodes(community: FoodWeb, graph: "nx.DiGraph[Any]") -> str:
     return "cohort" if any(isinstance(node, tuple) for node in graph) else "species"
 
 
-def _check_attributes(kind: str, attribute_dicts: Iterable[Mapping[str, Any]], editable: str, also: str = "") -> None:
-    """Refuse an attribute that was probably meant to act, and warn of any other that does not."""
-    unread = [
+def _check_attributes(
+    kind: str, attribute_dicts: Iterable[Mapping[str, Any]], editable: str, read_only: str = ""
+) -> None:
+    """Warn of attributes that are ignored, and raise an `InputError` for one that looks like a slip for `editable`."""
+    ignored_names = [
         name
         for name in dict.fromkeys(name for data in attribute_dicts for name in data)
-        if name not in (editable, also)
+        if name not in (editable, read_only)
     ]
-    for name in unread:
+    for name in ignored_names:
         if closest(name, [editable], 0.75) or (kind == "edge" and name in ("weight", "strength", "interaction")):
             raise InputError(f"The {kind} attribute {name!r} would have no effect in this graph. Set {editable!r}.")
-    if unread:
-        warn(f"The {kind} attributes {shortened_list(map(repr, unread), 5)} have no effect. Only {editable!r} is read.")
+    if ignored_names:
+        warn(
+            f"The {kind} attributes {shortened_list(map(repr, ignored_names), 5)} have no effect. "
+            f"Only {editable!r} is read."
+        )
 
 
 def _same_node(original: "nx.DiGraph[Any]", graph: "nx.DiGraph[Any]", node: Hashable, attribute: str) -> bool:
@@ -116,15 +138,17 @@ def _same_node(original: "nx.DiGraph[Any]", graph: "nx.DiGraph[Any]", node: Hash
     return bool(graph.nodes[node].get(attribute, original.nodes[node][attribute]) == original.nodes[node][attribute])
 
 
-def _same_number(given: Any, original: float | None) -> bool:
-    return original is not None and isinstance(given, Real) and math.isclose(given, original, rel_tol=1e-14)
+def _same_number(edited_value: Any, original: float | None) -> bool:
+    return (
+        original is not None and isinstance(edited_value, Real) and math.isclose(edited_value, original, rel_tol=1e-14)
+    )
 
 
 def _changed_edges(
     original: "nx.DiGraph[Any]", graph: "nx.DiGraph[Any]", attribute: str
 ) -> dict[tuple[Any, Any], float]:
     """Return the new value of each edge that differs: 0 if it was removed, and 1 if it was added without a value."""
-    changed = {
+    new_values = {
         edge: 0.0 for edge in original.edges if not graph.has_edge(*edge) and all(node in graph for node in edge)
     }
     problems = Problems()
@@ -134,22 +158,27 @@ def _changed_edges(
         if not _same_number(value, before):
             with problems.gathered():
                 NON_NEGATIVE.check(f"The {attribute} of the edge {predator} → {prey}", value)
-                changed[predator, prey] = float(value)
+                new_values[predator, prey] = float(value)
     problems.raise_any()
-    return changed
+    return new_values
 
 
 def _species_edits(community: FoodWeb, original: "nx.DiGraph[Any]", graph: "nx.DiGraph[Any]") -> Edits:
     """Return the species and interactions that were changed in a graph of species."""
     before = dict(zip(community.names, community.species, strict=True))
     after, strengths = _species_of_nodes(before, graph), _changed_edges(original, graph, "interaction")
-    problems, exported = Problems(), graph.graph.get("exported_preferences", {})
+    problems, exported_preferences = Problems(), graph.graph.get("exported_preferences", {})
     for predator, prey, data in graph.edges(data=True):
-        given, present = data.get("preference"), original.get_edge_data(predator, prey, {}).get("preference")
-        if given is not None and not any(_same_number(given, p) for p in (present, exported.get((predator, prey)))):
+        edited_value, current_value = (
+            data.get("preference"),
+            original.get_edge_data(predator, prey, {}).get("preference"),
+        )
+        if edited_value is not None and not any(
+            _same_number(edited_value, p) for p in (current_value, exported_preferences.get((predator, prey)))
+        ):
             problems.add(
-                f"The preference of the edge {predator} → {prey} was set to {given!r}, but between species it follows "
-                "from their sizes and cannot be set. Set the edge's 'interaction', which multiplies it."
+                f"The preference of the edge {predator} → {prey} was set to {edited_value!r}, but between species "
+                "it follows from their sizes and cannot be set. Set the edge's 'interaction', which multiplies it."
             )
     for (predator, prey), strength in strengths.items():
         if strength and predator in before and before[predator].eats_fish and not after[predator].eats_fish:
@@ -160,21 +189,22 @@ def _species_edits(community: FoodWeb, original: "nx.DiGraph[Any]", graph: "nx.D
     problems.raise_any()
     for predator, prey in product(after, after):
         is_new = predator not in before or prey not in before
-        starts_on_fish = not is_new and not before[predator].eats_fish and graph.out_degree(predator) > 0
-        if is_new or starts_on_fish:
+        becomes_piscivore = not is_new and not before[predator].eats_fish and graph.out_degree(predator) > 0
+        if is_new or becomes_piscivore:
             strengths.setdefault((predator, prey), 0.0)
     removed = tuple(name for name in before if name not in after)
     return Edits(tuple((before | after).values()), community.links, removed, strengths)
 
 
-def _species_of_nodes(known: Mapping[str, Species], graph: "nx.DiGraph[Any]") -> dict[str, Species]:
+def _species_of_nodes(known_species: Mapping[str, Species], graph: "nx.DiGraph[Any]") -> dict[str, Species]:
     """Return the `Species` of each node: the one that it holds, or else the known species of its name."""
-    problems, found = Problems(), dict[str, Any]()
+    problems, species_by_node = Problems(), dict[str, Any]()
     for node, data in graph.nodes(data=True):
-        found[node] = species = data.get("species", known.get(node))
+        species_by_node[node] = species = data.get("species", known_species.get(node))
         if species is None:
             problems.add(
-                f"The graph has the node {node!r}, which is no species of the community. {suggest(node, known)} "
+                f"The graph has the node {node!r}, which is no species of the community. "
+                f"{suggest(node, known_species)} "
                 f"To add a species, use add_node({node!r}, species=Species(...))."
             )
         elif not isinstance(species, Species):
@@ -182,41 +212,41 @@ def _species_of_nodes(known: Mapping[str, Species], graph: "nx.DiGraph[Any]") ->
         elif species.name != node:
             problems.add(f"The node {node!r} holds a species named {species.name!r}. Give both the same name.")
     problems.raise_any()
-    return found
+    return species_by_node
 
 
-def _edited_links(community: FoodWeb, requested: Mapping[tuple[str, str], float]) -> tuple[PredationLink, ...]:
+def _edited_links(community: FoodWeb, requested_values: Mapping[tuple[str, str], float]) -> tuple[PredationLink, ...]:
     """Return links that give each pair of size groups the requested preference, as the graph reports it.
 
     Where links alone set a pair's preference, they are scaled, and so stay limited to the same species. Otherwise
     one link for all species replaces whatever joined the pair.
     """
-    _, strongest = strongest_links(community, "size group")
+    _, max_preference = strongest_links(community, "size group")
     interaction = np.array([community.interaction_of(species) for species in community.species])
     group_index = {name: index for index, name in enumerate(community.grid.names)}
     lives_in = np.array([np.isin(np.arange(len(group_index)), fish.group) for fish in community.fish]).T
     has_rule, replaced = any(map(community.size_rule_of, community.species)), link_arrays(community).replaced
     problems, factors, new_links = Problems(), {}, []
-    for (predator, prey), preference in requested.items():
+    for (predator, prey), preference in requested_values.items():
         pair = group_index[predator], group_index[prey]
         if not preference:
             new_links += [PredationLink(predator, prey, 0.0)] * has_rule
-        elif strongest[pair] > 0 and (not has_rule or replaced[pair]):
-            factors[predator, prey] = preference / float(strongest[pair])
+        elif max_preference[pair] > 0 and (not has_rule or replaced[pair]):
+            factors[predator, prey] = preference / float(max_preference[pair])
         elif max_interaction := float(interaction[np.ix_(lives_in[pair[0]], lives_in[pair[1]])].max(initial=0.0)):
             new_links.append(PredationLink(predator, prey, preference / max_interaction))
         else:
-            empty = [name for name in (predator, prey) if not lives_in[group_index[name]].any()]
-            why = (
-                f"no species lives in {empty[0]!r}. Remove the edge"
-                if empty
+            empty_groups = [name for name in (predator, prey) if not lives_in[group_index[name]].any()]
+            reason = (
+                f"no species lives in {empty_groups[0]!r}. Remove the edge"
+                if empty_groups
                 else f"no species in {predator!r} eats any species in {prey!r}. Use with_interaction first"
             )
-            problems.add(f"The edge {predator} → {prey} has no effect: {why}.")
+            problems.add(f"The edge {predator} → {prey} has no effect: {reason}.")
     problems.raise_any()
-    kept = [
-        attrs.evolve(link, preference=link.preference * factors[ends]) if ends in factors else link
+    remaining_links = [
+        attrs.evolve(link, preference=link.preference * factors[group_names]) if group_names in factors else link
         for link in community.links
-        if (ends := (link.predator, link.prey)) in factors or ends not in requested
+        if (group_names := (link.predator, link.prey)) in factors or group_names not in requested_values
     ]
-    return (*kept, *new_links)
+    return (*remaining_links, *new_links)

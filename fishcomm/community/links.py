@@ -56,7 +56,7 @@ class PredationLink:
         return f"{self.predator} → {self.prey}"
 
     def without_species(self, name: str) -> "PredationLink":
-        """Return the link with one species removed from those to which it is limited.
+        """Return the link with one species removed from its `predator_species` and `prey_species`.
 
         Parameters
         ----------
@@ -64,11 +64,13 @@ class PredationLink:
             The species' name.
         """
 
-        def others(named: tuple[str, ...] | None) -> tuple[str, ...] | None:
-            return None if named is None else tuple(other for other in named if other != name)
+        def without_the_species(species_names: tuple[str, ...] | None) -> tuple[str, ...] | None:
+            return None if species_names is None else tuple(other for other in species_names if other != name)
 
         return attrs.evolve(
-            self, predator_species=others(self.predator_species), prey_species=others(self.prey_species)
+            self,
+            predator_species=without_the_species(self.predator_species),
+            prey_species=without_the_species(self.prey_species),
         )
 
 
@@ -90,8 +92,8 @@ class LinkArrays:
 
     @classmethod
     def of(cls, links: Sequence[PredationLink], groups: Sequence[str], species: Sequence[str]) -> "LinkArrays":
-        def covered(named: tuple[str, ...] | None) -> list[bool]:
-            return [named is None or name in named for name in species]
+        def species_mask(species_names: tuple[str, ...] | None) -> list[bool]:
+            return [species_names is None or name in species_names for name in species]
 
         group_index = {name: index for index, name in enumerate(groups)}
         scopes: dict[tuple[tuple[str, ...] | None, tuple[str, ...] | None], int] = {}
@@ -101,8 +103,12 @@ class LinkArrays:
             replaced[group_index[link.predator], group_index[link.prey]] |= bool(link.replaces_rule)
         return cls(
             replaced=replaced,
-            predators=np.array([covered(named) for named, _ in scopes], dtype=float).reshape(-1, len(species)),
-            prey=np.array([covered(named) for _, named in scopes], dtype=float).reshape(-1, len(species)),
+            predators=np.array([species_mask(species_names) for species_names, _ in scopes], dtype=float).reshape(
+                -1, len(species)
+            ),
+            prey=np.array([species_mask(species_names) for _, species_names in scopes], dtype=float).reshape(
+                -1, len(species)
+            ),
             scope=np.array(scope, dtype=np.int64),
             predator_group=np.array([group_index[link.predator] for link in links], dtype=np.int64),
             prey_group=np.array([group_index[link.prey] for link in links], dtype=np.int64),
@@ -116,7 +122,7 @@ class LinkArrays:
     def added_for(self, species: int, group: int) -> Floats:
         """Return what the links add to one predator's preferences in one group, as `[prey group, prey species]`."""
         is_predator = self.predator_group == group
-        scope, added = self.scope[is_predator], np.zeros((len(self.replaced), self.prey.shape[1]))
+        scope, added_preference = self.scope[is_predator], np.zeros((len(self.replaced), self.prey.shape[1]))
         amounts = self.preference[is_predator] * self.predators[scope, species]
-        np.add.at(added, self.prey_group[is_predator], amounts[:, None] * self.prey[scope])
-        return added
+        np.add.at(added_preference, self.prey_group[is_predator], amounts[:, None] * self.prey[scope])
+        return added_preference

@@ -88,14 +88,14 @@ class Resource:
 
 @attrs.frozen
 class ResourceGrid:
-    """The fish's weight bins, extended downwards by `below` more. `capacity` and `initial` are numbers per bin."""
+    """The resources' weight bins: `below` bins that are smaller than any fish, followed by the fish's weight bins."""
 
-    weight: Floats
-    width: Floats
+    weight: Floats  # [bin], in g
+    width: Floats  # [bin], in g
     below: int
-    capacity: Floats  # [resource, bin]
-    initial: Floats
-    rate: Floats
+    capacity: Floats  # [resource, bin]: carrying capacity, in individuals per bin
+    initial: Floats  # [resource, bin]: individuals per bin at the start
+    rate: Floats  # [resource, bin]: the renewal rate, in 1/yr
 
 
 def bin_ratio(grid: Grid) -> float | None:
@@ -123,20 +123,24 @@ def resource_grid(resources: Sequence[Resource], grid: Grid) -> ResourceGrid:
     width = np.concatenate([(grid.upper[0] - grid.lower[0]) * relative_weight, grid.upper - grid.lower])
     capacity, initial, rate = np.zeros((3, len(resources), len(weight)))
     for row, resource in enumerate(resources):
-        inside = (weight * ratio > resource.smallest * (1 + 1e-9)) & (weight < resource.largest * (1 - SIZE_TOLERANCE))
-        capacity[row] = _by_bin(resource, "capacity", inside * resource.abundance * weight**-resource.exponent)
+        in_range = (weight * ratio > resource.smallest * (1 + 1e-9)) & (
+            weight < resource.largest * (1 - SIZE_TOLERANCE)
+        )
+        capacity[row] = _values_per_bin(
+            resource, "capacity", in_range * resource.abundance * weight**-resource.exponent
+        )
         capacity[row] *= resource.capacity_factor
-        initial[row] = _by_bin(resource, "initial", capacity[row])
-        rate[row] = _by_bin(resource, "rate", resource.renewal * weight**resource.renewal_exponent)
+        initial[row] = _values_per_bin(resource, "initial", capacity[row])
+        rate[row] = _values_per_bin(resource, "rate", resource.renewal * weight**resource.renewal_exponent)
     return ResourceGrid(weight, width, below, capacity * width, initial * width, rate)
 
 
-def _by_bin(resource: Resource, field: str, default: Floats) -> Floats:
-    """Return the resource's own values of `field` in each bin, or else `default`."""
-    given = getattr(resource, field)
-    if given is not None and np.shape(given) != default.shape:
+def _values_per_bin(resource: Resource, field: str, default: Floats) -> Floats:
+    """Return the values per bin that the user set in the resource's `field`, or else `default`."""
+    values = getattr(resource, field)
+    if values is not None and np.shape(values) != default.shape:
         raise InputError(
-            f"Resource {resource.name!r}: {field} has {np.size(given)} values, and the resources' grid has "
+            f"Resource {resource.name!r}: {field} has {np.size(values)} values, and the resources' grid has "
             f"{len(default)} bins. Give one for each, or leave it out."
         )
-    return default if given is None else np.array(given)
+    return default if values is None else np.array(values)

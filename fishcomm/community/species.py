@@ -45,7 +45,7 @@ class Species(Displayed):
     mortality : Curve, optional
         Residual natural mortality M1, in 1/yr. It excludes modelled predation (M2) and fishing (F).
     lifespan : int, optional
-        The last age in an age-structured community, in years. `YearsInGroups` sets it itself.
+        The last age in an age-structured community, in years. With `YearsInGroups`, it is the sum of the years.
     habitat : str
         "demersal" or "pelagic".
     eats_fish : bool
@@ -62,7 +62,7 @@ class Species(Displayed):
     colour : str
         Its colour in plots, such as "navy" or "#3f90da". By default one is chosen.
     extras : Mapping[str, float]
-        Further numbers by name, such as observations, or parameters for a process of your own.
+        Further numbers by name, such as observations, or parameters for a custom process.
 
     Examples
     --------
@@ -103,8 +103,10 @@ class Species(Displayed):
             self._check_maturity()
 
     def __repr__(self) -> str:
-        given = [field.name for field in attrs.fields(Species) if getattr(self, field.name) not in (field.default, {})]
-        return f"Species({', '.join(f'{name}={getattr(self, name)!r}' for name in given)})"
+        non_default_fields = [
+            field.name for field in attrs.fields(Species) if getattr(self, field.name) not in (field.default, {})
+        ]
+        return f"Species({', '.join(f'{name}={getattr(self, name)!r}' for name in non_default_fields)})"
 
     @property
     def asymptotic_length(self) -> float:
