@@ -1,1 +1,1 @@
-"""The five papers beside fishcomm: what each prints, what we compute, and how the two are shown."""
+"""Comparisons of fishcomm's results with the values that five papers publish."""

@@ -1,4 +1,4 @@
-"""A printed value beside ours, judged by one rule for all five papers."""
+"""The records that compare a paper with fishcomm, and the rule that judges whether a value is reproduced."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import attrs
 from matplotlib.figure import Figure
 
-CLOSE = 0.1
+RELATIVE_TOLERANCE = 0.1
 RULE = (
-    f"A value counts as reproduced if ours is within {CLOSE:.0%} of the published one, or rounds to its decimals. "
+    f"A value counts as reproduced if ours is within {RELATIVE_TOLERANCE:.0%} of the published one, "
+    "or rounds to its decimals. "
     "Ours are all computed when the command is run."
 )
 VERDICTS = REPRODUCED, AFTER_REFIT, NOT_REPRODUCED, UNCHECKED = (
@@ -24,13 +25,15 @@ FITTED_TO, PREDICTED = "fitted to", "predicted"
 
 @attrs.frozen
 class Check:
-    """Without a value of ours, it names what cannot be checked.
+    """A published value and fishcomm's value (`ours`) of the same quantity.
 
-    Attributes:
-        printed: text, so that its last digit is known.
-        refit: if ours rests on a refit, whether that was `FITTED_TO` this value or `PREDICTED` it.
-        group: under which the page on fidelity counts it; by default, `where`.
-        headline: that page shows it whatever its verdict.
+    If `ours` is None, the record only names something in the paper that cannot be checked. `where` is the table or
+    section of the paper, and `what` describes the quantity. `printed` is the published value, as text so that its
+    last digit is known.
+
+    If ours depends on refitted parameters, `refit` says whether this value was a target of the fit (`FITTED_TO`) or
+    not (`PREDICTED`). The fidelity page counts the check under `group`, which is `where` by default, and lists it
+    whatever its verdict if `headline` is true.
     """
 
     where: str
@@ -46,23 +49,26 @@ class Check:
         return None if self.ours is None else self.ours - float(self.printed)
 
     @property
-    def allowed(self) -> float:
-        """The greatest difference that counts as reproduced."""
+    def tolerance(self) -> float:
+        """The maximum absolute difference from the published value that counts as reproduced."""
         last_digit = 10.0 ** int(Decimal(self.printed).as_tuple().exponent)
-        return max(CLOSE * abs(float(self.printed)), last_digit / 2 * (last_digit < 1))
+        return max(RELATIVE_TOLERANCE * abs(float(self.printed)), last_digit / 2 * (last_digit < 1))
 
     @property
     def verdict(self) -> str:
         if self.difference is None:
             return UNCHECKED
-        if math.isnan(self.difference) or abs(self.difference) > self.allowed:
+        if math.isnan(self.difference) or abs(self.difference) > self.tolerance:
             return NOT_REPRODUCED
         return AFTER_REFIT if self.refit else REPRODUCED
 
 
 @attrs.frozen
 class Claim:
-    """What a paper says in words, or as a bound. `holds` is None if its words leave that to the reader."""
+    """A statement that a paper makes in words or as a bound (`says`), and fishcomm's result (`ours`).
+
+    `holds` is None if the statement is too vague to be judged true or false.
+    """
 
     says: str
     ours: str
@@ -80,6 +86,8 @@ class Evidence:
 
 
 class Redrawn(NamedTuple):
+    """A figure of a paper, with the function that draws it from fishcomm's results."""
+
     title: str
     caption: str
     draw: Callable[[], Figure]
@@ -87,7 +95,11 @@ class Redrawn(NamedTuple):
 
 @attrs.frozen(kw_only=True)
 class Reproduction:
-    """One paper. `readings` and `not_done` are fixed text, so they state choices. `remarks` hold computed values."""
+    """The whole comparison of one paper with fishcomm.
+
+    `readings` say how the paper was interpreted, and `not_done` which parts of it are left out. Both are fixed text,
+    so sentences that quote computed values belong in `remarks`.
+    """
 
     title: str
     citation: str
@@ -99,5 +111,5 @@ class Reproduction:
     not_done: Sequence[str]
     figures: Sequence[Redrawn]
 
-    def judged(self, verdict: str) -> list[Check]:
+    def with_verdict(self, verdict: str) -> list[Check]:
         return [check for check in self.checks if check.verdict == verdict]

@@ -1,10 +1,10 @@
-"""The papers beside fishcomm on one short page of Markdown, which is also the manual's page on fidelity."""
+"""The manual's fidelity page: a short Markdown summary of how well fishcomm reproduces each paper."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 from fishcomm.papers.checks import NOT_REPRODUCED, RULE, UNCHECKED, Check, Evidence, Reproduction
-from fishcomm.papers.tables import REFITS, further_evidence, verdict_counts
+from fishcomm.papers.tables import REFIT_NOTE, further_evidence, verdict_counts
 from fishcomm.report.tables.text import format_value
 
 OPENING = (
@@ -12,7 +12,7 @@ OPENING = (
     "ours, and its `report.html` also redraws the figures. Each scenario's own report labels its inputs as printed, "
     "corrected, refitted or assumed."
 )
-SOURCES = (
+LIMITS_NOTE = (
     "The papers were read as text without their pictures, so the figures are redrawn from their captions. "
     "One count of “cannot be checked” may be a whole table. Claims in words are not counted."
 )
@@ -20,7 +20,7 @@ SOURCES = (
 
 def fidelity_page(papers: Collection[Reproduction]) -> str:
     counts = verdict_counts(papers)
-    opening = ["# Fidelity", OPENING, f"{RULE} {REFITS}", _table(counts.headers, counts.rows), SOURCES]
+    opening = ["# Fidelity", OPENING, f"{RULE} {REFIT_NOTE}", _table(counts.headers, counts.rows), LIMITS_NOTE]
     return "\n\n".join([*opening, *(block for paper in papers for block in _section(paper))]) + "\n"
 
 
@@ -34,31 +34,37 @@ def _section(paper: Reproduction) -> Iterator[str]:
             if check.headline
         ),
     )
-    yield from _misses(paper)
+    yield from _not_reproduced(paper)
     yield from paper.remarks
     for evidence in further_evidence(paper):
         yield from _evidence(evidence)
-    yield "**Cannot be checked.** " + " ".join(f"{check.where}: {check.what}." for check in paper.judged(UNCHECKED))
+    yield "**Cannot be checked.** " + " ".join(
+        f"{check.where}: {check.what}." for check in paper.with_verdict(UNCHECKED)
+    )
     yield "**Not in fishcomm.** " + " ".join(paper.not_done)
 
 
-def _misses(paper: Reproduction) -> Iterator[str]:
-    missed, compared = paper.judged(NOT_REPRODUCED), [check for check in paper.checks if check.ours is not None]
+def _not_reproduced(paper: Reproduction) -> Iterator[str]:
+    """Yield the count of values not reproduced and, unless all are headline values, the worst in each group."""
+    missed, compared = paper.with_verdict(NOT_REPRODUCED), [check for check in paper.checks if check.ours is not None]
     count = f"**Not reproduced: {len(missed)} of {len(compared)}.**"
     if all(check.headline for check in missed):
         yield count + " See the table above." * bool(missed)
         return
     rows = []
     for group in dict.fromkeys(check.group for check in compared):
-        if own := [check for check in missed if check.group == group]:
-            worst, size = max(own, key=_times_allowed), sum(check.group == group for check in compared)
-            rows.append([group, f"{len(own)} of {size}", worst.what, worst.printed, worst.ours])
+        if missed_in_group := [check for check in missed if check.group == group]:
+            worst, size = (
+                max(missed_in_group, key=_error_in_tolerances),
+                sum(check.group == group for check in compared),
+            )
+            rows.append([group, f"{len(missed_in_group)} of {size}", worst.what, worst.printed, worst.ours])
     yield from (count, _table(["group", NOT_REPRODUCED, "furthest off", "printed", "ours"], rows))
 
 
-def _times_allowed(check: Check) -> float:
-    """Rounded, so that a tie falls the same way on every machine."""
-    return round(abs(check.difference or 0) / check.allowed, 2)
+def _error_in_tolerances(check: Check) -> float:
+    """Return the error as a multiple of the tolerance, rounded so that ties fall alike on every machine."""
+    return round(abs(check.difference or 0) / check.tolerance, 2)
 
 
 def _evidence(evidence: Evidence) -> Iterator[str]:

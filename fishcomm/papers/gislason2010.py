@@ -1,4 +1,4 @@
-"""Gislason et al. 2010: what follows from its models, and Fig. 3."""
+"""Gislason et al. 2010: the values that follow from its models of natural mortality, and its Fig. 3."""
 
 import math
 import warnings
@@ -26,34 +26,38 @@ NOT_DONE = (
     "The fit to the paper's own data, and Figs 1 and 2 (`fishcomm mortality --refit` fits the models to yours).",
     "The tests of collinearity.",
 )
-K = np.linspace(0.1, 1.0, 19)
-FIG_3 = "Model 2 against Pauly's formula. The range of K is assumed."
+K_VALUES = np.linspace(0.1, 1.0, 19)
+FIG_3_CAPTION = "Model 2 against Pauly's formula. The range of K is assumed."
 
 
 def reproduce() -> Reproduction:
-    middle = estimate("gislason", length=50, linf=100, k=0.2)
-    assert middle.low is not None
-    assert middle.high is not None
+    typical = estimate("gislason", length=50, linf=100, k=0.2)
+    assert typical.low is not None
+    assert typical.high is not None
     with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # the paper extrapolates here too
-        corners = [_m("gislason", share * linf, linf, k=0.2) / 0.2 for share in (0.5, 0.9) for linf in (30, 250)]
-    by_length = _exponent("gislason_model3", temperature=10)
-    shown = partial(Check, "Discussion", headline=True)
+        m_over_k = [
+            _natural_mortality("gislason", relative_length * linf, linf, k=0.2) / 0.2
+            for relative_length in (0.5, 0.9)
+            for linf in (30, 250)
+        ]
+    length_exponent = _length_exponent("gislason_model3", temperature=10)
+    headline_check = partial(Check, "Discussion", headline=True)
     checks = [
-        shown("lower 95% prediction limit, % of the estimate", "25", float(100 * middle.low / middle.m)),
-        shown("upper 95% prediction limit, % of the estimate", "410", float(100 * middle.high / middle.m)),
-        shown("minimum M/K, for L/L∞ of 0.5 to 0.9 and L∞ of 30 to 250 cm", "0.9", min(corners)),
-        shown("maximum M/K in that range", "2.9", max(corners)),
-        Check("Discussion", "model 2 at a fixed L/L∞: exponent of L∞", "-0.17", _exponent("gislason", k=0.2)),
-        Check("Discussion", "model 3 at a fixed L/L∞: exponent of length", "-0.77", by_length),
-        shown("model 3 at a fixed L/L∞: exponent of weight", "-0.26", by_length / 3),
+        headline_check("lower 95% prediction limit, % of the estimate", "25", float(100 * typical.low / typical.m)),
+        headline_check("upper 95% prediction limit, % of the estimate", "410", float(100 * typical.high / typical.m)),
+        headline_check("minimum M/K, for L/L∞ of 0.5 to 0.9 and L∞ of 30 to 250 cm", "0.9", min(m_over_k)),
+        headline_check("maximum M/K in that range", "2.9", max(m_over_k)),
+        Check("Discussion", "model 2 at a fixed L/L∞: exponent of L∞", "-0.17", _length_exponent("gislason", k=0.2)),
+        Check("Discussion", "model 3 at a fixed L/L∞: exponent of length", "-0.77", length_exponent),
+        headline_check("model 3 at a fixed L/L∞: exponent of weight", "-0.26", length_exponent / 3),
         Check("Table 1 and the Results", "the coefficients and their fit, as the 168 estimates are not in the paper"),
     ]
     curves = {linf: _model_2_and_pauly(linf) for linf in (20, 50, 150)}
-    steeper = [np.ptp(own) / np.ptp(pauly) for own, pauly in curves.values()]
+    ratios = [np.ptp(model_2) / np.ptp(pauly) for model_2, pauly in curves.values()]
     claim = Claim(
         "M rises faster with K than by Pauly's formula (Fig. 3)",
-        f"{min(steeper):.2f} to {max(steeper):.2f} times as fast, for K of {K[0]:g} to {K[-1]:g}",
-        min(steeper) > 1,
+        f"{min(ratios):.2f} to {max(ratios):.2f} times as fast, for K of {K_VALUES[0]:g} to {K_VALUES[-1]:g}",
+        min(ratios) > 1,
     )
     return Reproduction(
         title="Gislason et al. 2010",
@@ -62,30 +66,31 @@ def reproduce() -> Reproduction:
         checks=checks,
         claims=[claim],
         not_done=NOT_DONE,
-        figures=[Redrawn("Fig. 3", FIG_3, partial(_against_pauly, curves))],
+        figures=[Redrawn("Fig. 3", FIG_3_CAPTION, partial(_against_pauly, curves))],
     )
 
 
-def _m(method: str, length: float, linf: float, **more: float) -> float:
-    return float(estimate(method, length=length, linf=linf, **more).m)
+def _natural_mortality(method: str, length: float, linf: float, **traits: float) -> float:
+    return float(estimate(method, length=length, linf=linf, **traits).m)
 
 
-def _exponent(method: str, **more: float) -> float:
-    """Of length, where L∞ grows with it."""
-    return math.log2(_m(method, 100, 200, **more) / _m(method, 50, 100, **more))
+def _length_exponent(method: str, **traits: float) -> float:
+    """Return the exponent of length in M, when L/L∞ is held at 0.5."""
+    return math.log2(_natural_mortality(method, 100, 200, **traits) / _natural_mortality(method, 50, 100, **traits))
 
 
 def _model_2_and_pauly(linf: int) -> tuple[Floats, Floats]:
-    own = estimate("gislason", length=0.65 * linf, linf=linf, k=K)
-    return np.asarray(own.m), np.asarray(estimate("pauly_length", linf=linf, k=K, temperature=16).m)
+    """Return M at each of `K_VALUES`, by the paper's model 2 and by Pauly's formula."""
+    model_2 = estimate("gislason", length=0.65 * linf, linf=linf, k=K_VALUES)
+    return np.asarray(model_2.m), np.asarray(estimate("pauly_length", linf=linf, k=K_VALUES, temperature=16).m)
 
 
 def _against_pauly(curves: dict[int, tuple[Floats, Floats]]) -> Figure:
     lines: list[Line] = []
-    for place, (linf, (own, pauly)) in enumerate(curves.items()):
-        look = {"color": style.colour_of(place)}
+    for index, (linf, (model_2, pauly)) in enumerate(curves.items()):
+        line_style = {"color": style.colour_of(index)}
         lines += [
-            (f"model 2, L∞ = {linf} cm", own, look),
-            (f"Pauly, L∞ = {linf} cm", pauly, look | {"linestyle": "--"}),
+            (f"model 2, L∞ = {linf} cm", model_2, line_style),
+            (f"Pauly, L∞ = {linf} cm", pauly, line_style | {"linestyle": "--"}),
         ]
-    return line_plot(K, lines, "At 65% of L∞ and 16 °C", "K (1/yr)", "M (1/yr)")
+    return line_plot(K_VALUES, lines, "At 65% of L∞ and 16 °C", "K (1/yr)", "M (1/yr)")

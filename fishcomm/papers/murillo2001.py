@@ -24,7 +24,7 @@ READINGS = (
     "Assumed: the ages at maturity, as Table 2's bold type is lost in our copy. They were not tuned.",
 )
 NOT_DONE = ("Figs 1 to 4, which illustrate the model, and the pie charts of Fig. 7, for which we draw bars.",)
-TABLE_4 = {  # each species' name, and its share of all fish in per cent
+TABLE_4 = {  # each species' name, and its percentage of all fish
     "Gm": ("cod", "70.9"),
     "Hp": ("American plaice", "16.62"),
     "Gc": ("witch flounder", "8.65"),
@@ -40,29 +40,44 @@ TABLE_4 = {  # each species' name, and its share of all fish in per cent
 
 def reproduce() -> Reproduction:
     result = _run({})
-    summary, shares = summarise(result), _shares(result)
+    summary, percentages = summarise(result), _species_percentages(result)
     numbers, group = result.array("numbers")[averaged_years(result)], result.array("size_group_index")
-    by_size = np.array([numbers[:, group == index].sum(axis=1).mean() for index in range(5)])
-    shown = partial(Check, headline=True)
+    numbers_by_size = np.array([numbers[:, group == index].sum(axis=1).mean() for index in range(5)])
+    headline_check = partial(Check, headline=True)
     table = [
-        Check("Table 4", f"proportion of {name} ({code}), %", printed, share, headline=code not in ("Sma", "Sme", "Bs"))
-        for (code, (name, printed)), share in zip(TABLE_4.items(), shares, strict=True)
+        Check(
+            "Table 4",
+            f"proportion of {name} ({code}), %",
+            printed,
+            percentage,
+            headline=code not in ("Sma", "Sme", "Bs"),
+        )
+        for (code, (name, printed)), percentage in zip(TABLE_4.items(), percentages, strict=True)
     ]
     checks = [
         *table,
-        shown("Discussion", "swing in total abundance, maximum over minimum", "10", summary["abundance_swing"]),
-        shown("Discussion", "main period, which the paper only likens to 17 years", "17", summary["main_period_years"]),
-        shown("Discussion", "fish lost between sizes 1 and 2, %", "74", 100 * (1 - by_size[1] / by_size[0])),
+        headline_check(
+            "Discussion", "swing in total abundance, maximum over minimum", "10", summary["abundance_swing"]
+        ),
+        headline_check(
+            "Discussion", "main period, which the paper only likens to 17 years", "17", summary["main_period_years"]
+        ),
+        headline_check(
+            "Discussion",
+            "fish lost between sizes 1 and 2, %",
+            "74",
+            100 * (1 - numbers_by_size[1] / numbers_by_size[0]),
+        ),
         Check("Figs 5 to 7", "abundances and proportions by size, which only the pictures give"),
     ]
-    apart = sum(abs(check.difference or 0) for check in table)
+    total_difference = sum(abs(check.difference or 0) for check in table)
     return Reproduction(
         title="Martínez Murillo 2001",
         citation=CITATION,
         readings=READINGS,
         checks=checks,
-        claims=list(_claims(result, by_size)),
-        remarks=[f"The absolute differences from Table 4's ten proportions sum to {apart:.2f} points."],
+        claims=list(_claims(result, numbers_by_size)),
+        remarks=[f"The absolute differences from Table 4's ten proportions sum to {total_difference:.2f} points."],
         not_done=NOT_DONE,
         figures=[
             Redrawn("Fig. 5", "Each species' abundance, from one fish of each age.", partial(through_time, result)),
@@ -83,14 +98,14 @@ def _run(overrides: dict[str, Any]) -> Result:
     return load_scenario("newfoundland", overrides).run()
 
 
-def _shares(result: Result) -> Floats:
-    """In the order of `TABLE_4`."""
-    shares = {row["name"]: row["share_percent"] for row in summarise(result)["species"]}
-    return np.array([shares[code] for code in TABLE_4])
+def _species_percentages(result: Result) -> Floats:
+    """Return each species' percentage of all fish, in the order of `TABLE_4`."""
+    percentages = {row["name"]: row["share_percent"] for row in summarise(result)["species"]}
+    return np.array([percentages[code] for code in TABLE_4])
 
 
-def _claims(result: Result, by_size: Floats) -> Iterator[Claim]:
-    percent = ", ".join(f"{share:.3g}" for share in 100 * by_size / by_size.sum())
+def _claims(result: Result, numbers_by_size: Floats) -> Iterator[Claim]:
+    percent = ", ".join(f"{percentage:.3g}" for percentage in 100 * numbers_by_size / numbers_by_size.sum())
     yield Claim("Abundance falls from the small size groups to the large", f"sizes 1 to 5 hold {percent}%", None)
     for says, change, overrides in (
         ("Proportions hardly depend on k", "a tenth of k", {"processes.spawning.capacity": 1e9}),
@@ -100,5 +115,5 @@ def _claims(result: Result, by_size: Floats) -> Iterator[Claim]:
             {"life_history.initial_numbers": 1e3},
         ),
     ):
-        moved = np.abs(_shares(_run(overrides)) - _shares(result)).max()
-        yield Claim(says, f"{change}: proportions move by up to {moved:.2f} points", None)
+        max_change = np.abs(_species_percentages(_run(overrides)) - _species_percentages(result)).max()
+        yield Claim(says, f"{change}: proportions move by up to {max_change:.2f} points", None)

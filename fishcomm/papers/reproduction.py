@@ -14,7 +14,7 @@ from fishcomm.papers.fidelity_page import fidelity_page
 from fishcomm.papers.gislason2008 import comparison as gislason2008
 from fishcomm.papers.pope2006 import comparison as pope2006
 from fishcomm.papers.rosland1997 import comparison as rosland1997
-from fishcomm.papers.tables import REFITS, further_evidence, verdict_counts
+from fishcomm.papers.tables import REFIT_NOTE, further_evidence, verdict_counts
 from fishcomm.report.document import Page, Section, picture
 from fishcomm.report.folder import finish_folder
 from fishcomm.report.tables.text import TextTable, text_table
@@ -32,14 +32,15 @@ COLUMNS = ("where", "what", "printed", "ours", "difference", "verdict", "refit")
 
 
 def terminal_tables(papers: Mapping[str, Reproduction]) -> Iterator[TextTable]:
-    """The counts come last, where they stay in view."""
+    """Yield the tables to print. The counts of verdicts come last, so that they stay on the screen."""
     for paper in papers.values():
-        yield _values(paper.title, paper)
+        yield _values_table(paper.title, paper)
         yield from map(_as_text, further_evidence(paper))
-    yield _verdicts(papers)
+    yield _verdicts_table(papers)
 
 
 def save_reproduction(papers: Mapping[str, Reproduction], folder: Path) -> dict[str, Any]:
+    """Write the report, `values.csv` and `fidelity.md` into `folder`."""
     records = {
         name: {
             "citation": paper.citation,
@@ -50,7 +51,10 @@ def save_reproduction(papers: Mapping[str, Reproduction], folder: Path) -> dict[
         }
         for name, paper in papers.items()
     }
-    sections = [Section("Summary", [_verdicts(papers)]), *(s for paper in papers.values() for s in _sections(paper))]
+    sections = [
+        Section("Summary", [_verdicts_table(papers)]),
+        *(s for paper in papers.values() for s in _sections(paper)),
+    ]
     page = Page(title=TITLE, facts=[("fishcomm", VERSION)], sections=sections)
     with replacing(folder) as staged:
         rows = ([name, *_record(check).values()] for name, paper in papers.items() for check in paper.checks)
@@ -65,19 +69,19 @@ def _record(check: Check) -> dict[str, Any]:
 
 def _sections(paper: Reproduction) -> Iterator[Section]:
     notes = [paper.citation, *paper.readings, *(f"Not done: {line}" for line in paper.not_done)]
-    tables = [*map(_as_text, further_evidence(paper)), _values("Printed values", paper)]
+    tables = [*map(_as_text, further_evidence(paper)), _values_table("Printed values", paper)]
     yield Section(paper.title, tables, notes=[note.replace("`", "") for note in notes])
     yield Section(f"{paper.title}: figures", pictures=[picture(*figure) for figure in paper.figures])
 
 
-def _values(title: str, paper: Reproduction) -> TextTable:
+def _values_table(title: str, paper: Reproduction) -> TextTable:
     note = " ".join(paper.remarks)
     table = text_table(title, COLUMNS, ([getattr(check, name) for name in COLUMNS] for check in paper.checks), note)
     return attrs.evolve(table, numeric=[name in ("printed", "ours", "difference") for name in table.headers])
 
 
-def _verdicts(papers: Mapping[str, Reproduction]) -> TextTable:
-    return attrs.evolve(_as_text(verdict_counts(papers.values())), note=f"{RULE} {REFITS}")
+def _verdicts_table(papers: Mapping[str, Reproduction]) -> TextTable:
+    return attrs.evolve(_as_text(verdict_counts(papers.values())), note=f"{RULE} {REFIT_NOTE}")
 
 
 def _as_text(evidence: Evidence) -> TextTable:

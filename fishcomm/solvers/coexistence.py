@@ -23,7 +23,7 @@ from fishcomm.support.forms import register
 
 BOUNDS = {"n": (-6, 0), "i": (-3, 4), "e_pel": (-6, 3), "h_dem": (1e-4, 1e4), "h_pel": (1e-4, 1e4), "m1": (1e-4, 10)}
 LOG_SCALED = ("h_dem", "h_pel", "m1")
-TOLERANCE = 1e-7  # of each mean R
+MEAN_R_TOLERANCE = 1e-7  # of each mean R
 SLSQP_ITERATION_LIMIT = 9  # SciPy's exit status
 
 
@@ -34,6 +34,7 @@ class CoexistenceFit(LifeTableSolver):
 
     $$M = M_1 + h L_\infty^i L^n$$
 
+    $M$ is natural mortality per year, $M_1$ its size-independent part, $L$ length and $L_\infty$ asymptotic length.
     Lengths are in cm. Larvae and pelagic fish have $h$ = `h_pel` and $i = 0$, and settled demersal fish have $h$ =
     `h_dem`. The fit minimises the sum of the habitats' standard deviations of the net reproductive rate $R$ (see
     `Replacement`), subject to a mean $R$ of 1 in each habitat.
@@ -49,7 +50,7 @@ class CoexistenceFit(LifeTableSolver):
     year : int, optional
         The year whose fishing effort applies. By default, the last in which any fleet's effort is given.
     scale_pelagic_k : bool
-        Whether pelagic species' own K is replaced by `pivot_k * (L∞ / pivot_length)**e_pel` (Eq. 21).
+        Whether each pelagic species' K is replaced by `pivot_k * (L∞ / pivot_length)**e_pel` (Eq. 21).
     e_pel : float
         The exponent of L∞ in that scaling of K.
     pivot_length : float
@@ -58,7 +59,7 @@ class CoexistenceFit(LifeTableSolver):
         The scaled K at `pivot_length`, per year.
     free : sequence of str
         The parameters to fit, from "n", "i", "h_dem", "h_pel", "e_pel" and "m1". Each starts from its value here,
-        and the others keep theirs.
+        and the others stay fixed at the values given here.
     n : float
         The exponent of length in M.
     i : float
@@ -146,9 +147,11 @@ class CoexistenceFit(LifeTableSolver):
         problem = _FitProblem(self, community, scheduler)
         values = problem.values_at(problem.search() if self.free else np.empty(0))
         curves = self.curves(values)
-        shared = {name: getattr(self, name) for name in attrs.fields_dict(LifeTableSolver)}
-        shared["e_pel"] = values["e_pel"]
-        result = Replacement(**shared, mortality=curves, larval_mortality=curves["pelagic"]).solve(community, scheduler)
+        life_table_settings = {name: getattr(self, name) for name in attrs.fields_dict(LifeTableSolver)}
+        life_table_settings["e_pel"] = values["e_pel"]
+        result = Replacement(**life_table_settings, mortality=curves, larval_mortality=curves["pelagic"]).solve(
+            community, scheduler
+        )
         fit: dict[str, Any] = {
             "n": values["n"],
             "i": curves["demersal"].i,
@@ -200,8 +203,8 @@ class _FitProblem:
 
         free = self.fit.free
         scaled = np.array([(self.start[name], *BOUNDS[name]) for name in free], dtype=float)
-        logged = np.isin(free, LOG_SCALED)
-        scaled[logged] = np.log(scaled[logged])
+        is_log_scaled = np.isin(free, LOG_SCALED)
+        scaled[is_log_scaled] = np.log(scaled[is_log_scaled])
         # Far from the optimum R spans hundreds of orders of magnitude, so the search uses ln mean R and the
         # coefficient of variation. Where the means are 1, these are Eqs 19 and 20.
         means_of_one: Any = {"type": "eq", "fun": lambda x: self._statistics(x)[:, 0]}
@@ -216,7 +219,7 @@ class _FitProblem:
         x: Floats = optimum.x
         log_means = self._statistics(x)[:, 0]
         at_bounds = [name for name, at, row in zip(free, x, scaled, strict=True) if np.abs(at - row[1:]).min() < 1e-6]
-        if not optimum.success or at_bounds or not np.abs(log_means).max() <= TOLERANCE:
+        if not optimum.success or at_bounds or not np.abs(log_means).max() <= MEAN_R_TOLERANCE:
             fix = "Try other starting values or free parameters."
             if optimum.status == SLSQP_ITERATION_LIMIT:
                 reason = f"it used all of its {self.fit.most_steps} steps"
@@ -224,7 +227,7 @@ class _FitProblem:
             elif at_bounds:
                 reason = f"{' and '.join(at_bounds)} reached the end of the range searched"
             elif optimum.success:
-                reason = f"mean R is not within {TOLERANCE:g} of 1 in each habitat"
+                reason = f"mean R is not within {MEAN_R_TOLERANCE:g} of 1 in each habitat"
             else:
                 reason = f"the search for the minimum spread of R stalled ({optimum.message})"
             where = ", ".join(f"{name} = {self.values_at(x)[name]:.4g}" for name in free)
@@ -264,10 +267,10 @@ class _FitProblem:
         first, linf = cycles.larval_intervals, self._linf[rows]
         span = slice(first, first + max(len(cycles.fish[row][1].length) for row in rows.tolist()))
         years = np.diff(cycles.age[rows, first : span.stop + 1]) * (linf / self.fit.pivot_length) ** -e_change
-        cumulative_z, lived = survival(
+        cumulative_z, years_lived = survival(
             settled.at(cycles.length[rows, span], linf) + self._other_mortality[rows, span], years
         )
-        eggs = lived * cycles.eggs[rows, span]
+        eggs = years_lived * cycles.eggs[rows, span]
         # Survival is counted from the first spawning, as survival from settlement can underflow.
         immature_z = np.take_along_axis(cumulative_z, (eggs > 0).argmax(axis=1, keepdims=True), axis=1)
         log_rate = np.log((np.exp(np.clip(immature_z - cumulative_z, -700, 0)) * eggs).sum(axis=1)) - immature_z[:, 0]
@@ -305,11 +308,12 @@ class _FitProblem:
     def _independent_of_k(self, community: Community, scheduler: Scheduler) -> list[bool]:
         """Return, for each species, whether its spawning and its rates at each length are independent of K."""
         cycles, settled = self.cycles, self.cycles.settled
-        slower = [attrs.evolve(fish, age=2 * fish.age, k=fish.k / 2) for fish in settled]
+        slower_fish = [attrs.evolve(fish, age=2 * fish.age, k=fish.k / 2) for fish in settled]
         rates = np.array(self.fit.rates(cycles, settled, community, scheduler))
-        changed = rates != self.fit.rates(attrs.evolve(cycles, age=2 * cycles.age), slower, community, scheduler)
+        changed = rates != self.fit.rates(attrs.evolve(cycles, age=2 * cycles.age), slower_fish, community, scheduler)
         curves: list[Any] = [(species.maturity, species.fecundity) for species in community.species]
         return [
-            not changed[:, row].any() and all(np.array_equal(curve(fish), curve(slower[row])) for curve in curves[row])
+            not changed[:, row].any()
+            and all(np.array_equal(curve(fish), curve(slower_fish[row])) for curve in curves[row])
             for row, fish in enumerate(settled)
         ]

@@ -10,13 +10,13 @@ MOST_STEPS_SETTING = "the solver's most_steps (solvers.steady-state.most_steps)"
 TOLERANCE_SETTING = "the solver's tolerance (solvers.steady-state.tolerance)"
 
 
-def diagnose(year: EquilibriumMap, trajectory: Floats, tolerance: float, most_steps: int) -> str:
+def diagnose(yearly_map: EquilibriumMap, trajectory: Floats, tolerance: float, most_steps: int) -> str:
     """Explain a failed search from what time stepping did. `trajectory` holds the map's unknowns in each year."""
-    names = np.array(year.model.layout.community.names)
-    log_peaks = np.array([trajectory[:, year.of_species(names == name)].max(axis=1) for name in names]).T
-    late = log_peaks[len(trajectory) // 2 :]
-    increasing = (np.diff(late, axis=0) > 0).all(axis=0) & (late[-1] - late[0] > 0.1)
-    unbounded = increasing | ~(late[-1] < OVERFLOW_LIMIT)
+    names = np.array(yearly_map.model.layout.community.names)
+    log_peaks = np.array([trajectory[:, yearly_map.of_species(names == name)].max(axis=1) for name in names]).T
+    late_log_peaks = log_peaks[len(trajectory) // 2 :]
+    increasing = (np.diff(late_log_peaks, axis=0) > 0).all(axis=0) & (late_log_peaks[-1] - late_log_peaks[0] > 0.1)
+    unbounded = increasing | ~(late_log_peaks[-1] < OVERFLOW_LIMIT)
     opening = f"No steady state was found. In {len(trajectory) - 1} years of time stepping,"
     if unbounded.any():
         return (
@@ -31,11 +31,11 @@ def diagnose(year: EquilibriumMap, trajectory: Floats, tolerance: float, most_st
             f"Raise {MOST_STEPS_SETTING}. If that does not help, rounding errors may be stalling the search: "
             f"raise {TOLERANCE_SETTING}, or use {TIME_STEPPING}."
         )
-    if (log_range := np.ptp(late, axis=0)).max() > 0.01:
+    if (log_range := np.ptp(late_log_peaks, axis=0)).max() > 0.01:
         fold = np.exp(min(log_range.max(), 700))
         cause = f"{str(names[log_range.argmax()])!r} still varied {fold:.3g}-fold, so it may cycle or converge slowly"
-    elif (from_end := last_change[::-1].argmax()) < len(year.auxiliary.cells):
-        return drifting_memory(year.auxiliary.name_of(-1 - int(from_end)))
+    elif (from_end := last_change[::-1].argmax()) < len(yearly_map.auxiliary.cells):
+        return drifting_memory(yearly_map.auxiliary.name_of(-1 - int(from_end)))
     else:
         cause = f"an age or size class still changed {above_tolerance(last_change.max(), tolerance)}"
     return (

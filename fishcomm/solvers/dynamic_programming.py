@@ -17,7 +17,9 @@ from fishcomm.support.compiled import inlined, kernel, nonallocating_kernel
 Policy = NDArray[np.uint8]
 
 MAX_THREADS = 16
-NEGLIGIBLE = 1e-280  # a smaller probability is dropped, since arithmetic near the smallest floats is very slow
+NEGLIGIBLE_PROBABILITY = (
+    1e-280  # a smaller probability is dropped, since arithmetic near the smallest floats is very slow
+)
 
 TOTALS = ("alive", "weight", "condition", "feeding", "mortality", "eggs", "reproduction", "spawning", "starved")
 ALIVE, WEIGHT, CONDITION, FEEDING, MORTALITY, EGGS, REPRODUCTION, SPAWNING, STARVED = range(len(TOTALS))
@@ -26,8 +28,8 @@ ALIVE, WEIGHT, CONDITION, FEEDING, MORTALITY, EGGS, REPRODUCTION, SPAWNING, STAR
 def backward(tables: Tables, steps: int, threads: int) -> tuple[Policy, Floats]:
     """Return the optimal decision in every step and state, and each state's expected reproduction at the start.
 
-    Weight never falls, so heavier fish never wait on lighter ones. Each thread takes a band of weights and keeps one
-    batch of steps behind the next heavier band, so the threads synchronise only once a batch.
+    Weight never falls, so a state's value never depends on that of a lighter fish. Each thread takes a band of weights
+    and keeps one batch of steps behind the next heavier band, so threads synchronise once a batch.
     """
     shape = len(tables.weights), tables.ripening_steps + 1, len(tables.conditions)
     bands = min(threads, shape[0], MAX_THREADS)
@@ -39,8 +41,12 @@ def backward(tables: Tables, steps: int, threads: int) -> tuple[Policy, Floats]:
 
     def advance(band: int, turn: int) -> None:
         start = (turn - (bands - 1 - band)) * batch
-        for done in range(max(start, 0), min(start + batch, steps)):
-            step, later, now = steps - 1 - done, values[done % len(values)], values[(done + 1) % len(values)]
+        for steps_done in range(max(start, 0), min(start + batch, steps)):
+            step, later, now = (
+                steps - 1 - steps_done,
+                values[steps_done % len(values)],
+                values[(steps_done + 1) % len(values)],
+            )
             _backward_step(tables, step % len(tables.meals), later, now, policy[step], band, bands, *scratch[band])
 
     with ThreadPoolExecutor(bands) as pool:
@@ -234,7 +240,7 @@ def _forward_step(
             spawns = age == tables.ripening_steps
             for c in range(len(conditions)):
                 in_state = probability[node, age, c]
-                if in_state < NEGLIGIBLE:
+                if in_state < NEGLIGIBLE_PROBABILITY:
                     continue
                 habitat, starts = divmod(int(policy[node, age, c]), 2)
                 survival, next_age = (
@@ -278,10 +284,10 @@ def _simulate_step(
             continue
         habitat, starts = divmod(int(policy[node, age, c]), 2)
         _meal_probabilities(tables.meals[season, habitat, node], probabilities)
-        meals, left = 0, uniforms[fish, 0] - probabilities[0]
-        while left >= 0.0 and meals < tables.levels:
+        meals, remaining_probability = 0, uniforms[fish, 0] - probabilities[0]
+        while remaining_probability >= 0.0 and meals < tables.levels:
             meals += 1
-            left -= probabilities[meals]
+            remaining_probability -= probabilities[meals]
         now[fish, 3], now[fish, 4] = habitat, meals
         if uniforms[fish, 1] >= tables.survival[season, habitat, node]:
             continue

@@ -112,10 +112,10 @@ class EquilibriumMap:
             x[self._count :] = self.auxiliary.admissible(x[self._count :])
         return x
 
-    def of_species(self, chosen: Flags) -> Flags:
-        """Return which entries of `x` belong to the chosen species."""
-        others = self._count + len(self.auxiliary.cells) - self._offsets[-1]
-        return np.pad(np.repeat(chosen, np.diff(self._offsets)), (0, others))
+    def of_species(self, is_selected: Flags) -> Flags:
+        """Return which entries of `x` belong to the species flagged in `is_selected`."""
+        non_fish_count = self._count + len(self.auxiliary.cells) - self._offsets[-1]
+        return np.pad(np.repeat(is_selected, np.diff(self._offsets)), (0, non_fish_count))
 
 
 def _direct_calls(model: CompiledModel) -> list[Call] | None:
@@ -137,14 +137,14 @@ def _direct_calls(model: CompiledModel) -> list[Call] | None:
         elif task.context is None or not task.calls:
             rates += task.calls
         elif balance := getattr(phases[task.context.phase].commit, "balance", None):
-            prepared = len(task.context.preparations)
+            preparation_count = len(task.context.preparations)
             balances += balance(task.context)
-            rates += task.context.preparations[prepared:]
+            rates += task.context.preparations[preparation_count:]
         else:
             return None
-    changing = [phase for phase in phases.values() if hasattr(phase.commit, "balance")]
-    later = list(phases.values())[list(phases).index(changing[0].name) + 1 :] if changing else []
-    return [*rates, *balances] if balances and not any(phase.processes for phase in later) else None
+    balanced_phases = [phase for phase in phases.values() if hasattr(phase.commit, "balance")]
+    later_phases = list(phases.values())[list(phases).index(balanced_phases[0].name) + 1 :] if balanced_phases else []
+    return [*rates, *balances] if balances and not any(phase.processes for phase in later_phases) else None
 
 
 @kernel

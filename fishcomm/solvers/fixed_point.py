@@ -120,13 +120,16 @@ def newton(problem: Problem, x: Floats, tolerance: float, max_iterations: int) -
 
 
 def jacobian_at(function: Callable[[Floats], Floats], x: Floats, value: Floats) -> Callable[[Floats], Floats]:
-    """Return a function that multiplies a vector by the Jacobian at `x`, using a forward difference."""
+    """Return a function that multiplies a vector by the Jacobian at `x`, using a forward difference.
 
-    def along(direction: Floats) -> Floats:
+    `value` is `function(x)`, which the caller has already computed.
+    """
+
+    def jacobian_product(direction: Floats) -> Floats:
         increment = FINITE_DIFFERENCE_STEP / np.abs(direction).max()
         return (function(x + increment * direction) - value) / increment
 
-    return along
+    return jacobian_product
 
 
 def arnoldi(product: Callable[[Floats], Floats], start: Floats, max_dimension: int) -> Iterator[tuple[Floats, Floats]]:
@@ -152,7 +155,10 @@ def arnoldi(product: Callable[[Floats], Floats], start: Floats, max_dimension: i
 def _implicit_step(
     product: Callable[[Floats], Floats], change: Floats, pseudo_time_step: float, relative_tolerance: float
 ) -> Floats:
-    """Return the `step` that solves `step / pseudo_time_step - J step = change`, by GMRES."""
+    """Return the `step` that solves `step / pseudo_time_step - J step = change`, by GMRES.
+
+    `J` is the Jacobian of the change, and `product` multiplies a vector by it.
+    """
     residual, solution = np.linalg.norm(change), None
     null_vector = np.ones(1)  # the Hessenberg matrix's left null vector; the relative residual is 1 / its norm
     for basis, hessenberg in arnoldi(lambda v: v / pseudo_time_step - product(v), change, 200):

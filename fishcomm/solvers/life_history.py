@@ -28,7 +28,8 @@ from fishcomm.support.errors import InputError, warn
 from fishcomm.support.fields import NON_NEGATIVE_INTEGER, POSITIVE_INTEGER, SEED, TWO_OR_MORE, quantity
 from fishcomm.support.forms import register
 
-# The spacing of the pearlside at 100 × 15 nodes, where its results are within 5% of those on a fine grid.
+# A coarser grid draws a warning. These are the spacings of the pearlside scenario at 100 weights × 15 conditions,
+# where its results are within 5% of those on a fine grid.
 MAX_WEIGHT_RATIO, MAX_CONDITION_STEP = 1.0625, 0.0501
 
 
@@ -110,7 +111,7 @@ class OptimalLifeHistory:
         community : Community
             A community of one species, whose `growth` is a `Forager`.
         scheduler : Scheduler
-            Processes whose mortality is added to the forager's own, at the last fishing effort given.
+            Processes whose mortality is added to the forager's mortality, at the last fishing effort given.
         """
         tables = self.check(community, scheduler)
         policy, values = dynamic_programming.backward(tables, self.steps, self.threads or limits.cores())
@@ -170,11 +171,11 @@ class OptimalLifeHistory:
         """Refuse a grid that would need too much memory."""
         states, environment = self.weights * self.conditions * (fish.ripening_steps + 1), self.environment
         tables = 8 * environment.seasons * environment.habitats * self.weights
-        floats = tables + 20 * states + self.steps * (12 * self.individuals + environment.habitats + 20)
+        float_count = tables + 20 * states + self.steps * (12 * self.individuals + environment.habitats + 20)
         description = (
             f"{self.weights:,} × {self.conditions:,} nodes, {self.individuals:,} fish and {self.steps:,} steps"
         )
-        limits.check_memory_use(description, self.steps * states + 8 * floats, "Use fewer of them.", bytes_each=1)
+        limits.check_memory_use(description, self.steps * states + 8 * float_count, "Use fewer of them.", bytes_each=1)
 
     def _warn_if_coarse(self, weights: Floats, fish: Forager) -> None:
         enough_weights = 1 + math.ceil(math.log(weights[-1] / weights[0]) / math.log(MAX_WEIGHT_RATIO))

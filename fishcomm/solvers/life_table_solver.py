@@ -21,8 +21,8 @@ from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, located
 from fishcomm.support.fields import FINITE, INTEGER, POSITIVE, POSITIVE_PROPORTION, quantity
 
-IN_TOTAL_M = ("predation", "background")  # the names of the processes that a curve of total M replaces
-RATES = ("hazard", "growth", "growth_factor")
+REPLACED_BY_TOTAL_M = ("predation", "background")  # the names of the processes that a curve of total M replaces
+SUPPORTED_RATES = ("hazard", "growth", "growth_factor")
 
 
 @attrs.frozen(kw_only=True)
@@ -54,20 +54,22 @@ class LifeTableSolver:
         sizes = RatesBySize.at(fish, community, scheduler, self, seasons=True)
         fishing, other, growth = np.zeros((3, *sizes.layout.shape))
         factor, processes = np.ones_like(growth), self._processes_used(community, scheduler)
-        uses_own_m = np.array([[not self._has_total_m(species)] for species in community.species])
+        uses_process_m = np.array([[not self._has_total_m(species)] for species in community.species])
         for process in processes:
             if type(process) in (GrowthByCurve, Ageing):  # the table is laid out along that curve, exactly
                 growth += 1.0
                 continue
-            ignored_factors = FACTORS if set(process.writes) & set(RATES) else ()  # such as temperature's
+            ignored_factors = FACTORS if set(process.writes) & set(SUPPORTED_RATES) else ()  # such as temperature's
             try:
-                contributions = sizes.of(process, (*RATES, *ignored_factors))
+                contributions = sizes.of(process, (*SUPPORTED_RATES, *ignored_factors))
             except InputError as error:
-                if name_of(process) in IN_TOTAL_M:
+                if name_of(process) in REPLACED_BY_TOTAL_M:
                     raise InputError(f"{error} A curve of total M, in place of 'own', would replace it.") from None
                 raise
             mortality = fishing if cause_of(process) == "fishing" else other
-            mortality += contributions.get("hazard", 0.0) * (uses_own_m if name_of(process) in IN_TOTAL_M else 1.0)
+            mortality += contributions.get("hazard", 0.0) * (
+                uses_process_m if name_of(process) in REPLACED_BY_TOTAL_M else 1.0
+            )
             factor *= contributions.get("growth_factor", 1.0)
             if "growth" in contributions:
                 by_age = community.stages == "age"
@@ -79,7 +81,7 @@ class LifeTableSolver:
 
     def _processes_used(self, community: Community, scheduler: Scheduler) -> list[Process]:
         """Return the processes that are not replaced by the life table's own egg production and total M."""
-        replaced = IN_TOTAL_M if all(map(self._has_total_m, community.species)) else ()
+        replaced = REPLACED_BY_TOTAL_M if all(map(self._has_total_m, community.species)) else ()
         return [
             process
             for process in scheduler.processes

@@ -1,4 +1,4 @@
-"""Processes evaluated at a solver's own sizes, for the solvers that follow one fish and have no abundances."""
+"""Processes evaluated at sizes that a solver chooses, for solvers that follow one fish and have no abundances."""
 
 import copy
 from collections.abc import Mapping, Sequence
@@ -72,10 +72,10 @@ class RatesBySize:
             self.refuse(process, "is stochastic")
         if memory_of(process):
             self.refuse(process, "has memory")
-        if changing := [name for name in reads or () if name not in (*FIXED, "year", "time")]:
-            self.refuse(process, f"depends on abundance (it reads {', '.join(changing)})")
-        if others := [kind for kind in process.writes if kind not in kinds]:
-            self.refuse(process, f"writes {' and '.join(others)}")
+        if dynamic_inputs := [name for name in reads or () if name not in (*FIXED, "year", "time")]:
+            self.refuse(process, f"depends on abundance (it reads {', '.join(dynamic_inputs)})")
+        if unsupported_kinds := [kind for kind in process.writes if kind not in kinds]:
+            self.refuse(process, f"writes {' and '.join(unsupported_kinds)}")
         by_step = self._through_the_year(process, 1.0)
         if reads is None:
             if not _all_close(by_step, self._through_the_year(process, 1.0)):

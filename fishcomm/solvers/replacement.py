@@ -60,7 +60,7 @@ class Replacement(LifeTableSolver):
     year : int, optional
         The year whose fishing effort applies. By default, the last in which any fleet's effort is given.
     scale_pelagic_k : bool
-        Whether pelagic species' own K is replaced by `pivot_k * (L∞ / pivot_length)**e_pel` (Eq. 21).
+        Whether each pelagic species' K is replaced by `pivot_k * (L∞ / pivot_length)**e_pel` (Eq. 21).
     e_pel : float
         The exponent of L∞ in that scaling of K.
     pivot_length : float
@@ -91,8 +91,8 @@ class Replacement(LifeTableSolver):
 
     def __attrs_post_init__(self) -> None:
         check_curve("Replacement: larval_mortality", self.larval_mortality)
-        given = self.mortality if isinstance(self.mortality, Mapping) else {"demersal": self.mortality}
-        for habitat, curve in given.items():
+        curves_by_habitat = self.mortality if isinstance(self.mortality, Mapping) else {"demersal": self.mortality}
+        for habitat, curve in curves_by_habitat.items():
             if habitat not in HABITATS:
                 raise unknown("habitat", habitat, HABITATS)
             check_curve("Replacement: mortality", curve)
@@ -156,9 +156,9 @@ class Replacement(LifeTableSolver):
         if any(map(only_recruits, scheduler.processes)):
             sentences.append("Eggs and larval survival replace the model's recruitment, with no density dependence.")
         for process in self._processes_used(community, scheduler):
-            if unused := [kind for kind in process.writes if kind in FACTORS]:
+            if ignored_factors := [kind for kind in process.writes if kind in FACTORS]:
                 sentences.append(
-                    f"The {' and '.join(unused)} of {name_of(process)!r} has no effect: nothing feeds here."
+                    f"The {' and '.join(ignored_factors)} of {name_of(process)!r} has no effect: nothing feeds here."
                 )
         if self.scale_pelagic_k:
             sentences.append(f"Pelagic species' K is not their own: it scales as L∞^{self.e_pel:.3g}.")

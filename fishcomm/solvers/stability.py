@@ -25,17 +25,17 @@ class Stability:
     period_years: float | None = None
 
 
-def stability_of(year: EquilibriumMap) -> Stability:
+def stability_of(yearly_map: EquilibriumMap) -> Stability:
     """Return the stability of the model's current state, by Arnoldi iteration on the yearly map's Jacobian."""
-    x = year.logarithms()
-    occupied = year.occupied(x)
+    x = yearly_map.logarithms()
+    occupied = yearly_map.occupied(x)
     if not occupied.any():
         return Stability(stable=True, growth_factor=0.0)
 
     def after_year(perturbed: Floats) -> Floats:
         state = x.copy()
         state[occupied] = perturbed
-        return year.iterate(state, empty=~occupied)[occupied]
+        return yearly_map.iterate(state, empty=~occupied)[occupied]
 
     jacobian_product = jacobian_at(after_year, x[occupied], after_year(x[occupied]))
     perturbation = 1 + np.random.default_rng(0).standard_normal(occupied.sum())

@@ -26,7 +26,7 @@ from fishcomm.support.errors import ConvergenceError, InputError, warn
 from fishcomm.support.fields import INTEGER, POSITIVE_INTEGER, Range, quantity
 from fishcomm.support.forms import register
 
-TOLERANCE = Range("a number from 1e-13 to 0.01", low=1e-13, high=0.01, low_allowed=True, high_allowed=True)
+TOLERANCE_RANGE = Range("a number from 1e-13 to 0.01", low=1e-13, high=0.01, low_allowed=True, high_allowed=True)
 NEGLIGIBLE_BIOMASS = 1e-9  # of the community's biomass
 STEPPING_YEARS = 200
 
@@ -70,7 +70,7 @@ class SteadyState:
     5.05
     """
 
-    tolerance: float = quantity("", TOLERANCE, default=1e-10)
+    tolerance: float = quantity("", TOLERANCE_RANGE, default=1e-10)
     check_stability: bool = True
     year: int | None = quantity("", INTEGER, default=None)
     most_steps: int = quantity("", POSITIVE_INTEGER, default=300)
@@ -94,9 +94,9 @@ class SteadyState:
             extinct species (`lost_species`).
         """
         check_community_and_scheduler(community, scheduler)
-        events = community.effort_years + [s.arrival_year for s in community.species if s.arrival_year is not None]
+        event_years = community.effort_years + [s.arrival_year for s in community.species if s.arrival_year is not None]
         clock = _DeterministicClock(
-            max(events, default=1) if self.year is None else self.year, scheduler.steps_per_year
+            max(event_years, default=1) if self.year is None else self.year, scheduler.steps_per_year
         )
         run = Run(community, scheduler, clock, start=Start(start) if start else None, years=1)
         for each in run.model.active:

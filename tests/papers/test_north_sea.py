@@ -4,7 +4,7 @@ import pytest
 
 import fishcomm as fc
 from fishcomm.analysis.summary import summarise
-from fishcomm.papers.pope2006.refit import RHO, THETA, recruitment_pair, refit_recruitment, steady
+from fishcomm.papers.pope2006.refit import RHO, THETA, equilibrium_scenario, recruitment_pair, refit_recruitment
 
 TARGETS = (1.5, 0.7, 0.8, 3.5, 7.0)  # for the North Sea, in Table 2 of Pope et al. 2006
 
@@ -23,7 +23,10 @@ def test_the_species_are_table_a2_with_its_gaps_filled_by_table_1(shared):
 
 
 def test_it_holds_the_pair_refitted_to_popes_targets():
-    shipped, (rho, theta) = steady("north-sea"), recruitment_pair(steady("pope-key", "printed"))
+    shipped, (rho, theta) = (
+        equilibrium_scenario("north-sea"),
+        recruitment_pair(equilibrium_scenario("pope-key", "printed")),
+    )
     refitted = refit_recruitment(shipped.with_overrides({RHO: rho, THETA: theta}), TARGETS)
     assert refitted == pytest.approx(recruitment_pair(shipped), abs=1e-4)
     assert shipped.about.labels[RHO].status == "refitted"

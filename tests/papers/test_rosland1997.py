@@ -3,9 +3,9 @@
 import pytest
 
 import fishcomm as fc
-from fishcomm.papers.rosland1997.runs import GROWTH, VARIED, outputs_of
+from fishcomm.papers.rosland1997.runs import GROWTH, VARIED_PARAMETERS, outputs_of
 
-KEYS = {symbol: key for symbol, (_, key) in VARIED.items()}
+KEYS = {symbol: key for symbol, (_, key) in VARIED_PARAMETERS.items()}
 COARSE = {"solvers.optimal-life-history.weights": 100, "solvers.optimal-life-history.conditions": 15}
 
 

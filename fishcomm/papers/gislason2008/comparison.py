@@ -1,4 +1,4 @@
-"""Tables 1 and 2, the key run and the simpler models beside ours."""
+"""Gislason et al. 2008 compared with fishcomm: Tables 1 and 2, the key run and the simpler models."""
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -37,7 +37,7 @@ NOT_DONE = (
     "Fig. 4, and the data of Tables 3 and 4 (`fishcomm mortality --refit` fits their regressions to yours).",
     "The F, t and p values of the regressions, and the tests of whether habitats differ in slope.",
 )
-UNCHECKED = (
+CANNOT_BE_CHECKED = (
     Check("Table 3 and Fig. 4", "regressions on MSVPA mortalities that the paper does not give"),
     Check("Table 4", "regressions on FishBase rows that the paper does not give"),
     Check("Results", "the exponent of -3.03, from the data of Denney et al. 2002"),
@@ -53,28 +53,31 @@ def reproduce() -> Reproduction:
         stocks = read_stocks(table_a2)
         table_1 = list(_table_1(stocks))
     fits = {option: _run({"option": option} if option else {}) for option in TABLE_2}
-    key, simpler = fits[None], {PAULY: _run({"option": "pauly"}), BY_LENGTH: _run({"option": "length-only-printed"})}
-    unfished = _large_over_small(_run({"option": "length-only-printed", "fishing.effort": 0}))
+    key_run, simpler_runs = (
+        fits[None],
+        {PAULY: _run({"option": "pauly"}), BY_LENGTH: _run({"option": "length-only-printed"})},
+    )
+    unfished_ratio = _large_over_small(_run({"option": "length-only-printed", "fishing.effort": 0}))
     return Reproduction(
         title="Gislason et al. 2008",
         citation=CITATION,
         readings=READINGS,
         checks=[
             *table_1,
-            *_inputs(stocks, key),
+            *_inputs(stocks, key_run),
             *_table_2(fits),
-            *_key_run(key),
+            *_key_run(key_run),
             *_at_printed_parameters(),
-            *_simpler_models(simpler),
-            *UNCHECKED,
+            *_simpler_models(simpler_runs),
+            *CANNOT_BE_CHECKED,
         ],
-        claims=list(_claims(key, simpler)),
+        claims=list(_claims(key_run, simpler_runs)),
         remarks=[
-            f"With {BY_LENGTH} at the published n and no fishing, R at L∞ = 100 over 20 cm is {unfished:.1f}. "
+            f"With {BY_LENGTH} at the published n and no fishing, R at L∞ = 100 over 20 cm is {unfished_ratio:.1f}. "
             "The paper does not say that its run was unfished, so that reading gets no verdict."
         ],
         not_done=NOT_DONE,
-        figures=list(figures(table_a2, key, simpler)),
+        figures=list(figures(table_a2, key_run, simpler_runs)),
     )
 
 
@@ -82,19 +85,22 @@ def _run(overrides: dict[str, Any]) -> Result:
     return load_scenario("coexistence", overrides).run()
 
 
-def _of(result: Result, variable: str, habitat: str) -> Floats:
+def _habitat_values(result: Result, variable: str, habitat: str) -> Floats:
     return result.array(variable)[result.array("habitat") == habitat]
 
 
-def _r(result: Result, linf: int) -> float:
+def _demersal_r(result: Result, linf: int) -> float:
+    """Return the net reproductive rate R of the demersal species with this L∞, in cm."""
     return float(result.findings["net_reproductive_rate"][f"demersal {linf}"])
 
 
 def _large_over_small(result: Result) -> float:
-    return _r(result, 100) / _r(result, 20)
+    """Return R of the demersal species with L∞ = 100 cm, divided by R of the one with L∞ = 20 cm."""
+    return _demersal_r(result, 100) / _demersal_r(result, 20)
 
 
-def _m(fitted: Result, habitat: str, length: float | Floats, linf: float | Floats = 1.0) -> Floats:
+def _natural_mortality(fitted: Result, habitat: str, length: float | Floats, linf: float | Floats = 1.0) -> Floats:
+    """Return M per year at these lengths, from the curve that a coexistence fit found for the habitat."""
     assert isinstance(fitted.solver, CoexistenceFit)
     return fitted.solver.curves(fitted.findings["fit"])[habitat].at(np.asarray(length, dtype=float), linf)
 
@@ -108,16 +114,17 @@ def _table_1(stocks: Sequence[Stock]) -> Iterator[Check]:
                 yield Check("Table 1", f"{trait} on L∞, {habitat} species: {part}{limit}", printed, value)
 
 
-def _inputs(stocks: Sequence[Stock], key: Result) -> Iterator[Check]:
+def _inputs(stocks: Sequence[Stock], key_run: Result) -> Iterator[Check]:
+    """Yield checks of the inputs and the early life history that the paper's description of its model quotes."""
     check = partial(Check, "The model")
     eggs = [stock.values["eggs_per_gram"] for stock in stocks if "eggs_per_gram" in stock.values]
     yield check("mean eggs per gram in Table A2", "997", np.mean(eggs))
     yield check("their standard deviation", "758", np.std(eggs, ddof=1))
     pelagic = [stock.values["linf"] for stock in stocks if stock.labels["habitat"] == "pelagic"]
     yield check("mean L∞ of its pelagic species, cm", "32.1", np.mean(pelagic))
-    yield check("eggs that survive to first feeding, %", "3.2", 100 * key.array("survivors")[0, 0])
-    yield check("M of the first larvae, per year", "59.7", key.array("natural_mortality")[0, 0])
-    age = key.array("age")[0, key.array("interval").searchsorted(4)]
+    yield check("eggs that survive to first feeding, %", "3.2", 100 * key_run.array("survivors")[0, 0])
+    yield check("M of the first larvae, per year", "59.7", key_run.array("natural_mortality")[0, 0])
+    age = key_run.array("age")[0, key_run.array("interval").searchsorted(4)]
     yield check("age at 4 cm, with a corrected, days", "114", 365 * age)
 
 
@@ -126,37 +133,53 @@ def _table_2(fits: Mapping[str | None, Result]) -> Iterator[Check]:
         fitted = fits[option]
         ours = {name: fitted.findings["fit"][name] for name in PARAMETERS}
         ours |= {
-            "demersal M at 50 cm": _m(fitted, "demersal", 50, 130),
-            "pelagic M at 50 cm": _m(fitted, "pelagic", 50),
+            "demersal M at 50 cm": _natural_mortality(fitted, "demersal", 50, 130),
+            "pelagic M at 50 cm": _natural_mortality(fitted, "pelagic", 50),
         }
         for (name, value), printed in zip(ours.items(), row.split(), strict=True):
             what, headline = f"{option or 'key run'}: {name}", option is None and name in PARAMETERS
             yield Check("Table 2", what, printed, value, group=f"Table 2: {name}", headline=headline)
 
 
-def _key_run(key: Result) -> Iterator[Check]:
+def _key_run(key_run: Result) -> Iterator[Check]:
     def check(what: str, printed: str, ours: Any, where: str = "Results") -> Check:
         return Check(where, f"key run: {what}", printed, ours, group="The key run in the text")
 
     for habitat, printed in (("pelagic", "30"), ("demersal", "85")):
-        peak = _of(key, "asymptotic_length", habitat)[_of(key, "net_reproductive_rate", habitat).argmax()]
+        peak = _habitat_values(key_run, "asymptotic_length", habitat)[
+            _habitat_values(key_run, "net_reproductive_rate", habitat).argmax()
+        ]
         yield check(f"L∞ at which {habitat} R peaks, cm", printed, peak)
     for linf, printed in ((20, "4"), (180, "2")):
-        yield check(f"demersal R at L∞ = 85 over {linf} cm", printed, _r(key, 85) / _r(key, linf))
-    yield check("pelagic M at 25 cm", "0.23", _m(key, "pelagic", 25))
+        yield check(
+            f"demersal R at L∞ = 85 over {linf} cm", printed, _demersal_r(key_run, 85) / _demersal_r(key_run, linf)
+        )
+    yield check("pelagic M at 25 cm", "0.23", _natural_mortality(key_run, "pelagic", 25))
     for length, linf, printed in ((5, 20, "1.33"), (5, 130, "5.54"), (50, 75, "0.18")):
-        yield check(f"demersal M at {length} cm, for L∞ = {linf} cm", printed, _m(key, "demersal", length, linf))
+        yield check(
+            f"demersal M at {length} cm, for L∞ = {linf} cm",
+            printed,
+            _natural_mortality(key_run, "demersal", length, linf),
+        )
     m_over_k: list[float] = []
     for habitat, printed in RECRUITS_EXPONENTS.items():
-        exponent = key.findings["replacement"][habitat]["recruits_per_ssb_exponent"]
+        exponent = key_run.findings["replacement"][habitat]["recruits_per_ssb_exponent"]
         yield check(f"exponent of L∞ in {habitat} recruits per SSB", printed, exponent)
-        lengths = _of(key, "asymptotic_length", habitat)
-        m_over_k.extend(_m(key, habitat, lengths / 2, lengths) / _of(key, "k", habitat))
+        lengths = _habitat_values(key_run, "asymptotic_length", habitat)
+        m_over_k.extend(
+            _natural_mortality(key_run, habitat, lengths / 2, lengths) / _habitat_values(key_run, "k", habitat)
+        )
     yield check("minimum M/K at half of L∞", "1.1", min(m_over_k))
     yield check("maximum M/K at half of L∞", "1.5", max(m_over_k))
 
-    n, i = key.findings["fit"]["n"], key.findings["fit"]["i"]
-    k = dict(zip(_of(key, "asymptotic_length", "demersal").tolist(), _of(key, "k", "demersal"), strict=True))
+    n, i = key_run.findings["fit"]["n"], key_run.findings["fit"]["i"]
+    k = dict(
+        zip(
+            _habitat_values(key_run, "asymptotic_length", "demersal").tolist(),
+            _habitat_values(key_run, "k", "demersal"),
+            strict=True,
+        )
+    )
     pauly = [estimate("pauly_length", linf=linf, k=k[linf], temperature=12).m for linf in (50, 100)]
     for what, printed, ours in (
         ("growth at 4 cm, for L∞ = 130 over 10 cm", "4", k[130] * (130 - 4) / (k[10] * (10 - 4))),
@@ -170,33 +193,45 @@ def _key_run(key: Result) -> Iterator[Check]:
 
 def _at_printed_parameters() -> Iterator[Check]:
     check = partial(Check, group="At the published parameters")
-    found = _run({"solver": "replacement"}).findings["replacement"]
+    replacement = _run({"solver": "replacement"}).findings["replacement"]
     for habitat in RECRUITS_EXPONENTS:
         yield check(
-            "Eq. 20", f"at the published parameters: mean {habitat} R", "1.0", found[habitat]["mean"], headline=True
+            "Eq. 20",
+            f"at the published parameters: mean {habitat} R",
+            "1.0",
+            replacement[habitat]["mean"],
+            headline=True,
         )
     for habitat, printed in RECRUITS_EXPONENTS.items():
         what = f"at the published parameters: exponent of L∞ in {habitat} recruits per SSB"
-        yield check("Results", what, printed, found[habitat]["recruits_per_ssb_exponent"])
+        yield check("Results", what, printed, replacement[habitat]["recruits_per_ssb_exponent"])
 
 
-def _simpler_models(simpler: Mapping[str, Result]) -> Iterator[Check]:
+def _simpler_models(simpler_runs: Mapping[str, Result]) -> Iterator[Check]:
     check, fitted = partial(Check, "Results", group="The simpler models"), _run({"option": "length-only"})
     yield check(f"{BY_LENGTH}: n", "-1.28", fitted.findings["fit"]["n"])
     for length, printed in ((50, "0.32"), (100, "0.19")):
-        yield check(f"{BY_LENGTH}: M at {length} cm", printed, float(_m(fitted, "demersal", length)))
+        yield check(f"{BY_LENGTH}: M at {length} cm", printed, float(_natural_mortality(fitted, "demersal", length)))
     for model, printed, what in ((BY_LENGTH, "927", f"{BY_LENGTH} at the published n"), (PAULY, "44", PAULY)):
-        yield check(f"{what}: R at L∞ = 100 over 20 cm", printed, _large_over_small(simpler[model]), headline=True)
+        yield check(f"{what}: R at L∞ = 100 over 20 cm", printed, _large_over_small(simpler_runs[model]), headline=True)
 
 
-def _claims(key: Result, simpler: Mapping[str, Result]) -> Iterator[Claim]:
-    rates = _of(key, "net_reproductive_rate", "pelagic")
+def _claims(key_run: Result, simpler_runs: Mapping[str, Result]) -> Iterator[Claim]:
+    rates = _habitat_values(key_run, "net_reproductive_rate", "pelagic")
     spread = rates.max() / rates.min()
     yield Claim("Pelagic R varies by less than a factor of 4", f"by {spread:.1f}", spread < 4)
-    halved = _run({"solvers.coexistence.m1": 0.05}).findings["fit"]
-    change = {name: 100 * abs(halved[name] / key.findings["fit"][name] - 1) for name in PARAMETERS}
-    most = max(change, key=change.__getitem__)
-    yield Claim("Halving M1 moves each parameter by less than 2%", f"{most} by {change[most]:.1f}%", change[most] < 2)
-    steps = np.concatenate([np.diff(_of(run, "net_reproductive_rate", "demersal")) for run in simpler.values()])
-    rising = int((steps > 0).sum())
-    yield Claim("In both simpler models R rises with L∞", f"at {rising} of {len(steps)} steps", rising == len(steps))
+    fit_at_half_m1 = _run({"solvers.coexistence.m1": 0.05}).findings["fit"]
+    change = {name: 100 * abs(fit_at_half_m1[name] / key_run.findings["fit"][name] - 1) for name in PARAMETERS}
+    most_sensitive = max(change, key=change.__getitem__)
+    yield Claim(
+        "Halving M1 moves each parameter by less than 2%",
+        f"{most_sensitive} by {change[most_sensitive]:.1f}%",
+        change[most_sensitive] < 2,
+    )
+    steps = np.concatenate(
+        [np.diff(_habitat_values(run, "net_reproductive_rate", "demersal")) for run in simpler_runs.values()]
+    )
+    increases = int((steps > 0).sum())
+    yield Claim(
+        "In both simpler models R rises with L∞", f"at {increases} of {len(steps)} steps", increases == len(steps)
+    )

@@ -1,4 +1,7 @@
-"""Tables 1 and 2 as printed. Where Table 2 drops a final zero it is put back, which makes the rule stricter."""
+"""Tables 1 and 2 of Gislason et al. 2008, as printed.
+
+Where Table 2 drops a final zero it is put back. The extra decimal makes the test of agreement stricter.
+"""
 
 REGRESSIONS = {"K": "k_on_linf", "length at maturity": "lmat_on_linf", "eggs per gram": "fecundity_on_linf"}
 # The coefficient and then the exponent, each with its 95% limits.
@@ -13,7 +16,8 @@ TABLE_1 = {
 }
 
 PARAMETERS = ("e_pel", "n", "h_pel", "h_dem", "i")
-# By the scenario's option: those five, then M at 50 cm of a demersal fish with L∞ = 130 cm, and of a pelagic one.
+# Each key is an option of the scenario, or None for the key run. Each row holds the five `PARAMETERS` (see
+# `CoexistenceFit`), then M at 50 cm of a demersal fish with L∞ = 130 cm, then M at 50 cm of a pelagic fish.
 TABLE_2 = {
     None: "-1.34 -1.66 27.3 1.71 0.80 0.22 0.14",
     "fecundity-x100": "-1.17 -1.24 33.3 6.01 0.46 0.55 0.36",

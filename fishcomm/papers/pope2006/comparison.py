@@ -1,4 +1,4 @@
-"""Tables 2 and 3 and the Results beside ours, with the refit repeated."""
+"""Pope et al. 2006 compared with fishcomm: Tables 2 and 3, the Results, and a repeat of our refit."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -9,8 +9,14 @@ from fishcomm.biology.traits import ByAsymptoticLength
 from fishcomm.papers.checks import FITTED_TO, PREDICTED, Check, Claim, Evidence, Reproduction
 from fishcomm.papers.pope2006.figures import figures
 from fishcomm.papers.pope2006.published import M2, MAXIMUM_CATCH, SCENARIOS, TABLE_2, TOTALS
-from fishcomm.papers.pope2006.refit import TARGETS, recruitment_pair, refit_recruitment, steady, targeted_outputs
-from fishcomm.papers.pope2006.runs import EFFORTS, GROUPS, OverF, place_of
+from fishcomm.papers.pope2006.refit import (
+    TARGETS,
+    equilibrium_scenario,
+    recruitment_pair,
+    refit_recruitment,
+    targeted_outputs,
+)
+from fishcomm.papers.pope2006.runs import EFFORTS, GROUPS, EffortSweep, effort_index
 
 CITATION = (
     "Pope, J. G., Rice, J. C., Daan, N., Jennings, S. and Gislason, H. 2006. Modelling an exploited marine fish "
@@ -31,7 +37,7 @@ NOT_DONE = (
     "Their search for parameters that bend the spectrum.",
     "Fig. 1a, a detail of Fig. 1b.",
 )
-UNCHECKED = (
+CANNOT_BE_CHECKED = (
     Check("The model", "α = 2.30 and β = 0.52, as the FishBase rows behind them are not given"),
     Check("Discussion", "the Solver's refit (μ up 21%, F down 17%) and the other trials, whose settings are not given"),
     Check("Figs 1 to 10", "values that only the pictures give"),
@@ -48,15 +54,15 @@ HEADLINES = (  # of the key run
 
 
 def reproduce() -> Reproduction:
-    runs = [OverF(name) for name in SCENARIOS]
+    runs = [EffortSweep(name) for name in SCENARIOS]
     tables = [check for column, run in enumerate(runs) for check in _tables(column, run)]
     return Reproduction(
         title="Pope et al. 2006",
         citation=CITATION,
         readings=READINGS,
-        checks=[*_without_the_refit(), *tables, *_text(runs), *UNCHECKED],
+        checks=[*_without_the_refit(), *tables, *_results_section(runs), *CANNOT_BE_CHECKED],
         claims=list(_claims(runs)),
-        remarks=[_totals(runs)],
+        remarks=[_worst_errors_remark(runs)],
         evidence=[_refit()],
         not_done=NOT_DONE,
         figures=list(figures(runs)),
@@ -64,19 +70,21 @@ def reproduce() -> Reproduction:
 
 
 def _without_the_refit() -> Iterator[Check]:
-    scenario = steady("pope-key", "printed")
+    scenario = equilibrium_scenario("pope-key", "printed")
     biomass, printed = targeted_outputs(scenario.run())[-1], TABLE_2["biomass, Mt"].split()[0]
     what = "scenario 1 with the published ρ and θ: biomass, Mt"
     yield Check("Table 2", what, printed, biomass, group="Without the refit", headline=True)
     community = scenario.community
-    for fleet, place, printed in zip(community.fleets, (0, -1), ("1.21", "0.79"), strict=True):
+    for fleet, index, printed in zip(community.fleets, (0, -1), ("1.21", "0.79"), strict=True):
         assert isinstance(fleet.catchability, ByAsymptoticLength)
-        fish = community.fish[place]
+        fish = community.fish[index]
         what = f"multiplier of F at L∞ = {fish.asymptotic_length:g} cm, with κ corrected"
         yield Check("The model", what, printed, fleet.catchability(fish), group="Without the refit")
 
 
-def _tables(column: int, run: OverF) -> Iterator[Check]:
+def _tables(column: int, run: EffortSweep) -> Iterator[Check]:
+    """Yield the checks of Tables 2 and 3 for one scenario, whose column in those tables counts from 0."""
+
     def check(where: str, group: str, what: str, row: str, ours: float, refit: str = PREDICTED) -> Check:
         return Check(
             where,
@@ -89,7 +97,7 @@ def _tables(column: int, run: OverF) -> Iterator[Check]:
         )
 
     for group, what, ours in (
-        ("spectrum", "spectrum intercept, millions", run.intercept()[place_of(0.7)] / 1e6),
+        ("spectrum", "spectrum intercept, millions", run.intercept()[effort_index(0.7)] / 1e6),
         ("spectrum", "spectrum slope", run.at("spectrum_slope", 0.7)),
         ("spectrum", "spectrum r²", run.at("spectrum_r2", 0.7)),
         ("M2", "maximum M2", run.at("m2_max", 0.7)),
@@ -98,67 +106,73 @@ def _tables(column: int, run: OverF) -> Iterator[Check]:
         ("line of ln M2", "slope of ln M2 on ln weight", run.at("m2_slope", 0.7)),
     ):
         yield check("Table 2", group, what, TABLE_2[what], ours)
-    fitted = targeted_outputs(steady(run.name).run())
-    for what, ours in [*zip(TARGETS, fitted, strict=True), ("total catch, Mt", fitted[:3].sum())]:
+    fitted_outputs = targeted_outputs(equilibrium_scenario(run.name).run())
+    for what, ours in [*zip(TARGETS, fitted_outputs, strict=True), ("total catch, Mt", fitted_outputs[:3].sum())]:
         yield check("Table 2", "the refit's targets", what, TABLE_2[what], ours, FITTED_TO)
-    peaks = run.greatest_catches()
+    peaks = run.maximum_catches()
     for species, effort, catch in zip(GROUPS, peaks.effort, peaks.catch, strict=True):
-        most, best = MAXIMUM_CATCH[species]
-        yield check("Table 3", "maximum catches", f"maximum catch of {species} species, Mt", most, catch)
-        yield check("Table 3", "maximum catches", f"F of the maximum catch of {species} species", best, effort)
-    for amount, rows in TOTALS.items():
+        printed_catch, printed_effort = MAXIMUM_CATCH[species]
+        yield check("Table 3", "maximum catches", f"maximum catch of {species} species, Mt", printed_catch, catch)
+        yield check(
+            "Table 3", "maximum catches", f"F of the maximum catch of {species} species", printed_effort, effort
+        )
+    for quantity, rows in TOTALS.items():
         for effort, row in rows.items():
-            ours = run.total(amount)[place_of(effort)]
-            yield check("Table 3", "totals at other F", f"{amount} at F = {effort}, Mt", row, ours)
+            ours = run.total(quantity)[effort_index(effort)]
+            yield check("Table 3", "totals at other F", f"{quantity} at F = {effort}, Mt", row, ours)
     for length, rows in M2.items():
         for effort, row in rows.items():
             yield check("Table 3", "M2", f"M2 at {length} cm and F = {effort}", row, run.m2(length, effort))
 
 
-def _text(runs: Sequence[OverF]) -> Iterator[Check]:
-    check, (key, second, third, _) = partial(Check, "Results", refit=PREDICTED, group="The text"), runs
+def _results_section(runs: Sequence[EffortSweep]) -> Iterator[Check]:
+    check, (key_run, second, third, _) = partial(Check, "Results", refit=PREDICTED, group="The text"), runs
 
-    def beyond_the_key_run(amount: str, effort: float) -> float:
-        return float(100 * (second.total(amount) / key.total(amount) - 1)[place_of(effort)])
+    def percent_above_key_run(quantity: str, effort: float) -> float:
+        return float(100 * (second.total(quantity) / key_run.total(quantity) - 1)[effort_index(effort)])
 
-    yield check("scenario 1: spectrum r² at F = 0", "0.84", key.at("spectrum_r2", 0))
-    peak = EFFORTS[key.mean_linf(10).argmax()]  # the reading of Fig. 3b was chosen with this in view
+    yield check("scenario 1: spectrum r² at F = 0", "0.84", key_run.at("spectrum_r2", 0))
+    peak = EFFORTS[key_run.mean_linf(10).argmax()]  # the reading of Fig. 3b was chosen with this in view
     yield check("scenario 1: F of the maximum mean L∞, to 0.05", "0.7", peak, refit=FITTED_TO)
-    yield check("scenario 1: M2 at 5 cm and F = 0, as in the text", "1.8", key.m2(5, 0))
-    yield check("scenario 1: M2 at 5 cm and F = 3, as in the text", "0.2", key.m2(5, 3))
-    yield check("scenario 2 against 1: biomass at F = 0, %", "-15", beyond_the_key_run("biomass", 0))
-    yield check("scenario 2 against 1: biomass at F = 3, %", "30", beyond_the_key_run("biomass", 3))
-    yield check("scenario 2 against 1: consumption at F = 0, %", "-5", beyond_the_key_run("consumption", 0))
+    yield check("scenario 1: M2 at 5 cm and F = 0, as in the text", "1.8", key_run.m2(5, 0))
+    yield check("scenario 1: M2 at 5 cm and F = 3, as in the text", "0.2", key_run.m2(5, 3))
+    yield check("scenario 2 against 1: biomass at F = 0, %", "-15", percent_above_key_run("biomass", 0))
+    yield check("scenario 2 against 1: biomass at F = 3, %", "30", percent_above_key_run("biomass", 3))
+    yield check("scenario 2 against 1: consumption at F = 0, %", "-5", percent_above_key_run("consumption", 0))
     yield check("scenario 3: F of the maximum intercept, to 0.05", "1", EFFORTS[third.intercept().argmax()])
-    share = 100 * third.intercept().max() / key.intercept()[place_of(1)]
-    yield check("scenario 3: that intercept, % of scenario 1's at F = 1", "60", share)
+    percentage = 100 * third.intercept().max() / key_run.intercept()[effort_index(1)]
+    yield check("scenario 3: that intercept, % of scenario 1's at F = 1", "60", percentage)
     for number, run in enumerate(runs[2:], start=3):
-        eaten = run.total("consumption")
-        fall = 100 * (1 - eaten[place_of(2)] / eaten[0])
+        consumption = run.total("consumption")
+        fall = 100 * (1 - consumption[effort_index(2)] / consumption[0])
         yield check(f"scenario {number}: fall in consumption from F = 0 to 2, %", "95", fall)
 
 
-def _claims(runs: Sequence[OverF]) -> Iterator[Claim]:
-    key, second, third, fourth = runs
-    least = key.swept.array("spectrum_r2")[place_of(0.2) :].min()
-    yield Claim("The key run's spectrum has r² above 0.975 for F of 0.2 to 3", f"at least {least:.3f}", least > 0.975)
-    slopes = [run.swept.array("spectrum_slope") for run in runs]
-    steadily = sum(bool((np.diff(slope) < 0).all()) for slope in slopes)
-    overall = sum(bool(slope[-1] < slope[0]) for slope in slopes)
+def _claims(runs: Sequence[EffortSweep]) -> Iterator[Claim]:
+    key_run, second, third, fourth = runs
+    minimum_r2 = key_run.sweep_result.array("spectrum_r2")[effort_index(0.2) :].min()
+    yield Claim(
+        "The key run's spectrum has r² above 0.975 for F of 0.2 to 3", f"at least {minimum_r2:.3f}", minimum_r2 > 0.975
+    )
+    slopes = [run.sweep_result.array("spectrum_slope") for run in runs]
+    steeper_at_each_step = sum(bool((np.diff(slope) < 0).all()) for slope in slopes)
+    steeper_overall = sum(bool(slope[-1] < slope[0]) for slope in slopes)
     yield Claim(
         "The spectrum steepens with F, less regularly at high φ",
-        f"from F = 0 to 3 in {overall} scenarios, and at every step in {steadily}",
-        overall == len(runs),
+        f"from F = 0 to 3 in {steeper_overall} scenarios, and at every step in {steeper_at_each_step}",
+        steeper_overall == len(runs),
     )
-    more = [100 * (run.total("consumption")[0] / key.total("consumption")[0] - 1) for run in (third, fourth)]
+    percent_more = [
+        100 * (run.total("consumption")[0] / key_run.total("consumption")[0] - 1) for run in (third, fourth)
+    ]
     yield Claim(
         "Unfished, scenarios 3 and 4 eat 20 to 30% more than the key run",
-        "{:.1f}% and {:.1f}%".format(*more),
-        all(20 <= each <= 30 for each in more),
+        "{:.1f}% and {:.1f}%".format(*percent_more),
+        all(20 <= value <= 30 for value in percent_more),
     )
-    fall = np.log10(fourth.intercept()[place_of(1.3)] / fourth.intercept()[place_of(2)])
+    fall = np.log10(fourth.intercept()[effort_index(1.3)] / fourth.intercept()[effort_index(2)])
     yield Claim("Scenario 4's intercept falls by over five powers of ten from F = 1.3 to 2", f"by {fall:.1f}", fall > 5)
-    printed, ours = np.array(M2[5][3].split()[:2], dtype=float), np.array([key.m2(5, 3), second.m2(5, 3)])
+    printed, ours = np.array(M2[5][3].split()[:2], dtype=float), np.array([key_run.m2(5, 3), second.m2(5, 3)])
     swapped = np.abs(ours[::-1] - printed).sum() < np.abs(ours - printed).sum()
     yield Claim(
         "At F = 3, M2 at 5 cm is higher in scenario 1 than in 2 (Table 3: {} and {})".format(*printed),
@@ -168,9 +182,10 @@ def _claims(runs: Sequence[OverF]) -> Iterator[Claim]:
 
 
 def _refit() -> Evidence:
+    """Refit the recruitment parameters ρ and θ in each scenario, and tabulate them with the published values."""
     rows = []
     for column, (name, phi) in enumerate(SCENARIOS.items()):
-        printed = steady(name, "printed")
+        printed = equilibrium_scenario(name, "printed")
         rho, theta = refit_recruitment(printed, [float(TABLE_2[what].split()[column]) for what in TARGETS])
         printed_rho, printed_theta = recruitment_pair(printed)
         rows.append([column + 1, phi, printed_rho, rho, printed_theta, theta])
@@ -178,16 +193,16 @@ def _refit() -> Evidence:
     return Evidence("The refit, repeated", headers, rows, "Recruitment goes as exp(ρ), so the pair gets no verdict.")
 
 
-def _totals(runs: Sequence[OverF]) -> str:
-    def worst(column: int, run: OverF) -> float:
+def _worst_errors_remark(runs: Sequence[EffortSweep]) -> str:
+    def worst_error(column: int, run: EffortSweep) -> float:
         return max(
-            float(100 * abs(run.total(amount)[place_of(effort)] / float(row.split()[column]) - 1))
-            for amount, rows in TOTALS.items()
+            float(100 * abs(run.total(quantity)[effort_index(effort)] / float(row.split()[column]) - 1))
+            for quantity, rows in TOTALS.items()
             for effort, row in rows.items()
             if effort < 3
         )
 
-    errors = ", ".join(f"{worst(*each):.1f}%" for each in enumerate(runs))
+    errors = ", ".join(f"{worst_error(column, run):.1f}%" for column, run in enumerate(runs))
     return (
         f"In Table 3's biomass, consumption and catch up to F = 1.9, the worst errors of scenarios 1 to 4 are {errors}."
     )

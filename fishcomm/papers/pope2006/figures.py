@@ -1,4 +1,4 @@
-"""Figs 1 to 10."""
+"""Figs 1 to 10 of Pope et al. 2006, redrawn."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
@@ -9,17 +9,17 @@ from matplotlib.figure import Figure
 from fishcomm.analysis.sweep import Sweep, sweep
 from fishcomm.papers.checks import Redrawn
 from fishcomm.papers.pope2006.published import SCENARIOS
-from fishcomm.papers.pope2006.refit import MEGATONNE, steady
-from fishcomm.papers.pope2006.runs import EFFORTS, FIRST_LENGTH, GROUPS, OverF
+from fishcomm.papers.pope2006.refit import MEGATONNE, equilibrium_scenario
+from fishcomm.papers.pope2006.runs import EFFORTS, FIRST_LENGTH, GROUPS, EffortSweep
 from fishcomm.report.plots import style
 from fishcomm.report.plots.lines import line_plot
 from fishcomm.report.plots.sweep import sweep_contours
 from fishcomm.support.arrays import Floats
 
 FIG_1_EFFORTS = (0, 0.2, 0.4, 0.6, 0.7, 0.8, 1, 1.2, 1.4, 1.6, 1.9, 2, 2.2, 2.5, 3)
-SPECTRUM = {"slope": "Slope (1/cm)", "intercept": "Intercept, ln(fish per cm)"}
-FISH, SSB = "Fish (millions)", "SSB (Mt)"
-CONTOURS = {
+SPECTRUM_LABELS = {"slope": "Slope (1/cm)", "intercept": "Intercept, ln(fish per cm)"}
+NUMBERS_LABEL, SSB_LABEL = "Fish (millions)", "SSB (Mt)"
+CONTOUR_TITLES = {
     "spectrum_slope": "The spectrum's slope",
     "spectrum_intercept": "The spectrum's intercept",
     "total_catch": "Total catch",
@@ -29,75 +29,89 @@ CONTOURS = {
 }
 
 
-def figures(runs: Sequence[OverF]) -> Iterator[Redrawn]:
+def figures(runs: Sequence[EffortSweep]) -> Iterator[Redrawn]:
     yield from _key_run(runs[0])
     yield from _other_scenarios({f"φ = {SCENARIOS[run.name]}": run for run in runs[1:]})
     fleets = {f"fishing.fleets.{name}.effort": np.linspace(0, 1.5, 6) for name in ("small", "large")}
-    both = sweep(steady("pope-key", "separate-fleets"), fleets, workers=1)
-    for panel, (variable, what) in zip("abcdef", CONTOURS.items(), strict=True):
-        caption = f"{what}, with a separate F on small and on larger species."
-        yield Redrawn(f"Fig. 10{panel}", caption, partial(_contours, both, variable))
+    two_fleet_sweep = sweep(equilibrium_scenario("pope-key", "separate-fleets"), fleets, workers=1)
+    for panel, (variable, title) in zip("abcdef", CONTOUR_TITLES.items(), strict=True):
+        caption = f"{title}, with a separate F on small and on larger species."
+        yield Redrawn(f"Fig. 10{panel}", caption, partial(_contours, two_fleet_sweep, variable))
 
 
-def _key_run(key: OverF) -> Iterator[Redrawn]:
-    of = key.swept.array
-    lengths = of("length_class") - 0.5  # rates are taken at a class's lower edge
-    fits = [key.at("spectrum_intercept", f) + key.at("spectrum_slope", f) * lengths for f in FIG_1_EFFORTS]
+def _key_run(key_run: EffortSweep) -> Iterator[Redrawn]:
+    array = key_run.sweep_result.array
+    lengths = array("length_class") - 0.5  # rates are taken at a class's lower edge
+    fits = [key_run.at("spectrum_intercept", f) + key_run.at("spectrum_slope", f) * lengths for f in FIG_1_EFFORTS]
     yield Redrawn("Fig. 1b", "The fitted spectrum at each F.", partial(_by_length, "ln(fish per cm)", lengths, fits))
-    for panel, (part, label) in zip("ab", SPECTRUM.items(), strict=True):
-        draw = partial(_against_f, label, {part: of(f"spectrum_{part}")})
+    for panel, (part, label) in zip("ab", SPECTRUM_LABELS.items(), strict=True):
+        draw = partial(_against_f, label, {part: array(f"spectrum_{part}")})
         yield Redrawn(f"Fig. 2{panel}", f"The {part} of the key run's spectrum.", draw)
-    weights = {"in the sea": of("mean_weight"), "in the catch": of("mean_weight_in_catch")}
+    weights = {"in the sea": array("mean_weight"), "in the catch": array("mean_weight_in_catch")}
     yield Redrawn("Fig. 3a", "The mean weight of fish from 5 cm.", partial(_against_f, "Mean weight (g)", weights))
-    linf = {f"L∞ of {least} to 130 cm": key.mean_linf(least) for least in (10, 30)}
+    linf = {f"L∞ of {minimum} to 130 cm": key_run.mean_linf(minimum) for minimum in (10, 30)}
     caption = "The mean L∞ of all fish. The paper's two size ranges are read as ranges of L∞, and not of length."
     yield Redrawn("Fig. 3b", caption, partial(_against_f, "Mean L∞ (cm)", linf))
-    catches = {f"{group} species": catch for group, catch in zip(GROUPS, key.catches().T, strict=True)}
+    catches = {f"{group} species": catch for group, catch in zip(GROUPS, key_run.catches().T, strict=True)}
     yield Redrawn("Fig. 3c", "Catch, with L∞ parted at 30 and 60 cm.", partial(_against_f, "Catch (Mt)", catches))
-    yield Redrawn("Fig. 4", "Each species' catch.", partial(_by_species, "Catch (Mt)", key, of("catch") / MEGATONNE))
-    m2 = [key.at("m2", f)[lengths <= 60] for f in FIG_1_EFFORTS]
+    yield Redrawn(
+        "Fig. 4", "Each species' catch.", partial(_by_species, "Catch (Mt)", key_run, array("catch") / MEGATONNE)
+    )
+    m2 = [key_run.at("m2", f)[lengths <= 60] for f in FIG_1_EFFORTS]
     draw = partial(_by_length, "M2 (1/yr)", lengths[lengths <= 60], m2)
     yield Redrawn("Fig. 5a", "Predation mortality by length, up to 60 cm, at each F of Fig. 1.", draw)
     names = {"biomass": "biomass", "SSB": "ssb", "catch": "catch", "consumed": "consumption"}
-    draw = partial(_against_f, "Mt", {name: key.total(amount) for name, amount in names.items()})
+    draw = partial(_against_f, "Mt", {name: key_run.total(quantity) for name, quantity in names.items()})
     yield Redrawn("Fig. 5b", "Stock and removals. The paper's caption has SSB and its text total biomass.", draw)
     for panel, length in (("a", 5), ("b", 15)):
-        yield Redrawn(f"Fig. 6{panel}", f"Fish of {length} cm.", partial(_by_species, FISH, key, _fish_of(key, length)))
-    classes = np.maximum((0.33 * key.linf).astype(int) - FIRST_LENGTH, 0)
-    selected = of("numbers")[:, np.arange(len(classes)), classes] / 1e6
+        yield Redrawn(
+            f"Fig. 6{panel}",
+            f"Fish of {length} cm.",
+            partial(_by_species, NUMBERS_LABEL, key_run, _millions_at_length(key_run, length)),
+        )
+    classes = np.maximum((0.33 * key_run.linf).astype(int) - FIRST_LENGTH, 0)
+    selected = array("numbers")[:, np.arange(len(classes)), classes] / 1e6
     caption = "Fish at the length of 50% selection, or at 5 cm if that is greater."
-    yield Redrawn("Fig. 6c", caption, partial(_by_species, FISH, key, selected))
-    yield Redrawn("Fig. 6d", "Each species' spawning stock.", partial(_by_species, SSB, key, of("ssb") / MEGATONNE))
+    yield Redrawn("Fig. 6c", caption, partial(_by_species, NUMBERS_LABEL, key_run, selected))
+    yield Redrawn(
+        "Fig. 6d", "Each species' spawning stock.", partial(_by_species, SSB_LABEL, key_run, array("ssb") / MEGATONNE)
+    )
 
 
-def _other_scenarios(runs: Mapping[str, OverF]) -> Iterator[Redrawn]:
-    for panel, (part, label) in zip("ab", SPECTRUM.items(), strict=True):
-        draw = partial(_against_f, label, {phi: run.swept.array(f"spectrum_{part}") for phi, run in runs.items()})
+def _other_scenarios(runs: Mapping[str, EffortSweep]) -> Iterator[Redrawn]:
+    for panel, (part, label) in zip("ab", SPECTRUM_LABELS.items(), strict=True):
+        draw = partial(
+            _against_f, label, {phi: run.sweep_result.array(f"spectrum_{part}") for phi, run in runs.items()}
+        )
         yield Redrawn(f"Fig. 7{panel}", f"The spectrum's {part} in scenarios 2 to 4.", draw)
     for panel, (phi, run) in zip("abc", runs.items(), strict=True):
-        draw = partial(_by_species, SSB, run, run.swept.array("ssb") / MEGATONNE)
+        draw = partial(_by_species, SSB_LABEL, run, run.sweep_result.array("ssb") / MEGATONNE)
         yield Redrawn(f"Fig. 8{panel}", f"Spawning stock with {phi}. The paper shows only some species.", draw)
     panels = iter("abcdef")
     for phi, run in runs.items():
         for length in (5, 15):
             caption = f"Fish of {length} cm with {phi}. The paper shows only some species."
-            yield Redrawn(f"Fig. 9{next(panels)}", caption, partial(_by_species, FISH, run, _fish_of(run, length)))
+            yield Redrawn(
+                f"Fig. 9{next(panels)}",
+                caption,
+                partial(_by_species, NUMBERS_LABEL, run, _millions_at_length(run, length)),
+            )
 
 
-def _fish_of(run: OverF, length: int) -> Floats:
-    return run.swept.array("numbers")[:, :, length - FIRST_LENGTH] / 1e6
+def _millions_at_length(run: EffortSweep, length: int) -> Floats:
+    return run.sweep_result.array("numbers")[:, :, length - FIRST_LENGTH] / 1e6
 
 
-def _against_f(label: str, named: Mapping[str, Floats]) -> Figure:
-    lines = [(name, values, style.line_of(place)) for place, (name, values) in enumerate(named.items())]
+def _against_f(label: str, series: Mapping[str, Floats]) -> Figure:
+    lines = [(name, values, style.line_of(index)) for index, (name, values) in enumerate(series.items())]
     return line_plot(EFFORTS, lines, "", "F (1/yr)", label)
 
 
-def _by_species(label: str, run: OverF, values: Floats) -> Figure:
+def _by_species(label: str, run: EffortSweep, values: Floats) -> Figure:
     lines = [
-        (f"{linf:g} cm", own, style.line_of(place))
-        for place, (linf, own) in enumerate(zip(run.linf, values.T, strict=True))
-        if (own > 0).any()
+        (f"{linf:g} cm", species_values, style.line_of(index))
+        for index, (linf, species_values) in enumerate(zip(run.linf, values.T, strict=True))
+        if (species_values > 0).any()
     ]
     return line_plot(EFFORTS, lines, "By L∞", "F (1/yr)", label, log=True)
 
@@ -110,8 +124,8 @@ def _by_length(label: str, lengths: Floats, rows: Sequence[Floats]) -> Figure:
     return line_plot(lengths, lines, "", "Length (cm)", label)
 
 
-def _contours(both: Sweep, variable: str) -> Figure:
-    figure = sweep_contours(both, variable)
+def _contours(two_fleet_sweep: Sweep, variable: str) -> Figure:
+    figure = sweep_contours(two_fleet_sweep, variable)
     figure.axes[0].set_xlabel("F on species with L∞ below 30 cm (1/yr)")
     figure.axes[0].set_ylabel("F on the other species (1/yr)")
     return figure

@@ -1,6 +1,6 @@
-"""Tables 2 and 3 as printed. Each row of text holds scenarios 1 to 4."""
+"""Tables 2 and 3 of Pope et al. 2006, as printed. Each string holds the values of scenarios 1 to 4."""
 
-SCENARIOS = {"pope-key": 0.45, "pope-2": 0.25, "pope-3": 0.75, "pope-4": 0.95}  # and their φ
+SCENARIOS = {"pope-key": 0.45, "pope-2": 0.25, "pope-3": 0.75, "pope-4": 0.95}  # each with its exponent φ of SSB
 
 TABLE_2 = {
     "spectrum intercept, millions": "3401 3029 1497 3821",

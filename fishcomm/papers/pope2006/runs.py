@@ -1,4 +1,4 @@
-"""The four scenarios over the paper's range of F."""
+"""The equilibria of the four scenarios of Pope et al. 2006, at fishing mortalities F from 0 to 3."""
 
 from functools import cached_property
 from typing import Any
@@ -8,63 +8,65 @@ import numpy as np
 
 from fishcomm.analysis.fishing.yield_search import YieldMaxima, golden_section_maxima
 from fishcomm.analysis.sweep import Sweep, sweep
-from fishcomm.papers.pope2006.refit import MEGATONNE, steady, targeted_outputs
+from fishcomm.papers.pope2006.refit import MEGATONNE, equilibrium_scenario, targeted_outputs
 from fishcomm.support.arrays import Floats
 
-F = "fishing.effort"
-PER_UNIT_F = 20
-EFFORTS = np.arange(3 * PER_UNIT_F + 1) / PER_UNIT_F
-FIRST_LENGTH = 5  # cm, of classes that are 1 cm wide
-GROUPS = ("all", "small", "medium", "large")  # of species, parted at L∞ = 30 and 60 cm
+EFFORT_KEY = "fishing.effort"
+STEPS_PER_UNIT_F = 20
+EFFORTS = np.arange(3 * STEPS_PER_UNIT_F + 1) / STEPS_PER_UNIT_F
+FIRST_LENGTH = 5  # cm: the lower edge of the first size class. Each class is 1 cm wide
+GROUPS = ("all", "small", "medium", "large")  # of species, divided at L∞ = 30 and 60 cm
 
 
-def place_of(effort: float) -> int:
-    return round(PER_UNIT_F * effort)
+def effort_index(effort: float) -> int:
+    """Return the index of a value of F in `EFFORTS`."""
+    return round(STEPS_PER_UNIT_F * effort)
 
 
 @attrs.frozen(slots=False)
-class OverF:
-    """One scenario. Its arrays run along `EFFORTS` first."""
+class EffortSweep:
+    """One scenario's equilibrium at each F in `EFFORTS`, which is the first axis of its arrays."""
 
     name: str
 
     @cached_property
-    def swept(self) -> Sweep:
-        return sweep(steady(self.name), {F: EFFORTS}, workers=1)
+    def sweep_result(self) -> Sweep:
+        return sweep(equilibrium_scenario(self.name), {EFFORT_KEY: EFFORTS}, workers=1)
 
     @cached_property
     def linf(self) -> Floats:
-        return np.array([species.asymptotic_length for species in steady(self.name).community.species])
+        return np.array([species.asymptotic_length for species in equilibrium_scenario(self.name).community.species])
 
     def at(self, variable: str, effort: float) -> Any:
-        return self.swept.array(variable)[place_of(effort)]
+        return self.sweep_result.array(variable)[effort_index(effort)]
 
-    def total(self, amount: str) -> Floats:
-        return self.swept.array(f"total_{amount}") / MEGATONNE
+    def total(self, quantity: str) -> Floats:
+        """Return the community's total of a quantity, such as catch, at each F, in million tonnes."""
+        return self.sweep_result.array(f"total_{quantity}") / MEGATONNE
 
     def m2(self, length: int, effort: float) -> float:
         return float(self.at("m2", effort)[length - FIRST_LENGTH])
 
     def intercept(self) -> Floats:
-        """As a number of fish, as in Table 2, and not its logarithm."""
-        return np.exp(self.swept.array("spectrum_intercept"))
+        """Return the size spectrum's intercept at each F, as a number of fish (as in Table 2) and not its logarithm."""
+        return np.exp(self.sweep_result.array("spectrum_intercept"))
 
-    def mean_linf(self, least: int) -> Floats:
-        """By number, over the species whose L∞ is at least this."""
-        numbers = self.swept.array("abundance") * (self.linf >= least)
+    def mean_linf(self, minimum_linf: int) -> Floats:
+        """Return the abundance-weighted mean L∞ at each F, over the species whose L∞ is at least `minimum_linf`."""
+        numbers = self.sweep_result.array("abundance") * (self.linf >= minimum_linf)
         return numbers @ self.linf / numbers.sum(axis=1)
 
     def catches(self) -> Floats:
-        """In Mt, with a column for each of `GROUPS`."""
-        return np.column_stack([self.total("catch"), self.swept.array("catch_by_linf") / MEGATONNE])
+        """Return the catch in million tonnes, with a row for each F and a column for each of `GROUPS`."""
+        return np.column_stack([self.total("catch"), self.sweep_result.array("catch_by_linf") / MEGATONNE])
 
-    def greatest_catches(self) -> YieldMaxima:
-        """For each of `GROUPS`, sought between the points of the sweep."""
-        scenario = steady(self.name)
+    def maximum_catches(self) -> YieldMaxima:
+        """Return the maximum catch of each of `GROUPS` and its F, refined between the values in `EFFORTS`."""
+        scenario = equilibrium_scenario(self.name)
 
         def catch(group: int, effort: float) -> float:
-            parts = targeted_outputs(scenario.with_overrides({F: effort}).run())[:3]
-            return float([parts.sum(), *parts][group])
+            group_catches = targeted_outputs(scenario.with_overrides({EFFORT_KEY: effort}).run())[:3]
+            return float([group_catches.sum(), *group_catches][group])
 
         return golden_section_maxima(
             EFFORTS, self.catches(), lambda f: np.array([catch(*each) for each in enumerate(f)])

@@ -1,7 +1,7 @@
-"""Tables 3 and 4 as printed. Each row of text holds the eight `OUTPUTS`."""
+"""Tables 3 and 4 of Rosland 1997, as printed. Each string holds the values of the eight `OUTPUTS`."""
 
 Run = tuple[str, float | None]
-"""A symbol and its factor, or else a part of the environment whose seasons are removed."""
+"""A parameter's symbol (defined in `runs.py`) and its multiplier, or a seasonal input made constant and None."""
 
 OUTPUTS = ("R0", "cumulative weight", *(f"{name} in year {n}" for name in ("survival", "light") for n in (1, 2, 3)))
 

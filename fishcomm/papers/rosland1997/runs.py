@@ -1,4 +1,4 @@
-"""The basic run, and the 27 that each change one thing in it."""
+"""The basic run of Rosland 1997, and the 27 runs that each change one of its inputs."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.arrays import Floats
 
 GROWTH = "life_history.growth"
-VARIED = {  # each symbol's meaning and key
+VARIED_PARAMETERS = {  # each symbol's meaning, and its key in the scenario
     "D": ("ripening time", f"{GROWTH}.ripening_steps"),
     "q_o": ("egg energy", f"{GROWTH}.egg_energy"),
     "sigma": ("evacuation", f"{GROWTH}.consumption.evacuation"),
@@ -27,25 +27,27 @@ VARIED = {  # each symbol's meaning and key
 
 def label(run: Run) -> str:
     name, factor = run
-    return f"constant {name.replace('_', ' ')}" if factor is None else f"{VARIED[name][0]} × {factor:g}"
+    return f"constant {name.replace('_', ' ')}" if factor is None else f"{VARIED_PARAMETERS[name][0]} × {factor:g}"
 
 
 def solve(basic: Scenario, run: Run | None = None) -> Result:
-    """Without the policy, which takes nearly all of a result's memory."""
+    """Solve the basic run or a changed one, and drop the optimal policy, which takes nearly all of the memory."""
     result = (basic.with_overrides(_overrides(basic, run)) if run else basic).run()
-    return attrs.evolve(result, variables={name: held for name, held in result.variables.items() if name != "policy"})
+    return attrs.evolve(
+        result, variables={name: variable for name, variable in result.variables.items() if name != "policy"}
+    )
 
 
 def outputs_of(result: Result) -> Floats:
-    """In the order of `OUTPUTS`."""
-    found = result.findings
-    yearly = [found["year_of_life"][year][name] for name in ("survival", "mean_light") for year in "123"]
-    return np.array([found["net_reproductive_rate"], found["cumulative_weight_g"], *yearly])
+    """Return a result's value of each of `published.OUTPUTS`, in that order."""
+    findings = result.findings
+    yearly = [findings["year_of_life"][year][name] for name in ("survival", "mean_light") for year in "123"]
+    return np.array([findings["net_reproductive_rate"], findings["cumulative_weight_g"], *yearly])
 
 
 def _overrides(basic: Scenario, run: Run) -> dict[str, Any]:
     name, factor = run
     if factor is None:
         return {"environment.constant": [name]}
-    (change,) = changes_to(basic, VARIED[name][1], factor)
+    (change,) = changes_to(basic, VARIED_PARAMETERS[name][1], factor)
     return {change.key: change.value}
