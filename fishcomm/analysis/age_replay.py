@@ -23,10 +23,11 @@ from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import FishcommWarning, InputError
 
 RELATIVE_TOLERANCE = 1e-8  # far above rounding, and far below any real difference
-NEGLIGIBLE_NUMBERS = 1e-200
+NEGLIGIBLE_NUMBERS = 1e-200  # fish; the absolute tolerance when numbers are compared
 
 
 def check_replayable(result: Result) -> None:
+    """Raise an InputError if year classes cannot be followed by repeating the run."""
     if not isinstance(result, Result):
         raise InputError(f"Year classes need a Result, as from run(), and not a {type(result).__name__}.")
     require_community(result, "to follow year classes in")
@@ -49,14 +50,14 @@ class Groups:
         self.numbers = np.zeros((count, *shape))
         self.recruits = np.zeros((count, shape[0]))
         self.old_age = np.zeros((count, *shape))
-        self.killed: list[Floats] = []  # for each phase: [group, process, species, stage]
+        self.deaths_by_phase: list[Floats] = []  # for each phase: [group, process, species, stage]
 
     def deaths(self, group: int) -> Floats:
-        """`[cause, species, stage]`: a group's deaths, with the same rows as the run's own record of deaths."""
-        return np.concatenate([*(rows[group] for rows in self.killed), self.old_age[group, None]])
+        """`[cause, species, stage]`: a group's deaths, with the same rows as `CompiledModel.deaths`."""
+        return np.concatenate([*(rows[group] for rows in self.deaths_by_phase), self.old_age[group, None]])
 
     def clear_flows(self) -> None:
-        for flows in (self.recruits, self.old_age, *self.killed):
+        for flows in (self.recruits, self.old_age, *self.deaths_by_phase):
             flows.fill(0.0)
 
 
@@ -75,7 +76,7 @@ class _ForEachGroup:
         if not np.shares_memory(context.numbers, context.readable["numbers"]):
             return [*self.rule.bind(context)]  # the rule is being applied to a quantity other than the numbers of fish
         groups = self.groups
-        groups.killed.append(np.zeros((len(groups.numbers), *context.deaths.shape)))
+        groups.deaths_by_phase.append(np.zeros((len(groups.numbers), *context.deaths.shape)))
         no_recruits = {kind: rows[:0] if "recruit" in kind else rows for kind, rows in context.contributions.items()}
         calls: list[Call] = []
         for group, numbers in enumerate(groups.numbers):
@@ -85,20 +86,20 @@ class _ForEachGroup:
                 resource=context.resource.copy(),
                 readable=dict(context.readable),
                 contributions=no_recruits if group else context.contributions,
-                deaths=groups.killed[-1][group],
+                deaths=groups.deaths_by_phase[-1][group],
                 old_age_deaths=groups.old_age[group],
                 born=groups.recruits[group],
                 preparations=[],
             )
-            bound = self.rule.bind(group_context)
-            calls += [*group_context.preparations, *bound]
+            group_calls = self.rule.bind(group_context)
+            calls += [*group_context.preparations, *group_calls]
         return [*calls, *self.rule.bind(context)]
 
 
 class Replay:
-    """A result's run, resumed from its saved `year` with `count` groups. The caller divides `total_numbers` among
-    them.
+    """A repeat of a result's run from a saved `year`, with the fish divided into `count` groups.
 
+    The groups start empty, and the caller divides `total_numbers` among them.
     A steady state repeats its one year indefinitely.
     """
 
@@ -115,7 +116,7 @@ class Replay:
             for phase in result.scheduler.phases
         ]
         clock = Clock(year, result.scheduler.steps_per_year, result.seed or 0)
-        with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # the original run gave them
+        with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # the original run already warned
             scheduler = attrs.evolve(result.scheduler, phases=phases)
             self._run = Run(result.community, scheduler, clock, start=Start(result, year), save_every=10**9, years=0)
         self.total_numbers, self.causes = self._run.model.numbers, self._run.model.causes
@@ -155,14 +156,14 @@ class Replay:
             run.run(years)
         if is_steady(result):
             tolerance = max(RELATIVE_TOLERANCE, 10 * result.findings["steady_state"]["residual"])
-            same = np.allclose(
+            reproduced = np.allclose(
                 (self.total_numbers * self.layout.weight).sum(axis=1), result.array("biomass")[0], tolerance, 1e-50
             )
         else:
-            same = run.clock.year not in self._rows or _agree(
+            reproduced = run.clock.year not in self._rows or _agree(
                 self.total_numbers, result.array("numbers")[self._rows[run.clock.year]]
             )
-        if not same:
+        if not reproduced:
             raise InputError(
                 f"The run differs by year {run.clock.year} when it is repeated, so its year classes are unknown. "
                 "Let each process declare its state as memory, and draw only from state.random."

@@ -79,7 +79,7 @@ def trophic_level(
 ) -> "xr.DataArray":
     r"""Calculate the trophic level of each species, or of each of its age or size classes.
 
-    With $p_{ij}$ the proportion of prey $j$ in the diet of predator $i$, as in `food_web`,
+    With $p_{ij}$ the proportion of prey $j$ in the diet of predator $i$, and $T$ the trophic level (as in `food_web`),
 
     $$
     T_i = 1 + \sum_j p_{ij} T_j.
@@ -119,11 +119,11 @@ def trophic_level_array(
 ) -> tuple[Floats, int]:
     """The trophic levels as `[species]` or `[species, stage]`, and the year that they are for."""
     flows = yearly_flows(result, year, "cohort" if by_size else "species")
-    of_fish = trophic_levels(flows, other_food_level)[: len(flows.nodes) - flows.resources]
+    fish_levels = trophic_levels(flows, other_food_level)[: len(flows.nodes) - flows.resources]
     if not by_size:
-        return of_fish, flows.year
+        return fish_levels, flows.year
     levels = np.full(result.array("weight").shape, np.nan)
-    levels[result.array("size_group_index") >= 0] = of_fish
+    levels[result.array("size_group_index") >= 0] = fish_levels
     return levels, flows.year
 
 
@@ -132,7 +132,7 @@ def prey_names(result: Result) -> list[str]:
 
 
 def diet_rates(result: Result, year: int | None = None) -> Floats:
-    """`[predator, stage, prey]`: the g a year that one fish eats."""
+    """`[predator, stage, prey]`: the weight of each prey that one fish eats, in g a year."""
     require_community(result, "to take a diet from")
     model = model_at(Start(result, year))
     layout, numbers = model.layout, model.numbers
@@ -142,35 +142,37 @@ def diet_rates(result: Result, year: int | None = None) -> Floats:
     def add_feeding(context: UpdateContext) -> None:
         """Add one phase's feeding rates. This runs after the rates are calculated and before any prey die."""
         biomass, predators = numbers * layout.weight, np.where(numbers > 0, numbers, np.nan)
-        for each in processes_applied_by(context, model):
-            terms, pressure = predators_of(each, biomass, biomass * each.out.hazard, unattributed) or (None, biomass)
-            if terms is not None:  # its search rate may be in any unit, so it is scaled to the mortality
-                scale = np.divide(each.out.hazard, pressure, out=np.zeros_like(pressure), where=pressure > 0)
+        for active_process in processes_applied_by(context, model):
+            terms, pressure = predators_of(
+                active_process, biomass, biomass * active_process.out.hazard, unattributed
+            ) or (None, biomass)
+            if terms is not None:  # a search rate may be in any unit, so rescale it to match the prey's M2
+                scale = np.divide(active_process.out.hazard, pressure, out=np.zeros_like(pressure), where=pressure > 0)
                 scale[np.abs(scale - 1) < 1e-9] = 1.0
                 eaten = _by_prey(terms.preferences, biomass * scale, layout.shape)
                 if terms.resources is not None:
                     food = model.resource * layout.community.resource_grid.weight
                     eaten += _by_prey(terms.resources, food, layout.shape)
-                for prey, suitable in enumerate(eaten):
-                    rates[..., prey] += suitable * terms.search_rate / predators
+                for prey, suitable_biomass in enumerate(eaten):
+                    rates[..., prey] += suitable_biomass * terms.search_rate / predators
         if len(context.deaths):
-            empty[:] = numbers <= 0
+            has_no_fish[:] = numbers <= 0
 
-    empty = numbers <= 0
+    has_no_fish = numbers <= 0
     model.advance(1, before=add_feeding)
     report_unattributed(unattributed, model)
-    rates[empty] = np.nan
+    rates[has_no_fish] = np.nan
     return rates
 
 
 def _by_prey(preferences: PreferenceSums, biomass: Floats, shape: tuple[int, ...]) -> list[Floats]:
-    """For each row of prey, its biomass weighted by each predator's preferences."""
-    single_prey, suitable, by_prey = np.zeros_like(biomass), np.zeros(shape), []
-    find_suitable = preferences.over_prey(single_prey, suitable)
+    """Return, for each prey species or resource, its biomass weighted by each predator class's preferences."""
+    single_prey, suitable_biomass, by_prey = np.zeros_like(biomass), np.zeros(shape), []
+    find_suitable = preferences.over_prey(single_prey, suitable_biomass)
     for row in range(len(biomass)):
         single_prey[row] = biomass[row]
         find_suitable()
-        by_prey.append(suitable.copy())
+        by_prey.append(suitable_biomass.copy())
         single_prey[row] = 0.0
     return by_prey
 

@@ -30,8 +30,8 @@ if TYPE_CHECKING:
 
 # These parameters describe future conditions and not the biology, so drawing them leaves a calibration valid.
 PROJECTION_PARAMETERS = ("fishing.", "seed", "processes.noise.")
-QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
-DISTRIBUTIONS = {
+QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)  # reported across the members
+DISTRIBUTIONS = {  # the arguments of each distribution that can be written as text
     "uniform": ("low", "high"),
     "normal": ("mean", "sd"),
     "lognormal": ("median", "sd of the logarithm"),
@@ -71,8 +71,8 @@ class Ensemble(Sweep):
     def risk(self, below: float | None = None) -> "xr.DataArray":
         """The probability, by year and species, that SSB is below a proportion of unfished SSB.
 
-        Each member is compared with its own run without fishing. A member that failed, or in which the species has no
-        SSB even without fishing, is not counted.
+        Each member (replicate run) is compared with a run that has the same draws and no fishing. A member is not
+        counted if it failed, or if the species has no SSB even without fishing.
 
         Parameters
         ----------
@@ -111,7 +111,7 @@ def ensemble(
     checkpoint: str | os.PathLike[str] | None = None,
     observe: Callable[[], object] | None = None,
 ) -> Ensemble:
-    """Run a Monte Carlo ensemble, in which each member has its own parameter draws and its own random seed.
+    """Run a Monte Carlo ensemble, in which each member (replicate run) has different parameter draws and seed.
 
     A community's biomass, SSB and catch are stored for every saved year.
 
@@ -126,7 +126,7 @@ def ensemble(
     members : int
         The number of replicate runs. Adding members leaves the earlier ones unchanged.
     seed : int
-        The seed of the draws, and of the members' own seeds.
+        The seed of the draws, from which each member's seed is also drawn.
     risk : float, optional
         A proportion of unfished SSB, such as 0.2. If it is given, each member is also run without fishing, so that
         `Ensemble.risk` can be used.
@@ -158,18 +158,19 @@ def ensemble(
     below = 0.2 if risk is None else risk
     POSITIVE.check("risk", below)
     limits.within("members", members, limits.RUNS, "Run fewer.")
-    drawn = {key: _draws(key, given, members, seed) for key, given in (draw or {}).items()}
-    if hasattr(base.solver, "seed") and "seed" not in drawn:
-        drawn["seed"] = seeded(seed, "members").integers(2**53, size=members).tolist()
-    if not drawn:
+    values_by_path = {key: _draws(key, distribution, members, seed) for key, distribution in (draw or {}).items()}
+    if hasattr(base.solver, "seed") and "seed" not in values_by_path:
+        values_by_path["seed"] = seeded(seed, "members").integers(2**53, size=members).tolist()
+    if not values_by_path:
         raise InputError("Nothing would differ between the members. Give a parameter to draw, with its distribution.")
-    variants = [{key: values[member] for key, values in drawn.items()} for member in range(members)]
+    variants = [{key: values[member] for key, values in values_by_path.items()} for member in range(members)]
     check_parameter_paths(base, variants[:20])
-    if was_fitted(base.about.labels) and (keys := [key for key in drawn if not key.startswith(PROJECTION_PARAMETERS)]):
+    if was_fitted(base.about.labels) and (
+        keys := [key for key in values_by_path if not key.startswith(PROJECTION_PARAMETERS)]
+    ):
         warn(
             f"The scenario was calibrated at one value of {shortened_list(keys, 3)}, and its members are not fitted "
-            "again, "
-            "so they no longer match the observations. To keep the match, calibrate at each value."
+            "again, so they no longer match the observations. To keep the match, calibrate at each value."
         )
     unfished_variants: list[Variant] = [_Unfished(variant) for variant in variants] if risk else []
     outcomes = run_variants(
@@ -186,7 +187,8 @@ def ensemble(
     if "ssb" in (unfished_outputs := stacked(outcomes[members:], ("member",), (len(unfished_variants),))):
         variables["unfished_ssb"] = unfished_outputs["ssb"]._replace(meaning="spawning stock biomass without fishing")
     labels = {
-        f"drawn_{key}".replace("/", "_"): Variable(("member",), np.array(values)) for key, values in drawn.items()
+        f"drawn_{key}".replace("/", "_"): Variable(("member",), np.array(values))
+        for key, values in values_by_path.items()
     }
     labels = {"member": Variable(("member",), np.arange(members))} | labels
     return Ensemble(
@@ -218,18 +220,17 @@ def _time_series(result: Result) -> dict[str, Variable]:
     outputs = {name: result.variables[name] for name in ("year", "species", *QUANTITIES)}
     if (stable := result.findings.get("steady_state", {}).get("stable")) is not None:
         outputs["steady_state_stable"] = Variable((), np.array(float(stable)), meaning="the steady state is stable")
-    return {
-        name: variable._replace(data=variable.data.copy()) for name, variable in outputs.items()
-    }  # not views of the whole run
+    # Copy the arrays, as a view would keep the whole run in memory.
+    return {name: variable._replace(data=variable.data.copy()) for name, variable in outputs.items()}
 
 
-def _draws(key: str, given: Any, members: int, seed: int) -> list[Any]:
-    """One parameter's value for each member, from a random stream of its own."""
+def _draws(key: str, distribution: Any, members: int, seed: int) -> list[Any]:
+    """Return one parameter's value for each member. Each parameter has a separate random stream."""
     random = seeded(seed, f"draw: {key}")
     with located(key):
-        if isinstance(given, str):
-            return _sample_distribution(given, random, members).tolist()
-        values = given.rvs(size=members, random_state=random) if hasattr(given, "rvs") else given
+        if isinstance(distribution, str):
+            return _sample_distribution(distribution, random, members).tolist()
+        values = distribution.rvs(size=members, random_state=random) if hasattr(distribution, "rvs") else distribution
         if np.shape(values) != (members,):
             raise InputError(f'give a distribution such as "normal(1, 0.1)", or a list of {members} values.')
         return list(np.asarray(values).tolist())

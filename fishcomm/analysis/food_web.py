@@ -41,14 +41,14 @@ def food_web(
 ) -> "nx.DiGraph[Any]":
     r"""Build the realised food web of one year, with its biomass flows and trophic levels.
 
-    With $p_{ij}$ the proportion of prey $j$ in the diet of predator $i$, the trophic levels solve
+    With $p_{ij}$ the proportion of prey $j$ in the diet of predator $i$, the trophic levels $T$ solve
 
     $$
     T_i = 1 + \sum_j p_{ij} T_j.
     $$
 
-    Each resource is a node too, at `other_food_level`. Other food is at that level as well: it is the part of the
-    surviving fish's ration in each time step that prey fish did not supply. Fish with food-dependent growth have none.
+    Each resource is a node too, at `other_food_level`. Other food is at that level as well. In each time step, it is
+    the surviving fish's ration minus the prey fish that they ate. Fish with food-dependent growth eat no other food.
     If no process gives a ration, Peters' $3.504 w^{0.82}$ g a year is assumed, for a weight $w$ in g.
 
     Parameters
@@ -111,20 +111,20 @@ def yearly_flows(result: Result, year: int | None = None, level: str = "species"
     node_of = np.full(layout.shape, -1)
     node_of[layout.live] = node_indices
 
-    fish, bins = len(nodes), result.community.resource_grid.weight
+    fish, resource_weights = len(nodes), result.community.resource_grid.weight
     for resource in result.community.resources:
         nodes[resource.name + " (resource)" * (resource.name in nodes)] = {"resource": True}
     biomass = _by_node(model.numbers * layout.weight, node_of, len(nodes))
-    biomass[fish:] = model.resource @ bins
+    biomass[fish:] = model.resource @ resource_weights
     eaten, other_food = np.zeros((len(nodes), len(nodes))), np.zeros(layout.shape)
     unattributed: dict[str, float] = {}
     for kills, survivors, resources in _predation_by_step(model, unattributed):
         ration_deficit = survivors * _ration([terms for terms, _ in kills], layout.weight) / model.clock.steps_per_year
         for terms, killed in kills:
             ration_deficit -= _attribute_to_predators(terms, killed, node_of, eaten)
-            for row, grazed in enumerate(_grazed(terms, resources * bins), start=fish):
+            for row, grazed in enumerate(_grazed(terms, resources * resource_weights), start=fish):
                 eaten[:, row] += _by_node(grazed, node_of, len(nodes)) / model.clock.steps_per_year
-        if not any("intake" in each.process.writes and each.out.predation for each in model.active):
+        if not any("intake" in active.process.writes and active.out.predation for active in model.active):
             other_food += np.maximum(ration_deficit, 0.0)
     _check_replay(start, model)
     report_unattributed(unattributed, model)
@@ -133,30 +133,31 @@ def yearly_flows(result: Result, year: int | None = None, level: str = "species"
 
 
 def trophic_levels(flows: Flows, other_food_level: float = 2.0) -> Floats:
-    """One more than the mean level of each node's food, solved together so that cycles are allowed.
+    """Return each node's trophic level, which is 1 plus the mean level of its food, by solving one linear system.
 
-    A level is NaN where there are no fish, or where some of the food comes from a cycle that nothing else feeds.
+    A level is NaN where there are no fish. It is also NaN where some of the food comes from a closed cycle of nodes
+    that eat only each other, as the system then has no solution.
     """
     food = flows.eaten.sum(axis=1) + flows.other_food
     diet = flows.eaten / np.where(food > 0, food, 1.0)[:, None]
     other = np.divide(flows.other_food, food, out=np.ones_like(food), where=food > 0)
-    known = ~_and_their_predators(~_and_their_predators(other > 0, diet), diet)
+    solvable = ~_with_their_predators(~_with_their_predators(other > 0, diet), diet)
     levels = np.full(len(food), np.nan)
     is_fish = np.arange(len(food)) < len(food) - flows.resources
-    levels[known] = np.linalg.solve(
-        np.eye(known.sum()) - diet[np.ix_(known, known)], (is_fish + other * other_food_level)[known]
+    levels[solvable] = np.linalg.solve(
+        np.eye(solvable.sum()) - diet[np.ix_(solvable, solvable)], (is_fish + other * other_food_level)[solvable]
     )
     present = (flows.biomass > 0) | (food > 0) | flows.eaten.any(axis=0)
     return np.where(present, levels, np.nan)
 
 
-def _and_their_predators(chosen: Flags, diet: Floats) -> Flags:
-    """The chosen nodes, and all that feed on them directly or indirectly."""
-    added = chosen
-    while added.any():
-        added = diet[:, added].any(axis=1) & ~chosen
-        chosen = chosen | added
-    return chosen
+def _with_their_predators(is_selected: Flags, diet: Floats) -> Flags:
+    """Return a mask of the selected nodes and of every node that feeds on them, directly or indirectly."""
+    new_predators = is_selected
+    while new_predators.any():
+        new_predators = diet[:, new_predators].any(axis=1) & ~is_selected
+        is_selected = is_selected | new_predators
+    return is_selected
 
 
 def _last_year_run(result: Result) -> int:
@@ -166,11 +167,13 @@ def _last_year_run(result: Result) -> int:
 def _predation_by_step(
     model: CompiledModel, unattributed: dict[str, float]
 ) -> Iterator[tuple[list[tuple[PredationTerms, Floats]], Floats, Floats]]:
-    """Run one year. For each step, yield the predation terms with the g killed, the survivors and the initial
-    resources.
+    """Run one year, and yield three things for each time step.
+
+    They are each process's predation terms paired with the biomass that it killed (g), the numbers of surviving fish,
+    and the resource numbers at the start of the step.
     """
     weight, biomass = model.layout.weight, np.zeros(model.layout.shape)
-    mortality_processes = [each for each in model.active if each.deaths is not None]
+    mortality_processes = [active_process for active_process in model.active if active_process.deaths is not None]
     kills: list[tuple[PredationTerms, Floats]] = []
     previous_deaths = model.deaths[:-1].copy()  # the last row is old age, which comes after the feeding
 
@@ -178,11 +181,13 @@ def _predation_by_step(
         np.multiply(model.numbers, weight, biomass)
 
     def record_kills(context: UpdateContext) -> None:
-        applied = processes_applied_by(context, model)
-        for each, now, earlier in zip(mortality_processes, model.deaths, previous_deaths, strict=False):
-            if any(each is other for other in applied):
-                killed = (now - earlier) * weight
-                if predation := predators_of(each, biomass, killed, unattributed):
+        applied_processes = processes_applied_by(context, model)
+        for active_process, deaths_now, deaths_before in zip(
+            mortality_processes, model.deaths, previous_deaths, strict=False
+        ):
+            if any(active_process is other for other in applied_processes):
+                killed = (deaths_now - deaths_before) * weight
+                if predation := predators_of(active_process, biomass, killed, unattributed):
                     kills.append((predation[0], killed))
 
     for _ in range(model.clock.steps_per_year):
@@ -193,7 +198,7 @@ def _predation_by_step(
 
 
 def _grazed(terms: PredationTerms, biomass: Floats) -> Iterator[Floats]:
-    """For each resource, the g a year that each age or size class of predator eats of it."""
+    """Yield, for each resource, its consumption by each age or size class of predator, in g a year."""
     if terms.resources is not None:
         for row in range(len(biomass)):
             available = np.zeros_like(terms.search_rate)
@@ -202,13 +207,13 @@ def _grazed(terms: PredationTerms, biomass: Floats) -> Iterator[Floats]:
 
 
 def _ration(all_terms: list[PredationTerms], weight: Floats) -> Floats:
-    """The annual ration of one fish in g: the largest that any process gives, or else Peters'."""
-    given = [np.broadcast_to(terms.ration, weight.shape) for terms in all_terms if terms.ration is not None]
-    return np.max(given, axis=0) if given else PETERS_COEFFICIENT * weight**PETERS_EXPONENT
+    """Return one fish's annual ration in g: the maximum over the processes, or Peters' ration if none sets one."""
+    rations = [np.broadcast_to(terms.ration, weight.shape) for terms in all_terms if terms.ration is not None]
+    return np.max(rations, axis=0) if rations else PETERS_COEFFICIENT * weight**PETERS_EXPONENT
 
 
 def _attribute_to_predators(terms: PredationTerms, killed: Floats, node_of: Ints, eaten: Floats) -> Floats:
-    """Add the biomass killed to `eaten[predator, prey]`. Return the g that each class of predator consumed."""
+    """Add the biomass killed to `eaten[predator, prey]`. Return each predator class's consumption, in g."""
     search_rate, pressure, consumed = terms.search_rate.copy(), np.zeros_like(killed), np.zeros_like(killed)
     find_pressure = terms.preferences.over_predators(search_rate, pressure)
     find_pressure()
@@ -226,6 +231,7 @@ def _by_node(values: Floats, node_of: Ints, count: int) -> Floats:
 
 
 def _check_replay(start: Start, model: CompiledModel) -> None:
+    """Raise an InputError if the biomass eaten in the repeated year differs from the saved value."""
     saved = start.result.array("eaten")[start.row]
     predation = np.array(model.causes) == "predation"
     replayed = (model.deaths[predation] * model.layout.weight).sum(axis=(0, 2))

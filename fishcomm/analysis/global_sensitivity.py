@@ -17,7 +17,7 @@ from fishcomm.support.errors import InputError, unknown, warn
 from fishcomm.support.fields import SEED, TWO_OR_MORE
 
 DEFAULT_SAMPLES = {"morris": 20, "sobol": 256}
-INDICES = {  # our name: SALib's, and the meaning
+SALIB_INDICES = {  # for each method, {our name of an index: (SALib's name, its meaning)}
     "morris": {
         "mu_star": ("mu_star", "mean absolute effect across the parameter's range"),
         "mu_star_margin": ("mu_star_conf", "half the 95% interval of mu_star"),
@@ -54,7 +54,8 @@ def global_sensitivity(
     S_i = \frac{V(E[Y \mid X_i])}{V(Y)}, \qquad T_i = 1 - \frac{V(E[Y \mid X_{-i}])}{V(Y)},
     $$
 
-    where $X_{-i}$ is all the other parameters. They are NaN for an output that does not vary.
+    where $V$ is the variance, $E$ is the expectation and $X_{-i}$ is all the other parameters. Both indices are NaN for
+    an output that does not vary.
 
     Parameters
     ----------
@@ -100,36 +101,37 @@ def global_sensitivity(
     options = {"calc_second_order": False} if method == "sobol" else {}
     points = _salib("sample", method).sample(problem, samples, seed=seed, **options)
     variants = [dict(zip(ranges, point.tolist(), strict=True)) for point in points]
-    _, chosen, extract = first_run(base, variants[0], outputs)
+    _, output_names, extract = first_run(base, variants[0], outputs)
 
     outcomes = run_variants(base, variants, extract, workers=workers, cluster=cluster, observe=observe)
 
-    if failed := [(variant, each.reason) for variant, each in zip(variants, outcomes, strict=True) if each.error]:
+    if failures := [(variant, each.reason) for variant, each in zip(variants, outcomes, strict=True) if each.error]:
         raise InputError(
-            f"{len(failed)} of {runs} runs failed, and the indices need them all. The first, at {failed[0][0]}, "
-            f"failed with {failed[0][1].rstrip('.')}. Correct that, or narrow the bounds to exclude such values."
+            f"{len(failures)} of {runs} runs failed, and the indices need them all. The first, at {failures[0][0]}, "
+            f"failed with {failures[0][1].rstrip('.')}. Correct that, or narrow the bounds to exclude such values."
         )
-    values, labels = by_output(stacked(outcomes, ("run",), (runs,)), chosen)
-    estimates = {name: np.full((len(ranges), values.shape[1]), np.nan) for name in INDICES[method]}
-    analyse, finite = _salib("analyze", method).analyze, np.isfinite(values).all(axis=0)
-    for column in np.flatnonzero(finite):
+    values, labels = by_output(stacked(outcomes, ("run",), (runs,)), output_names)
+    estimates = {name: np.full((len(ranges), values.shape[1]), np.nan) for name in SALIB_INDICES[method]}
+    analyse, is_finite = _salib("analyze", method).analyze, np.isfinite(values).all(axis=0)
+    for column in np.flatnonzero(is_finite):
         output = values[:, column]
         if method == "sobol" and np.ptp(output) <= 1e-12 * np.abs(output).max():
             continue  # there is no variance to partition
         arguments = (output,) if method == "sobol" else (points, output)
         indices = analyse(problem, *arguments, seed=seed + 1, **options)  # SALib treats a seed of 0 as no seed
-        for name, (salib_name, _) in INDICES[method].items():
+        for name, (salib_name, _) in SALIB_INDICES[method].items():
             estimates[name][:, column] = indices[salib_name]
-    if (incomplete := ~finite & np.isfinite(values).any(axis=0)).any():
+    if (is_incomplete := ~is_finite & np.isfinite(values).any(axis=0)).any():
         notes.append(
-            f"Some runs give no {', '.join(labels['output'].data[incomplete])}, whose indices are therefore NaN."
+            f"Some runs give no {', '.join(labels['output'].data[is_incomplete])}, whose indices are therefore NaN."
         )
     warn(*notes)
 
     labels |= {"key": Variable(("key",), np.array(list(ranges)))}
     labels |= {end: Variable(("key",), np.array(problem["bounds"])[:, i]) for i, end in enumerate(("low", "high"))}
     data = {
-        name: Variable(("key", "output"), estimates[name], meaning=text) for name, (_, text) in INDICES[method].items()
+        name: Variable(("key", "output"), estimates[name], meaning=text)
+        for name, (_, text) in SALIB_INDICES[method].items()
     }
     sampling = {"runs": runs, "seed": seed}
     return Sensitivity(

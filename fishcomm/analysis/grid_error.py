@@ -21,7 +21,7 @@ from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError
 from fishcomm.support.fields import FRACTION
 
-PLAUSIBLE_ORDERS = (0.7, 2.2)  # outside these, a threshold crossing a class edge is the likelier cause
+PLAUSIBLE_ORDERS = (0.7, 2.2)  # other orders likely come from a size threshold that moves to another class
 MAX_RELIABLE_FACTOR = 2.0  # a value that is out by this factor is too far from its limit to extrapolate well
 SOLVER_ERROR = 1e-8  # a smaller relative change is within the solver's own error
 
@@ -41,8 +41,10 @@ class GridError(LabelledArrays):
         The scenario that was checked.
     tolerance : float
         The relative error to be met.
-    split, shorten : int
-        The number of parts into which each size class, and each time step, should be divided to meet the tolerance.
+    split : int
+        The number of parts into which each size class should be divided to meet the tolerance.
+    shorten : int
+        The number of parts into which each time step should be divided to meet the tolerance.
     notes : tuple of str
         Caveats on the estimates.
 
@@ -85,7 +87,8 @@ def grid_error(scenario: ScenarioLike, *, tolerance: float = 0.01) -> GridError:
     r"""Estimate the discretisation error in each species' final biomass, SSB and catch.
 
     The scenario is run again with its size classes divided in 2 and in 4, and with its time steps divided likewise.
-    From the logarithms $y_1, y_2, y_4$ of each series, Richardson extrapolation gives the order $p$ and the limit:
+    Let $y_1, y_2, y_4$ be the logarithms of an output with 1, 2 and 4 parts to each class (or step). Richardson
+    extrapolation gives the order of convergence $p$, and the limit $y_\infty$ for infinitely many parts:
 
     $$
     p = \log_2 \frac{y_1 - y_2}{y_2 - y_4}, \qquad y_\infty = y_4 - \frac{y_2 - y_4}{2^p - 1}.
@@ -121,28 +124,28 @@ def grid_error(scenario: ScenarioLike, *, tolerance: float = 0.01) -> GridError:
     elif isinstance(solver, SteadyState):
         solver = attrs.evolve(solver, check_stability=False)
     base = attrs.evolve(scenario, solver=solver)
-    finest = refined(base, 4)  # so that a refusal comes before any run
-    unrefined = _outputs(base)
-    with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # the first run gave them
-        by_step = [unrefined, _outputs(refined(base, 1, 2)), _outputs(refined(base, 1, 4))]
-        # If a proportion moves up one class in each step, finer classes need shorter steps (the CFL condition).
+    finest_scenario = refined(base, 4)  # built first, so that a grid that cannot be refined fails before any run
+    base_outputs = _outputs(base)
+    with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # the first run already warned
+        by_step = [base_outputs, _outputs(refined(base, 1, 2)), _outputs(refined(base, 1, 4))]
+        # Under MoveUp, fish grow by at most one class a step, so finer classes need shorter steps (CFL condition).
         step_factor = 4 if any(isinstance(phase.commit, MoveUp) for phase in scenario.scheduler.phases) else 1
         by_grid = [
             by_step[step_factor // 2],
             _outputs(refined(base, 2, step_factor)),
-            _outputs(refined(finest, 1, step_factor)),
+            _outputs(refined(finest_scenario, 1, step_factor)),
         ]
     (grid, grid_order), (step, step_order) = _richardson(np.array(by_grid)), _richardson(np.array(by_step))
 
-    allowed = math.log1p(tolerance)
-    step_allowance = min(allowed / 2, np.nanmax(np.abs(step), initial=0.0))
+    log_tolerance = math.log1p(tolerance)
+    step_allowance = min(log_tolerance / 2, np.nanmax(np.abs(step), initial=0.0))
     names, dims = np.array(scenario.community.names), ("quantity", "species")
     return GridError(
         scenario=scenario,
         variables={
             "quantity": Variable(("quantity",), np.array(QUANTITIES)),
             "species": Variable(("species",), names),
-            "value": Variable(dims, unrefined, "g", "value on the scenario's own classes and step"),
+            "value": Variable(dims, base_outputs, "g", "value on the scenario's own classes and step"),
             "grid_error": Variable(dims, np.expm1(grid), "1", "relative error from the size classes"),
             "step_error": Variable(dims, np.expm1(step), "1", "relative error from the time step"),
             "total_error": Variable(dims, np.expm1(grid + step), "1", "relative error from both"),
@@ -150,8 +153,8 @@ def grid_error(scenario: ScenarioLike, *, tolerance: float = 0.01) -> GridError:
             "step_order": Variable(dims, step_order, "1", "observed order in the step; NaN if 1 is assumed"),
         },
         tolerance=tolerance,
-        split=_parts_needed(grid, grid_order, allowed - step_allowance),
-        shorten=_parts_needed(step, step_order, allowed / 2),
+        split=_parts_needed(grid, grid_order, log_tolerance - step_allowance),
+        shorten=_parts_needed(step, step_order, log_tolerance / 2),
         notes=_notes(scenario, np.abs(grid) + np.abs(step), np.max(by_grid + by_step, axis=0)),
     )
 
@@ -192,34 +195,41 @@ def _outputs(scenario: Scenario) -> Floats:
 
 
 def _richardson(values: Floats) -> tuple[Floats, Floats]:
-    """ln(first value / limit) and the observed order, from three runs. Logarithms keep the limit positive."""
+    """Return the coarsest run's error, as ln(value / limit), and the observed order of convergence.
+
+    `values` holds three runs, each twice as fine as the last. Extrapolating logarithms keeps the limit positive.
+    """
     present = (values > NEGLIGIBLE_BIOMASS * values.sum(axis=-1, keepdims=True)).all(axis=0)
-    first, second = -np.diff(np.log(np.where(present, values, np.nan)), axis=0)
+    coarse_change, fine_change = -np.diff(np.log(np.where(present, values, np.nan)), axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):
-        order = np.log2(first / second)
-    order[~((order >= PLAUSIBLE_ORDERS[0]) & (order <= PLAUSIBLE_ORDERS[1]) & (np.abs(second) > SOLVER_ERROR))] = np.nan
-    error = first + second + second / (2 ** np.nan_to_num(order, nan=1.0) - 1)
+        order = np.log2(coarse_change / fine_change)
+    order[~((order >= PLAUSIBLE_ORDERS[0]) & (order <= PLAUSIBLE_ORDERS[1]) & (np.abs(fine_change) > SOLVER_ERROR))] = (
+        np.nan
+    )
+    error = coarse_change + fine_change + fine_change / (2 ** np.nan_to_num(order, nan=1.0) - 1)
     return np.where(np.abs(error) < SOLVER_ERROR, 0.0, error), order
 
 
-def _parts_needed(error: Floats, order: Floats, allowed: float) -> int:
-    """The refinement factor that brings every error within `allowed`.
+def _parts_needed(error: Floats, order: Floats, log_tolerance: float) -> int:
+    """Return the refinement factor that brings every logarithmic error within `log_tolerance`.
 
     An order above 1 is not relied on, as a first-order term dominates on finer grids.
     """
-    return math.ceil(np.nanmax((np.abs(error) / allowed) ** (1 / np.fmin(order, 1.0)), initial=1.0))
+    return math.ceil(np.nanmax((np.abs(error) / log_tolerance) ** (1 / np.fmin(order, 1.0)), initial=1.0))
 
 
 def _notes(scenario: Scenario, error: Floats, values: Floats) -> tuple[str, ...]:
     notes, names = [], np.array(scenario.community.names)
-    if len(rough := names[(error > math.log(MAX_RELIABLE_FACTOR)).any(axis=0)]):
+    if len(unreliable_species := names[(error > math.log(MAX_RELIABLE_FACTOR)).any(axis=0)]):
         notes.append(
-            f"Some values of {', '.join(rough)} are out more than {MAX_RELIABLE_FACTOR:g}-fold, so the estimates are "
-            "rough. "
-            "Refine the scenario and check again."
+            f"Some values of {', '.join(unreliable_species)} are out more than {MAX_RELIABLE_FACTOR:g}-fold, "
+            "so the estimates are rough. Refine the scenario and check again."
         )
-    if len(unknown := names[(np.isnan(error) & (values > 0)).any(axis=0)]):
-        notes.append(f"Some values of {', '.join(unknown)} are nearly or wholly 0 in some runs, and have no estimate.")
+    if len(unestimated_species := names[(np.isnan(error) & (values > 0)).any(axis=0)]):
+        notes.append(
+            f"Some values of {', '.join(unestimated_species)} are nearly or wholly 0 in some runs, "
+            "and have no estimate."
+        )
     if any(isinstance(process, RationPredation) for process in scenario.scheduler.processes):
         notes.append(
             "Suitabilities sum to 1 over the classes, so other_food was divided by the number of parts to a class. "

@@ -22,8 +22,8 @@ if TYPE_CHECKING:
 
 Names = str | Iterable[str] | None
 
-QUANTITIES = ("biomass", "ssb", "catch")  # by species, and in g
-TOTALS = {
+QUANTITIES = ("biomass", "ssb", "catch")  # the outputs by species, in g, that ensembles and comparisons report
+SUMMED_VARIABLES = {  # for each community total, the result variable that is summed over the species
     "total_abundance": "abundance",
     "total_biomass": "biomass",
     "total_ssb": "ssb",
@@ -31,7 +31,8 @@ TOTALS = {
     "total_consumption": "eaten",
     "total_recruits": "recruits",
 }
-FLOWS = ("total_catch", "total_consumption", "total_recruits", "mean_weight_in_catch", "catch_by_linf")
+# These indicators accumulate during a year. The others describe the state at the start of a year.
+FLOW_INDICATORS = ("total_catch", "total_consumption", "total_recruits", "mean_weight_in_catch", "catch_by_linf")
 MIN_REGRESSION_POINTS = 3  # a line fits any two points exactly
 
 
@@ -72,14 +73,18 @@ def _species_names(species: Names) -> tuple[str, ...] | None:
 def species_indices(source: LabelledArrays, species: Names) -> list[int]:
     """The indices of the named species in a result or other labelled output. None means all species."""
     index_of = {name: index for index, name in enumerate(source.array("species").tolist())}
-    chosen = _species_names(species) or list(index_of)
+    requested_names = _species_names(species) or list(index_of)
     if community := getattr(source, "community", None):  # plots show common names, so those are accepted too
-        common = {each.common_name: each.name for each in getattr(community, "species", ())}
-        index_of = {name: index_of[own] for name, own in common.items() if name and own in index_of} | index_of
-    for name in chosen:
+        common_names = {each.common_name: each.name for each in getattr(community, "species", ())}
+        index_of = {
+            name: index_of[species_name]
+            for name, species_name in common_names.items()
+            if name and species_name in index_of
+        } | index_of
+    for name in requested_names:
         if name not in index_of:
             raise unknown("species", name, index_of)
-    return [index_of[name] for name in chosen]
+    return [index_of[name] for name in requested_names]
 
 
 @attrs.frozen(kw_only=True)
@@ -98,6 +103,7 @@ class IndicatorSettings:
 
     @staticmethod
     def given(**settings: Any) -> "IndicatorSettings":
+        """Build the settings from a user's keyword arguments. An unknown name is an InputError."""
         check_field_names("indicator setting", settings, IndicatorSettings)
         return IndicatorSettings(**settings)
 
@@ -110,7 +116,7 @@ def indicators(result: Result, **settings: Any) -> "xr.Dataset":
 
     They include totals, the size spectrum and its slope, the large fish indicator (LFI), mean maximum length (MML),
     typical length (TyL), and predation mortality (M2) at length. With $B_k$ the biomass of each species' age or size
-    class $k$, and $L_k$ its length,
+    class $k$, $L_k$ its length, $L_{\infty,k}$ the species' asymptotic length, and $L^*$ the setting `large_fish`,
 
     $$
     \mathrm{LFI} = \frac{\sum_{L_k \ge L^*} B_k}{\sum B_k}, \qquad
@@ -119,7 +125,7 @@ def indicators(result: Result, **settings: Any) -> "xr.Dataset":
     $$
 
     The spectrum slope is that of ln(fish per cm) on length. M2 is that of the last time step, so it has no year. A
-    result in weight classes also has mizer's weight-based indicators. An indicator that has no meaning is NaN, such as
+    result in weight classes also has mizer's weight-based indicators. An indicator that is undefined is NaN, such as
     a regression on fewer than three size classes.
 
     Parameters
@@ -127,13 +133,19 @@ def indicators(result: Result, **settings: Any) -> "xr.Dataset":
     result : Result
         The result of running a community.
     **settings
-        Any of these, shown with their defaults. `species=None`: the species to include, by default all.
-        `spectrum_range=(20, 100)`: the spectrum is fitted to the occupied length classes whose midpoints are in this
-        range, in cm. `m2_range=(0, inf)`: the same for the regression of ln M2 on ln weight. `size_range=(0, inf)`: the
-        lengths included in mean weight, mean L∞ and MML, in cm. `large_fish=40`: the threshold $L^*$ of the LFI, in cm.
-        `quantiles=(0.1, 0.5, 0.9)`: the proportions of biomass for the length quantiles. `linf_groups=(30, 60)`: the L∞
-        at which the catch is divided into groups, in cm. `weight_range=(10, 5000)`: the weights included in the
-        weight-based indicators, in g. `large_weight=500`: their threshold for a large fish, in g.
+        Any of these, shown with their defaults.
+
+        - `species=None`: the species to include, by default all.
+        - `spectrum_range=(20, 100)`: the spectrum is fitted to the occupied length classes whose midpoints are in this
+          range, in cm.
+        - `m2_range=(0, inf)`: ln M2 is regressed on ln weight over the length classes whose midpoints are in this
+          range, in cm.
+        - `size_range=(0, inf)`: the lengths included in mean weight, mean L∞ and MML, in cm.
+        - `large_fish=40`: the threshold $L^*$ of the LFI, in cm.
+        - `quantiles=(0.1, 0.5, 0.9)`: the proportions of biomass for the length quantiles.
+        - `linf_groups=(30, 60)`: the L∞ at which the catch is divided into groups, in cm.
+        - `weight_range=(10, 5000)`: the weights included in the weight-based indicators, in g.
+        - `large_weight=500`: the threshold for a large fish in the weight-based indicators, in g.
 
     Returns
     -------
@@ -168,7 +180,9 @@ def last_flow_row(result: Result) -> int:
 def final_indicators(result: Result, settings: IndicatorSettings = DEFAULTS) -> dict[str, Variable]:
     """The indicators of the final state, with the annual flows of the last completed year."""
     return {
-        name: variable._replace(dims=variable.dims[1:], data=np.asarray(variable.data[0 if name in FLOWS else 1]))
+        name: variable._replace(
+            dims=variable.dims[1:], data=np.asarray(variable.data[0 if name in FLOW_INDICATORS else 1])
+        )
         if "year" in variable.dims
         else variable
         for name, variable in indicator_arrays(result, settings, [last_flow_row(result), -1]).items()
@@ -179,21 +193,21 @@ def final_indicators(result: Result, settings: IndicatorSettings = DEFAULTS) -> 
 def indicator_arrays(
     result: Result, settings: IndicatorSettings = DEFAULTS, rows: slice | list[int] = slice(None)
 ) -> dict[str, Variable]:
-    """The indicators of some of the saved years, without the cost of xarray."""
+    """Return the indicators of the saved years at `rows`, as plain arrays, which are faster than an xarray Dataset."""
     require_community(result, "to take indicators from")
     lengths = Lengths.of(result)
     if settings.species is None:
         return _indicators(result, lengths, settings, rows)
-    places = sorted(species_indices(result, settings.species))
+    indices = sorted(species_indices(result, settings.species))
     subset = {
-        name: variable._replace(data=variable.data.take(places, variable.dims.index("species")))
+        name: variable._replace(data=variable.data.take(indices, variable.dims.index("species")))
         if "species" in variable.dims
         else variable
         for name, variable in result.variables.items()
     }
-    variables = _indicators(attrs.evolve(result, variables=subset), lengths.only(places), settings, rows)
+    variables = _indicators(attrs.evolve(result, variables=subset), lengths.only(indices), settings, rows)
     return {
-        name: variable._replace(meaning=f"{variable.meaning}, {len(places)} of {len(lengths.lower)} species")
+        name: variable._replace(meaning=f"{variable.meaning}, {len(indices)} of {len(lengths.lower)} species")
         if variable.dims != (name,)
         else variable
         for name, variable in variables.items()
@@ -204,8 +218,8 @@ def _indicators(
     result: Result, lengths: Lengths, settings: IndicatorSettings, rows: slice | list[int]
 ) -> dict[str, Variable]:
     variables = {"year": Variable(("year",), result.array("year")[rows])}
-    for name, part in TOTALS.items():
-        variable = result.variables[part]
+    for name, source_name in SUMMED_VARIABLES.items():
+        variable = result.variables[source_name]
         variables[name] = Variable(
             ("year",), variable.data[rows].sum(axis=1), variable.unit, f"total {variable.meaning}"
         )
@@ -222,7 +236,7 @@ def _indicators(
 
 
 def mortality_at_length(result: Result, lengths: Lengths, species: list[int] | None = None) -> Floats:
-    """`[cause, class]`: the last step's mortality, as a mean over the fish of the final state."""
+    """`[cause, class]`: the last time step's mortality rate in each length class, weighted by final numbers."""
     numbers = result.array("numbers")[-1]
     if species is not None:
         numbers = numbers * np.isin(np.arange(len(numbers)), species)[:, None]
@@ -254,17 +268,21 @@ def _size_indicators(
     included = lengths.proportion_above(settings.size_range[0]) - lengths.proportion_above(settings.size_range[1])
     midpoint = (lengths.lower + lengths.upper) / 2 if lengths.own_classes else result.array("length")
 
-    def mean(values: Floats, each: Floats) -> Floats:
+    def mean(values: Floats, weighting: Floats) -> Floats:
+        """Return each year's mean of `values` over all fish, with `weighting` as the weight given to one fish."""
         flat = numbers.reshape(len(numbers), -1)
-        return np.asarray(flat @ np.where(each > 0, values * each, 0.0).ravel() / (flat @ each.ravel()))
+        return np.asarray(flat @ np.where(weighting > 0, values * weighting, 0.0).ravel() / (flat @ weighting.ravel()))
 
-    large, proportions = lengths.proportion_above(settings.large_fish), np.array(settings.quantiles, dtype=float)
+    large_proportion, proportions = (
+        lengths.proportion_above(settings.large_fish),
+        np.array(settings.quantiles, dtype=float),
+    )
     by_year = {
         "mean_weight": (mean(weight, included), "g", "mean weight in the sea"),
         "mean_linf": (mean(linf, included), "cm", "mean L∞ by number"),
         "mean_maximum_length": (mean(linf, included * weight), "cm", "mean maximum length"),
         "large_fish_indicator": (
-            mean(large, weight),
+            mean(large_proportion, weight),
             "1",
             f"large fish indicator: proportion of biomass from {settings.large_fish:g} cm",
         ),
@@ -281,22 +299,22 @@ def _weight_indicators(result: Result, numbers: Floats, settings: IndicatorSetti
     """mizer's weight-based indicators, over the classes in `weight_range`."""
     weight, (low, high) = np.nan_to_num(result.array("weight")), settings.weight_range
     included = numbers * _within(weight, (low * (1 - SIZE_TOLERANCE), high * (1 + SIZE_TOLERANCE)))
-    mass, largest = included * weight, result.array("asymptotic_weight")
+    mass, winf = included * weight, result.array("asymptotic_weight")
     fish, biomass = included.sum(axis=2), mass.sum(axis=2)
-    large = (mass * (weight > settings.large_weight * (1 + SIZE_TOLERANCE))).sum(axis=(1, 2))
+    large_biomass = (mass * (weight > settings.large_weight * (1 + SIZE_TOLERANCE))).sum(axis=(1, 2))
     density = mass.sum(axis=1) / (result.array("size_upper") - result.array("size_lower"))
     slope, intercept, _ = _linear_regression(
         np.log(mass.sum(axis=1) / included.sum(axis=1)), np.log(density), density > 0
     )
     by_year = {
         "large_fish_proportion": (
-            large / biomass.sum(axis=1),
+            large_biomass / biomass.sum(axis=1),
             "1",
             f"proportion of biomass over {settings.large_weight:g} g",
         ),
         "mean_weight_in_range": (biomass.sum(axis=1) / fish.sum(axis=1), "g", "mean weight"),
-        "mean_winf_by_number": (fish @ largest / fish.sum(axis=1), "g", "mean W∞ by number"),
-        "mean_winf_by_biomass": (biomass @ largest / biomass.sum(axis=1), "g", "mean W∞ by biomass"),
+        "mean_winf_by_number": (fish @ winf / fish.sum(axis=1), "g", "mean W∞ by number"),
+        "mean_winf_by_biomass": (biomass @ winf / biomass.sum(axis=1), "g", "mean W∞ by biomass"),
         "biomass_spectrum_slope": (slope, "1", "biomass spectrum slope"),
         "biomass_spectrum_intercept": (intercept, "ln(g/g)", "biomass spectrum intercept"),
     }
@@ -339,16 +357,21 @@ def _within(values: Floats, bounds: Sequence[float]) -> Flags:
     return (values >= bounds[0]) & (values <= bounds[1])
 
 
-def _linear_regression(x: Floats, y: Floats, chosen: Flags) -> tuple[Floats, Floats, Floats]:
-    """The slope, intercept and r² of a least-squares line along the last axis, through the chosen finite points.
+def _linear_regression(x: Floats, y: Floats, in_range: Flags) -> tuple[Floats, Floats, Floats]:
+    """The slope, intercept and r² of a least-squares line along the last axis, fitted to finite points `in_range`.
 
     All three are NaN with fewer than `MIN_REGRESSION_POINTS` points. r² is also NaN if `y` is constant.
     """
-    used = chosen & np.isfinite(x) & np.isfinite(y)
-    mean_x, mean_y = (np.where(used, values, 0.0).sum(axis=-1) / used.sum(axis=-1) for values in (x, y))
-    dx, dy = np.where(used, x - mean_x[..., None], 0.0), np.where(used, y - mean_y[..., None], 0.0)
+    is_fitted_point = in_range & np.isfinite(x) & np.isfinite(y)
+    mean_x, mean_y = (
+        np.where(is_fitted_point, values, 0.0).sum(axis=-1) / is_fitted_point.sum(axis=-1) for values in (x, y)
+    )
+    dx, dy = (
+        np.where(is_fitted_point, x - mean_x[..., None], 0.0),
+        np.where(is_fitted_point, y - mean_y[..., None], 0.0),
+    )
     xx, xy, yy = (dx * dx).sum(axis=-1), (dx * dy).sum(axis=-1), (dy * dy).sum(axis=-1)
-    count = used.sum(axis=-1)
+    count = is_fitted_point.sum(axis=-1)
     xx = np.where(count >= MIN_REGRESSION_POINTS, xx, np.nan)
-    yy = np.where(yy > count * (1e-14 * mean_y) ** 2, yy, np.nan)  # any less is rounding error
+    yy = np.where(yy > count * (1e-14 * mean_y) ** 2, yy, np.nan)  # a smaller sum of squares is rounding error
     return np.asarray(xy / xx), np.asarray(mean_y - xy / xx * mean_x), np.asarray(xy**2 / (xx * yy))

@@ -9,8 +9,8 @@ from fishcomm.engine.recorder import STAGE_MEANINGS
 from fishcomm.engine.result import Result
 from fishcomm.support.arrays import Floats
 
-CLASS_WIDTH = 10.0  # cm, for a result that has no length classes of its own
-FINE_CLASSES = 500  # for the quantiles of such a result
+CLASS_WIDTH = 10.0  # cm; the width of the length classes for a result in age or weight classes
+FINE_CLASSES = 500  # the number of length classes from which such a result's length quantiles are found
 
 
 def is_size_structured(result: Result) -> bool:
@@ -31,7 +31,7 @@ class Lengths:
     lower: Floats  # [species, stage]; NaN where the species does not occupy the stage
     upper: Floats
     edges: Floats  # of the length classes
-    own_classes: bool  # whether the classes are the result's stages
+    own_classes: bool  # True if the model's size classes are the length classes, with no rebinning
 
     @staticmethod
     def of(result: Result) -> "Lengths":
@@ -39,10 +39,10 @@ class Lengths:
         lower = upper = length
         if by_size:
             edges = np.append(result.array("size_lower"), result.array("size_upper")[-1])
-            if np.isinf(edges[-1]):  # an open class ends with the largest species
+            if np.isinf(edges[-1]):  # close an open-ended last class at the maximum asymptotic size
                 in_cm = result.variables["size_lower"].unit == "cm"
-                largest = result.array("asymptotic_length" if in_cm else "asymptotic_weight")
-                edges[-1] = np.fmax(np.fmax.reduce(largest), edges[-2] * 1.01)
+                asymptotic_sizes = result.array("asymptotic_length" if in_cm else "asymptotic_weight")
+                edges[-1] = np.fmax(np.fmax.reduce(asymptotic_sizes), edges[-2] * 1.01)
             group = result.array("size_group_index")
             lower, upper = (np.where(group >= 0, edges[group + side], np.nan) for side in (0, 1))
             if result.variables["size_lower"].unit == "cm":
@@ -59,7 +59,7 @@ class Lengths:
         return (self.edges[:-1] + self.edges[1:]) / 2
 
     def only(self, species: list[int]) -> "Lengths":
-        """The species at those indices, in the length classes of the whole community."""
+        """Return a copy with only the species at these indices. The length classes stay the same."""
         return attrs.evolve(self, lower=self.lower[species], upper=self.upper[species])
 
     def proportion_above(self, length: float) -> Floats:
@@ -67,7 +67,7 @@ class Lengths:
         return _proportion_above(self.lower, self.upper, length)
 
     def by_class(self, amounts: Floats) -> Floats:
-        """`[..., species, stage]` summed into `[..., class]`."""
+        """Sum `amounts[..., species, stage]` into length classes, and return `[..., class]`."""
         if self.own_classes:
             return np.asarray(amounts.sum(axis=-2))
         totals = np.zeros((*amounts.shape[:-2], len(self.edges) - 1))
@@ -77,14 +77,16 @@ class Lengths:
 
     def quantiles(self, amounts: Floats, proportions: Floats) -> Floats:
         """`[row, proportion]`: the length below which each proportion of `amounts[row, species, stage]` lies."""
-        fine = self if self.own_classes else attrs.evolve(self, edges=np.linspace(0, self.edges[-1], FINE_CLASSES + 1))
-        in_class = fine.by_class(amounts)
+        fine_lengths = (
+            self if self.own_classes else attrs.evolve(self, edges=np.linspace(0, self.edges[-1], FINE_CLASSES + 1))
+        )
+        in_class = fine_lengths.by_class(amounts)
         cumulative = in_class.cumsum(axis=1)
         targets = cumulative[:, -1:] * proportions
         index, row = (cumulative[:, None, :] >= targets[:, :, None]).argmax(axis=2), np.arange(len(in_class))[:, None]
         with np.errstate(divide="ignore", invalid="ignore"):
             overshoot = (cumulative[row, index] - targets) / in_class[row, index]
-        return np.asarray(fine.edges[index + 1] - overshoot * np.diff(fine.edges)[index])
+        return np.asarray(fine_lengths.edges[index + 1] - overshoot * np.diff(fine_lengths.edges)[index])
 
 
 def _proportion_above(lower: Floats, upper: Floats, length: float | Floats) -> Floats:

@@ -29,8 +29,8 @@ def species_from_life_history(
 ) -> Species:
     """Make a species from the survivors' mean growth, mortality, maturity and fecundity in an optimal life history.
 
-    The species can join an age-structured or a size-structured community. With all of its own mortality and no other, a
-    recruit leaves `net_reproductive_rate * female_share * egg_survival` recruits.
+    The species can join an age-structured or a size-structured community. If `mortality_share` is 1 and the community
+    adds no mortality, a recruit leaves `net_reproductive_rate * female_share * egg_survival` recruits.
 
     Parameters
     ----------
@@ -42,7 +42,8 @@ def species_from_life_history(
     egg_survival : float
         The proportion of eggs that reach the initial weight when relative larval survival is 1.
     mortality_share : float
-        The proportion of total mortality to keep, when the community's predators supply the rest.
+        The proportion of the life history's mortality that the species keeps as M1. Lower it when the community's
+        predators supply the rest as M2.
     most_recruits : float
         Maximum recruitment, in fish a year, of the stock-recruitment curve that size-structured models use.
     **fields
@@ -64,7 +65,7 @@ def species_from_life_history(
     if "recruitment" in fields and most_recruits != math.inf:
         raise InputError("most_recruits limits the default recruitment, and recruitment replaces it. Give one.")
     life = _life_table(result, female_share * egg_survival)
-    derived: dict[str, Any] = {
+    derived_fields: dict[str, Any] = {
         "growth": life.growth,
         "mortality": LifeCurve(life, "mortality", mortality_share),
         "maturity": LifeCurve(life, "maturity"),
@@ -72,11 +73,11 @@ def species_from_life_history(
         "recruitment": LifeRecruitment(life, most_recruits),
         "lifespan": math.ceil(round(life.ages[-1], 9)),
     }
-    return attrs.evolve(result.community.species[0], **(derived | fields))
+    return attrs.evolve(result.community.species[0], **(derived_fields | fields))
 
 
 def require_life_history(result: Result) -> OptimalLifeHistory:
-    """The result's solver, which must be an `OptimalLifeHistory`."""
+    """Return the result's solver. Raise an InputError unless it is an `OptimalLifeHistory`."""
     if not isinstance(result, Result) or not isinstance(result.solver, OptimalLifeHistory):
         raise InputError("This needs a result of OptimalLifeHistory, such as that of the scenario 'pearlside'.")
     return result.solver
@@ -84,19 +85,19 @@ def require_life_history(result: Result) -> OptimalLifeHistory:
 
 def _life_table(result: Result, offspring_per_egg: float) -> TabulatedLife:
     """The result as a life table: length, survival, maturity and cumulative offspring by age."""
-    species, alive = result.community.species[0], result.array("survival")
+    species, survival_by_step = result.community.species[0], result.array("survival")
     assert isinstance(species.growth, Forager)
-    steps = int((alive > 0).sum())
+    steps = int((survival_by_step > 0).sum())
     ages = np.arange(steps + 1) * require_life_history(result).environment.days_per_step / 365
     cycle = species.growth.ripening_steps + species.growth.rest_after_spawning
     spawned_in_cycle = np.convolve(result.array("spawning")[:steps], np.ones(cycle))[:steps]
-    offspring = np.cumsum((alive * result.array("reproduction"))[:steps]) * offspring_per_egg
+    offspring = np.cumsum((survival_by_step * result.array("reproduction"))[:steps]) * offspring_per_egg
     return TabulatedLife(
         growth=_growth_curve(ages, species.length_weight.length(result.array("mean_weight")[:steps])),
         ages=tuple(ages.tolist()),
         # The last step has no future fitness, so the optimal policy may starve in it. Its deaths are left out,
         # and the lifespan ends those lives instead.
-        survival=(*alive[:steps].tolist(), float(alive[steps - 1])),
+        survival=(*survival_by_step[:steps].tolist(), float(survival_by_step[steps - 1])),
         maturity=(0.0, *np.minimum(np.maximum.accumulate(spawned_in_cycle), 1.0).tolist()),
         offspring=(0.0, *offspring.tolist()),
     )

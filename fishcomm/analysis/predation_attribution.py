@@ -12,27 +12,32 @@ from fishcomm.support.errors import InputError, warn
 
 
 def processes_applied_by(context: UpdateContext, model: CompiledModel) -> list[ActiveProcess]:
-    """The processes whose mortality this phase's update rule applies."""
-    return [each for each in model.active if each.deaths is not None and np.shares_memory(each.deaths, context.deaths)]
+    """Return the processes whose mortality rates are applied in the phase that `context` belongs to."""
+    return [
+        active_process
+        for active_process in model.active
+        if active_process.deaths is not None and np.shares_memory(active_process.deaths, context.deaths)
+    ]
 
 
 def predators_of(
-    each: ActiveProcess, biomass: Floats, losses: Floats, unattributed: dict[str, float]
+    active_process: ActiveProcess, biomass: Floats, losses: Floats, unattributed: dict[str, float]
 ) -> tuple[PredationTerms, Floats] | None:
-    """A process's predation terms, and for each prey the sum over predators of search rate times preference.
+    """Return a process's predation terms and the predation pressure on each prey class, or None if it has no terms.
 
-    Any of the prey's `losses` that have no predator are added to `unattributed`. None means that there are no terms.
+    The pressure is the sum over predators of search rate times preference. `losses` is the prey biomass that the
+    process kills. Losses in classes with no pressure have no predator, and are added to `unattributed[process name]`.
     """
-    name, pressure = name_of(each.process), np.zeros_like(biomass)
-    terms = each.out.predation and each.out.predation.by_stage(biomass)
+    name, pressure = name_of(active_process.process), np.zeros_like(biomass)
+    terms = active_process.out.predation and active_process.out.predation.by_stage(biomass)
     if terms:
         terms.preferences.over_predators(terms.search_rate, pressure)()
         if not (terms.search_rate.min() >= 0 and -1e-9 * pressure.max() <= pressure.min() and pressure.max() < np.inf):
             raise InputError(f"Process {name!r} gives out.hunts a value that is negative or not finite.")
-    if (terms or cause_of(each.process) == "predation") and (
-        unexplained := losses[pressure <= 0].sum()
+    if (terms or cause_of(active_process.process) == "predation") and (
+        unattributed_loss := losses[pressure <= 0].sum()
     ) > 1e-9 * losses.sum():
-        unattributed[name] = unattributed.get(name, 0.0) + float(unexplained)
+        unattributed[name] = unattributed.get(name, 0.0) + float(unattributed_loss)
     return (terms, pressure) if terms else None
 
 
@@ -41,6 +46,6 @@ def report_unattributed(unattributed: dict[str, float], model: CompiledModel) ->
     for name in unattributed:
         problem = f"Process {name!r} attributes deaths to predation without saying who the predators are"
         fix = "Name each prey's predators in out.hunts(...). For predators outside the community, use another cause."
-        if not any(each.out.predation for each in model.active):
+        if not any(active_process.out.predation for active_process in model.active):
             raise InputError(f"{problem}. {fix}")
         warn(f"{problem}, so those deaths are left out of diets and the food web. {fix}")

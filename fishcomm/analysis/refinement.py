@@ -45,8 +45,8 @@ def _split(group: SizeGroup, count: int) -> list[SizeGroup]:
     """
     if math.isinf(group.upper):
         raise InputError(f"Size group {group.name!r} has no upper edge, so it cannot be split. Give it one.")
-    spaced = np.geomspace if group.measure == "weight" and group.lower > 0 else np.linspace
-    edges = spaced(group.lower, group.upper, count + 1).tolist()
+    make_edges = np.geomspace if group.measure == "weight" and group.lower > 0 else np.linspace
+    edges = make_edges(group.lower, group.upper, count + 1).tolist()
     position = (group.size - group.lower) / (group.upper - group.lower)
     return [
         SizeGroup(f"{group.name} ({part}/{count})", low, high, min(low + position * (high - low), high), group.measure)
@@ -59,10 +59,10 @@ def _refined_community(
 ) -> Community:
     """The community on the finer size classes. `names` maps each old class to its parts."""
     resources = [attrs.evolve(resource, capacity=None, initial=None) for resource in old.resources]
-    bins = resource_grid(resources, grid_of(groups)).weight
+    bin_weights = resource_grid(resources, grid_of(groups)).weight
     for (position, resource), field in product(enumerate(old.resources), ("capacity", "initial")):
-        if (given := getattr(resource, field)) is not None:
-            density = _density_at(bins, old.resource_grid.weight, np.array(given))
+        if (old_density := getattr(resource, field)) is not None:
+            density = _density_at(bin_weights, old.resource_grid.weight, np.array(old_density))
             resources[position] = attrs.evolve(resources[position], **{field: tuple(density.tolist())})  # type: ignore[arg-type]
     new = attrs.evolve(
         old,
@@ -89,24 +89,28 @@ def _refined_community(
 def _divided_numbers(numbers: Floats, parent: Any) -> tuple[float, ...]:
     """Initial numbers divided evenly among the parts of each class that the species occupies.
 
-    Fish in classes that it no longer occupies go to the first or last part, so the total is conserved.
+    `parent` is the index of each part's original class. Fish in classes that the species no longer
+    occupies go to the first or last part, so the total is conserved.
     """
-    divided = numbers[parent] / np.bincount(parent)[parent]
-    divided[0] += numbers[: parent[0]].sum()
-    divided[-1] += numbers[parent[-1] + 1 :].sum()
-    return tuple(divided.tolist())
+    part_numbers = numbers[parent] / np.bincount(parent)[parent]
+    part_numbers[0] += numbers[: parent[0]].sum()
+    part_numbers[-1] += numbers[parent[-1] + 1 :].sum()
+    return tuple(part_numbers.tolist())
 
 
-def _density_at(weights: Floats, known_at: Floats, known: Floats) -> Floats:
+def _density_at(weights: Floats, old_weights: Floats, old_density: Floats) -> Floats:
     """Resource density interpolated as a power law between bins. A bin next to an empty one keeps its value."""
-    below = np.clip(np.searchsorted(known_at, weights * (1 + 1e3 * SIZE_TOLERANCE)) - 1, 0, len(known) - 1)
-    low, high = known[below], known[np.minimum(below + 1, len(known) - 1)]
-    exponent = np.log(weights / known_at[below]) / np.log(known_at[1] / known_at[0])
+    below = np.clip(np.searchsorted(old_weights, weights * (1 + 1e3 * SIZE_TOLERANCE)) - 1, 0, len(old_density) - 1)
+    low, high = old_density[below], old_density[np.minimum(below + 1, len(old_density) - 1)]
+    exponent = np.log(weights / old_weights[below]) / np.log(old_weights[1] / old_weights[0])
     return np.asarray(low * np.divide(high, low, out=np.ones_like(low), where=(low > 0) & (high > 0)) ** exponent)
 
 
 def _converted(part: Any, names: Mapping[str, list[str]], split: int) -> Any:
-    """A copy of any part of a scenario, with whatever names or counts size classes converted to the new classes."""
+    """Return `part`, which is any object in a scenario, adapted recursively to the finer size classes.
+
+    Values given by class name are repeated for each subclass, and `RationPredation.other_food` is divided by `split`.
+    """
     if isinstance(part, ByGroup):
         return ByGroup({new: value for name, value in part.values.items() for new in names.get(name, [name])})
     if isinstance(part, RationPredation):
@@ -121,6 +125,6 @@ def _converted(part: Any, names: Mapping[str, list[str]], split: int) -> Any:
         return part if converted is values else dict(zip(part, converted, strict=True))
     if attrs.has(type(part)):
         fields = {field.alias: getattr(part, field.name) for field in attrs.fields(type(part)) if field.init}
-        changed = _converted(fields, names, split)
-        return part if changed is fields else attrs.evolve(part, **changed)
+        converted_fields = _converted(fields, names, split)
+        return part if converted_fields is fields else attrs.evolve(part, **converted_fields)
     return part

@@ -79,13 +79,14 @@ class Change:
 
 
 def sensitivity_index(ratio: ArrayLike, factor: ArrayLike) -> Floats:
-    """Rosland's Eq. A: 1 for an output proportional to the parameter, and -1 for one inversely proportional.
+    """Return Rosland's index (Eq. A), where multiplying a parameter by `factor` multiplied an output by `ratio`.
 
+    It is 1 for an output proportional to the parameter, and -1 for one inversely proportional.
     It is NaN for a factor of 1 or a negative ratio, and infinite for a ratio of 0.
     """
 
-    def change(given: ArrayLike) -> Floats:
-        times = np.asarray(given, dtype=float)
+    def change(multiplier: ArrayLike) -> Floats:
+        times = np.asarray(multiplier, dtype=float)
         return np.where(times >= 1, times - 1, np.where(times >= 0, 1 - 1 / np.abs(times), np.nan))
 
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
@@ -146,40 +147,51 @@ def sensitivity(
     base = as_scenario(scenario)
     if not isinstance(factors, Mapping) or not factors:
         raise InputError('Give parameters, each with its factors, such as {"fishing.effort": [0.5, 2]}.')
-    changes = [change for key, given in factors.items() for change in changes_to(base, key, given)]
-    if rounded := [f"{each.key} × {each.factor:g} is {each.value}" for each in changes if each.rounded]:
-        warn(f"Integer parameters are rounded: {'; '.join(rounded)}. The index uses the factor that was applied.")
-    base_run, chosen, extract = first_run(base, {}, outputs)
+    changes = [change for key, multipliers in factors.items() for change in changes_to(base, key, multipliers)]
+    if roundings := [f"{each.key} × {each.factor:g} is {each.value}" for each in changes if each.rounded]:
+        warn(f"Integer parameters are rounded: {'; '.join(roundings)}. The index uses the factor that was applied.")
+    base_run, output_names, extract = first_run(base, {}, outputs)
 
     variants = [{change.key: change.value} for change in changes]
     outcomes = run_variants(base, variants, extract, workers=workers, cluster=cluster, observe=observe)
 
     report_failures(outcomes)
-    return _indices(base, changes, stacked([base_run, *outcomes], ("run",), (1 + len(changes),)), chosen)
+    return _indices(base, changes, stacked([base_run, *outcomes], ("run",), (1 + len(changes),)), output_names)
 
 
 def first_run(
     scenario: Scenario, overrides: Mapping[str, Any], outputs: str | Iterable[str] | None
 ) -> tuple[Outcome, list[str], Extractor]:
-    """Make one run. Return its outcome, the names of the chosen outputs, and an extractor of them for other runs."""
-    first = run_variant(scenario, _numeric_outputs, overrides)
-    if first.error is not None:
-        raise first.error
-    chosen = _output_names(first.variables, names(outputs))
-    return Outcome(_subset(first.variables, chosen)), chosen, partial(_numeric_outputs, only=chosen)
+    """Run the scenario once, to check the requested `outputs` against those that it has.
+
+    Return the run's outcome, the output names, and a function that extracts those outputs from later runs.
+    """
+    first_outcome = run_variant(scenario, _numeric_outputs, overrides)
+    if first_outcome.error is not None:
+        raise first_outcome.error
+    output_names = _output_names(first_outcome.variables, names(outputs))
+    return (
+        Outcome(_subset(first_outcome.variables, output_names)),
+        output_names,
+        partial(_numeric_outputs, only=output_names),
+    )
 
 
 def changes_to(scenario: Scenario, key: str, factors: float | Iterable[float]) -> list[Change]:
     """One `Change` for each factor. A parameter that accepts only integers is rounded to the nearest."""
-    listed: list[Any] = list(factors) if isinstance(factors, Iterable) and not isinstance(factors, str) else [factors]
-    if not listed:
+    factor_list: list[Any] = (
+        list(factors) if isinstance(factors, Iterable) and not isinstance(factors, str) else [factors]
+    )
+    if not factor_list:
         raise InputError(f"{key} has no factors. Give some, such as [0.5, 2].")
-    for factor in listed:
+    for factor in factor_list:
         POSITIVE.check(f"A factor of {key}", factor)
     base = base_value(scenario, key)
     scenario.with_overrides({key: base})  # so that a parameter that cannot be set is refused before anything runs
     is_integer = base.is_integer() and not any(_accepts(scenario, key, base + offset) for offset in (-1e-3, 1e-3))
-    return [Change(key, float(f), base, math.floor(base * f + 0.5) if is_integer else base * float(f)) for f in listed]
+    return [
+        Change(key, float(f), base, math.floor(base * f + 0.5) if is_integer else base * float(f)) for f in factor_list
+    ]
 
 
 def _accepts(scenario: Scenario, key: str, value: float) -> bool:
@@ -193,54 +205,54 @@ def _accepts(scenario: Scenario, key: str, value: float) -> bool:
 def _numeric_outputs(result: Result, only: Sequence[str] | None = None) -> dict[str, Variable]:
     """The numeric outputs of a result with their coordinates, or `only` those named."""
     by_species = {name: variable for name, variable in result.variables.items() if variable.dims == ("species",)}
-    numeric = by_species | final_state(result)
-    numeric = {
+    numeric_variables = by_species | final_state(result)
+    numeric_variables = {
         name: variable
-        for name, variable in numeric.items()
+        for name, variable in numeric_variables.items()
         if variable.dims == (name,) or variable.data.dtype.kind in "fiub"
     }
-    return numeric if only is None else _subset(numeric, only)
+    return numeric_variables if only is None else _subset(numeric_variables, only)
 
 
-def _subset(variables: Mapping[str, Variable], chosen: Sequence[str]) -> dict[str, Variable]:
+def _subset(variables: Mapping[str, Variable], output_names: Sequence[str]) -> dict[str, Variable]:
     """The chosen variables and all the coordinates."""
-    return {name: variable for name, variable in variables.items() if name in chosen or variable.dims == (name,)}
+    return {name: variable for name, variable in variables.items() if name in output_names or variable.dims == (name,)}
 
 
 def _output_names(variables: Mapping[str, Variable], outputs: Sequence[str] | None) -> list[str]:
     """The names of the outputs to analyse, checked against those that the run has."""
-    known = [name for name, variable in variables.items() if variable.dims != (name,)]
+    available_names = [name for name, variable in variables.items() if variable.dims != (name,)]
     if outputs is None:
-        outputs = [name for name in known if variables[name].dims in ((), ("species",))]
+        outputs = [name for name in available_names if variables[name].dims in ((), ("species",))]
     for name in outputs:
-        if name not in known:
-            raise unknown("output called", name, known)
+        if name not in available_names:
+            raise unknown("output called", name, available_names)
     if not outputs:
-        raise InputError(f"There are no outputs to compare. Choose from {', '.join(known)}.")
+        raise InputError(f"There are no outputs to compare. Choose from {', '.join(available_names)}.")
     return list(dict.fromkeys(outputs))
 
 
-def by_output(runs: Mapping[str, Variable], chosen: Sequence[str]) -> tuple[Floats, dict[str, Variable]]:
+def by_output(runs: Mapping[str, Variable], output_names: Sequence[str]) -> tuple[Floats, dict[str, Variable]]:
     """The stacked runs as an array `[run, output]`, and the coordinates of the outputs."""
     columns = []
-    for name in chosen:
+    for name in output_names:
         dims = runs[name].dims[1:]
         for position in np.ndindex(runs[name].data.shape[1:]):
             coordinates = {dim: str(runs[dim].data[index]) for dim, index in zip(dims, position, strict=True)}
             label = f"{name}[{', '.join(coordinates.values())}]" if coordinates else name
             columns.append((label, name, coordinates.get("species", ""), runs[name].unit))
-    return np.hstack([runs[name].data.reshape(len(runs[name].data), -1) for name in chosen]), {
+    return np.hstack([runs[name].data.reshape(len(runs[name].data), -1) for name in output_names]), {
         name: Variable(("output",), np.array(column))
         for name, column in zip(("output", "variable", "species", "unit"), zip(*columns, strict=True), strict=True)
     }
 
 
 def _indices(
-    scenario: Scenario, changes: Sequence[Change], runs: Mapping[str, Variable], chosen: Sequence[str]
+    scenario: Scenario, changes: Sequence[Change], runs: Mapping[str, Variable], output_names: Sequence[str]
 ) -> Sensitivity:
     """The indices from the stacked runs, of which the first is the base run."""
-    values, labels = by_output(runs, chosen)
-    applied = np.array([change.value / change.base for change in changes])
+    values, labels = by_output(runs, output_names)
+    applied_factors = np.array([change.value / change.base for change in changes])
     with np.errstate(all="ignore"):
         ratio = np.where(values[0] == 0, np.nan, values[1:] / values[0])
 
@@ -251,7 +263,7 @@ def _indices(
         "run": Variable(("run",), np.array([f"{change.key} × {change.factor:g}" for change in changes])),
         "key": by_run("key", "the parameter that was changed"),
         "factor": by_run("factor", "the factor requested"),
-        "applied_factor": Variable(("run",), applied, meaning="the factor after rounding"),
+        "applied_factor": Variable(("run",), applied_factors, meaning="the factor after rounding"),
         "key_base": by_run("base", "the parameter's value in the base run"),
         "key_value": by_run("value", "the parameter's value in this run"),
     }
@@ -259,7 +271,9 @@ def _indices(
         "base": Variable(("output",), values[0], meaning="the output of the base run"),
         "value": Variable(("run", "output"), values[1:], meaning="the output"),
         "ratio": Variable(("run", "output"), ratio, "1", "ratio to the base run"),
-        "index": Variable(("run", "output"), sensitivity_index(ratio, applied[:, None]), "1", "sensitivity index"),
+        "index": Variable(
+            ("run", "output"), sensitivity_index(ratio, applied_factors[:, None]), "1", "sensitivity index"
+        ),
         "failure": runs["failure"]._replace(data=runs["failure"].data[1:]),
     }
     return Sensitivity(variables=labels | data, about=scenario.about, method="index", labels=tuple(labels))

@@ -34,8 +34,8 @@ def averaged_years(result: Result) -> Flags:
     years, about = result.array("year"), result.about
     first = years[0] if about.mean_from is None else about.mean_from
     last = years[-1] if about.mean_to is None else about.mean_to
-    averaged: Flags = (years >= first) & (years <= last)
-    return averaged if averaged.any() else np.ones(len(years), dtype=bool)
+    is_averaged: Flags = (years >= first) & (years <= last)
+    return is_averaged if is_averaged.any() else np.ones(len(years), dtype=bool)
 
 
 def main_period(series: Floats, years_apart: float = 1.0) -> float:
@@ -63,35 +63,35 @@ def json_safe(value: Any) -> Any:
 
 def _community_summary(result: Result) -> dict[str, Any]:
     """Means and final values by species and in total, the final indicators, and the variation in abundance."""
-    years, averaged = result.array("year"), averaged_years(result)
+    years, is_averaged = result.array("year"), averaged_years(result)
     abundance, catch = result.array("abundance"), result.array("catch")
-    has_catch = averaged & ~np.isnan(catch[:, 0])
+    has_catch = is_averaged & ~np.isnan(catch[:, 0])
     means = {
-        "mean_abundance": abundance[averaged].mean(axis=0),
-        "mean_biomass_g": result.array("biomass")[averaged].mean(axis=0),
-        "mean_ssb_g": result.array("ssb")[averaged].mean(axis=0),
+        "mean_abundance": abundance[is_averaged].mean(axis=0),
+        "mean_biomass_g": result.array("biomass")[is_averaged].mean(axis=0),
+        "mean_ssb_g": result.array("ssb")[is_averaged].mean(axis=0),
         "mean_catch_g": catch[has_catch].mean(axis=0) if has_catch.any() else np.full(catch.shape[1], np.nan),
     }
-    finals = {
+    final_values = {
         "final_abundance": abundance[-1],
         "final_biomass_g": result.array("biomass")[-1],
         "final_ssb_g": result.array("ssb")[-1],
     }
-    total = abundance[averaged].sum(axis=1)
+    total = abundance[is_averaged].sum(axis=1)
     with np.errstate(divide="ignore", invalid="ignore"):
         percent = 100 * means["mean_abundance"] / total.mean()
         max_to_min = total.max() / total.min() if len(total) > 1 else math.nan
-    columns = {"share_percent": percent} | means | finals
+    columns = {"share_percent": percent} | means | final_values
     return {
         "first_year": years[0],
         "last_year": years[-1],
-        "mean_from": years[averaged][0],
-        "mean_to": years[averaged][-1],
+        "mean_from": years[is_averaged][0],
+        "mean_to": years[is_averaged][-1],
         "species": [
             {"name": name} | {key: values[index] for key, values in columns.items()}
             for index, name in enumerate(result.array("species"))
         ],
-        "total": {key: values.sum() for key, values in (means | finals).items()},
+        "total": {key: values.sum() for key, values in (means | final_values).items()},
         "indicators": {name: variable.data for name, variable in final_indicators(result).items() if not variable.dims},
         "abundance_swing": max_to_min,
         "main_period_years": main_period(total, years[1] - years[0] if len(years) > 1 else 1),

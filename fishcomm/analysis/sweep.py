@@ -58,14 +58,14 @@ class Sweep(LabelledArrays):
         return f"<{type(self).__name__} of {self.about.name!r} ({sizes}), {len(self.failures)} failed>"
 
     def values_at(self, place: Iterable[int]) -> dict[str, Any]:
-        """The parameter values of the run at one index of the grid."""
+        """The parameter values of the run at `place`, which holds one index for each varied dimension."""
         return {key: self.array(key).item(index) for key, index in zip(self.keys, place, strict=True)}
 
     @property
     def failures(self) -> list[tuple[dict[str, Any], str]]:
         """The parameter values and the error message of each run that failed."""
         reasons = self.array("failure")
-        return [(self.values_at(place), str(reasons[tuple(place)])) for place in np.argwhere(reasons != "")]
+        return [(self.values_at(index), str(reasons[tuple(index)])) for index in np.argwhere(reasons != "")]
 
     def _attributes(self) -> dict[str, Any]:
         return {"scenario": self.about.name, "fishcomm_version": self.version}
@@ -91,7 +91,7 @@ def sweep(
     scenario : Scenario, str or path
         A scenario, the name of a shipped one, or the path of a scenario file.
     vary : mapping of str to iterable
-        For each parameter's dotted path, the values to run, in the parameter's own unit.
+        For each parameter's dotted path, the values to run, in that parameter's unit.
     workers : int, optional
         The number of worker processes on this machine. By default one for each core, if the job is long enough to gain
         from them.
@@ -147,13 +147,13 @@ def _checked_values(key: str, values: Iterable[Any]) -> list[Any]:
     """The values of one parameter as a list, checked to be distinct and not empty."""
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"{key} cannot be varied over {values!r}. Give a list of values, such as [0, 0.5, 1].")
-    listed = [value.item() if getattr(value, "ndim", None) == 0 else value for value in values]
-    if not listed or len(np.unique(_coordinate(listed))) < len(listed):
-        raise InputError(f"{key} cannot be varied over {listed!r}. Give at least one value, and each only once.")
-    return listed
+    value_list = [value.item() if getattr(value, "ndim", None) == 0 else value for value in values]
+    if not value_list or len(np.unique(_coordinate(value_list))) < len(value_list):
+        raise InputError(f"{key} cannot be varied over {value_list!r}. Give at least one value, and each only once.")
+    return value_list
 
 
 def _coordinate(values: list[Any]) -> NDArray[Any]:
     """The coordinate for a parameter's values: the numbers themselves, or else their text."""
-    numeric = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
-    return np.array(values if numeric else [str(value) for value in values])
+    is_numeric = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
+    return np.array(values if is_numeric else [str(value) for value in values])

@@ -15,9 +15,10 @@ from fishcomm.support.fields import INTEGER, POSITIVE_INTEGER
 if TYPE_CHECKING:
     import xarray as xr
 
-PLUS_GROUP = 20  # the default age of the plus group, where stages are size classes
-OLDEST_AGE = 1000
-EXTINCTION_THRESHOLD = 1e-15  # of a year class's peak abundance and biomass
+DEFAULT_PLUS_GROUP_AGE = 20  # the default age of the plus group, where stages are size classes
+MAX_AGE_FOLLOWED = 1000
+EXTINCTION_THRESHOLD = 1e-15  # a year class has died out below this proportion of its peak abundance and biomass
+# The groups in a replay of one year class: the current year's recruits, the year class itself, and all other fish.
 RECRUITS, FOLLOWED, OTHERS = range(3)
 AGE_MEANING = "age as the year starts: the year less the year of birth"
 
@@ -26,7 +27,7 @@ def year_class(result: Result, species: str, born: int | None = None, *, max_age
     """Follow one year class of one species through its life, by replaying the result.
 
     Age is `year - born`. Numbers and sizes are those at the start of each year, so there are no fish at age 0, the year
-    in which they recruit. With abundance $N$, recruits $R$ and deaths $D$ from all causes,
+    in which they recruit. At age $a$, with abundance $N$, recruits $R$ and deaths $D$ from all causes,
 
     $$
     N_{a+1} = N_a + R_a - D_a.
@@ -65,16 +66,16 @@ def year_class(result: Result, species: str, born: int | None = None, *, max_age
     born = _year_of_birth(result, index, born)
     start = int(years[0]) if steady else max(born, _first_years(result)[index])
     first_age = 0 if steady else start - born
-    last_age = OLDEST_AGE if steady else int(years[-1]) - born
+    last_age = MAX_AGE_FOLLOWED if steady else int(years[-1]) - born
     if max_age is not None:
         _check_max_age(max_age)
         if max_age < first_age:
             raise InputError(f"max_age is {max_age}, but this year class is first seen at age {first_age}. Raise it.")
         last_age = min(last_age, max_age)
 
-    saved = int(years[years <= start][-1])
-    replay = Replay(result, saved, 3)
-    replay.skip(start - saved)
+    saved_year = int(years[years <= start][-1])
+    replay = Replay(result, saved_year, 3)
+    replay.skip(start - saved_year)
     groups, weight = replay.groups, replay.layout.weight[index]
     groups.numbers[OTHERS] = replay.total_numbers
     if first_age:
@@ -92,8 +93,8 @@ def year_class(result: Result, species: str, born: int | None = None, *, max_age
         if age == last_age or (max_age is None and age and (amounts <= EXTINCTION_THRESHOLD * steady * peak).all()):
             break
         numbers.append(survivors)
-    if steady and max_age is None and len(numbers) > OLDEST_AGE:
-        warn(f"Some {species!r} outlive the {OLDEST_AGE} years that are followed. Check its mortality.")
+    if steady and max_age is None and len(numbers) > MAX_AGE_FOLLOWED:
+        warn(f"Some {species!r} outlive the {MAX_AGE_FOLLOWED} years that are followed. Check its mortality.")
 
     causes, by_process = result.array("cause"), np.full((len(numbers), len(replay.causes), len(weight)), np.nan)
     by_process[: len(deaths)] = np.reshape(deaths, (-1, *by_process.shape[1:]))
@@ -136,7 +137,7 @@ def numbers_at_age(result: Result, *, max_age: int | None = None) -> "xr.DataArr
     check_replayable(result)
     years, steady, by_age = result.array("year"), is_steady(result), result.community.stages == "age"
     if max_age is None:
-        max_age = len(result.array("stage")) if by_age else PLUS_GROUP
+        max_age = len(result.array("stage")) if by_age else DEFAULT_PLUS_GROUP_AGE
     else:
         _check_max_age(max_age)
     shape = len(years), len(result.community.species)
@@ -145,34 +146,33 @@ def numbers_at_age(result: Result, *, max_age: int | None = None) -> "xr.DataArr
     # Group `a` holds the fish of age `a`. Fish of unknown age have one group for each year in which some appear.
     appearances = set() if by_age or steady else {int(years[0]), *_first_years(result)}
     replay = Replay(result, int(years[0]), 1 + max_age + len(appearances))
-    aged, unaged = np.split(replay.groups.numbers, [1 + max_age])
+    known_age_groups, unknown_age_groups = np.split(replay.groups.numbers, [1 + max_age])
     appearance_years = np.array(sorted(appearances), dtype=int)
-    at_age, unknown = np.zeros((*shape, max_age)), np.zeros(shape)
+    at_age, possibly_younger = np.zeros((*shape, max_age)), np.zeros(shape)
 
     def add_fish(fish: Floats, year: int) -> None:
         if by_age:
             stages = np.arange(fish.shape[1])
-            aged[np.minimum(stages + 1, max_age), :, stages] += fish.T
+            known_age_groups[np.minimum(stages + 1, max_age), :, stages] += fish.T
         elif steady:
-            aged[-1] += fish
+            known_age_groups[-1] += fish
         else:
-            unaged[appearance_years == year] += fish
+            unknown_age_groups[appearance_years == year] += fish
 
     def record(row: int, year: int) -> None:
-        unaged_totals = unaged.sum(axis=2)
-        at_age[row] = aged[1:].sum(axis=2).T
+        unaged_totals = unknown_age_groups.sum(axis=2)
+        at_age[row] = known_age_groups[1:].sum(axis=2).T
         at_age[row, :, -1] += unaged_totals.sum(axis=0)
-        unknown[row] = unaged_totals[year - appearance_years + 1 < max_age].sum(
-            axis=0
-        )  # they were at least 1 when they appeared
+        # Fish of unknown age were at least 1 year old when they appeared.
+        possibly_younger[row] = unaged_totals[year - appearance_years + 1 < max_age].sum(axis=0)
 
     first, rows = int(years[0]), {year: row for row, year in enumerate(years.tolist())}
     add_fish(replay.total_numbers, first)
     record(0, first)
     for year, invaders in enumerate(replay.years(max_age - 1 if steady else years[-1] - first), first + 1):
-        aged[-1] += aged[-2]
-        aged[1:-1] = aged[:-2].copy()
-        aged[0] = 0.0
+        known_age_groups[-1] += known_age_groups[-2]
+        known_age_groups[1:-1] = known_age_groups[:-2].copy()
+        known_age_groups[0] = 0.0
         add_fish(invaders, year)
         if steady or year in rows:
             record(0 if steady else rows[year], year)
@@ -181,7 +181,9 @@ def numbers_at_age(result: Result, *, max_age: int | None = None) -> "xr.DataArr
         "year": result.variables["year"],
         "species": result.variables["species"],
         "age": Variable(("age",), np.arange(1, max_age + 1), "yr", f"{AGE_MEANING}; the last is a plus group"),
-        "unknown_age": Variable(("year", "species"), unknown, "fish", "fish in the plus group that may be younger"),
+        "unknown_age": Variable(
+            ("year", "species"), possibly_younger, "fish", "fish in the plus group that may be younger"
+        ),
         "numbers_at_age": Variable(("year", "species", "age"), at_age, "fish", "fish at the start of the year"),
     }
     return as_dataset(variables, {}).set_coords("unknown_age")["numbers_at_age"]
@@ -189,24 +191,28 @@ def numbers_at_age(result: Result, *, max_age: int | None = None) -> "xr.DataArr
 
 def _check_max_age(max_age: int) -> None:
     POSITIVE_INTEGER.check("max_age", max_age)
-    limits.within("years of age", max_age, OLDEST_AGE, "Lower max_age.")
+    limits.within("years of age", max_age, MAX_AGE_FOLLOWED, "Lower max_age.")
 
 
 def _year_of_birth(result: Result, index: int, born: int | None) -> int:
-    """The year `born`, checked to be that of a year class which the result contains."""
+    """Return the year of birth. Raise an InputError if the result holds no year class born in that year."""
     first, last = result.array("year")[[0, -1]].tolist()
     if born is not None:
         INTEGER.check("born", born)
     if is_steady(result):
         return int(first if born is None else born)
     species = result.community.species[index]
-    appears, by_age = _first_years(result)[index], result.community.stages == "age"
-    earliest = appears - (species.last_age or 0) * by_age
-    if appears > last or earliest >= last:
+    first_year, by_age = _first_years(result)[index], result.community.stages == "age"
+    earliest = first_year - (species.last_age or 0) * by_age
+    if first_year > last or earliest >= last:
         raise InputError(f"No year class of {species.name!r} is in this run, which ends as {last} begins. Run longer.")
     if born is None or not earliest <= born < last:
-        why = "" if by_age or born is None or born >= last else f" Fish from before {appears} have no known age."
-        raise InputError(f"born is {born}. For {species.name!r}, give a year from {earliest} to {last - 1}.{why}")
+        explanation = (
+            "" if by_age or born is None or born >= last else f" Fish from before {first_year} have no known age."
+        )
+        raise InputError(
+            f"born is {born}. For {species.name!r}, give a year from {earliest} to {last - 1}.{explanation}"
+        )
     return int(born)
 
 
@@ -220,16 +226,16 @@ def _year_class_variables(
     result: Result, index: int, first_age: int, numbers: Floats, deaths: Floats, recruits: Floats
 ) -> dict[str, Variable]:
     """A year class's output variables, from `numbers[age, stage]` and `deaths[age, cause, stage]`."""
-    live = result.array("size_group_index")[index] >= 0
-    weight, length, maturity = (result.array(name)[index, live] for name in ("weight", "length", "maturity"))
-    numbers, deaths, causes = numbers[:, live], deaths[..., live], result.array("cause")
+    is_occupied = result.array("size_group_index")[index] >= 0
+    weight, length, maturity = (result.array(name)[index, is_occupied] for name in ("weight", "length", "maturity"))
+    numbers, deaths, causes = numbers[:, is_occupied], deaths[..., is_occupied], result.array("cause")
     abundance, death_biomass = numbers.sum(axis=1), deaths @ weight
     proportions = numbers / np.where(abundance > 0, abundance, np.nan)[:, None]
     catch = death_biomass[:, causes == "fishing"].sum(axis=1) + 0.0 * recruits  # NaN in a year that was not run
     age, by_cause = ("age",), ("age", "cause")
     return {
         "age": Variable(age, first_age + np.arange(len(numbers)), "yr", AGE_MEANING),
-        "stage": result.variables["stage"]._replace(data=result.array("stage")[live]),
+        "stage": result.variables["stage"]._replace(data=result.array("stage")[is_occupied]),
         "cause": result.variables["cause"],
         "length": Variable(("stage",), length, "cm", "length of one fish"),
         "weight": Variable(("stage",), weight, "g", "weight of one fish"),

@@ -19,8 +19,10 @@ from fishcomm.support.arrays import Floats
 from fishcomm.support.displayed import Displayed
 from fishcomm.support.errors import ConvergenceError, InputError, warn
 
-AT_BOUND = 1e-5  # an estimate within this proportion of its range from a bound is at that bound
-NO_INTERVALS = "There are no degrees of freedom left to estimate the error variance. For intervals, give an sd or cv."
+AT_BOUND_TOLERANCE = 1e-5  # an estimate within this proportion of its range from a bound is at that bound
+NO_INTERVALS_NOTE = (
+    "There are no degrees of freedom left to estimate the error variance. For intervals, give an sd or cv."
+)
 
 
 @attrs.frozen(kw_only=True)
@@ -102,7 +104,7 @@ def calibrate(
 ) -> Calibration:
     r"""Fit chosen parameters of a scenario to observations, by bounded least squares.
 
-    With $r_j$ the residual of each `Observation`, the estimates and their covariance are
+    With $r_j$ the residual of each `Observation`, the estimates of the parameters $\theta$ and their covariance are
 
     $$
     \hat\theta = \arg\min_\theta \sum_j r_j(\theta)^2, \qquad \mathrm{Cov}(\hat\theta) = s^2 (J^T J)^{-1},
@@ -116,7 +118,7 @@ def calibrate(
     scenario : Scenario, str or path
         A scenario, the name of a shipped one, or the path of a scenario file.
     bounds : mapping of str to (float, float), optional
-        The dotted path of each parameter to fit, with its lower and upper bound in its own unit. Positive bounds at
+        The dotted path of each parameter to fit, with its lower and upper bound in its unit. Positive bounds at
         least 100-fold apart are searched on a log scale. By default, the recruitment level of each species that was
         observed.
     observations : path, DataFrame or sequence of Observation, optional
@@ -175,23 +177,24 @@ def calibrate(
         )
 
     calibration = _calibration_at(objective, fit.x, before, notes)
-    warn(
-        *(note for note in calibration.notes if bounds is not None or note != NO_INTERVALS)
-    )  # the default fit is exact
+    # The default fit has one parameter for each observed species, so its lack of intervals needs no warning.
+    warn(*(note for note in calibration.notes if bounds is not None or note != NO_INTERVALS_NOTE))
     return calibration
 
 
-def _checked_observations(given: "TableLike | Sequence[Observation]") -> list[Observation]:
-    """The observations as a list, checked so that either all or none have an error."""
-    listed = list(given) if isinstance(given, Sequence) and not isinstance(given, str) else read("observations", given)
-    if not listed or not all(isinstance(each, Observation) for each in listed):
+def _checked_observations(source: "TableLike | Sequence[Observation]") -> list[Observation]:
+    """Return the observations as a list. Either all of them must have an `sd` or `cv`, or none."""
+    observations = (
+        list(source) if isinstance(source, Sequence) and not isinstance(source, str) else read("observations", source)
+    )
+    if not observations or not all(isinstance(each, Observation) for each in observations):
         raise InputError("Give observations as a file, a DataFrame, or a list of one or more fishcomm.Observation.")
-    without_error = [each for each in listed if each.sd is None and each.cv is None]
-    if 0 < len(without_error) < len(listed):
+    without_error = [each for each in observations if each.sd is None and each.cv is None]
+    if 0 < len(without_error) < len(observations):
         raise InputError(
             f"The observation {without_error[0]} has no sd or cv, and others have. Give one for all, or for none."
         )
-    return listed
+    return observations
 
 
 def _value_in(scenario: Scenario, key: str) -> float:
@@ -210,15 +213,14 @@ def _check_start(objective: Objective, start: Floats) -> None:
         if not np.isfinite(residual):
             raise InputError(
                 f"The observation {observation} is {observation.value:g}, and the scenario starts with {value:g}, "
-                "which cannot be "
-                "compared with it. Start from other values, give an sd, or leave it out."
+                "which cannot be compared with it. Start from other values, give an sd, or leave it out."
             )
     if not np.allclose(objective(start), residuals, rtol=1e-9, atol=1e-9):
         raise InputError("Two runs of this scenario differ, so it cannot be fitted. Set a seed.")
 
 
 def _calibration_at(objective: Objective, positions: Floats, before: Sequence[float], notes: list[str]) -> Calibration:
-    """The calibration at the optimum, with standard errors, confidence intervals and notes on the fit."""
+    """Build the `Calibration` at the optimum. `positions` are the estimates, scaled to 0 to 1 between their bounds."""
     from scipy.special import chdtrc, ndtri, stdtrit
 
     observations, predicted = objective.predictions.observations, objective.predicted(positions)
@@ -226,17 +228,17 @@ def _calibration_at(objective: Objective, positions: Floats, before: Sequence[fl
         objective.predictions.residuals(predicted),
         parameter_uncertainty(objective.jacobian(positions, central=True)),
     )
-    sum_of_squares, freedom = float(residuals @ residuals), len(residuals) - uncertainty.rank
+    sum_of_squares, residual_df = float(residuals @ residuals), len(residuals) - uncertainty.rank
     errors_given = (observations[0].sd or observations[0].cv) is not None
     scale, critical_value = 1.0, float(ndtri(0.975))
-    if not errors_given and freedom:
-        scale, critical_value = math.sqrt(sum_of_squares / freedom), float(stdtrit(freedom, 0.975))
+    if not errors_given and residual_df:
+        scale, critical_value = math.sqrt(sum_of_squares / residual_df), float(stdtrit(residual_df, 0.975))
     elif not errors_given:
         scale = math.nan
-        notes.append(NO_INTERVALS)
-    elif freedom and chdtrc(freedom, sum_of_squares) < 0.001:
+        notes.append(NO_INTERVALS_NOTE)
+    elif residual_df and chdtrc(residual_df, sum_of_squares) < 0.001:
         notes.append(
-            f"The residuals are {math.sqrt(sum_of_squares / freedom):.3g} times as large as the errors given. "
+            f"The residuals are {math.sqrt(sum_of_squares / residual_df):.3g} times as large as the errors given. "
             "The model does not fit these data, and the intervals are too narrow."
         )
 
@@ -254,7 +256,7 @@ def _calibration_at(objective: Objective, positions: Floats, before: Sequence[fl
             before=before[index],
             lower_bound=parameter.low,
             upper_bound=parameter.high,
-            at_bound=bool(min(position, 1 - position) < AT_BOUND),
+            at_bound=bool(min(position, 1 - position) < AT_BOUND_TOLERANCE),
             identified=not problem,
         )
         if problem:
@@ -272,17 +274,22 @@ def _calibration_at(objective: Objective, positions: Floats, before: Sequence[fl
         predicted=predicted,
         residuals=residuals,
         errors_given=errors_given,
-        degrees_of_freedom=freedom,
+        degrees_of_freedom=residual_df,
         notes=notes,
     )
 
 
 def _identifiability_problem(index: int, keys: Sequence[str], uncertainty: ParameterUncertainty, width: float) -> str:
-    """Why a parameter is not identifiable, or "" if it is. `width` is that of its scaled confidence interval."""
+    """Return the reason that a parameter is not identifiable, or "" if it is identifiable.
+
+    `width` is the width of its confidence interval, as a proportion of the range between its bounds.
+    """
     if uncertainty.flat[index]:
         return "nothing that was observed depends on it"
-    if others := [key for key, confounded in zip(keys, uncertainty.confounded[index], strict=True) if confounded]:
-        return f"only its combination with {', '.join(others)} is determined"
+    if confounded_keys := [
+        key for key, confounded in zip(keys, uncertainty.confounded[index], strict=True) if confounded
+    ]:
+        return f"only its combination with {', '.join(confounded_keys)} is determined"
     if width > 1:
         correlated = [key for key, r in zip(keys, uncertainty.correlation[index], strict=True) if abs(r) > 0.95]
         correlated.remove(keys[index])

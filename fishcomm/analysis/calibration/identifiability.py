@@ -5,21 +5,23 @@ import numpy as np
 
 from fishcomm.support.arrays import Flags, Floats
 
-MIN_COLUMN_NORM = 1e-7  # change in the residuals across a parameter's whole range
+MIN_COLUMN_NORM = 1e-7  # a parameter has no effect if the residuals change by less across its whole range
 MIN_SINGULAR_VALUE = 1e-4  # with columns of norm 1; finite differences cannot tell a smaller one from 0
 NULL_SPACE_TOLERANCE = 1e-2  # a parameter with a larger component in the null space is unidentifiable
 
 
 @attrs.frozen
 class ParameterUncertainty:
-    """Uncertainty for residuals of variance 1. An unidentifiable parameter has NaN errors and correlations.
+    """The standard errors and correlations of the estimates, assuming that the residuals have variance 1.
+
+    Both are NaN for an unidentifiable parameter.
 
     Attributes
     ----------
     flat : array of bool
         Whether the residuals are independent of each parameter.
     confounded : array of bool
-        `[parameter, parameter]`: whether a change in one can be offset with the help of the other.
+        `[parameter, parameter]`: whether the data determine only a combination that includes both parameters.
     rank : int
         The numerical rank of the Jacobian.
     """
@@ -41,10 +43,10 @@ def parameter_uncertainty(jacobian: Floats) -> ParameterUncertainty:
     norms = np.where(flat, np.inf, norms)
     padded = np.vstack([jacobian / norms, np.zeros((count, count))])  # also for fewer residuals than parameters
     _, singular_values, directions = np.linalg.svd(padded, full_matrices=False)
-    resolved = singular_values > MIN_SINGULAR_VALUE
-    null_projector = directions[~resolved].T @ directions[~resolved]
+    is_nonzero = singular_values > MIN_SINGULAR_VALUE
+    null_projector = directions[~is_nonzero].T @ directions[~is_nonzero]
     unidentifiable = np.diag(null_projector) > NULL_SPACE_TOLERANCE**2
-    covariance = (directions[resolved].T / singular_values[resolved] ** 2) @ directions[resolved]
+    covariance = (directions[is_nonzero].T / singular_values[is_nonzero] ** 2) @ directions[is_nonzero]
     errors = np.where(unidentifiable, np.nan, np.sqrt(np.diag(covariance)))
     confounded = (
         (np.abs(null_projector) > NULL_SPACE_TOLERANCE**2)
@@ -52,5 +54,5 @@ def parameter_uncertainty(jacobian: Floats) -> ParameterUncertainty:
         & ~np.eye(count, dtype=bool)
     )
     return ParameterUncertainty(
-        errors / norms, covariance / np.outer(errors, errors), flat, confounded, int(resolved.sum())
+        errors / norms, covariance / np.outer(errors, errors), flat, confounded, int(is_nonzero.sum())
     )

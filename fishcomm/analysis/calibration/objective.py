@@ -20,7 +20,7 @@ LOG_SCALE_RATIO = 100  # positive bounds that are this many times apart are sear
 
 @attrs.frozen
 class ParameterScale:
-    """Maps a parameter to a scaled value, which is 0 at its lower bound and 1 at its upper bound."""
+    """Maps a parameter to a scaled value, its `position`, which is 0 at its lower bound and 1 at its upper bound."""
 
     key: str
     low: float
@@ -73,8 +73,8 @@ class Objective:
         """Residuals `[point, observation]`. They are NaN for a failed run, from which the optimiser steps back."""
         variants, observations = [self.overrides(point) for point in points], self.predictions.observations
         outcomes = run_variants(self.scenario, variants, self.predictions, **run_options)
-        missing = np.full(len(observations), np.nan)
-        predicted = np.array([missing if each.error else each.variables["predicted"].data for each in outcomes])
+        nan_predictions = np.full(len(observations), np.nan)
+        predicted = np.array([nan_predictions if each.error else each.variables["predicted"].data for each in outcomes])
         residuals = self.predictions.residuals(predicted)
         for row in np.flatnonzero(~np.isfinite(residuals).all(axis=1)):
             if outcomes[row].error:

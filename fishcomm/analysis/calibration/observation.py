@@ -6,8 +6,8 @@ from fishcomm.support.errors import InputError
 from fishcomm.support.fields import FINITE, INTEGER, NON_NEGATIVE, POSITIVE
 from fishcomm.support.fields import quantity as number
 
-STOCK_SIZES = ("abundance", "biomass", "ssb")
-WEIGHTS = ("biomass", "ssb", "catch", "eaten", "consumption")
+STOCK_SIZES = ("abundance", "biomass", "ssb")  # the quantities to which a weight cutoff can apply
+WEIGHTS = ("biomass", "ssb", "catch", "eaten", "consumption")  # the quantities that are measured in grams
 
 
 @attrs.frozen

@@ -59,9 +59,9 @@ class Predictions:
         sd = np.array([observation.sd or np.nan for observation in self.observations])
         cv = np.array([observation.cv or np.nan for observation in self.observations])
         with np.errstate(divide="ignore", invalid="ignore"):
-            relative = np.log(observed / predicted) * np.sign(observed)
+            log_ratio = np.log(observed / predicted) * np.sign(observed)
         log_sd = np.where(np.isnan(cv), 1.0, np.sqrt(np.log1p(cv**2)))
-        return np.where(np.isnan(sd), relative / log_sd, (observed - predicted) / sd)
+        return np.where(np.isnan(sd), log_ratio / log_sd, (observed - predicted) / sd)
 
 
 def _above_cutoff(observation: Observation, variables: Mapping[str, Variable], result: Result) -> dict[str, Variable]:
@@ -69,17 +69,19 @@ def _above_cutoff(observation: Observation, variables: Mapping[str, Variable], r
     if not observation.cutoff or "numbers" not in variables:
         return {}
     weight = result.array("weight")
-    each = {"abundance": 1.0, "biomass": weight, "ssb": weight * result.array("maturity")}[observation.quantity]
-    counted = (variables["numbers"].data * np.where(weight >= observation.cutoff, each, 0.0)).sum(axis=-1)
-    return {observation.quantity: variables[observation.quantity]._replace(data=counted)}
+    per_fish = {"abundance": 1.0, "biomass": weight, "ssb": weight * result.array("maturity")}[observation.quantity]
+    amount_above_cutoff = (variables["numbers"].data * np.where(weight >= observation.cutoff, per_fish, 0.0)).sum(
+        axis=-1
+    )
+    return {observation.quantity: variables[observation.quantity]._replace(data=amount_above_cutoff)}
 
 
 def _value_of(observation: Observation, variables: Mapping[str, Variable], result: Result) -> float:
     """The predicted value for the observation's quantity, year and species."""
     variable, has_year = variables.get(observation.quantity), observation.year is not None
     if variable is None or variable.dims[has_year:] not in ((), ("species",)) or observation.quantity == "species":
-        usable = [name for name, each in variables.items() if each.dims[has_year:] in ((), ("species",))]
-        raise unknown("quantity", observation.quantity, [name for name in usable if name != "species"])
+        observable_names = [name for name, each in variables.items() if each.dims[has_year:] in ((), ("species",))]
+        raise unknown("quantity", observation.quantity, [name for name in observable_names if name != "species"])
     data = variable.data
     if has_year:
         years = result.array("year")

@@ -12,7 +12,7 @@ from fishcomm.scenario.paths import quoted_name
 from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.errors import InputError, shortened_list
 
-SEARCH_FACTOR = 1e6  # recruitment is searched for within this factor of the scenario's own
+SEARCH_FACTOR = 1e6  # recruitment is searched for within this factor of its value in the scenario
 
 
 def observed_stocks(scenario: Scenario) -> list[Observation]:
@@ -49,13 +49,15 @@ def recruitment_levels(scenario: Scenario, observations: list[Observation]) -> d
 
 
 def unobserved(scenario: Scenario, observations: list[Observation]) -> list[str]:
-    """A note that names the species with no observation, whose recruitment is not fitted."""
-    observed = {each.species for each in observations}
-    if not (missing := [name for name in scenario.community.names if name not in observed]):
+    """Return a note naming any species that has no observation, as its recruitment is not fitted."""
+    observed_species = {each.species for each in observations}
+    if not (unobserved_species := [name for name in scenario.community.names if name not in observed_species]):
         return []
     return [
-        f"Nothing was observed of {shortened_list(missing, 10)}, whose recruitment was therefore not fitted. Such a "
-        "stock may be far too large or small, which affects the other species. Give a biomass, even a rough one."
+        f"Nothing was observed of {shortened_list(unobserved_species, 10)}, "
+        "whose recruitment was therefore not fitted. "
+        "Such a stock may be far too large or small, which affects the other species. "
+        "Give a biomass, even a rough one."
     ]
 
 

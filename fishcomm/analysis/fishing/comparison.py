@@ -25,11 +25,12 @@ from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, located
 from fishcomm.support.fields import FRACTION, Range
 
-INDICATORS = (
+INDICATORS = (  # the community indicators that are compared
     *("total_biomass", "total_ssb", "total_catch", "total_consumption", "large_fish_indicator"),
     *("mean_maximum_length", "typical_length", "mean_weight_in_catch", "spectrum_slope"),
 )
-VERDICTS = AGREE, SIZE, SIGN, LITTLE, UNDEFINED = (
+# How the models' responses to a change compare. SIZE and SIGN mean that they differ in size or in sign.
+VERDICTS = AGREE, SIZE, SIGN, LITTLE_CHANGE, UNDEFINED = (
     "agree",
     "differ in size",
     "differ in sign",
@@ -58,9 +59,9 @@ class Comparison(LabelledArrays):
     notes : tuple of str
         How each model's equilibrium was found, and any caveats.
     community : Community
-        That of the first model, from which species take their common names.
+        The first model's community, which supplies the species' common names.
     about : About
-        Whether amounts are in arbitrary units, as they are if any model's are.
+        The models' names, and the flag `arbitrary_units`, which is set if any model uses arbitrary units.
 
     Examples
     --------
@@ -132,8 +133,8 @@ def compare(
     FRACTION.check("negligible", negligible)
     Range("a number above 1", low=1).check("factor", factor)
     if not isinstance(models, Mapping):
-        only = as_scenario(models)
-        models = {only.about.name: only}
+        single_scenario = as_scenario(models)
+        models = {single_scenario.about.name: single_scenario}
     if not models:
         raise InputError("There is no scenario to compare. Give one or more.")
     if not change:
@@ -187,7 +188,7 @@ def verdicts(changes: Floats, negligible: float, factor: float) -> NDArray[np.st
     size = np.abs(changes)
     cases = {
         UNDEFINED: ~np.isfinite(changes).all(axis=0),
-        LITTLE: size.max(axis=0) < negligible,
+        LITTLE_CHANGE: size.max(axis=0) < negligible,
         SIGN: (changes.max(axis=0) >= negligible) & (changes.min(axis=0) <= -negligible),
         SIZE: (size.max(axis=0) > factor * size.min(axis=0)) | (np.ptp(np.sign(changes), axis=0) > 0),
     }
@@ -220,18 +221,20 @@ def _outputs_and_indicators(result: Result) -> dict[str, Variable]:
 def _species_values(state: Mapping[str, Variable], species: list[str]) -> Floats:
     """`[quantity, species]`: the equilibrium values of the named species."""
     names = state["species"].data.tolist()
-    if missing := [name for name in species if name not in names]:
-        raise InputError(f"the change removes {', '.join(missing)}. Give one that keeps the species.")
+    if removed_species := [name for name in species if name not in names]:
+        raise InputError(f"the change removes {', '.join(removed_species)}. Give one that keeps the species.")
     return np.array([state[quantity].data[[names.index(name) for name in species]] for quantity in QUANTITIES])
 
 
 def _shared_species(scenarios: Mapping[str, Scenario], notes: list[str]) -> list[str]:
     """The species that are in every model. A note names the others."""
     names = [scenario.community.names for scenario in scenarios.values()]
-    shared = [name for name in names[0] if all(name in each for each in names)]
-    if not shared:
+    shared_names = [name for name in names[0] if all(name in each for each in names)]
+    if not shared_names:
         raise InputError(f"The models {', '.join(scenarios)} share no species. Give their species the same names.")
     for model, model_species in zip(scenarios, names, strict=True):
-        if extra := [name for name in model_species if name not in shared]:
-            notes.append(f"Not in every model, and so counted only in the indicators of {model}: {', '.join(extra)}.")
-    return shared
+        if unshared_names := [name for name in model_species if name not in shared_names]:
+            notes.append(
+                f"Not in every model, and so counted only in the indicators of {model}: {', '.join(unshared_names)}."
+            )
+    return shared_names

@@ -26,13 +26,13 @@ from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.errors import ConvergenceError, InputError
 
-MIN_SAVED_YEARS = 8
+MIN_SAVED_YEARS = 8  # needed for a long-term mean
 
 
 def equilibrium_rows(result: Result) -> list[int]:
     """The rows that represent equilibrium: the second half of the saved years that were completed."""
-    run = flow_rows(result)
-    return run[len(run) // 2 :]
+    completed_rows = flow_rows(result)
+    return completed_rows[len(completed_rows) // 2 :]
 
 
 def check_has_equilibrium(scenario: Scenario) -> None:
@@ -78,7 +78,7 @@ def equilibrium_outputs(result: Result) -> dict[str, Variable]:
 
 @attrs.frozen
 class _AtEffort:
-    """A variant in which each species has its own effort."""
+    """A variant of a scenario, with a separate fishing effort for each species."""
 
     effort: tuple[float, ...]
     check_stability: bool
@@ -97,7 +97,7 @@ class Fishery:
     Attributes
     ----------
     current_effort : float
-        The scenario's own effort.
+        The effort that the scenario specifies.
     apical_f : array
         Each species' fully selected F at an effort of 1, per year.
     failures : list of str
@@ -120,8 +120,8 @@ class Fishery:
         return np.flatnonzero(self.apical_f)
 
     @staticmethod
-    def of(scenario: Scenario, **running: Any) -> "Fishery":
-        """The scenario's fishery, with fleet efforts made constant. `running` has options for `run_variants`."""
+    def of(scenario: Scenario, **run_options: Any) -> "Fishery":
+        """The scenario's fishery, with fleet efforts made constant. `run_options` go to `run_variants`."""
         check_has_equilibrium(scenario)
         community, scheduler, notes = scenario.community, scenario.scheduler, list[str]()
         fishing, name = fishing_processes(scheduler), scenario.about.name
@@ -134,12 +134,16 @@ class Fishery:
             _with_constant_effort(fleet, getattr(scenario.solver, "year", None), notes) for fleet in community.fleets
         ]
         community = attrs.evolve(community, fleets=fleets)
-        custom = [name_of(each) for each in fishing if type(each) is not Fishing and applies(each, community)]
+        custom_process_names = [
+            name_of(each) for each in fishing if type(each) is not Fishing and applies(each, community)
+        ]
         built_in = [each for each in fishing if type(each) is Fishing]
-        if custom or not built_in:
-            current_effort, constant = 1.0, attrs.evolve(scenario, community=community)
-            apical_f = _measured_apical_f(constant)
-            notes.append(f"Effort multiplies all of the scenario's fishing, including that of {', '.join(custom)}.")
+        if custom_process_names or not built_in:
+            current_effort, constant_scenario = 1.0, attrs.evolve(scenario, community=community)
+            apical_f = _measured_apical_f(constant_scenario)
+            notes.append(
+                f"Effort multiplies all of the scenario's fishing, including that of {', '.join(custom_process_names)}."
+            )
         else:
             current_effort = built_in[0].effort
             if not fleets:
@@ -147,31 +151,36 @@ class Fishery:
                 notes.append("No fleet is described, so effort is the fishing mortality per year of all mature fish.")
             apical_f = np.array([_fleet_apical_f(fleets, fish) for fish in community.fish])
             scheduler = scheduler.changing_process(name_of(built_in[0]), effort=1.0)
-            constant = attrs.evolve(scenario, community=attrs.evolve(community, fleets=fleets), scheduler=scheduler)
+            constant_scenario = attrs.evolve(
+                scenario, community=attrs.evolve(community, fleets=fleets), scheduler=scheduler
+            )
         if not apical_f.any():
             raise InputError(f"Scenario {name!r}: no fleet catches anything. Give one some effort.")
-        return Fishery(constant, current_effort, apical_f, notes, **running)
+        return Fishery(constant_scenario, current_effort, apical_f, notes, **run_options)
 
     def at(self, effort: Floats, *, check_stability: bool = False) -> dict[str, Variable]:
-        """The equilibrium for each row of `effort[run, species]`. A failed run is NaN; all failing is an error."""
+        """The equilibrium for each row of `effort[run, species]`. A failed run gives NaN, unless all fail.
+
+        In that case the first run's error is raised.
+        """
         outcomes = self._run(effort, check_stability)
         if all(outcome.error for outcome in outcomes) and (error := outcomes[0].error):
             raise error
         return stacked(outcomes, ("run",), (len(effort),))
 
     def species_values(self, name: str, effort: Floats, species: Sequence[int]) -> Floats:
-        """One number from each run: the variable `name` of `species[run]`. NaN where the run fails."""
+        """Run each row of `effort`, and return the output `name` of the species `species[row]`. A failure gives NaN."""
         pairs = zip(self._run(effort, False), species, strict=True)
         return np.array([np.nan if outcome.error else outcome.variables[name].data[i] for outcome, i in pairs])
 
     def _run(self, effort: Floats, check_stability: bool) -> list[Outcome]:
         variants = [_AtEffort(tuple(row), check_stability) for row in effort.tolist()]
-        distinct = list(dict.fromkeys(variants))
+        distinct_variants = list(dict.fromkeys(variants))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The steady state is unstable")  # the notes say at which points
             outcomes = run_variants(
                 self.scenario,
-                distinct,
+                distinct_variants,
                 equilibrium_outputs,
                 workers=self.workers,
                 cluster=self.cluster,
@@ -179,20 +188,23 @@ class Fishery:
             )
         self.runs += len(outcomes)
         self.failures += [outcome.reason for outcome in outcomes if outcome.error]
-        by_variant = dict(zip(distinct, outcomes, strict=True))
+        by_variant = dict(zip(distinct_variants, outcomes, strict=True))
         return [by_variant[variant] for variant in variants]
 
 
 def _with_constant_effort(fleet: Fleet, year: int | None, notes: list[str]) -> Fleet:
-    """The fleet with a constant effort: that of `year`, or else its last positive one. A note says which."""
+    """Return the fleet with its effort fixed at the value in `year`, or at its last positive value if `year` is None.
+
+    If its effort varied by year, a note is added to `notes`.
+    """
     if not fleet.effort_years:
         return fleet
     if len(set(fleet.effort_in(np.array(list(fleet.effort_years))))) == 1:
         return attrs.evolve(fleet, effort=fleet.effort_at())
     levels = fleet.effort_in(np.array(sorted(fleet.effort_years) if year is None else [year]))
     level = float(levels[levels > 0][-1]) if levels.any() else 0.0
-    which = "its last positive value" if year is None else f"that of year {year}"
-    notes.append(f"The effort of fleet {fleet.name!r} varies by year. It is held at {level:g}, {which}.")
+    effort_source = "its last positive value" if year is None else f"that of year {year}"
+    notes.append(f"The effort of fleet {fleet.name!r} varies by year. It is held at {level:g}, {effort_source}.")
     return attrs.evolve(fleet, effort=level)
 
 
@@ -205,8 +217,8 @@ def _fleet_apical_f(fleets: Sequence[Fleet], fish: Fish) -> float:
 def _measured_apical_f(scenario: Scenario) -> Floats:
     """Each species' fully selected F, measured as a mean over one year, as it may depend on season or abundance.
 
-    That year follows the scenario's own run. For a species that is not fished then, as when a harvest rule has closed
-    the fishery, it follows the unfished run.
+    F is measured in a year that starts from the end of the scenario's run. A species may not be fished then, as when a
+    harvest rule has closed the fishery. Its F is measured in a year that starts from the end of an unfished run.
     """
     apical_f, solver = np.zeros(len(scenario.community.species)), scenario.solver
     if isinstance(solver, SteadyState):

@@ -25,8 +25,8 @@ from fishcomm.support.arrays import Flags, Floats, Ints
 from fishcomm.support.errors import InputError, warn
 from fishcomm.support.fields import FRACTION, POSITIVE, POSITIVE_INTEGER, names
 
-MAX_POINTS = 1000
-MAX_DRIFT = 0.05  # relative change in biomass between the two halves of the years averaged
+MAX_POINTS = 1000  # in the grid of efforts
+MAX_DRIFT = 0.05  # a long-term mean has not converged if biomass changes by more between its two halves
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
@@ -82,7 +82,7 @@ def yield_curves(
     """Equilibrium yield against one fishing effort for all species, with the multispecies MSY.
 
     It also finds the effort at which each species collapses. Effort multiplies all fishing mortality.
-    `reference_points` goes on to give each species an effort of its own.
+    `reference_points` goes on to vary each species' effort separately.
 
     Parameters
     ----------
@@ -134,13 +134,13 @@ def reference_points(
 ) -> ReferencePoints:
     r"""Find each species' MSY and FMSY and the Nash equilibrium, as well as all that `yield_curves` gives.
 
-    With $Y_i$ the equilibrium yield of species $i$ and $F_{-i}$ the fishing mortality of the other species,
+    With $Y_i$ the equilibrium yield of species $i$, $F_i$ its fishing mortality, and $F_{-i}$ that of the others,
 
     $$
     F_{\mathrm{MSY},i} = \arg\max_{F_i} Y_i(F_i, F_{-i}).
     $$
 
-    For FMSY the other species stay at the scenario's own effort. At the Nash equilibrium the equation holds for all
+    For FMSY the other species stay at the scenario's current effort. At the Nash equilibrium the equation holds for all
     species at once. F is fully selected (apical) fishing mortality per year. Effort multiplies all fishing: that of
     every fleet, and of any other process whose cause is "fishing". Equilibrium is the steady state, or under time
     stepping the mean over the second half of the run.
@@ -190,8 +190,8 @@ def reference_points(
         Fishery.of(as_scenario(scenario), workers=workers, cluster=cluster, observe=observe), max_effort, points
     )
     community, species = search.fishery.scenario.community, names(species)
-    chosen = [community.index(name) for name in species or community.names]
-    fished = np.intersect1d(chosen, search.fishery.fished)
+    requested_indices = [community.index(name) for name in species or community.names]
+    fished = np.intersect1d(requested_indices, search.fishery.fished)
     if not len(fished):
         raise InputError(f"No fleet catches {', '.join(species or ())}. Name a species that is fished.")
     search.common_effort(lost_below)
@@ -231,13 +231,13 @@ class _Search:
         self._record("f_per_effort", fishery.apical_f, "1/yr", "fully selected F at an effort of 1")
         self._note_species(fishery.apical_f == 0, "No fleet catches {}.")
 
-        def total(effort: Floats) -> Floats:
-            every = np.arange(len(fishery.apical_f))  # identical rows are run only once
+        def total_yield(effort: Floats) -> Floats:
+            all_species = np.arange(len(fishery.apical_f))  # identical rows are run only once
             return fishery.species_values(
-                "catch", self._for_all_species(effort.repeat(len(every))), every.tolist()
+                "catch", self._for_all_species(effort.repeat(len(all_species))), all_species.tolist()
             ).sum(keepdims=True)
 
-        peak = golden_section_maxima(grid, curves["catch"].data.sum(axis=1, keepdims=True), total)
+        peak = golden_section_maxima(grid, curves["catch"].data.sum(axis=1, keepdims=True), total_yield)
         state = self._check_stability("community_msy", self._for_all_species(peak.effort), "the multispecies MSY")
         self._record("community_msy_effort", peak.effort[0], "1", "the common effort that maximises total yield")
         self._record("community_msy", peak.catch[0], "g", "multispecies MSY: the maximum total annual yield")
@@ -253,10 +253,10 @@ class _Search:
 
     def _record_collapses(self, ssb: Floats, lost_below: float) -> None:
         """Record the common effort at which each species' SSB falls below `lost_below` times its unfished SSB."""
-        absent = ~(ssb[0] > NEGLIGIBLE_BIOMASS * ssb[0].sum())
-        self._note_species(absent, "Unfished SSB is almost zero for {}, so collapse is not defined.")
-        thresholds, lost_effort = lost_below * ssb[0], np.full(len(absent), np.nan)
-        if len(collapsed := np.flatnonzero(~absent & (ssb < thresholds).any(axis=0))):
+        is_absent = ~(ssb[0] > NEGLIGIBLE_BIOMASS * ssb[0].sum())
+        self._note_species(is_absent, "Unfished SSB is almost zero for {}, so collapse is not defined.")
+        thresholds, lost_effort = lost_below * ssb[0], np.full(len(is_absent), np.nan)
+        if len(collapsed := np.flatnonzero(~is_absent & (ssb < thresholds).any(axis=0))):
             lost_effort[collapsed] = collapse_efforts(
                 self.grid,
                 ssb[:, collapsed],
@@ -272,10 +272,12 @@ class _Search:
         )
 
     def species_msy(self, fished: Ints) -> YieldMaxima:
-        """Record and return each species' MSY, with the other species at the scenario's own effort."""
-        others = np.full(len(self.fishery.apical_f), self.fishery.current_effort)
-        responses = best_responses(self.fishery, others, self.grid, fished)
-        self._check_stability("msy", with_species_effort(others, fished, responses.effort), "the MSY of {}", fished)
+        """Record and return each species' MSY, with the other species at the scenario's current effort."""
+        current_efforts = np.full(len(self.fishery.apical_f), self.fishery.current_effort)
+        responses = best_responses(self.fishery, current_efforts, self.grid, fished)
+        self._check_stability(
+            "msy", with_species_effort(current_efforts, fished, responses.effort), "the MSY of {}", fished
+        )
         effort, catch, *yield_on_grid = (
             self._by_species(row, fished) for row in (responses.effort, responses.catch, *responses.on_grid)
         )
@@ -317,8 +319,7 @@ class _Search:
         if fishery.failures:
             notes.append(
                 f"{len(fishery.failures)} of {fishery.runs} runs failed, so a maximum or a collapse may have been "
-                "missed. "
-                f"The first error: {fishery.failures[0]}"
+                f"missed. The first error: {fishery.failures[0]}"
             )
         scenario = fishery.scenario
         return ReferencePoints(
@@ -329,22 +330,29 @@ class _Search:
             notes=tuple(notes),
         )
 
-    def _record_point(self, point: str, effort: Floats, catch: Floats, where: str) -> None:
+    def _record_point(self, point: str, effort: Floats, catch: Floats, point_description: str) -> None:
         """Record each species' effort, F and yield at a reference point, under names that begin with `point`."""
         effort = np.where(catch > 0, effort, np.nan)
-        self._record(f"{point}_effort", effort, "1", f"the species' effort at {where}")
+        self._record(f"{point}_effort", effort, "1", f"the species' effort at {point_description}")
         self._record(
-            f"{point}_f", effort * self.fishery.apical_f, "1/yr", "FMSY" if point == "msy" else f"F at {where}"
+            f"{point}_f",
+            effort * self.fishery.apical_f,
+            "1/yr",
+            "FMSY" if point == "msy" else f"F at {point_description}",
         )
-        self._record(f"{point}_catch", catch, "g", f"annual yield at {where}")
+        self._record(f"{point}_catch", catch, "g", f"annual yield at {point_description}")
         self._record(f"{point}_at_edge", effort == self.grid[-1], "", "the effort is at the edge of the range")
         self._note_species(
-            effort == self.grid[-1], f"At {where}, effort is at the edge of the range for {{}}. Raise max_effort."
+            effort == self.grid[-1],
+            f"At {point_description}, effort is at the edge of the range for {{}}. Raise max_effort.",
         )
 
-    def _check_stability(self, point: str, effort: Floats, where: str, species: Any = None) -> dict[str, Variable]:
-        """Run the given efforts again with a stability check. Note any unstable or drifting run, and return the
-        outputs.
+    def _check_stability(
+        self, point: str, effort: Floats, point_description: str, species: Any = None
+    ) -> dict[str, Variable]:
+        """Run the efforts of a reference point again with a stability check, and return the outputs.
+
+        An unstable or drifting run adds a note, and sets the flag `<point>_unsettled`.
         """
         state = self.fishery.at(effort, check_stability=True)
         checks = {
@@ -356,7 +364,7 @@ class _Search:
         for text, failed in checks.items():
             flags = np.zeros_like(not_converged)
             flags[slice(None) if species is None else species] = failed > 0
-            self._note_species(flags, text.format(where))
+            self._note_species(flags, text.format(point_description))
             not_converged |= flags
         self._record(
             f"{point}_unsettled", not_converged.any() if species is None else not_converged, "", "unstable or drifting"
@@ -367,10 +375,10 @@ class _Search:
         """Efforts `[run, species]`, in which all the species of a run have the same effort."""
         return np.repeat(effort[:, None], len(self.fishery.apical_f), axis=1)
 
-    def _by_species(self, of_fished: Floats, fished: Ints) -> Floats:
+    def _by_species(self, fished_values: Floats, fished: Ints) -> Floats:
         """The values of the fished species in an array over all species, with NaN for the rest."""
         values = np.full(len(self.fishery.apical_f), np.nan)
-        values[fished] = of_fished
+        values[fished] = fished_values
         return values
 
     def _record(self, name: str, data: Any, unit: str, meaning: str) -> None:
@@ -378,5 +386,7 @@ class _Search:
 
     def _note_species(self, flags: Flags, text: str) -> None:
         """Add `text` to the notes, with the flagged species' names in its `{}`, if any species is flagged."""
-        if flagged := [name for name, flag in zip(self.fishery.scenario.community.names, flags, strict=True) if flag]:
-            self.fishery.notes.append(text.format(", ".join(flagged)))
+        if flagged_names := [
+            name for name, flag in zip(self.fishery.scenario.community.names, flags, strict=True) if flag
+        ]:
+            self.fishery.notes.append(text.format(", ".join(flagged_names)))

@@ -26,7 +26,7 @@ class YieldMaxima(NamedTuple):
 
 
 class Nash(NamedTuple):
-    """The last efforts tried in the search for a Nash equilibrium, and whether they are one."""
+    """The last efforts tried in the search for a Nash equilibrium, and whether the search converged."""
 
     effort: Floats
     gain: Floats  # the proportion of its maximum yield that each species forgoes, given the others' efforts
@@ -36,21 +36,24 @@ class Nash(NamedTuple):
 def golden_section_maxima(grid: Floats, values: Floats, value_at: Callable[[Floats], Floats]) -> YieldMaxima:
     """Golden-section search around the maximum of each column of `values[point, search]`. NaN counts as lowest."""
     index = np.nan_to_num(values, nan=-np.inf).argmax(axis=0)
-    best, maximum = grid[index], values[index, np.arange(len(index))]
+    best_effort, maximum = grid[index], values[index, np.arange(len(index))]
     low, high = grid[np.maximum(index - 1, 0)], grid[np.minimum(index + 1, len(grid) - 1)]
     for _ in range(SEARCH_ITERATIONS):
-        up = high - best > best - low
-        trial = best + GOLDEN_SECTION * (np.where(up, high, low) - best)
+        search_upward = high - best_effort > best_effort - low
+        trial = best_effort + GOLDEN_SECTION * (np.where(search_upward, high, low) - best_effort)
         value = value_at(trial)
-        better = value > maximum
-        bound = np.where(better, best, trial)
-        low, high = np.where(up == better, bound, low), np.where(up == better, high, bound)
-        best, maximum = np.where(better, trial, best), np.where(better, value, maximum)
-    return YieldMaxima(best, maximum, values)
+        is_better = value > maximum
+        bound = np.where(is_better, best_effort, trial)
+        low, high = np.where(search_upward == is_better, bound, low), np.where(search_upward == is_better, high, bound)
+        best_effort, maximum = np.where(is_better, trial, best_effort), np.where(is_better, value, maximum)
+    return YieldMaxima(best_effort, maximum, values)
 
 
 def collapse_efforts(grid: Floats, values: Floats, thresholds: Floats, value_at: Callable[[Floats], Floats]) -> Floats:
-    """By bisection, the effort at which each column first falls below its limit. Each must do so on the grid."""
+    """Find by bisection the effort at which each column of `values[point, search]` first falls below its threshold.
+
+    Every column must be below its threshold at some point of `grid`.
+    """
     index = (values < thresholds).argmax(axis=0)
     low, high = grid[np.maximum(index - 1, 0)], grid[index]
     for _ in range(SEARCH_ITERATIONS):
@@ -60,23 +63,29 @@ def collapse_efforts(grid: Floats, values: Floats, thresholds: Floats, value_at:
     return high
 
 
-def with_species_effort(others: Floats, species: Ints, own: Floats) -> Floats:
-    """Efforts `[run, species]`: in each run one species has its `own` effort, and the rest have `others`."""
-    effort = np.tile(others, (len(species), 1))
-    effort[np.arange(len(species)), species] = own
+def with_species_effort(other_efforts: Floats, species: Ints, focal_effort: Floats) -> Floats:
+    """Return efforts `[run, species]`. In run `i` the focal species, `species[i]`, has `focal_effort[i]`.
+
+    All other species keep their values in `other_efforts`.
+    """
+    effort = np.tile(other_efforts, (len(species), 1))
+    effort[np.arange(len(species)), species] = focal_effort
     return effort
 
 
-def best_responses(fishery: Fishery, others: Floats, grid: Floats, fished: Ints) -> YieldMaxima:
-    """For each `fished` species, the effort that maximises its yield while the rest stay at `others`."""
-    values = _own_catch(fishery, others, np.tile(fished, len(grid) - 1), np.repeat(grid[1:], len(fished)))
+def best_responses(fishery: Fishery, other_efforts: Floats, grid: Floats, fished: Ints) -> YieldMaxima:
+    """For each `fished` species, the effort that maximises its yield while the rest stay at `other_efforts`."""
+    values = _focal_yield(fishery, other_efforts, np.tile(fished, len(grid) - 1), np.repeat(grid[1:], len(fished)))
     values = np.vstack([np.zeros(len(fished)), values.reshape(-1, len(fished))])  # the grid starts at no fishing
-    return golden_section_maxima(grid, values, lambda own: _own_catch(fishery, others, fished, own))
+    return golden_section_maxima(
+        grid, values, lambda focal_effort: _focal_yield(fishery, other_efforts, fished, focal_effort)
+    )
 
 
 def nash_point(fishery: Fishery, responses: YieldMaxima, grid: Floats, tolerance: float, rounds: int) -> Nash:
     """Search for a Nash equilibrium, starting from the best responses.
 
+    A species' best response is the effort that maximises its yield, given the other species' efforts.
     Each round takes cheap local Newton steps, and then tests every species over the whole range of its effort.
     """
     fished = fishery.fished
@@ -86,7 +95,7 @@ def nash_point(fishery: Fishery, responses: YieldMaxima, grid: Floats, tolerance
         _newton_steps(fishery, effort, grid, tolerance)
         failures = len(fishery.failures)
         catch, responses = (
-            _own_catch(fishery, effort, fished, effort[fished]),
+            _focal_yield(fishery, effort, fished, effort[fished]),
             best_responses(fishery, effort, grid, fished),
         )
         scale = np.maximum(responses.catch, max(NEGLIGIBLE_BIOMASS * np.nansum(catch), np.finfo(float).tiny))
@@ -97,21 +106,23 @@ def nash_point(fishery: Fishery, responses: YieldMaxima, grid: Floats, tolerance
 
 
 def _newton_steps(fishery: Fishery, effort: Floats, grid: Floats, tolerance: float) -> None:
-    """Update `effort` in place by Newton steps on each species' own yield, until no species has much to gain."""
+    """Update `effort` in place by Newton steps on each species' yield, until the predicted gains are negligible."""
     fished, spacing = fishery.fished, grid[1]
     for _ in range(MAX_NEWTON_STEPS):
-        own = effort[fished]
-        delta = np.maximum(0.02 * own, 1e-4 * spacing)
-        trials = np.concatenate([np.maximum(own - delta, 0), own, own + delta])
-        below, current, above = _own_catch(fishery, effort, np.tile(fished, 3), trials).reshape(3, -1)
+        focal_effort = effort[fished]
+        delta = np.maximum(0.02 * focal_effort, 1e-4 * spacing)
+        trials = np.concatenate([np.maximum(focal_effort - delta, 0), focal_effort, focal_effort + delta])
+        below, current, above = _focal_yield(fishery, effort, np.tile(fished, 3), trials).reshape(3, -1)
         slope, curvature = (above - below) / (2 * delta), (above - 2 * current + below) / delta**2
         with np.errstate(all="ignore"):
             step = np.nan_to_num(np.where(curvature < 0, -slope / curvature, np.sign(slope) * spacing))
-        effort[fished] = np.clip(own + np.clip(step, -own / 2, np.maximum(own / 2, spacing)), 0, grid[-1])
-        if not (slope * (effort[fished] - own) > 0.01 * tolerance * current).any():
+        effort[fished] = np.clip(
+            focal_effort + np.clip(step, -focal_effort / 2, np.maximum(focal_effort / 2, spacing)), 0, grid[-1]
+        )
+        if not (slope * (effort[fished] - focal_effort) > 0.01 * tolerance * current).any():
             return
 
 
-def _own_catch(fishery: Fishery, others: Floats, species: Ints, own: Floats) -> Floats:
-    """The equilibrium yield of each of `species` when it alone is fished at its `own` effort."""
-    return fishery.species_values("catch", with_species_effort(others, species, own), species.tolist())
+def _focal_yield(fishery: Fishery, other_efforts: Floats, species: Ints, focal_effort: Floats) -> Floats:
+    """Return the equilibrium yield of each of `species` at its `focal_effort`, with the rest at `other_efforts`."""
+    return fishery.species_values("catch", with_species_effort(other_efforts, species, focal_effort), species.tolist())

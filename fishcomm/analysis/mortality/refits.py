@@ -9,13 +9,13 @@ from fishcomm.analysis.mortality.regression import Fit, Regression, fit
 from fishcomm.analysis.mortality.stocks import Stock
 from fishcomm.support.errors import ConvergenceError, InputError, located, unknown, warn
 
-_LENGTHS = {"b": "length", "c": "linf"}
+_LENGTH_TERMS = {"b": "length", "c": "linf"}
 REGRESSIONS = {
     # Gislason et al. 2010, Table 1
-    "gislason_model1": Regression("m", {**_LENGTHS, "d": "k"}),
-    "gislason": Regression("m", _LENGTHS, proportional_to="k"),
-    "gislason_model3": Regression("m", {**_LENGTHS, "e": "temperature"}),
-    "gislason_full": Regression("m", {**_LENGTHS, "d": "k", "e": "temperature"}),
+    "gislason_model1": Regression("m", {**_LENGTH_TERMS, "d": "k"}),
+    "gislason": Regression("m", _LENGTH_TERMS, proportional_to="k"),
+    "gislason_model3": Regression("m", {**_LENGTH_TERMS, "e": "temperature"}),
+    "gislason_full": Regression("m", {**_LENGTH_TERMS, "d": "k", "e": "temperature"}),
     # Then et al. 2015, and Hamel and Cope 2022
     "then_nls": Regression("m", {"b": "tmax"}, "power"),
     "then_lm": Regression("m", {"b": "tmax"}),
@@ -69,17 +69,20 @@ def refit(model: str | Regression, stocks: Sequence[Stock]) -> Fit:
         raise InputError(f"The stocks are a {type(stocks).__name__}. Pass the table through read_stocks(...) first.")
     title, regression = (model, REGRESSIONS[model]) if isinstance(model, str) else ("The regression", model)
     columns = {variable: variable.removeprefix("1/") for variable in regression.variables}
-    used = [stock for stock in stocks if stock.values.keys() >= set(columns.values())]
+    complete_stocks = [stock for stock in stocks if stock.values.keys() >= set(columns.values())]
     data = {
-        variable: np.array([stock.values[column] for stock in used]) ** (1.0 if variable == column else -1.0)
+        variable: np.array([stock.values[column] for stock in complete_stocks]) ** (1.0 if variable == column else -1.0)
         for variable, column in columns.items()
     }
     with located(title):
         fitted = fit(regression, data)
-    if len(used) < len(stocks):
-        needed = ", ".join(columns.values())
-        warn(f"{title}: {len(stocks) - len(used)} of {len(stocks)} rows lack one of {needed}, and are left out.")
-    length_types = Counter(stock.length_type for stock in used)
+    if len(complete_stocks) < len(stocks):
+        required_columns = ", ".join(columns.values())
+        warn(
+            f"{title}: {len(stocks) - len(complete_stocks)} of {len(stocks)} rows lack one of {required_columns}, "
+            "and are left out."
+        )
+    length_types = Counter(stock.length_type for stock in complete_stocks)
     if len(length_types) > 1 and {"length", "linf", "lmat"} & set(columns):
         counts = ", ".join(f"{count} {kind}" for kind, count in length_types.items())
         warn(f"{title}: the rows mix kinds of length ({counts}), and none was converted.")

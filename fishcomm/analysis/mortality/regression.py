@@ -23,7 +23,7 @@ class Regression:
         The explanatory variable $x$ of each coefficient, as `{coefficient: variable}`.
     form : str
         "linear" is $y = a + b x$. "log" is $\ln y = a + b \ln x$. "power" is $y = a x^b$, fitted to $y$ itself by
-        nonlinear least squares. In the last two, temperature enters as $-1 / T$, in kelvin, in place of its logarithm.
+        nonlinear least squares. In the last two, temperature $T$ (in kelvin) enters as $-1 / T$, and not as $\ln T$.
     intercept : str, optional
         The name of $a$, or None for a model without it.
     proportional_to : str, optional
@@ -68,8 +68,10 @@ class Fit:
         The 95% confidence interval of each coefficient. Those of a "power" regression are asymptotic.
     data : Mapping[str, ndarray]
         The values of each variable in the rows that were used.
-    observed, fitted : ndarray
-        The response in each row, on the model's `scale`.
+    observed : ndarray
+        The observed response in each row, on the model's `scale`.
+    fitted : ndarray
+        The fitted response in each row, on the model's `scale`.
 
     Examples
     --------

@@ -75,22 +75,22 @@ def compare_stocks(stocks: Sequence[Stock], methods: Sequence[str] | None = None
     for method in methods or ():
         find(method)
     by_stock: dict[str, dict[str, Estimate]] = {}
-    affected: dict[str, list[str]] = {}
+    stocks_by_note: dict[str, list[str]] = {}
     for stock in stocks:
         name, count = stock.name, 1
         while name in by_stock:
             count += 1
             name = f"{stock.name} ({count})"
         by_stock[name] = {}
-        for chosen in [[method] for method in methods] if methods else [[]]:
+        for method_names in [[method] for method in methods] if methods else [[]]:
             notes: list[str] = []
             try:
-                by_stock[name] |= estimate_by_methods(stock.inputs, chosen, notes, stock.length_type)
+                by_stock[name] |= estimate_by_methods(stock.inputs, method_names, notes, stock.length_type)
             except InputError as error:
                 notes = list(error.problems)
             for note in notes:
-                affected.setdefault(note, []).append(name)
-    messages = [f"{shortened_list(names, MAX_NAMES_IN_WARNING)}: {note}" for note, names in affected.items()]
+                stocks_by_note.setdefault(note, []).append(name)
+    messages = [f"{shortened_list(names, MAX_NAMES_IN_WARNING)}: {note}" for note, names in stocks_by_note.items()]
     if not any(by_stock.values()):
         raise InputError(*messages or ["There are no stocks. Give at least one."])
     warn(*messages)

@@ -21,7 +21,7 @@ from fishcomm.support.errors import InputError, warn
 from fishcomm.support.forms import FAMILIES, forms_of, register
 
 Extractor = Callable[[Result], Mapping[str, Variable]]
-Variant = Mapping[str, Any] | Callable[[Scenario], Scenario]  # overrides, or any other change
+Variant = Mapping[str, Any] | Callable[[Scenario], Scenario]  # overrides, or a function that changes a scenario
 
 
 @attrs.frozen
@@ -39,8 +39,10 @@ class Outcome:
 def run_variant(scenario: Scenario, extract: Extractor, variant: Variant) -> Outcome:
     """Apply the variant to the scenario, run it and extract its outputs. An error is returned, not raised."""
     try:
-        changed = variant(scenario) if callable(variant) else scenario.with_overrides(variant) if variant else scenario
-        return Outcome(extract(changed.run()))
+        changed_scenario = (
+            variant(scenario) if callable(variant) else scenario.with_overrides(variant) if variant else scenario
+        )
+        return Outcome(extract(changed_scenario.run()))
     except Exception as error:  # a user's process may raise anything
         error.__context__ = error.__cause__ = None  # their frames would keep the whole run in memory
         return Outcome(error=error.with_traceback(None))
@@ -97,11 +99,11 @@ def final_state(result: Result, settings: IndicatorSettings = DEFAULTS) -> dict[
 def stacked(outcomes: Sequence[Outcome], dims: tuple[str, ...], shape: tuple[int, ...]) -> dict[str, Variable]:
     """The runs' variables stacked along `dims` and aligned by their coordinates. A missing value is NaN."""
     labels = _coordinate_union(outcomes)
-    variables, successful = dict(labels), [outcome.variables for outcome in outcomes if outcome.error is None]
-    aligned = {
+    variables, successful_runs = dict(labels), [outcome.variables for outcome in outcomes if outcome.error is None]
+    aligned_dims = {
         name
         for name, label in labels.items()
-        if all(name in run and np.array_equal(run[name].data, label.data) for run in successful)
+        if all(name in run and np.array_equal(run[name].data, label.data) for run in successful_runs)
     }
     templates = {name: variable for outcome in reversed(outcomes) for name, variable in outcome.variables.items()}
     for name, template in templates.items():
@@ -111,7 +113,7 @@ def stacked(outcomes: Sequence[Outcome], dims: tuple[str, ...], shape: tuple[int
         limits.check_memory_use(f"The runs' {name}", len(outcomes) * math.prod(run_shape), "Make fewer runs.")
         data = np.full((len(outcomes), *run_shape), np.nan)
         for run_index, outcome in enumerate(outcomes):
-            if name in outcome.variables and all(dim in aligned for dim in template.dims):
+            if name in outcome.variables and all(dim in aligned_dims for dim in template.dims):
                 data[run_index] = outcome.variables[name].data
             elif name in outcome.variables:
                 indices = [_label_indices(outcome.variables[dim].data, labels[dim].data) for dim in template.dims]
@@ -124,20 +126,22 @@ def stacked(outcomes: Sequence[Outcome], dims: tuple[str, ...], shape: tuple[int
 
 
 def check_parameter_paths(scenario: Scenario, samples: Sequence[Mapping[str, Any]]) -> None:
-    """Raise any input error that all the samples share word for word.
+    """Apply each sample of overrides to the scenario, and raise any InputError whose text is the same for all.
 
     Such an error lies in a parameter's path and not in its values, so every run would fail with it.
     """
-    shared: list[str] | None = None
+    common_problems: list[str] | None = None
     for overrides in samples:
         try:
             scenario.with_overrides(overrides)
         except InputError as error:
-            shared = [problem for problem in error.problems if shared is None or problem in shared]
+            common_problems = [
+                problem for problem in error.problems if common_problems is None or problem in common_problems
+            ]
         else:
             return
-    if shared:
-        raise InputError(*shared)
+    if common_problems:
+        raise InputError(*common_problems)
 
 
 def _coordinate_union(outcomes: Sequence[Outcome]) -> dict[str, Variable]:
@@ -146,9 +150,11 @@ def _coordinate_union(outcomes: Sequence[Outcome]) -> dict[str, Variable]:
     for outcome in outcomes:
         for name, variable in outcome.variables.items():
             if variable.dims == (name,) and not np.array_equal(labels.setdefault(name, variable).data, variable.data):
-                known = labels[name].data
-                joined = np.concatenate([known, variable.data[~np.isin(variable.data, known)]])
-                labels[name] = variable._replace(data=joined if joined.dtype.kind == "U" else np.sort(joined))
+                existing_labels = labels[name].data
+                all_labels = np.concatenate([existing_labels, variable.data[~np.isin(variable.data, existing_labels)]])
+                labels[name] = variable._replace(
+                    data=all_labels if all_labels.dtype.kind == "U" else np.sort(all_labels)
+                )
     return labels
 
 

@@ -15,7 +15,7 @@ from fishcomm.support.fields import POSITIVE_INTEGER
 from fishcomm.support.limits import cores
 
 MIN_PARALLEL_SECONDS = 5.0  # use workers if more work than this remains; starting them takes about 2 s
-BATCH_SECONDS = 0.5
+BATCH_SECONDS = 0.5  # the intended running time of one batch of variants
 
 
 def run_variants(
@@ -42,11 +42,11 @@ def run_variants(
     observe = observe or (lambda: None)
     for _ in outcomes:
         observe()
-    for done in _run_batches(job, pending, workers, cluster):
-        outcomes |= done
+    for batch_outcomes in _run_batches(job, pending, workers, cluster):
+        outcomes |= batch_outcomes
         if store:
-            store.add(done)
-        for _ in done:
+            store.add(batch_outcomes)
+        for _ in batch_outcomes:
             observe()
     return [outcomes[index] for index in range(len(variants))]
 
@@ -57,28 +57,28 @@ def _run_batches(job: Job, pending: Batch, workers: int | None, cluster: Any) ->
         yield from on_cluster(job, _batches(pending, min(20, math.ceil(len(pending) / 64))), cluster)
         return
     # The first runs are made in this process. That compiles the kernels once, and measures the time per run.
-    worker_count, position, size = workers or cores(), 0, 1
+    worker_count, position, batch_size = workers or cores(), 0, 1
     while position < len(pending):
-        batch, start_time = pending[position : position + size], time.perf_counter()
-        done = job.run(batch)
-        seconds_per_run, timed = (time.perf_counter() - start_time) / len(batch), position > 0
-        yield done
+        batch, start_time = pending[position : position + batch_size], time.perf_counter()
+        batch_outcomes = job.run(batch)
+        seconds_per_run, timing_is_reliable = (time.perf_counter() - start_time) / len(batch), position > 0
+        yield batch_outcomes
         position += len(batch)
         remaining = len(pending) - position
-        size = max(1, min(int(BATCH_SECONDS / max(seconds_per_run, 1e-6)), 4 * size))
+        batch_size = max(1, min(int(BATCH_SECONDS / max(seconds_per_run, 1e-6)), 4 * batch_size))
         if (
             worker_count > 1
             and remaining > 1
-            and (workers or (timed and seconds_per_run * remaining > MIN_PARALLEL_SECONDS))
+            and (workers or (timing_is_reliable and seconds_per_run * remaining > MIN_PARALLEL_SECONDS))
         ):
-            size = (
+            batch_size = (
                 max(1, min(int(BATCH_SECONDS / max(seconds_per_run, 1e-6)), remaining // (4 * worker_count)))
-                if timed
+                if timing_is_reliable
                 else 1 + remaining // (50 * worker_count)
             )
-            yield from on_cores(job, _batches(pending[position:], min(size, 200)), worker_count)
+            yield from on_cores(job, _batches(pending[position:], min(batch_size, 200)), worker_count)
             return
 
 
-def _batches(pending: Batch, size: int) -> list[Batch]:
-    return [pending[start : start + size] for start in range(0, len(pending), max(size, 1))]
+def _batches(pending: Batch, batch_size: int) -> list[Batch]:
+    return [pending[start : start + batch_size] for start in range(0, len(pending), max(batch_size, 1))]

@@ -12,9 +12,9 @@ from fishcomm.support.errors import InputError
 
 Batch = Sequence[tuple[int, Variant]]
 
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-WORKER_DIED = "its worker process died each time that it ran, perhaps for lack of memory"
-CONNECT_SECONDS = 10
+SINGLE_THREAD_ENVIRONMENT = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+WORKER_DIED_MESSAGE = "its worker process died each time that it ran, perhaps for lack of memory"
+CONNECT_TIMEOUT_SECONDS = 10
 IDLE_SECONDS = 10  # workers wait this long for the next iteration of a search
 MAX_RETRIES = 3
 
@@ -29,7 +29,11 @@ def on_cores(job: Job, batches: list[Batch], workers: int) -> Iterator[dict[int,
     pending = [(batch, 0) for batch in reversed(batches)]
     while pending:
         pool = get_reusable_executor(
-            workers, timeout=IDLE_SECONDS, env=ONE_THREAD, initializer=_exit_with_parent, initargs=(os.getpid(),)
+            workers,
+            timeout=IDLE_SECONDS,
+            env=SINGLE_THREAD_ENVIRONMENT,
+            initializer=_exit_with_parent,
+            initargs=(os.getpid(),),
         )
         running: dict[Any, tuple[Batch, int]] = {}
         try:
@@ -45,7 +49,7 @@ def on_cores(job: Job, batches: list[Batch], workers: int) -> Iterator[dict[int,
         except BrokenProcessPool:
             for batch, crashes in running.values():
                 if crashes >= MAX_RETRIES:
-                    yield {index: Outcome(error=RuntimeError(WORKER_DIED)) for index, _ in batch}
+                    yield {index: Outcome(error=RuntimeError(WORKER_DIED_MESSAGE)) for index, _ in batch}
                 else:
                     pending += (
                         [([indexed_variant], crashes + 1) for indexed_variant in batch] if crashes else [(batch, 1)]
@@ -84,7 +88,9 @@ def on_cluster(job: Job, batches: list[Batch], cluster: Any) -> Iterator[dict[in
         client: Any = cluster
         if isinstance(cluster, str):
             try:
-                client = stack.enter_context(distributed.Client(cluster, timeout=CONNECT_SECONDS, set_as_default=False))
+                client = stack.enter_context(
+                    distributed.Client(cluster, timeout=CONNECT_TIMEOUT_SECONDS, set_as_default=False)
+                )
             except (OSError, ValueError) as error:
                 raise InputError(
                     f"No Dask scheduler answers at {cluster}: {error}. Start one, or check the address."
@@ -108,14 +114,14 @@ def on_cluster(job: Job, batches: list[Batch], cluster: Any) -> Iterator[dict[in
                 yield future.result()
             except distributed.KilledWorker:
                 if len(batch) == 1:
-                    yield {batch[0][0]: Outcome(error=RuntimeError(WORKER_DIED))}
+                    yield {batch[0][0]: Outcome(error=RuntimeError(WORKER_DIED_MESSAGE))}
                 for indexed_variant in batch if len(batch) > 1 else ():
                     submit([indexed_variant])
             future.release()
 
 
 class _Task:
-    """A job and a batch, wrapped so that Dask does not search the batch for tasks of its own."""
+    """A job and a batch, wrapped so that Dask does not mistake the batch's tuples for nested Dask tasks."""
 
     def __init__(self, job: Job, batch: Batch) -> None:
         self.job, self.batch = job, batch
