@@ -144,7 +144,7 @@ def test_what_cannot_be_followed_is_refused():
         (lambda: fc.numbers_at_age(attrs.evolve(result, community=pond())), "differs by year 2"),
         (lambda: fc.numbers_at_age(attrs.evolve(steady, community=pond())), "differs by year 2"),
         (lambda: fc.numbers_at_age(crowded), "not linear"),
-        (lambda: fc.plots.year_class(result), "no year class"),
+        (lambda: fc.plots.year_class(result), "not a year class"),
     ):
         with pytest.raises(fc.InputError, match=message):
             call()
