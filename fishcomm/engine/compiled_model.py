@@ -54,10 +54,10 @@ class CompiledModel:
         The state vector: all that carries from one year into the next.
     auxiliary
         The names of its blocks of memory, and of contributions that are carried over the year's end.
-    own_fishing
+    custom_fishing
         The processes whose cause is fishing, and which do not report fleets themselves.
-    opening_hazards
-        The fishing mortality from each of those in the first step of the latest year.
+    first_step_f
+        The fishing mortality from each of those processes in the first step of the latest year.
     """
 
     def __init__(self, community: Community, scheduler: Scheduler, clock: Clock) -> None:
@@ -85,7 +85,7 @@ class CompiledModel:
         for index, phase in enumerate(scheduler.phases):
             self._bind_phase(index, phase)
         self._carry_over_year_end()
-        self._track_own_fishing()
+        self._track_custom_fishing()
         self.steps = self._plan()
 
     def view(self, last_year: LastYear) -> State:
@@ -158,19 +158,21 @@ class CompiledModel:
         if opening:
             self.tasks = [Task(opening, "year start"), *self.tasks, Task(closing, "year end")]
 
-    def _track_own_fishing(self) -> None:
+    def _track_custom_fishing(self) -> None:
         self.custom_fishing = [
-            each
-            for each in self.active
-            if each.deaths is not None
-            and cause_of(each.process) == "fishing"
-            and not getattr(each.process, "reports_fleets", False)
+            active_process
+            for active_process in self.active
+            if active_process.deaths is not None
+            and cause_of(active_process.process) == "fishing"
+            and not getattr(active_process.process, "reports_fleets", False)
         ]
         self.first_step_f = np.zeros((len(self.custom_fishing), *self.layout.shape))
-        for each, opening in zip(self.custom_fishing, self.first_step_f, strict=True):
-            index = next(i for i, in_phase in enumerate(self._by_phase) if any(p is each.process for p in in_phase))
+        for active_process, opening in zip(self.custom_fishing, self.first_step_f, strict=True):
+            index = next(
+                i for i, in_phase in enumerate(self._by_phase) if any(p is active_process.process for p in in_phase)
+            )
             if self.scheduler.steps_per_year == 1 or applying_phase(self.scheduler, "hazard", index).when != "year end":
-                self.tasks.append(Task([partial(np.copyto, opening, each.out.hazard)], "year start"))
+                self.tasks.append(Task([partial(np.copyto, opening, active_process.out.hazard)], "year start"))
 
     def _bind_phase(self, index: int, phase: Phase) -> None:
         dt = 1 / self.scheduler.steps_per_year if phase.when == "step" else 1.0
@@ -178,7 +180,9 @@ class CompiledModel:
             self._bind_process(process, phase, dt)
         if phase.commit is None:
             return
-        due = {kind: self._arrays.applied_by.get((index, kind), slice(0, 0)) for kind in (*phase.takes, "hazard")}
+        rows_to_apply = {
+            kind: self._arrays.applied_by.get((index, kind), slice(0, 0)) for kind in (*phase.takes, "hazard")
+        }
         context = UpdateContext(
             layout=self.layout,
             clock=self.clock,
@@ -187,8 +191,8 @@ class CompiledModel:
             numbers=self.numbers,
             resource=self.resource,
             readable=self._readable,
-            contributions={kind: self._arrays.stacks[kind][due[kind]] for kind in phase.takes},
-            deaths=self.deaths[due["hazard"]],
+            contributions={kind: self._arrays.stacks[kind][rows_to_apply[kind]] for kind in phase.takes},
+            deaths=self.deaths[rows_to_apply["hazard"]],
             old_age_deaths=self.deaths[-1],
             born=self.born,
         )
@@ -211,7 +215,7 @@ class CompiledModel:
             memory={key: self.state[block_name(process, key)] for key in memory_of(process)},
             last_year=self.last_year,
         )
-        deaths = self.deaths[sum(each.deaths is not None for each in self.active)]
+        deaths = self.deaths[sum(active_process.deaths is not None for active_process in self.active)]
         self.active.append(
             ActiveProcess(process, bound.state, bound.out, deaths if "hazard" in process.writes else None)
         )

@@ -26,7 +26,10 @@ if TYPE_CHECKING:
 
 @attrs.frozen
 class Kind:
-    """A kind of contribution. Those of one kind add up, or if they are factors multiply, whoever makes them."""
+    """A kind of contribution.
+
+    Contributions of one kind from different processes are added, or multiplied if they are factors.
+    """
 
     by: str
     unit: str = "1"
@@ -75,13 +78,18 @@ class Contributions:
         `[species, stage]` cm or g per year, as the size groups are measured; 1 for a year of age.
     recruits : ndarray
         `[species]` fish per year that enter the first class.
-    intake, eggs : ndarray
-        `[species, stage]` g eaten and eggs laid by one fish in a year.
+    intake : ndarray
+        `[species, stage]` g eaten by one fish in a year.
+    eggs : ndarray
+        `[species, stage]` eggs laid by one fish in a year.
     grazing : ndarray
         `[resource, bin]` mortality of the resources, per year.
-    growth_factor, feeding_factor, metabolism_factor : ndarray
-        `[species, stage]` multipliers of growth, of a predator's search rate and maximum consumption, and of the
-        metabolism of a fish that grows from food.
+    growth_factor : ndarray
+        `[species, stage]` multiplier of growth.
+    feeding_factor : ndarray
+        `[species, stage]` multiplier of a predator's search rate and maximum consumption.
+    metabolism_factor : ndarray
+        `[species, stage]` multiplier of the metabolism of a fish that grows from food.
     recruit_factor : ndarray
         `[species]` multiplier of recruitment.
     memory : mapping
@@ -162,7 +170,7 @@ class Contributions:
         ration: Floats | None = None,
         resources: PreferenceSums | None = None,
     ) -> None:
-        """Say which predators cause this process's mortality, so that diets and food webs can be worked out.
+        """Say which predators cause this process's mortality, so that diets and food webs can be computed.
 
         Each prey's deaths are divided among the predators in proportion to `effort` times preference.
 
@@ -192,9 +200,9 @@ def check_contributions(state: State, out: Contributions) -> None:
     """Refuse a value that would make numbers negative or not finite, naming the species that has it."""
     for kind, array in out.arrays.items():
         if array.size and not (array.min() >= 0 and array.max() < np.inf):
-            place = tuple(np.argwhere(~((array >= 0) & (array < np.inf)))[0])
-            who = state.community.resources if KINDS[kind].by == "resource" else state.community.species
+            index = tuple(np.argwhere(~((array >= 0) & (array < np.inf)))[0])
+            populations = state.community.resources if KINDS[kind].by == "resource" else state.community.species
             raise InputError(
-                f"Process {out._writer!r} gives {who[place[0]].name!r} a {kind} of {array[place]}. "
+                f"Process {out._writer!r} gives {populations[index[0]].name!r} a {kind} of {array[index]}. "
                 "It must be finite and not negative."
             )

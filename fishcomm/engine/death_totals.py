@@ -8,7 +8,7 @@ from fishcomm.support.compiled import nonallocating_kernel
 
 
 def weight_of(deaths: Floats, layout: Layout) -> Floats:
-    """`[species]` the g in some rows of deaths, summed exactly as for a result. It clears them."""
+    """Return each species' weight (g) in these rows of deaths, summed as for a result, and set the rows to 0."""
     flows, one_cause = np.zeros((1, 3, layout.shape[0])), np.zeros(len(deaths), dtype=np.int64)
     sum_births_and_deaths(deaths, np.zeros(layout.shape[0]), one_cause, layout.weight, layout.stop, flows, 0)
     return flows[0, 1, :]

@@ -19,9 +19,9 @@ from fishcomm.engine.state_vector import LAST_CATCH
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import warn
 
-BY_REFERENCE = (type, FunctionType, ModuleType, Community, Layout, State, Contributions)
+TYPES_NOT_COPIED = (type, FunctionType, ModuleType, Community, Layout, State, Contributions)
 DECLARATIONS = ("reads", "writes", "memory")
-TRIAL_MULTIPLES = (1e-9, 0.5, 1e9)  # of the current state, at which a copy of the process is run for some years
+TRIAL_MULTIPLES = (1e-9, 0.5, 1e9)  # multipliers of the current state, which give a process artificial histories
 
 
 class Snapshot:
@@ -29,27 +29,32 @@ class Snapshot:
 
     def __init__(self, process: Process) -> None:
         self._type, self._references = type(process), dict[int, Any]()
-        own = dict(getattr(process, "__dict__", {}))
-        shared: dict[str, Any] = {}
+        instance_attributes = dict(getattr(process, "__dict__", {}))
+        class_attributes: dict[str, Any] = {}
         for cls in reversed(self._type.__mro__[:-1]):
             for name, value in vars(cls).items():
                 if name.startswith(("__", "_abc_")) or name in DECLARATIONS:
                     continue
                 if type(value).__name__ == "member_descriptor" and hasattr(process, name):
-                    own[name] = getattr(process, name)
+                    instance_attributes[name] = getattr(process, name)
                 elif not hasattr(value, "__get__"):
-                    shared[name] = value
-        self._own, self._shared = ({name: self._dump(v) for name, v in part.items()} for part in (own, shared))
+                    class_attributes[name] = value
+        self._instance_attributes, self._class_attributes = (
+            {name: self._dump(v) for name, v in part.items()} for part in (instance_attributes, class_attributes)
+        )
 
     def changes_since(self, earlier: "Snapshot") -> list[str]:
-        now, then = self._shared | self._own, earlier._shared | earlier._own
-        return sorted(name for name in now.keys() | then.keys() if now.get(name) != then.get(name))
+        now, before = (
+            self._class_attributes | self._instance_attributes,
+            earlier._class_attributes | earlier._instance_attributes,
+        )
+        return sorted(name for name in now.keys() | before.keys() if now.get(name) != before.get(name))
 
     def restored(self) -> Any:
-        """A separate process with these attributes."""
-        shared = {name: self._load(data) for name, data in self._shared.items()}
-        process: Any = object.__new__(type(self._type.__name__, (self._type,), shared))
-        for name, data in self._own.items():
+        """Return a new copy of the process, with the attributes that it had at this snapshot."""
+        class_attributes = {name: self._load(data) for name, data in self._class_attributes.items()}
+        process: Any = object.__new__(type(self._type.__name__, (self._type,), class_attributes))
+        for name, data in self._instance_attributes.items():
             object.__setattr__(process, name, self._load(data))
         return process
 
@@ -72,7 +77,7 @@ class _Pickler(pickle.Pickler):
         self._references = references
 
     def persistent_id(self, obj: Any) -> int | None:
-        if not isinstance(obj, BY_REFERENCE):
+        if not isinstance(obj, TYPES_NOT_COPIED):
             return None
         self._references[id(obj)] = obj
         return id(obj)
@@ -97,12 +102,12 @@ class HiddenStateCheck:
         self._before = {name_of(p): Snapshot(p) for p in processes if _is_user_defined(p)}
 
     def check(self, model: CompiledModel) -> None:
-        for each in model.active if self._before else ():
-            name = name_of(each.process)
+        for active_process in model.active if self._before else ():
+            name = name_of(active_process.process)
             if (before := self._before.get(name)) is None:
                 continue
-            now = Snapshot(each.process)
-            if (changed := now.changes_since(before)) and _depends_on_past(before, now, each, model):
+            now = Snapshot(active_process.process)
+            if (changed := now.changes_since(before)) and _depends_on_past(before, now, active_process, model):
                 del self._before[name]
                 warn(
                     f"Process {name!r} keeps state on self ({', '.join(changed)}), which is not saved, reset or "
@@ -112,49 +117,53 @@ class HiddenStateCheck:
 
 
 def _is_user_defined(process: Process) -> bool:
-    """Whether it is not built in, or wraps a `process` that is not."""
+    """Whether the process, or a process that it wraps, is defined outside fishcomm."""
     wrapped = getattr(process, "process", None)
     return not type(process).__module__.startswith("fishcomm.") or (wrapped is not None and _is_user_defined(wrapped))
 
 
-def _depends_on_past(before: Snapshot, now: Snapshot, each: ActiveProcess, model: CompiledModel) -> bool:
+def _depends_on_past(before: Snapshot, now: Snapshot, active_process: ActiveProcess, model: CompiledModel) -> bool:
     """Whether copies of the process with different pasts contribute differently in the same state."""
     try:
         with np.errstate(all="ignore"):
-            expected = _contributions(now.restored(), [], each, model)
-            found = [_contributions(before.restored(), [], each, model)]
+            expected = _contributions(now.restored(), [], active_process, model)
+            trials = [_contributions(before.restored(), [], active_process, model)]
             for multiple in TRIAL_MULTIPLES:
                 try:
                     past = [(years_ago, multiple) for years_ago in (3, 2, 1)]
-                    found.append(_contributions(before.restored(), past, each, model))
+                    trials.append(_contributions(before.restored(), past, active_process, model))
                 except Exception:  # it may have no data for years before the run
-                    found.append(_contributions(before.restored(), [(0, multiple)] * 3, each, model))
-            return any(not np.allclose(values, expected, rtol=1e-12, atol=0.0) for values in found)
+                    trials.append(_contributions(before.restored(), [(0, multiple)] * 3, active_process, model))
+            return any(not np.allclose(values, expected, rtol=1e-12, atol=0.0) for values in trials)
     except Exception:  # it cannot be shown to be harmless
         return True
 
 
 def _contributions(
-    process: Process, past: Sequence[tuple[int, float]], each: ActiveProcess, model: CompiledModel
+    process: Process, past: Sequence[tuple[int, float]], active_process: ActiveProcess, model: CompiledModel
 ) -> Floats:
-    """The process's contributions in the last year run, in the current state, after `past`: (years ago, multiple)."""
+    """Return the process's contributions in the current state, dated to the last year run.
+
+    The process is first run through an artificial history, `past`. Each entry gives a number of years ago, and the
+    multiple of the current state that the process sees in that year.
+    """
     year, steps = model.clock.year - 1, model.clock.steps_per_year
     clock = Clock(year, steps, model.clock.seed, model.clock.whole_fish)
-    present = {**each.state._arrays, LAST_CATCH: model.state[LAST_CATCH]}
-    arrays = {name: values.copy() for name, values in present.items()}
-    memory = {name: values.copy() for name, values in each.state.memory.items()}
+    current_arrays = {**active_process.state._arrays, LAST_CATCH: model.state[LAST_CATCH]}
+    arrays = {name: values.copy() for name, values in current_arrays.items()}
+    memory = {name: values.copy() for name, values in active_process.state.memory.items()}
     last_year = LastYear(lambda: arrays[LAST_CATCH])
-    bound = bind(process, model.layout, clock, arrays, each.state.dt, memory=memory, last_year=last_year)
-    given: list[Floats] = []
+    bound = bind(process, model.layout, clock, arrays, active_process.state.dt, memory=memory, last_year=last_year)
+    contributions: list[Floats] = []
     for years_ago, multiple in (*past, (0, 1.0)):
-        clock.year, given = year - years_ago, [np.zeros(0)]
-        for name, values in present.items():
+        clock.year, contributions = year - years_ago, [np.zeros(0)]
+        for name, values in current_arrays.items():
             arrays[name][...] = values * multiple
         for clock.step in sorted({0, steps - 1}):
             bound.state._random = None  # the same draws, however often this moment comes
             for name, values in memory.items():
-                values[...] = each.state.memory[name]
+                values[...] = active_process.state.memory[name]
             for call in bound.calls:
                 call()
-            given += [values.flatten() for values in (*bound.out.arrays.values(), *memory.values())]
-    return np.concatenate(given)
+            contributions += [values.flatten() for values in (*bound.out.arrays.values(), *memory.values())]
+    return np.concatenate(contributions)

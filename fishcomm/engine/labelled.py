@@ -41,14 +41,14 @@ class Variable(NamedTuple):
     meaning: str = ""
 
 
-def checked_variables(given: Mapping[str, Variable]) -> Mapping[str, Variable]:
-    for name, variable in given.items():
+def checked_variables(variables: Mapping[str, Variable]) -> Mapping[str, Variable]:
+    for name, variable in variables.items():
         if not isinstance(variable, Variable) or getattr(variable.data, "ndim", None) != len(variable.dims):
             raise InputError(
                 f"The variable {name!r} is not labelled. Give Variable(dims, array, unit), with a name for each axis, "
                 'as in Variable(("year",), values, "°C").'
             )
-    return given
+    return variables
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
@@ -81,7 +81,7 @@ class LabelledArrays(Displayed):
         return {}
 
     def _coordinates(self) -> list[str]:
-        """Variables that label others, beside those that are their own dimension."""
+        """Return the names of the coordinate variables that are not dimensions."""
         return []
 
 

@@ -97,20 +97,22 @@ def _initial_spectrum(species: Species, fish: Fish, community: Community) -> Flo
     """mizer's default initial numbers for a species that grows from food. They are far from equilibrium."""
     growth, resource = species.growth, community.resources[0]
     assert isinstance(growth, GrowthFromFood)
-    largest, n = weight_limits(species, growth)[0], growth.intake_exponent
+    max_weight, n = weight_limits(species, growth)[0], growth.intake_exponent
     q = resource.exponent - 2 + n if growth.search_exponent is None else growth.search_exponent
-    inside = (fish.weight >= growth.egg_weight * (1 - SIZE_TOLERANCE)) & (fish.weight <= largest * (1 + SIZE_TOLERANCE))
-    density = resource.abundance / 1000 * largest ** (2 * n - q - 1.65) * fish.weight ** (-n - 0.35)
+    inside = (fish.weight >= growth.egg_weight * (1 - SIZE_TOLERANCE)) & (
+        fish.weight <= max_weight * (1 + SIZE_TOLERANCE)
+    )
+    density = resource.abundance / 1000 * max_weight ** (2 * n - q - 1.65) * fish.weight ** (-n - 0.35)
     return inside * density * (fish.grid.upper - fish.grid.lower)[fish.group]
 
 
 def _initial_numbers(species: Species, stages: int) -> ArrayLike:
-    given = species.initial_numbers
-    if not isinstance(given, tuple):
-        return 1.0 if given is None else given
-    if any(given[stages:]):
+    numbers = species.initial_numbers
+    if not isinstance(numbers, tuple):
+        return 1.0 if numbers is None else numbers
+    if any(numbers[stages:]):
         raise InputError(
-            f"Species {species.name!r}: initial_numbers has fish in stage {len(np.trim_zeros(given, 'b'))}, but "
+            f"Species {species.name!r}: initial_numbers has fish in stage {len(np.trim_zeros(numbers, 'b'))}, but "
             f"the species has only {stages} stages. Give at most {stages} values."
         )
-    return (*given[:stages], *[0.0] * (stages - len(given)))
+    return (*numbers[:stages], *[0.0] * (stages - len(numbers)))

@@ -71,21 +71,21 @@ class Memory:
             raise InputError(f"Memory: per_fish needs dims={BY_STAGE!r}, and dims is {self.dims!r}.")
         if isinstance(self.initial, Mapping) and not self.dims:
             raise InputError("Memory: initial is given by name, but dims is (). Give one number, or dims.")
-        given: Any = list(self.initial.values()) if isinstance(self.initial, Mapping) else self.initial
-        for value in np.array(given, dtype=object).ravel():
+        initial: Any = list(self.initial.values()) if isinstance(self.initial, Mapping) else self.initial
+        for value in np.array(initial, dtype=object).ravel():
             (NON_NEGATIVE if self.positive else FINITE).check("Memory: initial", value)
 
     def initial_values(self, layout: Layout) -> Floats:
         """`initial`, spread over `dims`."""
-        values, given = np.empty(shape_of(self.dims, layout)), self.initial
-        if isinstance(given, Mapping):
+        values, initial = np.empty(shape_of(self.dims, layout)), self.initial
+        if isinstance(initial, Mapping):
             names = _row_names(self, layout)
-            for name in given.keys() - set(names):
+            for name in initial.keys() - set(names):
                 raise unknown(self.dims[0], name, names)
-            if missing := [name for name in names if name not in given]:
+            if missing := [name for name in names if name not in initial]:
                 raise InputError(f"initial has no value for {missing[0]!r}. Give one for each {self.dims[0]}.")
-            given = np.array([given[name] for name in names]).reshape(-1, *[1] * (values.ndim - 1))
-        _assign(values, given, "initial")
+            initial = np.array([initial[name] for name in names]).reshape(-1, *[1] * (values.ndim - 1))
+        _assign(values, initial, "initial")
         return values
 
 
@@ -94,11 +94,11 @@ def _row_names(memory: Memory, layout: Layout) -> list[str]:
     return [each.name for each in (community.species if memory.dims[0] == "species" else community.resources)]
 
 
-def _assign(target: Floats, value: ArrayLike, what: str) -> None:
+def _assign(target: Floats, value: ArrayLike, label: str) -> None:
     try:
         target[...] = np.reshape(value, target.shape) if np.shape(value) == (*target.shape, 1) else value
     except (TypeError, ValueError):
-        raise InputError(f"{what} has shape {np.shape(value)}. Give numbers of shape {target.shape}.") from None
+        raise InputError(f"{label} has shape {np.shape(value)}. Give numbers of shape {target.shape}.") from None
 
 
 class MemoryValues(Mapping[str, Floats]):
@@ -134,9 +134,9 @@ def check_memory(process: str, name: str, memory: Memory, values: Floats, layout
     """Refuse a value that is not finite, or is negative in a positive memory."""
     valid = np.isfinite(values) & (values >= 0) if memory.positive else np.isfinite(values)
     if not valid.all():
-        place = tuple(np.argwhere(~valid)[0])
-        whose = f" of {_row_names(memory, layout)[place[0]]!r}" if place else ""
+        index = tuple(np.argwhere(~valid)[0])
+        owner = f" of {_row_names(memory, layout)[index[0]]!r}" if index else ""
         raise InputError(
-            f"Process {process!r} sets the memory {name!r}{whose} to {values[place]}. "
+            f"Process {process!r} sets the memory {name!r}{owner} to {values[index]}. "
             f"It must be finite{' and not negative' * memory.positive}."
         )

@@ -57,29 +57,35 @@ class History:
 
 
 class Recorder:
-    """Each row holds the state at the start of a year, and the births and deaths during that year."""
+    """Stores a row for each saved year: the state at its start, and its flows (recruits and deaths)."""
 
     def __init__(self, model: CompiledModel, rows: int) -> None:
         self._model = model
         self._causes = list(dict.fromkeys(model.causes))
         self._cause_of_row = np.array([self._causes.index(cause) for cause in model.causes])
-        self._reporters = [each for each in model.active if hasattr(each.process, "outputs")]
-        self._by_stage = [each for each in self._reporters if each.deaths is not None]
-        self._by_stage += [each for each in model.custom_fishing if not hasattr(each.process, "outputs")]
+        self._reporters = [
+            active_process for active_process in model.active if hasattr(active_process.process, "outputs")
+        ]
+        self._with_deaths_by_class = [
+            active_process for active_process in self._reporters if active_process.deaths is not None
+        ]
+        self._with_deaths_by_class += [
+            active_process for active_process in model.custom_fishing if not hasattr(active_process.process, "outputs")
+        ]
         self._blocks = [NUMBERS, RESOURCES, *[LAST_CATCH] * model.tracks_catch, *model.auxiliary]
         species, stages = model.layout.shape
         self._shapes = {
             **{name: model.state[name].shape for name in self._blocks},
-            "own yield rates": (len(model.custom_fishing), species),
+            "custom yield rates": (len(model.custom_fishing), species),
             "flows": (2 * len(self._causes) + 1, species),  # deaths in fish, deaths in g, recruits
-            "deaths by stage": (len(self._by_stage), species, stages),
+            "deaths by stage": (len(self._with_deaths_by_class), species, stages),
             "arrivals": (species,),
         }
         self.years: list[int] = []
         self._recorded: dict[str, Floats] = {}
-        self._flows_known = 0
+        self._completed_rows = 0
         self._unsaved_flows = np.zeros((1, *self._shapes["flows"]))
-        self._latest: tuple[Floats, int] | None = None  # where the flows of the last year run are
+        self._latest_flows: tuple[Floats, int] | None = None  # where the flows of the last year run are
         self._reserve(rows)
 
     def open_year(self, year: int) -> None:
@@ -95,24 +101,24 @@ class Recorder:
         """Move the accumulated births and deaths into the year's row, or discard them if it is not saved."""
         model, layout, flows, row = self._model, self._model.layout, self._flows, len(self.years) - 1
         if self.years[row] == year:
-            for index, each in enumerate(self._by_stage):
-                self._recorded["deaths by stage"][row, index] = each.deaths
+            for index, active_process in enumerate(self._with_deaths_by_class):
+                self._recorded["deaths by stage"][row, index] = active_process.deaths
             if model.custom_fishing:
-                self._recorded["own yield rates"][row] = self._yield_rates(
+                self._recorded["custom yield rates"][row] = self._yield_rates(
                     model.first_step_f, self._recorded[NUMBERS][row]
                 )
-            self._flows_known = row + 1
+            self._completed_rows = row + 1
         else:
             flows, row = self._unsaved_flows, 0
             flows.fill(0.0)
         sum_births_and_deaths(model.deaths, model.born, self._cause_of_row, layout.weight, layout.stop, flows, row)
-        self._latest = flows, row
+        self._latest_flows = flows, row
 
     def last_catch(self) -> Floats:
-        """`[species]` in the last year that was run, or else as the run was started with."""
-        if self._latest is None:
+        """Return each species' catch (g) in the last year run, or the starting state's if no year has been run."""
+        if self._latest_flows is None:
             return self._model.state[LAST_CATCH].copy()
-        flows, row = self._latest
+        flows, row = self._latest_flows
         fishing = np.array(self._causes) == "fishing"
         return np.asarray(flows[row, len(fishing) : -1][fishing].sum(axis=0))
 
@@ -121,22 +127,26 @@ class Recorder:
         self._recorded["arrivals"][len(self.years) - 1, species] += count
 
     def variables(self, year_now: int, hazards_now: Callable[[], Floats]) -> dict[str, Variable]:
-        """Everything so far, ending with the present state. `hazards_now` gives that state's `first_step_f`."""
-        added = self.years[-1] != year_now
-        if added:
+        """Return the result's variables for all saved years and the present state.
+
+        `hazards_now` returns the fishing mortality that user-defined fishing processes would cause in the next time
+        step.
+        """
+        needs_final_row = self.years[-1] != year_now
+        if needs_final_row:
             self.open_year(year_now)
         years = np.array(self.years)
         recorded = {name: array[: len(years)] for name, array in self._recorded.items()}
-        if added:
+        if needs_final_row:
             self.years.pop()
             recorded |= {name: recorded[name].copy() for name in self._blocks}  # the last row will be used again
         for name in recorded.keys() - set(self._blocks):
             recorded[name] = recorded[name].copy()
-            recorded[name][self._flows_known :] = np.nan
+            recorded[name][self._completed_rows :] = np.nan
         variables = _state_variables(self._model.layout, years, recorded["numbers"]) | self._flow_variables(recorded)
         variables |= _resource_variables(self._model.layout, recorded[RESOURCES]) | self._last_rates()
         if self._model.custom_fishing:
-            recorded["own yield rates"][-1] = self._yield_rates(hazards_now(), recorded[NUMBERS][-1])
+            recorded["custom yield rates"][-1] = self._yield_rates(hazards_now(), recorded[NUMBERS][-1])
         variables |= self._process_variables(years, recorded, variables)
         for name, variable in self._auxiliary_variables(years, recorded).items():
             if name in variables:
@@ -146,39 +156,41 @@ class Recorder:
 
     def _auxiliary_variables(self, years: Ints, recorded: dict[str, Floats]) -> dict[str, Variable]:
         model = self._model
-        in_row_before = len(years) > 1 and years[-1] - years[-2] == 1  # then a later run can find it in `catch`
-        with_catch = model.tracks_catch and (model.last_year.is_read or not in_row_before)
+        previous_year_saved = len(years) > 1 and years[-1] - years[-2] == 1  # if so, `catch` holds its catch
+        with_catch = model.tracks_catch and (model.last_year.is_read or not previous_year_saved)
         blocks = (model.state.blocks[name] for name in (*[LAST_CATCH] * with_catch, *model.auxiliary))
         return {b.name: Variable(("year", *b.dims), recorded[b.name], b.unit, b.meaning) for b in blocks}
 
     def _process_variables(
         self, years: Ints, recorded: dict[str, Floats], standard: dict[str, Variable]
     ) -> dict[str, Variable]:
-        """The processes' own outputs, with the catch variables of all that fish combined."""
+        """Return the processes' outputs, with the catch variables of all fishing processes combined."""
         layout = self._model.layout
 
-        def deaths_by(each: ActiveProcess) -> Floats:
-            places = [index for index, other in enumerate(self._by_stage) if other is each]
-            return recorded["deaths by stage"][:, places[0]] if places else np.zeros_like(recorded[NUMBERS])
+        def deaths_by(active_process: ActiveProcess) -> Floats:
+            indices = [index for index, other in enumerate(self._with_deaths_by_class) if other is active_process]
+            return recorded["deaths by stage"][:, indices[0]] if indices else np.zeros_like(recorded[NUMBERS])
 
         variables: dict[str, Variable] = {}
         catches = []
-        for each in self._reporters:
-            history = History(layout, years, recorded[NUMBERS], deaths_by(each))
-            own = dict(checked_variables(each.process.outputs(history)))  # type: ignore[attr-defined]
-            if getattr(each.process, "reports_fleets", False):
-                catches.append({name: own.pop(name) for name in CATCH_VARIABLES if name in own})
-            taken = {*standard, *variables, *(CATCH_VARIABLES if "fishing" in self._causes else ())}
-            for name in own.keys() & taken:
-                if own[name].dims != (name,):
+        for active_process in self._reporters:
+            history = History(layout, years, recorded[NUMBERS], deaths_by(active_process))
+            outputs = dict(checked_variables(active_process.process.outputs(history)))  # type: ignore[attr-defined]
+            if getattr(active_process.process, "reports_fleets", False):
+                catches.append({name: outputs.pop(name) for name in CATCH_VARIABLES if name in outputs})
+            names_in_use = {*standard, *variables, *(CATCH_VARIABLES if "fishing" in self._causes else ())}
+            for name in outputs.keys() & names_in_use:
+                if outputs[name].dims != (name,):
                     raise InputError(
-                        f"Process {name_of(each.process)!r} has an output {name!r}, as results do. Rename it."
+                        f"Process {name_of(active_process.process)!r} has an output {name!r}, as results do. Rename it."
                     )
-            variables |= own
+            variables |= outputs
         fleets = [name for part in catches for name in part["fleet"].data]
-        for index, each in enumerate(self._model.custom_fishing):
-            name = name_of(each.process) + " (process)" * (name_of(each.process) in fleets)
-            catches.append(as_one_fleet(name, deaths_by(each), recorded["own yield rates"][:, index], layout.weight))
+        for index, active_process in enumerate(self._model.custom_fishing):
+            name = name_of(active_process.process) + " (process)" * (name_of(active_process.process) in fleets)
+            catches.append(
+                as_one_fleet(name, deaths_by(active_process), recorded["custom yield rates"][:, index], layout.weight)
+            )
         return variables | combined(catches)
 
     def _yield_rates(self, hazards: Floats, numbers: Floats) -> Floats:
@@ -186,12 +198,14 @@ class Recorder:
 
     def _last_rates(self) -> dict[str, Variable]:
         model, community = self._model, self._model.layout.community
-        rates = {name: note for each in model.active for name, note in each.out.notes.items()}
+        rates = {name: note for active_process in model.active for name, note in active_process.out.notes.items()}
         if community.stages == "size":
             rates["growth_rate"] = model.growth(), f"{community.size_groups[0].unit}/yr", "growth"
-        known = model.layout.live & (self._flows_known > 0)
+        has_value = model.layout.live & (self._completed_rows > 0)
         return {
-            name: Variable(("species", "stage"), np.where(known, values, np.nan), unit, f"{meaning} in the last step")
+            name: Variable(
+                ("species", "stage"), np.where(has_value, values, np.nan), unit, f"{meaning} in the last step"
+            )
             for name, (values, unit, meaning) in rates.items()
         }
 
@@ -205,7 +219,7 @@ class Recorder:
         mortality = np.zeros((count, *self._shapes["numbers"]))
         for cause, hazard in zip(self._cause_of_row, self._model.hazards, strict=False):  # old age has none
             mortality[cause] += hazard
-        mortality[:, ~self._model.layout.live | (self._flows_known == 0)] = np.nan
+        mortality[:, ~self._model.layout.live | (self._completed_rows == 0)] = np.nan
         by_species, by_cause = ("year", "species"), ("year", "cause", "species")
         return {
             "cause": Variable(("cause",), np.array(self._causes), meaning="cause of death"),
@@ -257,7 +271,9 @@ def _state_variables(layout: Layout, years: Ints, numbers: Floats) -> dict[str, 
         return Variable(("species", "stage"), np.where(layout.live, values, np.nan), unit, meaning)
 
     by_species, grid, unit = ("year", "species"), community.grid, community.size_groups[0].unit
-    largest = np.array([(species.asymptotic_length, species.asymptotic_weight) for species in community.species]).T
+    asymptotic_sizes = np.array(
+        [(species.asymptotic_length, species.asymptotic_weight) for species in community.species]
+    ).T
     return {
         "year": Variable(("year",), years),
         "species": Variable(("species",), np.array(community.names)),
@@ -277,8 +293,8 @@ def _state_variables(layout: Layout, years: Ints, numbers: Floats) -> dict[str, 
         "size_group": Variable(("size_group",), np.array(grid.names)),
         "size_lower": Variable(("size_group",), grid.lower, unit, "lower edge of the size group"),
         "size_upper": Variable(("size_group",), grid.upper, unit, "upper edge of the size group"),
-        "asymptotic_length": Variable(("species",), largest[0], "cm", "asymptotic length"),
-        "asymptotic_weight": Variable(("species",), largest[1], "g", "asymptotic weight"),
+        "asymptotic_length": Variable(("species",), asymptotic_sizes[0], "cm", "asymptotic length"),
+        "asymptotic_weight": Variable(("species",), asymptotic_sizes[1], "g", "asymptotic weight"),
     }
 
 

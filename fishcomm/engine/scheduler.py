@@ -13,15 +13,16 @@ from fishcomm.support.errors import InputError, unknown, warn
 from fishcomm.support.fields import POSITIVE_INTEGER, as_tuple, check_field_names, check_unique, choice, label, quantity
 from fishcomm.support.forms import part
 
-COUNTED = {"fishing": "catch", "predation": "eaten"}  # the causes of death that have a variable of their own
+VARIABLE_OF_CAUSE = {"fishing": "catch", "predation": "eaten"}  # the causes of death that have a variable of their own
 
 
 @attrs.frozen
 class Phase:
     """One part of a time step: processes that compute rates, and an update rule that applies them.
 
-    All of a phase's processes read the same state, so their order does not matter. A contribution that this phase's
-    rule does not apply waits for the next phase whose rule does.
+    All of a phase's processes read the same state, so their order does not matter. Each update rule applies only some
+    kinds of contribution: `Die` applies mortality, for example, but not growth. Any other contribution is stored,
+    and is applied by the first later phase whose rule does apply that kind.
 
     Parameters
     ----------
@@ -145,9 +146,10 @@ class Scheduler(Displayed):
             Its replacement.
         """
         changed, cause = self._substituted(name, (process,)), cause_of(self[name])
-        if cause in COUNTED and "hazard" in process.writes and cause_of(process) != cause:
+        if cause in VARIABLE_OF_CAUSE and "hazard" in process.writes and cause_of(process) != cause:
             warn(
-                f"Process {name_of(process)!r} replaces {name!r}, but its deaths will not count as {COUNTED[cause]}. "
+                f"Process {name_of(process)!r} replaces {name!r}, but its deaths will not count as "
+                f"{VARIABLE_OF_CAUSE[cause]}. "
                 f"If they should, give it name = {cause!r}."
             )
         return changed
@@ -241,5 +243,5 @@ class Scheduler(Displayed):
     def _substituted(self, name: str, replacements: tuple[Process, ...]) -> "Scheduler":
         old = self[name]
         phase = next(phase for phase in self.phases if any(process is old for process in phase.processes))
-        kept = [new for process in phase.processes for new in (replacements if process is old else (process,))]
-        return self.changing_phase(phase.name, processes=kept)
+        processes = [new for process in phase.processes for new in (replacements if process is old else (process,))]
+        return self.changing_phase(phase.name, processes=processes)

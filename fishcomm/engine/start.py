@@ -23,8 +23,8 @@ class Start:
     def row(self) -> int:
         years = self.result.array("year").tolist()
         if self.year is not None and self.year not in years:
-            kept = "" if len(years) == years[-1] - years[0] + 1 else ", though not all of those between"
-            raise InputError(f"The result has no year {self.year}. It holds {years[0]} to {years[-1]}{kept}.")
+            gap_note = "" if len(years) == years[-1] - years[0] + 1 else ", though not all of those between"
+            raise InputError(f"The result has no year {self.year}. It holds {years[0]} to {years[-1]}{gap_note}.")
         return len(years) - 1 if self.year is None else int(years.index(self.year))
 
     def put_into(self, model: CompiledModel) -> None:

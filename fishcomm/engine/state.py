@@ -14,10 +14,11 @@ from fishcomm.engine.predation import CommunityPreferences
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
 
+# The attributes of `State`, grouped by how often they change: never, once a year, or in any time step.
 FIXED = ("weight", "length", "age", "maturity", "budgets", "preferences", "resource_preferences")
 YEARLY = ("year", "last_year")
 FACTORS = ("feeding_factor", "metabolism_factor")
-PUBLISHED = ("intake", "eggs", *FACTORS)
+PUBLISHED = ("intake", "eggs", *FACTORS)  # contributions that processes in later phases can read
 CHANGING = ("numbers", "biomass", "ssb", "resource", *PUBLISHED, "memory", "time", "random")
 
 
@@ -164,17 +165,17 @@ class State:
 
     @property
     def biomass(self) -> Floats:
-        """`[species]` in g, worked out when it is read."""
+        """`[species]` in g, computed when it is read."""
         return np.asarray((self._numbers_for("biomass") * self.weight).sum(axis=-1))
 
     @property
     def ssb(self) -> Floats:
-        """`[species]` spawning stock biomass in g, worked out when it is read."""
+        """`[species]` spawning stock biomass in g, computed when it is read."""
         return np.asarray((self._numbers_for("ssb") * self.weight * self.maturity).sum(axis=-1))
 
     @property
     def last_year(self) -> LastYear:
-        """Its `catch` is by species, in g."""
+        """The previous year's record, whose `catch` is each species' catch in g."""
         self._declared("last_year")
         if self._last_year is None:
             raise InputError(f"Process {self._reader!r} uses state.last_year, which needs a solver that steps years.")
@@ -229,7 +230,7 @@ class State:
 
     @property
     def random(self) -> np.random.Generator:
-        """This process's own draws for this step."""
+        """A random number generator for this process and time step."""
         self._declared("random")
         moment = self._clock.year, self._clock.step
         if self._random is None or self._random[0] != moment:

@@ -11,7 +11,8 @@ from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
 
 NUMBERS, RESOURCES, LAST_CATCH = "numbers", "resource_numbers", "last_year_catch"
-BY_STAGE, BY_BIN = ("species", "stage"), ("resource", "resource_bin")
+BY_STAGE = ("species", "stage")  # the dimensions of an array of fish, by age or size class
+BY_BIN = ("resource", "resource_bin")  # the dimensions of an array of resources, by weight bin
 
 
 def shape_of(dims: tuple[str, ...], layout: Layout) -> tuple[int, ...]:

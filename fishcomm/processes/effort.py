@@ -60,13 +60,22 @@ def unfished(scheduler: Scheduler) -> Scheduler:
 
 
 def own_fishing_at(scheduler: Scheduler, effort: float) -> list[Process]:
-    """The fishing processes other than `Fishing`, scaled in the proportion in which its effort is about to change."""
+    """Return the user-defined fishing processes, rescaled for a change of `Fishing.effort` to `effort`.
+
+    Their mortality changes in the same proportion as the fleets' effort.
+    """
     fishing = fishing_processes(scheduler)
-    current_effort = next((each.effort for each in fishing if type(each) is Fishing), 1.0) or 1.0
+    current_effort = (
+        next((fishing_process.effort for fishing_process in fishing if type(fishing_process) is Fishing), 1.0) or 1.0
+    )
     scaled: list[Process] = []
-    for each in fishing:
-        if type(each) is not Fishing:
-            process, base = (each.process, each.base_effort) if type(each) is ScaledFishing else (each, current_effort)
+    for fishing_process in fishing:
+        if type(fishing_process) is not Fishing:
+            process, base = (
+                (fishing_process.process, fishing_process.base_effort)
+                if type(fishing_process) is ScaledFishing
+                else (fishing_process, current_effort)
+            )
             scaled.append(process if effort == base else ScaledFishing(process, effort / base, base))
     return scaled
 

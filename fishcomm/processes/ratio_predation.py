@@ -122,10 +122,10 @@ def _preference_totals(links: GroupPreferences) -> Floats:
     for species, guilds in enumerate(links.members.T):
         species_by_guilds.setdefault(guilds.tobytes(), []).append(species)
     for same_guilds in species_by_guilds.values():
-        own = links.members[:, same_guilds[0]] > 0
-        own_tables, strongest = links.tables[links.table_of[own]], np.zeros(links.tables.shape[1:])
-        for overlapping in set(map(tuple, (links.interaction[own].T > 0).tolist())):  # links to one prey add up
-            np.maximum(strongest, own_tables[np.array(overlapping, dtype=bool)].sum(axis=0), out=strongest)
+        in_guild = links.members[:, same_guilds[0]] > 0
+        guild_tables, strongest = links.tables[links.table_of[in_guild]], np.zeros(links.tables.shape[1:])
+        for overlapping in set(map(tuple, (links.interaction[in_guild].T > 0).tolist())):  # links to one prey add up
+            np.maximum(strongest, guild_tables[np.array(overlapping, dtype=bool)].sum(axis=0), out=strongest)
         totals[same_guilds] = strongest.sum(axis=1)
     return np.take_along_axis(totals, links.layout.group, axis=1)
 
@@ -229,11 +229,11 @@ def _mortality_by_species(by_group: Floats, g: int, dt: float) -> None:
         fish += by_group[FISH, g, i]
     deaths, spared = 0.0, 0.0  # together they make up the exposure of all the fish
     for i in range(species):
-        demand, own = by_group[DEMAND, g, i], by_group[FISH, g, i]
+        demand, species_numbers = by_group[DEMAND, g, i], by_group[FISH, g, i]
         if demand > 0.0:
-            exposure = by_group[HAZARD, g, i] = demand / (demand + max(fish - own, 0.0))
-            deaths += own * (demand / (fish + demand))
-            spared += own * exposure * (own / (fish + demand))
+            exposure = by_group[HAZARD, g, i] = demand / (demand + max(fish - species_numbers, 0.0))
+            deaths += species_numbers * (demand / (fish + demand))
+            spared += species_numbers * exposure * (species_numbers / (fish + demand))
     if deaths == 0.0:
         by_group[HAZARD, g] = 0.0
         return

@@ -14,12 +14,12 @@ from fishcomm.engine.preferences.vectors import TILE, add_tile
 from fishcomm.support.arrays import Floats, Ints, aligned_zeros
 from fishcomm.support.compiled import nonallocating_kernel
 
-FINE_GRID = 4 * BLOCK  # stages, from which it pays to look for smooth blocks
+FINE_GRID_CLASSES = 4 * BLOCK  # with this many size classes or more, polynomial approximation is faster
 
 
 @attrs.frozen
 class Prey:
-    """Rows on the fish's own bins, or on a grid that starts lower."""
+    """One kind of prey, fish or resources, on the fish's weight bins or on a grid that extends below them."""
 
     interaction: Floats  # [diet, prey row]; the last diet is to eat none of these
     diet_of: Ints  # [predator]
@@ -50,17 +50,17 @@ class BinPreferences:
     kinds: tuple[Prey, ...]
 
     def joined(self, other: "BinPreferences") -> "BinPreferences":
-        """With the prey of `other` too, which has the same size preferences."""
+        """Return preferences that also cover the prey of `other`, which must have the same size preferences."""
         return attrs.evolve(self, kinds=self.kinds + other.kinds)
 
     def over_prey(self, prey: Floats, out: Floats) -> Call:
-        return partial(_in_turn, self.over_all_prey([prey], out))
+        return partial(_call_in_order, self.over_all_prey([prey], out))
 
     def over_predators(self, predators: Floats, out: Floats) -> Call:
-        return partial(_in_turn, self.over_predators_of_all(predators, [out]))
+        return partial(_call_in_order, self.over_predators_of_all(predators, [out]))
 
     def over_all_prey(self, prey: Sequence[Floats], out: Floats) -> list[Call]:
-        """`prey` has an array for each kind."""
+        """Return the calls that fill `out` with the sum over all prey. `prey` has one array for each kind of prey."""
         plan = self._plan
         rule, diet, stop = plan.guilds
         by_diet, by_guild, terms = self._scratch(sources=len(plan.diets))
@@ -80,7 +80,7 @@ class BinPreferences:
         return [*calls, partial(_over_prey, by_diet, plan.predators, sums, plan.to_predators, terms, by_guild, out)]
 
     def over_predators_of_all(self, predators: Floats, outs: Sequence[Floats]) -> list[Call]:
-        """`outs` has an array for each kind."""
+        """Return the calls that sum over predators. `outs` has one array to fill for each kind of prey."""
         plan = self._plan
         rule, diet, stop = plan.guilds
         by_diet, by_guild, terms = self._scratch(sources=len(stop))
@@ -103,17 +103,18 @@ class BinPreferences:
     @cached_property
     def _plan(self) -> _Plan:
         layout, (count, stages) = self.layout, self.layout.shape
-        below, fine = max(kind.below for kind in self.kinds), stages >= FINE_GRID
-        # A rule often jumps where prey and predator weigh the same. With their blocks in line, it spoils just one lag.
-        origin = below + (-below % BLOCK if fine else 0)
+        below, is_fine = max(kind.below for kind in self.kinds), stages >= FINE_GRID_CLASSES
+        # A size preference is often discontinuous where prey and predator weigh the same. Aligning their blocks
+        # confines the discontinuity to one block lag, so that the other lags can be approximated by polynomials.
+        origin = below + (-below % BLOCK if is_fine else 0)
         spans = [(origin - kind.below, origin - kind.below + kind.bins) for kind in self.kinds]
         top = max(high for _, high in spans)
         size = -(-max(stages, top) // BLOCK) * BLOCK
         lags = np.arange(origin - below + 1 - stages, top)
         weights, rule_of = np.zeros((len(self.rules), 2 * size + 1)), np.full(count, -1)
-        for place, (rule, uses_rule) in enumerate(self.rules):
-            rule_of[uses_rule > 0] = place
-            weights[place, size + lags] = evaluate_preference(rule, self.ratio ** (origin - lags.astype(float)))
+        for index, (rule, uses_rule) in enumerate(self.rules):
+            rule_of[uses_rule > 0] = index
+            weights[index, size + lags] = evaluate_preference(rule, self.ratio ** (origin - lags.astype(float)))
         diet_of = np.column_stack([kind.diet_of for kind in self.kinds])
         diets: dict[tuple[int, ...], int] = {}
         guilds: dict[tuple[int, int], int] = {}
@@ -121,14 +122,14 @@ class BinPreferences:
         for i in np.flatnonzero((rule_of >= 0) & (diet_of >= 0).any(axis=1)):
             diet = diets.setdefault(tuple(diet_of[i]), len(diets))
             guild[i] = guilds.setdefault((rule_of[i], diet), len(guilds))
-        rows = [(*rule_and_diet, layout.stop[guild == place].max()) for rule_and_diet, place in guilds.items()]
+        rows = [(*rule_and_diet, layout.stop[guild == index].max()) for rule_and_diet, index in guilds.items()]
         return _Plan(
             np.column_stack([layout.first, layout.stop, guild]),
             np.array(rows, dtype=np.int64).reshape(-1, 3).T,
             np.array(list(diets), dtype=np.int64).reshape(-1, len(self.kinds)),
             spans,
             size,
-            *both_ways(weights, in_blocks=fine),
+            *both_ways(weights, in_blocks=is_fine),
         )
 
 
@@ -140,16 +141,20 @@ def bin_preferences(
     below: int,
     prey_bins: int,
 ) -> BinPreferences:
-    """Each rule and each row of interactions comes with 1 for the species that have it."""
+    """Build the preferences for one kind of prey.
+
+    Each size preference in `rules`, and each row of the interaction matrix in `diets`, is paired with an array that
+    is 1 for the species that use it. `ratio` is the weight ratio of adjacent bins.
+    """
     diet_of = np.full(layout.shape[0], -1)
-    for place, (members, _) in enumerate(diets):
-        diet_of[members > 0] = place
+    for index, (members, _) in enumerate(diets):
+        diet_of[members > 0] = index
     rows = [row for _, row in diets]
     interaction = np.array([*rows, np.zeros(len(rows[0] if rows else diet_of))])
     return BinPreferences(layout, ratio, rules, (Prey(interaction, diet_of, below, prey_bins),))
 
 
-def _in_turn(calls: Sequence[Call]) -> None:
+def _call_in_order(calls: Sequence[Call]) -> None:
     for call in calls:
         call()
 
@@ -171,16 +176,16 @@ def _gather(prey: Floats, interaction: Floats, low: int, high: int, by_row: Floa
 def _over_prey(
     by_diet: Floats, predators: Ints, sums: Ints, curves: Curves, terms: Floats, by_guild: Floats, out: Floats
 ) -> None:
-    """Leaves `by_diet` empty for the next gathering."""
+    """Fill `out` with the food available to each predator class, and reset `by_diet` to 0 for the next step."""
     convolve(by_diet, sums, curves, terms, by_guild)
     clear(by_diet)
     clear(out)
     for i in range(len(predators)):
         first, stop, guild = predators[i, 0], predators[i, 1], predators[i, 2]
         if guild >= 0:
-            found, food = by_guild[guild, first:], out[i, first:]
+            guild_food, food = by_guild[guild, first:], out[i, first:]
             for j in range(stop - first):
-                food[j] = found[j]
+                food[j] = guild_food[j]
 
 
 @nonallocating_kernel
@@ -199,7 +204,7 @@ def _over_predators(
 
 @nonallocating_kernel
 def _spread(by_diet: Floats, interaction_by_prey: Floats, low: int, high: int, pressure: Floats, out: Floats) -> None:
-    """Give each row of prey the pressure of the diets that encounter it."""
+    """Fill `out` with the predation on each row of prey, summed over the diets that include it."""
     count, size = by_diet.shape
     shifted = pressure[low:]
     for row in range(len(interaction_by_prey)):

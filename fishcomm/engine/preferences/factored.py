@@ -35,7 +35,10 @@ class Side(NamedTuple):
 
 @attrs.frozen
 class FactoredPreferences:
-    """Costs classes × nodes, and species × nodes for each different diet."""
+    """Sums over prey and predators through the quadrature nodes.
+
+    The cost is proportional to classes × nodes, plus species × nodes for each different diet.
+    """
 
     predators: Side
     prey: Side
@@ -55,27 +58,30 @@ def _through_nodes(values: Floats, senders: Side, receivers: Side, out: Floats) 
 def factored_preferences(
     layout: Layout, rule: LogNormalPreference, is_predator: Flags, members: Floats, interaction: Floats
 ) -> FactoredPreferences | None:
-    """For the classes marked in `is_predator`. None if the Gaussian is too narrow for `MAX_NODES` nodes."""
+    """Factor the preferences of the classes in `is_predator`. Return None if that needs over `MAX_NODES` nodes."""
     is_prey = layout.live & (interaction.sum(axis=0) > 0)[:, None]
-    preferred = np.log(layout.weight[is_predator] / rule.ratio) / rule.width
+    preferred_size = np.log(layout.weight[is_predator] / rule.ratio) / rule.width
     prey_size = np.log(layout.weight[is_prey]) / rule.width
-    low, high = (preferred.min() + prey_size.min()) / 2 - MARGIN, (preferred.max() + prey_size.max()) / 2 + MARGIN
+    low, high = (
+        (preferred_size.min() + prey_size.min()) / 2 - MARGIN,
+        (preferred_size.max() + prey_size.max()) / 2 + MARGIN,
+    )
     count = LANES * math.ceil(((high - low) / SPACING + 1) / LANES)
     if count > MAX_NODES:
         return None
     limits.check_memory_use(
-        "The prey preferences", (len(preferred) + len(prey_size)) * count, "Use wider size classes."
+        "The prey preferences", (len(preferred_size) + len(prey_size)) * count, "Use wider size classes."
     )
     nodes, spacing = np.linspace(low, high, count, retstep=True)
     scale = math.sqrt(spacing * math.sqrt(2 / math.pi))
 
-    def side(classes: Flags, place: Floats, guilds: Floats) -> Side:
+    def side(classes: Flags, scaled_log_weight: Floats, guilds: Floats) -> Side:
         start = np.concatenate([[0], np.cumsum(classes.sum(axis=1))])
-        factors = aligned_zeros(len(place), count)
-        np.multiply(scale, np.exp(-((place[:, None] - nodes) ** 2)), out=factors)
+        factors = aligned_zeros(len(scaled_log_weight), count)
+        np.multiply(scale, np.exp(-((scaled_log_weight[:, None] - nodes) ** 2)), out=factors)
         return Side(start, np.nonzero(classes)[1].copy(), factors, guilds)
 
-    return FactoredPreferences(side(is_predator, preferred, members), side(is_prey, prey_size, interaction))
+    return FactoredPreferences(side(is_predator, preferred_size, members), side(is_prey, prey_size, interaction))
 
 
 @nonallocating_kernel
@@ -102,23 +108,27 @@ def _sum_through_nodes(
         if from_start[i] == from_start[i + 1]:
             continue
         for node in range(0, nodes, LANES):
-            sent = spread(0.0)
+            species_sum = spread(0.0)
             for row in range(np.uintp(from_start[i]), np.uintp(from_start[i + 1])):  # unsigned: no test for wrapping
-                sent = add_product(sent, spread(values[i, np.uintp(from_stage[row])]), load(from_factors, row, node))
+                species_sum = add_product(
+                    species_sum, spread(values[i, np.uintp(from_stage[row])]), load(from_factors, row, node)
+                )
             for guild in range(guilds):
                 if senders[guild, i] != 0.0:
-                    store(sums, guild, node, add_product(load(sums, guild, node), spread(senders[guild, i]), sent))
+                    store(
+                        sums, guild, node, add_product(load(sums, guild, node), spread(senders[guild, i]), species_sum)
+                    )
     for i in range(species - 1, -1, -1):  # backwards, so that the sum the other way starts on rows still in the cache
         for j in range(out.shape[1]):
             out[i, j] = 0.0
         if to_start[i] == to_start[i + 1]:
             continue
         for node in range(0, nodes, LANES):
-            received = spread(0.0)
+            guild_sum = spread(0.0)
             for guild in range(guilds):
                 if receivers[guild, i] != 0.0:
-                    received = add_product(received, spread(receivers[guild, i]), load(sums, guild, node))
-            store(sums, guilds, node, received)
+                    guild_sum = add_product(guild_sum, spread(receivers[guild, i]), load(sums, guild, node))
+            store(sums, guilds, node, guild_sum)
         for row in range(np.uintp(to_start[i]), np.uintp(to_start[i + 1])):
             total = spread(0.0)
             for node in range(0, nodes, LANES):

@@ -64,28 +64,28 @@ class GroupPreferences:
 
 @attrs.frozen
 class SummedPreferences:
-    """Parts that each cover some of the links."""
+    """The sum of several sets of preferences, each of which covers some of the predator-prey pairs."""
 
     parts: Sequence[Preferences]
 
     def over_prey(self, prey: Floats, out: Floats) -> Call:
-        own = np.zeros_like(out)
-        return partial(_add_up, [part.over_prey(prey, own) for part in self.parts], own, out)
+        part_sum = np.zeros_like(out)
+        return partial(_add_up, [part.over_prey(prey, part_sum) for part in self.parts], part_sum, out)
 
     def over_predators(self, predators: Floats, out: Floats) -> Call:
-        own = np.zeros_like(out)
-        return partial(_add_up, [part.over_predators(predators, own) for part in self.parts], own, out)
+        part_sum = np.zeros_like(out)
+        return partial(_add_up, [part.over_predators(predators, part_sum) for part in self.parts], part_sum, out)
 
 
-def _add_up(calls: Sequence[Call], own: Floats, out: Floats) -> None:
+def _add_up(calls: Sequence[Call], part_sum: Floats, out: Floats) -> None:
     out.fill(0.0)
     for call in calls:
         call()
-        out += own
+        out += part_sum
 
 
 def preferences_of(layout: Layout) -> Preferences:
-    """The cheapest form that is right for this community, to 1e-13 of each preference."""
+    """Return the fastest representation of the community's preferences that is accurate to 1e-13 of each."""
     community, rules = layout.community, predators_by_rule(layout)
     ratio = bin_ratio(community.grid)
     if ratio and community.stages == "size" and not community.links and _weights_equal_bin_weights(layout):
@@ -104,13 +104,13 @@ def preferences_of(layout: Layout) -> Preferences:
 
 
 def resource_preferences(layout: Layout, interaction: Floats) -> Preferences:
-    """The size preferences with the resources as prey. `meets` is `[species, resource]`."""
+    """The size preferences with the resources as prey. `interaction` is `[species, resource]`."""
     grid, ratio = layout.community.resource_grid, bin_ratio(layout.community.grid)
     assert ratio is not None  # a community with resources has checked
     rows, diet_of = np.unique(interaction, axis=0, return_inverse=True)
-    by_diet = [((diet_of == place).astype(float), row) for place, row in enumerate(rows)]
-    used = len(np.trim_zeros((grid.capacity + grid.initial).sum(axis=0), "b"))
-    return bin_preferences(layout, ratio, predators_by_rule(layout), by_diet, grid.below, used)
+    by_diet = [((diet_of == index).astype(float), row) for index, row in enumerate(rows)]
+    occupied_bins = len(np.trim_zeros((grid.capacity + grid.initial).sum(axis=0), "b"))
+    return bin_preferences(layout, ratio, predators_by_rule(layout), by_diet, grid.below, occupied_bins)
 
 
 def _weights_equal_bin_weights(layout: Layout) -> bool:
@@ -125,21 +125,25 @@ def _species_share_class_weights(layout: Layout) -> bool:
 
 
 def _parts_of_rule(layout: Layout, rule: Preference, uses_rule: Floats) -> Iterator[Preferences]:
-    """One size preference between classes that each have their own weight."""
-    guilds = [(own * uses_rule, row) for own, row in layout.shared(diets) if (own * uses_rule).any() and row.any()]
+    """Yield the preferences that one size preference gives when class weights differ between species."""
+    guilds = [
+        (has_diet * uses_rule, row)
+        for has_diet, row in layout.shared(diets)
+        if (has_diet * uses_rule).any() and row.any()
+    ]
     if not guilds:
         return
     members, interaction = (np.array(side) for side in zip(*guilds, strict=True))
     is_predator = layout.live & (members.sum(axis=0) > 0)[:, None]
     links = link_arrays(layout.community)
     # Taking a replaced pair back out of a factored sum would cancel its digits, so those predators go pair by pair.
-    plain = is_predator & ~links.replaced.any(axis=1)
+    has_no_replaced_pair = is_predator & ~links.replaced.any(axis=1)
     factored = None
-    if type(rule) is LogNormalPreference and plain.any():
-        factored = factored_preferences(layout, rule, plain, members, interaction)
+    if type(rule) is LogNormalPreference and has_no_replaced_pair.any():
+        factored = factored_preferences(layout, rule, has_no_replaced_pair, members, interaction)
     if factored:
         yield factored
-        is_predator &= ~plain
+        is_predator &= ~has_no_replaced_pair
     if is_predator.any():
         yield PairwisePreferences(layout, rule, is_predator, members, interaction, links)
 
@@ -181,7 +185,7 @@ def predators_by_rule(layout: Layout) -> list[tuple[Preference, Floats]]:
     for index, rule in enumerate(map(community.size_rule_of, community.species)):
         if rule is None:
             continue
-        uses_rule = next((uses_rule for known, uses_rule in rules if known == rule), None)
+        uses_rule = next((uses_rule for listed_rule, uses_rule in rules if listed_rule == rule), None)
         if uses_rule is None:
             uses_rule = np.zeros(len(community.species))
             rules.append((rule, uses_rule))
@@ -195,8 +199,8 @@ def diets(layout: Layout) -> list[tuple[Floats, Floats]]:
     rows: dict[bytes, tuple[Floats, Floats]] = {}
     for index, species in enumerate(community.species):
         if species.eats_fish:
-            given = species.name in community.interaction
-            key = community.interaction_of(species).tobytes() if given else b""
+            has_interactions = species.name in community.interaction
+            key = community.interaction_of(species).tobytes() if has_interactions else b""
             if key not in rows:
                 rows[key] = np.zeros(len(community.species)), community.interaction_of(species)
             rows[key][0][index] = 1.0
@@ -225,22 +229,22 @@ def _sum_by_guild(
     out: Floats,
 ) -> None:
     groups = tables.shape[1]
-    sent, received = np.empty(groups), np.empty(groups)
+    source_totals, target_totals = np.empty(groups), np.empty(groups)
     out[:] = 0.0
     for guild in range(len(table_of)):
-        sent[:] = 0.0
-        received[:] = 0.0
+        source_totals[:] = 0.0
+        target_totals[:] = 0.0
         for i in range(len(stop)):
             if senders[guild, i] != 0.0:
                 for j in range(stop[i]):
-                    sent[group[i, j]] += senders[guild, i] * values[i, j]
+                    source_totals[group[i, j]] += senders[guild, i] * values[i, j]
         table = tables[table_of[guild]]
         for g in range(groups):
-            amount = sent[g]
+            amount = source_totals[g]
             if amount != 0.0:
                 for h in range(groups):
-                    received[h] += amount * table[g, h]
+                    target_totals[h] += amount * table[g, h]
         for i in range(len(stop)):
             if receivers[guild, i] != 0.0:
                 for j in range(stop[i]):
-                    out[i, j] += receivers[guild, i] * received[group[i, j]]
+                    out[i, j] += receivers[guild, i] * target_totals[group[i, j]]

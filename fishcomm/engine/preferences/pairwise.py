@@ -10,12 +10,12 @@ from fishcomm.engine.call import Call
 from fishcomm.engine.layout import Layout
 from fishcomm.support.arrays import Flags, Floats
 
-BLOCK_PAIRS = 2**18
-KEPT_PAIRS = 2**23  # 64 MiB. Pairs beyond these are worked out afresh each time, so that memory stays bounded.
+BLOCK_PAIRS = 2**18  # predator-prey pairs that are evaluated at a time
+KEPT_PAIRS = 2**23  # 64 MiB. Pairs beyond these are recomputed each time, so that memory stays bounded.
 
 
 class PairwisePreferences:
-    """For the classes marked in `is_predator`, leaving out the pairs of size groups that a link replaces."""
+    """The preferences of the classes in `is_predator`, without the pairs of size groups that a link replaces."""
 
     def __init__(
         self,
@@ -31,8 +31,8 @@ class PairwisePreferences:
         self._predators, self._prey = np.flatnonzero(is_predator), np.flatnonzero(layout.live)
         self._rows = max(1, BLOCK_PAIRS // len(self._prey))
         # Each rule of a community keeps some of the pairs, in proportion to its predators.
-        self._rows_kept = KEPT_PAIRS * len(self._predators) / len(self._prey) ** 2
-        self._kept: dict[int, Floats] = {}
+        self._max_cached_rows = KEPT_PAIRS * len(self._predators) / len(self._prey) ** 2
+        self._cached_blocks: dict[int, Floats] = {}
 
     def over_prey(self, prey: Floats, out: Floats) -> Call:
         def fill() -> None:
@@ -54,9 +54,9 @@ class PairwisePreferences:
     def _blocks(self) -> Iterator[tuple[slice, Floats]]:
         for first in range(0, len(self._predators), self._rows):
             rows = slice(first, first + self._rows)
-            block = self._kept[first] if first in self._kept else self._block(rows)
-            if first + len(block) <= self._rows_kept:
-                self._kept[first] = block
+            block = self._cached_blocks[first] if first in self._cached_blocks else self._block(rows)
+            if first + len(block) <= self._max_cached_rows:
+                self._cached_blocks[first] = block
             yield rows, block
 
     def _block(self, rows: slice) -> Floats:

@@ -14,8 +14,8 @@ from numba.extending import intrinsic, models, register_model
 
 from fishcomm.support.arrays import Floats
 
-LANES = 16
-TILE = 2 * LANES
+LANES = 16  # floats in one SIMD vector
+TILE = 2 * LANES  # floats that `add_tile` updates at a time
 AddRows = Callable[[Floats, int, Floats, int, int, Floats, int, int], None]
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -36,7 +36,7 @@ _LANES = _Lanes("lanes")
 
 
 def _instruction(typing: Callable[..., Any]) -> Callable[..., Any]:
-    """Callable only inside a kernel, and without the first argument."""
+    """Make a numba intrinsic, which can be called only inside a kernel and without its first argument."""
     return intrinsic(typing)
 
 
@@ -117,7 +117,7 @@ def _row_adder(width: int) -> AddRows:
 
     Nothing checks the bounds. Half tiles take two rows at a time to keep the processor busy, so their count is even.
     """
-    together, vector = TILE // width, ir.VectorType(ir.DoubleType(), width)
+    rows_at_once, vector = TILE // width, ir.VectorType(ir.DoubleType(), width)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         out, at, weights, first, count, table, start, stride = (
@@ -125,11 +125,11 @@ def _row_adder(width: int) -> AddRows:
             for kind, value in zip(signature.args, arguments, strict=True)
         )
 
-        def row(data: Any, place: Any) -> Any:
-            return builder.bitcast(builder.gep(data, [place]), vector.as_pointer())
+        def row(data: Any, offset: Any) -> Any:
+            return builder.bitcast(builder.gep(data, [offset]), vector.as_pointer())
 
-        sums = [cgutils.alloca_once_value(builder, vector(None)) for _ in range(together)]
-        with cgutils.for_range_slice(builder, count.type(0), count, count.type(together)) as (index, _):
+        sums = [cgutils.alloca_once_value(builder, vector(None)) for _ in range(rows_at_once)]
+        with cgutils.for_range_slice(builder, count.type(0), count, count.type(rows_at_once)) as (index, _):
             for ahead, total in enumerate(sums):
                 n = builder.add(index, count.type(ahead))
                 weight = builder.load(builder.gep(weights, [builder.add(first, n)]))
@@ -144,8 +144,8 @@ def _row_adder(width: int) -> AddRows:
     def add(_: Any, out: Any, at: Any, weights: Any, first: Any, count: Any, table: Any, start: Any, step: Any) -> Any:
         if any(array.layout != "C" or array.dtype != types.float64 for array in (out, weights, table)):
             return None
-        whole = types.int64
-        return types.void(out, whole, weights, whole, whole, table, whole, whole), generate
+        integer = types.int64
+        return types.void(out, integer, weights, integer, integer, table, integer, integer), generate
 
     return cast(AddRows, intrinsic(add))
 
