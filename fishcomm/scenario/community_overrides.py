@@ -16,49 +16,49 @@ from fishcomm.scenario.plain import from_plain, typed_fields
 from fishcomm.support.errors import InputError, Problems, located, unknown
 from fishcomm.support.fields import POSITIVE
 
-NAMED_MEMBERS = {"resources": Resource, "size_groups": SizeGroup}
-PLAIN_FIELDS = ("links", "size_rule", "only_smaller_prey", "interaction")
-COMMUNITY_KEYS = ("traits", "life_history", *NAMED_MEMBERS, *PLAIN_FIELDS)
+NAMED_ITEM_TYPES = {"resources": Resource, "size_groups": SizeGroup}
+DIRECTLY_EDITED_FIELDS = ("links", "size_rule", "only_smaller_prey", "interaction")
+COMMUNITY_KEYS = ("traits", "life_history", *NAMED_ITEM_TYPES, *DIRECTLY_EDITED_FIELDS)
 
 
 def edited_community(community: Community, edits: Mapping[str, Edit], fleets: Edit | None) -> Community:
-    """The community after `edits`, which are by the first part of their paths, and the edit of `fishing.fleets`."""
+    """Return the edited community. `edits` is keyed by top-level key, and `fleets` edits `fishing.fleets`."""
     changes: dict[str, Any] = {}
     if "traits" in edits or "life_history" in edits:
         changes["species"] = _edited_species(community, edits.get("life_history"), edits.get("traits", Edit()))
-    for name in edits.keys() & NAMED_MEMBERS:
-        changes[name] = _edited_by_name(getattr(community, name), NAMED_MEMBERS[name], edits[name], name)
-    for name in edits.keys() & PLAIN_FIELDS:
+    for name in edits.keys() & NAMED_ITEM_TYPES:
+        changes[name] = _edited_by_name(getattr(community, name), NAMED_ITEM_TYPES[name], edits[name], name)
+    for name in edits.keys() & DIRECTLY_EDITED_FIELDS:
         changes[name] = edited(getattr(community, name), edits[name], name, typed_fields(Community)[name])
     if fleets:
         changes["fleets"] = _edited_fleets(community, fleets)
-    return _with_start_fitted(community, attrs.evolve(community, **changes)) if changes else community
+    return _with_initial_numbers_truncated(community, attrs.evolve(community, **changes)) if changes else community
 
 
-def _with_start_fitted(before: Community, after: Community) -> Community:
-    """A species that was made smaller or shorter-lived starts with the fish of its lost stages in its last one."""
+def _with_initial_numbers_truncated(before: Community, after: Community) -> Community:
+    """If an edit removed a species' last size or age classes, move their initial fish to its new last class."""
     species = list(after.species)
-    for place, (old, new, fish) in enumerate(zip(before.species, after.species, after.fish, strict=True)):
+    for index, (old, new, fish) in enumerate(zip(before.species, after.species, after.fish, strict=True)):
         start, last = new.initial_numbers, len(fish.group) - 1
         if isinstance(start, tuple) and start == old.initial_numbers and any(start[last + 1 :]):
-            species[place] = attrs.evolve(new, initial_numbers=(*start[:last], sum(start[last:])))
+            species[index] = attrs.evolve(new, initial_numbers=(*start[:last], sum(start[last:])))
     changed = any(one is not other for one, other in zip(species, after.species, strict=True))
     return attrs.evolve(after, species=species) if changed else after
 
 
-def check_fleet_names(existing: Iterable[str], written: Mapping[str, Iterable[str]]) -> None:
+def check_fleet_names(existing: Iterable[str], fields_by_fleet: Mapping[str, Iterable[str]]) -> None:
     """Refuse a misspelt fleet name, which would otherwise add a fleet that takes every fish.
 
     `written` gives the names of the fields that are set for each fleet.
     """
     existing = list(existing)
-    known = [*existing, *(name for name, fields in written.items() if set(fields) - {"effort"})]
-    for name in written:
-        alike = [other for other in known if other != name and other.casefold() == name.casefold()]
-        if known and (name not in known or (alike and name not in existing)):
+    known_names = [*existing, *(name for name, fields in fields_by_fleet.items() if set(fields) - {"effort"})]
+    for name in fields_by_fleet:
+        case_variants = [other for other in known_names if other != name and other.casefold() == name.casefold()]
+        if known_names and (name not in known_names or (case_variants and name not in existing)):
             raise InputError(
-                f"fishing.fleets: {unknown('fleet or gear', name, alike or known)} A new one needs a selectivity, "
-                "and a name of its own."
+                f"fishing.fleets: {unknown('fleet or gear', name, case_variants or known_names)} "
+                "A new one needs a selectivity, and a name of its own."
             )
 
 
@@ -68,26 +68,28 @@ def _edits_inside(edit: Edit, path: str) -> dict[str, Edit]:
     return edit.inside
 
 
-def _edited_species(community: Community, of_all: Edit | None, traits: Edit) -> list[Species]:
-    species, problems, own = list(community.species), Problems(), _edits_inside(traits, "traits")
-    if of_all:
-        for place, each in enumerate(species):
+def _edited_species(community: Community, common_edit: Edit | None, traits: Edit) -> list[Species]:
+    species, problems, species_edits = list(community.species), Problems(), _edits_inside(traits, "traits")
+    if common_edit:
+        for index, each in enumerate(species):
             with problems.gathered(), located(f"Species {each.name!r}"):
-                species[place] = _edited_one_species(each, of_all, "life_history")
-    for name, edit in own.items():
-        if dotted := [whole for whole in community.names if name not in community.names and f"{name}." in whole]:
-            problems.add(f'traits: a name that holds a dot goes in double quotes, as in traits."{dotted[0]}".')
+                species[index] = _edited_one_species(each, common_edit, "life_history")
+    for name, edit in species_edits.items():
+        if dotted_names := [
+            full_name for full_name in community.names if name not in community.names and f"{name}." in full_name
+        ]:
+            problems.add(f'traits: a name that holds a dot goes in double quotes, as in traits."{dotted_names[0]}".')
             continue
         with problems.gathered():
             with located("traits"):
-                place = community.index(name)
-            species[place] = _edited_one_species(species[place], edit, joined("traits", name))
+                index = community.index(name)
+            species[index] = _edited_one_species(species[index], edit, joined("traits", name))
     problems.raise_any()
     return species
 
 
 def _edited_one_species(species: Species, edit: Edit, path: str) -> Species:
-    """The species after the edit, in which `asymptotic_length` or `asymptotic_weight` sets its growth curve's."""
+    """Return the edited species. An `asymptotic_length` or `asymptotic_weight` is set on its growth curve."""
     if isinstance(edit.value, Species):
         species, edit = edit.value, Edit(KEEP, edit.inside)
     fields = dict(_edits_inside(edit, path))
@@ -104,15 +106,15 @@ def _edited_one_species(species: Species, edit: Edit, path: str) -> Species:
     return edited(species, Edit(KEEP, fields), path)
 
 
-def _edited_by_name(members: Iterable[Any], cls: type, edit: Edit, path: str) -> list[Any]:
-    """The fleets, resources or size groups after the edit. A name that is not there yet adds one."""
-    by_name, problems = {member.name: member for member in members}, Problems()
+def _edited_by_name(items: Iterable[Any], cls: type, edit: Edit, path: str) -> list[Any]:
+    """Return the edited fleets, resources or size groups. An edit under a new name adds one."""
+    by_name, problems = {item.name: item for item in items}, Problems()
     for name, each in _edits_inside(edit, path).items():
         with problems.gathered():
             if name in by_name or isinstance(each.value, cls):
                 by_name[name] = edited(by_name.get(name), each.opened(), joined(path, name))
-            elif near := [other for other in by_name if other.casefold() == name.casefold()]:
-                raise InputError(f"{path}: {unknown(cls.__name__.lower(), name, near)}")
+            elif case_variants := [other for other in by_name if other.casefold() == name.casefold()]:
+                raise InputError(f"{path}: {unknown(cls.__name__.lower(), name, case_variants)}")
             else:
                 fields = Edit(KEEP, _edits_inside(each, joined(path, name))).plain()
                 by_name[name] = from_plain(cls, {"name": name, **fields}, joined(path, name))
@@ -126,8 +128,10 @@ def _edited_fleets(community: Community, edit: Edit) -> list[Fleet]:
     check_fleet_names(fleets, {n: e.inside if e.value is KEEP else fields_of(Fleet) for n, e in edits.items()})
     for name in fleets.keys() & edits.keys():
         for role in ("selectivity", "catchability"):
-            own, curve = edits[name].inside.get(role), getattr(fleets[name], role)
-            if own and callable(curve) and own.inside.keys() & community.names:  # the other species keep the curve
+            species_edits, curve = edits[name].inside.get(role), getattr(fleets[name], role)
+            if (
+                species_edits and callable(curve) and species_edits.inside.keys() & community.names
+            ):  # others keep the curve
                 by_species: Any = {role: dict.fromkeys(community.names, curve)}
                 fleets[name] = attrs.evolve(fleets[name], **by_species)
     return _edited_by_name(fleets.values(), Fleet, Edit(KEEP, edits), "fishing.fleets")

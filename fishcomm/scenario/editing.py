@@ -18,7 +18,7 @@ KEEP: Any = ...  # marks an edit that leaves the value itself in place
 
 @attrs.define
 class Edit:
-    """What to do at one place: put `value` there unless it is KEEP, and then make the edits `inside` it.
+    """A change to one value: replace it with `value` unless that is KEEP, then apply the edits `inside` it.
 
     All the edits of one object are made in one copy, so that values which are only valid together can be set.
     """
@@ -33,7 +33,7 @@ class Edit:
             self.value, self.inside = value, {}
 
     def opened(self) -> "Edit":
-        """The same edit, with a table of values turned into a separate edit of each entry."""
+        """Return the same edit, with a table of values split into one edit for each entry."""
         if not isinstance(self.value, Mapping):
             return self
         inside = {str(name): Edit(item) for name, item in self.value.items()}
@@ -48,14 +48,14 @@ class Edit:
 
 
 def edited(current: Any, edit: Edit, path: str, field: Any = None) -> Any:
-    """`current` after the edit. `field` is the one that holds it, by whose type plain data becomes an object."""
-    given = edit.value
-    if has_fields(current) and isinstance(given, Mapping) and _edits_in_place(given, current):
+    """Return `current` edited. The type of `field`, which holds it, says how to convert plain data."""
+    new_value = edit.value
+    if has_fields(current) and isinstance(new_value, Mapping) and _edits_in_place(new_value, current):
         edit = edit.opened()
-    elif isinstance(given, Mapping):
+    elif isinstance(new_value, Mapping):
         return read_field(field, edit.plain(), path)
-    elif given is not KEEP:
-        current = read_field(field, given, path)
+    elif new_value is not KEEP:
+        current = read_field(field, new_value, path)
     if not edit.inside:
         return current
     if has_fields(current):
@@ -81,14 +81,14 @@ def _edits_in_place(table: Mapping[Any, Any], current: Any) -> bool:
     return bool(table) and same_form and table.keys() - {"form"} <= fields_of(type(current)).keys()
 
 
-def _edited_object(current: Any, edits: Mapping[str, Edit], path: str, holder: Any) -> Any:
+def _edited_object(current: Any, edits: Mapping[str, Edit], path: str, parent_field: Any) -> Any:
     cls: Any = type(current)
     fields, edits = typed_fields(cls), dict(edits)
     if "form" not in fields and (form := edits.pop("form", None)) and form.value != form_name(type(current)):
-        return _in_other_form(current, form.value, edits, path, holder)
+        return _in_other_form(current, form.value, edits, path, parent_field)
     problems, changes = Problems(), dict[str, Any]()
     if isinstance(current, Threshold) and edits.keys() & THRESHOLDS:
-        changes = dict.fromkeys(THRESHOLDS)  # it is given in one measure only
+        changes = dict.fromkeys(THRESHOLDS)  # a threshold has one measure, so clear the others
     for name, edit in edits.items():
         with problems.gathered():
             if name not in fields:
@@ -101,35 +101,39 @@ def _edited_object(current: Any, edits: Mapping[str, Edit], path: str, holder: A
         return dataclasses.replace(current, **changes)
 
 
-def _in_other_form(current: Any, form: Any, edits: Mapping[str, Edit], path: str, holder: Any) -> Any:
-    """An object of another functional form, in which the fields that both forms have keep their values."""
-    family = holder.metadata.get("family") if holder else None
+def _in_other_form(current: Any, form: Any, edits: Mapping[str, Edit], path: str, parent_field: Any) -> Any:
+    """Return an object of another functional form. Fields that both forms have keep their values."""
+    family = parent_field.metadata.get("family") if parent_field else None
     if family is None:
         raise InputError(f"{path} has no form to choose. Set its fields, or give a whole object.")
     with located(joined(path, "form")):
-        shared = fields_of(find_form(family, str(form))).keys() & fields_of(type(current)).keys()
-    kept = {name: getattr(current, name) for name in shared if not (name in THRESHOLDS and edits.keys() & THRESHOLDS)}
-    given = {name: edit.plain() for name, edit in edits.items()}
-    return read_field(holder, {"form": form} | {n: v for n, v in kept.items() if v is not None} | given, path)
+        common_fields = fields_of(find_form(family, str(form))).keys() & fields_of(type(current)).keys()
+    inherited_values = {
+        name: getattr(current, name) for name in common_fields if not (name in THRESHOLDS and edits.keys() & THRESHOLDS)
+    }
+    new_value = {name: edit.plain() for name, edit in edits.items()}
+    return read_field(
+        parent_field, {"form": form} | {n: v for n, v in inherited_values.items() if v is not None} | new_value, path
+    )
 
 
-def _edited_table(current: Mapping[Any, Any], edits: Mapping[str, Edit], path: str, holder: Any) -> Any:
-    if "form" in edits and holder and "family" in holder.metadata:
-        return read_field(holder, Edit(KEEP, dict(edits)).plain(), path)
-    table, known = dict(current), {str(name): name for name in current}
+def _edited_table(current: Mapping[Any, Any], edits: Mapping[str, Edit], path: str, parent_field: Any) -> Any:
+    if "form" in edits and parent_field and "family" in parent_field.metadata:
+        return read_field(parent_field, Edit(KEEP, dict(edits)).plain(), path)
+    table, keys_by_text = dict(current), {str(name): name for name in current}
     by_year = bool(current) and all(isinstance(name, int) for name in current)
     for text, edit in edits.items():
-        name = known.get(text, int(text) if by_year and text.lstrip("-").isdecimal() else text)
-        table[name] = edited(current.get(name), edit, joined(path, text), _TableItemField.field(holder))
-    return read_field(holder, table, path)
+        name = keys_by_text.get(text, int(text) if by_year and text.lstrip("-").isdecimal() else text)
+        table[name] = edited(current.get(name), edit, joined(path, text), _TableItemField.field(parent_field))
+    return read_field(parent_field, table, path)
 
 
 def _edited_list(current: Any, edits: Mapping[str, Edit], path: str) -> Any:
     items = list(current)
-    for place, edit in edits.items():
-        if not place.isdecimal() or int(place) >= len(items):
-            raise InputError(f"{joined(path, place)}: {place!r} is not a place in a list. Give 0 to {len(items) - 1}.")
-        items[int(place)] = edited(items[int(place)], edit, joined(path, place))
+    for index, edit in edits.items():
+        if not index.isdecimal() or int(index) >= len(items):
+            raise InputError(f"{joined(path, index)}: {index!r} is not a place in a list. Give 0 to {len(items) - 1}.")
+        items[int(index)] = edited(items[int(index)], edit, joined(path, index))
     return np.array(items) if isinstance(current, np.ndarray) else type(current)(items)
 
 

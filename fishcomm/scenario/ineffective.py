@@ -1,4 +1,4 @@
-"""Keys that were set and would change less than their setter expects."""
+"""Warnings and errors for overrides that have no effect, or that apply to only some species."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -15,37 +15,44 @@ from fishcomm.scenario.recipe import Recipe
 from fishcomm.solvers.steady_state import SteadyState
 from fishcomm.support.errors import InputError, shortened_list
 
-ONLY_FOR_DEFAULTS = {  # fields of an energy budget, and those that they serve to work out
+# Each key is a `GrowthFromFood` field that is used only to compute defaults for the fields listed with it.
+DERIVED_GROWTH_FIELDS = {
     "k": ("intake",),
     "t0": ("intake",),
     "maturity_age": ("intake",),
     "feeding_level": ("intake", "search"),
     "critical_feeding_level": ("intake", "metabolism"),
 }
-BY_BIN = {"capacity": ("abundance", "exponent", "largest"), "rate": ("renewal", "renewal_exponent")}
+# When a resource is given one of these arrays, with a value per size bin, the listed fields do not affect it.
+FIELDS_REPLACED_BY_ARRAY = {"capacity": ("abundance", "exponent", "largest"), "rate": ("renewal", "renewal_exponent")}
 
 
 def ineffective_overrides(
-    overrides: Mapping[str, Any], parts: Parts, recipe: Recipe | None, every: Mapping[str, Any]
+    overrides: Mapping[str, Any], parts: Parts, recipe: Recipe | None, all_overrides: Mapping[str, Any]
 ) -> list[str]:
-    """A warning for each key that does next to nothing. One that can do nothing is refused.
+    """Return a warning for each override that another setting makes ineffective.
 
-    `every` holds all that has been set on the scenario, these overrides included.
+    Setting a fleet's selectivity or catchability for a species that it cannot catch raises an `InputError`.
+    `all_overrides` holds every override of the scenario so far, including `overrides`.
     """
     notes, community = [], parts.community
     for key, value in overrides.items():
         match split_path(key):
             case ["life_history", *path] if isinstance(value, int | float):
-                notes += _superseded(key, path, community.species)
+                notes += _unused_growth_field_notes(key, path, community.species)
             case ["traits", name, *path] if name in community.names:
-                notes += _superseded(key, path, [community[name]])
+                notes += _unused_growth_field_notes(key, path, [community[name]])
             case ["first_year"] if isinstance(parts.solver, SteadyState):
                 notes.append(
                     "first_year has no effect on a steady state. To choose its year, set solvers.steady-state.year."
                 )
             case ["resources", name, field]:
-                unused = _replaced_by_bin(key, field, next(each for each in community.resources if each.name == name))
-                notes += [] if unused and recipe and recipe.value("trait_species", every) else unused
+                resource_notes = _unused_resource_field_notes(
+                    key, field, next(each for each in community.resources if each.name == name)
+                )
+                notes += (
+                    [] if resource_notes and recipe and recipe.value("trait_species", all_overrides) else resource_notes
+                )
             case ["fishing", "fleets", name, "catchability" | "selectivity", species, *_] if (
                 value and species in community.names
             ):
@@ -56,21 +63,24 @@ def ineffective_overrides(
 
 
 def unreached_species(overrides: Mapping[str, Any], community: Community) -> list[str]:
-    """A note on each default that some species do not take. One that reaches none is refused."""
+    """Return a note for each `life_history` override that some species ignore, as they have their own value.
+
+    Raise an `InputError` if every species ignores it.
+    """
     notes = []
     for key, value in overrides.items():
         first, *path = split_path(key)
         if first == "life_history" and isinstance(value, int | float):
-            notes += _unreached(key, value, path, community)
+            notes += _unapplied_default_notes(key, value, path, community)
     return notes
 
 
-def _replaced_by_bin(key: str, field: str, resource: Resource) -> list[str]:
+def _unused_resource_field_notes(key: str, field: str, resource: Resource) -> list[str]:
     fixes = {"capacity": "Set capacity_factor to multiply it.", "rate": "Change those values."}
     return [
-        f"{key} does not change the resource's {by_bin}, which is given bin by bin. {fixes[by_bin]}"
-        for by_bin, replaced in BY_BIN.items()
-        if field in replaced and getattr(resource, by_bin)
+        f"{key} does not change the resource's {array_field}, which is given bin by bin. {fixes[array_field]}"
+        for array_field, replaced_fields in FIELDS_REPLACED_BY_ARRAY.items()
+        if field in replaced_fields and getattr(resource, array_field)
     ]
 
 
@@ -83,19 +93,29 @@ def _check_is_caught(key: str, species: str, fleet: Fleet) -> None:
             )
 
 
-def _unreached(key: str, value: float, path: Sequence[str], community: Community) -> list[str]:
-    found = {each.name: value_at(each, path) for each in community.species}
-    kept = [name for name, own in found.items() if own is not None and getattr(own, "value", own) != value]
-    reason = f"the species table or traits give {shortened_list(kept, 10)} a value that stays as it is"
-    if len(kept) == len(found):
-        own = ".".join(["traits", kept[0], *path])
-        raise InputError(f"{key} has no effect: {reason}. To change one species' value, name it, as in {own}.")
-    return [f"{key} does not reach every species: {reason}."] if kept else []
+def _unapplied_default_notes(key: str, value: float, path: Sequence[str], community: Community) -> list[str]:
+    values_by_species = {each.name: value_at(each, path) for each in community.species}
+    unchanged_species = [
+        name
+        for name, species_value in values_by_species.items()
+        if species_value is not None and getattr(species_value, "value", species_value) != value
+    ]
+    reason = f"the species table or traits give {shortened_list(unchanged_species, 10)} a value that stays as it is"
+    if len(unchanged_species) == len(values_by_species):
+        example_key = ".".join(["traits", unchanged_species[0], *path])
+        raise InputError(f"{key} has no effect: {reason}. To change one species' value, name it, as in {example_key}.")
+    return [f"{key} does not reach every species: {reason}."] if unchanged_species else []
 
 
-def _superseded(key: str, path: Sequence[str], species: Sequence[Species]) -> list[str]:
-    served = ONLY_FOR_DEFAULTS.get(path[-1], ()) if list(path[:1]) == ["growth"] else ()
+def _unused_growth_field_notes(key: str, path: Sequence[str], species: Sequence[Species]) -> list[str]:
+    derived_fields = DERIVED_GROWTH_FIELDS.get(path[-1], ()) if list(path[:1]) == ["growth"] else ()
     budgets = [each.growth for each in species if isinstance(each.growth, GrowthFromFood)]
-    if served and budgets and all(getattr(budget, field) is not None for budget in budgets for field in served):
-        return [f"{key} does not change growth: it serves only to work out {' and '.join(served)}, which is given."]
+    if (
+        derived_fields
+        and budgets
+        and all(getattr(budget, field) is not None for budget in budgets for field in derived_fields)
+    ):
+        return [
+            f"{key} does not change growth: it serves only to work out {' and '.join(derived_fields)}, which is given."
+        ]
     return []

@@ -1,4 +1,4 @@
-"""All that a run was made from, as plain data."""
+"""Converting the inputs of a run (community, scheduler and solver) to and from plain data."""
 
 from typing import Any
 
@@ -32,7 +32,7 @@ class Unavailable:
 
 
 def plain_inputs(source: object) -> dict[str, Any]:
-    """The community, scheduler and solver of a scenario or a result, with every value resolved."""
+    """Return the community, scheduler and solver of a scenario or result as plain data, including defaults."""
     parts = {name: getattr(source, name) for name in PARTS}
     return {
         name: part.plain if isinstance(part, Unavailable) else to_plain(part, PARTS[name])
@@ -41,7 +41,7 @@ def plain_inputs(source: object) -> dict[str, Any]:
 
 
 def input_from_plain(name: str, plain: Any) -> Any:
-    """One of the parts that `plain_inputs` gives."""
+    """Rebuild the community, scheduler or solver, as `name` says, from the output of `plain_inputs`."""
     if name == "solver":
         return part_from_plain("solver", plain, name)
     return from_plain(Community if name == "community" else Scheduler, plain, name)

@@ -1,4 +1,4 @@
-"""Life-history rules: what a species is given where its own description has a gap."""
+"""Life-history rules, which supply default values for the traits that a species leaves out."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -14,8 +14,8 @@ from fishcomm.support.fields import FINITE, POSITIVE, check_field_names, exactly
 from fishcomm.support.forms import find_form
 
 EXPONENTS = ("linf_exponent", "winf_exponent")
-SIZES = ("asymptotic_length", "asymptotic_weight")
-SIZES_AGREE = 0.01  # a length and a weight that differ by more than this are pointed out
+ASYMPTOTIC_SIZE_FIELDS = ("asymptotic_length", "asymptotic_weight")
+SIZE_MISMATCH_TOLERANCE = 0.01  # relative; a larger mismatch of asymptotic length and weight gets a note
 
 IMPLIED_FORMS = {
     "growth.years": "years-in-groups",
@@ -30,7 +30,7 @@ IMPLIED_FORMS = {
     "fecundity.coefficient": "power-of-weight",
     "mortality.value": "constant",
 }
-"""The form that a value calls for, where no form that has such a field was chosen. The first that applies wins."""
+"""The functional form that each field implies, unless the current form has that field. The first match is used."""
 
 CURVES = {field.name: field.metadata["family"] for field in attrs.fields(Species) if "family" in field.metadata}
 """Each of a species' curves, with the family of forms that it is chosen from."""
@@ -43,6 +43,9 @@ class Allometry:
     $$
     y = c \, L_\infty^{e} \quad \text{or} \quad y = c \, W_\infty^{e}
     $$
+
+    Here $y$ is the trait, $c$ is `coefficient`, $e$ is the exponent, $L_\infty$ is the asymptotic length in cm,
+    and $W_\infty$ is the asymptotic weight in g.
 
     Parameters
     ----------
@@ -77,7 +80,7 @@ class Allometry:
         return value
 
     def plain(self) -> dict[str, float]:
-        """As a scenario file writes it."""
+        """Return the rule as the table that a scenario file would hold."""
         return attrs.asdict(self, filter=lambda _, value: value is not None)
 
 
@@ -102,11 +105,11 @@ class LifeHistory:
     rules: Mapping[str, Any]
 
     def __init__(self, **rules: Any) -> None:
-        check_field_names("species field", (field for field in rules if field not in SIZES), Species)
+        check_field_names("species field", (field for field in rules if field not in ASYMPTOTIC_SIZE_FIELDS), Species)
         object.__setattr__(self, "rules", _copied(rules))
 
     def with_rules(self, **rules: Any) -> "LifeHistory":
-        """These rules with others laid over them, field by field.
+        """Return a copy in which the given rules replace the existing ones, field by field.
 
         Parameters
         ----------
@@ -141,12 +144,14 @@ class LifeHistory:
             The species to complete.
         """
         fields = attrs.fields_dict(Species)
-        given = {name: value for name, field in fields.items() if (value := getattr(species, name)) != field.default}
-        return self.species(**given)
+        explicit_values = {
+            name: value for name, field in fields.items() if (value := getattr(species, name)) != field.default
+        }
+        return self.species(**explicit_values)
 
 
 def layered(defaults: Mapping[str, Any], *layers: Mapping[str, Any]) -> dict[str, Any]:
-    """A species' fields as plain data, with each layer laid over those before it."""
+    """Merge tables of a species' fields. Values in later layers replace those in earlier ones."""
     plain: dict[str, Any] = _copied(defaults)
     for layer in layers:
         for field, value in layer.items():
@@ -155,10 +160,11 @@ def layered(defaults: Mapping[str, Any], *layers: Mapping[str, Any]) -> dict[str
 
 
 def with_rules_applied(
-    fields: Mapping[str, Any], measure: str, found: dict[str, float], notes: list[str]
+    fields: Mapping[str, Any], measure: str, derived_values: dict[str, float], notes: list[str]
 ) -> dict[str, Any]:
-    """A species' fields with every rule worked out. `found` gains what each `Allometry` gave, by dotted path.
+    """Return a species' fields with each rule replaced by its value.
 
+    The value of each `Allometry` is also recorded in `derived_values`, by dotted path.
     Where both an asymptotic length and weight are given, the weight is used if `measure` is "weight".
     """
     plain = dict(fields)
@@ -178,12 +184,12 @@ def with_rules_applied(
         if isinstance(plain.get(curve), dict) and not _is_allometry(plain[curve]):
             plain[curve] = _overlaid(curve, None, plain[curve])
     sizes = None if length is None else (length, length_weight_of(plain).weight(length))
-    return {field: _evaluated(value, sizes, found, field) for field, value in plain.items()}
+    return {field: _evaluated(value, sizes, derived_values, field) for field, value in plain.items()}
 
 
 def length_weight_of(plain: Mapping[str, Any]) -> LengthWeight:
-    given = plain.get("length_weight", {})
-    return given if isinstance(given, LengthWeight) else from_plain(LengthWeight, given, "length_weight")
+    value = plain.get("length_weight", {})
+    return value if isinstance(value, LengthWeight) else from_plain(LengthWeight, value, "length_weight")
 
 
 def _copied(value: Any) -> Any:
@@ -194,69 +200,69 @@ def _copied(value: Any) -> Any:
 
 
 def _pop_asymptotic_length(plain: dict[str, Any], measure: str, notes: list[str]) -> float | None:
-    length, weight = (plain.pop(size, None) for size in SIZES)
+    length, weight = (plain.pop(size, None) for size in ASYMPTOTIC_SIZE_FIELDS)
     growth = plain.get("growth")
     if isinstance(growth, dict) and "asymptotic_length" in growth:
         length, weight = growth["asymptotic_length"], None
     elif growth is not None and hasattr(growth, "asymptotic_length"):
         length, weight = growth.asymptotic_length, None
-    for name, value, unit in zip(SIZES, (length, weight), ("cm", "g"), strict=True):
+    for name, value, unit in zip(ASYMPTOTIC_SIZE_FIELDS, (length, weight), ("cm", "g"), strict=True):
         if value is not None:
             POSITIVE.check(name, value, unit)
     if weight is None:
         return None if length is None else float(length)
-    convert = length_weight_of(plain)
+    length_weight = length_weight_of(plain)
     by_weight = length is None or measure == "weight"
-    if length is not None and abs(convert.weight(length) / weight - 1) > SIZES_AGREE:
+    if length is not None and abs(length_weight.weight(length) / weight - 1) > SIZE_MISMATCH_TOLERANCE:
         notes.append(
-            f"its asymptotic length would weigh {convert.weight(length):.5g} g, and its asymptotic "
+            f"its asymptotic length would weigh {length_weight.weight(length):.5g} g, and its asymptotic "
             f"weight is {weight:.5g} g. The {'weight' if by_weight else 'length'} is used."
         )
-    return float(convert.length(weight) if by_weight else length)
+    return float(length_weight.length(weight) if by_weight else length)
 
 
 def _eats_fish(rule: Mapping[str, Any], extras: Mapping[str, Any]) -> bool:
     if rule.keys() != {"from_trophic_level"}:
         raise InputError(f"eats_fish is {rule}. Give true, false, or a rule such as {{from_trophic_level = 3.5}}.")
-    FINITE.check("eats_fish.from_trophic_level", least := rule["from_trophic_level"])
-    return bool(extras.get("trophic_level", least) >= least)
+    FINITE.check("eats_fish.from_trophic_level", threshold := rule["from_trophic_level"])
+    return bool(extras.get("trophic_level", threshold) >= threshold)
 
 
-def _overlaid(field: str, below: Any, above: Any) -> Any:
-    """`above` laid over `below`. If that calls for another form, only what both forms share is kept."""
-    if not isinstance(above, dict):
-        return above
-    below = below if isinstance(below, dict) else {}
+def _overlaid(field: str, base: Any, overlay: Any) -> Any:
+    """Merge `overlay` into `base`. If the functional form changes, keep only the fields common to both forms."""
+    if not isinstance(overlay, dict):
+        return overlay
+    base = base if isinstance(base, dict) else {}
     if field not in CURVES:
-        return below | above
-    if above.keys() & set(THRESHOLDS):
-        below = {name: value for name, value in below.items() if name not in THRESHOLDS}
-    form = above.get("form") or _form_for(field, below.get("form"), below | above, above)
-    if below.get("form", form) != form:
-        shared = _fields(field, form) & {*THRESHOLDS, "asymptotic_length", "k", "ratio", "width"}
-        below = {name: value for name, value in below.items() if name in shared}
-    merged = _with_parts_merged(below, above)
-    for name in below.keys() & above.keys() & {"years", "values"}:
-        if isinstance(below[name], dict) and isinstance(above[name], dict):
-            merged[name] = below[name] | above[name]
+        return base | overlay
+    if overlay.keys() & set(THRESHOLDS):
+        base = {name: value for name, value in base.items() if name not in THRESHOLDS}
+    form = overlay.get("form") or _form_for(field, base.get("form"), base | overlay, overlay)
+    if base.get("form", form) != form:
+        common_fields = _fields(field, form) & {*THRESHOLDS, "asymptotic_length", "k", "ratio", "width"}
+        base = {name: value for name, value in base.items() if name in common_fields}
+    merged = _with_parts_merged(base, overlay)
+    for name in base.keys() & overlay.keys() & {"years", "values"}:
+        if isinstance(base[name], dict) and isinstance(overlay[name], dict):
+            merged[name] = base[name] | overlay[name]
     return merged | {"form": form} if form else merged
 
 
-def _with_parts_merged(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
-    """A field that is itself a functional form keeps its other values, unless `above` names another form."""
-    merged = {**below, **above}
-    for name, part in above.items():
-        old = below.get(name)
+def _with_parts_merged(base: Mapping[str, Any], overlay: Mapping[str, Any]) -> dict[str, Any]:
+    """Merge two tables. A nested functional form is merged too, unless `overlay` names a different form."""
+    merged = {**base, **overlay}
+    for name, part in overlay.items():
+        old = base.get(name)
         if isinstance(old, dict) and isinstance(part, dict) and old.get("form"):
             merged[name] = _with_parts_merged(old, part) if part.get("form", old["form"]) == old["form"] else part
     return merged
 
 
-def _form_for(field: str, chosen: str | None, merged: Mapping[str, Any], added: Mapping[str, Any]) -> str | None:
-    if chosen and added.keys() - {"quarter_weight"} <= _fields(field, chosen):
-        return chosen
-    paths = {f"{field}.{name}" for name in (added if chosen else merged)}
-    return next((form for path, form in IMPLIED_FORMS.items() if path in paths), chosen)
+def _form_for(field: str, current_form: str | None, merged: Mapping[str, Any], added: Mapping[str, Any]) -> str | None:
+    if current_form and added.keys() - {"quarter_weight"} <= _fields(field, current_form):
+        return current_form
+    paths = {f"{field}.{name}" for name in (added if current_form else merged)}
+    return next((form for path, form in IMPLIED_FORMS.items() if path in paths), current_form)
 
 
 def _fields(field: str, form: Any) -> set[str]:
@@ -268,17 +274,17 @@ def _is_allometry(value: Mapping[str, Any]) -> bool:
     return "form" not in value and any(name in value for name in EXPONENTS)
 
 
-def _evaluated(value: Any, sizes: tuple[float, float] | None, found: dict[str, float], path: str) -> Any:
+def _evaluated(value: Any, sizes: tuple[float, float] | None, derived_values: dict[str, float], path: str) -> Any:
     if not isinstance(value, dict):
         return value
     if not _is_allometry(value):
-        return {name: _evaluated(item, sizes, found, f"{path}.{name}") for name, item in value.items()}
+        return {name: _evaluated(item, sizes, derived_values, f"{path}.{name}") for name, item in value.items()}
     rule = next(name for name in EXPONENTS if name in value)
     if sizes is None or value.keys() != {"coefficient", rule}:
         raise InputError(f"the rule {value} needs just coefficient and {rule}, and a species with a linf or w_inf.")
     for name, number in value.items():
         FINITE.check(f"{name} of the rule {value}", number)
-    found[path] = Allometry(**value).at(*sizes)
+    derived_values[path] = Allometry(**value).at(*sizes)
     if path == "lifespan":
-        found[path] = round(found[path])
-    return found[path]
+        derived_values[path] = round(derived_values[path])
+    return derived_values[path]

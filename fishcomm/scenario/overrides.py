@@ -19,16 +19,18 @@ from fishcomm.support.fields import NON_NEGATIVE
 
 ABOUT_KEYS = ("title", "description", "source", "notes", "labels", "mean_from", "mean_to", "arbitrary_units")
 SOLVER_PATHS = ("solver", "solvers", "environment", *SOLVER_KEYS)
+# The top-level keys that every scenario has. Any other key must be a parameter of its recipe.
 OBJECT_KEYS = (*COMMUNITY_KEYS, "fishing", "processes", "steps_per_year", *SOLVER_PATHS, *ABOUT_KEYS)
+# The note that is added when effort is set on a scenario that has no fleet.
 NO_FLEET = "No fleet is described, so fishing.effort is the fishing mortality per year of all mature fish."
 
 
 @attrs.frozen
 class Parts:
-    """A scenario's objects.
+    """The community, scheduler, solver and description that make up a scenario.
 
     Attributes:
-        solver_settings: values for solvers other than the present one, such as `years` beside a steady state.
+        solver_settings: values saved for other solvers, such as `years` while the solver is `SteadyState`.
         filled_in: by species and dotted path, the values that a life-history rule gave.
     """
 
@@ -41,13 +43,13 @@ class Parts:
 
 
 def overridden(parts: Parts, overrides: Mapping[str, Any], other_keys: tuple[str, ...] = ()) -> Parts:
-    """The objects with the values set. `other_keys` are a recipe's parameters, to suggest for a misspelt path."""
+    """Return `parts` with the overrides applied. `other_keys` are extra names to suggest for a misspelt key."""
     root, filled_in = Edit(), parts.filled_in
     for key, value in overrides.items():
         root.set(path := split_path(key), value)
         if path[0] == "traits" and len(path) > 2 and path[1] in filled_in:
-            kept = {name: v for name, v in filled_in[path[1]].items() if name != ".".join(path[2:])}
-            filled_in = {**filled_in, path[1]: kept}
+            still_derived = {name: v for name, v in filled_in[path[1]].items() if name != ".".join(path[2:])}
+            filled_in = {**filled_in, path[1]: still_derived}
     edits, notes = root.inside, list[str]()
     fishing = edits.get("fishing", Edit()).opened()
     _check_keys(edits, fishing, other_keys)
@@ -80,18 +82,20 @@ def is_fished(community: Community, scheduler: Scheduler) -> bool:
 
 
 def with_own_fishing_scaled(overrides: Mapping[str, Any], scheduler: Scheduler) -> Mapping[str, Any]:
-    """A change of `fishing.effort` reaches a user's fishing too, as a scaled process that takes its place."""
+    """If `fishing.effort` is set, add overrides that scale each user-written fishing process by that effort."""
     if (effort := overrides.get("fishing.effort")) is None or effort not in NON_NEGATIVE:
         return overrides
-    own = own_fishing_at(scheduler, effort)
-    return {joined("processes", process_key(process)) + ".form": process for process in own} | dict(overrides)
+    user_processes = own_fishing_at(scheduler, effort)
+    return {joined("processes", process_key(process)) + ".form": process for process in user_processes} | dict(
+        overrides
+    )
 
 
 def labelled(about: About, labels: Mapping[str, Label]) -> About:
     """`about` with the labels added. Each replaces the earlier labels at or under its path."""
-    starts = tuple(f"{key}." for key in labels)
-    kept = {name: label for name, label in about.labels.items() if not f"{name}.".startswith(starts)}
-    return attrs.evolve(about, labels=kept | dict(labels))
+    prefixes = tuple(f"{key}." for key in labels)
+    other_labels = {name: label for name, label in about.labels.items() if not f"{name}.".startswith(prefixes)}
+    return attrs.evolve(about, labels=other_labels | dict(labels))
 
 
 def check_effort_path(key: str) -> None:
@@ -107,6 +111,6 @@ def _check_keys(edits: Mapping[str, Edit], fishing: Edit, other_keys: tuple[str,
     for name in fishing.inside.keys() - {"effort", "fleets"}:
         problems.add(f"fishing.{name} is not a known key. {suggest(name, ('effort', 'fleets'))}")
     for name in ("fishing", "processes", "solvers"):
-        if (given := edits.get(name, Edit()).opened().value) is not KEEP:
-            problems.add(f"{name} is {given!r}. Give a table, or set one value inside it by its dotted path.")
+        if (value := edits.get(name, Edit()).opened().value) is not KEEP:
+            problems.add(f"{name} is {value!r}. Give a table, or set one value inside it by its dotted path.")
     problems.raise_any()

@@ -23,11 +23,11 @@ from fishcomm.support.forms import form_name
 PYTHON = "python"  # stands where the name of a form would
 _stored_classes: "WeakValueDictionary[str, type]" = (
     WeakValueDictionary()
-)  # a class inside a function has no other address
+)  # a class defined in a function cannot be found through its module
 
 
 def own_to_plain(value: Any) -> Any:
-    """Data that says what type each value has. What cannot be stored is only described, under `object`."""
+    """Return a value as plain data that records its type. An unstorable value is only named, under `object`."""
     if isinstance(value, np.generic):
         value = value.item()
     if value is None or isinstance(value, str | bool):
@@ -47,17 +47,17 @@ def _contents(value: Any) -> dict[str, Any]:
         return {"list": own_to_plain(tuple(value))}
     if isinstance(value, Mapping):
         return {"items": own_to_plain(tuple(value.items()))}
-    if isfunction(value) and _defined(_address(value)) is value:
-        return {"function": _address(value)}
-    if _may_be_named(cls) and (has_fields(value) or (hasattr(value, "__dict__") and _is_simple(cls))):
-        _stored_classes[_address(cls)] = cls
+    if isfunction(value) and _lookup(_import_path(value)) is value:
+        return {"function": _import_path(value)}
+    if _is_storable_by_name(cls) and (has_fields(value) or (hasattr(value, "__dict__") and _has_only_attributes(cls))):
+        _stored_classes[_import_path(cls)] = cls
         fields = {name: getattr(value, name) for name in fields_of(cls)} if has_fields(value) else vars(value)
         if "form" not in fields:
-            return {"class": _address(cls)} | {name: own_to_plain(item) for name, item in fields.items()}
-    return {"object": _address(value if hasattr(value, "__qualname__") else cls)}
+            return {"class": _import_path(cls)} | {name: own_to_plain(item) for name, item in fields.items()}
+    return {"object": _import_path(value if hasattr(value, "__qualname__") else cls)}
 
 
-def _is_simple(cls: Any) -> bool:
+def _has_only_attributes(cls: Any) -> bool:
     """Whether an instance is no more than its attributes."""
     return cls.__new__ is object.__new__
 
@@ -86,9 +86,9 @@ def own_from_plain(data: Any, path: str) -> Any:
 
 
 def unstorable(plain: Any, path: str = "") -> list[str]:
-    """A sentence on each part of the data that was only described."""
+    """Return an error message for each object that `own_to_plain` could name but not store."""
     if isinstance(plain, list):
-        plain = {item.get("name", place) if isinstance(item, dict) else place: item for place, item in enumerate(plain)}
+        plain = {item.get("name", index) if isinstance(item, dict) else index: item for index, item in enumerate(plain)}
     if not isinstance(plain, Mapping):
         return []
     if plain.get("form") == PYTHON and plain.keys() == {"form", "object"}:
@@ -101,7 +101,7 @@ def unstorable(plain: Any, path: str = "") -> list[str]:
 
 def _instance(cls: Any, fields: dict[str, Any], path: str) -> Any:
     if not isinstance(cls, type):
-        raise InputError(f"{path}: {_address(cls)} is no longer a class. Define it as it was when this was saved.")
+        raise InputError(f"{path}: {_import_path(cls)} is no longer a class. Define it as it was when this was saved.")
     if attrs.has(cls) or hasattr(cls, "__dataclass_fields__"):
         arguments = {name: getattr(field, "alias", name) for name, field in fields_of(cls).items()}
         try:
@@ -114,34 +114,38 @@ def _instance(cls: Any, fields: dict[str, Any], path: str) -> Any:
 
 
 def _find(address: Any, path: str) -> Any:
-    found = _defined(str(address)) or _stored_classes.get(str(address))
-    if found is None:
+    definition = _lookup(str(address)) or _stored_classes.get(str(address))
+    if definition is None:
         raise InputError(
             f"{path} is {address}, which this program has not defined. Define or import it before opening the file. "
             "A class of an installed package must be registered, with fishcomm.register."
         )
-    return found
+    return definition
 
 
-def _address(named: Any) -> str:
-    return f"{named.__module__}:{named.__qualname__}"
+def _import_path(definition: Any) -> str:
+    return f"{definition.__module__}:{definition.__qualname__}"
 
 
-def _defined(address: str) -> Any:
+def _lookup(address: str) -> Any:
     module, _, name = address.partition(":")
-    found: Any = sys.modules.get(module)
+    definition: Any = sys.modules.get(module)
     for part in name.split("."):
-        found = getattr(found, "__dict__", {}).get(part)
-    return found if (isinstance(found, type) or isfunction(found)) and _may_be_named(found) else None
+        definition = getattr(definition, "__dict__", {}).get(part)
+    return (
+        definition
+        if (isinstance(definition, type) or isfunction(definition)) and _is_storable_by_name(definition)
+        else None
+    )
 
 
-def _may_be_named(named: Any) -> bool:
-    """Whether it is the user's own, a registered form, or one of fishcomm's descriptions of a community."""
-    module = named.__module__
+def _is_storable_by_name(definition: Any) -> bool:
+    """Whether a file may refer to this class or function: the user's, a registered form, or a fishcomm data class."""
+    module = definition.__module__
     if module.partition(".")[0] == "fishcomm":
         described = module.startswith(("fishcomm.biology.", "fishcomm.community.", "fishcomm.engine.memory"))
-        return isinstance(named, type) and (bool(form_name(named)) or (described and attrs.has(named)))
-    if module == "__main__" or form_name(named):
+        return isinstance(definition, type) and (bool(form_name(definition)) or (described and attrs.has(definition)))
+    if module == "__main__" or form_name(definition):
         return True
     if module.partition(".")[0] in sys.stdlib_module_names:
         return False

@@ -31,7 +31,7 @@ def is_number(value: object) -> bool:
 
 
 def numbers_in(value: Any, path: str, metadata: Mapping[str, Any] = {}) -> Iterator[tuple[str, Parameter]]:
-    """Every single number inside an object or table. A list of numbers, such as one by size class, is passed over."""
+    """Yield the path and `Parameter` of each scalar in an object or table. Lists of numbers are skipped."""
     if type(value) is Constant:
         yield path, Parameter(value.value, metadata.get("unit", ""), NON_NEGATIVE)
     elif is_number(value):
@@ -43,12 +43,12 @@ def numbers_in(value: Any, path: str, metadata: Mapping[str, Any] = {}) -> Itera
         for name, item in value.items():
             yield from numbers_in(item, joined(path, name), metadata)
     elif isinstance(value, tuple | list) and value and not is_number(value[0]) and not isinstance(value[0], tuple):
-        for place, item in enumerate(value):
-            yield from numbers_in(item, joined(path, place))
+        for index, item in enumerate(value):
+            yield from numbers_in(item, joined(path, index))
 
 
 def _with_unit(field: Any, curve_unit: str | None) -> Mapping[str, Any]:
-    """A field's metadata. A curve's values are in the unit of whatever it serves for, such as 1/yr for mortality."""
+    """Return a field's metadata. A curve takes the unit of the trait it describes, such as 1/yr for mortality."""
     suffixes = {"value": "", "values": "", "last_class": "", "curve": "", "coefficient": " at 1 g"}
     if curve_unit and field.name in suffixes and not field.metadata.get("unit"):
         return {**field.metadata, "unit": curve_unit + suffixes[field.name]}
@@ -57,30 +57,32 @@ def _with_unit(field: Any, curve_unit: str | None) -> Mapping[str, Any]:
 
 def object_parameters(parts: Parts) -> dict[str, Parameter]:
     community, scheduler, solver = parts.community, parts.scheduler, parts.solver
-    found = dict(numbers_in(_by_name(community.species), "traits"))
+    parameters = dict(numbers_in(_by_name(community.species), "traits"))
     for name in ("size_rule", "links"):
-        found.update(numbers_in(getattr(community, name), name))
-    found.update(numbers_in(_interactions(community), "interaction", {"allowed": NON_NEGATIVE}))
-    found.update(numbers_in(_by_name(community.resources), "resources"))
-    found.update(numbers_in(_by_name(community.fleets), "fishing.fleets"))
-    found.update(numbers_in({process_key(process): unscaled(process) for process in scheduler.processes}, "processes"))
-    if (effort := found.pop("processes.fishing.effort", None)) and is_fished(community, scheduler):
-        found["fishing.effort"] = effort
-    found.update(pair for pair in numbers_in(scheduler, "") if pair[0] == "steps_per_year")
+        parameters.update(numbers_in(getattr(community, name), name))
+    parameters.update(numbers_in(_interactions(community), "interaction", {"allowed": NON_NEGATIVE}))
+    parameters.update(numbers_in(_by_name(community.resources), "resources"))
+    parameters.update(numbers_in(_by_name(community.fleets), "fishing.fleets"))
+    parameters.update(
+        numbers_in({process_key(process): unscaled(process) for process in scheduler.processes}, "processes")
+    )
+    if (effort := parameters.pop("processes.fishing.effort", None)) and is_fished(community, scheduler):
+        parameters["fishing.effort"] = effort
+    parameters.update(pair for pair in numbers_in(scheduler, "") if pair[0] == "steps_per_year")
     form = form_name(type(solver))
     for key, parameter in numbers_in(solver, ""):
         if not key.startswith("environment."):
-            found[key if key in SOLVER_KEYS else f"solvers.{form}.{key}" if form else f"solver.{key}"] = parameter
-    return found
+            parameters[key if key in SOLVER_KEYS else f"solvers.{form}.{key}" if form else f"solver.{key}"] = parameter
+    return parameters
 
 
 def object_value(parts: Parts, key: str) -> Any:
-    """Whatever the key names in the objects; None if nothing. A constant curve gives its number."""
-    found = _named(parts, split_path(key))
-    return found.value if type(found) is Constant else found
+    """Return the value at a dotted path, or None if there is none. A constant curve gives its number."""
+    value = _value_in_parts(parts, split_path(key))
+    return value.value if type(value) is Constant else value
 
 
-def _named(parts: Parts, path: Sequence[str]) -> Any:
+def _value_in_parts(parts: Parts, path: Sequence[str]) -> Any:
     community, scheduler, solver = parts.community, parts.scheduler, parts.solver
     match path:
         case ["traits", name, *rest]:
@@ -88,8 +90,8 @@ def _named(parts: Parts, path: Sequence[str]) -> Any:
         case ["life_history", *rest]:
             first, *others = (value_at(species, rest) for species in community.species)
             if any(other != first for other in others):
-                own = ".".join([joined("traits", community.names[0]), *rest])
-                raise InputError(f"{'.'.join(path)} differs among the species. Name one, as in {own}.")
+                example_key = ".".join([joined("traits", community.names[0]), *rest])
+                raise InputError(f"{'.'.join(path)} differs among the species. Name one, as in {example_key}.")
             return first
         case ["interaction", predator, prey] if {predator, prey} <= set(community.names):
             return community.interaction.get(predator, {}).get(prey, 1.0)
@@ -132,8 +134,8 @@ def parameter_table(parameters: Mapping[str, Parameter]) -> "pd.DataFrame":
     return pd.DataFrame(columns, index)
 
 
-def _by_name(members: Sequence[Any]) -> dict[str, Any]:
-    return {member.name: member for member in members}
+def _by_name(items: Sequence[Any]) -> dict[str, Any]:
+    return {item.name: item for item in items}
 
 
 def _interactions(community: Community) -> Mapping[str, Mapping[str, float]]:

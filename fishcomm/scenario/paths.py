@@ -29,7 +29,7 @@ def _parts(key: str) -> tuple[str, ...]:
 
 
 def quoted_name(name: object) -> str:
-    """A name as `split_path` reads it back."""
+    """Put double quotes around a name that contains a dot, so that `split_path` keeps it whole."""
     return f'"{name}"' if "." in str(name) else str(name)
 
 
@@ -49,13 +49,13 @@ def fields_of(cls: Any) -> dict[str, Any]:
     return {field.name: field for field in fields if field.init}
 
 
-def value_at(level: Any, parts: Sequence[str]) -> Any:
-    """What lies along the path, through tables, lists and objects; None if nothing does."""
+def value_at(value: Any, parts: Sequence[str]) -> Any:
+    """Follow a path through tables, lists and objects. Return the value at its end, or None if there is none."""
     for part in parts:
-        if isinstance(level, Mapping):
-            level = level[part] if part in level else next((v for k, v in level.items() if str(k) == part), None)
-        elif isinstance(level, list | tuple):
-            level = level[int(part)] if part.isdecimal() and int(part) < len(level) else None
+        if isinstance(value, Mapping):
+            value = value[part] if part in value else next((v for k, v in value.items() if str(k) == part), None)
+        elif isinstance(value, list | tuple):
+            value = value[int(part)] if part.isdecimal() and int(part) < len(value) else None
         else:
-            level = getattr(level, part, None) if has_fields(level) else None
-    return level
+            value = getattr(value, part, None) if has_fields(value) else None
+    return value

@@ -63,16 +63,16 @@ def part_from_plain(family: str, data: Any, path: str) -> Any:
 
 def named_from_plain(cls: Any, tables: Mapping[str, Mapping[str, Any]], path: str) -> list[Any]:
     """An object for each table, with the table's key as its name."""
-    problems, built = Problems(), []
+    problems, instances = Problems(), []
     for name, fields in tables.items():
         with problems.gathered():
-            built.append(from_plain(cls, {"name": name, **fields}, f"{path}.{name}"))
+            instances.append(from_plain(cls, {"name": name, **fields}, f"{path}.{name}"))
     problems.raise_any()
-    return built
+    return instances
 
 
 def read_field(field: Any, data: Any, path: str) -> Any:
-    """Plain data as the value of a field. With no field, or one whose type says nothing, it is taken as it is."""
+    """Convert plain data to a field's type. If there is no field or no usable type, return the data unchanged."""
     if field is None:
         return data
     reader, family = _Reader(lambda _: "Add it."), field.metadata.get("family")
@@ -81,12 +81,12 @@ def read_field(field: Any, data: Any, path: str) -> Any:
 
 @contextmanager
 def naming_problems(cls: type, path: str) -> Iterator[None]:
-    """Say under which key an object of this class refused a value."""
+    """Prefix any validation error from `cls` with the dotted path, in place of the class name."""
     try:
         yield
     except InputError as error:
-        unnamed = (problem.removeprefix(f"{cls.__name__}: ") for problem in error.problems)
-        raise InputError(*(f"{path}: {problem}" if path else problem for problem in unnamed)) from None
+        messages = (problem.removeprefix(f"{cls.__name__}: ") for problem in error.problems)
+        raise InputError(*(f"{path}: {problem}" if path else problem for problem in messages)) from None
     except ValueError as error:  # from a validator of the user's
         raise InputError(f"{path or cls.__name__}: {next(iter(error.args), 'a value is refused')}") from None
 
@@ -97,7 +97,7 @@ def _joined(path: str, name: object) -> str:
 
 @cache
 def typed_fields(cls: Any) -> dict[str, Any]:
-    """With each type that was written as text looked up, where that can be done."""
+    """Return the fields of a class by name, with string annotations resolved to types where possible."""
     with suppress(NameError):
         if attrs.has(cls):
             attrs.resolve_types(cls)
@@ -123,8 +123,8 @@ class _Reader:
                 problems.add(f"{_joined(path, name)} is not a known key. {suggest(name, fields)}")
                 continue
             with problems.gathered():
-                hint, family, place = fields[name].type, fields[name].metadata.get("family"), _joined(path, name)
-                values[name] = self.part(family, hint, item, place) if family else self.value(hint, item, place)
+                hint, family, item_path = fields[name].type, fields[name].metadata.get("family"), _joined(path, name)
+                values[name] = self.part(family, hint, item, item_path) if family else self.value(hint, item, item_path)
         for name, field in fields.items():
             if name not in data and field.default is attrs.NOTHING:
                 problems.add(f"{_joined(path, name)} is missing. {self.missing(_joined(path, name))}")
@@ -176,8 +176,8 @@ class _Reader:
                 return option(data)
         if isinstance(data, str) and tuple[str, ...] in options:
             return (data,)
-        wanted = [_type_name(option) for option in options if option is not type(None)]
-        raise InputError(f"{path} is {data!r}. Give {' or '.join(dict.fromkeys(wanted))}.")
+        type_names = [_type_name(option) for option in options if option is not type(None)]
+        raise InputError(f"{path} is {data!r}. Give {' or '.join(dict.fromkeys(type_names))}.")
 
     def _each(self, hint: Any, items: Mapping[Any, Any], path: str) -> dict[Any, Any]:
         problems, values = Problems(), {}

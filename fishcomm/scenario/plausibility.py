@@ -8,14 +8,14 @@ from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import warn
 
 NEGLIGIBLE_M2 = 1e-3  # per year
-RARE_PREDATORS = 1e-3  # predators with less of the community's highest biomass are not expected to matter
+MIN_PREDATOR_PROPORTION = 1e-3  # of the community's peak biomass; rarer predators are not expected to matter
 HEAVY_F = 1.0  # per year; fishing above this may have removed the predators
 ABSURD_BIOMASS = 1e16  # g: ten billion tonnes, about a hundred times the world's yearly catch
 RESCALING_ADVICE = "Scenario.from_species(species, biomass=...) scales"
 
 
 def predation_mortality(result: Result) -> Floats | None:
-    """M2 per year in the last step, by species and stage; None if the model has no predation."""
+    """M2 per year in the last step, by species and size or age class; None if the model has no predation."""
     return _mortality(result, "predation")
 
 
@@ -36,7 +36,7 @@ def warn_of_implausible(result: Result) -> None:
 def _check_predation(result: Result, biomass: Floats) -> None:
     """Warn of negligible M2, unless predation is switched off (exactly 0) or the predators have collapsed."""
     mortality = predation_mortality(result)
-    if mortality is None or not 0 < (highest := np.fmax.reduce(mortality, axis=None)) < NEGLIGIBLE_M2:
+    if mortality is None or not 0 < (max_m2 := np.fmax.reduce(mortality, axis=None)) < NEGLIGIBLE_M2:
         return
     eaten = np.fmax.reduce(result.array("eaten")[-2:].sum(axis=1))  # a stepped run's last row has no flows
     if eaten > NEGLIGIBLE_M2 * biomass[-1].sum():  # predation fell in another part of the year than its last step
@@ -45,9 +45,9 @@ def _check_predation(result: Result, biomass: Floats) -> None:
     if fishing is not None and np.fmax.reduce(fishing, axis=None) > HEAVY_F:
         return
     predators = biomass[-1, [community.interaction_of(each).any() for each in community.species]].sum()
-    if predators > RARE_PREDATORS * biomass.sum(axis=1).max():
+    if predators > MIN_PREDATOR_PROPORTION * biomass.sum(axis=1).max():
         warn(
-            f"There are predators, but predation is negligible: the highest predation mortality is {highest:.1g} a "
+            f"There are predators, but predation is negligible: the highest predation mortality is {max_m2:.1g} a "
             "year. The default strength suits a sea as large as the North Sea. Raise processes.predation.coefficient, "
             f"or lower its other_food or the resource's abundance; {RESCALING_ADVICE} it for you."
         )
@@ -56,8 +56,8 @@ def _check_predation(result: Result, biomass: Floats) -> None:
 def _check_biomass(result: Result, total: float) -> None:
     """Warn of a total biomass (g) that is absurdly large or small.
 
-    Under saturating spawning the numbers are in arbitrary units, and a size spectrum may be per unit of volume, so
-    the first is never too large and the second never too small.
+    A model with saturating spawning has arbitrary units, so it is never reported as too large. A size spectrum
+    may be per unit of volume, so it is never reported as too small.
     """
     if total > ABSURD_BIOMASS and not any(isinstance(each, SaturatingSpawning) for each in result.scheduler.processes):
         warn(

@@ -1,4 +1,4 @@
-"""Recipes: whatever works a scenario's objects out from named values that no single object holds."""
+"""Recipes, which build a scenario's objects from higher-level parameters, such as an M/K that all species share."""
 
 import inspect
 from collections.abc import Callable, Mapping
@@ -17,16 +17,18 @@ from fishcomm.support.errors import InputError
 
 
 class Recipe(Protocol):
-    """In each method, `overrides` holds all that has been set on the scenario, oldest first."""
+    """Builds a scenario's objects. In each method, `overrides` holds every override so far, oldest first."""
 
     def depends_on(self, key: str, value: Any, parts: Parts, /) -> bool:
-        """Whether setting this calls for building again. If not, it is set on the objects."""
+        """Whether setting `key` requires a rebuild. If not, the value is set directly on the existing objects."""
 
     def build(self, overrides: Mapping[str, Any], labels: Mapping[str, Label], /) -> Parts:
         """The objects with all the overrides set, and with `labels` saying where those values come from."""
 
-    def parameters(self, overrides: Mapping[str, Any], of_objects: dict[str, Parameter], /) -> dict[str, Parameter]:
-        """Its own parameters, with those of the objects that can be set."""
+    def parameters(
+        self, overrides: Mapping[str, Any], object_parameters: dict[str, Parameter], /
+    ) -> dict[str, Parameter]:
+        """Return the recipe's parameters, together with the objects' parameters that can be set."""
 
     def value(self, key: str, overrides: Mapping[str, Any], /) -> Any:
         """The value of one of the recipe's own parameters; None for any other path."""
@@ -43,19 +45,21 @@ class FunctionRecipe:
     about: About
 
     @staticmethod
-    def arguments_of(function: Callable[..., Community], given: Mapping[str, Any]) -> dict[str, Any]:
-        """Each argument's value: that given, or else its default."""
+    def arguments_of(function: Callable[..., Community], supplied_values: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the value of each of the function's arguments: the supplied value, or else its default."""
         if not callable(function):
             raise InputError(f"The recipe is {function!r}. Give a function that returns a Community.")
         name = getattr(function, "__name__", "The recipe")
         try:
-            bound = inspect.signature(function).bind(**given)
+            bound = inspect.signature(function).bind(**supplied_values)
         except TypeError as error:
             raise InputError(f"{name}: {error}. Give each argument a default, or its value in `values`.") from None
         bound.apply_defaults()
         kinds = {key: each.kind for key, each in bound.signature.parameters.items()}
-        named = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
-        values = {key: value for key, value in bound.arguments.items() if kinds[key] in named} | dict(given)
+        keyword_kinds = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+        values = {key: value for key, value in bound.arguments.items() if kinds[key] in keyword_kinds} | dict(
+            supplied_values
+        )
         for key in values.keys() & OBJECT_KEYS:
             raise InputError(
                 f"{name} has an argument {key!r}, and every scenario has a parameter of that name. Rename it."
@@ -69,12 +73,14 @@ class FunctionRecipe:
         community = self.function(**self._arguments(overrides))
         if not isinstance(community, Community):
             raise InputError(f"The recipe gave a {type(community).__name__}. Make it return a Community.")
-        others = {key: value for key, value in overrides.items() if split_path(key)[0] not in self.defaults}
-        parts = overridden(Parts(community, self.scheduler, self.solver, self.about), others, tuple(self.defaults))
+        object_overrides = {key: value for key, value in overrides.items() if split_path(key)[0] not in self.defaults}
+        parts = overridden(
+            Parts(community, self.scheduler, self.solver, self.about), object_overrides, tuple(self.defaults)
+        )
         return attrs.evolve(parts, about=labelled(parts.about, labels))
 
-    def parameters(self, overrides: Mapping[str, Any], of_objects: dict[str, Parameter]) -> dict[str, Parameter]:
-        return dict(numbers_in(self._arguments(overrides), "")) | of_objects
+    def parameters(self, overrides: Mapping[str, Any], object_parameters: dict[str, Parameter]) -> dict[str, Parameter]:
+        return dict(numbers_in(self._arguments(overrides), "")) | object_parameters
 
     def value(self, key: str, overrides: Mapping[str, Any]) -> Any:
         return value_at(self._arguments(overrides), split_path(key))

@@ -20,12 +20,12 @@ from fishcomm.support.forms import find_form, form_name, forms_of
 
 
 def unscaled(process: Any) -> Any:
-    """A user's fishing process as they wrote it, whatever `fishing.effort` has since been set to."""
+    """Return the user's fishing process inside a `ScaledFishing` wrapper, or any other process unchanged."""
     return process.process if type(process) is ScaledFishing else process
 
 
 def process_key(process: Process) -> str:
-    """What follows `processes.` in its parameters: its `name`, or else that of its class in lower case."""
+    """Return the NAME in `processes.NAME`: the `name` of the process, or else its class name in snake case."""
     name = name_of(process := unscaled(process))
     return name if hasattr(process, "name") else re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", name).lower()
 
@@ -77,14 +77,14 @@ def _with_process(scheduler: Scheduler, key: str, edit: Edit, notes: list[str]) 
 
 def _optional_form(scheduler: Scheduler, key: str) -> str:
     """The form of the registered process that goes by this name, such as "recruitment-noise" for `noise`."""
-    optional = {getattr(cls, "name", ""): form for form, cls in forms_of("process").items()}
-    if key not in optional:
-        names = dict.fromkeys([*map(process_key, scheduler.processes), *optional])
-        known = [name for name in names if isinstance(name, str) and name]
+    forms_by_name = {getattr(cls, "name", ""): form for form, cls in forms_of("process").items()}
+    if key not in forms_by_name:
+        names = dict.fromkeys([*map(process_key, scheduler.processes), *forms_by_name])
+        known_names = [name for name in names if isinstance(name, str) and name]
         raise InputError(
-            f"processes.{key} is not a process of this model. {suggest(key, known)} A new one needs a form."
+            f"processes.{key} is not a process of this model. {suggest(key, known_names)} A new one needs a form."
         )
-    return optional[key]
+    return forms_by_name[key]
 
 
 def _is_text(form: Any, name: str) -> bool:
@@ -96,42 +96,51 @@ def _is_text(form: Any, name: str) -> bool:
 
 
 def solver_from(form: str, settings: Mapping[str, Any]) -> Solver:
-    """A solver of this form. `settings` holds shared values such as `years`, and under `solvers` each form's own."""
+    """Build a solver from common settings, such as `years`, and those in `settings["solvers"][form]`."""
     for name in settings.get("solvers", {}):
         with located("solvers"):
             find_form("solver", name)
     with located("solver"):
         fields = fields_of(find_form("solver", form))
-    shared = {key: settings[key] for key in (*SOLVER_KEYS, "environment") if key in fields and key in settings}
-    if "environment" in fields and "environment" not in shared:
+    common_settings = {key: settings[key] for key in (*SOLVER_KEYS, "environment") if key in fields and key in settings}
+    if "environment" in fields and "environment" not in common_settings:
         raise InputError(f"environment is missing, and the solver {form} needs one. Add its table.")
-    own = settings.get("solvers", {}).get(form, {})
-    return part_from_plain("solver", {**own, **shared, "form": form}, f"solvers.{form}" if own else "")
+    solver_fields = settings.get("solvers", {}).get(form, {})
+    return part_from_plain(
+        "solver", {**solver_fields, **common_settings, "form": form}, f"solvers.{form}" if solver_fields else ""
+    )
 
 
 def edited_solver(
     solver: Solver, edits: Mapping[str, Edit], settings: Mapping[str, Any]
 ) -> tuple[Solver, dict[str, Any]]:
-    """The solver, and the settings that are kept for one that may be chosen later, as `solver_from` takes them."""
+    """Return the edited solver, and the settings to pass to `solver_from` if the solver is changed later."""
     choice, by_form = edits.get("solver", Edit()), edits.get("solvers", Edit()).opened().inside
-    shared = {key: edits[key] for key in (*SOLVER_KEYS, "environment") if key in edits}
-    kept = {**settings, **{key: edit.plain() for key, edit in shared.items() if edit.value is not KEEP}}
-    tables = kept["solvers"] = dict(settings.get("solvers", {}))
+    common_settings = {key: edits[key] for key in (*SOLVER_KEYS, "environment") if key in edits}
+    saved_settings = {
+        **settings,
+        **{key: edit.plain() for key, edit in common_settings.items() if edit.value is not KEEP},
+    }
+    tables = saved_settings["solvers"] = dict(settings.get("solvers", {}))
     for form, edit in by_form.items():
         with located("solvers"):
-            known = fields_of(find_form("solver", form))
-        for name in edit.opened().inside.keys() - known.keys():
-            raise InputError(f"solvers.{form}.{name} is not a known key. {suggest(name, known)}")
+            known_names = fields_of(find_form("solver", form))
+        for name in edit.opened().inside.keys() - known_names.keys():
+            raise InputError(f"solvers.{form}.{name} is not a known key. {suggest(name, known_names)}")
         tables[form] = {**tables.get(form, {}), **Edit(KEEP, edit.opened().inside).plain()}
     if hasattr(choice.value, "solve"):
         solver = choice.value
     elif choice.value is not KEEP and choice.value != (present := form_name(type(solver))):
         fields = {name: getattr(solver, name) for name in fields_of(type(solver))} if has_fields(solver) else {}
-        kept |= {key: fields[key] for key in (*SOLVER_KEYS, "environment") if key in fields and key not in shared}
+        saved_settings |= {
+            key: fields[key] for key in (*SOLVER_KEYS, "environment") if key in fields and key not in common_settings
+        }
         if present:
-            tables[present] = {name: value for name, value in fields.items() if name not in kept}
-        solver, by_form = solver_from(str(choice.value), kept), {}
-    form_now, own = form_name(type(solver)) or "", fields_of(type(solver)) if has_fields(solver) else {}
+            tables[present] = {name: value for name, value in fields.items() if name not in saved_settings}
+        solver, by_form = solver_from(str(choice.value), saved_settings), {}
+    form_now, solver_fields = form_name(type(solver)) or "", fields_of(type(solver)) if has_fields(solver) else {}
     inside = by_form.get(form_now, Edit()).opened().inside | choice.inside
     path = "solver" if choice.inside else f"solvers.{form_now}" if inside else ""
-    return edited(solver, Edit(KEEP, inside | {key: edit for key, edit in shared.items() if key in own}), path), kept
+    return edited(
+        solver, Edit(KEEP, inside | {key: edit for key, edit in common_settings.items() if key in solver_fields}), path
+    ), saved_settings

@@ -66,26 +66,26 @@ class Origin:
         return scenario
 
     def changed(self, overrides: Mapping[str, Any], labels: Mapping[str, Label], *, rebuild: bool = False) -> "Origin":
-        """After the overrides. The recipe builds the objects again only if it depends on one of them."""
+        """Apply the overrides. The recipe rebuilds the objects only if it depends on one of them, or if `rebuild`."""
         overrides = with_own_fishing_scaled(overrides, self.parts.scheduler)
-        every, every_label = _superseding(self.overrides, overrides), _superseding(self.labels, labels)
+        all_overrides, all_labels = _superseding(self.overrides, overrides), _superseding(self.labels, labels)
         recipe = self.recipe
         if recipe and (rebuild or any(recipe.depends_on(*pair, self.parts) for pair in overrides.items())):
-            parts = recipe.build(every, every_label)
+            parts = recipe.build(all_overrides, all_labels)
         else:
             parts = overridden(self.parts, overrides)
             parts = attrs.evolve(parts, about=labelled(parts.about, labels))
-        return Origin(parts, recipe, every, every_label)
+        return Origin(parts, recipe, all_overrides, all_labels)
 
 
 def _superseding(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
-    """Both sets of overrides, less any earlier one at or under the path of a later one."""
-    starts = tuple(f"{key}." for key in later)
-    return {key: value for key, value in earlier.items() if not f"{key}.".startswith(starts)} | dict(later)
+    """Merge two sets of overrides, dropping any earlier one at or under the path of a later one."""
+    prefixes = tuple(f"{key}." for key in later)
+    return {key: value for key, value in earlier.items() if not f"{key}.".startswith(prefixes)} | dict(later)
 
 
 def set_by_user(overrides: Mapping[str, Any]) -> dict[str, Label]:
-    """A label for each override, once its key is known to be a dotted path."""
+    """Check that each key is a dotted path, and return a "set by user" label for each."""
     if not isinstance(overrides, Mapping):
         raise InputError(f'The overrides are {overrides!r}. Give a dict, such as {{"fishing.effort": 0.5}}.')
     for key in overrides:
@@ -171,7 +171,7 @@ class Scenario(Displayed):
         fishing_mortality : float or dict, optional
             Per year, for all species or by species, in place of a table's F column. Each gets a fleet of its own.
         fleets : Fleet objects, optional
-            They fish in place of a table's F column, and beside `fishing_mortality`.
+            They replace a table's F column. Their fishing is added to any `fishing_mortality`.
         interaction : dict, DataFrame or path, optional
             `{predator: {prey: strength}}`, or a table with a row for each predator. A pair left out has 1.
         life_history : LifeHistory, optional
@@ -230,7 +230,7 @@ class Scenario(Displayed):
         return Origin(recipe.build({}, {}), recipe).scenario()
 
     def run(self, *, start: Result | None = None, observe: Observer | None = None) -> Result:
-        """Solve it.
+        """Run the solver on the community, and return the result.
 
         Parameters
         ----------
@@ -260,9 +260,9 @@ class Scenario(Displayed):
             Run(self.community, self.scheduler, Clock(1, self.scheduler.steps_per_year))
 
     def filled_in(self) -> dict[str, dict[str, float]]:
-        """By species and dotted path, the values that came from a rule: the scenario's own, or an energy budget's."""
-        ruled = origin_of(self).parts.filled_in
-        filled = {name: dict(ruled.get(name, {})) for name in self.community.names}
+        """Return the values computed by life-history rules or energy-budget defaults, by species and dotted path."""
+        rule_values = origin_of(self).parts.filled_in
+        filled = {name: dict(rule_values.get(name, {})) for name in self.community.names}
         if all(isinstance(each.growth, GrowthFromFood) for each in self.community.species):
             for values, budget in zip(filled.values(), energetics_of(self.community), strict=True):
                 values |= {f"growth.{field}": value for field, value in budget.filled_in().items()}
@@ -286,16 +286,16 @@ class Scenario(Displayed):
         {'processes.predation.coefficient': 2e-13, 'processes.predation.exponent': 2.0}
         """
         origin = origin_of(self)
-        found = object_parameters(origin.parts)
+        parameters = object_parameters(origin.parts)
         if origin.recipe:
-            found = origin.recipe.parameters(origin.overrides, found)
+            parameters = origin.recipe.parameters(origin.overrides, parameters)
         if within is not None:
-            start, every = split_path(within), found
-            found = {key: each for key, each in every.items() if split_path(key)[: len(start)] == start}
-            if not found:
-                alike = dict.fromkeys(".".join(split_path(key)[: len(start)]) for key in every)
-                raise InputError(f"There is no parameter under {within!r}. {suggest(within, alike)}")
-        return parameter_table(found)
+            start, all_parameters = split_path(within), parameters
+            parameters = {key: each for key, each in all_parameters.items() if split_path(key)[: len(start)] == start}
+            if not parameters:
+                known_paths = dict.fromkeys(".".join(split_path(key)[: len(start)]) for key in all_parameters)
+                raise InputError(f"There is no parameter under {within!r}. {suggest(within, known_paths)}")
+        return parameter_table(parameters)
 
     def with_overrides(self, overrides: Mapping[str, Any]) -> "Scenario":
         """The scenario with other values for some parameters.
@@ -324,7 +324,8 @@ class Scenario(Displayed):
         process : Process
             NAME is its `name`, or else that of its class in lower case.
         phase : str, optional
-            By default, the first phase that applies something that the process writes.
+            The phase of the time step to run it in. By default, the first phase whose update rule uses one of
+            the outputs that the process lists in `writes`.
 
         Examples
         --------
@@ -341,8 +342,8 @@ class Scenario(Displayed):
     def with_community(self, community: Community) -> "Scenario":
         """The same processes and solver for another community.
 
-        The community is taken as it is. A recipe or file that built the old one no longer applies, so parameters of
-        its own, such as those of a life-history rule, are gone.
+        The community is taken as it is. A recipe or file that built the old one no longer applies, so that
+        recipe's or file's parameters, such as those of a life-history rule, can no longer be set.
 
         Parameters
         ----------
@@ -367,18 +368,19 @@ def origin_of(scenario: Scenario) -> Origin:
     return scenario._origin or Origin(Parts(scenario.community, scenario.scheduler, scenario.solver, scenario.about))
 
 
-def as_scenario(given: ScenarioLike) -> Scenario:
-    if isinstance(given, Scenario):
-        return given
-    if not isinstance(given, str | os.PathLike):
+def as_scenario(scenario: ScenarioLike) -> Scenario:
+    if isinstance(scenario, Scenario):
+        return scenario
+    if not isinstance(scenario, str | os.PathLike):
         raise InputError(
-            f"A {type(given).__name__} is no scenario. Give a name or path, or Scenario(community, scheduler, solver)."
+            f"A {type(scenario).__name__} is no scenario. "
+            "Give a name or path, or Scenario(community, scheduler, solver)."
         )
-    return read("scenario", given)
+    return read("scenario", scenario)
 
 
 def base_value(scenario: Scenario, key: str, *, zero_allowed: bool = False) -> float:
-    """The number that a parameter has, whether it was given, worked out or left at its default."""
+    """Return a parameter's numeric value, whether it was given, derived from a rule or left at its default."""
     origin = origin_of(scenario)
     value = origin.recipe.value(key, origin.overrides) if origin.recipe else None
     if value is None:
@@ -387,14 +389,16 @@ def base_value(scenario: Scenario, key: str, *, zero_allowed: bool = False) -> f
         scenario.with_overrides({key: 1})  # raises if the path is misspelt
         raise InputError(f"{key} has no value in this scenario. Set one first, or use a sweep.")
     if value not in FINITE or (value == 0 and not zero_allowed):
-        shown = (
+        value_text = (
             f"{value:g}"
             if is_number(value)
             else repr(value)
             if isinstance(value, str | bool)
             else "a table, list or rule"
         )
-        raise InputError(f"{key} is {shown}, which a factor cannot change. Name a number other than 0, or use a sweep.")
+        raise InputError(
+            f"{key} is {value_text}, which a factor cannot change. Name a number other than 0, or use a sweep."
+        )
     return float(value)
 
 

@@ -1,4 +1,4 @@
-"""A scenario's grid of size classes, which by default reaches as far as its largest species."""
+"""A scenario's grid of size classes, which by default extends to the asymptotic size of its largest species."""
 
 import math
 from collections.abc import Sequence

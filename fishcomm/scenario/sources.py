@@ -1,4 +1,4 @@
-"""Where a name, a path or a DataFrame given in place of an object is handed to `io`.
+"""Passes names, paths and DataFrames to the readers in `io`, which turn them into objects.
 
 This layer and `analysis` open no file and know no file format. Their public calls accept files as a convenience,
 and turn each into objects here, before any work starts. `io` is imported only then.

@@ -59,25 +59,32 @@ class TraitSpecies:
         groups = classes.for_species([])
         weight = np.array([group.size for group in groups])
         spacing = math.log10(weight[1] / weight[0])
-        gap = round(math.log10(weight[-1] / self.smallest) / (spacing * (self.count - 1)))
-        shift = gap * np.arange(self.count)
+        bins_apart = round(math.log10(weight[-1] / self.smallest) / (spacing * (self.count - 1)))
+        shift = bins_apart * np.arange(self.count)
         last = len(weight) - 1 - shift[::-1]
         mature = round(math.log10(self.maturity_share * self.smallest / weight[0]) / spacing) + shift
-        if not (gap > 0 and 0 < mature[0] < last[0]):
+        if not (bins_apart > 0 and 0 < mature[0] < last[0]):
             raise InputError(
                 f"{self.count} species from {self.smallest:g} g do not fit {len(weight)} bins from {weight[0]:g} to "
                 f"{weight[-1]:g} g, each maturing between egg and asymptote. Use more bins or fewer species."
             )
         species = [self._species(str(i + 1), *weight[[0, mature[i], last[i]]].tolist()) for i in range(self.count)]
-        rule, plain = (
+        rule, base_resource = (
             LogNormalPreference(self.prey_ratio, self.prey_width),
             attrs.evolve(resources[0], initial=None, capacity_factor=1.0),
         )
-        bare = Community(
-            species=species, size_groups=groups, stages="size", size_rule=rule, only_smaller_prey=True, resources=plain
+        base_community = Community(
+            species=species,
+            size_groups=groups,
+            stages="size",
+            size_rule=rule,
+            only_smaller_prey=True,
+            resources=base_resource,
         )
-        mortality = self._mortality(bare)
-        return self._balanced(bare, self._start(bare, mortality, last, gap), mortality, resources[0])
+        mortality = self._mortality(base_community)
+        return self._balanced(
+            base_community, self._initial_numbers(base_community, mortality, last, bins_apart), mortality, resources[0]
+        )
 
     def _species(self, name: str, egg: float, mature: float, largest: float) -> Species:
         growth = GrowthFromFood(
@@ -93,18 +100,24 @@ class TraitSpecies:
         )
         return Species(name=name, growth=growth, maturity=LogLogistic(weight=mature, zero_below=1e-8))
 
-    def _mortality(self, bare: Community) -> Floats:
+    def _mortality(self, base_community: Community) -> Floats:
         """The power law of mortality that predators on an unbroken spectrum would cause."""
-        (resource,), grid, bins = bare.resources, bare.grid, bare.resource_grid
+        (resource,), grid, bins = base_community.resources, base_community.grid, base_community.resource_grid
         spectrum = resource.abundance * bins.weight**-resource.exponent * bins.width
         food = spectrum * (bins.weight < grid.size[-1] * (1 - SIZE_TOLERANCE))
-        rates = _rates(attrs.evolve(bare, species=bare.species[-1:]), spectrum[None, bins.below :], food[None])
+        rates = _rates(
+            attrs.evolve(base_community, species=base_community.species[-1:]), spectrum[None, bins.below :], food[None]
+        )
         return np.asarray(rates["hazard"][0, 0] * (grid.size / grid.size[0]) ** (self.intake_exponent - 1))
 
-    def _start(self, bare: Community, mortality: Floats, last: Ints, gap: int) -> Floats:
-        """The fish in each bin, if all fed at the typical level and died at `mortality`."""
-        budgets, (resource,) = EnergyBudgets.of(Layout(bare)), bare.resources
-        weight, width, slope = bare.grid.size, bare.grid.upper - bare.grid.lower, resource.exponent
+    def _initial_numbers(self, base_community: Community, mortality: Floats, last: Ints, bins_apart: int) -> Floats:
+        """Return the numbers in each bin if all fish fed at `feeding_level` and died at the rate `mortality`."""
+        budgets, (resource,) = EnergyBudgets.of(Layout(base_community)), base_community.resources
+        weight, width, slope = (
+            base_community.grid.size,
+            base_community.grid.upper - base_community.grid.lower,
+            resource.exponent,
+        )
         surplus = self.assimilation * self.feeding_level * budgets.max_consumption - budgets.metabolism
         if not surplus.min() > 0:
             raise InputError("metabolism takes all that a typical fish eats. Lower critical_feeding_level (fc).")
@@ -112,48 +125,50 @@ class TraitSpecies:
         shape: Floats = np.ones(growth.shape)
         shape[:, 1:] = np.cumprod(growth[:, :-1] / (growth + mortality * width)[:, 1:], axis=1)
         species = np.arange(self.count)
-        shape *= (np.arange(len(weight)) < last[:, None]) / shape[species, species * gap][:, None]
-        half_gap = (weight[gap] / weight[0]) ** ((1 - slope) / 2)
+        shape *= (np.arange(len(weight)) < last[:, None]) / shape[species, species * bins_apart][:, None]
+        half_gap = (weight[bins_apart] / weight[0]) ** ((1 - slope) / 2)
         level = (
             resource.abundance * (half_gap - 1 / half_gap) / (1 - slope) / (shape[0] * weight ** (slope - 1) @ width)
         )
         return np.asarray(level * shape * (weight[last[0]] / weight[last, None]) ** slope * width)
 
-    def _balanced(self, bare: Community, numbers: Floats, mortality: Floats, resource: Resource) -> Community:
-        bins, width = bare.resource_grid, bare.grid.upper - bare.grid.lower
-        rates = _rates(bare, numbers, bins.initial)
+    def _balanced(self, base_community: Community, numbers: Floats, mortality: Floats, resource: Resource) -> Community:
+        bins, width = base_community.resource_grid, base_community.grid.upper - base_community.grid.lower
+        rates = _rates(base_community, numbers, bins.initial)
         background = np.maximum(0.0, mortality - rates["hazard"])
-        needed = (numbers * (rates["growth"] / width + rates["hazard"] + background))[:, 0]
-        laid, level = (rates["eggs"] * numbers).sum(axis=1), self.reproduction_level
-        if not (laid.min() > 0 and needed.min() > 0):
+        required_recruits = (numbers * (rates["growth"] / width + rates["hazard"] + background))[:, 0]
+        egg_production, level = (rates["eggs"] * numbers).sum(axis=1), self.reproduction_level
+        if not (egg_production.min() > 0 and required_recruits.min() > 0):
             raise InputError(
                 "a species finds too little food to spawn at the start. Check the resource and prey sizes."
             )
         species = [
             attrs.evolve(
                 each,
-                growth=attrs.evolve(each.growth, reproductive_efficiency=float(needed[i] / (1 - level) / laid[i])),  # type: ignore[misc]
-                mortality=ByGroup(dict(zip(bare.grid.names, background[i].tolist(), strict=True))),
-                recruitment=BevertonHolt(maximum=float(needed[i] / level) if level else math.inf),
+                growth=attrs.evolve(
+                    each.growth, reproductive_efficiency=float(required_recruits[i] / (1 - level) / egg_production[i])
+                ),  # type: ignore[misc]
+                mortality=ByGroup(dict(zip(base_community.grid.names, background[i].tolist(), strict=True))),
+                recruitment=BevertonHolt(maximum=float(required_recruits[i] / level) if level else math.inf),
                 initial_numbers=tuple(numbers[i].tolist()),
             )
-            for i, each in enumerate(bare.species)
+            for i, each in enumerate(base_community.species)
         ]
         density = bins.initial[0] / bins.width
         capacity = density * (1 + rates["grazing"][0] / np.where(density > 0, bins.rate[0], 1.0))
-        constant_recruitment = attrs.evolve(
+        balanced_resource = attrs.evolve(
             resource, capacity=tuple(capacity.tolist()), initial=resource.initial or tuple(density.tolist())
         )
-        return attrs.evolve(bare, species=species, resources=constant_recruitment)
+        return attrs.evolve(base_community, species=species, resources=balanced_resource)
 
 
 def _rates(community: Community, numbers: Floats, resource: Floats) -> dict[str, Floats]:
-    """What the model's own feeding and allocation give in this state."""
+    """Return the intake, predation mortality (`hazard`), growth, egg and grazing rates at these abundances."""
     layout = Layout(community)
     arrays: dict[str, Floats] = {kind: np.zeros(layout.shape) for kind in ("intake", "hazard", "growth", "eggs")}
     arrays["grazing"] = np.zeros(resource.shape)
-    seen = {"numbers": numbers.copy(), "resource": resource.copy(), "intake": arrays["intake"]}
+    state_arrays = {"numbers": numbers.copy(), "resource": resource.copy(), "intake": arrays["intake"]}
     for process in (EncounterFeeding(), EnergyAllocation()):
-        for call in bind(process, layout, Clock(1, 1), seen, 1.0, written=arrays).calls:
+        for call in bind(process, layout, Clock(1, 1), state_arrays, 1.0, written=arrays).calls:
             call()
     return arrays

@@ -68,26 +68,26 @@ def warn(*messages: str) -> None:
 
 
 @contextmanager
-def located(place: str) -> Iterator[None]:
+def located(location: str) -> Iterator[None]:
     """Put `place` in front of each problem raised inside."""
     try:
         yield
     except InputError as error:
-        raise InputError(*(f"{place}: {problem}" for problem in error.problems)) from None
+        raise InputError(*(f"{location}: {problem}" for problem in error.problems)) from None
 
 
 class Problems:
     """Gathers the problems of one input, so that the user sees them all at once."""
 
-    def __init__(self, found: Iterable[str] = ()) -> None:
-        self._found = dict.fromkeys(found)
+    def __init__(self, messages: Iterable[str] = ()) -> None:
+        self._messages = dict.fromkeys(messages)
 
     @property
     def found(self) -> list[str]:
-        return list(self._found)
+        return list(self._messages)
 
     def add(self, problem: str) -> None:
-        self._found[problem] = None
+        self._messages[problem] = None
 
     def gathered(self) -> "Problems":
         """Return a context manager that records an `InputError` raised inside it, and suppresses it."""
@@ -102,7 +102,7 @@ class Problems:
         return isinstance(error, InputError)
 
     def raise_any(self) -> None:
-        if self._found:
+        if self._messages:
             raise InputError(*self.found)
 
 
@@ -123,10 +123,10 @@ def suggest(word: str, known: Iterable[str]) -> str:
     return f"Choose from {shortened_list(map(repr, names), 20)}."
 
 
-def shortened_list(names: Iterable[str], most: int) -> str:
+def shortened_list(names: Iterable[str], max_names: int) -> str:
     """Join the first `most` names for a message, and count the rest."""
     all_names = list(names)
-    return ", ".join(all_names[:most]) + f" and {len(all_names) - most} more" * (len(all_names) > most)
+    return ", ".join(all_names[:max_names]) + f" and {len(all_names) - max_names} more" * (len(all_names) > max_names)
 
 
 def unknown(kind: str, word: str, known: Iterable[str]) -> InputError:

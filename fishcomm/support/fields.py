@@ -40,10 +40,10 @@ class Range:
         """The upper bound. For an integer, it is the largest that is allowed."""
         return self.high - (self.whole and not self.high_allowed)
 
-    def check(self, what: str, value: Any, unit: str = "") -> None:
+    def check(self, subject: str, value: Any, unit: str = "") -> None:
         if value not in self:
-            shown = f"{value} {unit}".strip() if isinstance(value, Real) else repr(value)
-            raise InputError(f"{what} is {shown}. Give {self.description}.")
+            value_text = f"{value} {unit}".strip() if isinstance(value, Real) else repr(value)
+            raise InputError(f"{subject} is {value_text}. Give {self.description}.")
 
 
 FINITE = Range("a finite number")
@@ -90,16 +90,16 @@ def quantities(unit: str, allowed: Range, *, default: Any = attrs.NOTHING) -> An
     )
 
 
-def check_each(what: str, value: Any, allowed: Range, unit: str = "") -> None:
+def check_each(subject: str, value: Any, allowed: Range, unit: str = "") -> None:
     """Check a number, or every number of a tuple or mapping, against `allowed`."""
     if not isinstance(value, Mapping | tuple):
-        allowed.check(what, value, unit)
+        allowed.check(subject, value, unit)
         return
     if not value:
-        raise InputError(f"{what} is empty. Give at least one value.")
+        raise InputError(f"{subject} is empty. Give at least one value.")
     for key, item in value.items() if isinstance(value, Mapping) else enumerate(value):
         if item not in allowed:
-            allowed.check(f"{what}[{key!r}]", item, unit)
+            allowed.check(f"{subject}[{key!r}]", item, unit)
 
 
 def defensive_copy(value: Any) -> Any:
@@ -145,25 +145,25 @@ def as_tuple(value: Any) -> tuple[Any, ...]:
     return tuple(value) if isinstance(value, Iterable) else (value,)
 
 
-def check_field_names(kind: str, given: Iterable[str], cls: type) -> None:
+def check_field_names(kind: str, given_names: Iterable[str], cls: type) -> None:
     known = attrs.fields_dict(cls) if attrs.has(cls) else {}
-    for name in given:
+    for name in given_names:
         if name not in known:
             raise unknown(kind, name, known)
 
 
 def exactly_one(instance: object, *fields: str) -> str:
     """Return the name of the one field among `fields` that is not None. Any other number of them is an error."""
-    given = [name for name in fields if getattr(instance, name) is not None]
-    if len(given) != 1:
-        found = f"{' and '.join(given)} were given" if given else "none was given"
-        raise InputError(f"{owner(instance)}: give exactly one of {', '.join(fields)}; {found}.")
-    return given[0]
+    given_names = [name for name in fields if getattr(instance, name) is not None]
+    if len(given_names) != 1:
+        detail = f"{' and '.join(given_names)} were given" if given_names else "none was given"
+        raise InputError(f"{owner(instance)}: give exactly one of {', '.join(fields)}; {detail}.")
+    return given_names[0]
 
 
-def check_unique(kind: str, given: Iterable[str]) -> None:
-    used: set[str] = set()
-    for name in given:
-        if name in used:
+def check_unique(kind: str, given_names: Iterable[str]) -> None:
+    used_names: set[str] = set()
+    for name in given_names:
+        if name in used_names:
             raise InputError(f"The {kind} name {name!r} is used twice. Rename or remove one of them.")
-        used.add(name)
+        used_names.add(name)

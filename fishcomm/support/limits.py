@@ -20,16 +20,16 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def within(what: str, amount: float, limit: float, remedy: str) -> None:
+def within(subject: str, amount: float, limit: float, remedy: str) -> None:
     """Raise an `InputError` that ends with `remedy` if `amount` is over `limit`."""
     if amount > limit:
-        raise InputError(f"{amount:,.0f} {what} is over the limit of {limit:,.0f}. {remedy}")
+        raise InputError(f"{amount:,.0f} {subject} is over the limit of {limit:,.0f}. {remedy}")
 
 
-def check_memory_use(what: str, values: float, remedy: str, bytes_each: int = 8) -> None:
+def check_memory_use(subject: str, values: float, remedy: str, bytes_each: int = 8) -> None:
     """Raise an `InputError` that ends with `remedy` if an array of this many values would be too large."""
     size = values * bytes_each
     if size > ARRAY_BYTES:
         raise InputError(
-            f"{what} would take {size / 2**30:,.1f} GiB, over the limit of {ARRAY_BYTES // 2**30} GiB. {remedy}"
+            f"{subject} would take {size / 2**30:,.1f} GiB, over the limit of {ARRAY_BYTES // 2**30} GiB. {remedy}"
         )

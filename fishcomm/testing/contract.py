@@ -22,7 +22,7 @@ from fishcomm.support.fields import POSITIVE_INTEGER
 from fishcomm.testing.strategies import EVENT_YEARS, communities
 
 SEASONS = 8  # one for each state that is tried
-OTHER_STATE = {"intake": "intake", "eggs": "eggs", "resource": "grazing"}  # each with the kind that has its shape
+OUTPUT_KIND_OF_STATE = {"intake": "intake", "eggs": "eggs", "resource": "grazing"}  # for their shapes
 
 
 def check_process(
@@ -68,14 +68,14 @@ def check_process(
         check_declarations(process)
     except InputError as error:
         raise AssertionError(str(error)) from None
-    reads, tried = reads_of(process), list[Community]()
+    reads, tested_communities = reads_of(process), list[Community]()
     steps = steps_per_year or (SEASONS if reads is None or "time" in reads else 1)
 
     def check(community: Community) -> None:
         filled = [attrs.evolve(each, extras={**(extras or {}), **each.extras}) for each in community.species]  # type: ignore[arg-type]
         community = attrs.evolve(community, species=filled)
         if applies(process, community):
-            tried.append(community)
+            tested_communities.append(community)
             _check_on(process, community, steps)
 
     if isinstance(community, Community):
@@ -96,7 +96,7 @@ def check_process(
             if community is None:
                 error.add_note('For a model staged by size, pass communities(stages="size") or spectra() too.')
             raise
-    if not tried:
+    if not tested_communities:
         raise AssertionError(
             f"Process {name_of(process)!r} applies to no community that was tried, so nothing was checked. "
             "Give check_process a community for which applies_to is true."
@@ -130,22 +130,22 @@ def _test_states(layout: Layout, steps_per_year: int) -> list[_TestState]:
     changes = layout.community.effort_years
     years = sorted({*EVENT_YEARS, *changes[:1], *changes[-1:], 1950, 2000, 2050})[-len(states) :]
     return [
-        _TestState(description, numbers, year, place % steps_per_year)
-        for place, ((description, numbers), year) in enumerate(zip(states.items(), years, strict=True))
+        _TestState(description, numbers, year, index % steps_per_year)
+        for index, ((description, numbers), year) in enumerate(zip(states.items(), years, strict=True))
     ]
 
 
 class _Trial:
-    """A process bound to a state of its own, as the scheduler would bind it."""
+    """A process bound to a separate copy of the state, as the scheduler would bind it."""
 
     def __init__(self, process: Process, layout: Layout, steps_per_year: int, start: _TestState) -> None:
         self._name, self._layout = name_of(process), layout
         self._clock, self._numbers = Clock(start.year, steps_per_year, step=start.step), start.numbers.copy()
-        self._others = {name: np.zeros(KINDS[kind].shape(layout)) for name, kind in OTHER_STATE.items()}
+        self._other_state = {name: np.zeros(KINDS[kind].shape(layout)) for name, kind in OUTPUT_KIND_OF_STATE.items()}
         self._catch = np.zeros(layout.shape[0])
-        self._fill_others()
-        readable = {name: read_only(array) for name, array in {"numbers": self._numbers, **self._others}.items()}
-        with self._watched(start):
+        self._fill_other_state()
+        readable = {name: read_only(array) for name, array in {"numbers": self._numbers, **self._other_state}.items()}
+        with self._checking_errors_and_mutation(start):
             self._initial, self._memory = initial_memory(process, layout), initial_memory(process, layout)
             last_year = LastYear(lambda: read_only(self._catch))
             bound = bind(
@@ -159,28 +159,28 @@ class _Trial:
 
     def at(self, case: _TestState) -> dict[str, Floats]:
         self._numbers[:] = case.numbers
-        self._fill_others()
+        self._fill_other_state()
         self._clock.year, self._clock.step = case.year, case.step
         for name, values in self._memory.items():
             values[...] = self._initial[name]
-        with self._watched(case):
+        with self._checking_errors_and_mutation(case):
             for _ in range(2 if self._memory else 1):  # the second call reads what the first remembered
                 for call in self._calls:
                     call()
                 check_contributions(self._state, self._out)
-        given = {**self._out.arrays, **{f"memory {name!r}": values for name, values in self._memory.items()}}
-        return {name: array.copy() for name, array in given.items()}
+        outputs = {**self._out.arrays, **{f"memory {name!r}": values for name, values in self._memory.items()}}
+        return {name: array.copy() for name, array in outputs.items()}
 
-    def _fill_others(self) -> None:
+    def _fill_other_state(self) -> None:
         """Stand-ins for the rest of the state, which vary with the numbers and follow the species' order."""
         level = self._numbers / (self._numbers + 1e3)
-        self._others["intake"][:] = 40 * level * self._layout.weight ** (2 / 3)
+        self._other_state["intake"][:] = 40 * level * self._layout.weight ** (2 / 3)
         self._catch[:] = 0.2 * (self._numbers * self._layout.weight).sum(axis=1)
-        self._others["eggs"][:] = 100 * level * self._layout.weight
-        self._others["resource"][:] = self._layout.community.resource_grid.capacity * level.max()
+        self._other_state["eggs"][:] = 100 * level * self._layout.weight
+        self._other_state["resource"][:] = self._layout.community.resource_grid.capacity * level.max()
 
     @contextmanager
-    def _watched(self, case: _TestState) -> Iterator[None]:
+    def _checking_errors_and_mutation(self, case: _TestState) -> Iterator[None]:
         arrays = {f"layout.{name}": getattr(self._layout, name) for name in ("live", "group", "first", "stop", "width")}
         arrays["numbers"] = self._numbers
         before = {name: array.copy() for name, array in arrays.items()}
@@ -207,15 +207,15 @@ def _check_on(process: Process, community: Community, steps_per_year: int) -> No
     dims |= {f"memory {name!r}": memory.dims for name, memory in memory_of(process).items()}
     by_species = {name for name in dims if dims[name][:1] == ("species",)}
 
-    def compare(expected: dict[str, Floats], found: dict[str, Floats], case: _TestState, fault: str) -> None:
+    def compare(expected: dict[str, Floats], actual: dict[str, Floats], case: _TestState, fault: str) -> None:
         for kind in expected:
-            differs = _differences(dims[kind], expected[kind], found[kind], layout)
+            differs = _differences(dims[kind], expected[kind], actual[kind], layout)
             if differs.any():
-                place = tuple(np.argwhere(differs)[0])
-                whose = f" of {community.names[place[0]]!r}" if kind in by_species else ""
+                index = tuple(np.argwhere(differs)[0])
+                species_text = f" of {community.names[index[0]]!r}" if kind in by_species else ""
                 raise AssertionError(
-                    f"Process {name_of(process)!r} {fault} With {case.description}, the {kind}{whose} "
-                    f"was {expected[kind][place]:g} and then {found[kind][place]:g}."
+                    f"Process {name_of(process)!r} {fault} With {case.description}, the {kind}{species_text} "
+                    f"was {expected[kind][index]:g} and then {actual[kind][index]:g}."
                 )
 
     bound_once = _Trial(process, layout, steps_per_year, cases[0])
@@ -228,13 +228,13 @@ def _check_on(process: Process, community: Community, steps_per_year: int) -> No
             case,
             "is not repeatable. Declare what it keeps between calls as `memory`, and draw only from state.random.",
         )
-        if not trial.is_stochastic:  # its draws go on from the last, and fall to the species by their place
+        if not trial.is_stochastic:  # random draws differ between calls, and depend on the order of species
             compare(expected, trial.at(case), case, "adds to what its last call left in `out`. Overwrite it.")
-            moved = attrs.evolve(case, numbers=case.numbers[order])
-            found = _Trial(process, reordered, steps_per_year, moved).at(moved)
+            reordered_case = attrs.evolve(case, numbers=case.numbers[order])
+            actual = _Trial(process, reordered, steps_per_year, reordered_case).at(reordered_case)
             compare(
                 expected,
-                {k: array[np.argsort(order)] if k in by_species else array for k, array in found.items()},
+                {k: array[np.argsort(order)] if k in by_species else array for k, array in actual.items()},
                 case,
                 "depends on the order of the species. Find a species with state.community.index(name).",
             )
@@ -247,7 +247,7 @@ def _check_on(process: Process, community: Community, steps_per_year: int) -> No
         )
 
 
-def _differences(dims: tuple[str, ...], expected: Floats, found: Floats, layout: Layout) -> Flags:
+def _differences(dims: tuple[str, ...], expected: Floats, actual: Floats, layout: Layout) -> Flags:
     """Where two contributions differ by more than rounding, among the cohorts that exist."""
-    differs = ~np.isclose(found, expected, rtol=1e-7, atol=1e-12 * np.abs(expected).max(initial=0.0))
+    differs = ~np.isclose(actual, expected, rtol=1e-7, atol=1e-12 * np.abs(expected).max(initial=0.0))
     return differs & layout.live if dims == BY_STAGE else differs

@@ -27,12 +27,19 @@ from fishcomm.support.arrays import Flags, Floats
 from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError
 from fishcomm.support.fields import TWO_OR_MORE
 
-ROUNDING = 1e-10  # relative, between sums of the same terms
-DRIFT = 1e-6  # relative, of a steady state that is stepped
+ROUNDING_TOLERANCE = 1e-10  # relative, between sums of the same terms
+DRIFT_TOLERANCE = 1e-6  # relative, of a steady state that is stepped
 UNDERFLOW = 1e-200  # amounts below this have lost their digits
 FLOWS = ("recruits", "arrivals", "deaths", "death_biomass", "catch", "eaten", "caught", "fleet_catch")
 AMOUNTS = ("numbers", "abundance", "biomass", "ssb", "resource_numbers", "resource_biomass", *FLOWS)
-OF_SINGLE_FISH = ("net_reproductive_rate", "natural_mortality", "fishing_mortality", "survivors", "fish_years", "eggs")
+PER_RECRUIT_VARIABLES = (
+    "net_reproductive_rate",
+    "natural_mortality",
+    "fishing_mortality",
+    "survivors",
+    "fish_years",
+    "eggs",
+)
 
 
 def check_scenario(scenario: ScenarioLike, *, years: int = 4) -> dict[str, str]:
@@ -44,7 +51,7 @@ def check_scenario(scenario: ScenarioLike, *, years: int = 4) -> dict[str, str]:
     - repeatability: a second run gives the same result, bit for bit;
     - split against whole: a run that is stopped and continued equals one that is not, bit for bit;
     - save and reopen: the result and the scenario come back equal from their files;
-    - steady state: stepped under its own year's conditions, it moves by less than a millionth.
+    - steady state: an equilibrium projected under constant conditions changes by less than a millionth.
 
     Parameters
     ----------
@@ -67,7 +74,7 @@ def check_scenario(scenario: ScenarioLike, *, years: int = 4) -> dict[str, str]:
     """
     __tracebackhide__ = True
     TWO_OR_MORE.check("years", years)
-    trial, report, broken = _Trial(as_scenario(scenario), years), {}, []
+    trial, report, failures = _Trial(as_scenario(scenario), years), {}, []
     checks: dict[str, Callable[[], None]] = {
         "non-negativity": trial.non_negativity,
         "conservation": trial.conservation,
@@ -86,13 +93,13 @@ def check_scenario(scenario: ScenarioLike, *, years: int = 4) -> dict[str, str]:
             except _NotCheckedError as reason:
                 report[name] = f"not checked: {reason}"
             except AssertionError as error:
-                broken.append(f"- {name}: {error}")
+                failures.append(f"- {name}: {error}")
             except InputError:
-                if not broken:  # otherwise it follows from what is already known to be wrong
+                if not failures:  # otherwise it follows from what is already known to be wrong
                     raise
-    if broken:
+    if failures:
         warned = dict.fromkeys(f"It warned: {each.message}" for each in caught if each.category is FishcommWarning)
-        raise AssertionError("\n".join([f"Scenario {trial.scenario.about.name!r} breaks:", *broken, *warned]))
+        raise AssertionError("\n".join([f"Scenario {trial.scenario.about.name!r} breaks:", *failures, *warned]))
     return report
 
 
@@ -130,12 +137,12 @@ class _Trial:
                     if (wrong := ~(np.isfinite(amounts) & (amounts >= 0))).any():
                         i, j = np.argwhere(wrong)[0]
                         raise AssertionError(f"{owners[i].name!r} numbers {amounts[i, j]:g} in class {j + 1}, {when}.")
-        for name in AMOUNTS if "numbers" in self.whole else OF_SINGLE_FISH:
+        for name in AMOUNTS if "numbers" in self.whole else PER_RECRUIT_VARIABLES:
             if name in self.whole:
                 values = self.whole.array(name)[: -1 if self.stepping and name in FLOWS else None]
                 wrong = (values < 0) | (~np.isfinite(values) if self.stepping else np.isinf(values))
                 if wrong.any():
-                    raise AssertionError(f"{name} is {values[wrong][0]:g}{_place(self.whole, name, wrong)}.")
+                    raise AssertionError(f"{name} is {values[wrong][0]:g}{_where(self.whole, name, wrong)}.")
 
     def conservation(self) -> None:
         self._require_stepping()
@@ -143,10 +150,10 @@ class _Trial:
         abundance, weight = result.array("abundance"), np.nan_to_num(result.array("weight"))
         flow = {name: result.array(name)[:-1] for name in FLOWS if name in result}
         available, deaths = abundance[:-1] + flow["recruits"] + flow["arrivals"], flow["deaths"].sum(axis=1)
-        if (wrong := ~np.isclose(abundance[1:] + deaths, available, rtol=ROUNDING, atol=UNDERFLOW)).any():
+        if (wrong := ~np.isclose(abundance[1:] + deaths, available, rtol=ROUNDING_TOLERANCE, atol=UNDERFLOW)).any():
             change, attributed = np.diff(abundance, axis=0)[wrong][0], (available - deaths - abundance[:-1])[wrong][0]
             raise AssertionError(
-                f"numbers changed by {change:.6g} fish{_place(result, 'abundance', wrong)}, but recruits and arrivals "
+                f"numbers changed by {change:.6g} fish{_where(result, 'abundance', wrong)}, but recruits and arrivals "
                 f"less deaths come to {attributed:.6g}, which leaves {change - attributed:.3g} unaccounted for. "
                 "A commit rule must add every fish that it removes to `deaths`, and every one that it adds to `born`."
             )
@@ -157,9 +164,9 @@ class _Trial:
         if "fleet_catch" in flow:
             sums.append(("catch", "the sum of `fleet_catch`", flow["fleet_catch"].sum(axis=1)))
         for name, meaning, total in sums:
-            if (wrong := ~np.isclose(flow[name], total, rtol=ROUNDING, atol=UNDERFLOW)).any():
+            if (wrong := ~np.isclose(flow[name], total, rtol=ROUNDING_TOLERANCE, atol=UNDERFLOW)).any():
                 raise AssertionError(
-                    f"{name} is {flow[name][wrong][0]:.6g} g{_place(result, name, wrong)}, and {meaning} is "
+                    f"{name} is {flow[name][wrong][0]:.6g} g{_where(result, name, wrong)}, and {meaning} is "
                     f"{total[wrong][0]:.6g} g."
                 )
 
@@ -188,9 +195,9 @@ class _Trial:
     def saved_result(self) -> None:
         with tempfile.TemporaryDirectory() as folder:
             save(self.whole, Path(folder) / "result", report=False)
-            again = open_result(Path(folder) / "result")
-        _compare(self.whole, again.variables, "the result", "its file")
-        _compare_inputs(self.whole, again)
+            reopened = open_result(Path(folder) / "result")
+        _compare(self.whole, reopened.variables, "the result", "its file")
+        _compare_inputs(self.whole, reopened)
 
     def saved_scenario(self) -> None:
         if reasons := unstorable(plain_inputs(self.scenario)):
@@ -198,41 +205,42 @@ class _Trial:
         with tempfile.TemporaryDirectory() as folder:
             try:
                 save(self.scenario, Path(folder) / "scenario", report=False)
-                again = load_scenario(Path(folder) / "scenario")
+                reopened = load_scenario(Path(folder) / "scenario")
             except InputError as error:
                 raise AssertionError(str(error)) from None
-        _compare_inputs(self.scenario, again)
+        _compare_inputs(self.scenario, reopened)
         if self.repeats:  # otherwise the runs would differ, whatever the file holds
-            _compare(self.whole, self.run(again).variables, "its own run", "that of the reopened scenario")
+            _compare(self.whole, self.run(reopened).variables, "its own run", "that of the reopened scenario")
 
     def steady_state(self) -> None:
         stepping, community, scheduler = self._require_stepping(), self.scenario.community, self.scenario.scheduler
-        own = self.scenario.solver
+        scenario_solver = self.scenario.solver
         solver = attrs.evolve(
-            own if isinstance(own, SteadyState) else SteadyState(most_steps=60), check_stability=False
+            scenario_solver if isinstance(scenario_solver, SteadyState) else SteadyState(most_steps=60),
+            check_stability=False,
         )
         try:
             steady = solver.solve(community, scheduler)
         except (ConvergenceError, InputError) as error:
-            if isinstance(error, InputError) and isinstance(own, SteadyState):
+            if isinstance(error, InputError) and isinstance(scenario_solver, SteadyState):
                 raise
             raise _NotCheckedError(str(error)) from None
         year, state = steady.array("year")[0], steady
-        tolerance = max(DRIFT, 10 * self.years * solver.tolerance)
-        for passed in range(stepping.years + 1):
+        tolerance = max(DRIFT_TOLERANCE, 10 * self.years * solver.tolerance)
+        for years_stepped in range(stepping.years + 1):
             later = TimeStepping(1).solve(community, scheduler, start=state)
             for name, expected in steady.variables.items():
                 if name in later and expected.dims[:1] == ("year",) and expected.data.dtype.kind == "f":
                     stepped = later.array(name)[:1]
-                    if (moved := _moved(name, expected.data, stepped, tolerance)).any():
-                        if passed > 1:
+                    if (moved := _has_drifted(name, expected.data, stepped, tolerance)).any():
+                        if years_stepped > 1:
                             _excuse_if_unstable(attrs.evolve(solver, check_stability=True), steady)
                         raise AssertionError(
-                            f"{name} is {expected.data[moved][0]:.8g}{_place(steady, name, moved)} at the steady "
-                            f"state, and {stepped[moved][0]:.8g} in year {passed + 1} of stepping from it"
-                            f"{_gap(expected.data[moved][0], stepped[moved][0])}."
+                            f"{name} is {expected.data[moved][0]:.8g}{_where(steady, name, moved)} at the steady "
+                            f"state, and {stepped[moved][0]:.8g} in year {years_stepped + 1} of stepping from it"
+                            f"{_difference(expected.data[moved][0], stepped[moved][0])}."
                         )
-            # Each year is the steady state's own again, so that effort and other conditions are held.
+            # Reset the year to that of the equilibrium, so that effort and other conditions stay constant.
             state = attrs.evolve(
                 later, variables={**later.variables, "year": Variable(("year",), year + np.arange(-1, 1))}
             )
@@ -244,29 +252,34 @@ class _Trial:
 
 
 def _excuse_if_unstable(solver: SteadyState, steady: Result) -> None:
-    found = solver.solve(steady.community, steady.scheduler, start=steady).findings["steady_state"]
-    if found["stable"] is False:
-        raise _NotCheckedError(f"it is unstable, and rounding errors grow {found['growth_factor']:.3g}-fold a year.")
+    finding = solver.solve(steady.community, steady.scheduler, start=steady).findings["steady_state"]
+    if finding["stable"] is False:
+        raise _NotCheckedError(f"it is unstable, and rounding errors grow {finding['growth_factor']:.3g}-fold a year.")
 
 
-def _moved(name: str, steady: Floats, stepped: Floats, tolerance: float) -> Flags:
-    """A value counts as at least a millionth of the largest beside it, and a process's own may settle at 0."""
+def _has_drifted(name: str, steady: Floats, stepped: Floats, tolerance: float) -> Flags:
+    """Flag the values that differ from the equilibrium by more than the relative `tolerance`.
+
+    The tolerance also applies to a millionth of the largest value along the last axis, so that tiny values do not
+    fail. A variable that a process adds may converge to 0, so it has a larger absolute tolerance.
+    """
     floor = 1e-6 * np.abs(np.nan_to_num(steady)).max(axis=-1, keepdims=True, initial=0.0)
-    least = 1e-100 if name in AMOUNTS else 1e-9
-    return ~np.isclose(stepped, steady, rtol=tolerance, atol=tolerance * floor + least, equal_nan=True)
+    absolute_tolerance = 1e-100 if name in AMOUNTS else 1e-9
+    return ~np.isclose(stepped, steady, rtol=tolerance, atol=tolerance * floor + absolute_tolerance, equal_nan=True)
 
 
 def _compare(result: Result, other: Mapping[str, Variable], first: str, second: str, fix: str = "") -> None:
-    """Bit for bit."""
-    if lacking := sorted(result.variables.keys() ^ other.keys()):
-        raise AssertionError(f"{first} and {second} do not both have {', '.join(lacking)}.")
+    """Raise an `AssertionError` unless the two sets of variables are equal, bit for bit."""
+    if missing_names := sorted(result.variables.keys() ^ other.keys()):
+        raise AssertionError(f"{first} and {second} do not both have {', '.join(missing_names)}.")
     for name in sorted(other, key=lambda name: name != "numbers"):
         one, two = result.array(name), other[name].data
         if one.shape != two.shape:
             raise AssertionError(f"{name} has the shape {one.shape} in {first}, and {two.shape} in {second}.")
         if (differs := (one != two) & ~((one != one) & (two != two))).any():  # NaN is the same as NaN
             a, b = one[differs][0], two[differs][0]
-            message = f"{name} is {a} in {first} and {b} in {second}{_place(result, name, differs)}{_gap(a, b)}. {fix}"
+            location = _where(result, name, differs)
+            message = f"{name} is {a} in {first} and {b} in {second}{location}{_difference(a, b)}. {fix}"
             raise AssertionError(message.strip())
 
 
@@ -275,8 +288,8 @@ def _compare_inputs(before: Result | Scenario, after: Result | Scenario) -> None
         if isinstance(other := getattr(after, name), Unavailable):
             if not unstorable(plain):
                 raise AssertionError(f"its {name} cannot be read back: {other.reason}")
-        elif found := next(iter(_changes(plain, plain_inputs(after)[name], name)), None):
-            raise AssertionError(found)
+        elif finding := next(iter(_changes(plain, plain_inputs(after)[name], name)), None):
+            raise AssertionError(finding)
 
 
 def _changes(one: Any, other: Any, path: str) -> Iterable[str]:
@@ -289,14 +302,14 @@ def _changes(one: Any, other: Any, path: str) -> Iterable[str]:
         yield f"{path} was {one!r}, and comes back as {other!r}."
 
 
-def _place(result: Result, name: str, flags: NDArray[np.bool_]) -> str:
+def _where(result: Result, name: str, flags: NDArray[np.bool_]) -> str:
     """The labels of the first flagged value of a variable."""
     first = zip(result.variables[name].dims, np.argwhere(flags)[0].tolist(), strict=True)
     labels = [f"{dim} {result.array(dim).tolist()[at] if dim in result else at!r}" for dim, at in first]
     return f" ({', '.join(labels)})" if labels else ""
 
 
-def _gap(one: Any, other: Any) -> str:
+def _difference(one: Any, other: Any) -> str:
     if not isinstance(one, np.floating) or not np.isfinite([one, other]).all():
         return ""
     return f": a relative difference of {abs(one - other) / max(abs(one), abs(other)):.2g}"

@@ -32,7 +32,7 @@ EVENT_YEARS = range(1, 6)  # when the random fleets change their effort and the 
 
 
 def _between(low: float, high: float) -> st.SearchStrategy[float]:
-    """Evenly spread on a logarithmic scale."""
+    """Return a strategy for numbers from `low` to `high`, evenly spread on a logarithmic scale."""
     return st.integers(0, 1000).map(lambda step: float(low * (high / low) ** (step / 1000)))
 
 
@@ -50,9 +50,9 @@ def _size_preferences() -> st.SearchStrategy[Any]:
     )
 
 
-def _curves(most: float, groups: Sequence[SizeGroup]) -> st.SearchStrategy[Any]:
-    """Curves of every kind that takes a level, with values of up to about `most`."""
-    level = _zero_or_between(most / 100, most)
+def _curves(maximum: float, groups: Sequence[SizeGroup]) -> st.SearchStrategy[Any]:
+    """Curves of every kind that takes a level, with values of up to about `maximum`."""
+    level = _zero_or_between(maximum / 100, maximum)
     return st.one_of(
         st.builds(Constant, level),
         st.builds(ByAge, st.lists(level, min_size=1, max_size=4)),
@@ -67,20 +67,20 @@ def _ogives(last_age: int) -> st.SearchStrategy[Any]:
 
 
 @st.composite
-def _weight_groups(draw: st.DrawFn, most: int) -> tuple[SizeGroup, ...]:
+def _weight_groups(draw: st.DrawFn, maximum: int) -> tuple[SizeGroup, ...]:
     """Groups that between them hold a fish of any weight."""
     ratio = draw(_between(3, 30))
-    sizes = draw(_between(1, 20)) * ratio ** np.arange(draw(st.integers(1, most)))
+    sizes = draw(_between(1, 20)) * ratio ** np.arange(draw(st.integers(1, maximum)))
     edges = [0.0, *(sizes[:-1] * ratio**0.5).tolist(), np.inf]
     return tuple(
-        SizeGroup(f"size {place + 1}", lower, upper, float(sizes[place]))
-        for place, (lower, upper) in enumerate(pairwise(edges))
+        SizeGroup(f"size {index + 1}", lower, upper, float(sizes[index]))
+        for index, (lower, upper) in enumerate(pairwise(edges))
     )
 
 
 @st.composite
 def _life_by_age(draw: st.DrawFn, groups: Sequence[SizeGroup]) -> dict[str, Any]:
-    """The fields of a species that depend on how its community is staged."""
+    """The fields of a species that are specific to an age-structured community."""
     growth: YearsInGroups | VonBertalanffy
     if draw(st.booleans()):
         growth = VonBertalanffy(draw(_between(10, 150)), draw(_between(0.1, 1)))
@@ -100,9 +100,9 @@ def _life_by_age(draw: st.DrawFn, groups: Sequence[SizeGroup]) -> dict[str, Any]
 
 
 @st.composite
-def _length_classes(draw: st.DrawFn, most: int) -> tuple[SizeGroup, ...]:
+def _length_classes(draw: st.DrawFn, maximum: int) -> tuple[SizeGroup, ...]:
     """Equal or widening classes from a few cm to 150."""
-    start, count = draw(_between(1, 5)), 1 + draw(st.integers(most, 6 * most))
+    start, count = draw(_between(1, 5)), 1 + draw(st.integers(maximum, 6 * maximum))
     edges = np.geomspace(start, 150, count) if draw(st.booleans()) else np.linspace(start, 150, count)
     return length_classes(edges, draw(st.sampled_from(["lower", "middle"])))
 
@@ -223,13 +223,13 @@ def communities(
     """
     groups = draw(_length_classes(max_groups) if stages == "size" else _weight_groups(max_groups))
     names = [f"species {number + 1}" for number in range(draw(st.integers(min_species, max_species)))]
-    drawn = [draw(species(name, groups, stages=stages)) for name in names]
+    drawn_species = [draw(species(name, groups, stages=stages)) for name in names]
     if invaders and draw(st.booleans()):
-        drawn[-1] = attrs.evolve(drawn[-1], arrival_year=draw(st.sampled_from(EVENT_YEARS[1:])))
+        drawn_species[-1] = attrs.evolve(drawn_species[-1], arrival_year=draw(st.sampled_from(EVENT_YEARS[1:])))
     name = st.sampled_from(names)
     fleets = [f"fleet {number + 1}" for number in range(draw(st.integers(0, max_fleets)))]
     community = Community(
-        species=drawn,
+        species=drawn_species,
         size_groups=groups,
         stages=stages,
         size_rule=draw(st.none() | _size_preferences()),
@@ -338,15 +338,15 @@ def scenarios(
 
 
 @st.composite
-def _scenario(draw: st.DrawFn, model: str, least: int, most: int, max_fleets: int, stochastic: bool) -> Scenario:
+def _scenario(draw: st.DrawFn, model: str, minimum: int, maximum: int, max_fleets: int, stochastic: bool) -> Scenario:
     stages, schedule = MODELS[model]
     if model == "size-spectrum":
-        community = draw(spectra(min_species=least, max_species=most, max_bins=40))
+        community = draw(spectra(min_species=minimum, max_species=maximum, max_bins=40))
         names, groups = community.names, community.size_groups
         fleets = [draw(_fleet_by_weight(f"fleet {n + 1}", names)) for n in range(draw(st.integers(0, max_fleets)))]
         community = attrs.evolve(community, fleets=fleets, links=draw(_links(names, groups)))
     else:
-        community = draw(communities(stages=stages, min_species=least, max_species=most, max_fleets=max_fleets))
+        community = draw(communities(stages=stages, min_species=minimum, max_species=maximum, max_fleets=max_fleets))
     scheduler = attrs.evolve(schedule(), steps_per_year=draw(st.sampled_from([1, 3] if stages == "age" else [10, 4])))
     if community.fleets:
         scheduler = scheduler.changing_process("fishing", effort=draw(st.sampled_from([1.0, 0.5, 2.0])))

@@ -28,7 +28,7 @@ from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError, shortened_list, unknown, warn
 from fishcomm.support.fields import as_tuple, check_unique
 
-BIOMASS_MISSED = 0.1  # a relative miss that the user is warned of
+BIOMASS_TOLERANCE = 0.1  # relative; the user is warned if a biomass is further from its target
 NOTICEABLE_M2 = 0.05  # per year
 PREDATION_SET_BY = {
     "diet": "the species that eat fish eat their own biomass of fish in a year",
@@ -47,14 +47,16 @@ def compose(
     interaction: Mapping[str, Mapping[str, float]] | TableLike | None,
     life_history: LifeHistory | None,
 ) -> tuple[Community, Scheduler, Solver, About]:
-    """`Scenario.from_species` describes the arguments."""
-    rules, assumed = _rules_for(life_history, model), Assumptions()
+    """Build the parts of a scenario from species. `Scenario.from_species` describes the arguments."""
+    rules, assumptions = _rules_for(life_history, model), Assumptions()
     setup = DYNAMIC_MODELS[model]
     if _is_table(species):
-        species = read("species", species, _rules_for_table(rules, model), assumed.notes)
-    completed = complete_species(with_biomass(_checked(species), biomass), rules, model, assumed)
+        species = read("species", species, _rules_for_table(rules, model), assumptions.notes)
+    completed = complete_species(with_biomass(_checked(species), biomass), rules, model, assumptions)
     names = [each.name for each in completed]
-    strengths: Any = read("interaction", interaction, names, assumed.notes) if _is_table(interaction) else interaction
+    strengths: Any = (
+        read("interaction", interaction, names, assumptions.notes) if _is_table(interaction) else interaction
+    )
     community = Community(
         species=completed,
         size_groups=setup.size_groups(completed),
@@ -62,22 +64,22 @@ def compose(
         size_rule=SIZE_PREFERENCE,
         only_smaller_prey=setup.only_smaller_prey,
         interaction={} if strengths is None else strengths,
-        fleets=fleets_of(completed, as_tuple(fleets), fishing_mortality, assumed),
+        fleets=fleets_of(completed, as_tuple(fleets), fishing_mortality, assumptions),
     )
-    _record_structure(community, assumed)
-    targets = targets_of(completed, assumed)
-    free = {name: target for name, target in targets.items() if community[name].recruitment is None}
+    _record_structure(community, assumptions)
+    targets = targets_of(completed, assumptions)
+    scaled_targets = {name: target for name, target in targets.items() if community[name].recruitment is None}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FishcommWarning)  # a warning that still applies is given when the scenario runs
-        scaled = scale(community, setup, free)
-        community = _with_recruitment(scaled.result, free, model, assumed)
+        scaled = scale(community, setup, scaled_targets)
+        community = _with_recruitment(scaled.result, scaled_targets, model, assumptions)
         solver, equilibrium = _solver_for(community, scaled.result)
-    _record_predation(scaled, setup, assumed)
-    _warn_of_shortfalls(equilibrium, solver, targets, free, scaled.limit, model)
+    _record_predation(scaled, setup, assumptions)
+    _warn_of_shortfalls(equilibrium, solver, targets, scaled_targets, scaled.limit, model)
     about = About(
         title=f"{len(completed)} species under the {model} model",
-        labels=assumed.labels,
-        notes=tuple(dict.fromkeys(assumed.notes)),
+        labels=assumptions.labels,
+        notes=tuple(dict.fromkeys(assumptions.notes)),
     )
     return community, scaled.result.scheduler, solver, about
 
@@ -97,12 +99,12 @@ def _rules_for_table(rules: LifeHistory, model: str) -> LifeHistory:
     return rules.with_rules(growth={"form": "from-food"}) if model == "size-spectrum" else rules
 
 
-def _is_table(given: object) -> bool:
-    return isinstance(given, str | os.PathLike) or hasattr(given, "itertuples")
+def _is_table(value: object) -> bool:
+    return isinstance(value, str | os.PathLike) or hasattr(value, "itertuples")
 
 
-def _checked(given: Any) -> tuple[Species, ...]:
-    species = as_tuple(given)
+def _checked(value: Any) -> tuple[Species, ...]:
+    species = as_tuple(value)
     if not species:
         raise InputError("A community needs at least one species.")
     for each in species:
@@ -112,42 +114,44 @@ def _checked(given: Any) -> tuple[Species, ...]:
     return species
 
 
-def _record_structure(community: Community, assumed: Assumptions) -> None:
+def _record_structure(community: Community, assumptions: Assumptions) -> None:
     grid, unit = community.grid, community.size_groups[0].unit
-    assumed.add(
+    assumptions.add(
         "size_groups",
         f"There are {len(grid.names)} size classes from {grid.lower[0]:.3g} to {grid.upper[-1]:.4g} {unit}, "
         f"which leaves room for {HEADROOM} times each asymptotic length.",
     )
     predators = [each for each in community.species if each.eats_fish]
     if any(each.prey_preference is None for each in predators):
-        assumed.add(
+        assumptions.add(
             "size_rule",
             f"The preferred predator-prey mass ratio is {SIZE_PREFERENCE.ratio:g}, with a log-normal width of "
             f"{SIZE_PREFERENCE.width:g} (Pope et al. 2006).",
         )
-    assumed.note_for([each.name for each in predators], "These eat fish, unless given eats_fish=False")
+    assumptions.note_for([each.name for each in predators], "These eat fish, unless given eats_fish=False")
     others = [each for each in community.species if not each.eats_fish]
-    low = [each.name for each in others if each.extras.get("trophic_level", PISCIVOROUS) < PISCIVOROUS]
-    assumed.note_for(low, f"These have a trophic level below {PISCIVOROUS}, and eat no fish")
-    unused = [each.name for each in others if any(community.interaction.get(each.name, {}).values())]
-    assumed.note_for(unused, "The interaction as a predator is not used, as eats_fish is False")
+    low_trophic_species = [each.name for each in others if each.extras.get("trophic_level", PISCIVOROUS) < PISCIVOROUS]
+    assumptions.note_for(low_trophic_species, f"These have a trophic level below {PISCIVOROUS}, and eat no fish")
+    ignored_predators = [each.name for each in others if any(community.interaction.get(each.name, {}).values())]
+    assumptions.note_for(ignored_predators, "The interaction as a predator is not used, as eats_fish is False")
     if community.stages == "age":
-        assumed.notes.append("Recruits enter at age 1, so younger fish are neither counted nor eaten.")
+        assumptions.notes.append("Recruits enter at age 1, so younger fish are neither counted nor eaten.")
 
 
-def _with_recruitment(equilibrium: Result, free: Mapping[str, Target], model: str, assumed: Assumptions) -> Community:
+def _with_recruitment(
+    equilibrium: Result, scaled_targets: Mapping[str, Target], model: str, assumptions: Assumptions
+) -> Community:
     """The community with its stock-recruit curves, starting at the equilibrium."""
     community = equilibrium.community
-    curves, raised = beverton_holt_curves(equilibrium, free)
+    curves, steepened_species = beverton_holt_curves(equilibrium, scaled_targets)
     note = "Recruitment is a Beverton-Holt curve, scaled to the biomass, with a steepness"
     for names, steepness in (
-        ([name for name in free if name not in raised], f"of {STEEPNESS}"),
-        (raised, f"raised above {STEEPNESS} to bear the fishing"),
+        ([name for name in scaled_targets if name not in steepened_species], f"of {STEEPNESS}"),
+        (steepened_species, f"raised above {STEEPNESS} to bear the fishing"),
     ):
-        assumed.add_for(names, "recruitment", f"{note} {steepness}")
+        assumptions.add_for(names, "recruitment", f"{note} {steepness}")
     spawning = "eggs that the energy budget gives" if model == "size-spectrum" else "spawning stock biomass"
-    assumed.notes.append(f"Recruits follow from the {spawning}, so fecundity acts only in the replacement solver.")
+    assumptions.notes.append(f"Recruits follow from the {spawning}, so fecundity acts only in the replacement solver.")
     species = []
     rows = zip(community.species, equilibrium.array("numbers")[0], equilibrium.array("weight"), strict=True)
     for each, numbers, weight in rows:
@@ -167,28 +171,33 @@ def _solver_for(community: Community, constant_recruitment: Result) -> tuple[Sol
         return TimeStepping(), constant_recruitment
 
 
-def _record_predation(scaled: ScaledEquilibrium, setup: Model, assumed: Assumptions) -> None:
+def _record_predation(scaled: ScaledEquilibrium, setup: Model, assumptions: Assumptions) -> None:
     eaten = scaled.result.array("eaten")[0].sum() > 0
     reason = f"so that {PREDATION_SET_BY[scaled.limit]}" if eaten else "from the total biomass, as no fish are eaten"
-    assumed.add(setup.parameter, f"{setup.parameter} is set to {scaled.predation:.3g}, {reason}.")
+    assumptions.add(setup.parameter, f"{setup.parameter} is set to {scaled.predation:.3g}, {reason}.")
 
 
 def _warn_of_shortfalls(
-    found: Result, solver: Solver, targets: Mapping[str, Target], free: Mapping[str, Target], limit: str, model: str
+    equilibrium: Result,
+    solver: Solver,
+    targets: Mapping[str, Target],
+    scaled_targets: Mapping[str, Target],
+    limit: str,
+    model: str,
 ) -> None:
-    community = found.community
+    community = equilibrium.community
     if not isinstance(solver, SteadyState):
         warn("No equilibrium was found with these stock-recruit curves, so the scenario is stepped through time.")
     for name, target in targets.items():
-        grams = target.measured_in(found, community.index(name))
-        if target.given and abs(grams / target.grams - 1) > BIOMASS_MISSED:
-            why = (
+        grams = target.measured_in(equilibrium, community.index(name))
+        if target.given and abs(grams / target.grams - 1) > BIOMASS_TOLERANCE:
+            reason = (
                 f"no recruitment gives more or less under the {model} model. Check its mortality and its predators."
-                if name in free
+                if name in scaled_targets
                 else "its own recruitment curve is kept. Leave that out to have one scaled to the biomass."
             )
-            warn(f"Species {name!r} comes to {grams:.3g} g at equilibrium, not {target.grams:.3g} g, as {why}")
-    if (mortality := predation_mortality(found)) is None:
+            warn(f"Species {name!r} comes to {grams:.3g} g at equilibrium, not {target.grams:.3g} g, as {reason}")
+    if (mortality := predation_mortality(equilibrium)) is None:
         return
     is_prey = sum(map(community.interaction_of, community.species), np.zeros(len(community.species))) > 0
     barely_eaten = np.array(community.names)[is_prey & (np.nanmax(mortality, axis=1) < NOTICEABLE_M2)].tolist()

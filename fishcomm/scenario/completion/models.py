@@ -19,13 +19,13 @@ from fishcomm.processes.stock_recruitment import StockRecruitment
 
 HEADROOM = 1.5  # the classes hold every species at this multiple of its asymptotic length
 CLASS_WIDTHS = (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 5.0)  # cm
-CLASSES_OF_SMALLEST = 12  # at least this many widths fit the smallest species' asymptotic length
-MOST_EVEN_CLASSES = 300  # past this, classes widen with length instead
-WIDENING = 1.04
+MIN_CLASSES_PER_SPECIES = 12  # at least this many widths fit the smallest species' asymptotic length
+MAX_EQUAL_WIDTH_CLASSES = 300  # past this, classes widen with length instead
+CLASS_EDGE_RATIO = 1.04
 RECRUIT_LENGTH = 5.0  # cm, or a quarter of the smallest asymptotic length if that is less
 BINS_PER_DECADE = 12  # of weight, in a size spectrum
 GROUPS_PER_DECADE = 2  # of weight, under age structure
-FIRST_GROUP_SHARE = 0.2
+FIRST_GROUP_BIOMASS_PROPORTION = 0.2
 RESOURCE = "plankton"
 
 Predation = Callable[[Community, Scheduler, float], tuple[Community, Scheduler]]
@@ -55,10 +55,12 @@ class Model:
 def _by_length(species: Sequence[Species]) -> tuple[SizeGroup, ...]:
     lengths = [each.asymptotic_length for each in species]
     smallest, stop = min(lengths), HEADROOM * max(lengths)
-    width = max((w for w in CLASS_WIDTHS if w <= smallest / CLASSES_OF_SMALLEST), default=CLASS_WIDTHS[0])
+    width = max((w for w in CLASS_WIDTHS if w <= smallest / MIN_CLASSES_PER_SPECIES), default=CLASS_WIDTHS[0])
     start = min(RECRUIT_LENGTH, smallest / 4)
-    if stop / width > MOST_EVEN_CLASSES:
-        return length_classes(start * WIDENING ** np.arange(math.ceil(math.log(stop / start, WIDENING)) + 1))
+    if stop / width > MAX_EQUAL_WIDTH_CLASSES:
+        return length_classes(
+            start * CLASS_EDGE_RATIO ** np.arange(math.ceil(math.log(stop / start, CLASS_EDGE_RATIO)) + 1)
+        )
     return length_classes(width * np.arange(max(1, math.floor(start / width)), math.ceil(stop / width) + 1))
 
 
@@ -85,18 +87,20 @@ def _by_weight_at_age(species: Sequence[Species]) -> tuple[SizeGroup, ...]:
     the yearlings of species that together have a fair part of the biomass.
     """
     yearlings = np.array([_yearling_weight(each) for each in species])
-    given = [each.extras.get("biomass_observed", each.extras.get("ssb_observed")) for each in species]
-    typical = np.median([grams for grams in given if grams] or [1.0])
+    observed_biomass = [each.extras.get("biomass_observed", each.extras.get("ssb_observed")) for each in species]
+    median_biomass = np.median([grams for grams in observed_biomass if grams] or [1.0])
     order = np.argsort(yearlings)
-    constant_recruitment = np.cumsum(np.array([grams or typical for grams in given])[order])
-    lightest = yearlings[order][np.searchsorted(constant_recruitment, FIRST_GROUP_SHARE * constant_recruitment[-1])]
+    cumulative_biomass = np.cumsum(np.array([grams or median_biomass for grams in observed_biomass])[order])
+    lightest = yearlings[order][
+        np.searchsorted(cumulative_biomass, FIRST_GROUP_BIOMASS_PROPORTION * cumulative_biomass[-1])
+    ]
     first, last = (math.floor(GROUPS_PER_DECADE * math.log10(weight)) for weight in (lightest, _heaviest(species)))
     groups = weight_classes(10 ** (np.arange(first, last + 2) / GROUPS_PER_DECADE), at="middle")
     return (attrs.evolve(groups[0], lower=0.0), *groups[1:])
 
 
 def _age_structured_with_stock_recruitment() -> Scheduler:
-    """The paper's spawning has one capacity for all species, which cannot hold stocks of unlike sizes."""
+    """The default spawning has one capacity for all species, which cannot hold stocks of unlike sizes."""
     return age_structured().replacing_process("spawning", StockRecruitment())
 
 

@@ -28,18 +28,18 @@ def beverton_holt_curves(equilibrium: Result, names: Collection[str]) -> tuple[d
         with suppress(ConvergenceError):  # a species that only fishing holds in check; the fished state then stands in
             community = attrs.evolve(equilibrium.community, fleets=())
             unfished = _spawning(EQUILIBRIUM.solve(community, equilibrium.scheduler, start=equilibrium), names)
-    curves, raised = {}, []
+    curves, steepened_species = {}, []
     for name in names:
         if not spawning[name] > 0:
             raise InputError(f"Species {name!r} never spawns. Lower its size or age at maturity, or its mortality.")
         compensation = UNFISHED_COMPENSATION * spawning[name] / max(unfished[name], spawning[name])
         if compensation < MIN_COMPENSATION:
             compensation = MIN_COMPENSATION
-            raised.append(name)
+            steepened_species.append(name)
         recruits = _recruits(equilibrium, name)
         maximum = recruits * compensation / (compensation - 1)
         curves[name] = BevertonHolt(slope=compensation * recruits / spawning[name], maximum=maximum)
-    return curves, raised
+    return curves, steepened_species
 
 
 def _recruits(equilibrium: Result, name: str) -> float:
@@ -49,14 +49,14 @@ def _recruits(equilibrium: Result, name: str) -> float:
 
 
 def _spawning(equilibrium: Result, names: Collection[str]) -> dict[str, float]:
-    """What the model hands to each recruitment curve: SSB at its own time of year, or eggs."""
-    found: dict[str, float] = {}
+    """Return the input to each species' stock-recruit curve: SSB at spawning time, or egg production."""
+    spawning_by_species: dict[str, float] = {}
 
     def recording(spawning: float, fish: Fish) -> float:
-        found[fish.species] = spawning
+        spawning_by_species[fish.species] = spawning
         return _recruits(equilibrium, fish.species)
 
     community = equilibrium.community
     species = [attrs.evolve(each, recruitment=recording) if each.name in names else each for each in community.species]
     TimeStepping(years=1).solve(attrs.evolve(community, species=species), equilibrium.scheduler, start=equilibrium)
-    return found
+    return spawning_by_species

@@ -1,4 +1,4 @@
-"""The recruits and the strength of predation at which a community's equilibrium has the given biomass.
+"""Finds the recruitment and predation strength that give a community its target biomass at equilibrium.
 
 Recruitment is held constant while they are sought. Each stock's biomass is then nearly in proportion to its own
 recruits, so Broyden's method needs only a few equilibria.
@@ -72,10 +72,10 @@ class _ScalingProblem:
     def _shortfalls(self, result: Result) -> list[float]:
         shortfalls = []
         for name, target in self.targets.items():
-            if not (found := target.measured_in(result, self.community.index(name))) > 0:
+            if not (grams := target.measured_in(result, self.community.index(name))) > 0:
                 counted = "is mature" if target.spawning else f"weighs {target.cutoff:g} g or more"
                 raise ConvergenceError(f"No {name!r} {counted}. Check its growth, maturity and biomass_cutoff.")
-            shortfalls.append(math.log(target.grams / found))
+            shortfalls.append(math.log(target.grams / grams))
         return shortfalls
 
     def _predation_changes(self, result: Result, log_strength: float) -> dict[str, float]:
@@ -84,13 +84,13 @@ class _ScalingProblem:
         if mortality is None or not eaten > 0:
             return {"model": -log_strength}
         overlap = [min(1.0, self.community.interaction_of(each).max()) for each in self.community.species]
-        wanted = FISH_EATEN * float(result.array("biomass")[0] @ overlap)
+        target_consumption = FISH_EATEN * float(result.array("biomass")[0] @ overlap)
         past_larva = result.array("weight") >= np.minimum(
             LARVAL_WEIGHT, result.array("asymptotic_weight")[:, None] / 10
         )
         highest = np.max(mortality, where=past_larva, initial=1e-300)
         return {
-            "diet": math.log(wanted / eaten),
+            "diet": math.log(target_consumption / eaten),
             "mortality": math.log(HIGHEST_M2 / highest),
             "model": math.log(self.model.strongest) - log_strength,
         }
@@ -104,8 +104,11 @@ def scale(community: Community, model: Model, targets: Mapping[str, Target]) -> 
         per_recruit = problem.solve(x, None)
     except ConvergenceError as error:
         raise InputError(f"These species have no equilibrium to scale, even without predation. {error}") from None
-    own = [community.index(name) for name in community.names if name not in targets]
-    biomass = sum(target.grams for target in targets.values()) + per_recruit.result.array("biomass")[0, own].sum()
+    fixed_recruitment_species = [community.index(name) for name in community.names if name not in targets]
+    biomass = (
+        sum(target.grams for target in targets.values())
+        + per_recruit.result.array("biomass")[0, fixed_recruitment_species].sum()
+    )
     x += per_recruit.residual
     x[-1] = math.log(FIRST_STRENGTH)
     problem = attrs.evolve(problem, biomass=float(biomass) or problem.biomass)
