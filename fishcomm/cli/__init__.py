@@ -29,8 +29,8 @@ from fishcomm.cli.console import print_message
 from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError
 from fishcomm.support.version import VERSION
 
-BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
-MAX_PROBLEMS = 50
+BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130  # exit statuses
+MAX_PROBLEMS = 50  # input errors printed; the rest are only counted
 
 app = App(
     name="fishcomm",

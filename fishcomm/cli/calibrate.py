@@ -30,7 +30,7 @@ def calibrate(
     """Fit parameters to observations, and write the calibrated scenario with a report.
 
     Args:
-        fit: KEY=LOW:HIGH, a parameter to fit within these bounds. May be repeated. No other is changed. By default,
+        fit: KEY=LOW:HIGH, a parameter to fit within these bounds. May be repeated. Others stay fixed. By default,
             the level of recruitment of each species that was observed.
         data: A table with the columns quantity and value, and any of species, year, sd, cv and cutoff. By default,
             the biomass or SSB in the species table.
@@ -40,8 +40,8 @@ def calibrate(
 
     overrides = overrides_from(settings)
     bounds = numbers_by_key("--fit", fit, ":", "KEY=LOW:HIGH, such as fishing.effort=0.1:2", overrides)
-    loaded, folder = load_and_check_folder(scenario, overrides, out, "calibrated", holds_scenario=True)
+    loaded_scenario, folder = load_and_check_folder(scenario, overrides, out, "calibrated", holds_scenario=True)
     with announcing_compilation():
-        found = run_calibration(loaded, bounds or None, data, workers=workers, cluster=cluster)
-    title = loaded.about.heading
-    save_and_print(found, folder, json, title)
+        calibration = run_calibration(loaded_scenario, bounds or None, data, workers=workers, cluster=cluster)
+    title = loaded_scenario.about.heading
+    save_and_print(calibration, folder, json, title)

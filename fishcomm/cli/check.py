@@ -23,16 +23,16 @@ def check(
     from fishcomm.report.tables.inputs import inspection_tables
 
     with announcing_compilation():
-        found = inspect_file(file, overrides_from(settings), kind, columns)
+        inspection = inspect_file(file, overrides_from(settings), kind, columns)
     if json:
-        print_result(as_json(json_safe(found.as_plain())))
+        print_result(as_json(json_safe(inspection.as_plain())))
     else:
-        print_text_tables(inspection_tables(found))
-        for warning in found.warnings:
+        print_text_tables(inspection_tables(inspection))
+        for warning in inspection.warnings:
             print_message(f"note: {warning}")
-    if found.errors:
-        raise InputError(*found.errors)
+    if inspection.errors:
+        raise InputError(*inspection.errors)
     if not json:
-        print_result(f"{file} can be used{' once its missing cells are filled in' if found.missing else ''}.")
-        if found.kind == "species table":
+        print_result(f"{file} can be used{' once its missing cells are filled in' if inspection.missing else ''}.")
+        if inspection.kind == "species table":
             print_result(f"For a first scenario: fishcomm new DIR --species {shlex.quote(file)}")

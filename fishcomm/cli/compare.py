@@ -45,5 +45,7 @@ def compare(
     check_replaceable(out)
     models, change = {name: name for name in scenarios}, overrides_from(settings)
     with announcing_compilation():
-        found = run_comparison(models, change, negligible=negligible, factor=factor, workers=workers, cluster=cluster)
-    save_and_print(found, out, json, comparison_title(found))
+        comparison = run_comparison(
+            models, change, negligible=negligible, factor=factor, workers=workers, cluster=cluster
+        )
+    save_and_print(comparison, out, json, comparison_title(comparison))

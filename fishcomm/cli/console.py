@@ -62,30 +62,34 @@ def load_and_check_folder(
     from fishcomm.io.scenarios.loading import load_scenario
     from fishcomm.scenario.scenario import UNCALIBRATED
 
-    loaded = load_scenario(scenario, overrides)
-    folder = out or Path(f"{loaded.about.name}-{suffix}")
+    loaded_scenario = load_scenario(scenario, overrides)
+    folder = out or Path(f"{loaded_scenario.about.name}-{suffix}")
     check_replaceable(folder, holds_scenario=holds_scenario)
-    for note in loaded.about.notes:
+    for note in loaded_scenario.about.notes:
         if not (holds_scenario and note == UNCALIBRATED):
             print_message(f"note: {note}")
-    return loaded, folder
+    return loaded_scenario, folder
 
 
 @contextmanager
 def resumable(folder: Path, runs: int) -> Iterator[dict[str, Any]]:
-    """Options that show progress, and save finished runs beside `folder` until the block succeeds."""
+    """Yield the `checkpoint` and `observe` arguments that let a sweep or ensemble resume and show progress.
+
+    Finished runs are saved in `<folder>.unfinished`, which is deleted if the `with` block ends without an error.
+    """
     from fishcomm.io.checkpoint import remove_checkpoint
 
-    unfinished = folder.resolve().with_name(f"{folder.resolve().name}.unfinished")
-    if unfinished.is_dir():
-        print_message(f"note: runs of this job that are already saved in {unfinished} will not be repeated.")
+    checkpoint_folder = folder.resolve().with_name(f"{folder.resolve().name}.unfinished")
+    if checkpoint_folder.is_dir():
+        print_message(f"note: runs of this job that are already saved in {checkpoint_folder} will not be repeated.")
     with announcing_compilation(), progress(runs, "runs") as advance:
-        yield {"checkpoint": unfinished, "observe": advance}
-    remove_checkpoint(unfinished)
+        yield {"checkpoint": checkpoint_folder, "observe": advance}
+    remove_checkpoint(checkpoint_folder)
 
 
 @contextmanager
 def announcing_compilation() -> Iterator[None]:
+    """Print a message if numba has to compile a kernel during the `with` block."""
     from fishcomm.support.compiled import on_first_compilation
 
     with on_first_compilation(
@@ -96,7 +100,10 @@ def announcing_compilation() -> Iterator[None]:
 
 @contextmanager
 def progress(total: int | None, unit: str) -> Iterator[Callable[..., None] | None]:
-    """A function to call after each piece of work, which shows a bar if that takes long; None without a terminal."""
+    """Yield a function that advances a progress bar by one, or None if standard error is not a terminal.
+
+    The bar appears only once the work has taken `PROGRESS_DELAY` seconds.
+    """
     if not sys.stderr.isatty():
         yield None
         return
@@ -104,17 +111,17 @@ def progress(total: int | None, unit: str) -> Iterator[Callable[..., None] | Non
     from rich.progress import MofNCompleteColumn, Progress
 
     bar = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True), transient=True)
-    task, done, due = bar.add_task(unit, total=total), 0, time.monotonic() + PROGRESS_DELAY
+    task, completed_count, next_refresh = bar.add_task(unit, total=total), 0, time.monotonic() + PROGRESS_DELAY
     with ExitStack() as stack:
 
         def advance(*_: object) -> None:
-            nonlocal done, due
-            done += 1
-            if time.monotonic() > due:
+            nonlocal completed_count, next_refresh
+            completed_count += 1
+            if time.monotonic() > next_refresh:
                 if not bar.live.is_started:
                     stack.enter_context(bar)
-                bar.update(task, completed=done)
-                due = time.monotonic() + 0.05
+                bar.update(task, completed=completed_count)
+                next_refresh = time.monotonic() + 0.05
 
         yield advance
 

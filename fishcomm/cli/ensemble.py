@@ -32,7 +32,9 @@ def ensemble(
     from fishcomm.analysis.ensemble import ensemble as run_ensemble
 
     distributions = texts_by_key("--draw", draw, "KEY=DISTRIBUTION, such as 'fishing.effort=normal(0.7,0.1)'")
-    loaded, folder = load_and_check_folder(scenario, overrides_from(settings), out, "ensemble")
+    loaded_scenario, folder = load_and_check_folder(scenario, overrides_from(settings), out, "ensemble")
     with resumable(folder, members * (1 + bool(risk))) as options:
         options |= {"members": members, "seed": seed, "risk": risk, "workers": workers, "cluster": cluster}
-        save_and_print(run_ensemble(loaded, distributions, **options), folder, json, loaded.about.heading)
+        save_and_print(
+            run_ensemble(loaded_scenario, distributions, **options), folder, json, loaded_scenario.about.heading
+        )

@@ -18,8 +18,8 @@ def grid_error(
     from fishcomm.report.outputs.grid_error import summary, tables
 
     with announcing_compilation():
-        found = estimate(load_scenario(scenario, overrides_from(settings)), tolerance=tolerance)
+        error_estimate = estimate(load_scenario(scenario, overrides_from(settings)), tolerance=tolerance)
     if json:
-        print_result(as_json(stamped(summary(found))))
+        print_result(as_json(stamped(summary(error_estimate))))
     else:
-        print_text_tables(tables(found))
+        print_text_tables(tables(error_estimate))

@@ -33,7 +33,8 @@ def lemans(
         interaction: A row for each predator and a column for each prey. By default every interaction is 1.
         gears: A row for each gear and species. Without it, nothing is fished.
         effort: A value for each gear, or a row of them for each year. Without it, every effort is 1.
-        settings: Names and values, with any class_edges.csv or N_initial.csv beside it. Without it, the North Sea's.
+        settings: A table of setting names and values. Any class_edges.csv or N_initial.csv in the same folder is
+            read too. By default, the settings of LeMaRns's North Sea model.
         columns: The species table's columns in order, as in k,Linf,Lmat, if it has no header row.
     """
     from fishcomm.io.importers.common import PeerFiles
@@ -61,7 +62,8 @@ def mizer(
         interaction: A row for each predator and a column for each prey. By default every interaction is 1.
         gears: A row for each gear and species. Without it, the species table's gear columns are used.
         effort: A value for each gear, or a row of them for each year. Without it, nothing is fished.
-        settings: Names and values, such as resource_params, with any starting state beside it. Without it, mizer's.
+        settings: A table of setting names and values, such as resource_params. Any initial state in the same
+            folder is read too. By default, mizer's default settings.
         columns: The species table's columns in order, as in k,Linf,Lmat, if it has no header row.
     """
     from fishcomm.io.importers.common import PeerFiles
@@ -70,16 +72,16 @@ def mizer(
     _import("mizer", files, columns, out)
 
 
-def _import(peer: str, files: "PeerFiles", columns: str | None, folder: Path) -> None:
+def _import(package: str, files: "PeerFiles", columns: str | None, folder: Path) -> None:
     from fishcomm.io.folders import SCENARIO_FILE
     from fishcomm.io.importers.importing import write_import
 
     with announcing_compilation():
-        imported = write_import(peer, files, columns, folder)
+        imported = write_import(package, files, columns, folder)
     for note in dict.fromkeys(imported.notes):
         print_message(f"note: {note}")
     defaults = [*imported.defaults, *(text for text in imported.reminders if text not in imported.warnings)]
-    for heading, lines in ((f"Conventions of {peer} that were applied:", imported.quirks), ("Defaults:", defaults)):
+    for heading, lines in ((f"Conventions of {package} that were applied:", imported.quirks), ("Defaults:", defaults)):
         if lines:
             print_result("\n- ".join([heading, *lines]))
     for warning in imported.warnings:  # last, so that they are noticed

@@ -82,18 +82,20 @@ def mortality(
     from fishcomm.report.folder import as_json
     from fishcomm.report.outputs import mortality as output
 
-    cm = cm_in(length_unit or "cm")
-    given = {
-        name: options[name] * (cm if INPUTS[name].unit == "cm" else 1) for name in INPUTS if options[name] is not None
+    cm_per_unit = cm_in(length_unit or "cm")
+    stock_inputs = {
+        name: options[name] * (cm_per_unit if INPUTS[name].unit == "cm" else 1)
+        for name in INPUTS
+        if options[name] is not None
     }
-    checked(given)
+    checked(stock_inputs)
     _refuse_misplaced(options)
     if file is None:
-        end = None if up_to is None else up_to * cm
-        stocks = {"The stock": _one_stock(given, method, end, length_type_of(length_type))}
+        final_length = None if up_to is None else up_to * cm_per_unit
+        stocks = {"The stock": _one_stock(stock_inputs, method, final_length, length_type_of(length_type))}
     else:
         rows = _add_inputs(
-            read_stocks(file, length_unit=length_unit, length_type=length_type, exclude=exclude), given, file
+            read_stocks(file, length_unit=length_unit, length_type=length_type, exclude=exclude), stock_inputs, file
         )
         with located(file):
             if refit:
@@ -103,17 +105,18 @@ def mortality(
     if out:
         print_message(f"Wrote {', '.join(output.save_estimates(out, stocks))} in {out}")
     if json:
-        plain = {name: output.plain_estimates(estimates, prior=prior) for name, estimates in stocks.items()}
-        print_result(as_json(plain if file else plain["The stock"]))
+        json_data = {name: output.plain_estimates(estimates, prior=prior) for name, estimates in stocks.items()}
+        print_result(as_json(json_data if file else json_data["The stock"]))
     else:
         print_text_tables(output.estimates_table(name, estimates) for name, estimates in stocks.items())
 
 
 def _refuse_misplaced(options: dict[str, object]) -> None:
+    """Raise an `InputError` if an option lacks another that it needs, or conflicts with another."""
     for option, needed in (("refit", "file"), ("exclude", "file"), ("by", "refit"), ("up_to", "length")):
         if options[option] is not None and options[needed] is None:
-            what = "a table" if needed == "file" else f"--{needed}"
-            raise InputError(f"--{option.replace('_', '-')} needs {what}. Give it too.")
+            requirement = "a table" if needed == "file" else f"--{needed}"
+            raise InputError(f"--{option.replace('_', '-')} needs {requirement}. Give it too.")
     if options["up_to"] is not None and options["file"]:
         raise InputError("--up-to is for one stock. Leave out the table.")
     if options["refit"] and options["method"]:
@@ -121,32 +124,37 @@ def _refuse_misplaced(options: dict[str, object]) -> None:
 
 
 def _one_stock(
-    given: dict[str, float], methods: list[str] | None, up_to: float | None, length_type: str
+    stock_inputs: dict[str, float], methods: list[str] | None, up_to: float | None, length_type: str
 ) -> dict[str, "Estimate"]:
     """Each method's estimate of M for the stock that the options describe."""
     from fishcomm.biology.estimators.catalogue import find
     from fishcomm.biology.estimators.estimates import estimate_by_methods, mean_over_lengths
 
     notes: list[str] = []
-    found = estimate_by_methods(given, methods, notes, length_type)
+    estimates = estimate_by_methods(stock_inputs, methods, notes, length_type)
     warn(*notes)
     if up_to is not None:
-        rest = {name: value for name, value in given.items() if name != "length"}
-        by_length = [name for name in found if "length" in find(name).inputs]
-        if not by_length:
+        other_inputs = {name: value for name, value in stock_inputs.items() if name != "length"}
+        length_based_methods = [name for name in estimates if "length" in find(name).inputs]
+        if not length_based_methods:
             raise InputError("--up-to needs a method that depends on length. Give --linf and --k, for gislason.")
-        found |= {name: mean_over_lengths(name, given["length"], up_to, **rest) for name in by_length}
-        print_message(f"note: {', '.join(by_length)}: M is the mean from {given['length']:g} to {up_to:g} cm.")
-    return found
+        estimates |= {
+            name: mean_over_lengths(name, stock_inputs["length"], up_to, **other_inputs)
+            for name in length_based_methods
+        }
+        print_message(
+            f"note: {', '.join(length_based_methods)}: M is the mean from {stock_inputs['length']:g} to {up_to:g} cm."
+        )
+    return estimates
 
 
-def _add_inputs(stocks: list["Stock"], given: dict[str, float], file: str) -> list["Stock"]:
+def _add_inputs(stocks: list["Stock"], stock_inputs: dict[str, float], file: str) -> list["Stock"]:
     """The stocks with the inputs given as options added to each."""
     import attrs
 
-    if twice := [name for name in given if any(name in stock.values for stock in stocks)]:
-        raise InputError(f"{file} has {', '.join(twice)}, which the options also give. Give each in one place.")
-    return [attrs.evolve(stock, values={**stock.values, **given}) for stock in stocks]
+    if duplicates := [name for name in stock_inputs if any(name in stock.values for stock in stocks)]:
+        raise InputError(f"{file} has {', '.join(duplicates)}, which the options also give. Give each in one place.")
+    return [attrs.evolve(stock, values={**stock.values, **stock_inputs}) for stock in stocks]
 
 
 def _refit(models: list[str], stocks: list["Stock"], by: str | None, out: Path | None, json: bool) -> None:

@@ -22,12 +22,13 @@ def new(
     """
     if source is not None and species is not None:
         raise InputError("--from and --species were both given. Give one, or copy with --from and replace its table.")
-    then = _copy(source or "newfoundland", folder) if species is None else _start(species, folder)
+    next_command = _copy(source or "newfoundland", folder) if species is None else _start(species, folder)
     files = ", ".join(sorted(path.name for path in folder.iterdir()))
-    print_result(f"Wrote {files} in {folder}. Edit them, then: fishcomm {then} {shlex.quote(str(folder))}")
+    print_result(f"Wrote {files} in {folder}. Edit them, then: fishcomm {next_command} {shlex.quote(str(folder))}")
 
 
 def _copy(source: str, folder: Path) -> str:
+    """Copy a scenario into `folder`, and return the name of the command to suggest next."""
     from fishcomm.io.scenarios.copy import copy_scenario
 
     copy_scenario(source, folder)
@@ -35,6 +36,7 @@ def _copy(source: str, folder: Path) -> str:
 
 
 def _start(species: str, folder: Path) -> str:
+    """Write a first scenario for a species table, and return the name of the command to suggest next."""
     from fishcomm.io.scenarios.loading import load_scenario
     from fishcomm.io.scenarios.starter import write_starter
     from fishcomm.scenario.observed import has_observations

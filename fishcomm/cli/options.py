@@ -21,6 +21,7 @@ Json = Annotated[bool, Parameter(help="Print JSON instead of the tables.")]
 
 
 def overrides_from(settings: Iterable[str] | None) -> dict[str, Any]:
+    """Parse the `KEY=VALUE` arguments of --set into a dictionary of overrides."""
     from fishcomm.io.scenarios.document import FILE_KEYS, parse_value
 
     overrides = {}
@@ -35,26 +36,33 @@ def overrides_from(settings: Iterable[str] | None) -> dict[str, Any]:
     return overrides
 
 
-def texts_by_key(option: str, given: Iterable[str] | None, form: str, fixed: Container[str] = ()) -> dict[str, str]:
-    """The two sides of each `KEY=...`. `form` says how to write one, and `fixed` holds the keys of --set."""
-    found: dict[str, str] = {}
-    for text in given or ():
-        key, _, rest = (part.strip() for part in text.partition("="))
-        if not rest:
-            raise InputError(f"{option} {text!r} lacks a value. Write {form}.")
-        if key in found or key in fixed:
+def texts_by_key(
+    option: str, arguments: Iterable[str] | None, usage: str, override_keys: Container[str] = ()
+) -> dict[str, str]:
+    """Split each `KEY=TEXT` argument of an option, and return the texts by key.
+
+    `usage` shows the right syntax in error messages. A key is refused if it is repeated, or if it is among
+    `override_keys`, the keys of --set.
+    """
+    values_by_key: dict[str, str] = {}
+    for text in arguments or ():
+        key, _, value_text = (part.strip() for part in text.partition("="))
+        if not value_text:
+            raise InputError(f"{option} {text!r} lacks a value. Write {usage}.")
+        if key in values_by_key or key in override_keys:
             raise InputError(f"{key} is given twice. Give it once, with either {option} or --set.")
-        found[key] = rest
-    return found
+        values_by_key[key] = value_text
+    return values_by_key
 
 
 def numbers_by_key(
-    option: str, given: Iterable[str] | None, separator: str, form: str, fixed: Container[str] = ()
+    option: str, arguments: Iterable[str] | None, separator: str, usage: str, override_keys: Container[str] = ()
 ) -> dict[str, list[float]]:
-    found = {}
-    for key, text in texts_by_key(option, given, form, fixed).items():
+    """Do as `texts_by_key`, then split each text at `separator` into numbers."""
+    values_by_key = {}
+    for key, text in texts_by_key(option, arguments, usage, override_keys).items():
         try:
-            found[key] = [float(part) for part in text.split(separator)]
+            values_by_key[key] = [float(part) for part in text.split(separator)]
         except ValueError:
-            raise InputError(f"{option} {f'{key}={text}'!r} cannot be read. Write {form}.") from None
-    return found
+            raise InputError(f"{option} {f'{key}={text}'!r} cannot be read. Write {usage}.") from None
+    return values_by_key

@@ -36,12 +36,12 @@ def reference_points(
         rounds: How many times the search for the Nash equilibrium may restart.
         out: The folder to write.
     """
-    from fishcomm.analysis.fishing.reference_points import reference_points as find
+    from fishcomm.analysis.fishing.reference_points import reference_points as find_reference_points
 
-    loaded, folder = load_and_check_folder(scenario, overrides_from(settings), out, "reference-points")
+    loaded_scenario, folder = load_and_check_folder(scenario, overrides_from(settings), out, "reference-points")
     with announcing_compilation(), progress(None, "runs") as advance:
-        found = find(
-            loaded,
+        solution = find_reference_points(
+            loaded_scenario,
             max_effort=max_effort,
             points=points,
             lost_below=lost_below,
@@ -53,6 +53,6 @@ def reference_points(
             cluster=cluster,
             observe=advance,
         )
-    save_and_print(found, folder, json, loaded.about.heading)
-    if "nash_converged" in found and not found.array("nash_converged"):
+    save_and_print(solution, folder, json, loaded_scenario.about.heading)
+    if "nash_converged" in solution and not solution.array("nash_converged"):
         raise ConvergenceError(f"The Nash search did not converge. The other reference points are in {folder}.")

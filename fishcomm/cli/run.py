@@ -14,12 +14,12 @@ def run(scenario: ScenarioName, /, *, out: Path | None = None, settings: Overrid
     """
     from fishcomm.solvers.time_stepping import TimeStepping
 
-    loaded, folder = load_and_check_folder(scenario, overrides_from(settings), out, "results")
+    loaded_scenario, folder = load_and_check_folder(scenario, overrides_from(settings), out, "results")
     with announcing_compilation():
-        if isinstance(loaded.solver, TimeStepping):
-            with progress(loaded.solver.years, "years") as advance:
-                result = loaded.run(observe=advance)
+        if isinstance(loaded_scenario.solver, TimeStepping):
+            with progress(loaded_scenario.solver.years, "years") as advance:
+                result = loaded_scenario.run(observe=advance)
         else:
-            result = loaded.run()
+            result = loaded_scenario.run()
 
         save_and_print(result, folder, json, result.about.heading)

@@ -50,18 +50,20 @@ def sensitivity(
     if method == "index":
         if samples is not None or seed is not None:
             raise InputError("The index draws no samples. Leave out --samples and --seed, or choose another --method.")
-        form = "KEY=FACTOR,FACTOR, such as fishing.effort=0.5,2, or choose --method morris or sobol for a range"
-        keys = numbers_by_key("--vary", vary, ",", form, ())
-        runs = sum(map(len, keys.values()))
+        usage = "KEY=FACTOR,FACTOR, such as fishing.effort=0.5,2, or choose --method morris or sobol for a range"
+        values_by_key = numbers_by_key("--vary", vary, ",", usage, ())
+        runs = sum(map(len, values_by_key.values()))
     else:
-        keys = numbers_by_key("--vary", vary, ":", "KEY=LOW:HIGH, such as fishing.effort=0.1:2", overrides)
-        runs = runs_needed(method, len(keys), samples)
-    loaded, folder = load_and_check_folder(scenario, overrides, out, "sensitivity")
+        values_by_key = numbers_by_key("--vary", vary, ":", "KEY=LOW:HIGH, such as fishing.effort=0.1:2", overrides)
+        runs = runs_needed(method, len(values_by_key), samples)
+    loaded_scenario, folder = load_and_check_folder(scenario, overrides, out, "sensitivity")
     with announcing_compilation(), progress(runs, "runs") as advance:
-        running: dict[str, Any] = {"workers": workers, "cluster": cluster, "observe": advance}
+        run_options: dict[str, Any] = {"workers": workers, "cluster": cluster, "observe": advance}
         if method == "index":
-            found = one_at_a_time(loaded, keys, output, **running)
+            indices = one_at_a_time(loaded_scenario, values_by_key, output, **run_options)
         else:
-            found = global_sensitivity(loaded, keys, output, method=method, samples=samples, seed=seed or 0, **running)
-    title = loaded.about.heading
-    save_and_print(found, folder, json, title)
+            indices = global_sensitivity(
+                loaded_scenario, values_by_key, output, method=method, samples=samples, seed=seed or 0, **run_options
+            )
+    title = loaded_scenario.about.heading
+    save_and_print(indices, folder, json, title)

@@ -10,7 +10,7 @@ from fishcomm.cli.options import Cluster, Json, Overrides, Required, ScenarioNam
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError
 
-FORM = "KEY=START:STOP:COUNT or KEY=a,b,c, such as --vary fishing.effort=0:3:16"
+VARY_USAGE = "KEY=START:STOP:COUNT or KEY=a,b,c, such as --vary fishing.effort=0:3:16"
 
 
 def sweep(
@@ -33,31 +33,34 @@ def sweep(
     from fishcomm.analysis.sweep import sweep as run_sweep
 
     overrides = overrides_from(settings)
-    axes = {key: _values(key, text) for key, text in texts_by_key("--vary", vary, FORM, overrides).items()}
-    loaded, folder = load_and_check_folder(scenario, overrides, out, "sweep")
+    axes = {key: _values(key, text) for key, text in texts_by_key("--vary", vary, VARY_USAGE, overrides).items()}
+    loaded_scenario, folder = load_and_check_folder(scenario, overrides, out, "sweep")
     with resumable(folder, math.prod(map(len, axes.values()))) as options:
         save_and_print(
-            run_sweep(loaded, axes, workers=workers, cluster=cluster, **options), folder, json, loaded.about.heading
+            run_sweep(loaded_scenario, axes, workers=workers, cluster=cluster, **options),
+            folder,
+            json,
+            loaded_scenario.about.heading,
         )
 
 
-def _values(key: str, given: str) -> list[Any]:
+def _values(key: str, values_text: str) -> list[Any]:
     """The values that one `--vary` option gives a parameter, from a range or a list."""
     from fishcomm.io.scenarios.document import FILE_KEYS, parse_value
 
-    text = f"{key}={given}"
-    if not all(item.strip() for item in given.split(",")):
-        raise InputError(f"--vary {text!r} lacks a value. Write {FORM}.")
-    if ":" not in given or key in FILE_KEYS:
-        return [item if key in FILE_KEYS else parse_value(item) for item in re.split(r"\s*,\s*", given)]
-    parts = [parse_value(part) for part in given.split(":")]
+    text = f"{key}={values_text}"
+    if not all(item.strip() for item in values_text.split(",")):
+        raise InputError(f"--vary {text!r} lacks a value. Write {VARY_USAGE}.")
+    if ":" not in values_text or key in FILE_KEYS:
+        return [item if key in FILE_KEYS else parse_value(item) for item in re.split(r"\s*,\s*", values_text)]
+    parts = [parse_value(part) for part in values_text.split(":")]
     if len(parts) != 3 or not all(type(part) in (int, float) and math.isfinite(part) for part in parts):
-        raise InputError(f"--vary {text!r} is not a range of three numbers. Write {FORM}.")
+        raise InputError(f"--vary {text!r} is not a range of three numbers. Write {VARY_USAGE}.")
     start, stop, count = parts
     if not isinstance(count, int) or count < (1 if start == stop else 2):
         raise InputError(f"--vary {text!r} has a COUNT of {count}. Give the number of values, which is 2 or more.")
     limits.within("members", count, limits.RUNS, "Lower COUNT.")
-    gaps = max(count - 1, 1)
-    if isinstance(start, int) and isinstance(stop, int) and (stop - start) % gaps == 0:
-        return [start + (stop - start) // gaps * i for i in range(count)]  # some keys take only whole numbers
-    return [float(f"{(start * (gaps - i) + stop * i) / gaps:.14g}") for i in range(count)]
+    intervals = max(count - 1, 1)
+    if isinstance(start, int) and isinstance(stop, int) and (stop - start) % intervals == 0:
+        return [start + (stop - start) // intervals * i for i in range(count)]  # some keys take only whole numbers
+    return [float(f"{(start * (intervals - i) + stop * i) / intervals:.14g}") for i in range(count)]

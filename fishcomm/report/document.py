@@ -19,12 +19,12 @@ from fishcomm.support.errors import InputError
 if TYPE_CHECKING:
     from fishcomm.report.tables.text import TextTable
 
-MAX_VECTOR_POINTS = 60_000  # past this, lines take less room as pixels
+MAX_VECTOR_POINTS = 60_000  # a figure with more points is smaller if its lines are rasterised
 
 
 @attrs.frozen
 class Picture:
-    """An embedded image, or else the `problem` that kept it from being drawn."""
+    """An image for a page. `address` is its `data:` URL, or `problem` says why it could not be drawn."""
 
     title: str
     caption: str
@@ -42,7 +42,7 @@ class Section:
 
 @attrs.frozen(kw_only=True)
 class Page:
-    """Every field is plain text, and is escaped."""
+    """The contents of an HTML report. All text is escaped when the page is rendered."""
 
     title: str
     description: str = ""
@@ -52,14 +52,16 @@ class Page:
     sections: Sequence[Section] = ()
 
     def html(self) -> str:
-        filled = [section for section in self.sections if section.tables or section.pictures or section.notes]
-        return template("page.html").render(page=self, sections=filled)
+        nonempty_sections = [
+            section for section in self.sections if section.tables or section.pictures or section.notes
+        ]
+        return template("page.html").render(page=self, sections=nonempty_sections)
 
 
 def picture(title: str, caption: str, draw: Callable[[], Figure]) -> Picture:
     """Draw a figure for embedding. If `draw` raises an `InputError`, the picture holds its message."""
     with warnings.catch_warnings():
-        # The browser sets an SVG's text, and has fonts that matplotlib lacks.
+        # The browser renders an SVG's text, and has fonts that matplotlib lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         try:
             return Picture(title, caption, address=_data_address(draw()))

@@ -15,7 +15,7 @@ from fishcomm.support.errors import InputError
 from fishcomm.support.version import VERSION
 
 REPORT_FILE = "report.html"
-OUTPUTS = {  # by class, its module in `outputs`
+OUTPUTS = {  # for each class that can be saved, the name of its module in `outputs`
     "Scenario": "scenario",
     "Result": "result",
     "Sweep": "sweep",
@@ -36,7 +36,7 @@ class Output(Protocol):
     def page(self, answer: Any, /) -> Page: ...
 
     def write(self, answer: Any, folder: Path, /) -> Mapping[str, Any]:
-        """Write all but the report and the summary. Gives the summary."""
+        """Write the data files, and return the contents of `summary.json`."""
 
 
 def output_of(answer: object) -> Output:
@@ -74,18 +74,21 @@ def save(answer: object, folder: str | os.PathLike[str], *, report: bool = True)
     ['result.nc', 'species.csv', 'summary.json']
     """
     output = output_of(answer)
-    with replacing(Path(folder), holds_scenario=hasattr(output, "HOLDS_SCENARIO")) as staged:
-        summary = output.write(answer, staged)
-        return finish_folder(staged, summary, output.page(answer) if report else None)
+    with replacing(Path(folder), holds_scenario=hasattr(output, "HOLDS_SCENARIO")) as staging_folder:
+        summary = output.write(answer, staging_folder)
+        return finish_folder(staging_folder, summary, output.page(answer) if report else None)
 
 
 def finish_folder(folder: Path, summary: Mapping[str, Any], page: Page | None = None) -> dict[str, Any]:
-    """Write any report, then `summary.json`, whose list of files marks the folder as fishcomm's."""
+    """Write the report if there is a `page`, then `summary.json`, and return the summary.
+
+    The summary lists the folder's files. That list shows a later command that the folder is safe to replace.
+    """
     if page:
         (folder / REPORT_FILE).write_text(page.html(), "utf-8")
-    whole = stamped({**summary, "files": sorted({SUMMARY_FILE, *(path.name for path in folder.iterdir())})})
-    (folder / SUMMARY_FILE).write_text(as_json(whole) + "\n", "utf-8")
-    return whole
+    full_summary = stamped({**summary, "files": sorted({SUMMARY_FILE, *(path.name for path in folder.iterdir())})})
+    (folder / SUMMARY_FILE).write_text(as_json(full_summary) + "\n", "utf-8")
+    return full_summary
 
 
 def stamped(summary: Mapping[str, Any]) -> dict[str, Any]:

@@ -10,7 +10,11 @@ ABBREVIATIONS = {"ssb": "SSB", "m2": "M2", "linf": "L∞", "winf": "W∞", "r2":
 
 
 def community_names(source: object) -> tuple[Sequence[str], list[tuple[str, str, str]], list[str]]:
-    """The roster, each species' (name, common name, colour), and the resources' names, from any source of them."""
+    """Return the names in the community of a scenario, result or analysis.
+
+    The three parts are the roster (the order in which species are assigned colours), each species'
+    (name, common name, colour), and the names of the resources.
+    """
     community: Any = source.inputs["community"] if isinstance(source, Sweep) else getattr(source, "community", source)
     if isinstance(community, Unavailable):
         community = community.plain
@@ -19,17 +23,17 @@ def community_names(source: object) -> tuple[Sequence[str], list[tuple[str, str,
         return part.get(field, default) if isinstance(part, Mapping) else getattr(part, field, default)
 
     species = [
-        (read(each, "name"), read(each, "common_name", "") or "", read(each, "colour", ""))
-        for each in read(community, "species")
+        (read(member, "name"), read(member, "common_name", "") or "", read(member, "colour", ""))
+        for member in read(community, "species")
     ]
-    return read(community, "roster"), species, [read(each, "name") for each in read(community, "resources")]
+    return read(community, "roster"), species, [read(member, "name") for member in read(community, "resources")]
 
 
 def species_labels(source: object, names: Iterable[str]) -> list[str]:
     """Row labels such as "Atlantic cod (Gm)": any common name, then the identifier that parameters use."""
-    common = {name: common_name.strip() for name, common_name, _ in community_names(source)[1]}
+    common_names = {name: common_name.strip() for name, common_name, _ in community_names(source)[1]}
     return [
-        name if common.get(name, "").casefold() in ("", name.casefold()) else f"{common[name]} ({name})"
+        name if common_names.get(name, "").casefold() in ("", name.casefold()) else f"{common_names[name]} ({name})"
         for name in names
     ]
 

@@ -16,8 +16,9 @@ from fishcomm.engine.labelled import Variable
 TONNE = 1e6  # g
 ARBITRARY = "arbitrary units"
 ARBITRARY_NOTE = "Amounts are in arbitrary units: only proportions and relative changes have meaning."
+# A variable stored in grams is shown in the unit whose pattern it matches.
 # Each pattern matches the start of a variable's meaning, or the name of an output that has no meaning.
-IN_TONNES = {
+MEANINGS_BY_DISPLAY_UNIT = {
     "t": re.compile(r"(total[ _])?(biomass|ssb|SSB|spawning stock biomass)"),
     "t/yr": re.compile(r"(total[ _])?(catch|rate of catch|consumption|eaten|weight eaten|weight of (the )?fish)"),
 }
@@ -72,7 +73,7 @@ def count_unit(numbers: ArrayLike, source: object) -> Unit:
 def as_drawn(variable: Variable, source: object = None) -> Variable:
     """A variable of `source` in display units: biomass in t, catch and consumption in t/yr, and the rest unchanged."""
     arbitrary, meaning = has_arbitrary_units(source), variable.meaning.replace(" during the year", "")
-    for unit, meanings in IN_TONNES.items():
+    for unit, meanings in MEANINGS_BY_DISPLAY_UNIT.items():
         if variable.unit in ("g", "g/yr") and meanings.match(meaning):
             if arbitrary:
                 return Variable(variable.dims, variable.data, ARBITRARY, meaning)

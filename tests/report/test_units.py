@@ -46,3 +46,9 @@ def test_the_unit_suits_the_largest_weight(grams, unit):
 
 def test_a_column_does_not_mix_powers_of_ten_with_long_numbers():
     assert column(text_table("", ["x"], [[6.994e7], [5591071.0], [12.5]]), "x") == ["6.994e7", "5.591e6", "12.5"]
+
+
+def test_a_wide_table_has_its_units_under_its_headings():
+    lines = str(fc.load_scenario("north-sea-stocks").run()).splitlines()
+    assert max(len(line) for line in lines if "─" in line) <= 111
+    assert any(line.split()[:2] == ["species", "(millions)"] for line in lines)

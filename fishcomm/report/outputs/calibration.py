@@ -18,7 +18,7 @@ from fishcomm.report.tables.text import TextTable, text_table
 from fishcomm.report.units import Unit, plot_unit
 from fishcomm.support.version import VERSION
 
-HOLDS_SCENARIO = True
+HOLDS_SCENARIO = True  # tells `save` that the folder will contain a scenario.toml
 MAX_ROWS, MAX_SERIES = 30, 12
 HEADINGS = {"key": "parameter", "sd": "SD", "cv": "CV"}
 
@@ -55,10 +55,10 @@ def tables(fit: Calibration) -> list[TextTable]:
         note += f" These are the largest {MAX_ROWS} of {len(residuals)}; residuals.csv has them all."
         residuals = sorted(residuals, key=lambda row: -abs(row["residual"]))[:MAX_ROWS]
     rows = [
-        [f"{place + 1}: {key}", *fit.correlation[place].round(2).tolist()] for place, key in enumerate(fit.estimates)
+        [f"{index + 1}: {key}", *fit.correlation[index].round(2).tolist()] for index, key in enumerate(fit.estimates)
     ]
-    correlations = text_table("Correlations", ["parameter", *(str(place + 1) for place in range(len(rows)))], rows)
-    has_errors = any(math.isfinite(each.standard_error) for each in fit.estimates.values())
+    correlations = text_table("Correlations", ["parameter", *(str(index + 1) for index in range(len(rows)))], rows)
+    has_errors = any(math.isfinite(estimate.standard_error) for estimate in fit.estimates.values())
     return [
         table("Estimates", _estimates(fit), "Low and high are the limits of the 95% confidence interval." * has_errors),
         *([correlations] if len(rows) > 1 and has_errors else []),
@@ -91,13 +91,19 @@ def _residuals(fit: Calibration) -> list[dict[str, Any]]:
 
 def page(fit: Calibration) -> Page:
     about, (*estimates, residuals) = fit.scenario.about, tables(fit)
-    dated = list(dict.fromkeys(observation.series for observation in fit.observations if observation.year is not None))
+    series_names = list(
+        dict.fromkeys(observation.series for observation in fit.observations if observation.year is not None)
+    )
     pictures = [picture("Residuals", "A point for each observation.", partial(calibration_residuals, fit))]
-    pictures += [picture(name, "", partial(calibration_series, fit, name)) for name in dated[:MAX_SERIES]]
-    more = [f"The first {MAX_SERIES} of {len(dated)} time series are drawn."] if len(dated) > MAX_SERIES else []
+    pictures += [picture(name, "", partial(calibration_series, fit, name)) for name in series_names[:MAX_SERIES]]
+    omission_notes = (
+        [f"The first {MAX_SERIES} of {len(series_names)} time series are drawn."]
+        if len(series_names) > MAX_SERIES
+        else []
+    )
     return Page(
         title=f"Calibration: {about.heading}",
         facts=[("Observations", str(len(fit.observations))), ("fishcomm", VERSION)],
         notes=fit.notes,
-        sections=[Section("Parameters", estimates), Section("Fit", [residuals], pictures, more)],
+        sections=[Section("Parameters", estimates), Section("Fit", [residuals], pictures, omission_notes)],
     )

@@ -18,36 +18,38 @@ from fishcomm.report.plots.fishing import changes
 from fishcomm.report.tables.text import TextTable, format_value, text_table
 from fishcomm.report.units import weight_unit
 
-COLUMNS = ("model", "quantity", "species", "before", "after", "relative_change", "verdict")
-LABELS = {"biomass": "biomass", "ssb": "SSB", "catch": "catch", "indicators": "indicators"}
+CSV_COLUMNS = ("model", "quantity", "species", "before", "after", "relative_change", "verdict")
+QUANTITY_LABELS = {"biomass": "biomass", "ssb": "SSB", "catch": "catch", "indicators": "indicators"}
 
 
-def write(compared: Comparison, folder: Path) -> dict[str, Any]:
-    write_csv(folder / "comparison.csv", COLUMNS, _rows(compared))
+def write(comparison: Comparison, folder: Path) -> dict[str, Any]:
+    write_csv(folder / "comparison.csv", CSV_COLUMNS, _rows(comparison))
     return {
-        "models": compared.array("model"),
-        "change": compared.change,
-        "negligible": compared.negligible,
-        "factor": compared.factor,
-        "verdicts": _counts(compared),
-        "changes": [dict(zip(COLUMNS, row, strict=True)) for row in _rows(compared)],
-        "notes": compared.notes,
+        "models": comparison.array("model"),
+        "change": comparison.change,
+        "negligible": comparison.negligible,
+        "factor": comparison.factor,
+        "verdicts": _counts(comparison),
+        "changes": [dict(zip(CSV_COLUMNS, row, strict=True)) for row in _rows(comparison)],
+        "notes": comparison.notes,
     }
 
 
-def tables(compared: Comparison) -> list[TextTable]:
+def tables(comparison: Comparison) -> list[TextTable]:
     """The tables to print. With several models, those of SSB and catch are only in the HTML report."""
-    return _all_tables(compared)[:3] if len(compared.array("model")) > 1 else _before_and_after(compared)
+    return _all_tables(comparison)[:3] if len(comparison.array("model")) > 1 else _before_and_after(comparison)
 
 
-def _before_and_after(compared: Comparison) -> list[TextTable]:
-    columns: dict[str, Any] = {"species": [*species_labels(compared, compared.array("species").tolist()), "all"]}
-    unit = weight_unit(compared.array("before")[0].sum(axis=1), compared)
+def _before_and_after(comparison: Comparison) -> list[TextTable]:
+    columns: dict[str, Any] = {"species": [*species_labels(comparison, comparison.array("species").tolist()), "all"]}
+    unit = weight_unit(comparison.array("before")[0].sum(axis=1), comparison)
     for row, name in enumerate(QUANTITIES):
-        grams = np.array([compared.array(when)[0, row] for when in ("before", "after")])
+        grams = np.array([comparison.array(when)[0, row] for when in ("before", "after")])
         before, after = np.column_stack([grams, grams.sum(axis=1)])
-        columns[(unit.per_year if name == "catch" else unit).label(LABELS[name])] = list(map(unit.rounded, before))
-        columns[f"{LABELS[name]} change"] = [
+        columns[(unit.per_year if name == "catch" else unit).label(QUANTITY_LABELS[name])] = list(
+            map(unit.rounded, before)
+        )
+        columns[f"{QUANTITY_LABELS[name]} change"] = [
             _percent(new / old - 1) if old else f"to {format_value(unit.rounded(new))}" * bool(new)
             for old, new in zip(before, after, strict=True)
         ]
@@ -55,77 +57,86 @@ def _before_and_after(compared: Comparison) -> list[TextTable]:
         "Baseline, and the relative change",
         list(columns),
         zip(*columns.values(), strict=True),
-        "\n".join(compared.notes),
+        "\n".join(comparison.notes),
     )
     rows = [
         [in_words(name), float(before), float(after), _percent(change)]
         for name, before, after, change in zip(
-            compared.array("indicator"),
-            *(compared.array(f"indicator_{part}")[0] for part in ("before", "after", "change")),
+            comparison.array("indicator"),
+            *(comparison.array(f"indicator_{part}")[0] for part in ("before", "after", "change")),
             strict=True,
         )
         if not name.startswith("total_")
     ]
     note = "Lengths are in cm and weights in g."
-    found = by_species, text_table("Indicators", ["indicator", "baseline", "after", "change"], rows, note)
-    return [attrs.evolve(table, numeric=[place > 0 for place in range(len(table.headers))]) for table in found]
+    text_tables = by_species, text_table("Indicators", ["indicator", "baseline", "after", "change"], rows, note)
+    return [attrs.evolve(table, numeric=[index > 0 for index in range(len(table.headers))]) for table in text_tables]
 
 
 def _percent(change: float) -> str:
     return f"{100 * change:+.1f}%" if np.isfinite(change) else ""
 
 
-def comparison_title(compared: Comparison) -> str:
-    return f"{' and '.join(compared.array('model'))}, with {compared.change}"
+def comparison_title(comparison: Comparison) -> str:
+    return f"{' and '.join(comparison.array('model'))}, with {comparison.change}"
 
 
-def _all_tables(compared: Comparison) -> list[TextTable]:
+def _all_tables(comparison: Comparison) -> list[TextTable]:
     """The count of each verdict, then the changes in the indicators, biomass, SSB and catch."""
     rule = (
-        f"Changes agree if they have the same sign and lie within a factor of {compared.factor:g}. "
-        f"A change under {100 * compared.negligible:g}% counts as no change, and one from zero is undefined."
+        f"Changes agree if they have the same sign and lie within a factor of {comparison.factor:g}. "
+        f"A change under {100 * comparison.negligible:g}% counts as no change, and one from zero is undefined."
     )
-    counts = [[LABELS[name], *each.values()] for name, each in _counts(compared).items()]
-    found = [text_table("Where the models agree", ["", *VERDICTS], counts, "\n".join([rule, *compared.notes]))]
-    parts = [("indicators", "indicator", compared.array("indicator_change"), compared.array("indicator_verdict"))]
+    counts = [[QUANTITY_LABELS[name], *each.values()] for name, each in _counts(comparison).items()]
+    text_tables = [text_table("Where the models agree", ["", *VERDICTS], counts, "\n".join([rule, *comparison.notes]))]
+    parts = [("indicators", "indicator", comparison.array("indicator_change"), comparison.array("indicator_verdict"))]
     parts += [
-        (LABELS[name], "species", compared.array("change")[:, row], compared.array("verdict")[row])
+        (QUANTITY_LABELS[name], "species", comparison.array("change")[:, row], comparison.array("verdict")[row])
         for row, name in enumerate(QUANTITIES)
     ]
     for label, by, relative, verdicts in parts:
         percents = json_safe((100 * relative.T).round(1).tolist())
         rows = [
             [in_words(name) if by == "indicator" else str(name), *row, str(v)]
-            for name, row, v in zip(compared.array(by), percents, verdicts, strict=True)
+            for name, row, v in zip(comparison.array(by), percents, verdicts, strict=True)
         ]
-        found.append(text_table(f"Change in {label} (%)", [by, *compared.array("model").tolist(), "verdict"], rows))
-    return found
+        text_tables.append(
+            text_table(f"Change in {label} (%)", [by, *comparison.array("model").tolist(), "verdict"], rows)
+        )
+    return text_tables
 
 
-def _counts(compared: Comparison) -> dict[str, dict[str, int]]:
-    given = zip(LABELS, [*compared.array("verdict"), compared.array("indicator_verdict")], strict=True)
-    return {name: {verdict: int((each == verdict).sum()) for verdict in VERDICTS} for name, each in given}
+def _counts(comparison: Comparison) -> dict[str, dict[str, int]]:
+    verdicts_by_quantity = zip(
+        QUANTITY_LABELS, [*comparison.array("verdict"), comparison.array("indicator_verdict")], strict=True
+    )
+    return {
+        name: {verdict: int((each == verdict).sum()) for verdict in VERDICTS} for name, each in verdicts_by_quantity
+    }
 
 
-def _rows(compared: Comparison) -> Iterator[list[Any]]:
-    models, species, indicators = (compared.array(name).tolist() for name in ("model", "species", "indicator"))
+def _rows(comparison: Comparison) -> Iterator[list[Any]]:
+    models, species, indicators = (comparison.array(name).tolist() for name in ("model", "species", "indicator"))
     for prefix in ("", "indicator_"):
-        values = [compared.array(prefix + name) for name in ("before", "after", "change")]
-        for place in np.ndindex(values[0].shape):
-            what = [indicators[place[1]], ""] if prefix else [f"{QUANTITIES[place[1]]}_g", species[place[2]]]
-            verdict = str(compared.array(f"{prefix}verdict")[place[1:]])
-            yield [models[place[0]], *what, *(float(each[place]) for each in values), verdict]
+        values = [comparison.array(prefix + name) for name in ("before", "after", "change")]
+        for index in np.ndindex(values[0].shape):
+            row_labels = [indicators[index[1]], ""] if prefix else [f"{QUANTITIES[index[1]]}_g", species[index[2]]]
+            verdict = str(comparison.array(f"{prefix}verdict")[index[1:]])
+            yield [models[index[0]], *row_labels, *(float(each[index]) for each in values), verdict]
 
 
-def page(compared: Comparison) -> Page:
-    if len(compared.array("model")) == 1:
+def page(comparison: Comparison) -> Page:
+    if len(comparison.array("model")) == 1:
         pictures = [
-            picture(f"Change in {label}", "", partial(changes, compared, name)) for name, label in LABELS.items()
+            picture(f"Change in {label}", "", partial(changes, comparison, name))
+            for name, label in QUANTITY_LABELS.items()
         ]
-        return Page(title=comparison_title(compared), sections=[Section("Changes", tables(compared), pictures)])
-    counts, *by_quantity = _all_tables(compared)
+        return Page(title=comparison_title(comparison), sections=[Section("Changes", tables(comparison), pictures)])
+    counts, *by_quantity = _all_tables(comparison)
     sections = [Section("Agreement", [counts])]
     for name, table in zip(("indicators", *QUANTITIES), by_quantity, strict=True):
-        drawn = picture(table.title, "Each model is compared with its own baseline.", partial(changes, compared, name))
-        sections.append(Section(f"Change in {LABELS[name]}", [table], [drawn]))
-    return Page(title=comparison_title(compared), sections=sections)
+        change_picture = picture(
+            table.title, "Each model is compared with its own baseline.", partial(changes, comparison, name)
+        )
+        sections.append(Section(f"Change in {QUANTITY_LABELS[name]}", [table], [change_picture]))
+    return Page(title=comparison_title(comparison), sections=sections)

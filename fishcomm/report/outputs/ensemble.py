@@ -19,7 +19,7 @@ from fishcomm.report.tables.inputs import describe_inputs
 from fishcomm.report.tables.text import TextTable, text_table
 from fishcomm.report.units import weight_unit
 
-MAX_FAILURES = 20
+MAX_FAILURES_LISTED = 20
 
 
 def write(members: Ensemble, folder: Path) -> dict[str, Any]:
@@ -54,13 +54,16 @@ def page(members: Ensemble) -> Page:
 
 
 def tables(members: Ensemble) -> list[TextTable]:
-    percentiles, finals = ["5%", "median", "95%"], _final_by_species(members)
-    unit = weight_unit([row["final_ssb_g"] for row in finals], members)
+    percentiles, final_rows = ["5%", "median", "95%"], _final_by_species(members)
+    unit = weight_unit([row["final_ssb_g"] for row in final_rows], members)
     by_species = [
         [label, *map(unit.rounded, row["final_ssb_g"][::2]), row.get("final_risk")]
-        for label, row in zip(species_labels(members, [row["name"] for row in finals]), finals, strict=True)
+        for label, row in zip(species_labels(members, [row["name"] for row in final_rows]), final_rows, strict=True)
     ]
-    risk, risks = f"P(SSB < {100 * members.risk_below:g}% of unfished)", [row.get("final_risk", 0) for row in finals]
+    risk, risks = (
+        f"P(SSB < {100 * members.risk_below:g}% of unfished)",
+        [row.get("final_risk", 0) for row in final_rows],
+    )
     note = "A probability is blank where the unfished SSB is too small to compare with." * any(map(math.isnan, risks))
     scalars = [
         [row[0].removeprefix("drawn_"), *row[3::2]]
@@ -69,21 +72,21 @@ def tables(members: Ensemble) -> list[TextTable]:
     ]
     if "steady_state_stable" in members and (unstable := (members.array("steady_state_stable") == 0).sum()):
         note = f"{unstable} of the equilibria are unstable, so they would not persist. {note}".strip()
-    failed = [[values["member"], reason] for values, reason in members.failures]
-    found = [
+    failure_rows = [[values["member"], reason] for values, reason in members.failures]
+    text_tables = [
         text_table(unit.label("Final SSB"), ["species", *percentiles, risk], by_species, note),
         text_table("Sampled parameters and other outputs", ["quantity", *percentiles], scalars),
-        text_table(f"{len(failed)} runs failed", ["member", "reason"], failed[:MAX_FAILURES]),
+        text_table(f"{len(failure_rows)} runs failed", ["member", "reason"], failure_rows[:MAX_FAILURES_LISTED]),
     ]
-    return [table for table in found if table.rows]
+    return [table for table in text_tables if table.rows]
 
 
 def _rows(members: Ensemble) -> Iterator[list[Any]]:
-    for name, stored in members.variables.items():
-        if stored.dims == ("member",) and stored.data.dtype.kind in "fi" and name != "member":
-            yield [name, "", "", *quantiles_of(stored.data.astype(float)).tolist()]
-        elif stored.dims == ("member", "year", "species"):
-            bands = quantiles_of(stored.data)
+    for name, variable in members.variables.items():
+        if variable.dims == ("member",) and variable.data.dtype.kind in "fi" and name != "member":
+            yield [name, "", "", *quantiles_of(variable.data.astype(float)).tolist()]
+        elif variable.dims == ("member", "year", "species"):
+            bands = quantiles_of(variable.data)
             for row, year in enumerate(members.array("year").tolist()):
                 for column, species in enumerate(members.array("species").tolist()):
                     yield [f"{name}_g", year, species, *bands[:, row, column].tolist()]

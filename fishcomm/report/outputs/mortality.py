@@ -16,7 +16,9 @@ Estimates = Mapping[str, Estimate]
 
 
 def plain_estimates(estimates: Estimates, *, prior: bool) -> dict[str, dict[str, Any]]:
-    plain = {name: {"m": each.m, "low": each.low, "high": each.high} for name, each in estimates.items()}
+    plain = {
+        name: {"m": estimate.m, "low": estimate.low, "high": estimate.high} for name, estimate in estimates.items()
+    }
     if prior:
         pooled = pooled_prior(estimates)
         plain["prior"] = {name: getattr(pooled, name) for name in ("m", "low", "high", "sd_log", "weights", "assumed")}
@@ -40,8 +42,8 @@ def plain_fit(fit: Fit) -> dict[str, Any]:
 def estimates_table(stock: str, estimates: Estimates) -> TextTable:
     prior = pooled_prior(estimates)
     rows = [
-        (name, *_cells(each), ESTIMATORS[name].family, ESTIMATORS[name].only_for, ESTIMATORS[name].citation)
-        for name, each in estimates.items()
+        (name, *_cells(estimate), ESTIMATORS[name].family, ESTIMATORS[name].only_for, ESTIMATORS[name].citation)
+        for name, estimate in estimates.items()
     ]
     note = f"The prior is lognormal with an SD of ln M of {prior.sd_log:.2f}, from {', '.join(prior.weights)}."
     if prior.assumed:
@@ -73,7 +75,11 @@ def save_estimates(folder: Path, stocks: Mapping[str, Estimates]) -> list[str]:
     from fishcomm.report.plots.mortality import mortality_by_stock, mortality_estimates
 
     plain = {stock: plain_estimates(estimates, prior=True) for stock, estimates in stocks.items()}
-    rows = [(stock, name, x["m"], x["low"], x["high"]) for stock, found in plain.items() for name, x in found.items()]
+    rows = [
+        (stock, name, x["m"], x["low"], x["high"])
+        for stock, by_method in plain.items()
+        for name, x in by_method.items()
+    ]
     first = next(iter(stocks))
     figure = mortality_by_stock(stocks) if len(stocks) > 1 else mortality_estimates(stocks[first], first)
     return _save(
@@ -82,7 +88,10 @@ def save_estimates(folder: Path, stocks: Mapping[str, Estimates]) -> list[str]:
 
 
 def save_fits(folder: Path, fits: Mapping[str, Fit]) -> list[str]:
-    """Each plot is numbered by its fit's place, since a fit's name may hold the user's text."""
+    """Write the fits and their residual plots, and return the file names.
+
+    Plot files are numbered, because a fit's name may contain text that is unsafe in a file name.
+    """
     from fishcomm.report.plots.mortality import refit_residuals
 
     rows = [
@@ -91,8 +100,8 @@ def save_fits(folder: Path, fits: Mapping[str, Fit]) -> list[str]:
         for label, value in fit.coefficients.items()
     ]
     figures = {}
-    for place, (name, fit) in enumerate(fits.items(), start=1):
-        figures[f"residuals-{place}"] = figure = refit_residuals(fit)
+    for fit_number, (name, fit) in enumerate(fits.items(), start=1):
+        figures[f"residuals-{fit_number}"] = figure = refit_residuals(fit)
         figure.suptitle(name, parse_math=False)
     summary = {"fits": {name: plain_fit(fit) for name, fit in fits.items()}}
     return _save(folder, summary, "coefficients", ("fit", "coefficient", "value", "low", "high"), rows, figures)
@@ -108,11 +117,11 @@ def _save(
 ) -> list[str]:
     from fishcomm.report.folder import finish_folder
 
-    with replacing(folder) as staged:
-        write_csv(staged / f"{name}.csv", header, rows)
+    with replacing(folder) as staging_folder:
+        write_csv(staging_folder / f"{name}.csv", header, rows)
         for stem, figure in figures.items():
-            figure.savefig(staged / f"{stem}.png", dpi=130)
-        return list(finish_folder(staged, summary)["files"])
+            figure.savefig(staging_folder / f"{stem}.png", dpi=130)
+        return list(finish_folder(staging_folder, summary)["files"])
 
 
 def _cells(estimate: Estimate) -> list[str]:

@@ -15,91 +15,103 @@ from fishcomm.report.plots.fishing import reference_points, yield_curves
 from fishcomm.report.tables.text import TextTable, text_table
 from fishcomm.report.units import weight_unit
 
-DEFINITIONS = (
+EFFORT_AND_F_NOTE = (
     "Effort is a multiplier on every fleet's effort. F is fully selected (apical) fishing mortality, per year."
 )
 
 
-def write(found: ReferencePoints, folder: Path) -> dict[str, Any]:
-    names, fleets, grid = (found.array(name).tolist() for name in ("species", "fleet", "effort"))
-    columns = _fields(found, ("species",))
+def write(solution: ReferencePoints, folder: Path) -> dict[str, Any]:
+    names, fleets, grid = (solution.array(name).tolist() for name in ("species", "fleet", "effort"))
+    columns = _fields(solution, ("species",))
     rows = list(zip(*columns.values(), strict=True))
-    amounts = np.stack([found.array(name) for name in ("catch", "biomass", "ssb")], axis=-1)
+    amounts = np.stack([solution.array(name) for name in ("catch", "biomass", "ssb")], axis=-1)
     write_csv(folder / "reference_points.csv", list(columns), rows)
     write_csv(
         folder / "yield.csv",
         ["effort", "species", "catch_g", "biomass_g", "ssb_g"],
-        ([grid[at], names[i], *amounts[at, i].tolist()] for at, i in np.ndindex(len(grid), len(names))),
+        (
+            [grid[effort_index], names[i], *amounts[effort_index, i].tolist()]
+            for effort_index, i in np.ndindex(len(grid), len(names))
+        ),
     )
     write_csv(
         folder / "fleet_yield.csv",
         ["effort", "fleet", "species", "catch_g"],
-        ([grid[at], fleets[j], names[i], float(g)] for (at, j, i), g in np.ndenumerate(found.array("fleet_catch"))),
+        (
+            [grid[effort_index], fleets[j], names[i], float(g)]
+            for (effort_index, j, i), g in np.ndenumerate(solution.array("fleet_catch"))
+        ),
     )
     return {
-        **found._attributes(),
-        **_fields(found, ()),
+        **solution._attributes(),
+        **_fields(solution, ()),
         "species": [dict(zip(columns, row, strict=True)) for row in rows],
-        "notes": [*found.about.notes, *found.notes],
+        "notes": [*solution.about.notes, *solution.notes],
     }
 
 
-def tables(found: ReferencePoints) -> list[TextTable]:
-    msy = float(found.array("community_msy"))
-    unit = weight_unit(msy, found).per_year
+def tables(solution: ReferencePoints) -> list[TextTable]:
+    msy = float(solution.array("community_msy"))
+    unit = weight_unit(msy, solution).per_year
     community = text_table(
-        f"Multispecies MSY, from {found.method}",
+        f"Multispecies MSY, from {solution.method}",
         ["effort", unit.label("MSY"), "at the limit of the effort range"],
-        [[float(found.array("community_msy_effort")), unit.rounded(msy), bool(found.array("community_msy_at_edge"))]],
-        DEFINITIONS,
+        [
+            [
+                float(solution.array("community_msy_effort")),
+                unit.rounded(msy),
+                bool(solution.array("community_msy_at_edge")),
+            ]
+        ],
+        EFFORT_AND_F_NOTE,
     )
     columns: dict[str, Any] = {
-        "species": species_labels(found, found.array("species").tolist()),
-        "current F": (found.array("present_effort") * found.array("f_per_effort")).tolist(),
+        "species": species_labels(solution, solution.array("species").tolist()),
+        "current F": (solution.array("present_effort") * solution.array("f_per_effort")).tolist(),
     }
     notes = []
     for point, f, catch, label in (("msy", "FMSY", "MSY", "MSY"), ("nash", "Nash F", "Nash yield", "Nash")):
-        if f"{point}_effort" in found:
-            columns[f] = found.array(f"{point}_f").tolist()
-            columns[unit.label(catch)] = list(map(unit.rounded, found.array(f"{point}_catch")))
-            columns[f"{label} effort"] = found.array(f"{point}_effort").tolist()
-            columns[f"{label} flag"] = np.where(found.array(f"{point}_at_edge"), "at limit", "").tolist()
-    columns["effort at collapse"] = found.array("lost_effort").tolist()
-    if "msy_effort" in found:
+        if f"{point}_effort" in solution:
+            columns[f] = solution.array(f"{point}_f").tolist()
+            columns[unit.label(catch)] = list(map(unit.rounded, solution.array(f"{point}_catch")))
+            columns[f"{label} effort"] = solution.array(f"{point}_effort").tolist()
+            columns[f"{label} flag"] = np.where(solution.array(f"{point}_at_edge"), "at limit", "").tolist()
+    columns["effort at collapse"] = solution.array("lost_effort").tolist()
+    if "msy_effort" in solution:
         notes.append(
-            f"FMSY: effort varies for that species, and stays at {found.array('present_effort'):g} for the rest."
+            f"FMSY: effort varies for that species, and stays at {solution.array('present_effort'):g} for the rest."
         )
-    if any(found.array(name).any() for name in ("msy_at_edge", "nash_at_edge") if name in found):
+    if any(solution.array(name).any() for name in ("msy_at_edge", "nash_at_edge") if name in solution):
         notes.append("At limit: the highest yield is at an end of the effort range, so it may not be a true maximum.")
-    threshold = 100 * found.array("lost_below")
+    threshold = 100 * solution.array("lost_below")
     notes.append(f"Collapse: SSB below {threshold:g}% of unfished SSB, when the effort of all fleets changes together.")
     rows = json_safe(list(zip(*columns.values(), strict=True)))
-    return [community, text_table("By species", list(columns), rows, "\n".join([*notes, *found.notes]))]
+    return [community, text_table("By species", list(columns), rows, "\n".join([*notes, *solution.notes]))]
 
 
-def _fields(found: ReferencePoints, dims: tuple[str, ...]) -> dict[str, Any]:
-    chosen = {name: stored for name, stored in found.variables.items() if stored.dims == dims}
-    return {name + "_g" * (stored.unit == "g"): stored.data.tolist() for name, stored in chosen.items()}
+def _fields(solution: ReferencePoints, dims: tuple[str, ...]) -> dict[str, Any]:
+    variables = {name: variable for name, variable in solution.variables.items() if variable.dims == dims}
+    return {name + "_g" * (variable.unit == "g"): variable.data.tolist() for name, variable in variables.items()}
 
 
-def page(found: ReferencePoints) -> Page:
+def page(solution: ReferencePoints) -> Page:
     pictures = [
-        picture(f"Yield by {by}", "All fleets change their effort together.", partial(yield_curves, found, by))
+        picture(f"Yield by {by}", "All fleets change their effort together.", partial(yield_curves, solution, by))
         for by in ("species", "fleet")
     ]
-    own = picture(
+    single_species_picture = picture(
         "Yield against each species' own F",
         "The other species are fished at the current effort.",
-        partial(yield_curves, found, "own"),
+        partial(yield_curves, solution, "own"),
     )
-    points = picture("Effort by species", DEFINITIONS, partial(reference_points, found))
-    community, species = tables(found)
+    points = picture("Effort by species", EFFORT_AND_F_NOTE, partial(reference_points, solution))
+    community, species = tables(solution)
     return Page(
-        title=f"Reference points: {found.about.heading}",
-        source=found.about.source,
-        notes=found.about.notes,
+        title=f"Reference points: {solution.about.heading}",
+        source=solution.about.source,
+        notes=solution.about.notes,
         sections=[
             Section("The community", [community], pictures),
-            Section("Each species", [species], [points, *[own] * ("own_catch" in found)]),
+            Section("Each species", [species], [points, *[single_species_picture] * ("own_catch" in solution)]),
         ],
     )

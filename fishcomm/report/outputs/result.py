@@ -52,7 +52,7 @@ def page(result: Result) -> Page:
         notes=[*about.notes, *[ARBITRARY_NOTE] * about.arbitrary_units],
         sections=[
             _section("Summary", summary_tables, result),
-            *(Section(title, pictures=drawn) for title, drawn in pictures.items()),
+            *(Section(title, pictures=section_pictures) for title, section_pictures in pictures.items()),
             _section("Inputs", lambda result: describe_inputs(plain_inputs(result), about), result),
         ],
     )

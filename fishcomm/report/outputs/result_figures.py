@@ -26,26 +26,30 @@ MAX_CLASSES = 2000  # for a figure that needs the food web between all age or si
 
 @attrs.frozen
 class Entry:
-    """A figure for any result that has the variables in `needs`, and for which it is `wanted`."""
+    """A figure of the report. It is drawn if the result has all `required_variables` and `is_relevant` is true."""
 
     section: str
     title: str
     caption: str
-    needs: tuple[str, ...]
+    required_variables: tuple[str, ...]
     draw: Callable[[Result], Figure]
-    wanted: Callable[[Result], bool] = lambda result: True
+    is_relevant: Callable[[Result], bool] = lambda result: True
 
 
 def figures_for(result: Result) -> list[Entry]:
-    return [entry for entry in FIGURES if all(name in result for name in entry.needs) and entry.wanted(result)]
+    return [
+        entry
+        for entry in FIGURES
+        if all(name in result for name in entry.required_variables) and entry.is_relevant(result)
+    ]
 
 
 def _time_series(variable: str, title: str, caption: str) -> Entry:
-    def wanted(result: Result) -> bool:
+    def is_relevant(result: Result) -> bool:
         values = result.variables[variable]
         return values.dims == ("year", "species") and len(values.data) > 1 and bool((values.data > 0).any())
 
-    return Entry("Through time", title, caption, (variable,), partial(through_time, variable=variable), wanted)
+    return Entry("Through time", title, caption, (variable,), partial(through_time, variable=variable), is_relevant)
 
 
 def _largest_by_biomass(result: Result) -> str:
@@ -53,7 +57,7 @@ def _largest_by_biomass(result: Result) -> str:
     return str(result.array("species")[heaviest])
 
 
-def _by_length(result: Result) -> bool:
+def _has_length_classes(result: Result) -> bool:
     return is_size_structured(result) and not has_weight_classes(result)
 
 
@@ -61,15 +65,17 @@ def _has_run(result: Result) -> bool:
     return bool(flow_rows(result))
 
 
-def _few_groups(result: Result) -> bool:
+def _has_few_size_groups(result: Result) -> bool:
     return len(result.array("size_group")) <= MAX_GROUPS
 
 
-def _indicator(name: str, title: str, caption: str, applies: Callable[[Result], bool] = _by_length) -> Entry:
-    def wanted(result: Result) -> bool:
+def _indicator(name: str, title: str, caption: str, applies: Callable[[Result], bool] = _has_length_classes) -> Entry:
+    def is_relevant(result: Result) -> bool:
         return applies(result) and len(result.array("year")) > 1
 
-    return Entry("Indicators", title, caption, COMMUNITY, partial(indicator_through_time, name=name), wanted)
+    return Entry(
+        "Indicators", title, caption, COMMUNITY_VARIABLES, partial(indicator_through_time, name=name), is_relevant
+    )
 
 
 def _replacement(title: str, caption: str, draw: Callable[[Result], Figure]) -> Entry:
@@ -80,7 +86,7 @@ def _life_history(title: str, caption: str, draw: Callable[[Result], Figure]) ->
     return Entry("Life history", title, caption, ("policy",), draw)
 
 
-COMMUNITY = ("year", "numbers")
+COMMUNITY_VARIABLES = ("year", "numbers")
 FIGURES = [
     _life_history("Through life", "Means over the fish that are alive at each age.", life_history_panels),
     _life_history(
@@ -129,7 +135,7 @@ FIGURES = [
             "By size",
             title,
             "The final state, on log axes.",
-            COMMUNITY,
+            COMMUNITY_VARIABLES,
             partial(weight_spectrum, variable=variable),
             has_weight_classes,
         )
@@ -139,15 +145,15 @@ FIGURES = [
         "By size",
         "Size spectrum",
         "The final state on a log scale, with the line fitted from 20 to 100 cm.",
-        COMMUNITY,
+        COMMUNITY_VARIABLES,
         size_spectrum,
-        _by_length,
+        _has_length_classes,
     ),
     Entry(
         "By size",
         "Mortality at size",
         "Mortality by cause in the last step, averaged over the fish of each size. It jumps at each maximum size.",
-        (*COMMUNITY, "mortality"),
+        (*COMMUNITY_VARIABLES, "mortality"),
         mortality_at_size,
         is_size_structured,
     ),
@@ -155,7 +161,7 @@ FIGURES = [
         "By size",
         "Predation mortality (M2)",
         "Each species' M2 in the last time step.",
-        (*COMMUNITY, "mortality"),
+        (*COMMUNITY_VARIABLES, "mortality"),
         partial(mortality_at_size, cause="predation"),
         lambda result: is_size_structured(result) and bool((result.array("eaten") > 0).any()),
     ),
@@ -163,7 +169,7 @@ FIGURES = [
         "By size",
         "Growth curves",
         "Length at age, if the last step's growth rates held for life.",
-        (*COMMUNITY, "feeding_level"),
+        (*COMMUNITY_VARIABLES, "feeding_level"),
         growth_curves,
         _has_run,
     ),
@@ -171,7 +177,7 @@ FIGURES = [
         "By size",
         "Feeding level",
         "Consumption as a proportion of maximum consumption, in the last time step.",
-        (*COMMUNITY, "feeding_level"),
+        (*COMMUNITY_VARIABLES, "feeding_level"),
         feeding_level,
         _has_run,
     ),
@@ -179,7 +185,7 @@ FIGURES = [
         "Composition",
         "Catch by fleet",
         "Each species' catch in the last year, by the fleet that took it.",
-        (*COMMUNITY, "fleet_catch"),
+        (*COMMUNITY_VARIABLES, "fleet_catch"),
         catch_by_fleet,
         lambda result: bool((result.array("fleet_catch") > 0).any()),
     ),
@@ -187,7 +193,7 @@ FIGURES = [
         "Composition",
         "Species composition",
         "Each species' proportion of all fish, by number.",
-        COMMUNITY,
+        COMMUNITY_VARIABLES,
         species_shares,
         lambda result: "feeding_level" not in result,
     ),
@@ -195,24 +201,24 @@ FIGURES = [
         "Composition",
         "Species composition",
         "Each species' proportion of the biomass of fish.",
-        (*COMMUNITY, "feeding_level"),
+        (*COMMUNITY_VARIABLES, "feeding_level"),
         partial(species_shares, variable="biomass"),
     ),
     Entry(
         "Composition",
         "Size composition",
         "Each size group's proportion of all fish, by number, from the smallest group to the largest.",
-        COMMUNITY,
+        COMMUNITY_VARIABLES,
         size_group_shares,
-        _few_groups,
+        _has_few_size_groups,
     ),
     Entry(
         "Composition",
         "The species with most biomass, by size",
         "Its mean, minimum and maximum abundance in each size group, on a log scale, and each group's proportion.",
-        COMMUNITY,
+        COMMUNITY_VARIABLES,
         lambda result: species_by_size(result, _largest_by_biomass(result)),
-        _few_groups,
+        _has_few_size_groups,
     ),
     *(
         Entry(
@@ -220,18 +226,18 @@ FIGURES = [
             f"Food web by {level}",
             "Wider arrows carry more prey, and larger circles hold more biomass. "
             "Food other than fish is assumed to lie at trophic level 2.",
-            (*COMMUNITY, "eaten"),
+            (*COMMUNITY_VARIABLES, "eaten"),
             partial(food_web, level=level),
-            wanted,
+            is_relevant,
         )
-        for level, wanted in (("size group", _few_groups), ("species", lambda result: True))
+        for level, is_relevant in (("size group", _has_few_size_groups), ("species", lambda result: True))
     ),
     Entry(
         "Food web",
         "Diet",
         "A bar for each predator, divided among the fish and resources that it ate in the last year. "
         "Other food is left out.",
-        (*COMMUNITY, "eaten"),
+        (*COMMUNITY_VARIABLES, "eaten"),
         diet,
         lambda result: is_size_structured(result) and (bool((result.array("eaten") > 0).any()) or "resource" in result),
     ),
@@ -239,14 +245,14 @@ FIGURES = [
         "Food web",
         "Diet by size",
         "What the largest species eats in the final state, as it grows.",
-        (*COMMUNITY, "feeding_level"),
+        (*COMMUNITY_VARIABLES, "feeding_level"),
         lambda result: diet_at_size(result, str(result.array("species")[result.array("asymptotic_weight").argmax()])),
     ),
     Entry(
         "Food web",
         "Trophic level by size",
         "From the last year's diets. Resources are assumed to lie at level 2.",
-        (*COMMUNITY, "feeding_level"),
+        (*COMMUNITY_VARIABLES, "feeding_level"),
         trophic_level,
         lambda result: int((result.array("size_group_index") >= 0).sum()) <= MAX_CLASSES,
     ),

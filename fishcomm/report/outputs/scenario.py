@@ -10,7 +10,7 @@ from fishcomm.report.tables.text import TextTable
 from fishcomm.scenario.inputs import plain_inputs
 from fishcomm.scenario.scenario import Scenario
 
-HOLDS_SCENARIO = True
+HOLDS_SCENARIO = True  # tells `save` that the folder will contain a scenario.toml
 
 
 def write(scenario: Scenario, folder: Path) -> dict[str, Any]:

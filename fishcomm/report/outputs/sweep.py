@@ -20,7 +20,7 @@ from fishcomm.report.tables.text import TextTable, text_table
 from fishcomm.report.units import Unit, weight_unit
 
 MAX_ROWS, MAX_COLUMNS = 40, 6
-HEADLINES = {  # each variable's column heading
+COLUMN_HEADINGS = {  # each variable's column heading
     "total_biomass": "biomass",
     "total_ssb": "SSB",
     "total_catch": "catch",
@@ -28,9 +28,9 @@ HEADLINES = {  # each variable's column heading
     "spectrum_slope": "spectrum slope (1/cm)",
     "large_fish_indicator": "large fish indicator",
 }
-TOTALS = (*HEADLINES, "spectrum_intercept", "m2_max", "mean_weight", "mean_maximum_length")
+COMMUNITY_OUTPUTS = (*COLUMN_HEADINGS, "spectrum_intercept", "m2_max", "mean_weight", "mean_maximum_length")
 # The variables that have a line for each species or size, and whether their axis is logarithmic.
-BY_SPECIES_OR_SIZE = {
+LOG_AXIS_BY_VARIABLE = {
     "biomass": True,
     "ssb": True,
     "catch": False,
@@ -40,124 +40,133 @@ BY_SPECIES_OR_SIZE = {
 }
 
 
-def write(swept: Sweep, folder: Path) -> dict[str, Any]:
-    write_sweep(swept, folder / SWEEP_FILE)
-    if "numbers" in swept:
-        write_csv(folder / "sweep.csv", [*swept.keys, "year", "species", *SPECIES_COLUMNS], _species_rows(swept))
+def write(sweep: Sweep, folder: Path) -> dict[str, Any]:
+    write_sweep(sweep, folder / SWEEP_FILE)
+    if "numbers" in sweep:
+        write_csv(folder / "sweep.csv", [*sweep.keys, "year", "species", *SPECIES_COLUMNS], _species_rows(sweep))
     else:
         write_csv(
             folder / "sweep.csv",
-            [*swept.keys, *_scalar_variables(swept)],
-            ([*row.values()] for row in _run_records(swept)),
+            [*sweep.keys, *_scalar_variables(sweep)],
+            ([*row.values()] for row in _run_records(sweep)),
         )
-    varied = {key: swept.array(key) for key in swept.keys}
-    return shared_summary(swept) | {"varied": varied, "members": list(_run_records(swept))}
+    varied_keys = {key: sweep.array(key) for key in sweep.keys}
+    return shared_summary(sweep) | {"varied": varied_keys, "members": list(_run_records(sweep))}
 
 
-def shared_summary(swept: Sweep) -> dict[str, Any]:
+def shared_summary(sweep: Sweep) -> dict[str, Any]:
     """The entries of `summary.json` that sweeps and ensembles have in common."""
-    failures = [{"values": values, "reason": reason} for values, reason in swept.failures]
-    return swept._attributes() | {"failures": failures, "notes": swept.about.notes}
+    failures = [{"values": values, "reason": reason} for values, reason in sweep.failures]
+    return sweep._attributes() | {"failures": failures, "notes": sweep.about.notes}
 
 
-def tables(swept: Sweep) -> list[TextTable]:
-    columns = _columns(swept)
-    places = list(np.ndindex(swept.array("failure").shape))
-    chosen = [places[i] for i in np.unique(np.linspace(0, len(places) - 1, MAX_ROWS).round().astype(int))]
+def tables(sweep: Sweep) -> list[TextTable]:
+    columns = _columns(sweep)
+    run_indices = list(np.ndindex(sweep.array("failure").shape))
+    listed_runs = [
+        run_indices[i] for i in np.unique(np.linspace(0, len(run_indices) - 1, MAX_ROWS).round().astype(int))
+    ]
     rows = [
         [
-            *swept.values_at(place).values(),
-            *(unit.rounded(float(swept.array(name)[place])) for name, (_, unit) in columns.items()),
-            _remark(swept, place),
+            *sweep.values_at(run_index).values(),
+            *(unit.rounded(float(sweep.array(name)[run_index])) for name, (_, unit) in columns.items()),
+            _remark(sweep, run_index),
         ]
-        for place in chosen
+        for run_index in listed_runs
     ]
-    notes = [f"These are {len(chosen)} of {len(places):,} runs."] * (len(chosen) < len(places))
-    if "steady_state_stable" in swept and (unstable := (swept.array("steady_state_stable") == 0).sum()):
+    notes = [f"These are {len(listed_runs)} of {len(run_indices):,} runs."] * (len(listed_runs) < len(run_indices))
+    if "steady_state_stable" in sweep and (unstable := (sweep.array("steady_state_stable") == 0).sum()):
         notes.append(f"{unstable} of the equilibria are unstable, so they would not persist.")
-    if "flow_year" in swept and (swept.array("flow_year") < swept.array("final_year")).any():
+    if "flow_year" in sweep and (sweep.array("flow_year") < sweep.array("final_year")).any():
         notes.append("Catch and weight eaten are those of the last saved year that was run.")
-    headers = [*swept.keys, *(unit.label(heading) for heading, unit in columns.values()), "remark"]
-    found = [text_table("The final state of each run", headers, rows, " ".join(notes))]
-    if failures := swept.failures:
-        failed = [[*values.values(), reason] for values, reason in failures[:MAX_ROWS]]
-        more = "summary.json lists them all." * (len(failures) > MAX_ROWS)
-        found.append(text_table(f"{len(failures)} of {len(places)} failed", [*swept.keys, "reason"], failed, more))
-    return found
+    headers = [*sweep.keys, *(unit.label(heading) for heading, unit in columns.values()), "remark"]
+    text_tables = [text_table("The final state of each run", headers, rows, " ".join(notes))]
+    if failures := sweep.failures:
+        failure_rows = [[*values.values(), reason] for values, reason in failures[:MAX_ROWS]]
+        omission_note = "summary.json lists them all." * (len(failures) > MAX_ROWS)
+        text_tables.append(
+            text_table(
+                f"{len(failures)} of {len(run_indices)} failed", [*sweep.keys, "reason"], failure_rows, omission_note
+            )
+        )
+    return text_tables
 
 
-def _columns(swept: Sweep) -> dict[str, tuple[str, Unit]]:
+def _columns(sweep: Sweep) -> dict[str, tuple[str, Unit]]:
     """The variables to print, each with its heading and unit."""
-    if "numbers" not in swept:
-        return {name: (in_words(name), Unit("")) for name in _scalar_variables(swept)[:MAX_COLUMNS]}
-    weight = weight_unit(swept.array("total_biomass"), swept)
+    if "numbers" not in sweep:
+        return {name: (in_words(name), Unit("")) for name in _scalar_variables(sweep)[:MAX_COLUMNS]}
+    weight = weight_unit(sweep.array("total_biomass"), sweep)
     units = dict.fromkeys(("total_biomass", "total_ssb"), weight)
     units |= dict.fromkeys(("total_catch", "total_consumption"), weight.per_year)
-    return {name: (heading, units.get(name, Unit(""))) for name, heading in HEADLINES.items()}
+    return {name: (heading, units.get(name, Unit(""))) for name, heading in COLUMN_HEADINGS.items()}
 
 
-def _remark(swept: Sweep, place: tuple[int, ...]) -> str:
-    if swept.array("failure")[place]:
+def _remark(sweep: Sweep, run_index: tuple[int, ...]) -> str:
+    if sweep.array("failure")[run_index]:
         return "failed"
-    unstable = "steady_state_stable" in swept and swept.array("steady_state_stable")[place] == 0
-    lost = int(np.nansum(swept.array("lost")[place])) if "lost" in swept else 0
-    return ", ".join(["unstable"] * bool(unstable) + [f"{lost} extinct"] * bool(lost))
+    unstable = "steady_state_stable" in sweep and sweep.array("steady_state_stable")[run_index] == 0
+    extinct_count = int(np.nansum(sweep.array("lost")[run_index])) if "lost" in sweep else 0
+    return ", ".join(["unstable"] * bool(unstable) + [f"{extinct_count} extinct"] * bool(extinct_count))
 
 
-def _scalar_variables(swept: Sweep) -> list[str]:
+def _scalar_variables(sweep: Sweep) -> list[str]:
     """The variables that have one number for each run."""
     return [
         name
-        for name, stored in swept.variables.items()
-        if stored.dims == swept.keys and name not in (*swept.keys, "failure")
+        for name, variable in sweep.variables.items()
+        if variable.dims == sweep.keys and name not in (*sweep.keys, "failure")
     ]
 
 
-def _run_records(swept: Sweep) -> Iterator[dict[str, Any]]:
-    names = _scalar_variables(swept)
-    for place in np.ndindex(swept.array("failure").shape):
-        yield swept.values_at(place) | {name: swept.array(name).item(place) for name in names}
+def _run_records(sweep: Sweep) -> Iterator[dict[str, Any]]:
+    names = _scalar_variables(sweep)
+    for run_index in np.ndindex(sweep.array("failure").shape):
+        yield sweep.values_at(run_index) | {name: sweep.array(name).item(run_index) for name in names}
 
 
-def _species_rows(swept: Sweep) -> Iterator[list[Any]]:
-    """A failed run's rows are empty. As in `species.csv`, so is the catch of a year that was not run."""
-    for place in np.ndindex(swept.array("failure").shape):
-        year, keys = swept.array("final_year")[place], swept.values_at(place).values()
-        columns = {name: swept.array(name)[place] for name in SPECIES_COLUMNS.values()}
-        if swept.array("flow_year")[place] != year:
+def _species_rows(sweep: Sweep) -> Iterator[list[Any]]:
+    """Yield a CSV row for each run and species. Values are blank for a failed run.
+
+    The catch is also blank if the final year was not simulated, as in `species.csv`.
+    """
+    for run_index in np.ndindex(sweep.array("failure").shape):
+        year, keys = sweep.array("final_year")[run_index], sweep.values_at(run_index).values()
+        columns = {name: sweep.array(name)[run_index] for name in SPECIES_COLUMNS.values()}
+        if sweep.array("flow_year")[run_index] != year:
             columns["catch"] = columns["catch"] * np.nan
-        for index, name in enumerate(swept.array("species").tolist()):
+        for index, name in enumerate(sweep.array("species").tolist()):
             if np.isnan(year) or not np.isnan(columns["abundance"][index]):
                 yield [*keys, "" if np.isnan(year) else int(year), name, *(c.item(index) for c in columns.values())]
 
 
-def page(swept: Sweep) -> Page:
-    about = swept.about
+def page(sweep: Sweep) -> Page:
+    about = sweep.about
     return Page(
         title=f"Sweep: {about.heading}",
         description=about.description,
         source=about.source,
-        facts=[("Scenario", about.name), ("Varied", ", ".join(swept.keys)), ("fishcomm", swept.version)],
+        facts=[("Scenario", about.name), ("Varied", ", ".join(sweep.keys)), ("fishcomm", sweep.version)],
         notes=about.notes,
         sections=[
-            Section("Summary", tables=tables(swept)),
-            Section("Plots", pictures=list(_pictures(swept))),
-            Section("Inputs before any parameter is varied", tables=describe_inputs(swept.inputs, about)),
+            Section("Summary", tables=tables(sweep)),
+            Section("Plots", pictures=list(_pictures(sweep))),
+            Section("Inputs before any parameter is varied", tables=describe_inputs(sweep.inputs, about)),
         ],
     )
 
 
-def _pictures(swept: Sweep) -> Iterator[Picture]:
-    varied = [key for key in swept.keys if len(swept.array(key)) > 1] or [swept.keys[0]]
-    at = {key: swept.array(key).item(0) for key in swept.keys if key not in varied[:2]}
-    contoured = len(varied) > 1 and all(swept.array(key).dtype.kind not in "UO" for key in varied[:2])
-    caption = f"The final state of each run, against {' and '.join(varied[:2])}."
-    community = "numbers" in swept.variables
+def _pictures(sweep: Sweep) -> Iterator[Picture]:
+    varied_keys = [key for key in sweep.keys if len(sweep.array(key)) > 1] or [sweep.keys[0]]
+    at = {key: sweep.array(key).item(0) for key in sweep.keys if key not in varied_keys[:2]}
+    contoured = len(varied_keys) > 1 and all(sweep.array(key).dtype.kind not in "UO" for key in varied_keys[:2])
+    caption = f"The final state of each run, against {' and '.join(varied_keys[:2])}."
+    community = "numbers" in sweep.variables
     for name in (
-        (*TOTALS, *(BY_SPECIES_OR_SIZE if len(varied) == 1 else ()))
+        (*COMMUNITY_OUTPUTS, *(LOG_AXIS_BY_VARIABLE if len(varied_keys) == 1 else ()))
         if community
-        else _scalar_variables(swept)[:MAX_ROWS]
+        else _scalar_variables(sweep)[:MAX_ROWS]
     ):
-        if np.nan_to_num(swept.array(name)).any():
-            draw = sweep_contours if contoured else partial(sweep_curves, log=BY_SPECIES_OR_SIZE.get(name, False))
-            yield picture(label_of(swept.variables[name], swept), caption, partial(draw, swept, name, at=at))
+        if np.nan_to_num(sweep.array(name)).any():
+            draw = sweep_contours if contoured else partial(sweep_curves, log=LOG_AXIS_BY_VARIABLE.get(name, False))
+            yield picture(label_of(sweep.variables[name], sweep), caption, partial(draw, sweep, name, at=at))

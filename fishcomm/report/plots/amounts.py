@@ -14,36 +14,36 @@ def names_along(result: Result, dimension: str) -> list[str]:
 
 
 def by_species(result: Result, variable: str) -> Floats:
-    """`[year, species]`, with weights in display units."""
-    known = [name for name, stored in result.variables.items() if stored.dims == ("year", "species")]
-    if variable not in known:
-        raise unknown("variable by year and species called", variable, known)
+    """Return a variable as an array `[year, species]`, with weights in display units."""
+    valid_names = [name for name, stored in result.variables.items() if stored.dims == ("year", "species")]
+    if variable not in valid_names:
+        raise unknown("variable by year and species called", variable, valid_names)
     return as_drawn(result.variables[variable], result).data
 
 
 def by_size_group(result: Result, variable: str, species: list[int]) -> Floats:
-    """`[year, size group]`, summed over the species at those places, with weights in display units."""
+    """Return an array `[year, size group]` summed over the `species` indices, with weights in display units."""
     factors = {"abundance": (), "biomass": ("weight",), "ssb": ("weight", "maturity")}
     if variable not in factors:
         raise unknown("variable by size group called", variable, factors)
     numbers, group = result.array("numbers"), result.array("size_group_index")
     totals = np.zeros((len(numbers), len(result.array("size_group"))))
     for index in species:
-        live = group[index] >= 0
-        each = np.prod([result.array(name)[index, live] for name in factors[variable]], axis=0)
-        np.add.at(totals.T, group[index, live], (numbers[:, index, live] * each).T)
+        class_exists = group[index] >= 0
+        amount_per_fish = np.prod([result.array(name)[index, class_exists] for name in factors[variable]], axis=0)
+        np.add.at(totals.T, group[index, class_exists], (numbers[:, index, class_exists] * amount_per_fish).T)
     return totals if variable == "abundance" else totals / plot_unit(result).size
 
 
 def years_to_average(result: Result, values: Floats) -> tuple[Flags, str]:
     """The averaging years in which `values[year, ...]` is known, and a phrase that describes them."""
-    chosen = averaged_years(result) & ~np.isnan(values).any(axis=1)
-    years = result.array("year")[chosen]
+    year_mask = averaged_years(result) & ~np.isnan(values).any(axis=1)
+    years = result.array("year")[year_mask]
     if not len(years):
         raise InputError("None of the averaged years was run, so there is no mean. Run at least one more year.")
     if "steady_state" in result.findings:
-        return chosen, "equilibrium"
-    return chosen, f"year {years[0]}" if len(years) == 1 else f"mean of years {years[0]} to {years[-1]}"
+        return year_mask, "equilibrium"
+    return year_mask, f"year {years[0]}" if len(years) == 1 else f"mean of years {years[0]} to {years[-1]}"
 
 
 def percentages(amounts: Floats) -> Floats:

@@ -31,7 +31,8 @@ def size_spectrum(
 ) -> Figure:
     r"""Plot the size spectrum: fish per cm against length, by species and in total, with a fitted line.
 
-    The line is $\ln N(L) = a + b L$. It is left out if fewer than three length classes have fish.
+    The line is $\ln N(L) = a + b L$, where $N$ is fish per cm, $L$ is length in cm, $a$ is the intercept and $b$
+    is the slope. It is left out if fewer than three length classes have fish.
 
     Parameters
     ----------
@@ -60,23 +61,29 @@ def size_spectrum(
     >>> result = fc.load_scenario("pope-key", {"solver": "time-stepping", "years": 3}).run()
     >>> figure = fc.plots.size_spectrum(result)
     """
-    row, lengths, chosen = Start(result, year).row, Lengths.of(result), SpeciesSelection.of(result, species)
-    counted = [chosen.names[place] for place in chosen.places]
-    found = indicator_arrays(result, IndicatorSettings(species=counted, spectrum_range=spectrum_range), [row])
-    slope, intercept, r2 = (found[f"spectrum_{name}"].data[0] for name in ("slope", "intercept", "r2"))
-    shown, numbers, x = chosen.largest(result.array("biomass")[row]), result.array("numbers")[row], lengths.middles
-    each = np.zeros((len(numbers), len(x)))
-    for place in shown.places:
-        each[place] = lengths.only([place]).by_class(numbers[[place]]) / np.diff(lengths.edges)
-    lines = shown.lines(np.where(each > 0, each, np.nan), linewidth=1.1)
-    lines.append(("Total", found["spectrum"].data[0], style.TOTAL))
+    row, lengths, fitted_selection = Start(result, year).row, Lengths.of(result), SpeciesSelection.of(result, species)
+    fitted_species = [fitted_selection.names[index] for index in fitted_selection.indices]
+    indicators = indicator_arrays(
+        result, IndicatorSettings(species=fitted_species, spectrum_range=spectrum_range), [row]
+    )
+    slope, intercept, r2 = (indicators[f"spectrum_{name}"].data[0] for name in ("slope", "intercept", "r2"))
+    selection, numbers, x = (
+        fitted_selection.largest(result.array("biomass")[row]),
+        result.array("numbers")[row],
+        lengths.middles,
+    )
+    species_values = np.zeros((len(numbers), len(x)))
+    for index in selection.indices:
+        species_values[index] = lengths.only([index]).by_class(numbers[[index]]) / np.diff(lengths.edges)
+    lines = selection.lines(np.where(species_values > 0, species_values, np.nan), linewidth=1.1)
+    lines.append(("Total", indicators["spectrum"].data[0], style.TOTAL))
     title = ""
     if np.isfinite(slope):
         fitted = np.where((x >= spectrum_range[0]) & (x <= spectrum_range[1]), np.exp(intercept + slope * x), np.nan)
         lines.append(("Fit", fitted, {"color": style.INK, "linewidth": 5, "alpha": 0.25}))
         title = f"Slope {slope:.3g} per cm, r² {r2:.3f}"
-    label = with_unit("number density", as_drawn(found["spectrum"], result).unit)
-    return line_plot(x, lines, shown.title(title), "Length (cm)", label, log=True, ax=ax)
+    label = with_unit("number density", as_drawn(indicators["spectrum"], result).unit)
+    return line_plot(x, lines, selection.title(title), "Length (cm)", label, log=True, ax=ax)
 
 
 def mortality_at_size(
@@ -108,31 +115,34 @@ def mortality_at_size(
     >>> result = fc.load_scenario("pope-key", {"solver": "time-stepping", "years": 3}).run()
     >>> figure = fc.plots.mortality_at_size(result, "predation")
     """
-    lengths, by_weight, shown = Lengths.of(result), has_weight_classes(result), SpeciesSelection.of(result, species)
+    lengths, by_weight, selection = Lengths.of(result), has_weight_classes(result), SpeciesSelection.of(result, species)
     sizes, label = (result.community.grid.size, "Weight (g)") if by_weight else (lengths.middles, "Length (cm)")
     classes, causes = (
         attrs.evolve(lengths, own_classes=True) if by_weight else lengths,
         amounts.names_along(result, "cause"),
     )
     if cause is None:
-        rates = zip(causes, mortality_at_length(result, classes, shown.places), strict=True)
+        rates = zip(causes, mortality_at_length(result, classes, selection.indices), strict=True)
         lines = [
             (
                 CAUSE_LABELS.get(name, name),
                 rate,
-                style.line_of(place) | {"linestyle": style.DASHES[place % len(style.DASHES)]},
+                style.line_of(index) | {"linestyle": style.DASHES[index % len(style.DASHES)]},
             )
-            for place, (name, rate) in enumerate(rates)
+            for index, (name, rate) in enumerate(rates)
             if (rate > 0).any()
         ]
-        title = shown.title("Mean over the fish of each size", f"all from {lines[0][0]}" if len(lines) == 1 else "")
+        title = selection.title("Mean over the fish of each size", f"all from {lines[0][0]}" if len(lines) == 1 else "")
     elif cause in causes:
-        shown, each = shown.largest(result.array("biomass")[-1]), np.full((len(shown.names), len(sizes)), np.nan)
-        for place in shown.places:
-            each[place] = mortality_at_length(result, classes, [place])[causes.index(cause)]
+        selection, species_values = (
+            selection.largest(result.array("biomass")[-1]),
+            np.full((len(selection.names), len(sizes)), np.nan),
+        )
+        for index in selection.indices:
+            species_values[index] = mortality_at_length(result, classes, [index])[causes.index(cause)]
         lines, title = (
-            shown.lines(each),
-            shown.title("Predation mortality (M2)" if cause == "predation" else f"From {cause}"),
+            selection.lines(species_values),
+            selection.title("Predation mortality (M2)" if cause == "predation" else f"From {cause}"),
         )
     else:
         raise unknown("cause of death called", cause, causes)
@@ -165,14 +175,14 @@ def indicator_through_time(
     >>> result = fc.load_scenario("pope-key", {"solver": "time-stepping", "years": 3}).run()
     >>> figure = fc.plots.indicator_through_time(result, "typical_length")
     """
-    found = indicator_arrays(result, IndicatorSettings.given(**settings))
-    known = [key for key, stored in found.items() if stored.dims == ("year",) and key != "year"]
-    if name not in known:
-        raise unknown("indicator by year called", name, known)
+    indicators = indicator_arrays(result, IndicatorSettings.given(**settings))
+    valid_names = [key for key, stored in indicators.items() if stored.dims == ("year",) and key != "year"]
+    if name not in valid_names:
+        raise unknown("indicator by year called", name, valid_names)
     if len(years := result.array("year")) == 1:
         raise InputError(
-            f"This result has only one year, in which {name} is {found[name].data[0]:.4g}. Step the scenario through "
-            "time with solver=time-stepping, or draw a sweep of it with sweep_curves."
+            f"This result has only one year, in which {name} is {indicators[name].data[0]:.4g}. Step the scenario "
+            "through time with solver=time-stepping, or draw a sweep of it with sweep_curves."
         )
-    line = (name, as_drawn(found[name], result).data, style.line_of(0))
-    return line_plot(years, [line], "", "Year", label_of(found[name], result), ax=ax)
+    line = (name, as_drawn(indicators[name], result).data, style.line_of(0))
+    return line_plot(years, [line], "", "Year", label_of(indicators[name], result), ax=ax)

@@ -19,6 +19,7 @@ from fishcomm.report.units import ARBITRARY, plot_unit, with_unit
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, unknown
 
+# For each spectrum: the power of body weight that multiplies the numbers, the axis label, and the unit.
 SPECTRA = {"biomass": (1, "biomass density", "t/g"), "abundance": (0, "number density", "1/g")}
 RESOURCE_WEIGHT_RATIO = 100  # resources are drawn from this many times lighter than the lightest fish
 
@@ -60,21 +61,21 @@ def weight_spectrum(
     label, scale = with_unit(quantity, ARBITRARY if biomass_unit.name == ARBITRARY else unit), biomass_unit.size**power
     width = result.array("size_upper") - result.array("size_lower")
     density = result.array("numbers")[row] * np.nan_to_num(result.array("weight")) ** power / width / scale
-    shown = _shown(result, species)
-    lines = [*shown.lines(density), ("All fish", density.sum(axis=0), style.TOTAL)]
+    selection = _select_species(result, species)
+    lines = [*selection.lines(density), ("All fish", density.sum(axis=0), style.TOTAL)]
     if "resource" in result:
         bins = result.array("resource_weight")
         lines = [(name, np.pad(values, (len(bins) - len(weight), 0)), line_style) for name, values, line_style in lines]
         densities = result.array("resource_numbers")[row] * bins**power / result.array("resource_width") / scale
         for name, values in zip(amounts.names_along(result, "resource"), densities, strict=True):
-            lines.append((name, values, shown.palette.line(name) | {"linewidth": 3.5, "zorder": 1.8}))
-        near = bins >= weight[0] / RESOURCE_WEIGHT_RATIO
-        weight, lines = bins[near], [(name, values[near], line_style) for name, values, line_style in lines]
+            lines.append((name, values, selection.palette.line(name) | {"linewidth": 3.5, "zorder": 1.8}))
+        in_range = bins >= weight[0] / RESOURCE_WEIGHT_RATIO
+        weight, lines = bins[in_range], [(name, values[in_range], line_style) for name, values, line_style in lines]
     lines = [(name, np.where(values > 0, values, np.nan), line_style) for name, values, line_style in lines]
-    figure = line_plot(weight, lines, shown.note, "Weight (g)", label, log=True, log_x=True, ax=ax)
-    # However far above them the resources start, the axis reaches the sizes that hold each species' biomass.
+    figure = line_plot(weight, lines, selection.note, "Weight (g)", label, log=True, log_x=True, ax=ax)
+    # Resource densities can be far higher, so extend the axis down to each species' density at its biomass peak.
     heaviest = (result.array("numbers")[row] * np.nan_to_num(result.array("weight"))).argmax(axis=1)
-    peak_densities = np.tile(density[shown.places, heaviest[shown.places]], (len(weight), 1))
+    peak_densities = np.tile(density[selection.indices, heaviest[selection.indices]], (len(weight), 1))
     style.amount_axis(
         ax or figure.axes[0], np.column_stack([peak_densities, *(values for _, values, _ in lines)]), log=True
     )
@@ -183,20 +184,23 @@ def growth_curves(
     """
     if variable not in ("length", "weight"):
         raise unknown("growth curve of", variable, ("length", "weight"))
-    found, shown = growth_arrays(result, max_age), _shown(result, species)
-    ages, observed = found["age"].data, found["observed_length"].data
+    growth, selection = growth_arrays(result, max_age), _select_species(result, species)
+    ages, observed = growth["age"].data, growth["observed_length"].data
     if variable == "weight":
         observed = np.array(
             [each.length_weight.weight(row) for each, row in zip(result.community.species, observed, strict=True)]
         )
-    lines, bands = shown.lines(found[variable].data), [line for line in shown.lines(observed) if (line[1] > 0).any()]
-    title = shown.title("Pale bands: von Bertalanffy curves" * bool(bands))
-    figure = line_plot(ages, lines, title, "Age (yr)", with_unit(variable, found[variable].unit), ax=ax)
+    lines, bands = (
+        selection.lines(growth[variable].data),
+        [line for line in selection.lines(observed) if (line[1] > 0).any()],
+    )
+    title = selection.title("Pale bands: von Bertalanffy curves" * bool(bands))
+    figure = line_plot(ages, lines, title, "Age (yr)", with_unit(variable, growth[variable].unit), ax=ax)
     ax = ax or figure.axes[0]
     for _, values, line_style in bands:
         ax.plot(ages, values, color=line_style["color"], linewidth=4, alpha=0.22, zorder=1.5)
-    drawn = np.column_stack([values for _, values, _ in (*lines, *bands)])
-    style.amount_axis(ax, np.maximum(drawn, np.nanmin(found[variable].data, initial=np.inf)), log=log)
+    plotted_values = np.column_stack([values for _, values, _ in (*lines, *bands)])
+    style.amount_axis(ax, np.maximum(plotted_values, np.nanmin(growth[variable].data, initial=np.inf)), log=log)
     return figure
 
 
@@ -229,14 +233,14 @@ def diet_at_size(result: Result, species: str, year: int | None = None, *, ax: A
     rates = diet_rates(result, year)[index]
     feeding = rates.sum(axis=1) > 0
     percents = 100 * rates[feeding] / rates[feeding].sum(axis=1, keepdims=True)
-    named = [prey for prey in style.largest(percents.sum(axis=0), 20).tolist() if percents[:, prey].any()]
-    pieces = [(palette.label(names[prey]), percents[:, prey], palette.fill(names[prey])) for prey in named]
-    if (rest := np.delete(percents, named, axis=1).sum(axis=1)).any():
-        pieces.append(("Others", rest, {"facecolor": style.OTHERS}))
-    legend, grid = style.Legend([name for name, _, _ in pieces], ax), result.community.grid
+    main_prey = [prey for prey in style.largest(percents.sum(axis=0), 20).tolist() if percents[:, prey].any()]
+    layers = [(palette.label(names[prey]), percents[:, prey], palette.fill(names[prey])) for prey in main_prey]
+    if (other_prey := np.delete(percents, main_prey, axis=1).sum(axis=1)).any():
+        layers.append(("Others", other_prey, {"facecolor": style.OTHERS}))
+    legend, grid = style.Legend([name for name, _, _ in layers], ax), result.community.grid
     ax = legend.axes()
     sizes, top = result.array(grid.measure)[index, feeding], np.zeros(len(percents))
-    for _, values, line_style in pieces:
+    for _, values, line_style in layers:
         ax.fill_between(sizes, top, top + values, **line_style)
         top = top + values
     ax.set_ylim(0, 100)
@@ -246,14 +250,14 @@ def diet_at_size(result: Result, species: str, year: int | None = None, *, ax: A
     style.label_axes(
         ax, style.short(palette.label(names[index])), _size_label(result), "Proportion of the diet (%)", grid=""
     )
-    if pieces:
-        legend.add_to(ax, [Patch(**line_style) for _, _, line_style in pieces])
+    if layers:
+        legend.add_to(ax, [Patch(**line_style) for _, _, line_style in layers])
     else:
         style.write_in_panel(ax, "Eats no fish or resource")
     return style.figure_of(ax)
 
 
-def _shown(result: Result, species: Names) -> SpeciesSelection:
+def _select_species(result: Result, species: Names) -> SpeciesSelection:
     return SpeciesSelection.of(result, species).largest(result.array("biomass")[-1])
 
 
@@ -267,5 +271,5 @@ def _size_label(result: Result) -> str:
 
 
 def _along_classes(result: Result, values: Floats, species: Names, label: str, ax: Axes | None) -> Figure:
-    sizes, shown, log_x = result.community.grid.size, _shown(result, species), has_weight_classes(result)
-    return line_plot(sizes, shown.lines(values), shown.note, _size_label(result), label, log_x=log_x, ax=ax)
+    sizes, selection, log_x = result.community.grid.size, _select_species(result, species), has_weight_classes(result)
+    return line_plot(sizes, selection.lines(values), selection.note, _size_label(result), label, log_x=log_x, ax=ax)

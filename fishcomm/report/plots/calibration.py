@@ -1,4 +1,4 @@
-"""A calibrated scenario beside its observations."""
+"""A calibrated scenario plotted against its observations."""
 
 import attrs
 import numpy as np
@@ -79,18 +79,22 @@ def calibration_series(fit: Calibration, series: str, *, ax: Axes | None = None)
     >>> fit = fc.calibrate(scenario, {"fishing.effort": (0.1, 2)}, data, workers=1)
     >>> figure = fc.plots.calibration_series(fit, "catch")
     """
-    dated = [
+    annual_observations = [
         (observation, value)
         for observation, value in zip(fit.observations, fit.predicted, strict=True)
         if observation.year is not None
     ]
     points = sorted(
-        (observation.year, observation.value, value) for observation, value in dated if observation.series == series
+        (observation.year, observation.value, value)
+        for observation, value in annual_observations
+        if observation.series == series
     )
     if not points:
-        raise unknown("observed time series", series, dict.fromkeys(observation.series for observation, _ in dated))
+        raise unknown(
+            "observed time series", series, dict.fromkeys(observation.series for observation, _ in annual_observations)
+        )
     first, palette = (
-        next(observation for observation, _ in dated if observation.series == series),
+        next(observation for observation, _ in annual_observations if observation.series == series),
         Palette.of(fit.scenario),
     )
     years, *values = np.array(points).T
@@ -109,9 +113,9 @@ def calibration_series(fit: Calibration, series: str, *, ax: Axes | None = None)
 
 
 def _observed_variable(fit: Calibration, quantity: str) -> Variable:
-    """A quantity's unit and meaning, from a run of no years. A measure of the user's own has only its name."""
-    scenario, known = fit.scenario, {}
+    """Return a variable with a quantity's unit and meaning. A user-defined quantity has only its name."""
+    scenario, variables = fit.scenario, {}
     if isinstance(scenario.solver, TimeStepping):
         start = attrs.evolve(scenario.solver, years=0).solve(scenario.community, scenario.scheduler)
-        known = {**start.variables, **indicator_arrays(start)}
-    return known.get(quantity, Variable((), np.zeros(()), meaning=quantity))
+        variables = {**start.variables, **indicator_arrays(start)}
+    return variables.get(quantity, Variable((), np.zeros(()), meaning=quantity))

@@ -45,19 +45,21 @@ def species_shares(result: Result, variable: str = "abundance", *, ax: Axes | No
     years, span = amounts.years_to_average(result, values)
     percents = amounts.percentages(values[years].mean(axis=0))
     order = np.argsort(-percents, kind="stable").tolist()
-    named = order if len(order) <= style.MAX_NAMED else order[: style.MAX_NAMED - 1]
+    labelled_species = order if len(order) <= style.MAX_NAMED else order[: style.MAX_NAMED - 1]
     palette = Palette.of(result)
-    bars = [(palette.label(names[index]), percents[index], palette.fill(names[index])) for index in named]
-    if rest := order[len(named) :]:
-        bars.append((f"{len(rest)} other species", percents[rest].sum(), {"facecolor": style.OTHERS}))
+    bars = [(palette.label(names[index]), percents[index], palette.fill(names[index])) for index in labelled_species]
+    if pooled_species := order[len(labelled_species) :]:
+        bars.append(
+            (f"{len(pooled_species)} other species", percents[pooled_species].sum(), {"facecolor": style.OTHERS})
+        )
     labels, lengths, styles = zip(*bars, strict=True)
 
     ax = style.rows_plot(labels, ax)
-    for place, (percentage, line_style) in enumerate(zip(lengths, styles, strict=True)):
-        ax.barh(place, percentage, height=0.72, **line_style)
+    for position, (percentage, line_style) in enumerate(zip(lengths, styles, strict=True)):
+        ax.barh(position, percentage, height=0.72, **line_style)
         ax.text(
             percentage,
-            place,
+            position,
             f"\N{NO-BREAK SPACE}{style.percent(percentage)}",
             va="center",
             fontsize=style.SMALL,
@@ -105,8 +107,8 @@ def size_group_shares(
     >>> result = fc.load_scenario("newfoundland", {"years": 20}).run()
     >>> figure = fc.plots.size_group_shares(result)
     """
-    shown = SpeciesSelection.of(result, species)
-    values = amounts.by_size_group(result, variable, shown.places)
+    selection = SpeciesSelection.of(result, species)
+    values = amounts.by_size_group(result, variable, selection.indices)
     years, span = amounts.years_to_average(result, values)
     groups = style.NamesAcross(amounts.names_along(result, "size_group"), width=5.1)
     if ax is None:
@@ -114,7 +116,7 @@ def size_group_shares(
     _percent_columns(ax, values[years].mean(axis=0), style.size_colours(values.shape[1]), max_labels=10)
     style.label_axes(
         ax,
-        shown.title(span.capitalize()),
+        selection.title(span.capitalize()),
         "Size group",
         f"Proportion of {amounts.meaning_of(result, variable)} (%)",
     )
@@ -151,16 +153,16 @@ def species_by_size(result: Result, species: str, variable: str = "abundance") -
     (index,), palette = species_indices(result, [species]), Palette.of(result)
     species, values = str(result.array("species")[index]), amounts.by_size_group(result, variable, [index])
     years, span = amounts.years_to_average(result, values)
-    reached = int(result.array("size_group_index")[index].max()) + 1
-    values, colour = values[years, :reached], palette.colour(species)
+    group_count = int(result.array("size_group_index")[index].max()) + 1
+    values, colour = values[years, :group_count], palette.colour(species)
     mean, minimum, maximum = values.mean(axis=0), values.min(axis=0), values.max(axis=0)
-    groups = style.NamesAcross(amounts.names_along(result, "size_group")[:reached], width=2.1)
+    groups = style.NamesAcross(amounts.names_along(result, "size_group")[:group_count], width=2.1)
 
     ranges, percents = style.new_plot(left=1.0, bottom=0.55 + groups.extra_height, panels=2)
-    places = np.arange(reached)
-    ranges.vlines(places, minimum, maximum, color=colour)
-    ranges.plot(np.tile(places, 2), np.concatenate([minimum, maximum]), "_", color=colour)
-    ranges.plot(places, mean, "o", color=colour, markersize=6 if reached < 20 else 3)
+    positions = np.arange(group_count)
+    ranges.vlines(positions, minimum, maximum, color=colour)
+    ranges.plot(np.tile(positions, 2), np.concatenate([minimum, maximum]), "_", color=colour)
+    ranges.plot(positions, mean, "o", color=colour, markersize=6 if group_count < 20 else 3)
     style.amount_axis(ranges, np.stack([minimum, mean, maximum]), log=True)
     title = f"{style.short(palette.label(species))}, {span.removeprefix('mean of ')}"
     style.label_axes(
@@ -180,8 +182,8 @@ def _percent_columns(ax: Axes, means: Floats, colours: Sequence[Any] | Floats, m
     if not percents.any():
         style.write_in_panel(ax, "No fish")
     elif len(percents) <= max_labels:
-        for place, percentage in enumerate(percents):
+        for position, percentage in enumerate(percents):
             height = percentage + 0.015 * percents.max()
-            ax.text(place, height, style.percent(percentage), ha="center", va="bottom", fontsize=8, color=style.INK)
+            ax.text(position, height, style.percent(percentage), ha="center", va="bottom", fontsize=8, color=style.INK)
     ax.set_ylim(0, 1.1 * percents.max() or 100)
     ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))

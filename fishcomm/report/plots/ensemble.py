@@ -44,29 +44,33 @@ def ensemble_bands(
     >>> figure = fc.plots.ensemble_bands(members)
     """
     members.array(variable)
-    stored, years, shown = members.variables[variable], members.array("year"), SpeciesSelection.of(members, species)
-    if stored.dims != ("member", "year", "species"):
+    stored_variable, years, selection = (
+        members.variables[variable],
+        members.array("year"),
+        SpeciesSelection.of(members, species),
+    )
+    if stored_variable.dims != ("member", "year", "species"):
         raise InputError(f"{variable!r} is not kept by member, year and species. Choose from {', '.join(QUANTITIES)}.")
     values, label, title = (
-        as_drawn(stored, members).data,
-        label_of(stored, members),
+        as_drawn(stored_variable, members).data,
+        label_of(stored_variable, members),
         "Median, with 50% and 90% intervals",
     )
     if len(years) == 1:
         bands = quantiles_of(values[:, 0])
-        shown = shown.largest(bands[2])
-        log = len(shown.places) > 1 if log is None else log
-        ax, bands = shown.dots(bands[2], title, label, log=log, ax=ax), bands[:, shown.places]
+        selection = selection.largest(bands[2])
+        log = len(selection.indices) > 1 if log is None else log
+        ax, bands = selection.dots(bands[2], title, label, log=log, ax=ax), bands[:, selection.indices]
         for low, width in ((0, 1), (1, 3)):
-            ax.hlines(range(len(shown.places)), bands[low], bands[-1 - low], shown.colours, linewidth=width)
+            ax.hlines(range(len(selection.indices)), bands[low], bands[-1 - low], selection.colours, linewidth=width)
         style.amount_axis(ax, bands, log=log, along="x")
         return style.figure_of(ax)
     if species is None:
         parts, title = [("Total", values.sum(axis=2), style.line_of(0))], f"{title}; total of all species"
     else:
-        shown = shown.largest(np.nansum(values, axis=(0, 1)))
-        parts, title = shown.lines(values.transpose(2, 0, 1)), shown.title(title)
-    parts = [(name, quantiles_of(each), line_style) for name, each, line_style in parts]
+        selection = selection.largest(np.nansum(values, axis=(0, 1)))
+        parts, title = selection.lines(values.transpose(2, 0, 1)), selection.title(title)
+    parts = [(name, quantiles_of(member_values), line_style) for name, member_values, line_style in parts]
     figure = line_plot(
         years, [(name, bands[2], line_style) for name, bands, line_style in parts], title, "Year", label, ax=ax
     )
@@ -106,10 +110,12 @@ def risk_curves(
     """
     below = members.risk_below if below is None else below
     probability, years = 100 * risk_array(members, below), members.array("year")
-    shown = SpeciesSelection.of(members, species).largest(np.nan_to_num(probability).max(axis=0), among="most at risk")
+    selection = SpeciesSelection.of(members, species).largest(
+        np.nan_to_num(probability).max(axis=0), among="most at risk"
+    )
     title, label = f"SSB below {below:.0%} of unfished", "Probability (%)"
     if len(years) == 1:
-        ax = shown.dots(probability[0], title, label, log=False, ax=ax)
+        ax = selection.dots(probability[0], title, label, log=False, ax=ax)
         ax.set_xlim(0, 100)
         return style.figure_of(ax)
-    return line_plot(years, shown.lines(probability.T), shown.title(title), "Year", label, ax=ax)
+    return line_plot(years, selection.lines(probability.T), selection.title(title), "Year", label, ax=ax)

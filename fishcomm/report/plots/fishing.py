@@ -64,75 +64,79 @@ def yield_curves(
     if by not in GROUPINGS:
         raise unknown("way to split the yield called", by, GROUPINGS)
     if by == "own":
-        return _own_yields(found, species, log, ax)
+        return _single_species_yields(found, species, log, ax)
     unit = plot_unit(found).per_year
-    effort, catch, shown = (
+    effort, catch, selection = (
         found.array("effort"),
         found.array("catch").T / unit.size,
         SpeciesSelection.of(found, species),
     )
-    whole = not shown.note
+    has_all_species = not selection.note
     if by == "species":
-        shown = shown.largest(np.nansum(catch, axis=1))
-        lines, title = shown.lines(catch), shown.title("Equilibrium yield")
+        selection = selection.largest(np.nansum(catch, axis=1))
+        lines, title = selection.lines(catch), selection.title("Equilibrium yield")
     else:
-        fleets, each = (
+        fleets, fleet_catch = (
             found.array("fleet").tolist(),
-            found.array("fleet_catch")[..., shown.places].sum(axis=2).T / unit.size,
+            found.array("fleet_catch")[..., selection.indices].sum(axis=2).T / unit.size,
         )
-        drawn = style.largest(np.nansum(each, axis=1), style.MAX_NAMED).tolist()
-        lines = [(fleets[place], each[place], style.line_of(turn)) for turn, place in enumerate(drawn)]
-        some = f"the largest {len(drawn)} of {len(fleets)}" * (len(drawn) < len(fleets))
-        title = shown.title("Equilibrium yield by fleet", some)
+        drawn_fleets = style.largest(np.nansum(fleet_catch, axis=1), style.MAX_NAMED).tolist()
+        lines = [(fleets[index], fleet_catch[index], style.line_of(rank)) for rank, index in enumerate(drawn_fleets)]
+        omission_note = f"the largest {len(drawn_fleets)} of {len(fleets)}" * (len(drawn_fleets) < len(fleets))
+        title = selection.title("Equilibrium yield by fleet", omission_note)
     marks = [(name, effort, values, line_style) for name, values, line_style in lines]
-    if whole:
+    if has_all_species:
         peak = "Highest yield, at the limit" if found.array("community_msy_at_edge") else "Multispecies MSY"
         at, msy = found.array("community_msy_effort")[None], found.array("community_msy")[None] / unit.size
         marks += [
             ("Total", effort, catch.sum(axis=0), style.TOTAL),
             (peak, at, msy, MSY_MARK),
         ]
-    present = float(found.array("present_effort"))
-    legend = style.Legend([*(mark[0] for mark in marks), f"Current effort, {present:g}"], ax)
+    current_level = float(found.array("present_effort"))
+    legend = style.Legend([*(mark[0] for mark in marks), f"Current effort, {current_level:g}"], ax)
     ax = legend.axes()
     # A log axis has no place for the catch of 0 at effort = 0.
     handles = [
         ax.plot(x, np.where(y > 0, y, np.nan) if log else y, label=name, **line_style)[0]
         for name, x, y, line_style in marks
     ]
-    legend.add_to(ax, [*handles, ax.axvline(present, **VERTICAL_LINE)])
+    legend.add_to(ax, [*handles, ax.axvline(current_level, **VERTICAL_LINE)])
     style.label_axes(ax, title, EFFORT_AXIS, unit.label("Yield"))
     style.amount_axis(ax, np.column_stack([np.resize(y, len(effort)) for _, _, y, _ in marks]), log=log)
     return style.figure_of(ax)
 
 
-def _own_yields(found: ReferencePoints, species: Names, log: bool, ax: Axes | None) -> Figure:
+def _single_species_yields(found: ReferencePoints, species: Names, log: bool, ax: Axes | None) -> Figure:
     if "own_catch" not in found:
         raise InputError(
             "These yield curves vary all fleets' effort together. For each species' own curve, use reference_points."
         )
     unit = plot_unit(found).per_year
     catch, f = found.array("own_catch").T / unit.size, np.outer(found.array("f_per_effort"), found.array("effort"))
-    searched = found.array("species")[~np.isnan(catch).all(axis=1)].tolist()
-    shown = SpeciesSelection.of(found, species or searched).largest(np.nansum(catch, axis=1))
-    lines = shown.lines(catch)
+    searched_species = found.array("species")[~np.isnan(catch).all(axis=1)].tolist()
+    selection = SpeciesSelection.of(found, species or searched_species).largest(np.nansum(catch, axis=1))
+    lines = selection.lines(catch)
     legend, handles = style.Legend([*(name for name, _, _ in lines), "MSY", "Current F"], ax), []
     ax = legend.axes()
-    for place, (name, values, line_style) in zip(shown.places, lines, strict=True):
+    for index, (name, values, line_style) in zip(selection.indices, lines, strict=True):
         # The maximum lies between the grid's points, so the line is led through it.
         x, y = (
-            np.append(f[place], found.array("msy_f")[place]),
-            np.append(values, found.array("msy_catch")[place] / unit.size),
+            np.append(f[index], found.array("msy_f")[index]),
+            np.append(values, found.array("msy_catch")[index] / unit.size),
         )
         y = np.where(y > 0, y, np.nan) if log else y
         curve = np.sort(x), y[np.argsort(x)]
         handles += ax.plot(*curve, label=name, **line_style)
         ax.plot(x[-1], y[-1], **MSY_MARK | {"color": line_style["color"]})
-        present = found.array("present_effort") * found.array("f_per_effort")[place]
-        ax.plot(present, np.interp(present, *curve, right=np.nan), **CURRENT_F_MARK, color=line_style["color"])
+        current_level = found.array("present_effort") * found.array("f_per_effort")[index]
+        ax.plot(
+            current_level, np.interp(current_level, *curve, right=np.nan), **CURRENT_F_MARK, color=line_style["color"]
+        )
     legend.add_to(ax, [*handles, Line2D([], [], **MSY_MARK), Line2D([], [], **CURRENT_F_MARK, color="k")])
-    style.label_axes(ax, shown.title("Equilibrium yield"), "The species' fully selected F (1/yr)", unit.label("Yield"))
-    style.amount_axis(ax, np.vstack([catch.T, found.array("msy_catch") / unit.size])[:, shown.places], log=log)
+    style.label_axes(
+        ax, selection.title("Equilibrium yield"), "The species' fully selected F (1/yr)", unit.label("Yield")
+    )
+    style.amount_axis(ax, np.vstack([catch.T, found.array("msy_catch") / unit.size])[:, selection.indices], log=log)
     return style.figure_of(ax)
 
 
@@ -163,14 +167,14 @@ def reference_points(found: ReferencePoints, *, species: Names = None, ax: Axes 
         "nash_effort": "Nash equilibrium",
         "lost_effort": "Collapse (all fleets together)",
     }
-    shown, edge = SpeciesSelection.of(found, species), float(found.array("effort")[-1])
-    series = {label: found.array(name)[shown.places] for name, label in labels.items() if name in found}
+    selection, edge = SpeciesSelection.of(found, species), float(found.array("effort")[-1])
+    series = {label: found.array(name)[selection.indices] for name, label in labels.items() if name in found}
     if "nash_effort" in found and not found.array("nash_converged"):
         del series[labels["nash_effort"]]
-    ax = _dots(shown.labels, series, {"Limit of the effort range": VERTICAL_LINE}, ax)
+    ax = _dots(selection.labels, series, {"Limit of the effort range": VERTICAL_LINE}, ax)
     ax.axvline(edge, **VERTICAL_LINE)
     ax.set_xlim(0, 1.04 * edge)
-    style.label_axes(ax, shown.title("Reference points"), EFFORT_AXIS, "")
+    style.label_axes(ax, selection.title("Reference points"), EFFORT_AXIS, "")
     return style.figure_of(ax)
 
 
@@ -230,7 +234,7 @@ def _dots(
     """Axes with a row for each name and a dot for each series. `key` adds legend entries for the caller's lines."""
     legend, handles = style.Legend([*series, *key], ax), []
     ax = style.rows_plot(names, legend, 0.17, limit=250)
-    for place, values in enumerate(series.values()):
-        handles += ax.plot(values, range(len(names)), zorder=4 - place / 100, **style.dot_of(place))
+    for index, values in enumerate(series.values()):
+        handles += ax.plot(values, range(len(names)), zorder=4 - index / 100, **style.dot_of(index))
     legend.add_to(ax, [*handles, *(Line2D([], [], **line_style) for line_style in key.values())])
     return ax

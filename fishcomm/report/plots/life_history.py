@@ -15,7 +15,7 @@ from fishcomm.report.plots import style
 from fishcomm.support.errors import InputError
 from fishcomm.support.fields import NON_NEGATIVE_INTEGER, Range
 
-AGE = "Age (yr)"
+AGE_LABEL = "Age (yr)"
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
 # Each panel's title, axis label, variable and factor, and the variable of single fish if there is one.
@@ -74,7 +74,7 @@ def life_history_policy(result: Result, condition: float = 1.0) -> Figure:
         else:
             bar.set_ticks([0, 1], labels=["no", "yes"])
         (line,) = ax.plot(age, np.log10(result.array("mean_weight")), color=style.colour_of(2), scaley=False)
-        style.label_axes(ax, f"{title}, at condition {nodes[node]:.3g}", AGE, "Structural weight (g)", grid="")
+        style.label_axes(ax, f"{title}, at condition {nodes[node]:.3g}", AGE_LABEL, "Structural weight (g)", grid="")
         ax.set_yticks(ticks, [style.number(10**tick) for tick in ticks])
     legend.add_to(lower, [line])
     return style.figure_of(upper)
@@ -157,19 +157,19 @@ def life_history_panels(results: Result | Mapping[str, Result], individuals: int
     single = [f"The {len(fish)} longest-lived fish"] if len(fish) else []
     legend = style.Legend([*runs, *single])
     axes = _panels(2, 2, 1.8, legend.height)
-    for ax, (title, unit, name, factor, own) in zip(axes, PANELS, strict=True):
-        drawn = [factor * result.array(name) for result in runs.values()]
-        for place, (result, values) in enumerate(zip(runs.values(), drawn, strict=True)):
-            ax.plot(result.array("age"), values, linewidth=1.3, zorder=3, **style.line_of(place))
-        for path in factor * first.array(own)[fish] if own and single else ():
+    for ax, (title, unit, name, factor, individual_variable) in zip(axes, PANELS, strict=True):
+        plotted_values = [factor * result.array(name) for result in runs.values()]
+        for index, (result, values) in enumerate(zip(runs.values(), plotted_values, strict=True)):
+            ax.plot(result.array("age"), values, linewidth=1.3, zorder=3, **style.line_of(index))
+        for path in factor * first.array(individual_variable)[fish] if individual_variable and single else ():
             ax.plot(first.array("age"), path, color=style.NEUTRAL, linewidth=0.5)
-            drawn.append(path)
-        style.label_axes(ax, title, AGE, unit)
-        style.amount_axis(ax, np.concatenate(drawn)[:, None], log=False)
+            plotted_values.append(path)
+        style.label_axes(ax, title, AGE_LABEL, unit)
+        style.amount_axis(ax, np.concatenate(plotted_values)[:, None], log=False)
         ax.xaxis.set_major_formatter(style.Numbers())
         ax.xaxis.set_minor_locator(NullLocator())
         ax.set_xlim(left=0)
-    handles = [Line2D([], [], **style.line_of(place)) for place in range(len(runs))]
+    handles = [Line2D([], [], **style.line_of(index)) for index in range(len(runs))]
     legend.add_to(axes[-1], handles + [Line2D([], [], color=style.NEUTRAL) for _ in single])
     return style.figure_of(axes[0])
 

@@ -37,24 +37,27 @@ def line_plot(
     ax: Axes | None = None,
 ) -> Figure:
     """`x` may be names, whose points are not joined. A single line has no legend, and fills the y axis."""
-    legend, named = style.Legend([name for name, _, _ in lines] if len(lines) > 1 else [], ax), x.dtype.kind in "UO"
-    across = style.NamesAcross(x.tolist() if named else [], width=5.1)
+    legend, is_categorical = (
+        style.Legend([name for name, _, _ in lines] if len(lines) > 1 else [], ax),
+        x.dtype.kind in "UO",
+    )
+    across = style.NamesAcross(x.tolist() if is_categorical else [], width=5.1)
     ax = legend.axes(bottom=0.55 + across.extra_height)
-    places = np.arange(len(x)) if named else x
-    order = np.argsort(places)
+    positions = np.arange(len(x)) if is_categorical else x
+    order = np.argsort(positions)
     handles = []
     for name, values, line_style in lines:
-        if named or len(x) == 1:  # a marker takes the place of each dash
+        if is_categorical or len(x) == 1:  # a marker takes the place of each dash
             dash = line_style.get("linestyle")
             marker = style.MARKERS[style.DASHES.index(dash) if dash in style.DASHES else 0]
             line_style = {"marker": marker} | line_style | {"linestyle": ""}
-        handles += ax.plot(places[order], values[order], label=name, **line_style)
+        handles += ax.plot(positions[order], values[order], label=name, **line_style)
     drawn = np.column_stack([values for _, values, _ in lines] or [np.full(len(x), np.nan)])
     if (drawn < 0).any() or (len(lines) == 1 and not log):
         ax.yaxis.set_major_formatter(style.Numbers())
     else:
         style.amount_axis(ax, drawn, log=log)
-    if named:
+    if is_categorical:
         across.add_to(ax)
     elif log_x:
         style.log_axes(ax, "x")

@@ -43,23 +43,23 @@ def mortality_estimates(
     >>> estimates = fc.mortality.compare(linf=130, k=0.15, tmax=25)
     >>> figure = fc.plots.mortality_estimates(estimates)
     """
-    if any(np.ndim(each.m) for each in estimates.values()):
+    if any(np.ndim(estimate.m) for estimate in estimates.values()):
         raise InputError("The estimates are arrays. Give those of one stock at one size.")
     rows = {**estimates, "pooled prior": pooled_prior(estimates)}
     families = list(dict.fromkeys(find(name).family for name in estimates))
     legend = style.Legend(families, ax)
     ax = _rows_plot(list(rows), title, M_LABEL, legend)
     handles = {}
-    for place, (name, each) in enumerate(rows.items()):
+    for index, (name, estimate) in enumerate(rows.items()):
         family = find(name).family if name in estimates else None
         line_style = (
             style.dot_of(families.index(family))
             if family
             else style.dot_of(0) | {"color": style.INK, "marker": "*", "markersize": 9}
         )
-        if each.low is not None:
-            ax.plot([each.low, each.high], [place, place], color=line_style["color"])
-        (handles[family],) = ax.plot(each.m, place, **line_style)
+        if estimate.low is not None:
+            ax.plot([estimate.low, estimate.high], [index, index], color=line_style["color"])
+        (handles[family],) = ax.plot(estimate.m, index, **line_style)
     legend.add_to(ax, [handles[family] for family in families])
     style.log_axes(ax, "x")
     return style.figure_of(ax)
@@ -87,11 +87,16 @@ def mortality_by_stock(stocks: Mapping[str, Mapping[str, Estimate]], *, ax: Axes
     """
     legend = style.Legend(["Estimates", "Pooled prior, with its 95% interval"], ax)
     ax = _rows_plot(list(stocks), "Natural mortality", "M (1/yr)", legend)
-    points = [(each.m, place) for place, estimates in enumerate(stocks.values()) for each in estimates.values()]
+    points = [(estimate.m, index) for index, estimates in enumerate(stocks.values()) for estimate in estimates.values()]
     handles = ax.plot(*zip(*points, strict=True), "o", color=style.NEUTRAL, markersize=3)
-    priors, places = [pooled_prior(estimates) for estimates in stocks.values()], range(len(stocks))
-    ax.hlines(places, [each.low for each in priors], [each.high for each in priors], color=style.colour_of(0))
-    handles += ax.plot([each.m for each in priors], places, "D", color=style.colour_of(0), markersize=4)
+    priors, positions = [pooled_prior(estimates) for estimates in stocks.values()], range(len(stocks))
+    ax.hlines(
+        positions,
+        [estimate.low for estimate in priors],
+        [estimate.high for estimate in priors],
+        color=style.colour_of(0),
+    )
+    handles += ax.plot([estimate.m for estimate in priors], positions, "D", color=style.colour_of(0), markersize=4)
     legend.add_to(ax, handles)
     style.log_axes(ax, "x")
     return style.figure_of(ax)
@@ -119,14 +124,14 @@ def refit_residuals(fit: Fit) -> Figure:
     against = {f"Fitted {fit.model.scale}": fit.fitted, **{name: fit.data[name] for name in fit.model.variables[1:]}}
     rows = (len(against) + 1) // 2
     figure = style.Plot(figsize=(style.WIDTH, 2.3 * rows + 0.2), layout="constrained")
-    for place, (name, values) in enumerate(against.items()):
-        ax = figure.add_subplot(rows, 2, place + 1)
+    for index, (name, values) in enumerate(against.items()):
+        ax = figure.add_subplot(rows, 2, index + 1)
         ax.axhline(0, color=style.MUTED, linewidth=0.8)
         ax.plot(values, fit.residuals, "o", color=style.colour_of(0), markersize=3, alpha=0.7)
         label = with_unit(SYMBOLS.get(name, name.replace("_", " ")), INPUTS[name].unit) if name in INPUTS else name
-        title = "" if place else f"n = {fit.n}, R² = {fit.r_squared:.2f}, RMSE = {fit.rmse:.3g}"
-        style.label_axes(ax, title, label, "" if place % 2 else f"Residual in {fit.model.scale}")
-        if place and name != "temperature" and values.min() > 0:
+        title = "" if index else f"n = {fit.n}, R² = {fit.r_squared:.2f}, RMSE = {fit.rmse:.3g}"
+        style.label_axes(ax, title, label, "" if index % 2 else f"Residual in {fit.model.scale}")
+        if index and name != "temperature" and values.min() > 0:
             style.log_axes(ax, "x")
     return figure
 

@@ -17,7 +17,7 @@ from fishcomm.support.errors import warn
 class Palette:
     """The colour, dash, hatch and label of each species and resource, by name."""
 
-    _styles: Mapping[str, int]  # places among the styles of `style`
+    _styles: Mapping[str, int]  # each name's index into the colours and dashes of `style`
     _colours: Mapping[str, str]  # where they are not those of the styles
     _labels: Mapping[str, str]
 
@@ -29,7 +29,7 @@ class Palette:
         if isinstance(source, LabelledArrays) and "species" in source:  # a sweep's members may bring others
             present = list(dict.fromkeys([*present, *source.array("species").tolist()]))
         styles = _assign_styles([*roster, *sorted(set(present).difference(roster))], set(present))
-        styles |= {name: place * len(style.COLOURS) for place, name in enumerate(resources)}
+        styles |= {name: index * len(style.COLOURS) for index, name in enumerate(resources)}
         colours = dict.fromkeys(resources, style.RESOURCE)
         for name, _, colour in species:
             if colour and is_color_like(colour) and to_rgba(colour)[3] > 0:
@@ -54,7 +54,7 @@ class Palette:
         return style.fill_of(self._styles[name], self.colour(name))
 
     def label(self, name: str) -> str:
-        """The common name, if every species has one of its own."""
+        """Return the common name if every species has a distinct one, and otherwise the name."""
         return self._labels.get(name, name)
 
 

@@ -15,26 +15,26 @@ from fishcomm.report.units import with_unit
 from fishcomm.support.errors import InputError
 from fishcomm.support.forms import find_form
 
-EFFORT = "Fishing effort (multiplier)"
-WORDS = {"k": "K", "ssb": "SSB", "sd": "SD"}
+EFFORT_LABEL = "Fishing effort (multiplier)"
+ABBREVIATIONS = {"k": "K", "ssb": "SSB", "sd": "SD"}
 
 
 def parameter_label(key: str, inputs: Mapping[str, Any], palette: Palette) -> str:
     """Such as "Fleet Otter: effort" or "Cod: growth K (1/yr)". `inputs` are the scenario's, as plain data."""
     key = key.removeprefix("varied_")
     if key == "fishing.effort":
-        return EFFORT
+        return EFFORT_LABEL
     owners = [owner for owner in _owners(inputs, palette) if key.startswith(owner[0])]
     start, owner_label, cls, plain = max(owners, key=lambda owner: len(owner[0]))
     path = key.removeprefix(start).split(".")
-    words = " ".join(WORDS.get(part, part) for part in path).replace("_", " ")
+    words = " ".join(ABBREVIATIONS.get(part, part) for part in path).replace("_", " ")
     if path[0] == "size_classes" and path[-1] in ("width", "start", "stop"):
         return with_unit(words, "cm" if inputs["community"]["size_groups"][0].get("measure") == "length" else "g")
     return f"{owner_label}: " * bool(owner_label) + with_unit(words, _unit_at(path, cls, plain))
 
 
 def _owners(inputs: Mapping[str, Any], palette: Palette) -> Iterator[tuple[str, str, type, Any]]:
-    """How a key may start, with the words, class and plain data of what it then belongs to."""
+    """List the prefixes of parameter keys, each with the label, class and data of the part that it names."""
     community = inputs["community"]
     yield "", "", Community, community
     yield "life_history.", "All species", Species, community["species"][0]

@@ -42,10 +42,10 @@ def catch_by_fleet(result: Result, *, species: Names = None, ax: Axes | None = N
     """
     unit = plot_unit(result).per_year
     catch = np.nan_to_num(result.array("fleet_catch")[last_flow_row(result)]).T / unit.size
-    shown, names = SpeciesSelection.of(result, species), amounts.names_along(result, "fleet")
-    by_species = set(names) <= set(shown.names)
-    fleets = [(name, shown.palette.fill(name) if by_species else style.fill_of(i)) for i, name in enumerate(names)]
-    return _stacked(catch, shown.largest(catch.sum(axis=1)), fleets, unit.label("Catch"), ax)
+    selection, names = SpeciesSelection.of(result, species), amounts.names_along(result, "fleet")
+    by_species = set(names) <= set(selection.names)
+    fleets = [(name, selection.palette.fill(name) if by_species else style.fill_of(i)) for i, name in enumerate(names)]
+    return _stacked(catch, selection.largest(catch.sum(axis=1)), fleets, unit.label("Catch"), ax)
 
 
 def diet(result: Result, year: int | None = None, *, species: Names = None, ax: Axes | None = None) -> Figure:
@@ -72,32 +72,36 @@ def diet(result: Result, year: int | None = None, *, species: Names = None, ax: 
     >>> result = fc.load_scenario("pope-key", {"solver": "time-stepping", "years": 3}).run()
     >>> figure = fc.plots.diet(result)
     """
-    shown = SpeciesSelection.of(result, species)
-    eaten = yearly_flows(result, year).eaten[: len(shown.names)]
+    selection = SpeciesSelection.of(result, species)
+    eaten = yearly_flows(result, year).eaten[: len(selection.names)]
     percents = np.array([amounts.percentages(row) for row in eaten])
-    prey = [(shown.palette.label(name), shown.palette.fill(name)) for name in prey_names(result)]
+    prey = [(selection.palette.label(name), selection.palette.fill(name)) for name in prey_names(result)]
     label = f"Proportion of the {'food' if 'resource' in result else 'fish'} eaten (%)"
-    return _stacked(percents, shown.largest(eaten.sum(axis=1)), prey, label, ax)
+    return _stacked(percents, selection.largest(eaten.sum(axis=1)), prey, label, ax)
 
 
 def _stacked(
-    values: Floats, shown: SpeciesSelection, parts: Sequence[tuple[str, dict[str, Any]]], label: str, ax: Axes | None
+    values: Floats,
+    selection: SpeciesSelection,
+    parts: Sequence[tuple[str, dict[str, Any]]],
+    label: str,
+    ax: Axes | None,
 ) -> Figure:
     """Stacked bars of `values[species, part]`. Of more than 50 parts, the smallest are pooled."""
-    values = values[shown.places]
-    named = style.largest(values.sum(axis=0), style.MAX_NAMED).tolist()
-    pieces = [(parts[part][0], values[:, part], parts[part][1]) for part in named]
-    if len(named) < len(parts):
-        pieces.append(("Others", np.delete(values, named, axis=1).sum(axis=1), {"facecolor": style.OTHERS}))
-    legend = style.Legend([piece[0] for piece in pieces], ax)
-    ax = style.rows_plot(shown.labels, legend)
+    values = values[selection.indices]
+    main_parts = style.largest(values.sum(axis=0), style.MAX_NAMED).tolist()
+    segments = [(parts[part][0], values[:, part], parts[part][1]) for part in main_parts]
+    if len(main_parts) < len(parts):
+        segments.append(("Others", np.delete(values, main_parts, axis=1).sum(axis=1), {"facecolor": style.OTHERS}))
+    legend = style.Legend([piece[0] for piece in segments], ax)
+    ax = style.rows_plot(selection.labels, legend)
     start, handles = np.zeros(len(values)), []
-    for _, widths, line_style in pieces:
+    for _, widths, line_style in segments:
         rows = np.flatnonzero(widths > 0)
         ax.barh(rows, widths[rows], 0.72, start[rows], **line_style)
         handles.append(Patch(**line_style))
         start = start + widths
     style.amount_axis(ax, start[None], log=False, along="x")
-    style.label_axes(ax, shown.note, label, "", grid="x")
+    style.label_axes(ax, selection.note, label, "", grid="x")
     legend.add_to(ax, handles)
     return style.figure_of(ax)

@@ -19,7 +19,7 @@ from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.support.errors import InputError, Problems, unknown
 
 LINF = "Asymptotic length (cm)"
-TRAITS = {
+TRAIT_LABELS = {
     "growth.k": "K (1/yr)",
     "maturity.length": "Length at maturity (cm)",
     "fecundity.coefficient": "Fecundity (eggs/g)",
@@ -77,11 +77,11 @@ def replacement_curves(
     if not series:
         raise InputError("There are no species to draw. Give a result that has some in that habitat.")
     x = np.concatenate([linf for _, linf, _ in series])
-    owner = np.repeat(np.arange(len(series)), [len(linf) for _, linf, _ in series])
+    series_of_point = np.repeat(np.arange(len(series)), [len(linf) for _, linf, _ in series])
     y = np.concatenate([values for _, _, values in series])
     lines: list[Line] = [
-        (name, np.where(owner == place, y, np.nan), style.dot_of(place) | {"markersize": 4})
-        for place, (name, _, _) in enumerate(series)
+        (name, np.where(series_of_point == index, y, np.nan), style.dot_of(index) | {"markersize": 4})
+        for index, (name, _, _) in enumerate(series)
     ]
     is_rate = variable == "net_reproductive_rate"
     if is_rate:
@@ -133,10 +133,16 @@ def life_table_curves(
         species = [
             names[i] for i in (*demersal[:1], *demersal[len(demersal) // 2 :][:1], *demersal[-1:], *pelagic[-1:])
         ]
-    shown = SpeciesSelection.of(result, species).largest(result.array("asymptotic_length"))
+    selection = SpeciesSelection.of(result, species).largest(result.array("asymptotic_length"))
     label = "Survivors per egg" if variable == "survivors" else label_of(result.variables[variable])
     figure = line_plot(
-        starts, shown.lines(values), shown.note, "Length at the start of the interval (cm)", label, log=True, ax=ax
+        starts,
+        selection.lines(values),
+        selection.note,
+        "Length at the start of the interval (cm)",
+        label,
+        log=True,
+        ax=ax,
     )
     style.log_axes(ax or figure.axes[0], "x")
     return figure
@@ -165,16 +171,16 @@ def life_history_scaling(table: Source) -> Figure:
     >>> table = pd.DataFrame({"species": ["small", "large"], "Linf": [15, 130], "k": [0.7, 0.15]})
     >>> figure = fc.plots.life_history_scaling(table)
     """
-    read = read_species_table(table)
-    Problems(read.problems).raise_any()
-    rows = [row.values for row in read.rows if "asymptotic_length" in row.values]
+    species_table = read_species_table(table)
+    Problems(species_table.problems).raise_any()
+    rows = [row.values for row in species_table.rows if "asymptotic_length" in row.values]
     legend = style.Legend(HABITATS)
     axes = style.new_plot(2.2, left=0.7, bottom=0.55 + legend.height, panels=3)
-    for ax, (trait, label) in zip(axes, TRAITS.items(), strict=True):
-        for place, habitat in enumerate(HABITATS):
+    for ax, (trait, label) in zip(axes, TRAIT_LABELS.items(), strict=True):
+        for index, habitat in enumerate(HABITATS):
             selected = [row for row in rows if trait in row and row.get("habitat", "demersal").lower() == habitat]
             x, y = ([row[name] for row in selected] for name in ("asymptotic_length", trait))
-            ax.plot(x, y, "os"[place], color=style.colour_of(place), markersize=3.5)
+            ax.plot(x, y, "os"[index], color=style.colour_of(index), markersize=3.5)
         style.label_axes(ax, "", "L∞ (cm)", label)
         if any(trait in row for row in rows):
             style.log_axes(ax, "xy")
@@ -197,11 +203,15 @@ def defended_share(
         raise InputError("defended must be True or False for each asymptotic length.")
     if len(edges) < 2 or not (np.diff(edges) > 0).all() or not ((linf >= edges[0]) & (linf <= edges[-1])).all():
         raise InputError(f"edges is {edges}. Give rising lengths that take in every species.")
-    counts, having = np.histogram(linf, edges)[0], np.histogram(linf[flags], edges)[0]
+    counts, defended_counts = np.histogram(linf, edges)[0], np.histogram(linf[flags], edges)[0]
     if ax is None:
         (ax,) = style.new_plot()
-    bars = ax.bar(range(len(counts)), having / np.maximum(counts, 1), color=style.colour_of(0))
-    ax.bar_label(bars, [f"{some} of {count}" for some, count in zip(having, counts, strict=True)], fontsize=style.SMALL)
+    bars = ax.bar(range(len(counts)), defended_counts / np.maximum(counts, 1), color=style.colour_of(0))
+    ax.bar_label(
+        bars,
+        [f"{defended_count} of {count}" for defended_count, count in zip(defended_counts, counts, strict=True)],
+        fontsize=style.SMALL,
+    )
     style.name_ticks(ax.xaxis, [f"{low:g} to {high:g}" for low, high in pairwise(edges)])
     ax.set_ylim(0, 1.08)
     style.label_axes(ax, "", LINF, "Proportion of species with a defence")

@@ -39,15 +39,15 @@ def sensitivity_bars(sensitivity: Sensitivity, output: str, *, ax: Axes | None =
     >>> indices = fc.sensitivity("pope-key", {"fishing.effort": [0.5, 2]}, workers=1)
     >>> figure = fc.plots.sensitivity_bars(indices, "ssb[L50]")
     """
-    found = sensitivity.dataset
-    outputs = found["output"].values.tolist()
+    dataset = sensitivity.dataset
+    outputs = dataset["output"].values.tolist()
     if output not in outputs:
         raise unknown("output called", output, outputs)
-    if "index" not in found:
-        return _global_bars(found.sel(output=output), sensitivity, ax)
-    index = found["index"].sel(output=output).values
+    if "index" not in dataset:
+        return _global_bars(dataset.sel(output=output), sensitivity, ax)
+    index = dataset["index"].sel(output=output).values
     order = np.argsort(-np.abs(index), kind="stable")[: style.MAX_NAMED]
-    names = [str(name).removeprefix("life_history.") for name in found["run"].values[order]]
+    names = [str(name).removeprefix("life_history.") for name in dataset["run"].values[order]]
     title = style.short(output) + f": the largest {len(order)} of {len(index)}" * (len(order) < len(index))
     ax = style.rows_plot(names, ax, 1.2 * style.ROW)
     style.label_axes(ax, title, "Sensitivity index (1 = proportional response)", "", grid="x")
@@ -62,31 +62,36 @@ def sensitivity_bars(sensitivity: Sensitivity, output: str, *, ax: Axes | None =
     return style.figure_of(ax)
 
 
-def _global_bars(found: "xr.Dataset", sensitivity: Sensitivity, ax: Axes | None) -> Figure:
-    output, scale = found["output"].item(), 1.0
-    if "total" in found:
-        shown, label = (
+def _global_bars(dataset: "xr.Dataset", sensitivity: Sensitivity, ax: Axes | None) -> Figure:
+    output, scale = dataset["output"].item(), 1.0
+    if "total" in dataset:
+        legend_labels, label = (
             {"total": "Total effect", "first_order": "First order"},
             "Sobol' index (proportion of the variance)",
         )
     else:
-        shown = {"mu_star": "Mean absolute effect, μ*", "sigma": "SD of the effects, σ"}
-        one = as_drawn(Variable((), np.ones(()), found["unit"].item(), output), sensitivity)
-        label, scale = with_unit("Elementary effect over the parameter's range", one.unit), float(one.data)
-    order = np.argsort(-found[next(iter(shown))].values, kind="stable")[: style.MAX_NAMED]
-    names = [str(name).removeprefix("life_history.") for name in found["key"].values[order]]
-    legend = style.Legend(list(shown.values()), ax)
+        legend_labels = {"mu_star": "Mean absolute effect, μ*", "sigma": "SD of the effects, σ"}
+        unit_value = as_drawn(Variable((), np.ones(()), dataset["unit"].item(), output), sensitivity)
+        label, scale = (
+            with_unit("Elementary effect over the parameter's range", unit_value.unit),
+            float(unit_value.data),
+        )
+    order = np.argsort(-dataset[next(iter(legend_labels))].values, kind="stable")[: style.MAX_NAMED]
+    names = [str(name).removeprefix("life_history.") for name in dataset["key"].values[order]]
+    legend = style.Legend(list(legend_labels.values()), ax)
     ax = style.rows_plot(names, legend, 2 * style.ROW)
-    some = f"; the largest {len(order)} of {found.sizes['key']}" * (len(order) < found.sizes["key"])
-    style.label_axes(ax, f"{style.short(output)}, with 95% intervals{some}", label, "", grid="x")
-    if np.isnan(found[next(iter(shown))].values).all():
+    omission_note = f"; the largest {len(order)} of {dataset.sizes['key']}" * (len(order) < dataset.sizes["key"])
+    style.label_axes(ax, f"{style.short(output)}, with 95% intervals{omission_note}", label, "", grid="x")
+    if np.isnan(dataset[next(iter(legend_labels))].values).all():
         style.write_in_panel(ax, "This output does not vary, or some runs lack it.")
         return style.figure_of(ax)
     handles = []
-    for place, name in enumerate(shown):
-        margin = scale * found[f"{name}_margin"].values[order] if f"{name}_margin" in found else None
-        rows, lengths = np.arange(len(order)) + 0.38 * (place - 0.5), scale * found[name].values[order]
-        handles.append(ax.barh(rows, lengths, 0.36, xerr=margin, color=style.colour_of(place), ecolor=style.INK)[0])
+    for series_index, name in enumerate(legend_labels):
+        margin = scale * dataset[f"{name}_margin"].values[order] if f"{name}_margin" in dataset else None
+        rows, lengths = np.arange(len(order)) + 0.38 * (series_index - 0.5), scale * dataset[name].values[order]
+        handles.append(
+            ax.barh(rows, lengths, 0.36, xerr=margin, color=style.colour_of(series_index), ecolor=style.INK)[0]
+        )
     ax.xaxis.set(major_locator=MaxNLocator(4), major_formatter=style.Numbers())
     legend.add_to(ax, handles)
     return style.figure_of(ax)

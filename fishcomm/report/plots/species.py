@@ -17,44 +17,46 @@ from fishcomm.support.arrays import Floats
 
 @attrs.frozen
 class SpeciesSelection:
-    """Some of an answer's species, by their `places` among its `names`. `note` is empty if they are all of them."""
+    """The species to draw, as `indices` into all the `names`. `note` is title text if some are left out."""
 
     palette: Palette
     names: Sequence[str]
-    places: list[int]
+    indices: list[int]
     note: str
 
     @staticmethod
     def of(source: LabelledArrays, species: Names = None) -> "SpeciesSelection":
-        palette, names, places = Palette.of(source), source.array("species").tolist(), species_indices(source, species)
-        listed = " and ".join(style.short(palette.label(names[place])) for place in places[:2])
-        few = len(places) == 1 or (len(places) == 2 and len(listed) <= style.LONGEST_NAME)
-        note = f"{listed} only" if few else f"{len(places)} of {len(names)} species"
-        return SpeciesSelection(palette, names, places, note * (len(places) < len(names)))
+        palette, names, indices = Palette.of(source), source.array("species").tolist(), species_indices(source, species)
+        listed_names = " and ".join(style.short(palette.label(names[index])) for index in indices[:2])
+        can_list_names = len(indices) == 1 or (len(indices) == 2 and len(listed_names) <= style.LONGEST_NAME)
+        note = f"{listed_names} only" if can_list_names else f"{len(indices)} of {len(names)} species"
+        return SpeciesSelection(palette, names, indices, note * (len(indices) < len(names)))
 
     def largest(self, sizes: Floats, limit: int = style.MAX_NAMED, among: str = "largest") -> "SpeciesSelection":
-        """If there are more than `limit`, those with the greatest `sizes[species]` whose styles differ."""
-        if len(self.places) <= limit:
+        """Return at most `limit` of the species: the largest by `sizes[species]`, no two with one line style."""
+        if len(self.indices) <= limit:
             return self
         by_style = dict[str, int]()
-        for place in sorted(self.places, key=lambda place: -np.nan_to_num(sizes[place])):
-            by_style.setdefault(str(self.palette.line(self.names[place])), place)
-        places = sorted(list(by_style.values())[:limit])
-        return attrs.evolve(self, places=places, note=f"{len(places)} of {len(self.names)} species, among the {among}")
+        for index in sorted(self.indices, key=lambda index: -np.nan_to_num(sizes[index])):
+            by_style.setdefault(str(self.palette.line(self.names[index])), index)
+        indices = sorted(list(by_style.values())[:limit])
+        return attrs.evolve(
+            self, indices=indices, note=f"{len(indices)} of {len(self.names)} species, among the {among}"
+        )
 
     @property
     def labels(self) -> list[str]:
-        return [self.palette.label(self.names[place]) for place in self.places]
+        return [self.palette.label(self.names[index]) for index in self.indices]
 
     @property
     def colours(self) -> list[str]:
-        return [self.palette.colour(self.names[place]) for place in self.places]
+        return [self.palette.colour(self.names[index]) for index in self.indices]
 
     def lines(self, values: Floats, **line_style: Any) -> list[Line]:
-        """A line for each, from `values[species, point]`."""
+        """Return a line for each selected species, from `values[species, point]`."""
         return [
-            (label, values[place], self.palette.line(self.names[place]) | {"linewidth": 1.3} | line_style)
-            for label, place in zip(self.labels, self.places, strict=True)
+            (label, values[index], self.palette.line(self.names[index]) | {"linewidth": 1.3} | line_style)
+            for label, index in zip(self.labels, self.indices, strict=True)
         ]
 
     def title(self, *parts: str) -> str:
@@ -62,13 +64,21 @@ class SpeciesSelection:
         return "; ".join(filter(None, [*parts, self.note]))
 
     def dots(self, values: Floats, title: str, label: str, *, log: bool, ax: Axes | None) -> Axes:
-        """A row for each, with a dot at `values[species]`."""
-        drawn, rows = values[self.places], np.arange(len(self.places))
+        """Draw a row for each selected species, with a dot at `values[species]`."""
+        plotted_values, rows = values[self.indices], np.arange(len(self.indices))
         ax = style.rows_plot(self.labels, ax)
-        ax.scatter(drawn, rows, 30, self.colours, zorder=3, clip_on=log)
+        ax.scatter(plotted_values, rows, 30, self.colours, zorder=3, clip_on=log)
         style.label_axes(ax, self.title(title), label, "", grid="xy")
-        style.amount_axis(ax, drawn[None], log=log, along="x")
-        for row in rows[~(drawn > 0) if ax.get_xscale() == "log" else np.isnan(drawn)]:
-            said = "0" if drawn[row] == 0 else "not known"
-            ax.text(0.01, row, said, transform=ax.get_yaxis_transform(), va="center", size=style.SMALL, c=style.MUTED)
+        style.amount_axis(ax, plotted_values[None], log=log, along="x")
+        for row in rows[~(plotted_values > 0) if ax.get_xscale() == "log" else np.isnan(plotted_values)]:
+            missing_label = "0" if plotted_values[row] == 0 else "not known"
+            ax.text(
+                0.01,
+                row,
+                missing_label,
+                transform=ax.get_yaxis_transform(),
+                va="center",
+                size=style.SMALL,
+                c=style.MUTED,
+            )
         return ax

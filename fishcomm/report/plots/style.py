@@ -22,21 +22,21 @@ from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
 from fishcomm.support.arrays import Floats, Ints
 
 WIDTH, HEIGHT = 6.4, 3.0  # inches: of a figure, and of the area that holds its data
-SMALL = 9.0  # points
+SMALL = 9.0  # the font size of ticks and legends, in points
 ROW = 0.21  # inches for a line of small text
-INK, MUTED, FAINT, NEUTRAL = "#1f2933", "#5f6b76", "#e3e7eb", "#b8c0c8"
+INK, MUTED, FAINT, NEUTRAL = "#1f2933", "#5f6b76", "#e3e7eb", "#b8c0c8"  # greys: text, axes, grid, bars
 
 # Petroff's ten colours (2021), which stay apart under the common kinds of colour blindness. His two greys would be
 # taken for each other and for OTHERS, so Tol's (2021) dark cyan and bright purple stand in their places.
 COLOURS = ("#3f90da", "#ffa90e", "#bd1f01", "#225555", "#832db6", "#a96b59", "#e76300", "#b9ac70", "#aa3377", "#92dadd")
-RESOURCE, OTHERS = "#ccddaa", "#909090"
-TOTAL: dict[str, Any] = {"color": "#000000", "linewidth": 2.0, "zorder": 1.9}
+RESOURCE, OTHERS = "#ccddaa", "#909090"  # the colours of resources and of pooled species
+TOTAL: dict[str, Any] = {"color": "#000000", "linewidth": 2.0, "zorder": 1.9}  # the line of all species summed
 DASHES = ("-", (0, (5.5, 2)), (0, (1, 1.3)), (0, (6, 1.5, 1, 1.5)), (0, (2.4, 2.4)))
 HATCHES = ("", "/////", "....", "xxx", "\\\\\\\\\\")
 MARKERS = "osD^vPX<>*"
-MAX_NAMED = len(COLOURS) * len(DASHES)
-LONGEST_NAME = 40
-HANDLE = 3.4  # font sizes: long enough for two turns of each dash
+MAX_NAMED = len(COLOURS) * len(DASHES)  # the most series that can each have a distinct style and a legend entry
+LONGEST_NAME = 40  # characters
+LEGEND_HANDLE_LENGTH = 3.4  # font sizes: long enough for two turns of each dash
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -52,19 +52,26 @@ class Plot(Figure):
 def new_plot(height: float = HEIGHT, *, left: float = 1.05, bottom: float = 0.55, panels: int = 1) -> list[Axes]:
     """Panels side by side in a new figure. Sizes are in inches."""
     top, right = 0.35, 0.2
-    whole = height + bottom + top
-    figure = Plot(figsize=(WIDTH, whole))
+    figure_height = height + bottom + top
+    figure = Plot(figsize=(WIDTH, figure_height))
     figure.set_layout_engine("none")  # whatever the user's rcParams say
-    each = (WIDTH - right) / panels
+    panel_width = (WIDTH - right) / panels
     return [
-        figure.add_axes(((place * each + left) / WIDTH, bottom / whole, (each - left) / WIDTH, height / whole))
-        for place in range(panels)
+        figure.add_axes(
+            (
+                (index * panel_width + left) / WIDTH,
+                bottom / figure_height,
+                (panel_width - left) / WIDTH,
+                height / figure_height,
+            )
+        )
+        for index in range(panels)
     ]
 
 
-def rows_plot(names: Sequence[str], place: "Axes | Legend | None", pitch: float = ROW, limit: int = MAX_NAMED) -> Axes:
-    """Axes with a row for each name, from the top: those given, those of a legend, or else new ones."""
-    legend = place if isinstance(place, Legend) else Legend([], place)
+def rows_plot(names: Sequence[str], target: "Axes | Legend | None", pitch: float = ROW, limit: int = MAX_NAMED) -> Axes:
+    """Return axes with a row for each name, from the top. `target` is the axes to use, a legend, or None."""
+    legend = target if isinstance(target, Legend) else Legend([], target)
     ax = legend.axes(max(1.2, pitch * min(len(names), limit)), left=max(width_of(names) + 0.3, 0.6))
     name_ticks(ax.yaxis, names, limit)
     ax.set_ylim(len(names) - 0.4, -0.6)
@@ -94,23 +101,23 @@ def write_in_panel(ax: Axes, text: str) -> None:
     ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", color=MUTED, parse_math=False)
 
 
-def colour_of(place: int) -> str:
-    """For series that are not species, such as fleets or runs. A species' style comes from its `Palette`."""
-    return COLOURS[place % len(COLOURS)]
+def colour_of(index: int) -> str:
+    """Return the colour of a series that is not a species, such as a fleet. Species use a `Palette`."""
+    return COLOURS[index % len(COLOURS)]
 
 
-def line_of(place: int) -> dict[str, Any]:
-    return {"color": colour_of(place), "linestyle": DASHES[place // len(COLOURS) % len(DASHES)]}
+def line_of(index: int) -> dict[str, Any]:
+    return {"color": colour_of(index), "linestyle": DASHES[index // len(COLOURS) % len(DASHES)]}
 
 
-def dot_of(place: int) -> dict[str, Any]:
-    return {"color": colour_of(place), "marker": MARKERS[place % len(MARKERS)], "linestyle": "", "markersize": 5}
+def dot_of(index: int) -> dict[str, Any]:
+    return {"color": colour_of(index), "marker": MARKERS[index % len(MARKERS)], "linestyle": "", "markersize": 5}
 
 
-def fill_of(place: int, colour: str = "") -> dict[str, Any]:
-    colour, hatch = colour or colour_of(place), HATCHES[place // len(COLOURS) % len(HATCHES)]
-    pale = np.dot(to_rgb(colour), (0.3, 0.6, 0.1)) > 0.62
-    return {"facecolor": colour, "hatch": hatch, "edgecolor": INK if pale else "w", "linewidth": 0}
+def fill_of(index: int, colour: str = "") -> dict[str, Any]:
+    colour, hatch = colour or colour_of(index), HATCHES[index // len(COLOURS) % len(HATCHES)]
+    is_pale = np.dot(to_rgb(colour), (0.3, 0.6, 0.1)) > 0.62
+    return {"facecolor": colour, "hatch": hatch, "edgecolor": INK if is_pale else "w", "linewidth": 0}
 
 
 def size_colours(count: int) -> Floats:
@@ -118,7 +125,7 @@ def size_colours(count: int) -> Floats:
 
 
 def largest(amounts: Floats, limit: int) -> Ints:
-    """The places of the `limit` largest amounts, in their original order."""
+    """The indices of the `limit` largest amounts, in their original order."""
     return np.sort(np.argsort(-amounts, kind="stable")[:limit])
 
 
@@ -137,7 +144,7 @@ def width_of(names: Sequence[str]) -> float:
 
 
 class Numbers(Formatter):
-    """The ticks of one axis are all written out, or all have a power of ten."""
+    """A tick formatter that writes all the ticks of an axis in full, or all in scientific notation."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
         return number(x)
@@ -153,7 +160,7 @@ def _is_short(value: float) -> bool:
 
 
 def number(value: float, as_power: bool = False) -> str:
-    """Powers of ten are written without mathtext, which is slow to start."""
+    """Format a tick value. Powers of ten use Unicode superscripts, because mathtext is slow to load."""
     if value in (0, 1) or (_is_short(value) and not as_power):
         return f"{value:,.8g}"
     digits, power = f"{value:.7e}".split("e")
@@ -203,23 +210,23 @@ def log_axes(ax: Axes, which: str) -> None:
 
 
 def name_ticks(axis: Axis, names: Sequence[str], limit: int = MAX_NAMED, **text: Any) -> None:
-    """Name the places 0, 1, 2 and so on, or every so many of them where there are more than `limit`."""
-    places = range(0, len(names), math.ceil(len(names) / limit))
-    axis.set_ticks(places, [short(names[place]) for place in places], parse_math=False, **text)
+    """Label the ticks 0, 1, 2, ... with `names`. With more than `limit`, evenly spaced ticks are labelled."""
+    indices = range(0, len(names), math.ceil(len(names) / limit))
+    axis.set_ticks(indices, [short(names[index]) for index in indices], parse_math=False, **text)
 
 
 class NamesAcross:
     """Names along an x axis that is `width` inches long: level if they fit, and otherwise upright."""
 
     def __init__(self, names: Sequence[str], width: float) -> None:
-        self._names, self._most = names, int(width / 0.098)
+        self._names, self._max_labels = names, int(width / 0.098)
         widest = width_of(names)
         self._upright = (widest + 0.06) * len(names) > width
         self.extra_height = max(widest - 0.12, 0.0) if self._upright else 0.0
 
     def add_to(self, ax: Axes) -> None:
-        crowded = len(self._names) > 0.6 * self._most
-        limit = self._most if len(self._names) <= self._most else self._most // 3
+        crowded = len(self._names) > 0.6 * self._max_labels
+        limit = self._max_labels if len(self._names) <= self._max_labels else self._max_labels // 3
         name_ticks(ax.xaxis, self._names, limit, rotation=90 * self._upright, fontsize=SMALL - 2 * crowded)
         ax.set_xlim(-0.6, len(self._names) - 0.4)
 
@@ -227,40 +234,40 @@ class NamesAcross:
 class Legend:
     """A legend beside the axes that the user gave, or else in as many columns as fit beneath a new plot."""
 
-    def __init__(self, names: Sequence[str], given: Axes | None = None) -> None:
-        self._names, self._given = names, given
-        widths = np.array([width_of([name]) for name in names]) + (HANDLE + 1.5) * SMALL / 72
-        fitting = (
+    def __init__(self, names: Sequence[str], user_axes: Axes | None = None) -> None:
+        self._names, self._user_axes = names, user_axes
+        widths = np.array([width_of([name]) for name in names]) + (LEGEND_HANDLE_LENGTH + 1.5) * SMALL / 72
+        column_counts = (
             count
             for count in range(min(len(names), 8), 1, -1)
             if sum(column.max() for column in np.array_split(widths, count)) < WIDTH - 0.1
         )
-        rows = math.ceil(len(names) / next(fitting, 1))
+        rows = math.ceil(len(names) / next(column_counts, 1))
         self._columns, self.height = math.ceil(len(names) / (rows or 1)), rows * ROW * 0.9 + 0.12 * bool(names)
 
     def axes(self, height: float = HEIGHT, *, left: float = 1.05, bottom: float = 0.55) -> Axes:
-        """Those that the user gave, or new ones with room for the legend. Sizes are in inches."""
-        return self._given or new_plot(height, left=left, bottom=bottom + self.height)[0]
+        """Return the user's axes, or new axes with space below for the legend. Sizes are in inches."""
+        return self._user_axes or new_plot(height, left=left, bottom=bottom + self.height)[0]
 
     def add_to(self, ax: Axes, handles: Sequence[Artist]) -> None:
-        beneath = self._given is None
-        place: dict[str, Any] = (
+        is_below_plot = self._user_axes is None
+        placement: dict[str, Any] = (
             {"loc": "lower center", "bbox_to_anchor": (0.5, 0), "bbox_transform": ax.figure.transFigure}
-            if beneath
+            if is_below_plot
             else {"loc": "upper left", "bbox_to_anchor": (1, 1)}
         )
         legend = ax.legend(
             handles,
             ["name"] * len(handles),  # matplotlib would drop a label that starts with an underscore
-            ncols=self._columns if beneath else math.ceil(len(handles) / 18),
+            ncols=self._columns if is_below_plot else math.ceil(len(handles) / 18),
             fontsize=SMALL,
             frameon=False,
-            handlelength=HANDLE,
+            handlelength=LEGEND_HANDLE_LENGTH,
             handleheight=0.95,
             handletextpad=0.5,
             columnspacing=1.0,
             labelspacing=0.35,
-            **place,
+            **placement,
         )
         for text, name in zip(legend.get_texts(), self._names, strict=True):
             text.set(text=short(name), parse_math=False, color=INK)

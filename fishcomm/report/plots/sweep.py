@@ -55,51 +55,53 @@ def sweep_curves(
     >>> figure = fc.plots.sweep_curves(swept, "ssb")
     """
     data, palette = _select(swept, variable, at), Palette.of(swept)
-    free = [key for key in swept.keys if key in data.dims]
-    if not free or data.ndim > 2:
+    free_keys = [key for key in swept.keys if key in data.dims]
+    if not free_keys or data.ndim > 2:
         raise InputError(
             f"{variable} has the dimensions {data.dims}. Use `at` to leave one parameter and at most one other."
         )
-    data = data.transpose(free[0], ...)
+    data = data.transpose(free_keys[0], ...)
     lines: list[Line] = [(variable, data.values, style.line_of(0))]
     title = _fixed_labels(swept, data, palette)
     if "species" in data.coords and not data["species"].ndim:
         lines = [(variable, data.values, palette.line(data["species"].item()))]
     if data.ndim == 2 and data.dims[1] == "species":
-        shown = SpeciesSelection.of(swept, data["species"].values.tolist())
-        each = data.drop_duplicates("species").reindex(species=shown.names).values.T
-        shown = shown.largest(np.nansum(each, axis=1))
-        lines, title = shown.lines(each), shown.title(title)
+        selection = SpeciesSelection.of(swept, data["species"].values.tolist())
+        species_values = data.drop_duplicates("species").reindex(species=selection.names).values.T
+        selection = selection.largest(np.nansum(species_values, axis=1))
+        lines, title = selection.lines(species_values), selection.title(title)
     elif data.ndim == 2:
         lines, by = (
-            _lines_across(swept, data, picked=data.dims[1] in (at or {})),
+            _lines_across(swept, data, user_selected=data.dims[1] in (at or {})),
             _dimension_label(swept, data.dims[1], palette),
         )
-        some = f", {len(lines)} of {data.shape[1]}" * (len(lines) < data.shape[1])
-        title = "; ".join(filter(None, [f"Lines: {by}{some}" if len(lines) != 1 else f"{by} = {lines[0][0]}", title]))
-    x_label, y_label = _dimension_label(swept, free[0], palette), label_of(swept.variables[variable], swept)
-    return line_plot(data[free[0]].values, lines, title, x_label, y_label, log=log, ax=ax)
+        omission_note = f", {len(lines)} of {data.shape[1]}" * (len(lines) < data.shape[1])
+        title = "; ".join(
+            filter(None, [f"Lines: {by}{omission_note}" if len(lines) != 1 else f"{by} = {lines[0][0]}", title])
+        )
+    x_label, y_label = _dimension_label(swept, free_keys[0], palette), label_of(swept.variables[variable], swept)
+    return line_plot(data[free_keys[0]].values, lines, title, x_label, y_label, log=log, ax=ax)
 
 
-def _lines_across(swept: Sweep, data: Any, *, picked: bool) -> list[Line]:
-    across = data[data.dims[1]]
-    labels = across.values.tolist()
-    if across.dtype.kind in "UO":
-        all_labels = swept.array(across.name).tolist()
-        places = style.largest(np.nansum(data.values, axis=0), style.MAX_NAMED).tolist()
-        styles = [style.line_of(all_labels.index(labels[place])) for place in places]
+def _lines_across(swept: Sweep, data: Any, *, user_selected: bool) -> list[Line]:
+    line_coordinate = data[data.dims[1]]
+    labels = line_coordinate.values.tolist()
+    if line_coordinate.dtype.kind in "UO":
+        all_labels = swept.array(line_coordinate.name).tolist()
+        indices = style.largest(np.nansum(data.values, axis=0), style.MAX_NAMED).tolist()
+        styles = [style.line_of(all_labels.index(labels[index])) for index in indices]
     else:
-        places = np.flatnonzero(data.notnull().any(data.dims[0]).values).tolist()
-        if not picked and len(places) > MAX_SIZES:
-            spread = np.geomspace if across.name == "length_class" else np.linspace
-            places = [places[i - 1] for i in np.unique(spread(1, len(places), MAX_SIZES).round().astype(int))]
+        indices = np.flatnonzero(data.notnull().any(data.dims[0]).values).tolist()
+        if not user_selected and len(indices) > MAX_SIZES:
+            spread = np.geomspace if line_coordinate.name == "length_class" else np.linspace
+            indices = [indices[i - 1] for i in np.unique(spread(1, len(indices), MAX_SIZES).round().astype(int))]
         styles = [
-            {"color": colour, "linestyle": style.DASHES[turn % 3]}  # as neighbouring shades are close
-            for turn, colour in enumerate(style.size_colours(len(places)))
+            {"color": colour, "linestyle": style.DASHES[rank % 3]}  # as neighbouring shades are close
+            for rank, colour in enumerate(style.size_colours(len(indices)))
         ]
         labels = [f"{label:g}" for label in labels]
     return [
-        (labels[place], data.values[:, place], line_style) for place, line_style in zip(places, styles, strict=True)
+        (labels[index], data.values[:, index], line_style) for index, line_style in zip(indices, styles, strict=True)
     ]
 
 
@@ -156,9 +158,9 @@ def sweep_contours(
 
 def _select(swept: Sweep, variable: str, at: Mapping[str, Any] | None) -> Any:
     """The variable in display units, with the labels in `at` selected."""
-    known = [name for name in swept.dataset.data_vars if name != "failure"]
-    if variable not in known:
-        raise unknown("variable in this sweep called", variable, map(str, known))
+    valid_names = [name for name in swept.dataset.data_vars if name != "failure"]
+    if variable not in valid_names:
+        raise unknown("variable in this sweep called", variable, map(str, valid_names))
     data = swept.dataset[variable].copy(data=as_drawn(swept.variables[variable], swept).data)
     for dim, labels in (at or {}).items():
         if dim not in data.dims:

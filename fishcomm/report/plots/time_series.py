@@ -60,18 +60,20 @@ def through_time(
     >>> figure = fc.plots.through_time(result, "biomass")
     """
     values, years = amounts.by_species(result, variable), result.array("year")
-    chosen, label = SpeciesSelection.of(result, species), label_of(result.variables[variable], result)
-    log = (variable != "catch" or len(chosen.places) > len(style.COLOURS)) if log is None else log
-    known = np.flatnonzero(~np.isnan(values[:, 0]))
-    if len(known) == 1:
-        when = "Equilibrium" if "steady_state" in result.findings else f"Year {years[known[0]]}"
-        return style.figure_of(chosen.largest(values[known[0]]).dots(values[known[0]], when, label, log=log, ax=ax))
+    selection, label = SpeciesSelection.of(result, species), label_of(result.variables[variable], result)
+    log = (variable != "catch" or len(selection.indices) > len(style.COLOURS)) if log is None else log
+    simulated_rows = np.flatnonzero(~np.isnan(values[:, 0]))
+    if len(simulated_rows) == 1:
+        when = "Equilibrium" if "steady_state" in result.findings else f"Year {years[simulated_rows[0]]}"
+        return style.figure_of(
+            selection.largest(values[simulated_rows[0]]).dots(values[simulated_rows[0]], when, label, log=log, ax=ax)
+        )
 
-    crowded = len(chosen.places) > style.MAX_NAMED
-    named = chosen.largest(np.nansum(values, axis=0), len(style.COLOURS)) if crowded else chosen
-    lines, others = named.lines(values.T), sorted(set(chosen.places) - set(named.places))
-    if total and len(chosen.places) > 1:
-        lines.append(("Total", values[:, chosen.places].sum(axis=1), style.TOTAL))
+    crowded = len(selection.indices) > style.MAX_NAMED
+    labelled_selection = selection.largest(np.nansum(values, axis=0), len(style.COLOURS)) if crowded else selection
+    lines, others = labelled_selection.lines(values.T), sorted(set(selection.indices) - set(labelled_selection.indices))
+    if total and len(selection.indices) > 1:
+        lines.append(("Total", values[:, selection.indices].sum(axis=1), style.TOTAL))
     legend = style.Legend([name for name, _, _ in lines] + [f"{len(others)} other species"] * bool(others), ax)
     ax = legend.axes()
     handles: list[Any] = [ax.plot(years, series, label=name, **line_style)[0] for name, series, line_style in lines]
@@ -79,13 +81,13 @@ def through_time(
         paths = [np.column_stack([years, values[:, index]]) for index in others]
         handles.append(ax.add_collection(LineCollection(paths, colors=style.OTHERS, linewidths=0.3, zorder=1.8)))
 
-    drawn = np.column_stack([values[:, others], *(series for _, series, _ in lines)])
-    style.amount_axis(ax, drawn, log=log)
-    ax.set_xlim((years[0], years[-1]) if len(known) else (years[0] - 1, years[-1] + 1))
+    plotted_values = np.column_stack([values[:, others], *(series for _, series, _ in lines)])
+    style.amount_axis(ax, plotted_values, log=log)
+    ax.set_xlim((years[0], years[-1]) if len(simulated_rows) else (years[0] - 1, years[-1] + 1))
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:.0f}"))
-    style.label_axes(ax, chosen.note, "Year", label)
+    style.label_axes(ax, selection.note, "Year", label)
     legend.add_to(ax, handles)
-    if not (drawn > 0).any():
-        style.write_in_panel(ax, "Zero throughout" if len(known) else "No year was run")
+    if not (plotted_values > 0).any():
+        style.write_in_panel(ax, "Zero throughout" if len(simulated_rows) else "No year was run")
     return style.figure_of(ax)

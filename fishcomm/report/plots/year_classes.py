@@ -13,7 +13,7 @@ from fishcomm.support.errors import InputError
 if TYPE_CHECKING:
     import xarray as xr
 
-SMALLEST_SHOWN = 1e-3  # of the peak biomass
+MIN_RELATIVE_BIOMASS = 1e-3  # the oldest ages are left out below this proportion of the peak biomass
 
 
 def year_class(born: "xr.Dataset") -> Figure:
@@ -42,14 +42,14 @@ def year_class(born: "xr.Dataset") -> Figure:
             "Give what fishcomm.year_class(result, species, born=...) returns."
         )
     biomass = born.biomass.values
-    born = born.isel(age=slice(np.flatnonzero(biomass >= SMALLEST_SHOWN * biomass.max())[-1] + 1))
+    born = born.isel(age=slice(np.flatnonzero(biomass >= MIN_RELATIVE_BIOMASS * biomass.max())[-1] + 1))
     arbitrary = bool(born.attrs.get("arbitrary_units"))
     unit = Unit(ARBITRARY) if arbitrary else Unit("t", TONNE)
     age, alive = born.age.values, born.abundance.values > 0
     figure = style.Plot(figsize=(style.WIDTH, 5.4), layout="constrained")
-    numbers, weights, lengths, causes = (figure.add_subplot(2, 2, place + 1) for place in range(4))
-    which = "a year class at equilibrium" if born.attrs["steady_state"] else f"born in year {born.attrs['born']}"
-    figure.suptitle(f"{style.short(born.attrs['species'])}: {which}", color=style.INK, parse_math=False)
+    numbers, weights, lengths, causes = (figure.add_subplot(2, 2, index + 1) for index in range(4))
+    description = "a year class at equilibrium" if born.attrs["steady_state"] else f"born in year {born.attrs['born']}"
+    figure.suptitle(f"{style.short(born.attrs['species'])}: {description}", color=style.INK, parse_math=False)
 
     line: dict[str, Any] = {"color": style.INK, "marker": "o", "markersize": 3}
     numbers.plot(age[alive], born.abundance.values[alive], **line)
@@ -61,14 +61,16 @@ def year_class(born: "xr.Dataset") -> Figure:
 
     deaths = np.nan_to_num(born.deaths.transpose("cause", "age").values)
     percent = 100 * deaths / np.where(deaths.any(axis=0), deaths.sum(axis=0), 1.0)
-    shown = np.flatnonzero(deaths.any(axis=1)).tolist()
-    bars = [causes.bar(age, percent[i], bottom=percent[:i].sum(axis=0), color=style.colour_of(i))[0] for i in shown]
+    cause_indices = np.flatnonzero(deaths.any(axis=1)).tolist()
+    bars = [
+        causes.bar(age, percent[i], bottom=percent[:i].sum(axis=0), color=style.colour_of(i))[0] for i in cause_indices
+    ]
     if bars:
         legend = figure.legend(
             bars, ["cause"] * len(bars), loc="outside lower right", ncols=4, fontsize=style.SMALL, frameon=False
         )
-        for text, place in zip(legend.get_texts(), shown, strict=True):
-            text.set(text=style.short(born.cause.values[place]), parse_math=False)
+        for text, index in zip(legend.get_texts(), cause_indices, strict=True):
+            text.set(text=style.short(born.cause.values[index]), parse_math=False)
 
     for ax, title, label in (
         (numbers, "Abundance", unit.label("Fish") if arbitrary else "Fish"),

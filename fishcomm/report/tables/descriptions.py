@@ -12,7 +12,7 @@ from fishcomm.scenario.plain import to_plain
 from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.errors import shortened_list
 
-MAX_NAMED = 8
+MAX_NAMES_LISTED = 8
 
 
 def _species(species: Species) -> list[TextTable]:
@@ -26,9 +26,9 @@ def _community(community: Community) -> list[TextTable]:
         [
             species.name,
             species.common_name,
-            _known(species.asymptotic_length),
-            _known(species.asymptotic_weight),
-            _known(fish.k),
+            _none_if_nan(species.asymptotic_length),
+            _none_if_nan(species.asymptotic_weight),
+            _none_if_nan(fish.k),
             species.last_age,
             len(fish.group),
         ]
@@ -37,11 +37,11 @@ def _community(community: Community) -> list[TextTable]:
     groups, predators = community.size_groups, sum(bool(community.size_rule_of(each)) for each in community.species)
     parts = {
         "Size groups": f"{len(groups)}, from {groups[0].lower:g} to {groups[-1].upper:g} {groups[0].unit}",
-        "Links": shortened_list(map(str, community.links), MAX_NAMED),
+        "Links": shortened_list(map(str, community.links), MAX_NAMES_LISTED),
         "Size preference": format_value(to_plain(community.size_rule, "preference"))
         or f"species-specific, for {predators} species" * bool(predators),
-        "Fleets": shortened_list((fleet.name for fleet in community.fleets), MAX_NAMED) or "none",
-        "Resources": shortened_list((resource.name for resource in community.resources), MAX_NAMED),
+        "Fleets": shortened_list((fleet.name for fleet in community.fleets), MAX_NAMES_LISTED) or "none",
+        "Resources": shortened_list((resource.name for resource in community.resources), MAX_NAMES_LISTED),
     }
     headers = ["species", "common name", "L∞ (cm)", "W∞ (g)", "K (1/yr)", "maximum age", "classes"]
     note = "\n".join(f"{name}: {text}." for name, text in parts.items() if text)
@@ -51,14 +51,14 @@ def _community(community: Community) -> list[TextTable]:
 def _scheduler(scheduler: Scheduler) -> list[TextTable]:
     rows = []
     for phase in scheduler.phases:
-        lead = [phase.name, phase.when, type(phase.commit).__name__ if phase.commit else ""]
+        phase_cells = [phase.name, phase.when, type(phase.commit).__name__ if phase.commit else ""]
         for process in phase.processes:
             rows.append(
-                [*lead, name_of(process), ", ".join(process.writes), format_value(to_plain(process, "process"))]
+                [*phase_cells, name_of(process), ", ".join(process.writes), format_value(to_plain(process, "process"))]
             )
-            lead = ["", "", ""]
+            phase_cells = ["", "", ""]
         if not phase.processes:
-            rows.append([*lead, "", "", ""])
+            rows.append([*phase_cells, "", "", ""])
     title = f"Schedule with {scheduler.steps_per_year} step{'s' * (scheduler.steps_per_year > 1)} a year"
     return [text_table(title, ["phase", "when", "update rule", "process", "writes", "functional form"], rows)]
 
@@ -76,7 +76,7 @@ def _scenario(scenario: Scenario) -> list[TextTable]:
     ]
 
 
-def _known(value: float) -> float | None:
+def _none_if_nan(value: float) -> float | None:
     return float(value) if format_value(float(value)) else None
 
 

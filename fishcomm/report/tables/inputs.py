@@ -11,30 +11,30 @@ from fishcomm.report.tables.text import TextTable, format_value, text_table
 MAX_COLUMNS = 6
 
 
-def inspection_tables(found: Inspection) -> list[TextTable]:
-    if found.inputs:
-        return [*describe_inputs(found.inputs, found.about), *_filled_in_tables(found.species)]
-    if found.rows:
-        headers = list(dict.fromkeys(name for row in found.rows for name in row))
-        cells = [["missing" if row.get(h, "") is None else row.get(h) for h in headers] for row in found.rows]
-        return [text_table(found.kind.capitalize(), headers, cells)]
-    read = [
+def inspection_tables(inspection: Inspection) -> list[TextTable]:
+    if inspection.inputs:
+        return [*describe_inputs(inspection.inputs, inspection.about), *_filled_in_tables(inspection.species)]
+    if inspection.rows:
+        headers = list(dict.fromkeys(name for row in inspection.rows for name in row))
+        cells = [["missing" if row.get(h, "") is None else row.get(h) for h in headers] for row in inspection.rows]
+        return [text_table(inspection.kind.capitalize(), headers, cells)]
+    species_records = [
         {"species": row["name"], "L∞ (cm)": row["asymptotic_length_cm"], "W∞ (g)": row["asymptotic_weight_g"]}
         | _without_sizes(row)
-        for row in found.species
+        for row in inspection.species
     ]
-    return _in_parts("Species", read)
+    return _split_by_columns("Species", species_records)
 
 
-def _in_parts(title: str, records: Sequence[Mapping[str, Any]]) -> list[TextTable]:
+def _split_by_columns(title: str, records: Sequence[Mapping[str, Any]]) -> list[TextTable]:
     """The records split into tables of a few columns, each of which starts with the first field."""
     fields = list(dict.fromkeys(name for record in records for name in record))
     parts = [[fields[0], *fields[start : start + MAX_COLUMNS]] for start in range(1, len(fields), MAX_COLUMNS)]
     return [
         text_table(
-            title + ", continued" * bool(place), part, ([record.get(name) for name in part] for record in records)
+            title + ", continued" * bool(part_index), part, ([record.get(name) for name in part] for record in records)
         )
-        for place, part in enumerate(parts)
+        for part_index, part in enumerate(parts)
     ]
 
 
@@ -80,9 +80,9 @@ def describe_inputs(inputs: Mapping[str, Any], about: About) -> list[TextTable]:
 
 
 def _filled_in_tables(species: Sequence[Mapping[str, Any]]) -> list[TextTable]:
-    filled = {row["name"]: row.get("filled_in", {}) for row in species}
-    paths = list(dict.fromkeys(path for values in filled.values() for path in values))
-    rows = [[name, *map(values.get, paths)] for name, values in filled.items() if values]
+    defaults_by_species = {row["name"]: row.get("filled_in", {}) for row in species}
+    paths = list(dict.fromkeys(path for values in defaults_by_species.values() for path in values))
+    rows = [[name, *map(values.get, paths)] for name, values in defaults_by_species.items() if values]
     headers = ["species", *(path.removeprefix("growth.").replace(".", " ").replace("_", " ") for path in paths)]
     return (
         [text_table("Filled in by a rule", headers, rows, "A cell is blank where the value was supplied.")]
@@ -92,14 +92,16 @@ def _filled_in_tables(species: Sequence[Mapping[str, Any]]) -> list[TextTable]:
 
 
 def _records(title: str, records: Sequence[Mapping[str, Any]], note: str = "") -> TextTable:
-    """One row a record. A field that is the same in all of several records moves to the note."""
+    """Return a table with a row for each record. With three or more, fields that never vary go in the note."""
     fields = list(dict.fromkeys(name for record in records for name in record))
-    common = [name for name in fields if len(records) > 2 and all(r.get(name) == records[0][name] for r in records)]
-    if constants := format_value({name: records[0][name] for name in common}):
+    constant_fields = [
+        name for name in fields if len(records) > 2 and all(r.get(name) == records[0][name] for r in records)
+    ]
+    if constants := format_value({name: records[0][name] for name in constant_fields}):
         note = f"{note} For all: {constants}.".strip()
-    varying = [name for name in fields if name not in common]
-    rows = [[record.get(name) for name in varying] for record in records]
-    return text_table(title, [name.replace("_", " ") for name in varying], rows, note)
+    varying_fields = [name for name in fields if name not in constant_fields]
+    rows = [[record.get(name) for name in varying_fields] for record in records]
+    return text_table(title, [name.replace("_", " ") for name in varying_fields], rows, note)
 
 
 def _without_sizes(row: Mapping[str, Any]) -> dict[str, Any]:
@@ -111,8 +113,10 @@ def _groups_note(groups: Sequence[Any], unit: str) -> str:
 
 
 def _interaction_rows(interaction: Mapping[str, Mapping[str, float]]) -> list[tuple[str, str]]:
-    eaten = {predator: {prey: value for prey, value in row.items() if value} for predator, row in interaction.items()}
+    nonzero_interactions = {
+        predator: {prey: value for prey, value in row.items() if value} for predator, row in interaction.items()
+    }
     return [
         (predator, ", ".join(f"{p} {format_value(v, 2)}" for p, v in row.items()) or "none")
-        for predator, row in eaten.items()
+        for predator, row in nonzero_interactions.items()
     ]

@@ -6,7 +6,7 @@ from typing import Any
 from fishcomm.community.species import HABITATS
 from fishcomm.report.tables.text import TextTable, text_table
 
-PARAMETERS = {
+PARAMETER_MEANINGS = {
     "n": "exponent of length in M",
     "i": "exponent of L∞ in demersal M",
     "h_dem": "level of demersal M",
@@ -20,22 +20,22 @@ SPECIES_HEADERS = ["species", "habitat", "L∞ (cm)", "R", "recruits per g of SS
 def replacement_tables(summary: Mapping[str, Any]) -> Iterator[TextTable]:
     if "replacement" not in summary:
         return
-    found = summary["replacement"]
+    findings = summary["replacement"]
     note = " ".join(
         [
             "R is the expected lifetime egg production per egg. At R = 1 a species replaces itself.",
-            *found["assumptions"],
+            *findings["assumptions"],
         ]
     )
     yield text_table("Net reproductive rate", SPECIES_HEADERS, [[*row.values()] for row in summary["species"]], note)
     yield text_table(
         "By habitat",
         ["habitat", "mean R", "SD of R", "exponent of L∞ in recruits per SSB"],
-        [[name, *found[name].values()] for name in HABITATS if name in found],
+        [[name, *findings[name].values()] for name in HABITATS if name in findings],
         "Recruits per SSB are the survivors at age 1 divided by their lifetime SSB, without fishing.",
     )
     if fit := summary.get("fit"):
-        rows = [[name, fit[name], name in fit["free"], meaning] for name, meaning in PARAMETERS.items()]
+        rows = [[name, fit[name], name in fit["free"], meaning] for name, meaning in PARAMETER_MEANINGS.items()]
         yield text_table(
             "Parameters", ["parameter", "value", "fitted", "meaning"], [row for row in rows if row[1] is not None], ""
         )

@@ -22,7 +22,7 @@ HEADLINE_INDICATORS = (
     *("spectrum_slope", "spectrum_r2", "large_fish_indicator", "mean_maximum_length", "typical_length"),
     *("mean_weight", "mean_weight_in_catch", "m2_max"),
 )
-WEIGHT_INDICATORS = (  # for weight classes, where means over all fish would be those of the larvae
+WEIGHT_INDICATORS = (  # shown for weight classes, where larvae would dominate any mean over all fish
     *("biomass_spectrum_slope", "large_fish_proportion", "mean_weight_in_range", "mean_winf_by_biomass"),
     *("large_fish_indicator", "typical_length"),
 )
@@ -45,21 +45,26 @@ def _species_table(result: Result, summary: Mapping[str, Any]) -> TextTable:
 
     numbers, biomass = column("mean_abundance"), column("mean_biomass_g")
     weights = {"biomass": biomass, "SSB": column("mean_ssb_g")}
-    flows = {"catch": column("mean_catch_g"), "eaten": _mean_eaten(result)}
-    flows = {name: grams for name, grams in flows.items() if grams[-1] > 0}
-    finals = {"final biomass": column("final_biomass_g")} if last > first else {}
-    weight, count = weight_unit([*weights.values(), *finals.values()], result), count_unit(numbers, result)
+    annual_weights = {"catch": column("mean_catch_g"), "eaten": _mean_eaten(result)}
+    annual_weights = {name: grams for name, grams in annual_weights.items() if grams[-1] > 0}
+    final_weights = {"final biomass": column("final_biomass_g")} if last > first else {}
+    weight, count = weight_unit([*weights.values(), *final_weights.values()], result), count_unit(numbers, result)
 
     columns: dict[str, list[Any]] = {"species": [*species_labels(result, result.array("species").tolist()), "all"]}
-    if not by_size:  # with size classes, the proportion by number would be that of the larvae
+    if not by_size:  # with size classes, the proportion by number would reflect only the larvae
         columns["% of numbers"] = _percent_of_total(numbers)
     if arbitrary:
         columns["% of biomass"] = _percent_of_total(biomass)
-    for unit, amounts in ((count, {"numbers": numbers}), (weight, weights), (weight.per_year, flows), (weight, finals)):
+    for unit, amounts in (
+        (count, {"numbers": numbers}),
+        (weight, weights),
+        (weight.per_year, annual_weights),
+        (weight, final_weights),
+    ):
         for name, values in amounts.items():
             columns[name if arbitrary else unit.label(name)] = [unit.rounded(value) for value in values]
 
-    notes = [ARBITRARY_NOTE] * arbitrary + [EATEN_NOTE] * ("eaten" in flows)
+    notes = [ARBITRARY_NOTE] * arbitrary + [EATEN_NOTE] * ("eaten" in annual_weights)
     title = f"Means over years {first} to {last}" if last > first else f"Year {first}"
     ratio, period = summary["abundance_swing"], summary["main_period_years"]
     if "steady_state" in summary:

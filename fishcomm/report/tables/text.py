@@ -6,8 +6,8 @@ from typing import Any
 
 import attrs
 
-SCIENTIFIC_FROM = 1e7  # larger numbers have a power of ten
-MAX_LISTED = 8  # a longer list of numbers is shown by its ends
+SCIENTIFIC_FROM = 1e7  # numbers from this size are written in scientific notation
+MAX_LISTED = 8  # of a longer list of numbers, only the first three and the last are shown
 
 
 @attrs.frozen
@@ -22,22 +22,29 @@ class TextTable:
 def text_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[Any]], note: str = "") -> TextTable:
     """A table of any values. A column with nothing in it is left out."""
     cells = [list(row) for row in rows]
-    kept = [i for i in range(len(headers)) if any(format_value(row[i]) for row in cells)]
-    numeric = [all(_is_number(row[i]) or row[i] in (None, "") for row in cells) for i in kept]
-    columns = [_format_column([row[i] for row in cells]) for i in kept]
+    nonempty_columns = [i for i in range(len(headers)) if any(format_value(row[i]) for row in cells)]
+    numeric = [all(_is_number(row[i]) or row[i] in (None, "") for row in cells) for i in nonempty_columns]
+    columns = [_format_column([row[i] for row in cells]) for i in nonempty_columns]
     return TextTable(
-        title, [headers[i] for i in kept], [[each[n] for each in columns] for n in range(len(cells))], numeric, note
+        title,
+        [headers[i] for i in nonempty_columns],
+        [[column[n] for column in columns] for n in range(len(cells))],
+        numeric,
+        note,
     )
 
 
 def _format_column(column: Sequence[Any]) -> list[str]:
-    """Where one number needs a power of ten, so does every other of 10,000 or more."""
-    large = any(isinstance(value, float) and SCIENTIFIC_FROM <= abs(value) < math.inf for value in column)
-    return [format_value(value, below=1e4 if large else SCIENTIFIC_FROM) for value in column]
+    """Format a column. If any number needs scientific notation, all numbers of 10,000 or more use it."""
+    has_large_number = any(isinstance(value, float) and SCIENTIFIC_FROM <= abs(value) < math.inf for value in column)
+    return [format_value(value, below=1e4 if has_large_number else SCIENTIFIC_FROM) for value in column]
 
 
 def format_value(value: Any, digits: int = 4, below: float = SCIENTIFIC_FROM) -> str:
-    """A value as a reader wants it: numbers rounded, and a curve as its form and fields."""
+    """Return a value as text: a float is rounded, and a functional form is its name and parameters.
+
+    Floats from 1,000 up to `below` are written in full. Other floats have `digits` significant figures.
+    """
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
     if isinstance(value, bool):
@@ -49,7 +56,7 @@ def format_value(value: Any, digits: int = 4, below: float = SCIENTIFIC_FROM) ->
             else f"{value:.{digits}g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
         )
     if isinstance(value, Mapping):
-        return _shown_fields(value)
+        return _format_fields(value)
     if isinstance(value, list | tuple):
         items = [format_value(item) for item in value]
         return ", ".join(
@@ -58,7 +65,7 @@ def format_value(value: Any, digits: int = 4, below: float = SCIENTIFIC_FROM) ->
     return str(value)
 
 
-def _shown_fields(fields: Mapping[str, Any]) -> str:
+def _format_fields(fields: Mapping[str, Any]) -> str:
     items = [(name, value) for name, value in fields.items() if name != "form" and value not in (None, "", {}, [])]
     if "form" in fields and len(items) == 1 and isinstance(items[0][1], Mapping):
         return f"{fields['form']}: {format_value(items[0][1])}"
