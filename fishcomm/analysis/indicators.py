@@ -249,10 +249,10 @@ def _spectrum_indicators(lengths: Lengths, numbers: Floats, settings: IndicatorS
     """The size spectrum in fish per cm, and the regression of its logarithm on length."""
     per_cm = lengths.by_class(numbers) / np.diff(lengths.edges)
     slope, intercept, r2 = _linear_regression(
-        lengths.middles, np.log(per_cm), _within(lengths.middles, settings.spectrum_range)
+        lengths.midpoints, np.log(per_cm), _within(lengths.midpoints, settings.spectrum_range)
     )
     return {
-        "length_class": Variable(("length_class",), lengths.middles, "cm", "midpoint of the length class"),
+        "length_class": Variable(("length_class",), lengths.midpoints, "cm", "midpoint of the length class"),
         "spectrum": Variable(("year", "length_class"), per_cm, "fish/cm", "size spectrum"),
         "spectrum_slope": Variable(("year",), slope, "1/cm", "spectrum slope"),
         "spectrum_intercept": Variable(("year",), intercept, "ln(fish/cm)", "spectrum intercept"),
@@ -266,7 +266,7 @@ def _size_indicators(
     """Mean sizes, the large fish indicator and the length quantiles of biomass."""
     weight, linf = np.nan_to_num(result.array("weight")), result.array("asymptotic_length")[:, None]
     included = lengths.proportion_above(settings.size_range[0]) - lengths.proportion_above(settings.size_range[1])
-    midpoint = (lengths.lower + lengths.upper) / 2 if lengths.own_classes else result.array("length")
+    midpoint = (lengths.lower + lengths.upper) / 2 if lengths.uses_model_classes else result.array("length")
 
     def mean(values: Floats, weighting: Floats) -> Floats:
         """Return each year's mean of `values` over all fish, with `weighting` as the weight given to one fish."""
@@ -344,7 +344,7 @@ def _predation_indicators(result: Result, lengths: Lengths, settings: IndicatorS
     numbers = result.array("numbers")[-1]
     m2 = mortality_at_length(result, lengths)[result.array("cause") == "predation"].sum(axis=0)
     weight = lengths.by_class(numbers * np.nan_to_num(result.array("weight"))) / lengths.by_class(numbers)
-    slope, intercept, _ = _linear_regression(np.log(weight), np.log(m2), _within(lengths.middles, settings.m2_range))
+    slope, intercept, _ = _linear_regression(np.log(weight), np.log(m2), _within(lengths.midpoints, settings.m2_range))
     return {
         "m2": Variable(("length_class",), m2, "1/yr", "predation mortality"),
         "m2_max": Variable((), np.asarray(np.fmax.reduce(m2)), "1/yr", "maximum predation mortality"),

@@ -31,7 +31,7 @@ class Lengths:
     lower: Floats  # [species, stage]; NaN where the species does not occupy the stage
     upper: Floats
     edges: Floats  # of the length classes
-    own_classes: bool  # True if the model's size classes are the length classes, with no rebinning
+    uses_model_classes: bool  # True if the model's size classes are the length classes, with no rebinning
 
     @staticmethod
     def of(result: Result) -> "Lengths":
@@ -46,16 +46,16 @@ class Lengths:
             group = result.array("size_group_index")
             lower, upper = (np.where(group >= 0, edges[group + side], np.nan) for side in (0, 1))
             if result.variables["size_lower"].unit == "cm":
-                return Lengths(lower, upper, edges[: length.shape[1] + 1], own_classes=True)
+                return Lengths(lower, upper, edges[: length.shape[1] + 1], uses_model_classes=True)
             weight = result.array("weight")
             with np.errstate(divide="ignore", invalid="ignore"):
                 exponent = np.nan_to_num(_log_range(length) / _log_range(weight), nan=1 / 3)
             lower, upper = (length * (edge / weight) ** exponent for edge in (lower, upper))
         classes = math.floor(np.fmax.reduce(upper, axis=None, initial=0.0) / CLASS_WIDTH) + 1
-        return Lengths(lower, upper, CLASS_WIDTH * np.arange(classes + 1.0), own_classes=False)
+        return Lengths(lower, upper, CLASS_WIDTH * np.arange(classes + 1.0), uses_model_classes=False)
 
     @property
-    def middles(self) -> Floats:
+    def midpoints(self) -> Floats:
         return (self.edges[:-1] + self.edges[1:]) / 2
 
     def only(self, species: list[int]) -> "Lengths":
@@ -68,7 +68,7 @@ class Lengths:
 
     def by_class(self, amounts: Floats) -> Floats:
         """Sum `amounts[..., species, stage]` into length classes, and return `[..., class]`."""
-        if self.own_classes:
+        if self.uses_model_classes:
             return np.asarray(amounts.sum(axis=-2))
         totals = np.zeros((*amounts.shape[:-2], len(self.edges) - 1))
         for species, (lower, upper) in enumerate(zip(self.lower, self.upper, strict=True)):
@@ -78,7 +78,9 @@ class Lengths:
     def quantiles(self, amounts: Floats, proportions: Floats) -> Floats:
         """`[row, proportion]`: the length below which each proportion of `amounts[row, species, stage]` lies."""
         fine_lengths = (
-            self if self.own_classes else attrs.evolve(self, edges=np.linspace(0, self.edges[-1], FINE_CLASSES + 1))
+            self
+            if self.uses_model_classes
+            else attrs.evolve(self, edges=np.linspace(0, self.edges[-1], FINE_CLASSES + 1))
         )
         in_class = fine_lengths.by_class(amounts)
         cumulative = in_class.cumsum(axis=1)

@@ -22,7 +22,7 @@ from fishcomm.support.fields import (
 )
 from fishcomm.support.forms import register
 
-THRESHOLDS = ("length", "weight", "age", "relative_length")  # the fields of `Threshold`; exactly one is set
+THRESHOLD_FIELDS = ("length", "weight", "age", "relative_length")  # the fields of `Threshold`; exactly one is set
 SIZE_TOLERANCE = 1e-12  # sizes this close, relatively, count as equal: rounding must not decide a threshold
 
 
@@ -200,7 +200,7 @@ class Threshold:
     relative_length: float | None = quantity("", POSITIVE_PROPORTION, default=None)
 
     def __attrs_post_init__(self) -> None:
-        exactly_one(self, *THRESHOLDS)
+        exactly_one(self, *THRESHOLD_FIELDS)
 
     def weight_of(self, fish: Fish) -> float:
         """Return the threshold as a weight in g, or NaN if it is an age."""

@@ -69,7 +69,7 @@ class Environment:
     step_days: float | None = quantity("d", POSITIVE, default=None)
 
     def __attrs_post_init__(self) -> None:
-        for name, valid_range in RANGES.items():
+        for name, valid_range in CONDITION_RANGES.items():
             values = self.array(name)
             if values.shape[0] not in (1, self.seasons) or values.shape[1] not in (1, self.habitats):
                 raise InputError(
@@ -86,12 +86,12 @@ class Environment:
     @property
     def seasons(self) -> int:
         """The number of seasons in a year."""
-        return max(len(getattr(self, name)) for name in RANGES)
+        return max(len(getattr(self, name)) for name in CONDITION_RANGES)
 
     @property
     def habitats(self) -> int:
         """The number of habitats."""
-        return max(len(getattr(self, name)[0]) for name in RANGES)
+        return max(len(getattr(self, name)[0]) for name in CONDITION_RANGES)
 
     @property
     def days_per_step(self) -> float:
@@ -120,7 +120,7 @@ class Environment:
 
 
 # The valid range of each environmental condition.
-RANGES: dict[str, Range] = {
+CONDITION_RANGES: dict[str, Range] = {
     "light": NON_NEGATIVE,
     "prey": NON_NEGATIVE,
     "temperature": Range("a temperature from -5 to 50 °C", low=-5, high=50, low_allowed=True, high_allowed=True),

@@ -59,7 +59,7 @@ def unfished(scheduler: Scheduler) -> Scheduler:
     return at_effort(scheduler, 0.0)
 
 
-def own_fishing_at(scheduler: Scheduler, effort: float) -> list[Process]:
+def custom_fishing_at(scheduler: Scheduler, effort: float) -> list[Process]:
     """Return the user-defined fishing processes, rescaled for a change of `Fishing.effort` to `effort`.
 
     Their mortality changes in the same proportion as the fleets' effort.

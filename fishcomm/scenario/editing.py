@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fishcomm.biology.curves import THRESHOLDS, Threshold
+from fishcomm.biology.curves import THRESHOLD_FIELDS, Threshold
 from fishcomm.scenario.paths import fields_of, has_fields, joined
 from fishcomm.scenario.plain import naming_problems, read_field, typed_fields
 from fishcomm.support.errors import InputError, Problems, located, suggest
@@ -87,8 +87,8 @@ def _edited_object(current: Any, edits: Mapping[str, Edit], path: str, parent_fi
     if "form" not in fields and (form := edits.pop("form", None)) and form.value != form_name(type(current)):
         return _in_other_form(current, form.value, edits, path, parent_field)
     problems, changes = Problems(), dict[str, Any]()
-    if isinstance(current, Threshold) and edits.keys() & THRESHOLDS:
-        changes = dict.fromkeys(THRESHOLDS)  # a threshold has one measure, so clear the others
+    if isinstance(current, Threshold) and edits.keys() & THRESHOLD_FIELDS:
+        changes = dict.fromkeys(THRESHOLD_FIELDS)  # a threshold has one measure, so clear the others
     for name, edit in edits.items():
         with problems.gathered():
             if name not in fields:
@@ -109,7 +109,9 @@ def _in_other_form(current: Any, form: Any, edits: Mapping[str, Edit], path: str
     with located(joined(path, "form")):
         common_fields = fields_of(find_form(family, str(form))).keys() & fields_of(type(current)).keys()
     inherited_values = {
-        name: getattr(current, name) for name in common_fields if not (name in THRESHOLDS and edits.keys() & THRESHOLDS)
+        name: getattr(current, name)
+        for name in common_fields
+        if not (name in THRESHOLD_FIELDS and edits.keys() & THRESHOLD_FIELDS)
     }
     new_value = {name: edit.plain() for name, edit in edits.items()}
     return read_field(

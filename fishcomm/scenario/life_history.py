@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 
-from fishcomm.biology.curves import THRESHOLDS
+from fishcomm.biology.curves import THRESHOLD_FIELDS
 from fishcomm.biology.growth import LengthWeight
 from fishcomm.community.species import Species
 from fishcomm.scenario.plain import from_plain
@@ -235,11 +235,11 @@ def _overlaid(field: str, base: Any, overlay: Any) -> Any:
     base = base if isinstance(base, dict) else {}
     if field not in CURVES:
         return base | overlay
-    if overlay.keys() & set(THRESHOLDS):
-        base = {name: value for name, value in base.items() if name not in THRESHOLDS}
+    if overlay.keys() & set(THRESHOLD_FIELDS):
+        base = {name: value for name, value in base.items() if name not in THRESHOLD_FIELDS}
     form = overlay.get("form") or _form_for(field, base.get("form"), base | overlay, overlay)
     if base.get("form", form) != form:
-        common_fields = _fields(field, form) & {*THRESHOLDS, "asymptotic_length", "k", "ratio", "width"}
+        common_fields = _fields(field, form) & {*THRESHOLD_FIELDS, "asymptotic_length", "k", "ratio", "width"}
         base = {name: value for name, value in base.items() if name in common_fields}
     merged = _with_parts_merged(base, overlay)
     for name in base.keys() & overlay.keys() & {"years", "values"}:

@@ -9,7 +9,7 @@ from fishcomm.community.community import Community
 from fishcomm.community.fleet import fleet_of_mature_fish
 from fishcomm.engine.result import About, Label, Solver
 from fishcomm.engine.scheduler import Scheduler
-from fishcomm.processes.effort import own_fishing_at
+from fishcomm.processes.effort import custom_fishing_at
 from fishcomm.scenario.community_overrides import COMMUNITY_KEYS, edited_community
 from fishcomm.scenario.editing import KEEP, Edit, edited
 from fishcomm.scenario.paths import SOLVER_KEYS, joined, split_path
@@ -78,14 +78,14 @@ def with_effort(scheduler: Scheduler, effort: Any) -> Scheduler:
 
 def is_fished(community: Community, scheduler: Scheduler) -> bool:
     """Whether `fishing.effort` has a fleet or a user's fishing process to act on."""
-    return bool(community.fleets or own_fishing_at(scheduler, 1.0))
+    return bool(community.fleets or custom_fishing_at(scheduler, 1.0))
 
 
 def with_own_fishing_scaled(overrides: Mapping[str, Any], scheduler: Scheduler) -> Mapping[str, Any]:
     """If `fishing.effort` is set, add overrides that scale each user-written fishing process by that effort."""
     if (effort := overrides.get("fishing.effort")) is None or effort not in NON_NEGATIVE:
         return overrides
-    user_processes = own_fishing_at(scheduler, effort)
+    user_processes = custom_fishing_at(scheduler, effort)
     return {joined("processes", process_key(process)) + ".form": process for process in user_processes} | dict(
         overrides
     )

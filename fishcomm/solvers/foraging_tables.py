@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishcomm.biology.environment import RANGES, Environment
+from fishcomm.biology.environment import CONDITION_RANGES, Environment
 from fishcomm.biology.foraging import Forager, Situation, SubModel
 from fishcomm.community.species import Species
 from fishcomm.support.arrays import Flags, Floats
@@ -42,7 +42,7 @@ def tabulate(
         weight=weights[None, None],
         length=species.length_weight.length(weights)[None, None],
         day=environment.day_of_year(environment.seasons)[:, None, None],
-        **{name: environment.array(name)[:, :, None] for name in RANGES},
+        **{name: environment.array(name)[:, :, None] for name in CONDITION_RANGES},
     )
 
     def sub_model(role: str) -> Floats:

@@ -7,7 +7,7 @@ from fishcomm.support.fields import FINITE, INTEGER, NON_NEGATIVE, POSITIVE
 from fishcomm.support.fields import quantity as number
 
 STOCK_SIZES = ("abundance", "biomass", "ssb")  # the quantities to which a weight cutoff can apply
-WEIGHTS = ("biomass", "ssb", "catch", "eaten", "consumption")  # the quantities that are measured in grams
+QUANTITIES_IN_GRAMS = ("biomass", "ssb", "catch", "eaten", "consumption")  # the quantities that are measured in grams
 
 
 @attrs.frozen
@@ -72,4 +72,4 @@ class Observation:
 
 def is_weight(quantity: str) -> bool:
     """Whether the quantity is measured in g."""
-    return quantity.removeprefix("total_") in WEIGHTS
+    return quantity.removeprefix("total_") in QUANTITIES_IN_GRAMS

@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from fishcomm.biology.curves import THRESHOLDS
+from fishcomm.biology.curves import THRESHOLD_FIELDS
 from fishcomm.community.species import Species
 from fishcomm.io.scenarios.document import Document
 from fishcomm.io.scenarios.error_sources import ErrorSources
@@ -135,7 +135,7 @@ class SpeciesBuilder:
     def _with_one_maturity_threshold(self, row_fields: dict[str, Any]) -> dict[str, Any]:
         """The fields with only one of the length, weight and age at maturity, that of `measure` if it is given."""
         maturity = row_fields.get("maturity", {})
-        thresholds = [name for name in (self.measure, *THRESHOLDS) if name in maturity]
+        thresholds = [name for name in (self.measure, *THRESHOLD_FIELDS) if name in maturity]
         for name in set(thresholds) - set(thresholds[:1]):
             del maturity[name]
         return row_fields

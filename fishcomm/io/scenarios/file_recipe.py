@@ -12,7 +12,7 @@ from fishcomm.io.scenarios.document import Document, with_overrides
 from fishcomm.io.scenarios.error_sources import ErrorSources
 from fishcomm.io.scenarios.settings import Settings
 from fishcomm.io.tables.species import SpeciesTable
-from fishcomm.processes.effort import own_fishing_at
+from fishcomm.processes.effort import custom_fishing_at
 from fishcomm.processes.schedules import MODELS
 from fishcomm.scenario.editing import Edit
 from fishcomm.scenario.ineffective import unreached_species
@@ -146,7 +146,7 @@ class FileRecipe:
 
 def _without_default_fleet(settings: Settings, scheduler: Scheduler) -> Settings:
     """The settings without `fishing.effort` if a user's process does the fishing, so that no fleet is added for it."""
-    if not own_fishing_at(scheduler, 1.0):
+    if not custom_fishing_at(scheduler, 1.0):
         return settings
     return attrs.evolve(settings, fishing=attrs.evolve(settings.fishing, effort=None))
 

@@ -10,7 +10,7 @@ from fishcomm.io.folders import SCENARIO_FILE
 from fishcomm.io.scenarios.document import Document, read_document, with_overrides
 from fishcomm.io.scenarios.file_recipe import FileRecipe
 from fishcomm.io.scenarios.shipped import find_scenario, shipped_scenarios
-from fishcomm.processes.effort import own_fishing_at
+from fishcomm.processes.effort import custom_fishing_at
 from fishcomm.scenario.ineffective import ineffective_overrides
 from fishcomm.scenario.inputs import PARTS, input_from_plain
 from fishcomm.scenario.overrides import Parts, overridden
@@ -55,7 +55,7 @@ def load_scenario(name_or_path: str | os.PathLike[str], overrides: Mapping[str, 
             return scenario.with_overrides({key: overrides[key] for key in overrides if key not in option_override})
     recipe, labels = FileRecipe(name, place, document, tuple(notes)), set_by_user(overrides)
     parts = recipe.build(overrides, labels)
-    if "fishing.effort" in overrides and own_fishing_at(parts.scheduler, 1.0):  # scaled from the file's own effort
+    if "fishing.effort" in overrides and custom_fishing_at(parts.scheduler, 1.0):  # scaled from the file's own effort
         other_settings = {key: value for key, value in overrides.items() if key != "fishing.effort"}
         return load_scenario(path, other_settings).with_overrides({"fishing.effort": overrides["fishing.effort"]})
     with located(place):

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fishcomm.biology.environment import RANGES, Environment
+from fishcomm.biology.environment import CONDITION_RANGES, Environment
 from fishcomm.io.tables.headers import Column, Vocabulary
 from fishcomm.io.tables.reader import Source, read_table
 from fishcomm.support.errors import InputError, Problems, located, unknown, warn
@@ -58,10 +58,10 @@ class EnvironmentSettings:
         """The environment of the table, with `factors` and `constant` applied."""
         environment = _read(self.table, self.habitats.levels() if self.habitats else None, self.step_days, notes)
         for name in (*(self.factors or ()), *self.constant):
-            if name not in RANGES:
-                raise unknown("environmental variable", name, RANGES)
+            if name not in CONDITION_RANGES:
+                raise unknown("environmental variable", name, CONDITION_RANGES)
         tables: dict[str, Any] = {
-            name: environment.array(name) * (self.factors or {}).get(name, 1.0) for name in RANGES
+            name: environment.array(name) * (self.factors or {}).get(name, 1.0) for name in CONDITION_RANGES
         }
         for name in self.constant:
             tables[name][:] = 1.0 if name == "larval_survival" else tables[name].mean(axis=0)
@@ -117,7 +117,7 @@ def _read(source: Source, light: Sequence[float] | None, step_days: float | None
                 if (value := match.read(table, row)) is None:
                     raise InputError(f"{table.place(row, match.index)} is missing. Missing is not zero: fill it in.")
                 if name != "habitat":
-                    RANGES.get(name, FINITE).check(table.place(row, match.index), value)
+                    CONDITION_RANGES.get(name, FINITE).check(table.place(row, match.index), value)
                 record[name] = value
         if (
             len(record) == len(matches)
@@ -128,7 +128,11 @@ def _read(source: Source, light: Sequence[float] | None, step_days: float | None
     days, habitats = (list(dict.fromkeys(part)) for part in zip(*records, strict=True))
     if gap := next(((day, habitat) for day in days for habitat in habitats if (day, habitat) not in records), None):
         raise InputError(f"{table.source} has no row for day {gap[0]:g} in the habitat {gap[1]!r}. Add it.")
-    fields = {n: [[records[day, habitat][n] for habitat in habitats] for day in days] for n in RANGES if n in matches}
+    fields = {
+        n: [[records[day, habitat][n] for habitat in habitats] for day in days]
+        for n in CONDITION_RANGES
+        if n in matches
+    }
     for name, default in (("daylength", "half of every day"), ("larval_survival", "the same all year")):
         if name not in matches:
             notes.append(f"{table.source} has no column {name}, which is taken to be {default}.")

@@ -4,7 +4,7 @@ from typing import Any
 
 import attrs
 
-from fishcomm.analysis.calibration.observation import WEIGHTS, Observation, is_weight
+from fishcomm.analysis.calibration.observation import QUANTITIES_IN_GRAMS, Observation, is_weight
 from fishcomm.io.tables.cells import name_key
 from fishcomm.io.tables.headers import Column, Vocabulary, conversion_factor
 from fishcomm.io.tables.reader import Source, Table, read_table
@@ -47,7 +47,7 @@ def read_observations(source: Source) -> list[Observation]:
                 for name, factor in to_grams.items():
                     if name != "cutoff" and not is_weight(cells["quantity"]):
                         raise InputError(
-                            f"{cells['quantity']} is not a weight, as {', '.join(WEIGHTS)} are. "
+                            f"{cells['quantity']} is not a weight, as {', '.join(QUANTITIES_IN_GRAMS)} are. "
                             f"Correct its name, or take the unit out of the header {name!r}."
                         )
                     cells[name] = cells[name] and factor * cells[name]

@@ -70,7 +70,7 @@ def size_spectrum(
     selection, numbers, x = (
         fitted_selection.largest(result.array("biomass")[row]),
         result.array("numbers")[row],
-        lengths.middles,
+        lengths.midpoints,
     )
     species_values = np.zeros((len(numbers), len(x)))
     for index in selection.indices:
@@ -116,9 +116,9 @@ def mortality_at_size(
     >>> figure = fc.plots.mortality_at_size(result, "predation")
     """
     lengths, by_weight, selection = Lengths.of(result), has_weight_classes(result), SpeciesSelection.of(result, species)
-    sizes, label = (result.community.grid.size, "Weight (g)") if by_weight else (lengths.middles, "Length (cm)")
+    sizes, label = (result.community.grid.size, "Weight (g)") if by_weight else (lengths.midpoints, "Length (cm)")
     classes, causes = (
-        attrs.evolve(lengths, own_classes=True) if by_weight else lengths,
+        attrs.evolve(lengths, uses_model_classes=True) if by_weight else lengths,
         amounts.names_along(result, "cause"),
     )
     if cause is None:
