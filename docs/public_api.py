@@ -26,7 +26,7 @@ GIVEN_BY_FISHCOMM = (
 
 
 def public_names() -> Iterator[tuple[str, Any]]:
-    for name in sorted(set(fishcomm.__all__) - set(MODULES), key=str.lower):
+    for name in sorted(set(fishcomm.__all__) - set(MODULES), key=lambda name: (name.lower(), name)):
         yield name, getattr(fishcomm, name)
     for within in MODULES:
         module = import_module(f"fishcomm.{within}")
@@ -34,7 +34,7 @@ def public_names() -> Iterator[tuple[str, Any]]:
 
 
 def public_members(cls: type) -> dict[str, Any]:
-    """Methods and properties. Those of a process or a commit rule are for the scheduler to call."""
+    """Methods and properties. Those of a process or an update rule are for the scheduler to call."""
     if (cls not in (fishcomm.Process, fishcomm.BoundProcess) and hasattr(cls, "contribute")) or hasattr(cls, "takes"):
         return {}
     cached = set(getattr(cls, "__slots__", ())) - set(attrs.fields_dict(cls)) if attrs.has(cls) else ()

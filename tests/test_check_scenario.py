@@ -81,7 +81,7 @@ class OwnGenerator:
 
 @attrs.frozen
 class Cheat:
-    """A commit rule that changes the numbers, and keeps a ledger of `booked` times that."""
+    """An update rule that changes the numbers, and keeps a ledger of `booked` times that."""
 
     removed: float
     booked: float
@@ -138,7 +138,8 @@ def test_a_catch_that_is_not_the_fishing_deaths_breaks_conservation():
 
 def test_negative_fish_are_found():
     said = broken(with_commit(Cheat(1.5, 1)))["non-negativity"]
-    assert said.startswith("'roach' numbers -")
+    assert said.startswith("The number of 'roach' in class")
+    assert " is -" in said
     assert "after step 10 of year 1" in said
 
 

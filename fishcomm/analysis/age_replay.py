@@ -137,8 +137,8 @@ class Replay:
             invaders = self.layout.initial_numbers() * arriving[:, None] if arriving.any() else 0.0 * self.total_numbers
             if not _agree(numbers.sum(axis=0) + invaders, self.total_numbers):
                 raise InputError(
-                    "The year classes do not sum to the stock, so a commit rule of this scheduler is not linear in "
-                    "the numbers of fish. Put the density dependence in a process, and use a built-in commit rule."
+                    "The year classes do not sum to the stock, so an update rule of this scheduler is not linear in "
+                    "the numbers of fish. Put the density dependence in a process, and use a built-in update rule."
                 )
             if steady:
                 run.clock.year -= 1

@@ -154,20 +154,20 @@ def _die(numbers: Floats, hazards: Floats, dt: float, scratch: Floats, deaths: F
             total[j] += hazards[cause, j]
     high_mortality = 0
     for j in range(cells):
-        x, lived = total[j] * dt, 0.0
+        x, mean_survival = total[j] * dt, 0.0
         for term in range(len(_SERIES)):
-            lived = lived * x + _SERIES[term]
+            mean_survival = mean_survival * x + _SERIES[term]
         in_series, alive = x < _SERIES_LIMIT, numbers[j]
-        lived = lived if in_series else 0.0  # classes with a high Z are left for the next loop
-        exposure[j], numbers[j] = alive * dt * lived, alive * (1.0 - x * lived)
+        mean_survival = mean_survival if in_series else 0.0  # classes with a high Z are left for the next loop
+        exposure[j], numbers[j] = alive * dt * mean_survival, alive * (1.0 - x * mean_survival)
         high_mortality += (not in_series) & (alive != 0.0)
-    last_z, surviving, lived = 0.0, 1.0, 0.0  # neighbouring ages often have the same Z
+    last_z, surviving, years_per_fish = 0.0, 1.0, 0.0  # neighbouring ages often have the same Z
     for j in range(cells if high_mortality else 0):
         if not total[j] * dt < _SERIES_LIMIT and numbers[j] != 0.0:
             if total[j] != last_z:
                 last_z, surviving = total[j], math.exp(-total[j] * dt)
-                lived = (1.0 - surviving) / last_z
-            exposure[j] = numbers[j] * lived
+                years_per_fish = (1.0 - surviving) / last_z
+            exposure[j] = numbers[j] * years_per_fish
             numbers[j] *= surviving
     for cause in range(len(hazards)):
         for j in range(cells):
@@ -182,11 +182,11 @@ def _move_up(numbers: Floats, growth: Floats, dt_per_width: Floats, stop: Ints, 
         for j in range(stop[i]):
             if growth[i, j] * dt_per_width[j] > substeps:
                 substeps = math.ceil(growth[i, j] * dt_per_width[j])
-        substep_length = 1.0 / substeps
+        substep_fraction = 1.0 / substeps
         for _ in range(substeps):
             arriving = 0.0
             for j in range(stop[i]):
-                proportion = min(1.0, growth[i, j] * dt_per_width[j] * substep_length)
+                proportion = min(1.0, growth[i, j] * dt_per_width[j] * substep_fraction)
                 leaving = numbers[i, j] * proportion
                 numbers[i, j] = numbers[i, j] * (1.0 - proportion) + arriving
                 arriving = leaving

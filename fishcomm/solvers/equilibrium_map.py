@@ -122,7 +122,7 @@ def _direct_calls(model: CompiledModel) -> list[Call] | None:
     """Return the calls that solve for equilibrium directly, or None if the schedule has to be stepped.
 
     The direct method needs every time step to be alike, all rates to be computed before any is applied, and each
-    commit rule to have a `balance` method.
+    update rule to have a `balance` method.
     """
     phases = {phase.name: phase for phase in model.scheduler.phases}
     reads = [reads_of(each.process) for each in model.active]

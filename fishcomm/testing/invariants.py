@@ -136,7 +136,8 @@ class _Trial:
                 for amounts, owners in ((state.numbers, community.species), (state.resource, community.resources)):
                     if (wrong := ~(np.isfinite(amounts) & (amounts >= 0))).any():
                         i, j = np.argwhere(wrong)[0]
-                        raise AssertionError(f"{owners[i].name!r} numbers {amounts[i, j]:g} in class {j + 1}, {when}.")
+                        name, amount = owners[i].name, amounts[i, j]
+                        raise AssertionError(f"The number of {name!r} in class {j + 1} is {amount:g}, {when}.")
         for name in AMOUNTS if "numbers" in self.whole else PER_RECRUIT_VARIABLES:
             if name in self.whole:
                 values = self.whole.array(name)[: -1 if self.stepping and name in FLOWS else None]
@@ -155,7 +156,7 @@ class _Trial:
             raise AssertionError(
                 f"numbers changed by {change:.6g} fish{_where(result, 'abundance', wrong)}, but recruits and arrivals "
                 f"less deaths come to {attributed:.6g}, which leaves {change - attributed:.3g} unaccounted for. "
-                "A commit rule must add every fish that it removes to `deaths`, and every one that it adds to `born`."
+                "An update rule must add every fish that it removes to `deaths`, and every one that it adds to `born`."
             )
         fishing = result.array("cause") == "fishing"
         sums = [("catch", "the weight that fishing killed", flow["death_biomass"][:, fishing].sum(axis=1))]
@@ -178,7 +179,7 @@ class _Trial:
     def split_against_whole(self) -> None:
         stepping, cut = self._require_stepping(), self.years // 2
         early = attrs.evolve(self.scenario, solver=attrs.evolve(stepping, years=cut)).run()
-        whole = self.run(self.scenario)  # in between, so that nothing outside the result is left as `early` ended
+        whole = self.run(self.scenario)  # run between the halves, to overwrite any state kept outside the result
         late = continue_run(early, self.years - cut).variables
         joined = {
             name: variable._replace(data=np.concatenate([early.array(name)[:-1], variable.data]))

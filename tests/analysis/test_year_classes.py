@@ -120,7 +120,7 @@ def test_saving_continuing_and_reopening_a_noisy_run_change_nothing(tmp_path):
 
 
 class Crowding:
-    """A commit rule that is not linear in the numbers."""
+    """An update rule that is not linear in the numbers."""
 
     takes = ()
 
