@@ -1,11 +1,13 @@
 """Decorators that compile numerical kernels with numba, and cache them on disk."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+
+from fishcomm.support.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -29,11 +31,10 @@ def inlined(function: F) -> F:
 
 
 def _compiled(function: F, **extra_options: Any) -> F:
-    options = {"error_model": "numpy", "fastmath": _REORDERING, **extra_options}
-    try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return cast(F, numba.njit(**options)(function))
+    dispatcher = numba.njit(error_model="numpy", fastmath=_REORDERING, **extra_options)(function)
+    with suppress(RuntimeError, OSError):  # neither the package's folder nor the user's cache can be written
+        dispatcher._cache = KernelCache(function)
+    return cast(F, dispatcher)
 
 
 @contextmanager

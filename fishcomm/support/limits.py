@@ -1,7 +1,5 @@
 """Limits on the size of inputs, which are checked before memory is allocated. All are well above real use."""
 
-import os
-
 from fishcomm.support.errors import InputError
 
 FILE_BYTES = 50 * 2**20
@@ -17,7 +15,13 @@ ARRAY_BYTES = 4 * 2**30
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Return the number of cores that CPU affinity, a container's quota and LOKY_MAX_CPU_COUNT allow."""
+    from loky import cpu_count
+
+    try:
+        return int(cpu_count())
+    except ValueError as error:
+        raise InputError(f"LOKY_MAX_CPU_COUNT must be a whole number ({error}). Correct it, or unset it.") from None
 
 
 def within(subject: str, amount: float, limit: float, remedy: str) -> None:
