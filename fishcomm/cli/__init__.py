@@ -1,7 +1,6 @@
 """The command line. Each command imports what it needs only when it runs."""
 
 import gc
-import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -23,6 +22,7 @@ from fishcomm.cli import (
     reproduce,
     run,
     sensitivity,
+    surroundings,
     sweep,
 )
 from fishcomm.cli.console import print_message
@@ -60,8 +60,15 @@ for command in (
 
 def start() -> NoReturn:
     """Run the program. Garbage collection is made rare, as it would add a fifth to a short run's import time."""
+    surroundings.use_utf8_in_an_ascii_locale()
+    surroundings.ignore_plot_settings()
+    output = surroundings.tolerant(sys.stdout)
+    sys.stdout, sys.stderr = output, surroundings.tolerant(sys.stderr)
     gc.set_threshold(200_000)
     status = main()
+    if error := surroundings.write_error(output):
+        print_message(f"error: standard output could not be written: {error.strerror}.")
+        status = status or BAD_INPUT
     gc.freeze()
     sys.exit(status)
 
@@ -93,6 +100,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except KeyboardInterrupt:
             print_message("Interrupted.")
             return INTERRUPTED
-        except BrokenPipeError:  # the reader, such as `head`, has seen enough
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0

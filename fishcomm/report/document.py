@@ -4,8 +4,9 @@ import base64
 import io
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import jinja2
@@ -60,13 +61,19 @@ class Page:
 
 def picture(title: str, caption: str, draw: Callable[[], Figure]) -> Picture:
     """Draw a figure for embedding. If `draw` raises an `InputError`, the picture holds its message."""
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), _default_plot_settings():
         # The browser renders an SVG's text, and has fonts that matplotlib lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         try:
             return Picture(title, caption, address=_data_address(draw()))
         except InputError as error:
             return Picture(title, caption, problem=str(error))
+
+
+def _default_plot_settings() -> AbstractContextManager[None]:
+    """Return a context in which the user's matplotlib settings do not apply, so that a report looks the same to all."""
+    defaults: Any = {name: value for name, value in matplotlib.rcParamsDefault.items() if name != "backend"}
+    return matplotlib.rc_context(defaults)
 
 
 def _data_address(figure: Figure) -> str:

@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from fishcomm.analysis.runs.cluster import on_cluster
 from fishcomm.analysis.runs.outcomes import Extractor, Job, Outcome, Variant
-from fishcomm.analysis.runs.workers import Batch, on_cluster, on_cores
+from fishcomm.analysis.runs.workers import Batch, on_cores
 from fishcomm.scenario.scenario import Scenario
 from fishcomm.scenario.sources import read
 from fishcomm.support.fields import POSITIVE_INTEGER

@@ -1,20 +1,18 @@
-"""Running batches of variants in worker processes or on a Dask cluster. A batch is retried if its worker dies."""
+"""Running batches of variants in worker processes. A batch is retried if its worker dies."""
 
 import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, wait
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from fishcomm.analysis.runs.outcomes import Job, Outcome, Variant
-from fishcomm.support.errors import InputError
+from fishcomm.analysis.runs.transport import Packed, pack, unpack
 
 Batch = Sequence[tuple[int, Variant]]
 
 SINGLE_THREAD_ENVIRONMENT = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 WORKER_DIED_MESSAGE = "its worker process died each time that it ran, perhaps for lack of memory"
-CONNECT_TIMEOUT_SECONDS = 10
 IDLE_SECONDS = 10  # workers wait this long for the next iteration of a search
 MAX_RETRIES = 3
 
@@ -44,7 +42,7 @@ def on_cores(job: Job, batches: list[Batch], workers: int) -> Iterator[dict[int,
                     future = pool.submit(_run_in_folder, Path.cwd(), job, pending[-1][0])
                     running[future] = pending.pop()
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    yield future.result()
+                    yield unpack(future.result())
                     del running[future]
         except BrokenProcessPool:
             for batch, crashes in running.values():
@@ -59,9 +57,9 @@ def on_cores(job: Job, batches: list[Batch], workers: int) -> Iterator[dict[int,
                 pool.shutdown(kill_workers=True)
 
 
-def _run_in_folder(folder: Path, job: Job, batch: Batch) -> dict[int, Outcome]:
+def _run_in_folder(folder: Path, job: Job, batch: Batch) -> Packed:
     os.chdir(folder)  # a worker outlives one job, and the next may name its tables from another folder
-    return job.run(batch)
+    return pack(job.run(batch))
 
 
 def _exit_with_parent(parent: int) -> None:
@@ -76,55 +74,3 @@ def _exit_with_parent(parent: int) -> None:
 
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
-
-
-def on_cluster(job: Job, batches: list[Batch], cluster: Any) -> Iterator[dict[int, Outcome]]:
-    """Yield the outcomes of each batch, run on a Dask cluster. Dask itself retries the tasks of a dead worker."""
-    try:
-        import distributed
-    except ModuleNotFoundError:
-        raise InputError("A cluster needs Dask. Install it with: pip install 'dask[distributed]'") from None
-    with ExitStack() as stack:
-        client: Any = cluster
-        if isinstance(cluster, str):
-            try:
-                client = stack.enter_context(
-                    distributed.Client(cluster, timeout=CONNECT_TIMEOUT_SECONDS, set_as_default=False)
-                )
-            except (OSError, ValueError) as error:
-                raise InputError(
-                    f"No Dask scheduler answers at {cluster}: {error}. Start one, or check the address."
-                ) from None
-        elif not isinstance(cluster, distributed.Client):
-            raise InputError(f"cluster is {cluster!r}. Give a dask.distributed.Client, or a scheduler's address.")
-        running: dict[Any, Batch] = {}
-        stack.callback(lambda: client.cancel(list(running)))
-        completed = distributed.as_completed(loop=client.loop)
-
-        def submit(batch: Batch) -> None:
-            future = client.submit(_Task(job, batch), pure=False)
-            running[future] = batch
-            completed.add(future)
-
-        for batch in batches:
-            submit(batch)
-        for future in completed:
-            batch = running.pop(future)
-            try:
-                yield future.result()
-            except distributed.KilledWorker:
-                if len(batch) == 1:
-                    yield {batch[0][0]: Outcome(error=RuntimeError(WORKER_DIED_MESSAGE))}
-                for indexed_variant in batch if len(batch) > 1 else ():
-                    submit([indexed_variant])
-            future.release()
-
-
-class _Task:
-    """A job and a batch, wrapped so that Dask does not mistake the batch's tuples for nested Dask tasks."""
-
-    def __init__(self, job: Job, batch: Batch) -> None:
-        self.job, self.batch = job, batch
-
-    def __call__(self) -> dict[int, Outcome]:
-        return self.job.run(self.batch)

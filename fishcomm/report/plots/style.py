@@ -5,17 +5,20 @@ Margins are set from the measured labels, because a layout engine draws each plo
 
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
+from matplotlib import colormaps, rc_context, rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backend_bases import RendererBase
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
 
@@ -41,7 +44,27 @@ SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Plot(Figure):
-    """A figure that a notebook shows even if pyplot was never imported."""
+    """A figure that a notebook shows even if pyplot was never imported, and whose text never goes through TeX."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        self._made_with_tex = rcParams["text.usetex"]
+        super().__init__(*args, **kwargs)
+
+    def draw(self, renderer: RendererBase) -> None:
+        with self._without_tex():
+            super().draw(renderer)
+
+    def get_tightbbox(self, *args: Any, **kwargs: Any) -> Any:
+        with self._without_tex():
+            return super().get_tightbbox(*args, **kwargs)
+
+    @contextmanager
+    def _without_tex(self) -> Iterator[None]:
+        """Overrule `text.usetex`. TeX may be absent, and it cannot set labels such as "10⁻³" or "5%"."""
+        with rc_context({"text.usetex": False}):
+            for text in self.findobj(Text) if self._made_with_tex else ():
+                text.set_usetex(False)
+            yield
 
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()
