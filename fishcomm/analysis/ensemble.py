@@ -18,7 +18,7 @@ from fishcomm.engine.result import Result
 from fishcomm.engine.state import seeded
 from fishcomm.processes.effort import unfished
 from fishcomm.scenario.inputs import plain_inputs
-from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario, was_fitted
+from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario, origin_of, was_fitted
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, located, shortened_list, unknown, warn
@@ -159,6 +159,8 @@ def ensemble(
     POSITIVE.check("risk", below)
     limits.within("members", members, limits.RUNS, "Run fewer.")
     values_by_path = {key: _draws(key, distribution, members, seed) for key, distribution in (draw or {}).items()}
+    snapshots = origin_of(base).snapshots()
+    values_by_path = {key: [snapshots.of_value(key, v) for v in values] for key, values in values_by_path.items()}
     if hasattr(base.solver, "seed") and "seed" not in values_by_path:
         values_by_path["seed"] = seeded(seed, "members").integers(2**53, size=members).tolist()
     if not values_by_path:
@@ -187,7 +189,9 @@ def ensemble(
     if "ssb" in (unfished_outputs := stacked(outcomes[members:], ("member",), (len(unfished_variants),))):
         variables["unfished_ssb"] = unfished_outputs["ssb"]._replace(meaning="spawning stock biomass without fishing")
     labels = {
-        f"drawn_{key}".replace("/", "_"): Variable(("member",), np.array(values))
+        f"drawn_{key}".replace("/", "_"): Variable(
+            ("member",), np.array([str(v) if isinstance(v, os.PathLike) else v for v in values])
+        )
         for key, values in values_by_path.items()
     }
     labels = {"member": Variable(("member",), np.arange(members))} | labels

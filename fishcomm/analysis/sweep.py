@@ -17,7 +17,7 @@ from fishcomm.analysis.runs.running import run_variants
 from fishcomm.engine.labelled import LabelledArrays, Variable
 from fishcomm.engine.result import About
 from fishcomm.scenario.inputs import plain_inputs
-from fishcomm.scenario.scenario import ScenarioLike, as_scenario
+from fishcomm.scenario.scenario import ScenarioLike, as_scenario, origin_of
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError
 from fishcomm.support.version import VERSION
@@ -121,7 +121,8 @@ def sweep(
         raise InputError(
             'A sweep needs parameters to vary, each with its values, such as {"fishing.effort": [0, 1, 2]}.'
         )
-    axes = {key: _checked_values(key, values) for key, values in vary.items()}
+    snapshots = origin_of(base).snapshots()
+    axes = {key: [snapshots.of_value(key, v) for v in _checked_values(key, values)] for key, values in vary.items()}
     shape = tuple(map(len, axes.values()))
     limits.within("runs", math.prod(shape), limits.RUNS, "Give fewer values or parameters.")
     extract = partial(final_state, settings=IndicatorSettings.given(**settings))

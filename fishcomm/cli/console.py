@@ -75,16 +75,17 @@ def load_and_check_folder(
 def resumable(folder: Path, runs: int) -> Iterator[dict[str, Any]]:
     """Yield the `checkpoint` and `observe` arguments that let a sweep or ensemble resume and show progress.
 
-    Finished runs are saved in `<folder>.unfinished`, which is deleted if the `with` block ends without an error.
+    Finished runs are saved in `<folder>.unfinished`. This job's are deleted if the `with` block ends without an error.
     """
-    from fishcomm.io.checkpoint import remove_checkpoint
+    from fishcomm.io.checkpoint import CheckpointFolder
 
     checkpoint_folder = folder.resolve().with_name(f"{folder.resolve().name}.unfinished")
     if checkpoint_folder.is_dir():
         print_message(f"note: runs of this job that are already saved in {checkpoint_folder} will not be repeated.")
+    checkpoint = CheckpointFolder(checkpoint_folder)
     with announcing_compilation(), progress(runs, "runs") as advance:
-        yield {"checkpoint": checkpoint_folder, "observe": advance}
-    remove_checkpoint(checkpoint_folder)
+        yield {"checkpoint": checkpoint, "observe": advance}
+    checkpoint.remove()
 
 
 @contextmanager

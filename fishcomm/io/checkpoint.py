@@ -1,26 +1,38 @@
 """Checkpoints: the finished runs of a sweep or ensemble on disk, so that an interrupted job can resume."""
 
-import hashlib
 import json
-import re
+import os
 import zipfile
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from fishcomm.analysis.runs.outcomes import Extractor, Outcome, Variant
 from fishcomm.engine.labelled import Variable
-from fishcomm.io.scenarios.document import FILE_KEYS
-from fishcomm.scenario.inputs import plain_inputs
-from fishcomm.scenario.scenario import Scenario, origin_of
-from fishcomm.scenario.sources import names_table
+from fishcomm.io.digest import digest
+from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.errors import InputError
 from fishcomm.support.version import VERSION
 
-_CHECKPOINT_FILE = re.compile(r"members-[0-9a-f]{16}-\d+\.(npz|part)")
+
+class CheckpointFolder:
+    """A checkpoint folder that remembers which jobs were given it, so that it can remove their files and no others."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.prefixes = path, list[str]()
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    def remove(self) -> None:
+        """Remove those jobs' files, and the folder too if nothing else is in it."""
+        with suppress(OSError):
+            for prefix in self.prefixes:
+                for path in [*self.path.glob(f"{prefix}-*.npz"), *self.path.glob(f"{prefix}-*.part")]:
+                    path.unlink()
+            self.path.rmdir()
 
 
 class Checkpoint:
@@ -30,14 +42,13 @@ class Checkpoint:
     own.
     """
 
-    def __init__(self, folder: Path, scenario: Scenario, variants: Sequence[Variant], extractor: Extractor) -> None:
-        inputs, origin = plain_inputs(scenario), origin_of(scenario)
-        recipe = getattr(origin.recipe, "document", origin.recipe)
-        job = json.dumps(
-            [VERSION, inputs, recipe, origin.overrides, variants, _table_digests(variants), extractor],
-            default=_json_fallback,
-        )
-        self._folder, self._prefix = folder, f"members-{hashlib.sha256(job.encode()).hexdigest()[:16]}"
+    def __init__(
+        self, folder: str | os.PathLike[str], scenario: Scenario, variants: Sequence[Variant], extractor: Extractor
+    ) -> None:
+        self._folder = Path(folder).absolute()
+        self._prefix = f"members-{digest([VERSION, scenario, variants, extractor])[:16]}"
+        if isinstance(folder, CheckpointFolder):
+            folder.prefixes.append(self._prefix)
 
     def finished(self) -> dict[int, Outcome]:
         """The outcomes saved so far, by the index of the run."""
@@ -78,15 +89,6 @@ class Checkpoint:
             raise InputError(f"{self._folder} could not be written: {error.strerror}. Choose another folder.") from None
 
 
-def remove_checkpoint(folder: Path) -> None:
-    """Remove the checkpoint files, and the folder too if nothing else is in it."""
-    with suppress(OSError):
-        for path in list(folder.iterdir()):
-            if _CHECKPOINT_FILE.fullmatch(path.name):
-                path.unlink()
-        folder.rmdir()
-
-
 def _read_outcomes(path: Path) -> dict[int, Outcome]:
     """The outcomes in one file, which holds a JSON index and the bytes of all numeric arrays end to end."""
     with np.load(path, allow_pickle=False) as file:
@@ -101,22 +103,3 @@ def _read_outcomes(path: Path) -> dict[int, Outcome]:
             data = np.array(text, dtype=str)
         runs.setdefault(run, {})[name] = Variable(tuple(dims), data, unit, meaning)
     return {run: Outcome(variables) for run, variables in runs.items()}
-
-
-def _table_digests(variants: Sequence[Variant]) -> list[str]:
-    """Digests of the files that the variants name, which may have been edited since."""
-    paths = {
-        str(value)
-        for v in variants
-        if isinstance(v, Mapping)
-        for key, value in v.items()
-        if isinstance(value, str | Path) and (key in FILE_KEYS or names_table(value))
-    }
-    return [hashlib.sha256(Path(path).read_bytes()).hexdigest() for path in sorted(paths) if Path(path).is_file()]
-
-
-def _json_fallback(value: Any) -> Any:
-    """A stand-in for a value that JSON cannot encode. It is the same in every Python process."""
-    if hasattr(value, "to_csv"):
-        return value.to_csv()
-    return value.tolist() if hasattr(value, "tolist") else re.sub(r" at 0x[0-9a-f]+", "", repr(value))

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
 
 import attrs
 
@@ -13,11 +13,15 @@ from fishcomm.scenario.editing import Edit, edited
 from fishcomm.scenario.overrides import OBJECT_KEYS, Parts, labelled, overridden
 from fishcomm.scenario.parameters import Parameter, numbers_in
 from fishcomm.scenario.paths import split_path, value_at
+from fishcomm.scenario.snapshots import copied
 from fishcomm.support.errors import InputError
 
 
 class Recipe(Protocol):
     """Builds a scenario's objects. In each method, `overrides` holds every override so far, oldest first."""
+
+    table_keys: ClassVar[tuple[str, ...]]
+    """The dotted paths at which it takes a table."""
 
     def depends_on(self, key: str, value: Any, parts: Parts, /) -> bool:
         """Whether setting `key` requires a rebuild. If not, the value is set directly on the existing objects."""
@@ -38,6 +42,7 @@ class Recipe(Protocol):
 class FunctionRecipe:
     """A function from keyword arguments to a community. Other parameters are set on what it gives."""
 
+    table_keys: ClassVar[tuple[str, ...]] = ()
     function: Callable[..., Community]
     defaults: Mapping[str, Any]
     scheduler: Scheduler
@@ -64,13 +69,13 @@ class FunctionRecipe:
             raise InputError(
                 f"{name} has an argument {key!r}, and every scenario has a parameter of that name. Rename it."
             )
-        return values
+        return dict(copied(values))
 
     def depends_on(self, key: str, value: Any, parts: Parts) -> bool:
         return split_path(key)[0] not in OBJECT_KEYS
 
     def build(self, overrides: Mapping[str, Any], labels: Mapping[str, Label]) -> Parts:
-        community = self.function(**self._arguments(overrides))
+        community = self.function(**copied(self._arguments(overrides)))  # it may edit its arguments
         if not isinstance(community, Community):
             raise InputError(f"The recipe gave a {type(community).__name__}. Make it return a Community.")
         object_overrides = {key: value for key, value in overrides.items() if split_path(key)[0] not in self.defaults}

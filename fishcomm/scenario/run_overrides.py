@@ -14,7 +14,7 @@ from fishcomm.scenario.editing import KEEP, Edit, edited
 from fishcomm.scenario.own_objects import PYTHON
 from fishcomm.scenario.paths import SOLVER_KEYS, fields_of, has_fields, joined
 from fishcomm.scenario.plain import part_from_plain, typed_fields
-from fishcomm.scenario.sources import names_table, read
+from fishcomm.scenario.sources import TableFile, names_table, read
 from fishcomm.support.errors import InputError, Problems, located, suggest
 from fishcomm.support.forms import find_form, form_name, forms_of
 
@@ -63,7 +63,10 @@ def _with_process(scheduler: Scheduler, key: str, edit: Edit, notes: list[str]) 
     for name, each in fields.items():
         if names_table(each.value):
             with located(joined(path, name)):
-                fields[name] = each if _is_text(form, name) else Edit(read("series", each.value, notes), each.inside)
+                if not _is_text(form, name):
+                    fields[name] = Edit(read("series", each.value, notes), each.inside)
+                elif isinstance(each.value, TableFile):
+                    fields[name] = Edit(each.value.path, each.inside)
     if isinstance(form, str):
         process = part_from_plain("process", {"form": form, **Edit(KEEP, fields).plain()}, path)
     else:

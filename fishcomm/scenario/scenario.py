@@ -28,6 +28,7 @@ from fishcomm.scenario.paths import joined, split_path
 from fishcomm.scenario.plausibility import warn_of_implausible
 from fishcomm.scenario.recipe import FunctionRecipe, Recipe
 from fishcomm.scenario.run_overrides import process_key
+from fishcomm.scenario.snapshots import Snapshots
 from fishcomm.scenario.sources import TableLike, read
 from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.displayed import Displayed
@@ -65,9 +66,13 @@ class Origin:
         object.__setattr__(scenario, "_origin", self)  # not an argument, so that attrs.evolve drops it
         return scenario
 
+    def snapshots(self) -> Snapshots:
+        """Copies this scenario's overrides, and reads the tables that they name."""
+        return Snapshots(self.recipe.table_keys if self.recipe else ())
+
     def changed(self, overrides: Mapping[str, Any], labels: Mapping[str, Label], *, rebuild: bool = False) -> "Origin":
         """Apply the overrides. The recipe rebuilds the objects only if it depends on one of them, or if `rebuild`."""
-        overrides = with_own_fishing_scaled(overrides, self.parts.scheduler)
+        overrides = with_own_fishing_scaled(self.snapshots().of(overrides), self.parts.scheduler)
         all_overrides, all_labels = _superseding(self.overrides, overrides), _superseding(self.labels, labels)
         recipe = self.recipe
         if recipe and (rebuild or any(recipe.depends_on(*pair, self.parts) for pair in overrides.items())):

@@ -9,6 +9,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Union
 
+from fishcomm.support.errors import InputError
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -21,8 +23,36 @@ _READERS = {
     "species": "scenarios.read_species:read_species",
     "interaction": "tables.pairs:read_interaction",
     "series": "tables.series:read_series",
+    "table file": "tables.reader:read_table_file",
     "checkpoint": "checkpoint:Checkpoint",
 }
+
+
+class TableFile:
+    """A table's file as it was when it was read. It stands in for `path`, and is shown as that path.
+
+    `path` is `file`, or `file#sheet`. If the file could not be read, `problems` says why; they are raised only when
+    the table is used, since it may belong to an option that is never chosen.
+    """
+
+    def __init__(self, path: str, file: str, sheet: str | None, data: bytes, problems: tuple[str, ...] = ()) -> None:
+        self.path, self.file, self.sheet, self.data, self.problems = path, file, sheet, data, problems
+        self.parsed: dict[Any, Any] = {}  # what the readers made of it, by reader and arguments
+
+    def contents(self) -> bytes:
+        """The bytes that were read."""
+        if self.problems:
+            raise InputError(*self.problems)
+        return self.data
+
+    def __fspath__(self) -> str:
+        return self.path
+
+    def __str__(self) -> str:
+        return self.path
+
+    def __repr__(self) -> str:
+        return repr(self.path)
 
 
 def read(kind: str, *arguments: Any) -> Any:
@@ -34,5 +64,6 @@ def read(kind: str, *arguments: Any) -> Any:
 def names_table(value: Any) -> bool:
     """Whether it is the path of a table, or a DataFrame."""
     return hasattr(value, "itertuples") or (
-        isinstance(value, str | Path) and Path(str(value).partition("#")[0]).suffix.lower() in TABLE_SUFFIXES
+        isinstance(value, str | Path | TableFile)
+        and Path(str(value).partition("#")[0]).suffix.lower() in TABLE_SUFFIXES
     )

@@ -4,13 +4,12 @@ import math
 import os
 import time
 from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 from fishcomm.analysis.runs.cluster import on_cluster
 from fishcomm.analysis.runs.outcomes import Extractor, Job, Outcome, Variant
 from fishcomm.analysis.runs.workers import Batch, on_cores
-from fishcomm.scenario.scenario import Scenario
+from fishcomm.scenario.scenario import Scenario, origin_of
 from fishcomm.scenario.sources import read
 from fishcomm.support.fields import POSITIVE_INTEGER
 from fishcomm.support.limits import cores
@@ -35,9 +34,11 @@ def run_variants(
     """
     if workers is not None:
         POSITIVE_INTEGER.check("workers", workers)
+    snapshots = origin_of(scenario).snapshots()  # so that no run opens a file
+    variants = [variant if callable(variant) else snapshots.of(variant) for variant in variants]
     job, store = Job.of(scenario, extract), None
     if checkpoint is not None:
-        store = read("checkpoint", Path(checkpoint), scenario, variants, extract)
+        store = read("checkpoint", checkpoint, scenario, variants, extract)
     outcomes = store.finished() if store else {}
     pending = [(index, variant) for index, variant in enumerate(variants) if index not in outcomes]
     observe = observe or (lambda: None)

@@ -1,6 +1,7 @@
 """Building the community from a scenario's settings and tables."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import attrs
@@ -15,6 +16,7 @@ from fishcomm.io.scenarios.build_fleets import build_fleets
 from fishcomm.io.scenarios.build_species import SpeciesBuilder
 from fishcomm.io.scenarios.document import merged
 from fishcomm.io.scenarios.error_sources import ErrorSources
+from fishcomm.io.scenarios.parsing import parsed
 from fishcomm.io.scenarios.settings import Settings
 from fishcomm.io.tables.pairs import read_interaction
 from fishcomm.io.tables.species import SpeciesTable, read_species_table
@@ -30,12 +32,11 @@ def build_community(
     sources: ErrorSources,
     notes: list[str],
     filled_in: dict[str, dict[str, float]],
-    tables: dict[Any, SpeciesTable],
 ) -> Community:
     """The community that the settings describe.
 
     Errors name the override, scenario key or table that is their source. `filled_in` receives the values that the rules
-    of `life_history` gave. `tables` caches the species table, so that it is read only once.
+    of `life_history` gave.
     """
     with located(sources.place):
         if settings.trait_species is not None:
@@ -43,11 +44,10 @@ def build_community(
         if settings.species is None:
             raise InputError("species is missing. Give the path of a species table.")
         groups = _size_groups(settings)
-    cache_key = settings.species, tuple(group.name for group in groups), settings.ignore_columns
-    if isinstance(settings.species, str):
-        table = tables[cache_key] = tables.get(cache_key) or read_species_table(*cache_key)
-    else:
-        table = read_species_table(*cache_key)
+    columns = tuple(group.name for group in groups), settings.ignore_columns
+    table = parsed(
+        settings.species, ("species", *columns), lambda _: read_species_table(settings.species, *columns), []
+    )
     notes += table.notes
     classes = settings.size_classes
     measure = "age" if stages == "age" else classes.measure if classes else groups[0].measure
@@ -117,7 +117,7 @@ def _interaction(settings: Settings, species: Sequence[str], notes: list[str]) -
     """The predator-prey interaction matrix, from a file or inline, with `interaction_changes` applied."""
     matrix = {} if settings.interaction is None else settings.interaction
     if not isinstance(matrix, Mapping):
-        matrix = read_interaction(matrix, species, notes)
+        matrix = parsed(matrix, ("interaction", *species), partial(read_interaction, matrix, species), notes)
     for predator, row in matrix.items():
         if not isinstance(row, Mapping):
             raise InputError(

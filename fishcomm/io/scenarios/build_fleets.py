@@ -1,6 +1,7 @@
 """Building the fishing fleets from a scenario's settings and tables."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import attrs
@@ -8,6 +9,7 @@ import attrs
 from fishcomm.community.fleet import Fleet, fleet_of_mature_fish, fleet_of_one_species
 from fishcomm.community.species import Species
 from fishcomm.io.scenarios.document import merged
+from fishcomm.io.scenarios.parsing import parsed
 from fishcomm.io.scenarios.settings import FishingSettings
 from fishcomm.io.tables.gears import fleets_of, read_gears
 from fishcomm.io.tables.pairs import read_effort
@@ -21,7 +23,9 @@ FleetFields = dict[str, dict[str, Any]]
 
 def build_fleets(fishing: FishingSettings, species: Sequence[Species], notes: list[str]) -> list[Fleet]:
     """The fleets of the gear table and of `by_species`, with `fishing.fleets` and the effort table applied."""
-    gears = [] if fishing.gears is None else read_gears(fishing.gears, [each.name for each in species], notes)
+    names, gears = [each.name for each in species], []
+    if fishing.gears is not None:
+        gears = parsed(fishing.gears, ("gears", *names), partial(read_gears, fishing.gears, names), notes)
     from_tables = _single_species_fleets(fishing, species, {row.species for row in gears}, notes)
     if duplicates := shortened_list(sorted(from_tables.keys() & {row.gear for row in gears}), 5):
         raise InputError(
@@ -84,10 +88,11 @@ def _with_effort_table(fleets: Sequence[Fleet], fishing: FishingSettings, notes:
             "To use the table, remove those."
         )
         return list(fleets)
-    effort = read_effort(
+    names = [fleet.name for fleet in fleets if fleet.name not in fleets_with_set_effort]
+    effort = parsed(
         fishing.effort_table,
-        [fleet.name for fleet in fleets if fleet.name not in fleets_with_set_effort],
+        ("effort", tuple(names), tuple(fleets_with_set_effort)),
+        lambda table_notes: read_effort(fishing.effort_table, names, table_notes, fleets_with_set_effort),
         notes,
-        fleets_with_set_effort,
     )
     return [attrs.evolve(fleet, effort=effort.get(fleet.name, fleet.effort)) for fleet in fleets]

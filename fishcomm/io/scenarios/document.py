@@ -3,15 +3,19 @@
 import os
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from fishcomm.io.scenarios.shipped import find_scenario
+from fishcomm.io.folders import SCENARIO_FILE
+from fishcomm.io.scenarios.shipped import find_scenario, shipped_scenarios
+from fishcomm.io.tables.reader import read_table_file
 from fishcomm.io.text import decode, read_bytes
 from fishcomm.scenario.editing import Edit, edited
-from fishcomm.scenario.paths import has_fields, quoted_name, split_path, value_at
-from fishcomm.scenario.sources import TABLE_SUFFIXES, names_table
+from fishcomm.scenario.paths import has_fields, split_path
+from fishcomm.scenario.snapshots import KeyPath, copied, holds_table
+from fishcomm.scenario.sources import TABLE_SUFFIXES
 from fishcomm.support.errors import InputError, located, unknown
 
 SCENARIO_FORMAT = 2
@@ -24,12 +28,10 @@ Document = dict[str, Any]
 def read_document(path: Path, notes: list[str], _descendants: tuple[Path, ...] = ()) -> Document:
     """The file's contents merged into those of the file that it is `based_on`.
 
-    Paths of tables, which are relative to the file that names them, are made relative to the working folder.
+    Each path of a table, which is relative to the file that names it, is replaced by the `TableFile` read from it.
     """
-    document = parse_toml(path, notes)
-    for key in file_keys(document):
-        if isinstance(table := get_key(document, key), str):
-            document = with_key(document, key, os.path.normpath(path.parent / table.replace("\\", "/")))
+    read_once = cache(read_table_file)
+    document = with_tables(parse_toml(path, notes), lambda _, table: read_once(path.parent / table.replace("\\", "/")))
     if "based_on" not in document:
         return document
     parent = parent_of(path, document.pop("based_on"))
@@ -38,20 +40,11 @@ def read_document(path: Path, notes: list[str], _descendants: tuple[Path, ...] =
     return merged(read_document(parent, notes, visited), document)
 
 
-def file_keys(document: Mapping[str, Any]) -> list[str]:
-    """Every key that may name a table: `FILE_KEYS`, such fields of processes, and the same within each option."""
-    keys = list(FILE_KEYS)
-    for prefix, fields in _tables_under("processes", document):
-        keys += [f"{prefix}.{field}" for field, value in fields.items() if names_table(value)]
-    for prefix, option in _tables_under("options", document):
-        keys += [f"{prefix}.{key}" for key in file_keys(option)]
-    return keys
-
-
-def _tables_under(key: str, document: Mapping[str, Any]) -> list[tuple[str, Mapping[str, Any]]]:
-    """The dotted key and contents of each TOML table directly under `key`."""
-    entries = document[key].items() if isinstance(document.get(key), Mapping) else ()
-    return [(f"{key}.{quoted_name(name)}", each) for name, each in entries if isinstance(each, Mapping) and name]
+def with_tables(document: Document, convert: Callable[[KeyPath, Any], Any]) -> Document:
+    """A copy of the document in which each table, in options too, is replaced by `convert(its key's path, table)`."""
+    return dict(
+        copied(document, lambda path, value: convert(path, value) if holds_table(path, value, FILE_KEYS) else value)
+    )
 
 
 def parse_toml(path: Path, notes: list[str]) -> Document:
@@ -81,8 +74,11 @@ def parse_toml(path: Path, notes: list[str]) -> Document:
 def parent_of(path: Path, based_on: Any) -> Path:
     """The file that `based_on` names: a path relative to `path`, or else a shipped scenario."""
     relative_path = path.parent / str(based_on)
+    is_beside = any(map(os.path.isfile, (relative_path, relative_path / SCENARIO_FILE)))
+    if not is_beside and str(based_on) in (shipped := shipped_scenarios()):
+        return shipped[str(based_on)]
     with located(f"{path}: based_on"):
-        return find_scenario(relative_path if relative_path.exists() else str(based_on))
+        return find_scenario(relative_path)
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Document:
@@ -120,10 +116,6 @@ def _target_key(key: str, document: Document) -> str:
     if parts[0] == "interaction" and len(parts) > 1 and not isinstance(document.get("interaction", {}), Mapping):
         return key.replace("interaction", "interaction_changes", 1)
     return key
-
-
-def get_key(document: Any, key: str) -> Any:
-    return value_at(document, split_path(key))
 
 
 def with_key(document: Document, key: str, value: Any) -> Document:

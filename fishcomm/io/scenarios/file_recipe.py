@@ -1,17 +1,16 @@
 """The recipe of a scenario file: it rebuilds the scenario's objects from settings and tables when a value changes."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import attrs
 
 from fishcomm.engine.result import About, Label
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.io.scenarios.build_community import build_community
-from fishcomm.io.scenarios.document import Document, with_overrides
+from fishcomm.io.scenarios.document import FILE_KEYS, Document, with_overrides
 from fishcomm.io.scenarios.error_sources import ErrorSources
 from fishcomm.io.scenarios.settings import Settings
-from fishcomm.io.tables.species import SpeciesTable
 from fishcomm.processes.effort import custom_fishing_at
 from fishcomm.processes.schedules import MODELS
 from fishcomm.scenario.editing import Edit
@@ -37,14 +36,14 @@ STRUCTURAL_GROWTH_FIELDS = ("asymptotic_length", "egg_weight", "largest_weight",
 class FileRecipe:
     """A scenario file's contents, from which its objects are built.
 
-    `place` names the file in messages. `tables` caches each species table, so that it is read only once.
+    `place` names the file in messages. The document holds the bytes of its tables, so a rebuild opens no file.
     """
 
+    table_keys: ClassVar[tuple[str, ...]] = FILE_KEYS
     name: str
     place: str
     document: Document
     notes: tuple[str, ...]
-    tables: dict[Any, SpeciesTable] = attrs.field(factory=dict)
 
     def depends_on(self, key: str, value: Any, parts: Parts) -> bool:
         """Return whether setting `key` requires the scenario to be rebuilt from its file.
@@ -91,9 +90,7 @@ class FileRecipe:
                 solver_settings["environment"] = settings.environment.build(notes)
             solver = solver_from(settings.solver, solver_settings)
         sources = ErrorSources(self.place, self.document, overrides)
-        community = build_community(
-            _without_default_fleet(settings, scheduler), stages, sources, notes, filled_in, self.tables
-        )
+        community = build_community(_without_default_fleet(settings, scheduler), stages, sources, notes, filled_in)
         with located(self.place):
             notes += unreached_species(overrides, community)
         about = labelled(_about(settings, self.name), labels)

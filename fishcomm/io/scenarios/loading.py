@@ -16,6 +16,7 @@ from fishcomm.scenario.inputs import PARTS, input_from_plain
 from fishcomm.scenario.overrides import Parts, overridden
 from fishcomm.scenario.plain import from_plain
 from fishcomm.scenario.scenario import Origin, Scenario, set_by_user
+from fishcomm.scenario.snapshots import Snapshots
 from fishcomm.support.errors import InputError, located, warn
 
 OBJECTS = "objects"  # the key under which a file holds a community, schedule and solver with every value resolved
@@ -54,6 +55,7 @@ def load_scenario(name_or_path: str | os.PathLike[str], overrides: Mapping[str, 
             scenario = Origin(_stored_objects(with_overrides(document, option_override), name)).scenario()
             return scenario.with_overrides({key: overrides[key] for key in overrides if key not in option_override})
     recipe, labels = FileRecipe(name, place, document, tuple(notes)), set_by_user(overrides)
+    overrides = Snapshots(recipe.table_keys).of(overrides)
     parts = recipe.build(overrides, labels)
     if "fishing.effort" in overrides and custom_fishing_at(parts.scheduler, 1.0):  # scaled from the file's own effort
         other_settings = {key: value for key, value in overrides.items() if key != "fishing.effort"}

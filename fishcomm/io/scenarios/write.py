@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +13,11 @@ import tomlkit
 
 from fishcomm.io.csv_out import write_csv
 from fishcomm.io.folders import SCENARIO_FILE
-from fishcomm.io.scenarios.document import SCENARIO_FORMAT, Document, file_keys, get_key, with_key, with_overrides
+from fishcomm.io.scenarios.document import SCENARIO_FORMAT, Document, with_overrides, with_tables
 from fishcomm.io.scenarios.file_recipe import FileRecipe
 from fishcomm.io.scenarios.loading import NULL, OBJECTS, load_scenario
-from fishcomm.io.tables.reader import Source, file_and_sheet, read_table
+from fishcomm.io.tables.reader import Source, read_table, read_table_file
 from fishcomm.io.tables.rows import is_any_name
-from fishcomm.io.text import read_bytes
 from fishcomm.scenario.inputs import plain_inputs
 from fishcomm.scenario.own_objects import unstorable
 from fishcomm.scenario.plain import to_plain
@@ -70,10 +70,7 @@ def _settings_of(scenario: Scenario, recipe: FileRecipe) -> Document:
 
 def _with_tables_copied(document: Document, folder: Path) -> Document:
     """Copy each table into `folder`, and return the document with the paths of the copies."""
-    for key in file_keys(document):
-        if isinstance(table := get_key(document, key), str | Path) or hasattr(table, "itertuples"):
-            document = with_key(document, key, copy_table(table, folder, re.sub(r"[^\w-]+", "-", key)))
-    return document
+    return with_tables(document, lambda path, table: copy_table(table, folder, re.sub(r"[^\w-]+", "-", "-".join(path))))
 
 
 def _reads_back(scenario: Scenario, text: str, folder: Path) -> bool:
@@ -104,12 +101,19 @@ def _keeps_none(table: Mapping[str, Any]) -> bool:
 
 
 def copy_table(table: Source, folder: Path, stem: str) -> str:
-    """Copy a file, or write a DataFrame as CSV, into `folder`. Returns the copy's name, as a scenario would give it."""
+    """Write a file's bytes, or a DataFrame as CSV, into `folder`. Returns the copy's name, as a scenario would give it.
+
+    A number is added to `stem` if another file has it.
+    """
+    stems_in_use = {path.stem.casefold() for path in folder.iterdir()}
+    stem = next(
+        each for each in chain([stem], (f"{stem}-{n}" for n in count(2))) if each.casefold() not in stems_in_use
+    )
     if isinstance(table, str | os.PathLike):
-        file, sheet = file_and_sheet(table)
-        name = stem + Path(file).suffix
-        (folder / name).write_bytes(read_bytes(Path(file)))
-        return f"{name}#{sheet}" if sheet else name
+        table_file = read_table_file(table)
+        name = stem + Path(table_file.file).suffix
+        (folder / name).write_bytes(table_file.contents())
+        return f"{name}#{table_file.sheet}" if table_file.sheet else name
     frame = read_table(table, is_any_name)
     write_csv(folder / f"{stem}.csv", frame.headers, (row.cells for row in frame.rows))
     return f"{stem}.csv"

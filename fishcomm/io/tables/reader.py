@@ -12,6 +12,7 @@ from fishcomm.io.tables.delimited import text_rows
 from fishcomm.io.tables.rows import Recogniser, Row, find_header, is_any_name, non_empty_rows
 from fishcomm.io.tables.workbooks import WORKBOOK_SIGNATURES, sheet_rows
 from fishcomm.io.text import decode, read_bytes
+from fishcomm.scenario.sources import TableFile
 from fishcomm.support.errors import InputError, located
 
 if TYPE_CHECKING:
@@ -88,6 +89,18 @@ def file_and_sheet(source: str | os.PathLike[str]) -> tuple[str, str | None]:
     return str(source), None
 
 
+def read_table_file(source: str | os.PathLike[str]) -> TableFile:
+    """The bytes of a table's file, or the reason why it cannot be read. One that was read already is not reopened."""
+    if isinstance(source, TableFile):
+        return source
+    path = os.fspath(source)
+    file, sheet = file_and_sheet(path)
+    try:
+        return TableFile(path, file, sheet, read_bytes(Path(file)))
+    except InputError as error:
+        return TableFile(path, file, sheet, b"", tuple(error.problems))
+
+
 def read_table(source: Source, recognises: Recogniser) -> Table:
     """Read a table. `recognises` says if a header is known, which identifies the sheet, delimiter and header row."""
     notes: list[str] = []
@@ -96,8 +109,8 @@ def read_table(source: Source, recognises: Recogniser) -> Table:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{source!r} is not a table. Give the path of a file, or a pandas DataFrame.")
     columns = source.columns if isinstance(source, HeaderlessTable) else ()
-    name, sheet = file_and_sheet(source)
-    data = read_bytes(Path(name))
+    table_file = read_table_file(source)
+    name, sheet, data = table_file.file, table_file.sheet, table_file.contents()
     if data.startswith(WORKBOOK_SIGNATURES):
         sheet, rows = sheet_rows(data, name, sheet, recognises)
         name = f"{name}#{sheet}"
