@@ -20,7 +20,7 @@ from fishcomm.analysis.runs.running import run_variants
 from fishcomm.community.community import Community
 from fishcomm.engine.labelled import LabelledArrays, Variable
 from fishcomm.engine.result import About, Result
-from fishcomm.scenario.scenario import UNCALIBRATED, Scenario, ScenarioLike, as_scenario
+from fishcomm.scenario.scenario import UNCALIBRATED, Scenario, ScenarioLike, as_scenario, origin_of
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, located
 from fishcomm.support.fields import FRACTION, Range
@@ -140,13 +140,18 @@ def compare(
     if not change:
         raise InputError("There is no change to compare. Give one, such as fishing.effort=1.")
     scenarios = {name: as_scenario(each) for name, each in models.items()}
+    changes = {  # any tables are read before the first model runs
+        name: change if callable(change) else origin_of(each).snapshots().of(change) for name, each in scenarios.items()
+    }
     notes = list[str]()
     species = _shared_species(scenarios, notes)
     by_species, by_indicator = [], []
     for name, scenario in scenarios.items():
         with located(f"Model {name!r}"):
             check_has_equilibrium(scenario)
-            outcomes = run_variants(scenario, [{}, change], _outputs_and_indicators, workers=workers, cluster=cluster)
+            outcomes = run_variants(
+                scenario, [{}, changes[name]], _outputs_and_indicators, workers=workers, cluster=cluster
+            )
             raise_first_failure(outcomes)
             states = [outcome.variables for outcome in outcomes]
             by_species.append([_species_values(state, species) for state in states])
