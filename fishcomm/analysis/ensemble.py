@@ -10,7 +10,14 @@ import attrs
 import numpy as np
 
 from fishcomm.analysis.indicators import QUANTITIES
-from fishcomm.analysis.runs.outcomes import Variant, check_parameter_paths, final_state, report_failures, stacked
+from fishcomm.analysis.runs.outcomes import (
+    Variant,
+    check_parameter_paths,
+    final_state,
+    report_failures,
+    stacked,
+    stored_names,
+)
 from fishcomm.analysis.runs.running import run_variants
 from fishcomm.analysis.sweep import Sweep
 from fishcomm.engine.labelled import Variable, as_dataset
@@ -167,6 +174,7 @@ def ensemble(
         raise InputError("Nothing would differ between the members. Give a parameter to draw, with its distribution.")
     variants = [{key: values[member] for key, values in values_by_path.items()} for member in range(members)]
     check_parameter_paths(base, variants[:20])
+    drawn_names = stored_names(values_by_path, "drawn_")
     if was_fitted(base.about.labels) and (
         keys := [key for key in values_by_path if not key.startswith(PROJECTION_PARAMETERS)]
     ):
@@ -179,6 +187,8 @@ def ensemble(
         base,
         [*variants, *unfished_variants],
         _time_series,
+        years="saved",
+        stacked_runs=members,
         workers=workers,
         cluster=cluster,
         checkpoint=checkpoint,
@@ -189,10 +199,8 @@ def ensemble(
     if "ssb" in (unfished_outputs := stacked(outcomes[members:], ("member",), (len(unfished_variants),))):
         variables["unfished_ssb"] = unfished_outputs["ssb"]._replace(meaning="spawning stock biomass without fishing")
     labels = {
-        f"drawn_{key}".replace("/", "_"): Variable(
-            ("member",), np.array([str(v) if isinstance(v, os.PathLike) else v for v in values])
-        )
-        for key, values in values_by_path.items()
+        name: Variable(("member",), np.array([str(v) if isinstance(v, os.PathLike) else v for v in values]))
+        for name, values in zip(drawn_names, values_by_path.values(), strict=True)
     }
     labels = {"member": Variable(("member",), np.arange(members))} | labels
     return Ensemble(

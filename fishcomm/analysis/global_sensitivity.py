@@ -103,7 +103,7 @@ def global_sensitivity(
     variants = [dict(zip(ranges, point.tolist(), strict=True)) for point in points]
     _, output_names, extract = first_run(base, variants[0], outputs)
 
-    outcomes = run_variants(base, variants, extract, workers=workers, cluster=cluster, observe=observe)
+    outcomes = run_variants(base, variants, extract, years="last", workers=workers, cluster=cluster, observe=observe)
 
     if failures := [(variant, each.reason) for variant, each in zip(variants, outcomes, strict=True) if each.error]:
         raise InputError(

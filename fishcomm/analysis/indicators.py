@@ -13,6 +13,7 @@ from fishcomm.biology.curves import SIZE_TOLERANCE
 from fishcomm.engine.labelled import LabelledArrays, Variable, as_dataset
 from fishcomm.engine.result import Result
 from fishcomm.engine.run import require_community
+from fishcomm.engine.yearly_series import every_year
 from fishcomm.support.arrays import Flags, Floats
 from fishcomm.support.errors import InputError, unknown
 from fishcomm.support.fields import check_field_names
@@ -185,9 +186,22 @@ def final_indicators(result: Result, settings: IndicatorSettings = DEFAULTS) -> 
         )
         if "year" in variable.dims
         else variable
-        for name, variable in indicator_arrays(result, settings, [last_flow_row(result), -1]).items()
+        for name, variable in indicator_arrays(_with_last_flows(result), settings, [last_flow_row(result), -1]).items()
         if name != "year"
     }
+
+
+def _with_last_flows(result: Result) -> Result:
+    """Return the result with the flows of the last year run, saved or not, in the row `last_flow_row`."""
+    if (yearly := every_year(result)) is result:
+        return result
+    row, yearly_row = last_flow_row(result), last_flow_row(yearly)
+    flows = {name: result.array(name).copy() for name in ("catch", "eaten", "recruits", "deaths")}
+    for name in ("catch", "eaten", "recruits"):
+        flows[name][row] = yearly.array(name)[yearly_row]
+    flows["deaths"][row, result.array("cause") == "fishing"] = yearly.array("fish_caught")[yearly_row]
+    replaced = {name: result.variables[name]._replace(data=data) for name, data in flows.items()}
+    return attrs.evolve(result, variables={**result.variables, **replaced})
 
 
 def indicator_arrays(

@@ -153,7 +153,7 @@ def sensitivity(
     base_run, output_names, extract = first_run(base, {}, outputs)
 
     variants = [{change.key: change.value} for change in changes]
-    outcomes = run_variants(base, variants, extract, workers=workers, cluster=cluster, observe=observe)
+    outcomes = run_variants(base, variants, extract, years="last", workers=workers, cluster=cluster, observe=observe)
 
     report_failures(outcomes)
     return _indices(base, changes, stacked([base_run, *outcomes], ("run",), (1 + len(changes),)), output_names)
@@ -166,7 +166,7 @@ def first_run(
 
     Return the run's outcome, the output names, and a function that extracts those outputs from later runs.
     """
-    first_outcome = run_variant(scenario, _numeric_outputs, overrides)
+    first_outcome = run_variant(scenario, _numeric_outputs, overrides, "last")
     if first_outcome.error is not None:
         raise first_outcome.error
     output_names = _output_names(first_outcome.variables, names(outputs))

@@ -8,7 +8,9 @@ import numpy as np
 
 from fishcomm.analysis.indicators import final_indicators
 from fishcomm.engine.result import Result
+from fishcomm.engine.yearly_series import every_year
 from fishcomm.support.arrays import Flags, Floats
+from fishcomm.support.errors import warn
 from fishcomm.support.forms import form_name
 
 SUMMARY_FORMAT = 1
@@ -63,7 +65,10 @@ def json_safe(value: Any) -> Any:
 
 def _community_summary(result: Result) -> dict[str, Any]:
     """Means and final values by species and in total, the final indicators, and the variation in abundance."""
+    indicators, result = final_indicators(result), every_year(result)
     years, is_averaged = result.array("year"), averaged_years(result)
+    if len(years) <= years[-1] - years[0]:
+        warn("This result holds only the years that save_every kept, so its means miss the others. Run it again.")
     abundance, catch = result.array("abundance"), result.array("catch")
     has_catch = is_averaged & ~np.isnan(catch[:, 0])
     means = {
@@ -92,7 +97,7 @@ def _community_summary(result: Result) -> dict[str, Any]:
             for index, name in enumerate(result.array("species"))
         ],
         "total": {key: values.sum() for key, values in (means | final_values).items()},
-        "indicators": {name: variable.data for name, variable in final_indicators(result).items() if not variable.dims},
+        "indicators": {name: variable.data for name, variable in indicators.items() if not variable.dims},
         "abundance_swing": max_to_min,
         "main_period_years": main_period(total, years[1] - years[0] if len(years) > 1 else 1),
     }

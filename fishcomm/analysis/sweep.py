@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fishcomm.analysis.indicators import IndicatorSettings
-from fishcomm.analysis.runs.outcomes import check_parameter_paths, final_state, report_failures, stacked
+from fishcomm.analysis.runs.outcomes import check_parameter_paths, final_state, report_failures, stacked, stored_names
 from fishcomm.analysis.runs.running import run_variants
 from fishcomm.engine.labelled import LabelledArrays, Variable
 from fishcomm.engine.result import About
@@ -129,15 +129,16 @@ def sweep(
     check_parameter_paths(
         base, [{key: values[i % len(values)] for key, values in axes.items()} for i in range(max(shape))]
     )
+    names = stored_names(axes)
 
     variants = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
     outcomes = run_variants(
-        base, variants, extract, workers=workers, cluster=cluster, checkpoint=checkpoint, observe=observe
+        base, variants, extract, years="last", workers=workers, cluster=cluster, checkpoint=checkpoint, observe=observe
     )
     report_failures(outcomes)
 
     output_names = {name for outcome in outcomes for name in outcome.variables}
-    dims = tuple(f"varied_{key}" if key in output_names else key.replace("/", "_") for key in axes)
+    dims = tuple(f"varied_{name}" if name in output_names else name for name in names)
     labels = {dim: Variable((dim,), _coordinate(values)) for dim, values in zip(dims, axes.values(), strict=True)}
     return Sweep(
         variables=labels | stacked(outcomes, dims, shape), keys=dims, inputs=plain_inputs(base), about=base.about

@@ -13,9 +13,9 @@ from fishcomm.engine.labelled import Variable, checked_variables
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.process import name_of
 from fishcomm.engine.state_vector import LAST_CATCH, NUMBERS, RESOURCES
+from fishcomm.engine.yearly_series import YearlySeries, weighted_totals
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import kernel
 from fishcomm.support.errors import InputError
 
 STAGE_MEANINGS = {"age": "age in years", "size": "size class"}
@@ -86,6 +86,7 @@ class Recorder:
         self._completed_rows = 0
         self._unsaved_flows = np.zeros((1, *self._shapes["flows"]))
         self._latest_flows: tuple[Floats, int] | None = None  # where the flows of the last year run are
+        self._series: YearlySeries | None = None
         self._reserve(rows)
 
     def open_year(self, year: int) -> None:
@@ -113,6 +114,15 @@ class Recorder:
             flows.fill(0.0)
         sum_births_and_deaths(model.deaths, model.born, self._cause_of_row, layout.weight, layout.stop, flows, row)
         self._latest_flows = flows, row
+
+    def start_yearly_series(self, years: int) -> None:
+        """From the present state on, also record the totals by species of every year, saved or not."""
+        self._series = YearlySeries(self._model.layout, self._model.numbers, self._causes, years)
+
+    def extend_yearly_series(self) -> None:
+        """Add the year that was last closed, once any invaders have arrived."""
+        if self._series and self._latest_flows:
+            self._series.add_year(*self._latest_flows)
 
     def last_catch(self) -> Floats:
         """Return each species' catch (g) in the last year run, or the starting state's if no year has been run."""
@@ -145,6 +155,8 @@ class Recorder:
             recorded[name][self._completed_rows :] = np.nan
         variables = _state_variables(self._model.layout, years, recorded["numbers"]) | self._flow_variables(recorded)
         variables |= _resource_variables(self._model.layout, recorded[RESOURCES]) | self._last_rates()
+        if self._series:
+            variables |= self._series.variables(self.years[0])
         if self._model.custom_fishing:
             recorded["custom yield rates"][-1] = self._yield_rates(hazards_now(), recorded[NUMBERS][-1])
         variables |= self._process_variables(years, recorded, variables)
@@ -234,7 +246,8 @@ class Recorder:
 
     def _reserve(self, rows: int) -> None:
         values = rows * sum(float(math.prod(shape)) for shape in self._shapes.values())
-        limits.check_memory_use("The result", values, "Raise save_every to keep fewer years, or run fewer.")
+        remedy = "Raise save_every to keep fewer years, or run fewer. Analyses that need every year save them all."
+        limits.check_memory_use("The result", values, remedy)
         for name, shape in self._shapes.items():
             earlier, self._recorded[name] = self._recorded.get(name), np.zeros((rows, *shape))
             if earlier is not None:
@@ -259,7 +272,7 @@ def _resource_variables(layout: Layout, amounts: Floats) -> dict[str, Variable]:
 
 def _state_variables(layout: Layout, years: Ints, numbers: Floats) -> dict[str, Variable]:
     community = layout.community
-    totals = _weighted_totals(numbers, layout.weight, layout.maturity, layout.stop)
+    totals = weighted_totals(numbers, layout.weight, layout.maturity, layout.stop)
     if not np.isfinite(totals).all():
         row, species = np.argwhere(~np.isfinite(totals).all(axis=0))[0]
         raise InputError(
@@ -296,17 +309,3 @@ def _state_variables(layout: Layout, years: Ints, numbers: Floats) -> dict[str, 
         "asymptotic_length": Variable(("species",), asymptotic_sizes[0], "cm", "asymptotic length"),
         "asymptotic_weight": Variable(("species",), asymptotic_sizes[1], "g", "asymptotic weight"),
     }
-
-
-@kernel
-def _weighted_totals(numbers: Floats, weight: Floats, maturity: Floats, stop: Ints) -> Floats:
-    totals = np.empty((3, len(numbers), len(stop)))
-    for year in range(len(numbers)):
-        for i in range(len(stop)):
-            count, mass, mature = 0.0, 0.0, 0.0
-            for j in range(stop[i]):
-                count += numbers[year, i, j]
-                mass += numbers[year, i, j] * weight[i, j]
-                mature += numbers[year, i, j] * weight[i, j] * maturity[i, j]
-            totals[0, year, i], totals[1, year, i], totals[2, year, i] = count, mass, mature
-    return totals

@@ -47,6 +47,7 @@ class Run:
         start: Start | None = None,
         save_every: int = 1,
         years: int = 16,
+        yearly_series: bool = False,
     ) -> None:
         self.clock, self.first_year, self._save_every = clock, clock.year, save_every
         self.hidden_state = HiddenStateCheck(scheduler.processes)
@@ -65,6 +66,9 @@ class Run:
         if clock.whole_fish:
             self._round_to_whole_fish()
         self._recorder.open_year(clock.year)
+        self._has_yearly_series = yearly_series
+        if yearly_series:
+            self._recorder.start_yearly_series(years)
 
     def restart(self, values: Floats) -> None:
         """Begin this first year again, from another state vector."""
@@ -91,6 +95,8 @@ class Run:
                 self.hidden_state.check(self.model)
             if clock.year in self._invaders:
                 self._admit_invaders()
+            if self._has_yearly_series:
+                recorder.extend_yearly_series()
             if (clock.year - first_year) % self._save_every == 0:
                 recorder.open_year(clock.year)
             if observe:

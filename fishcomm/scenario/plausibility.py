@@ -3,6 +3,7 @@
 import numpy as np
 
 from fishcomm.engine.result import Result
+from fishcomm.engine.yearly_series import every_year
 from fishcomm.processes.spawning import SaturatingSpawning
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import warn
@@ -29,7 +30,7 @@ def warn_of_implausible(result: Result) -> None:
     if (biomass := result.variables.get("biomass")) is None or biomass.dims != ("year", "species"):
         return
     if "numbers" in result:
-        _check_predation(result, biomass.data)
+        _check_predation(every_year(result), every_year(result).array("biomass"))
         _check_biomass(result, float(biomass.data[-1].sum()))
 
 

@@ -32,7 +32,8 @@ class TimeStepping:
         Whether to include demographic stochasticity: numbers are integers, and births and deaths are random
         draws.
     save_every : int
-        The interval between saved years, in years. The last year is always saved.
+        The interval between saved years, in years. The last year is always saved. So are the totals by species
+        of every year, from which means are taken.
     start : str
         The initial state: the species' "initial-numbers", or the "steady-state" (equilibrium) of the first year.
 
@@ -130,6 +131,7 @@ class Simulation:
             start=Start(start) if start else None,
             save_every=settings.save_every,
             years=settings.years,
+            yearly_series=settings.save_every > 1,
         )
 
     def __repr__(self) -> str:

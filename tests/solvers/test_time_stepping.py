@@ -32,7 +32,9 @@ def test_a_run_of_no_years_is_its_start():
 @pytest.mark.parametrize(("every", "kept"), [(4, [1, 5, 9, 11]), (5, [1, 6, 11]), (99, [1, 11])])
 def test_saving_fewer_years_keeps_the_end_and_changes_no_value(every, kept):
     fished = pond(fleets=[fc.Fleet(name="trawl", effort={3: 0.2, 6: 0.5})]).changing_species("cod", arrival_year=6)
-    assert run(fished, 10, save_every=every).dataset.equals(run(fished, 10).dataset.sel(year=kept))
+    assert (
+        run(fished, 10, save_every=every).dataset.drop_dims("every_year").equals(run(fished, 10).dataset.sel(year=kept))
+    )
 
 
 @pytest.mark.parametrize("every", [1, 3])

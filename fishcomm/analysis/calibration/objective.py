@@ -9,6 +9,7 @@ import numpy as np
 
 from fishcomm.analysis.calibration.predictions import Predictions
 from fishcomm.analysis.runs.running import run_variants
+from fishcomm.analysis.runs.saving import saving
 from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import ConvergenceError
@@ -61,7 +62,8 @@ class Objective:
         }
 
     def predicted(self, positions: Floats) -> Floats:
-        return self.predictions(self.scenario.with_overrides(self.overrides(positions)).run())["predicted"].data
+        scenario = saving(self.scenario.with_overrides(self.overrides(positions)), self.predictions.years_needed)
+        return self.predictions(scenario.run())["predicted"].data
 
     def __call__(self, positions: Floats) -> Floats:
         if positions.tobytes() not in self._cache:
@@ -72,7 +74,9 @@ class Objective:
     def _residuals_at(self, points: Sequence[Floats], **run_options: Any) -> Floats:
         """Residuals `[point, observation]`. They are NaN for a failed run, from which the optimiser steps back."""
         variants, observations = [self.overrides(point) for point in points], self.predictions.observations
-        outcomes = run_variants(self.scenario, variants, self.predictions, **run_options)
+        outcomes = run_variants(
+            self.scenario, variants, self.predictions, years=self.predictions.years_needed, **run_options
+        )
         nan_predictions = np.full(len(observations), np.nan)
         predicted = np.array([nan_predictions if each.error else each.variables["predicted"].data for each in outcomes])
         residuals = self.predictions.residuals(predicted)

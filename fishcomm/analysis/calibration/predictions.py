@@ -8,6 +8,7 @@ import numpy as np
 from fishcomm.analysis.calibration.observation import Observation
 from fishcomm.analysis.indicators import indicator_arrays
 from fishcomm.analysis.runs.outcomes import final_state
+from fishcomm.analysis.runs.saving import YearsNeeded
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.result import Result
 from fishcomm.support.arrays import Floats
@@ -22,6 +23,12 @@ class Predictions:
 
     observations: Sequence[Observation]
     measures: Mapping[str, Measure]
+
+    @property
+    def years_needed(self) -> YearsNeeded:
+        """All years if an observation has a year or is computed by a user's function, and otherwise the last."""
+        needs_all = any(each.year is not None or each.quantity in self.measures for each in self.observations)
+        return "all" if needs_all else "last"
 
     def __call__(self, result: Result) -> dict[str, Variable]:
         cache: dict[bool, dict[str, Variable]] = {}
@@ -87,8 +94,7 @@ def _value_of(observation: Observation, variables: Mapping[str, Variable], resul
         years = result.array("year")
         if observation.year not in years:
             raise InputError(
-                f"The run, from {years[0]} to {years[-1]}, does not save that year. "
-                "Change first_year, years or save_every."
+                f"The run, from {years[0]} to {years[-1]}, does not include that year. Change first_year or years."
             )
         data = data[years == observation.year][0]
         if observation.year == years[-1] and np.isnan(data).all():

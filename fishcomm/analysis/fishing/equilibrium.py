@@ -11,6 +11,7 @@ import numpy as np
 from fishcomm.analysis.indicators import flow_rows
 from fishcomm.analysis.runs.outcomes import Outcome, stacked
 from fishcomm.analysis.runs.running import run_variants
+from fishcomm.analysis.runs.saving import saving
 from fishcomm.biology.fish import Fish
 from fishcomm.community.fleet import Fleet, fleet_of_mature_fish
 from fishcomm.engine.labelled import Variable
@@ -26,11 +27,11 @@ from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.errors import ConvergenceError, InputError
 
-MIN_SAVED_YEARS = 8  # needed for a long-term mean
+MIN_YEARS = 8  # needed for a long-term mean
 
 
 def equilibrium_rows(result: Result) -> list[int]:
-    """The rows that represent equilibrium: the second half of the saved years that were completed."""
+    """The rows that represent equilibrium: the second half of the years that were completed."""
     completed_rows = flow_rows(result)
     return completed_rows[len(completed_rows) // 2 :]
 
@@ -43,10 +44,10 @@ def check_has_equilibrium(scenario: Scenario) -> None:
             f"Scenario {name!r}: {type(solver).__name__} gives no equilibrium yield. "
             "Use a community with solver=steady-state or solver=time-stepping."
         )
-    if isinstance(solver, TimeStepping) and solver.years < MIN_SAVED_YEARS * solver.save_every:
+    if isinstance(solver, TimeStepping) and solver.years < MIN_YEARS:
         raise InputError(
-            f"Scenario {name!r}: years is {solver.years}, which saves too few years for a long-term mean. "
-            f"Run at least {MIN_SAVED_YEARS * solver.save_every}, or use solver=steady-state."
+            f"Scenario {name!r}: years is {solver.years}, which is too few years for a long-term mean. "
+            f"Run at least {MIN_YEARS}, or use solver=steady-state."
         )
 
 
@@ -220,7 +221,7 @@ def _measured_apical_f(scenario: Scenario) -> Floats:
     F is measured in a year that starts from the end of the scenario's run. A species may not be fished then, as when a
     harvest rule has closed the fishery. Its F is measured in a year that starts from the end of an unfished run.
     """
-    apical_f, solver = np.zeros(len(scenario.community.species)), scenario.solver
+    apical_f, solver = np.zeros(len(scenario.community.species)), saving(scenario, "all").solver
     if isinstance(solver, SteadyState):
         solver = attrs.evolve(solver, check_stability=False)
     with contextlib.suppress(ConvergenceError):

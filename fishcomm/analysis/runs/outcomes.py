@@ -4,7 +4,9 @@ Runs are independent of each other, so they can be made in any order and in any 
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -12,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fishcomm.analysis.indicators import DEFAULTS, IndicatorSettings, final_indicators, last_flow_row
+from fishcomm.analysis.runs.saving import YearsNeeded, saving
 from fishcomm.analysis.summary import summarise
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.result import Result
@@ -19,6 +22,8 @@ from fishcomm.scenario.scenario import Scenario
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, warn
 from fishcomm.support.forms import FAMILIES, forms_of, register
+
+MAX_NAME_BYTES = 255  # netCDF's limit on the name of a variable or dimension
 
 Extractor = Callable[[Result], Mapping[str, Variable]]
 Variant = Mapping[str, Any] | Callable[[Scenario], Scenario]  # overrides, or a function that changes a scenario
@@ -36,13 +41,13 @@ class Outcome:
         return "" if self.error is None else f"{type(self.error).__name__}: {self.error}"
 
 
-def run_variant(scenario: Scenario, extract: Extractor, variant: Variant) -> Outcome:
+def run_variant(scenario: Scenario, extract: Extractor, variant: Variant, years: YearsNeeded = "all") -> Outcome:
     """Apply the variant to the scenario, run it and extract its outputs. An error is returned, not raised."""
     try:
         changed_scenario = (
             variant(scenario) if callable(variant) else scenario.with_overrides(variant) if variant else scenario
         )
-        return Outcome(extract(changed_scenario.run()))
+        return Outcome(extract(saving(changed_scenario, years).run()))
     except Exception as error:  # a user's process may raise anything
         error.__context__ = error.__cause__ = None  # their frames would keep the whole run in memory
         return Outcome(error=error.with_traceback(None))
@@ -55,16 +60,17 @@ class Job:
     scenario: Scenario
     extract: Extractor
     forms: Sequence[tuple[str, str, type]]
+    years: YearsNeeded = "all"
 
     @staticmethod
-    def of(scenario: Scenario, extract: Extractor) -> "Job":
+    def of(scenario: Scenario, extract: Extractor, years: YearsNeeded = "all") -> "Job":
         forms = [(family, name, cls) for family in FAMILIES for name, cls in forms_of(family).items()]
-        return Job(scenario, extract, [form for form in forms if not form[2].__module__.startswith("fishcomm.")])
+        return Job(scenario, extract, [form for form in forms if not form[2].__module__.startswith("fishcomm.")], years)
 
     def run(self, batch: Sequence[tuple[int, Variant]]) -> dict[int, Outcome]:
         for family, name, cls in self.forms:
             register(family, name)(cls)
-        return {index: run_variant(self.scenario, self.extract, variant) for index, variant in batch}
+        return {index: run_variant(self.scenario, self.extract, variant, self.years) for index, variant in batch}
 
 
 def final_state(result: Result, settings: IndicatorSettings = DEFAULTS) -> dict[str, Variable]:
@@ -110,7 +116,7 @@ def stacked(outcomes: Sequence[Outcome], dims: tuple[str, ...], shape: tuple[int
         if name in labels:
             continue
         run_shape = tuple(len(labels[dim].data) for dim in template.dims)
-        limits.check_memory_use(f"The runs' {name}", len(outcomes) * math.prod(run_shape), "Make fewer runs.")
+        _check_stack(name, len(outcomes), math.prod(run_shape))
         data = np.full((len(outcomes), *run_shape), np.nan)
         for run_index, outcome in enumerate(outcomes):
             if name in outcome.variables and all(dim in aligned_dims for dim in template.dims):
@@ -123,6 +129,36 @@ def stacked(outcomes: Sequence[Outcome], dims: tuple[str, ...], shape: tuple[int
         )
     reasons = np.array([outcome.reason for outcome in outcomes], dtype=object).reshape(shape)
     return variables | {"failure": Variable(dims, reasons, meaning="why the run failed; empty if it succeeded")}
+
+
+def check_stackable(outcomes: Iterable[Outcome], runs: int) -> None:
+    """Refuse a job of `runs` runs if outputs of the size of these would be too large to stack."""
+    for outcome in outcomes:
+        for name, variable in outcome.variables.items():
+            if variable.data.size * runs * 8 > limits.ARRAY_BYTES and variable.dims != (name,):
+                _check_stack(name, runs, variable.data.size)
+
+
+def _check_stack(name: str, runs: int, values_per_run: int) -> None:
+    limits.check_memory_use(f"The runs' {name}", runs * values_per_run, "Make fewer runs, or keep less of each.")
+
+
+def stored_names(keys: Iterable[str], prefix: str = "") -> list[str]:
+    """Return a name that netCDF accepts for each parameter's path, or refuse the path if there is none."""
+    key_by_name: dict[str, str] = {}
+    for key in keys:
+        name = _netcdf_name(f"{prefix}{key}")
+        if len(name.encode(errors="replace")) > MAX_NAME_BYTES:
+            raise InputError(f"{key} is too long to store: the limit is {MAX_NAME_BYTES} bytes. Use shorter names.")
+        if key_by_name.setdefault(name, key) != key:
+            raise InputError(f"{key_by_name[name]} and {key} would both be stored as {name}. Rename one of them.")
+    return list(key_by_name)
+
+
+def _netcdf_name(text: str) -> str:
+    """Replace slashes, control characters and a final space with "_", and put one before any leading punctuation."""
+    name = re.sub(r"[/\x00-\x1f\x7f]| \Z", "_", unicodedata.normalize("NFC", text))
+    return f"_{name}" if re.match(r"\W", name) else name
 
 
 def check_parameter_paths(scenario: Scenario, samples: Sequence[Mapping[str, Any]]) -> None:
@@ -169,7 +205,7 @@ def _label_indices(run_labels: NDArray[Any], labels: NDArray[Any]) -> NDArray[np
 def _scalar_variables(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Variable]]:
     """Each number in a nested mapping, as a scalar variable named by its joined keys."""
     for key, value in data.items():
-        name = f"{prefix}{key}".replace("/", "_")
+        name = _netcdf_name(f"{prefix}{key}")
         if isinstance(value, Mapping):
             yield from _scalar_variables(value, f"{name}_")
         elif isinstance(value, int | float | np.number | np.bool_):

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from fishcomm.analysis.runs.cluster import on_cluster
-from fishcomm.analysis.runs.outcomes import Extractor, Job, Outcome, Variant
+from fishcomm.analysis.runs.outcomes import Extractor, Job, Outcome, Variant, check_stackable
+from fishcomm.analysis.runs.saving import YearsNeeded
 from fishcomm.analysis.runs.workers import Batch, on_cores
 from fishcomm.scenario.scenario import Scenario, origin_of
 from fishcomm.scenario.sources import read
@@ -23,6 +24,8 @@ def run_variants(
     variants: Sequence[Variant],
     extract: Extractor,
     *,
+    years: YearsNeeded = "all",
+    stacked_runs: int | None = None,
     workers: int | None = None,
     cluster: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -30,13 +33,15 @@ def run_variants(
 ) -> list[Outcome]:
     """The outputs that `extract` takes from each variant's result, in the order of `variants`.
 
-    The outputs do not depend on where the runs were made. `sweep` describes the keyword arguments.
+    The outputs do not depend on where the runs were made. `years` says which years `extract` needs. The job is refused
+    at its first outputs if `stacked_runs` of them, by default all, could not be stacked. `sweep` describes the other
+    keyword arguments.
     """
     if workers is not None:
         POSITIVE_INTEGER.check("workers", workers)
     snapshots = origin_of(scenario).snapshots()  # so that no run opens a file
     variants = [variant if callable(variant) else snapshots.of(variant) for variant in variants]
-    job, store = Job.of(scenario, extract), None
+    job, store = Job.of(scenario, extract, years), None
     if checkpoint is not None:
         store = read("checkpoint", checkpoint, scenario, variants, extract)
     outcomes = store.finished() if store else {}
@@ -45,6 +50,7 @@ def run_variants(
     for _ in outcomes:
         observe()
     for batch_outcomes in _run_batches(job, pending, workers, cluster):
+        check_stackable(batch_outcomes.values(), stacked_runs or len(variants))
         outcomes |= batch_outcomes
         if store:
             store.add(batch_outcomes)

@@ -11,6 +11,7 @@ from fishcomm.analysis.indicators import flow_rows
 from fishcomm.analysis.lengths import has_weight_classes, is_size_structured
 from fishcomm.analysis.summary import averaged_years
 from fishcomm.engine.result import Result
+from fishcomm.engine.yearly_series import every_year
 from fishcomm.report.plots.by_size import indicator_through_time, mortality_at_size, size_spectrum
 from fishcomm.report.plots.by_weight import diet_at_size, feeding_level, growth_curves, trophic_level, weight_spectrum
 from fishcomm.report.plots.composition import size_group_shares, species_by_size, species_shares
@@ -53,6 +54,7 @@ def _time_series(variable: str, title: str, caption: str) -> Entry:
 
 
 def _largest_by_biomass(result: Result) -> str:
+    result = every_year(result)
     heaviest = np.argmax(result.array("biomass")[averaged_years(result)].mean(axis=0))
     return str(result.array("species")[heaviest])
 

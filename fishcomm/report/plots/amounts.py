@@ -43,7 +43,8 @@ def years_to_average(result: Result, values: Floats) -> tuple[Flags, str]:
         raise InputError("None of the averaged years was run, so there is no mean. Run at least one more year.")
     if "steady_state" in result.findings:
         return year_mask, "equilibrium"
-    return year_mask, f"year {years[0]}" if len(years) == 1 else f"mean of years {years[0]} to {years[-1]}"
+    which = "years" if len(years) > years[-1] - years[0] else "the saved years from"
+    return year_mask, f"year {years[0]}" if len(years) == 1 else f"mean of {which} {years[0]} to {years[-1]}"
 
 
 def percentages(amounts: Floats) -> Floats:

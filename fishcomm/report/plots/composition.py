@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from fishcomm.analysis.indicators import Names, species_indices
 from fishcomm.engine.result import Result
+from fishcomm.engine.yearly_series import every_year
 from fishcomm.report.plots import amounts, style
 from fishcomm.report.plots.lines import label_of
 from fishcomm.report.plots.palette import Palette
@@ -41,6 +42,7 @@ def species_shares(result: Result, variable: str = "abundance", *, ax: Axes | No
     >>> result = fc.load_scenario("newfoundland", {"years": 20}).run()
     >>> figure = fc.plots.species_shares(result)
     """
+    result = yearly if variable in (yearly := every_year(result)) else result
     values, names = amounts.by_species(result, variable), amounts.names_along(result, "species")
     years, span = amounts.years_to_average(result, values)
     percents = amounts.percentages(values[years].mean(axis=0))

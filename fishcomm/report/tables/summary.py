@@ -10,6 +10,7 @@ from fishcomm.analysis.indicators import final_indicators
 from fishcomm.analysis.lengths import is_size_structured
 from fishcomm.analysis.summary import averaged_years, summarise
 from fishcomm.engine.result import Result
+from fishcomm.engine.yearly_series import every_year
 from fishcomm.report.names import species_labels
 from fishcomm.report.tables.life_history import life_history_tables
 from fishcomm.report.tables.replacement import replacement_tables
@@ -45,7 +46,7 @@ def _species_table(result: Result, summary: Mapping[str, Any]) -> TextTable:
 
     numbers, biomass = column("mean_abundance"), column("mean_biomass_g")
     weights = {"biomass": biomass, "SSB": column("mean_ssb_g")}
-    annual_weights = {"catch": column("mean_catch_g"), "eaten": _mean_eaten(result)}
+    annual_weights = {"catch": column("mean_catch_g"), "eaten": _mean_eaten(every_year(result))}
     annual_weights = {name: grams for name, grams in annual_weights.items() if grams[-1] > 0}
     final_weights = {"final biomass": column("final_biomass_g")} if last > first else {}
     weight, count = weight_unit([*weights.values(), *final_weights.values()], result), count_unit(numbers, result)
