@@ -13,11 +13,13 @@ from fishcomm.engine.run import Start, model_at, require_community
 from fishcomm.engine.update_context import UpdateContext
 from fishcomm.support.arrays import Floats
 from fishcomm.support.fields import POSITIVE
+from fishcomm.support.scalars import python_arguments
 
 if TYPE_CHECKING:
     import xarray as xr
 
 
+@python_arguments
 def diet(result: Result, year: int | None = None) -> "xr.DataArray":
     """Calculate the diet matrix: the weight of each prey that each predator species ate in one year.
 
@@ -47,6 +49,7 @@ def diet(result: Result, year: int | None = None) -> "xr.DataArray":
     return _labelled(result, "diet", variable, flows.year)
 
 
+@python_arguments
 def diet_at_size(result: Result, year: int | None = None) -> "xr.DataArray":
     """Calculate the rate at which one fish of each age or size class eats each prey, at the start of a year.
 
@@ -74,6 +77,7 @@ def diet_at_size(result: Result, year: int | None = None) -> "xr.DataArray":
     return _labelled(result, "diet", variable, int(result.array("year")[Start(result, year).row]))
 
 
+@python_arguments
 def trophic_level(
     result: Result, year: int | None = None, *, by_size: bool = False, other_food_level: float = 2.0
 ) -> "xr.DataArray":

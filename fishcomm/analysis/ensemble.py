@@ -30,6 +30,7 @@ from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, located, shortened_list, unknown, warn
 from fishcomm.support.fields import FINITE, POSITIVE, POSITIVE_INTEGER, SEED
+from fishcomm.support.scalars import python_arguments
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -75,6 +76,7 @@ class Ensemble(Sweep):
 
     risk_below: float = 0.2
 
+    @python_arguments
     def risk(self, below: float | None = None) -> "xr.DataArray":
         """The probability, by year and species, that SSB is below a proportion of unfished SSB.
 
@@ -106,6 +108,7 @@ class _Unfished:
         return attrs.evolve(member, scheduler=unfished(member.scheduler))
 
 
+@python_arguments
 def ensemble(
     scenario: ScenarioLike,
     draw: Mapping[str, Any] | None = None,

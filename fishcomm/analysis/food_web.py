@@ -17,6 +17,7 @@ from fishcomm.engine.update_context import UpdateContext
 from fishcomm.support.arrays import Flags, Floats, Ints
 from fishcomm.support.errors import InputError
 from fishcomm.support.fields import POSITIVE
+from fishcomm.support.scalars import python_arguments
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -36,6 +37,7 @@ class Flows:
     resources: int = 0  # the number of nodes, at the end, that are resources
 
 
+@python_arguments
 def food_web(
     result: Result, year: int | None = None, level: str = "species", *, other_food_level: float = 2.0
 ) -> "nx.DiGraph[Any]":

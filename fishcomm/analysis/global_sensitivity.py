@@ -15,6 +15,7 @@ from fishcomm.scenario.scenario import ScenarioLike, as_scenario
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, unknown, warn
 from fishcomm.support.fields import SEED, TWO_OR_MORE
+from fishcomm.support.scalars import python_arguments
 
 DEFAULT_SAMPLES = {"morris": 20, "sobol": 256}
 SALIB_INDICES = {  # for each method, {our name of an index: (SALib's name, its meaning)}
@@ -33,6 +34,7 @@ SALIB_INDICES = {  # for each method, {our name of an index: (SALib's name, its 
 }
 
 
+@python_arguments
 def global_sensitivity(
     scenario: ScenarioLike,
     bounds: Bounds,

@@ -20,6 +20,7 @@ from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError
 from fishcomm.support.fields import FRACTION
+from fishcomm.support.scalars import python_arguments
 
 PLAUSIBLE_ORDERS = (0.7, 2.2)  # other orders likely come from a size threshold that moves to another class
 MAX_RELIABLE_FACTOR = 2.0  # a value that is out by this factor is too far from its limit to extrapolate well
@@ -83,6 +84,7 @@ class GridError(LabelledArrays):
         return refined(self.scenario, self.split, self.shorten)
 
 
+@python_arguments
 def grid_error(scenario: ScenarioLike, *, tolerance: float = 0.01) -> GridError:
     r"""Estimate the discretisation error in each species' final biomass, SSB and catch.
 

@@ -14,6 +14,7 @@ from fishcomm.scenario.inputs import Unavailable
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, warn
 from fishcomm.support.fields import POSITIVE
+from fishcomm.support.scalars import python_arguments
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 AGE_POINTS = 201  # the number of evenly spaced ages on each curve
 
 
+@python_arguments
 def growth_curves(result: Result, max_age: float = 20.0) -> "xr.Dataset":
     r"""Calculate length and weight at age, as if the last time step's growth rates applied for life.
 

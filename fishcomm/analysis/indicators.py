@@ -17,6 +17,7 @@ from fishcomm.engine.yearly_series import every_year
 from fishcomm.support.arrays import Flags, Floats
 from fishcomm.support.errors import InputError, unknown
 from fishcomm.support.fields import check_field_names
+from fishcomm.support.scalars import python_arguments
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -112,6 +113,7 @@ class IndicatorSettings:
 DEFAULTS = IndicatorSettings()
 
 
+@python_arguments
 def indicators(result: Result, **settings: Any) -> "xr.Dataset":
     r"""Calculate a community's ecological indicators for each saved year.
 

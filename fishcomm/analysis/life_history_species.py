@@ -14,10 +14,12 @@ from fishcomm.solvers.life_history import OptimalLifeHistory
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
 from fishcomm.support.fields import POSITIVE_PROPORTION, PROPORTION, check_field_names
+from fishcomm.support.scalars import python_arguments
 
 MIN_RELATIVE_GROWTH = 1e-9  # a smaller relative gain in length is rounding error
 
 
+@python_arguments
 def species_from_life_history(
     result: Result,
     *,

@@ -18,6 +18,7 @@ from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario, base
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, unknown, warn
 from fishcomm.support.fields import POSITIVE, names
+from fishcomm.support.scalars import python_arguments
 from fishcomm.support.version import VERSION
 
 
@@ -93,6 +94,7 @@ def sensitivity_index(ratio: ArrayLike, factor: ArrayLike) -> Floats:
         return np.where(change(factor) == 0, np.nan, change(ratio) / change(factor))
 
 
+@python_arguments
 def sensitivity(
     scenario: ScenarioLike,
     factors: Mapping[str, float | Iterable[float]],

@@ -20,6 +20,7 @@ from fishcomm.scenario.inputs import plain_inputs
 from fishcomm.scenario.scenario import ScenarioLike, as_scenario, origin_of
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError
+from fishcomm.support.scalars import python_arguments
 from fishcomm.support.version import VERSION
 
 
@@ -57,6 +58,7 @@ class Sweep(LabelledArrays):
         sizes = ", ".join(f"{key}: {len(self.array(key))}" for key in self.keys)
         return f"<{type(self).__name__} of {self.about.name!r} ({sizes}), {len(self.failures)} failed>"
 
+    @python_arguments
     def values_at(self, place: Iterable[int]) -> dict[str, Any]:
         """The parameter values of the run at `place`, which holds one index for each varied dimension."""
         return {key: self.array(key).item(index) for key, index in zip(self.keys, place, strict=True)}
@@ -71,6 +73,7 @@ class Sweep(LabelledArrays):
         return {"scenario": self.about.name, "fishcomm_version": self.version}
 
 
+@python_arguments
 def sweep(
     scenario: ScenarioLike,
     vary: Mapping[str, Iterable[Any]],

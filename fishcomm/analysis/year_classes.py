@@ -11,6 +11,7 @@ from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, warn
 from fishcomm.support.fields import INTEGER, POSITIVE_INTEGER
+from fishcomm.support.scalars import python_arguments
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -23,6 +24,7 @@ RECRUITS, FOLLOWED, OTHERS = range(3)
 AGE_MEANING = "age as the year starts: the year less the year of birth"
 
 
+@python_arguments
 def year_class(result: Result, species: str, born: int | None = None, *, max_age: int | None = None) -> "xr.Dataset":
     """Follow one year class of one species through its life, by replaying the result.
 
@@ -108,6 +110,7 @@ def year_class(result: Result, species: str, born: int | None = None, *, max_age
     return as_dataset(variables, attributes).set_coords(["length", "weight", *["year"] * (not steady)])
 
 
+@python_arguments
 def numbers_at_age(result: Result, *, max_age: int | None = None) -> "xr.DataArray":
     """Calculate numbers at age at the start of each year, by replaying the result. They sum to its `abundance`.
 

@@ -9,7 +9,7 @@ from fishcomm.biology.curves import as_curve, check_curve
 from fishcomm.biology.fish import Curve, Fish
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
-from fishcomm.support.fields import NON_NEGATIVE, PROPORTION, choice, quantity
+from fishcomm.support.fields import NON_NEGATIVE, PROPORTION, choice, flag, quantity
 from fishcomm.support.forms import part, register
 
 
@@ -122,7 +122,7 @@ class ByClass:
 
     curve: Curve = part("curve", converter=as_curve)
     at: str = choice("lower", "middle", "upper", "next-middle", default="middle")
-    scale_to_peak: bool = False
+    scale_to_peak: bool = flag(default=False)
     last_class: float | None = quantity("", NON_NEGATIVE, default=None)
     zero_below: float = quantity("", NON_NEGATIVE, default=0.0)
 

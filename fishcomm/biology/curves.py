@@ -17,10 +17,12 @@ from fishcomm.support.fields import (
     POSITIVE,
     POSITIVE_PROPORTION,
     exactly_one,
+    flag,
     quantities,
     quantity,
 )
 from fishcomm.support.forms import register
+from fishcomm.support.scalars import python_value
 
 THRESHOLD_FIELDS = ("length", "weight", "age", "relative_length")  # the fields of `Threshold`; exactly one is set
 SIZE_TOLERANCE = 1e-12  # sizes this close, relatively, count as equal: rounding must not decide a threshold
@@ -242,7 +244,7 @@ class KnifeEdge(Threshold):
     [0.0, 1.0, 1.0, 1.0]
     """
 
-    inclusive: bool = True
+    inclusive: bool = flag(default=True)
 
     def __call__(self, fish: Fish) -> Floats:
         size, threshold = self.sizes_and_threshold(fish)
@@ -343,6 +345,7 @@ def logistic(x: Floats) -> Floats:
 
 def as_curve(value: Any) -> Any:
     """Convert a number of 0 or more to a `Constant`. Anything else is left for `check_curve` to check."""
+    value = python_value(value)
     return Constant(float(value)) if value in NON_NEGATIVE else value
 
 

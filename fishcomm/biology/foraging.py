@@ -19,6 +19,7 @@ from fishcomm.support.fields import (
     POSITIVE_INTEGER,
     PROPORTION,
     Range,
+    flag,
     quantity,
 )
 from fishcomm.support.forms import part, register
@@ -336,7 +337,7 @@ class Forager:
     excretion: float = quantity("", PROPORTION, default=0.1)
     batch_share: float = quantity("", POSITIVE, default=0.05)
     ripening_steps: int = quantity("steps", POSITIVE_INTEGER, default=3)
-    rest_after_spawning: bool = False
+    rest_after_spawning: bool = flag(default=False)
     egg_weight: float = quantity("g", POSITIVE, default=1.4e-4)
     egg_energy: float = quantity("J/g", NON_NEGATIVE, default=4700.0)
     visual_range: SubModel = part("submodel", default=VisualRange())

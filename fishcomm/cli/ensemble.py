@@ -3,7 +3,17 @@
 from pathlib import Path
 
 from fishcomm.cli.console import load_and_check_folder, resumable, save_and_print
-from fishcomm.cli.options import Cluster, Json, Overrides, Repeated, ScenarioName, Workers, overrides_from, texts_by_key
+from fishcomm.cli.options import (
+    Cluster,
+    Json,
+    Overrides,
+    Repeated,
+    ScenarioName,
+    Whole,
+    Workers,
+    overrides_from,
+    texts_by_key,
+)
 
 
 def ensemble(
@@ -11,8 +21,8 @@ def ensemble(
     /,
     *,
     draw: Repeated = None,
-    members: int = 100,
-    seed: int = 0,
+    members: Whole = 100,
+    seed: Whole = 0,
     risk: float | None = None,
     out: Path | None = None,
     settings: Overrides = None,

@@ -1,12 +1,26 @@
 """Options that several commands take."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Sequence
+from contextlib import suppress
+from decimal import Decimal
 from typing import Annotated, Any
 
-from cyclopts import Parameter
+from cyclopts import Parameter, Token
 
 from fishcomm.support.errors import InputError
 
+
+def _whole_number(_: Any, tokens: Sequence[Token]) -> int:
+    """Read a count or a seed exactly. Left to itself, cyclopts would round a fraction."""
+    text = tokens[0].value
+    with suppress(ArithmeticError):
+        if (number := Decimal(text)) == number.to_integral_value() and abs(number) < 10**30:
+            return int(number)
+    raise InputError(f"{tokens[0].keyword} is {text}. Give a whole number.")
+
+
+Whole = Annotated[int, Parameter(converter=_whole_number)]
+OptionalWhole = Annotated[int | None, Parameter(converter=_whole_number)]
 ScenarioName = Annotated[
     str, Parameter(help="The name of a built-in scenario, a TOML file, or a folder holding scenario.toml.")
 ]
@@ -15,7 +29,7 @@ Required = Annotated[list[str], Parameter(json_list=False, allow_leading_hyphen=
 Overrides = Annotated[
     Repeated, Parameter(name="--set", help="KEY=VALUE, to override any parameter by its dotted path. May be repeated.")
 ]
-Workers = Annotated[int | None, Parameter(help="Processes on this machine. By default one for each core.")]
+Workers = Annotated[OptionalWhole, Parameter(help="Processes on this machine. By default one for each core.")]
 Cluster = Annotated[str | None, Parameter(help="The address of a Dask scheduler to run on instead.")]
 Json = Annotated[bool, Parameter(help="Print JSON instead of the tables.")]
 
@@ -23,15 +37,15 @@ Json = Annotated[bool, Parameter(help="Print JSON instead of the tables.")]
 def overrides_from(settings: Iterable[str] | None) -> dict[str, Any]:
     """Parse the `KEY=VALUE` arguments of --set into a dictionary of overrides."""
     from fishcomm.io.scenarios.document import FILE_KEYS, parse_value
+    from fishcomm.scenario.paths import split_assignment
 
     overrides = {}
     for setting in settings or ():
-        key, equals, text = setting.partition("=")
-        if not equals or not text.strip():
+        key, text = split_assignment(setting)
+        if not text.strip():
             raise InputError(
                 f"--set {setting!r} has no value. Write KEY=VALUE, such as --set years=50, in quotes if it has a space."
             )
-        key = key.strip()
         overrides[key] = text if key in FILE_KEYS and not text.startswith("{") else parse_value(text)
     return overrides
 
@@ -44,9 +58,11 @@ def texts_by_key(
     `usage` shows the right syntax in error messages. A key is refused if it is repeated, or if it is among
     `override_keys`, the keys of --set.
     """
+    from fishcomm.scenario.paths import split_assignment
+
     values_by_key: dict[str, str] = {}
     for text in arguments or ():
-        key, _, value_text = (part.strip() for part in text.partition("="))
+        key, value_text = map(str.strip, split_assignment(text))
         if not value_text:
             raise InputError(f"{option} {text!r} lacks a value. Write {usage}.")
         if key in values_by_key or key in override_keys:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from fishcomm.cli.console import announcing_compilation, load_and_check_folder, progress, save_and_print
-from fishcomm.cli.options import Cluster, Json, Overrides, Repeated, ScenarioName, Workers, overrides_from
+from fishcomm.cli.options import Cluster, Json, Overrides, Repeated, ScenarioName, Whole, Workers, overrides_from
 from fishcomm.support.errors import ConvergenceError
 
 
@@ -12,12 +12,12 @@ def reference_points(
     /,
     *,
     max_effort: float = 3.0,
-    points: int = 16,
+    points: Whole = 16,
     lost_below: float = 0.01,
     species: Repeated = None,
     no_nash: bool = False,
     tolerance: float = 1e-3,
-    rounds: int = 3,
+    rounds: Whole = 3,
     out: Path | None = None,
     settings: Overrides = None,
     workers: Workers = None,

@@ -21,8 +21,17 @@ from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
 from fishcomm.support.displayed import Displayed
 from fishcomm.support.errors import InputError, Problems, shortened_list, suggest, unknown, warn
-from fishcomm.support.fields import NON_NEGATIVE, as_tuple, check_field_names, check_unique, choice
+from fishcomm.support.fields import (
+    NON_NEGATIVE,
+    as_tuple,
+    check_field_names,
+    check_unique,
+    choice,
+    defensive_copy,
+    flag,
+)
 from fishcomm.support.forms import part
+from fishcomm.support.scalars import python_arguments, python_value
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -34,7 +43,7 @@ def _interaction_rows(value: Mapping[str, Mapping[str, float]]) -> dict[str, dic
         raise InputError("Community: interaction must name its species, as in {'cod': {'capelin': 0.5}}.")
     if hasattr(value, "columns"):  # a data frame would be read by column, and so with predator and prey swapped
         raise InputError("Community: interaction is a table. With a row for each predator, give its to_dict('index').")
-    return {predator: dict(row) for predator, row in value.items()}
+    return {python_value(predator): defensive_copy(row) for predator, row in value.items()}
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -91,7 +100,7 @@ class Community(Displayed):
     stages: str = choice("age", "size", default="age")
     links: tuple[PredationLink, ...] = attrs.field(default=(), converter=as_tuple)
     size_rule: Preference | None = part("preference", default=None)
-    only_smaller_prey: bool = False
+    only_smaller_prey: bool = flag(default=False)
     interaction: Mapping[str, Mapping[str, float]] = attrs.field(factory=dict, converter=_interaction_rows)
     fleets: tuple[Fleet, ...] = attrs.field(default=(), converter=as_tuple)
     resources: tuple[Resource, ...] = attrs.field(default=(), converter=as_tuple)
@@ -169,6 +178,7 @@ class Community(Displayed):
             raise unknown("species", name, self.names)
         return self.names.index(name)
 
+    @python_arguments
     def extra(self, name: str, default: float | None = None) -> list[float]:
         """Return one value from each species' `extras`, in the order of the species.
 
@@ -207,6 +217,7 @@ class Community(Displayed):
             for index, group in enumerate(fish.group)
         ]
 
+    @python_arguments
     def graph(self, level: str = "size group", *, min_preference: float = 0.0) -> "nx.DiGraph[Any]":
         """Return the food web as a networkx graph, with edges from predator to prey.
 
@@ -222,6 +233,7 @@ class Community(Displayed):
         """
         return link_graph(self, level, min_preference)
 
+    @python_arguments
     def with_graph(self, graph: "nx.DiGraph[Any]") -> "Community":
         """Return a community with the edits that were made to its `graph`. With no edits, it is equal to this one.
 
@@ -255,6 +267,7 @@ class Community(Displayed):
         warn(*negligible_effect_messages)
         return updated
 
+    @python_arguments
     def with_interaction(self, predator: str, prey: str, strength: float) -> "Community":
         """Return a community in which one species' preferences for another are multiplied by `strength`.
 
@@ -293,6 +306,7 @@ class Community(Displayed):
         """
         return attrs.evolve(self, species=(*self.species, *added))
 
+    @python_arguments
     def changing_species(self, name: str, **changes: Any) -> "Community":
         """Return a community in which one species has other parameters.
 

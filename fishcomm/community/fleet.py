@@ -13,13 +13,14 @@ from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.errors import InputError, located
 from fishcomm.support.fields import INTEGER, NON_NEGATIVE, label, quantities
 from fishcomm.support.forms import part
+from fishcomm.support.scalars import python_value
 
 BySpecies = Curve | Mapping[str, Curve]  # one curve for all species, or a curve for each species' name
 
 
 def _as_curves(value: Any) -> Any:
     if hasattr(value, "items"):
-        return {species: as_curve(curve) for species, curve in value.items()}
+        return {python_value(species): as_curve(curve) for species, curve in value.items()}
     return as_curve(value)
 
 

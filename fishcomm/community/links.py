@@ -7,7 +7,7 @@ import numpy as np
 
 from fishcomm.support.arrays import Flags, Floats, Ints
 from fishcomm.support.errors import InputError
-from fishcomm.support.fields import NON_NEGATIVE, label, names, quantity
+from fishcomm.support.fields import NON_NEGATIVE, flag, label, names, quantity
 
 
 @attrs.frozen
@@ -46,7 +46,7 @@ class PredationLink:
     preference: float = quantity("", NON_NEGATIVE, default=1.0)
     predator_species: tuple[str, ...] | None = attrs.field(default=None, converter=names, kw_only=True)
     prey_species: tuple[str, ...] | None = attrs.field(default=None, converter=names, kw_only=True)
-    replaces_rule: bool = attrs.field(default=True, kw_only=True)
+    replaces_rule: bool = flag(default=True, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         if self.replaces_rule not in (True, False):

@@ -20,6 +20,7 @@ from fishcomm.support.fields import (
     label,
     quantity,
 )
+from fishcomm.support.scalars import python_arguments
 
 
 @attrs.frozen
@@ -85,6 +86,7 @@ def grid_of(groups: Sequence[SizeGroup]) -> Grid:
     return Grid(groups[0].measure, tuple(group.name for group in groups), lower, upper, size)
 
 
+@python_arguments
 def length_classes(edges: Iterable[float], at: str = "middle") -> tuple[SizeGroup, ...]:
     """Return the size groups between successive lengths, each named after its lower edge.
 
@@ -104,6 +106,7 @@ def length_classes(edges: Iterable[float], at: str = "middle") -> tuple[SizeGrou
     return _classes(tuple(map(float, edges)), "length", at)
 
 
+@python_arguments
 def weight_classes(edges: Iterable[float], at: str = "lower") -> tuple[SizeGroup, ...]:
     """Return the size groups between successive weights, each named after its lower edge.
 

@@ -13,7 +13,18 @@ from fishcomm.biology.recruitment import Recruitment
 from fishcomm.support import limits
 from fishcomm.support.displayed import Displayed
 from fishcomm.support.errors import InputError, located
-from fishcomm.support.fields import FINITE, INTEGER, NON_NEGATIVE, POSITIVE_INTEGER, choice, label, quantities, quantity
+from fishcomm.support.fields import (
+    FINITE,
+    INTEGER,
+    NON_NEGATIVE,
+    POSITIVE_INTEGER,
+    choice,
+    defensive_copy,
+    flag,
+    label,
+    quantities,
+    quantity,
+)
 from fishcomm.support.forms import part
 
 HABITATS = ("demersal", "pelagic")
@@ -87,14 +98,14 @@ class Species(Displayed):
     mortality: Curve | None = part("curve", unit="1/yr", default=None, converter=as_curve)
     lifespan: int | None = quantity("yr", POSITIVE_INTEGER, default=None)
     habitat: str = choice(*HABITATS, default="demersal")
-    eats_fish: bool = True
+    eats_fish: bool = flag(default=True)
     prey_preference: Preference | None = part("preference", default=None)
     initial_numbers: float | tuple[float, ...] | None = quantities("fish", NON_NEGATIVE, default=None)
     arrival_year: int | None = quantity("year", INTEGER, default=None)
     common_name: str = ""
     scientific_name: str = ""
     colour: str = ""
-    extras: Mapping[str, float] = attrs.field(factory=dict, converter=dict, hash=False)
+    extras: Mapping[str, float] = attrs.field(factory=dict, converter=defensive_copy, hash=False)
 
     def __attrs_post_init__(self) -> None:
         with located(f"Species {self.name!r}"):

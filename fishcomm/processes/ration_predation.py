@@ -16,7 +16,7 @@ from fishcomm.processes.factors import scaled
 from fishcomm.processes.requirements import require_stages
 from fishcomm.support.arrays import Floats
 from fishcomm.support.compiled import nonallocating_kernel
-from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, POSITIVE_PROPORTION, quantity
+from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, POSITIVE_PROPORTION, flag, quantity
 from fishcomm.support.forms import register
 
 MIN_FOOD = 1e-200  # g. A predator with less finds nothing, which keeps its search rate finite.
@@ -74,10 +74,10 @@ class RationPredation(BoundProcess):
 
     other_food: float = quantity("g", NON_NEGATIVE, default=1.2e12)
     efficiency: float = quantity("", POSITIVE_PROPORTION, default=0.5)
-    efficiency_falls: bool = True
+    efficiency_falls: bool = flag(default=True)
     efficiency_decay: float = quantity("", POSITIVE, default=0.11)
     last_class_efficiency: float | None = quantity("", POSITIVE_PROPORTION, default=None)
-    first_class_eats: bool = False
+    first_class_eats: bool = flag(default=False)
 
     name: ClassVar = "predation"
     reads: ClassVar = ("numbers", "feeding_factor")

@@ -11,7 +11,7 @@ from fishcomm.engine.state import State
 from fishcomm.processes.requirements import require
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import kernel
-from fishcomm.support.fields import POSITIVE_OR_INFINITE, quantity
+from fishcomm.support.fields import POSITIVE_OR_INFINITE, flag, quantity
 from fishcomm.support.forms import register
 
 
@@ -48,7 +48,7 @@ class SaturatingSpawning(BoundProcess):
     """
 
     capacity: float = quantity("spawners", POSITIVE_OR_INFINITE, default=1e10)
-    round_up: bool = True
+    round_up: bool = flag(default=True)
 
     name: ClassVar = "spawning"
     reads: ClassVar = ("numbers",)

@@ -12,6 +12,7 @@ from fishcomm.io.folders import SUMMARY_FILE, replacing
 from fishcomm.report.document import Page
 from fishcomm.report.tables.text import TextTable
 from fishcomm.support.errors import InputError
+from fishcomm.support.scalars import python_arguments
 from fishcomm.support.version import VERSION
 
 REPORT_FILE = "report.html"
@@ -47,6 +48,7 @@ def output_of(answer: object) -> Output:
     raise InputError(f"A {type(answer).__name__} cannot be saved. Give one of {', '.join(OUTPUTS)}.")
 
 
+@python_arguments
 def save(answer: object, folder: str | os.PathLike[str], *, report: bool = True) -> dict[str, Any]:
     """Write a scenario, a result or an analysis to a folder, as its command would.
 

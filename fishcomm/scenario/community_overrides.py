@@ -10,7 +10,7 @@ from fishcomm.community.fleet import Fleet
 from fishcomm.community.resources import Resource
 from fishcomm.community.size_groups import SizeGroup
 from fishcomm.community.species import Species
-from fishcomm.scenario.editing import KEEP, Edit, edited
+from fishcomm.scenario.editing import KEEP, Edit, chooses_form, edited
 from fishcomm.scenario.paths import fields_of, joined
 from fishcomm.scenario.plain import from_plain, typed_fields
 from fishcomm.support.errors import InputError, Problems, located, unknown
@@ -78,7 +78,9 @@ def _edited_species(community: Community, common_edit: Edit | None, traits: Edit
         if dotted_names := [
             full_name for full_name in community.names if name not in community.names and f"{name}." in full_name
         ]:
-            problems.add(f'traits: a name that holds a dot goes in double quotes, as in traits."{dotted_names[0]}".')
+            problems.add(
+                f"traits: a name that holds a dot goes in double quotes, as in {joined('traits', dotted_names[0])}."
+            )
             continue
         with problems.gathered():
             with located("traits"):
@@ -130,7 +132,10 @@ def _edited_fleets(community: Community, edit: Edit) -> list[Fleet]:
         for role in ("selectivity", "catchability"):
             species_edits, curve = edits[name].inside.get(role), getattr(fleets[name], role)
             if (
-                species_edits and callable(curve) and species_edits.inside.keys() & community.names
+                species_edits
+                and not chooses_form(species_edits.inside)
+                and callable(curve)
+                and species_edits.inside.keys() & community.names
             ):  # others keep the curve
                 by_species: Any = {role: dict.fromkeys(community.names, curve)}
                 fleets[name] = attrs.evolve(fleets[name], **by_species)

@@ -75,6 +75,11 @@ def edited(current: Any, edit: Edit, path: str, field: Any = None) -> Any:
     )
 
 
+def chooses_form(edits: Mapping[str, Edit]) -> bool:
+    """Whether the edits name a functional form, and do not merely change a species that is called "form"."""
+    return "form" in edits and isinstance(edits["form"].value, str)
+
+
 def _edits_in_place(table: Mapping[Any, Any], current: Any) -> bool:
     """Whether a table names some of an object's fields, and so does not describe another object."""
     same_form = table.get("form", form_name(type(current))) == form_name(type(current))
@@ -120,7 +125,7 @@ def _in_other_form(current: Any, form: Any, edits: Mapping[str, Edit], path: str
 
 
 def _edited_table(current: Mapping[Any, Any], edits: Mapping[str, Edit], path: str, parent_field: Any) -> Any:
-    if "form" in edits and parent_field and "family" in parent_field.metadata:
+    if chooses_form(edits) and parent_field and "family" in parent_field.metadata:
         return read_field(parent_field, Edit(KEEP, dict(edits)).plain(), path)
     table, keys_by_text = dict(current), {str(name): name for name in current}
     by_year = bool(current) and all(isinstance(name, int) for name in current)

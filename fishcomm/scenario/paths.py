@@ -13,9 +13,12 @@ from fishcomm.support.errors import InputError
 SOLVER_KEYS = ("years", "first_year", "seed", "whole_fish", "save_every", "start")
 """Top-level keys that go to whichever solver has a field of that name."""
 
+_QUOTED = r'"(?:[^"]|"")+"'
+_PART = rf'{_QUOTED}|[^."]+'
+
 
 def split_path(key: str) -> tuple[str, ...]:
-    """The parts of a dotted path. A part that holds a dot goes in double quotes."""
+    """The parts of a dotted path. A part may be in double quotes, inside which a double quote is written twice."""
     if not isinstance(key, str) or not (parts := _parts(key)):
         raise InputError(f"{key!r} is not a scenario key. Give a dotted path, such as fishing.effort.")
     return parts
@@ -23,19 +26,33 @@ def split_path(key: str) -> tuple[str, ...]:
 
 @lru_cache(maxsize=4096)
 def _parts(key: str) -> tuple[str, ...]:
-    if not re.fullmatch(r'("[^"]+"|[^."]+)(\.("[^"]+"|[^."]+))*', key):
+    if not re.fullmatch(rf"({_PART})(\.({_PART}))*", key):
         return ()
-    return tuple(part.strip().strip('"') for part in re.findall(r'"[^"]+"|[^."]+', key))
+    return tuple(part[1:-1].replace('""', '"') if part[0] == '"' else part.strip() for part in re.findall(_PART, key))
+
+
+def split_assignment(text: str) -> tuple[str, str]:
+    """Split `KEY=VALUE` at the first equals sign that is not in a quoted name. The value is empty if there is none."""
+    match = re.fullmatch(r'((?:"[^"]*"|[^="])*)=(.*)', text, re.DOTALL)
+    key, value = match.groups() if match else text.partition("=")[::2]
+    return key.strip(), value
 
 
 def quoted_name(name: object) -> str:
-    """Put double quotes around a name that contains a dot, so that `split_path` keeps it whole."""
-    return f'"{name}"' if "." in str(name) else str(name)
+    """Put double quotes around a name with a dot, a double quote, an equals sign or a space at either end."""
+    text = str(name)
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[."=]|^\s|\s$', text) else text
 
 
 def joined(path: str, name: object) -> str:
     """The path of `name` inside `path`."""
     return f"{path}.{quoted_name(name)}" if path else quoted_name(name)
+
+
+def form_in(table: Mapping[Any, Any]) -> Any:
+    """The functional form that a table names, or None. A table or number under `form` belongs to something so named."""
+    form = table.get("form")
+    return None if isinstance(form, Mapping | int | float) else form
 
 
 def has_fields(value: object) -> bool:

@@ -13,9 +13,10 @@ import numpy as np
 
 import fishcomm.scenario.builtin_forms  # noqa: F401
 from fishcomm.scenario.own_objects import PYTHON, own_from_plain, own_to_plain
-from fishcomm.scenario.paths import fields_of, has_fields
+from fishcomm.scenario.paths import fields_of, has_fields, joined
 from fishcomm.support.errors import InputError, Problems, located, suggest
 from fishcomm.support.forms import find_form, form_name, forms_of
+from fishcomm.support.scalars import python_value
 
 T = TypeVar("T")
 Advice = Callable[[str], str]
@@ -28,10 +29,10 @@ def to_plain(value: Any, family: str | None = None) -> Any:
 
     Every field is written, defaults too, so that what is stored never depends on a later default.
     """
+    if not isinstance(value, list | tuple | dict):
+        value = python_value(value)
     if value is None or isinstance(value, str | bool):
         return value
-    if isinstance(value, np.bool_):
-        return bool(value)
     if isinstance(value, Real):
         return int(value) if isinstance(value, Integral) else float(value)
     if isinstance(value, Mapping):
@@ -66,7 +67,7 @@ def named_from_plain(cls: Any, tables: Mapping[str, Mapping[str, Any]], path: st
     problems, instances = Problems(), []
     for name, fields in tables.items():
         with problems.gathered():
-            instances.append(from_plain(cls, {"name": name, **fields}, f"{path}.{name}"))
+            instances.append(from_plain(cls, {"name": name, **fields}, joined(path, name)))
     problems.raise_any()
     return instances
 
@@ -89,10 +90,6 @@ def naming_problems(cls: type, path: str) -> Iterator[None]:
         raise InputError(*(f"{path}: {problem}" if path else problem for problem in messages)) from None
     except ValueError as error:  # from a validator of the user's
         raise InputError(f"{path or cls.__name__}: {next(iter(error.args), 'a value is refused')}") from None
-
-
-def _joined(path: str, name: object) -> str:
-    return f"{path}.{name}" if path else str(name)
 
 
 @cache
@@ -120,21 +117,21 @@ class _Reader:
         fields, problems, values = typed_fields(cls), Problems(), {}
         for name, item in data.items():
             if name not in fields:
-                problems.add(f"{_joined(path, name)} is not a known key. {suggest(name, fields)}")
+                problems.add(f"{joined(path, name)} is not a known key. {suggest(name, fields)}")
                 continue
             with problems.gathered():
-                hint, family, item_path = fields[name].type, fields[name].metadata.get("family"), _joined(path, name)
+                hint, family, item_path = fields[name].type, fields[name].metadata.get("family"), joined(path, name)
                 values[name] = self.part(family, hint, item, item_path) if family else self.value(hint, item, item_path)
         for name, field in fields.items():
             if name not in data and field.default is attrs.NOTHING:
-                problems.add(f"{_joined(path, name)} is missing. {self.missing(_joined(path, name))}")
+                problems.add(f"{joined(path, name)} is missing. {self.missing(joined(path, name))}")
         problems.raise_any()
         with naming_problems(cls, path):
             return cls(**values)
 
     def part(self, family: str, hint: Any, data: Any, path: str) -> Any:
         if isinstance(data, list):
-            return tuple(self.part(family, Any, item, _joined(path, index)) for index, item in enumerate(data))
+            return tuple(self.part(family, Any, item, joined(path, index)) for index, item in enumerate(data))
         is_object = callable(data) or has_fields(data) or hasattr(data, "contribute") or hasattr(data, "age_at")
         if data is None or is_object or (family == "curve" and isinstance(data, Real)):
             return data
@@ -146,12 +143,12 @@ class _Reader:
         if form == PYTHON:
             return own_from_plain(data, path)
         if isinstance(form, str):
-            with located(_joined(path, "form")):
+            with located(joined(path, "form")):
                 cls = find_form(family, form)
             return self.instance(cls, {name: item for name, item in data.items() if name != "form"}, path)
         if any(typing.get_origin(option) is Mapping for option in _union_members(hint)):
-            return {name: self.part(family, Any, item, _joined(path, name)) for name, item in data.items()}
-        raise InputError(f"{_joined(path, 'form')} is missing. {suggest('', forms_of(family))}")
+            return {name: self.part(family, Any, item, joined(path, name)) for name, item in data.items()}
+        raise InputError(f"{joined(path, 'form')} is missing. {suggest('', forms_of(family))}")
 
     def value(self, hint: Any, data: Any, path: str) -> Any:
         options = _union_members(hint)
@@ -183,7 +180,7 @@ class _Reader:
         problems, values = Problems(), {}
         for name, item in items.items():
             with problems.gathered():
-                values[name] = self.value(hint, item, _joined(path, name))
+                values[name] = self.value(hint, item, joined(path, name))
         problems.raise_any()
         return values
 
@@ -204,6 +201,8 @@ def _has_type(kind: Any, data: Any) -> bool:
 
 def _key(kind: type, name: Any, path: str) -> Any:
     try:
+        if kind is int and isinstance(name, float) and not name.is_integer():
+            raise ValueError(name)
         return kind(name)
     except ValueError:
         raise InputError(f"{path} has the key {name!r}. Give {_TYPE_NAMES[kind]}, such as a year.") from None

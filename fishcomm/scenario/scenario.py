@@ -34,6 +34,7 @@ from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.displayed import Displayed
 from fishcomm.support.errors import InputError, suggest, warn
 from fishcomm.support.fields import FINITE
+from fishcomm.support.scalars import python_arguments
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -148,6 +149,7 @@ class Scenario(Displayed):
         return plain == plain_inputs(other) and not unstorable(plain)
 
     @classmethod
+    @python_arguments
     def from_species(
         cls,
         species: "Species | Iterable[Species] | TableLike",
@@ -199,6 +201,7 @@ class Scenario(Displayed):
         return cls(community, scheduler, solver, about=about)
 
     @classmethod
+    @python_arguments
     def from_recipe(
         cls,
         build: Callable[..., Community],
@@ -302,6 +305,7 @@ class Scenario(Displayed):
                 raise InputError(f"There is no parameter under {within!r}. {suggest(within, known_paths)}")
         return parameter_table(parameters)
 
+    @python_arguments
     def with_overrides(self, overrides: Mapping[str, Any]) -> "Scenario":
         """The scenario with other values for some parameters.
 

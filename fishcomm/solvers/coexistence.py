@@ -18,7 +18,7 @@ from fishcomm.solvers.life_table_solver import LifeTableSolver
 from fishcomm.solvers.replacement import Replacement
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import ConvergenceError, InputError, unknown
-from fishcomm.support.fields import FINITE, FRACTION, POSITIVE, POSITIVE_INTEGER, check_unique, names, quantity
+from fishcomm.support.fields import FINITE, FRACTION, POSITIVE, POSITIVE_INTEGER, check_unique, flag, names, quantity
 from fishcomm.support.forms import register
 
 BOUNDS = {"n": (-6, 0), "i": (-3, 4), "e_pel": (-6, 3), "h_dem": (1e-4, 1e4), "h_pel": (1e-4, 1e4), "m1": (1e-4, 10)}
@@ -100,8 +100,8 @@ class CoexistenceFit(LifeTableSolver):
     h_pel: float | None = quantity("1/yr", POSITIVE, default=None)
     m1: float = quantity("1/yr", POSITIVE, default=0.1)
     larval_daily_mortality: float = quantity("", FRACTION, default=0.151)
-    scale_pelagic_k: bool = True
-    by_habitat: bool = True
+    scale_pelagic_k: bool = flag(default=True)
+    by_habitat: bool = flag(default=True)
     fit_to: tuple[str, ...] = attrs.field(default=HABITATS, converter=names)
     most_steps: int = quantity("", POSITIVE_INTEGER, default=200)
 

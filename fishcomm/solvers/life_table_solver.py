@@ -19,7 +19,7 @@ from fishcomm.solvers.life_table import LifeCycles, life_cycles
 from fishcomm.solvers.rates_by_size import RatesBySize
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, located
-from fishcomm.support.fields import FINITE, INTEGER, POSITIVE, POSITIVE_PROPORTION, quantity
+from fishcomm.support.fields import FINITE, INTEGER, POSITIVE, POSITIVE_PROPORTION, flag, quantity
 
 REPLACED_BY_TOTAL_M = ("predation", "background")  # the names of the processes that a curve of total M replaces
 SUPPORTED_RATES = ("hazard", "growth", "growth_factor")
@@ -33,7 +33,7 @@ class LifeTableSolver:
     length_step: float = quantity("cm", POSITIVE, default=0.25)
     female_share: float = quantity("", POSITIVE_PROPORTION, default=0.5)
     year: int | None = quantity("", INTEGER, default=None)
-    scale_pelagic_k: bool = False
+    scale_pelagic_k: bool = flag(default=False)
     e_pel: float = quantity("", FINITE, default=-1.34)
     pivot_length: float = quantity("cm", POSITIVE, default=32.1)
     pivot_k: float = quantity("1/yr", POSITIVE, default=0.38)

@@ -23,7 +23,7 @@ from fishcomm.solvers.fixed_point import anderson, newton
 from fishcomm.solvers.stability import Stability, stability_of
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import ConvergenceError, InputError, warn
-from fishcomm.support.fields import INTEGER, POSITIVE_INTEGER, Range, quantity
+from fishcomm.support.fields import INTEGER, POSITIVE_INTEGER, Range, flag, quantity
 from fishcomm.support.forms import register
 
 TOLERANCE_RANGE = Range("a number from 1e-13 to 0.01", low=1e-13, high=0.01, low_allowed=True, high_allowed=True)
@@ -71,7 +71,7 @@ class SteadyState:
     """
 
     tolerance: float = quantity("", TOLERANCE_RANGE, default=1e-10)
-    check_stability: bool = True
+    check_stability: bool = flag(default=True)
     year: int | None = quantity("", INTEGER, default=None)
     most_steps: int = quantity("", POSITIVE_INTEGER, default=300)
 

@@ -11,8 +11,9 @@ from fishcomm.engine.state import Clock, State
 from fishcomm.solvers.steady_state import SteadyState
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, shortened_list, warn
-from fishcomm.support.fields import INTEGER, NON_NEGATIVE_INTEGER, POSITIVE_INTEGER, SEED, choice, quantity
+from fishcomm.support.fields import INTEGER, NON_NEGATIVE_INTEGER, POSITIVE_INTEGER, SEED, choice, flag, quantity
 from fishcomm.support.forms import register
+from fishcomm.support.scalars import python_arguments
 
 
 @register("solver", "time-stepping")
@@ -50,7 +51,7 @@ class TimeStepping:
     years: int = quantity("yr", NON_NEGATIVE_INTEGER, default=100)
     first_year: int = quantity("", INTEGER, default=1)
     seed: int = quantity("", SEED, default=0)
-    whole_fish: bool = False
+    whole_fish: bool = flag(default=False)
     save_every: int = quantity("yr", POSITIVE_INTEGER, default=1)
     start: str = choice("initial-numbers", "steady-state", default="initial-numbers")
 
@@ -147,6 +148,7 @@ class Simulation:
         self._run.step()
         return self.state
 
+    @python_arguments
     def run(self, years: int = 1, observe: Observer | None = None) -> State:
         """Run to the start of a later year, and return the state.
 
@@ -173,6 +175,7 @@ class Simulation:
         )
 
 
+@python_arguments
 def continue_run(result: Result, years: int, *, community: Community | None = None) -> Result:
     """Continue a run from its last state, with the same processes and seed.
 

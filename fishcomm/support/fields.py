@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from fishcomm.support.errors import InputError, suggest, unknown
+from fishcomm.support.scalars import python_value
 
 
 @attrs.frozen
@@ -75,7 +76,9 @@ def quantity(unit: str, allowed: Range, *, default: Any = attrs.NOTHING) -> Any:
         if (value is not None or default is not None) and value not in allowed:
             allowed.check(f"{owner(instance)}: {field.name}", value, unit)
 
-    return attrs.field(default=default, validator=check, metadata={"unit": unit, "allowed": allowed})
+    return attrs.field(
+        default=default, converter=python_value, validator=check, metadata={"unit": unit, "allowed": allowed}
+    )
 
 
 def quantities(unit: str, allowed: Range, *, default: Any = attrs.NOTHING) -> Any:
@@ -105,12 +108,26 @@ def check_each(subject: str, value: Any, allowed: Range, unit: str = "") -> None
 def defensive_copy(value: Any) -> Any:
     """Copy a mapping or sequence, so that the caller's later changes to it have no effect."""
     if hasattr(value, "items"):
-        return dict(value.items())
+        return python_value(dict(value.items()))
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Iterable) and not isinstance(value, str):
-        return tuple(value)
-    return value
+        value = tuple(value)
+    return python_value(value)
+
+
+def flag(*, default: bool, kw_only: bool | None = None) -> Any:
+    """Return a field that is true or false."""
+
+    def convert(value: Any) -> Any:
+        value = python_value(value)
+        return bool(value) if isinstance(value, Real) and value in (0, 1) else value
+
+    def check(instance: object, field: "attrs.Attribute[Any]", value: Any) -> None:
+        if not isinstance(value, bool):
+            raise InputError(f"{owner(instance)}: {field.name} is {value!r}. Give True or False.")
+
+    return attrs.field(default=default, converter=convert, validator=check, kw_only=kw_only)
 
 
 def choice(*options: str, default: Any = attrs.NOTHING) -> Any:
@@ -120,7 +137,7 @@ def choice(*options: str, default: Any = attrs.NOTHING) -> Any:
         if value not in options:
             raise InputError(f"{owner(instance)}: {field.name} is {value!r}. {suggest(value, options)}")
 
-    return attrs.field(default=default, validator=check)
+    return attrs.field(default=default, converter=python_value, validator=check)
 
 
 def label(*, default: Any = attrs.NOTHING) -> Any:
@@ -130,14 +147,15 @@ def label(*, default: Any = attrs.NOTHING) -> Any:
         if not isinstance(value, str) or not value.strip():
             raise InputError(f"{type(instance).__name__}: {field.name} is {value!r}. Give some text.")
 
-    return attrs.field(default=default, validator=check)
+    return attrs.field(default=default, converter=python_value, validator=check)
 
 
 def names(value: str | Iterable[str] | None) -> tuple[str, ...] | None:
     """Convert one name or several to a tuple, and leave None as it is."""
     if value is None:
         return None
-    return (value,) if isinstance(value, str) else tuple(value)
+    value = python_value(value)
+    return (value,) if isinstance(value, str) else tuple(map(python_value, value))
 
 
 def as_tuple(value: Any) -> tuple[Any, ...]:

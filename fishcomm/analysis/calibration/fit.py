@@ -18,6 +18,7 @@ from fishcomm.scenario.sources import TableLike, read
 from fishcomm.support.arrays import Floats
 from fishcomm.support.displayed import Displayed
 from fishcomm.support.errors import ConvergenceError, InputError, warn
+from fishcomm.support.scalars import python_arguments
 
 AT_BOUND_TOLERANCE = 1e-5  # an estimate within this proportion of its range from a bound is at that bound
 NO_INTERVALS_NOTE = (
@@ -93,6 +94,7 @@ class Calibration(Displayed):
         return f"<Calibration of {self.scenario.about.name!r}: {values}>"
 
 
+@python_arguments
 def calibrate(
     scenario: ScenarioLike,
     bounds: Bounds | None = None,
@@ -163,7 +165,17 @@ def calibrate(
             notes.append(f"{parameter.key} was {value:g}, outside its bounds, so the search began midway between them.")
     _check_start(objective, start)
 
-    fit = least_squares(objective, start, objective.jacobian, bounds=(0, 1), ftol=1e-12, xtol=1e-8, gtol=1e-10)
+    # The tolerance on the gradient is absolute, so small residuals, as from large standard deviations, are scaled up.
+    norm = min(float(np.linalg.norm(objective(start))), 1.0) or 1.0
+    fit = least_squares(
+        lambda x: objective(x) / norm,
+        start,
+        lambda x: objective.jacobian(x) / norm,
+        bounds=(0, 1),
+        ftol=1e-12,
+        xtol=1e-8,
+        gtol=1e-10,
+    )
     if not fit.success:
         raise ConvergenceError(
             f"The calibration did not converge in {fit.nfev} evaluations, and stopped at "

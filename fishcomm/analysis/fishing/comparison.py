@@ -24,6 +24,7 @@ from fishcomm.scenario.scenario import UNCALIBRATED, Scenario, ScenarioLike, as_
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, located
 from fishcomm.support.fields import FRACTION, Range
+from fishcomm.support.scalars import python_arguments
 
 INDICATORS = (  # the community indicators that are compared
     *("total_biomass", "total_ssb", "total_catch", "total_consumption", "large_fish_indicator"),
@@ -85,6 +86,7 @@ class Comparison(LabelledArrays):
         return {"change": self.change}
 
 
+@python_arguments
 def compare(
     models: ScenarioLike | Mapping[str, ScenarioLike],
     change: Variant,

@@ -24,6 +24,7 @@ from fishcomm.solvers.steady_state import NEGLIGIBLE_BIOMASS
 from fishcomm.support.arrays import Flags, Floats, Ints
 from fishcomm.support.errors import InputError, warn
 from fishcomm.support.fields import FRACTION, POSITIVE, POSITIVE_INTEGER, names
+from fishcomm.support.scalars import python_arguments
 
 MAX_POINTS = 1000  # in the grid of efforts
 MAX_DRIFT = 0.05  # a long-term mean has not converged if biomass changes by more between its two halves
@@ -70,6 +71,7 @@ class ReferencePoints(LabelledArrays):
         return {"scenario": self.about.name, "method": self.method}
 
 
+@python_arguments
 def yield_curves(
     scenario: ScenarioLike,
     *,
@@ -118,6 +120,7 @@ def yield_curves(
     return search.result()
 
 
+@python_arguments
 def reference_points(
     scenario: ScenarioLike,
     *,

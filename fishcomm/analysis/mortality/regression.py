@@ -160,10 +160,12 @@ def _fit_power_law(design: Floats, offset: Floats, y: Floats, initial_guess: Flo
     """Return the coefficients that minimise the squared residuals of `y = exp(design @ coefficients + offset)`."""
     from scipy.optimize import least_squares
 
-    def residuals(values: Floats) -> Floats:
-        return np.asarray(np.exp(design @ values + offset) - y, dtype=float)
+    scale = np.abs(y).max()  # the optimiser's tolerance on the gradient is absolute, so the residuals have no unit
 
-    solution = least_squares(residuals, initial_guess, ftol=1e-14, xtol=1e-14)
+    def residuals(values: Floats) -> Floats:
+        return np.asarray((np.exp(design @ values + offset) - y) / scale, dtype=float)
+
+    solution = least_squares(residuals, initial_guess, ftol=1e-14, xtol=1e-14, gtol=1e-14)
     if not solution.success:
         raise ConvergenceError("The power law did not converge. Look for outliers, or fit it on the log scale.")
     return np.asarray(solution.x, dtype=float)

@@ -10,10 +10,12 @@ from fishcomm.biology.estimators.estimator import Estimate
 from fishcomm.biology.estimators.inputs import INPUTS, checked, with_length_at_age
 from fishcomm.support.errors import InputError, warn
 from fishcomm.support.fields import names
+from fishcomm.support.scalars import python_arguments
 
 QUADRATURE_NODES = 64
 
 
+@python_arguments
 def estimate(method: str, **inputs: ArrayLike | None) -> Estimate:
     """Estimate total natural mortality M, in 1/yr, by one published method.
 
@@ -45,6 +47,7 @@ def estimate(method: str, **inputs: ArrayLike | None) -> Estimate:
     return compare(method, **inputs)[method]
 
 
+@python_arguments
 def compare(methods: str | Iterable[str] | None = None, **inputs: ArrayLike | None) -> dict[str, Estimate]:
     """Estimate total natural mortality M, in 1/yr, by several published methods.
 
@@ -109,6 +112,7 @@ def estimate_by_methods(
     return estimates
 
 
+@python_arguments
 def mean_over_lengths(method: str, lower: ArrayLike, upper: ArrayLike, **inputs: ArrayLike | None) -> Estimate:
     r"""Estimate the mean M, in 1/yr, of a fish while it grows through an interval of length.
 

@@ -13,7 +13,7 @@ from fishcomm.io.scenarios.shipped import find_scenario, shipped_scenarios
 from fishcomm.io.tables.reader import read_table_file
 from fishcomm.io.text import decode, read_bytes
 from fishcomm.scenario.editing import Edit, edited
-from fishcomm.scenario.paths import has_fields, split_path
+from fishcomm.scenario.paths import form_in, has_fields, split_path
 from fishcomm.scenario.snapshots import KeyPath, copied, holds_table
 from fishcomm.scenario.sources import TABLE_SUFFIXES
 from fishcomm.support.errors import InputError, located, unknown
@@ -92,7 +92,7 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Document:
 def merges(old: Any, new: Any) -> bool:
     """Whether `new` is merged into `old`, and does not replace it: both are tables of the same functional form."""
     tables = isinstance(old, Mapping) and isinstance(new, Mapping)
-    return tables and new.get("form", old.get("form")) == old.get("form")
+    return tables and form_in(new) in (None, form_in(old))
 
 
 def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document:

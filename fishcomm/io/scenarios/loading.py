@@ -18,11 +18,13 @@ from fishcomm.scenario.plain import from_plain
 from fishcomm.scenario.scenario import Origin, Scenario, set_by_user
 from fishcomm.scenario.snapshots import Snapshots
 from fishcomm.support.errors import InputError, located, warn
+from fishcomm.support.scalars import python_arguments
 
 OBJECTS = "objects"  # the key under which a file holds a community, schedule and solver with every value resolved
 NULL = {"null": True}  # stands for None, which TOML lacks
 
 
+@python_arguments
 def load_scenario(name_or_path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scenario:
     """Load a shipped scenario by name, or a scenario from its file.
 

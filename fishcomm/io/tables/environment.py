@@ -11,6 +11,7 @@ from fishcomm.io.tables.headers import Column, Vocabulary
 from fishcomm.io.tables.reader import Source, read_table
 from fishcomm.support.errors import InputError, Problems, located, unknown, warn
 from fishcomm.support.fields import FINITE, NON_NEGATIVE, POSITIVE, POSITIVE_INTEGER, quantities, quantity
+from fishcomm.support.scalars import python_arguments
 
 # Columns that are skipped without a note.
 IGNORED = ("step", "provenance")
@@ -68,6 +69,7 @@ class EnvironmentSettings:
         return attrs.evolve(environment, **tables)
 
 
+@python_arguments
 def read_environment(source: Source, light: Sequence[float] | None = None) -> Environment:
     """Read a seasonal environment for the foraging model from a table.
 

@@ -17,10 +17,12 @@ from fishcomm.report.plots.lines import label_of, line_plot
 from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.report.units import as_drawn, with_unit
 from fishcomm.support.errors import InputError, unknown
+from fishcomm.support.scalars import python_arguments
 
 CAUSE_LABELS = {"predation": "predation (M2)", "background": "background (M1)", "fishing": "fishing (F)"}
 
 
+@python_arguments
 def size_spectrum(
     result: Result,
     year: int | None = None,
@@ -86,6 +88,7 @@ def size_spectrum(
     return line_plot(x, lines, selection.title(title), "Length (cm)", label, log=True, ax=ax)
 
 
+@python_arguments
 def mortality_at_size(
     result: Result, cause: str | None = None, *, species: Names = None, log: bool = False, ax: Axes | None = None
 ) -> Figure:
@@ -149,6 +152,7 @@ def mortality_at_size(
     return line_plot(sizes, lines, title, label, "Mortality rate (1/yr)", log=log, log_x=by_weight, ax=ax)
 
 
+@python_arguments
 def indicator_through_time(
     result: Result, name: str = "large_fish_indicator", *, ax: Axes | None = None, **settings: Any
 ) -> Figure:

@@ -18,12 +18,14 @@ from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.report.units import ARBITRARY, plot_unit, with_unit
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, unknown
+from fishcomm.support.scalars import python_arguments
 
 # For each spectrum: the power of body weight that multiplies the numbers, the axis label, and the unit.
 SPECTRA = {"biomass": (1, "biomass density", "t/g"), "abundance": (0, "number density", "1/g")}
 RESOURCE_WEIGHT_RATIO = 100  # resources are drawn from this many times lighter than the lightest fish
 
 
+@python_arguments
 def weight_spectrum(
     result: Result, variable: str = "biomass", *, year: int | None = None, species: Names = None, ax: Axes | None = None
 ) -> Figure:
@@ -115,6 +117,7 @@ def feeding_level(result: Result, *, species: Names = None, ax: Axes | None = No
     return figure
 
 
+@python_arguments
 def trophic_level(result: Result, year: int | None = None, *, species: Names = None, ax: Axes | None = None) -> Figure:
     """Plot each species' trophic level against its size, from one year's diets.
 
@@ -146,6 +149,7 @@ def trophic_level(result: Result, year: int | None = None, *, species: Names = N
     return figure
 
 
+@python_arguments
 def growth_curves(
     result: Result,
     variable: str = "length",
@@ -204,6 +208,7 @@ def growth_curves(
     return figure
 
 
+@python_arguments
 def diet_at_size(result: Result, species: str, year: int | None = None, *, ax: Axes | None = None) -> Figure:
     """Plot one predator's diet composition, as percentages by weight, against its own size.
 

@@ -11,8 +11,10 @@ from fishcomm.report.plots.lines import label_of, line_plot
 from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.report.units import as_drawn
 from fishcomm.support.errors import InputError
+from fishcomm.support.scalars import python_arguments
 
 
+@python_arguments
 def ensemble_bands(
     members: Ensemble, variable: str = "ssb", species: Names = None, *, log: bool | None = None, ax: Axes | None = None
 ) -> Figure:
@@ -82,6 +84,7 @@ def ensemble_bands(
     return figure
 
 
+@python_arguments
 def risk_curves(
     members: Ensemble, below: float | None = None, *, species: Names = None, ax: Axes | None = None
 ) -> Figure:

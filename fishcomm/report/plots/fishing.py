@@ -18,6 +18,7 @@ from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.report.units import plot_unit, with_unit
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, unknown
+from fishcomm.support.scalars import python_arguments
 
 EFFORT_AXIS = "Fishing effort (multiplier on every fleet)"
 GROUPINGS = ("species", "fleet", "own")
@@ -30,6 +31,7 @@ VERDICT_LINES: dict[str, dict[str, Any]] = {
 }
 
 
+@python_arguments
 def yield_curves(
     found: ReferencePoints, by: str = "species", *, species: Names = None, log: bool = False, ax: Axes | None = None
 ) -> Figure:

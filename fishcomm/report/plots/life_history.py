@@ -14,6 +14,7 @@ from fishcomm.engine.result import Result
 from fishcomm.report.plots import style
 from fishcomm.support.errors import InputError
 from fishcomm.support.fields import NON_NEGATIVE_INTEGER, Range
+from fishcomm.support.scalars import python_arguments
 
 AGE_LABEL = "Age (yr)"
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -27,6 +28,7 @@ PANELS = (
 )
 
 
+@python_arguments
 def life_history_policy(result: Result, condition: float = 1.0) -> Figure:
     """Plot the optimal policy of a fish with no batch of eggs: its habitat, and whether it starts a batch.
 
@@ -120,6 +122,7 @@ def habitat_through_year(result: Result, *, ax: Axes | None = None) -> Figure:
     return style.figure_of(ax)
 
 
+@python_arguments
 def life_history_panels(results: Result | Mapping[str, Result], individuals: int = 5) -> Figure:
     """Plot the survivors' mean feeding level, weight, mortality and reproductive value against age.
 

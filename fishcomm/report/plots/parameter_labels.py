@@ -12,6 +12,7 @@ from fishcomm.community.resources import Resource
 from fishcomm.community.species import Species
 from fishcomm.report.plots.palette import Palette
 from fishcomm.report.units import with_unit
+from fishcomm.scenario.paths import joined
 from fishcomm.support.errors import InputError
 from fishcomm.support.forms import find_form
 
@@ -45,13 +46,13 @@ def _owners(inputs: Mapping[str, Any], palette: Palette) -> Iterator[tuple[str, 
     ):
         for each in records:
             name = each["name"]
-            yield f"{start}.{name}.", kind + name if kind else palette.label(name), cls, each
+            yield joined(start, name) + ".", kind + name if kind else palette.label(name), cls, each
     for phase in inputs["scheduler"]["phases"]:
         for each in phase["processes"]:
             with suppress(InputError):  # one written in Python has no form
                 form = find_form("process", each["form"])
                 name = str(each.get("name") or getattr(form, "name", form.__name__))
-                yield f"processes.{name}.", with_unit(name, ""), form, each
+                yield joined("processes", name) + ".", with_unit(name, ""), form, each
 
 
 def _unit_at(path: list[str], cls: Any, plain: Any) -> str:

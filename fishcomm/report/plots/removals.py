@@ -16,6 +16,7 @@ from fishcomm.report.plots import amounts, style
 from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.report.units import plot_unit
 from fishcomm.support.arrays import Floats
+from fishcomm.support.scalars import python_arguments
 
 
 def catch_by_fleet(result: Result, *, species: Names = None, ax: Axes | None = None) -> Figure:
@@ -48,6 +49,7 @@ def catch_by_fleet(result: Result, *, species: Names = None, ax: Axes | None = N
     return _stacked(catch, selection.largest(catch.sum(axis=1)), fleets, unit.label("Catch"), ax)
 
 
+@python_arguments
 def diet(result: Result, year: int | None = None, *, species: Names = None, ax: Axes | None = None) -> Figure:
     """Plot each predator's diet composition in one year: the percentage by weight of each prey species or resource.
 

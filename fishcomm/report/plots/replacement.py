@@ -17,6 +17,7 @@ from fishcomm.report.plots import style
 from fishcomm.report.plots.lines import Line, label_of, line_plot
 from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.support.errors import InputError, Problems, unknown
+from fishcomm.support.scalars import python_arguments
 
 LINF = "Asymptotic length (cm)"
 TRAIT_LABELS = {
@@ -26,6 +27,7 @@ TRAIT_LABELS = {
 }
 
 
+@python_arguments
 def replacement_curves(
     results: Result | Mapping[str, Result],
     variable: str = "net_reproductive_rate",

@@ -15,10 +15,12 @@ from fishcomm.report.plots.parameter_labels import parameter_label
 from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.report.units import as_drawn, with_unit
 from fishcomm.support.errors import InputError, unknown
+from fishcomm.support.scalars import python_arguments
 
 MAX_SIZES = 8
 
 
+@python_arguments
 def sweep_curves(
     swept: Sweep,
     variable: str = "total_biomass",
@@ -105,6 +107,7 @@ def _lines_across(swept: Sweep, data: Any, *, user_selected: bool) -> list[Line]
     ]
 
 
+@python_arguments
 def sweep_contours(
     swept: Sweep, variable: str = "total_biomass", *, at: Mapping[str, Any] | None = None, ax: Axes | None = None
 ) -> Figure:

@@ -13,8 +13,10 @@ from fishcomm.engine.result import Result
 from fishcomm.report.plots import amounts, style
 from fishcomm.report.plots.lines import label_of
 from fishcomm.report.plots.species import SpeciesSelection
+from fishcomm.support.scalars import python_arguments
 
 
+@python_arguments
 def through_time(
     result: Result,
     variable: str = "abundance",

@@ -20,6 +20,7 @@ from fishcomm.report.plots.palette import Palette
 from fishcomm.report.units import plot_unit
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.errors import InputError, unknown
+from fishcomm.support.scalars import python_arguments
 
 LEVELS = ("size group", "species")
 MAX_ARROWS, MAX_GROUPS = 150, 12
@@ -27,6 +28,7 @@ MAX_LINE_WIDTH = 4.5  # points
 LOOP_MARKER = Path.circle((0, 1), 1)  # as a marker, a loop that starts and ends at its node
 
 
+@python_arguments
 def food_web(
     source: Community | Result, level: str | None = None, *, year: int | None = None, ax: Axes | None = None
 ) -> Figure:

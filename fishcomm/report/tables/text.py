@@ -66,8 +66,14 @@ def format_value(value: Any, digits: int = 4, below: float = SCIENTIFIC_FROM) ->
 
 
 def _format_fields(fields: Mapping[str, Any]) -> str:
-    items = [(name, value) for name, value in fields.items() if name != "form" and value not in (None, "", {}, [])]
-    if "form" in fields and len(items) == 1 and isinstance(items[0][1], Mapping):
+    form = fields.get("form")
+    has_form = isinstance(form, str)  # otherwise it is the entry of a species of that name
+    items = [
+        (name, value)
+        for name, value in fields.items()
+        if value not in (None, "", {}, []) and not (has_form and name == "form")
+    ]
+    if has_form and len(items) == 1 and isinstance(items[0][1], Mapping):
         return f"{fields['form']}: {format_value(items[0][1])}"
     parts = [
         f"{name} ({format_value(value)})" if isinstance(value, Mapping) else f"{name} {format_value(value)}"
@@ -75,10 +81,9 @@ def _format_fields(fields: Mapping[str, Any]) -> str:
     ]
     if len(parts) > 2 * MAX_LISTED and all(name.isdigit() for name, _ in items):
         parts = [*parts[:3], "…", parts[-1]]
-    form = fields.get("form")
     if form == "constant" and "value" in fields:
         return format_value(fields["value"])
-    return f"{form}: {', '.join(parts)}".removesuffix(": ") if isinstance(form, str) else ", ".join(parts)
+    return f"{form}: {', '.join(parts)}".removesuffix(": ") if has_form else ", ".join(parts)
 
 
 def _is_number(value: Any) -> bool:

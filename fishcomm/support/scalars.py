@@ -1,0 +1,41 @@
+"""NumPy and pandas scalars as Python's own, so that their precision and overflow never enter a calculation."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def python_value(value: Any) -> Any:
+    """Return a NumPy scalar or a 0-d array as a Python number, flag or text.
+
+    The keys and items of dicts, lists and tuples are converted too, and an array or Series of floats becomes double
+    precision. Anything else is returned as it is.
+    """
+    cls = type(value)
+    if cls in (float, int, str, bool) or value is None:
+        return value
+    if cls is dict:
+        return {python_value(key): python_value(item) for key, item in value.items()}
+    if cls in (list, tuple):
+        return cls(map(python_value, value))
+    kind = getattr(getattr(value, "dtype", None), "kind", None)
+    if kind not in ("b", "i", "u", "f", "U") or not hasattr(value, "ndim"):
+        return value
+    if value.ndim:
+        return value.astype(float) if kind == "f" and value.dtype.itemsize != 8 else value
+    if getattr(value, "mask", False):  # a masked value is missing, whatever number lies under the mask
+        return value
+    return float(value) if kind == "f" else value.item()
+
+
+def python_arguments(function: Callable[P, T]) -> Callable[P, T]:
+    """Decorate a public function so that each of its arguments goes through `python_value`."""
+
+    @functools.wraps(function)
+    def converting(*arguments: P.args, **keywords: P.kwargs) -> T:
+        return function(*python_value(arguments), **python_value(keywords))
+
+    return converting
