@@ -23,7 +23,8 @@ QUICK_TESTS = (
     "tests/io/test_results.py",
     "tests/io/test_tables.py",
     "tests/community",
-    "tests/stored",
+    "tests/stored/test_stored_samples.py",
+    "tests/test_compilation.py",
     "tests/test_testing.py",
 )
 
