@@ -11,7 +11,16 @@ from fishcomm.biology.fish import Grid
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
-from fishcomm.support.fields import FINITE, NON_NEGATIVE, POSITIVE, choice, label, quantities, quantity
+from fishcomm.support.fields import (
+    FINITE,
+    NON_NEGATIVE,
+    POSITIVE,
+    POSITIVE_OR_INFINITE,
+    choice,
+    label,
+    quantities,
+    quantity,
+)
 
 DYNAMICS = ("semichemostat", "logistic", "constant")
 
@@ -69,7 +78,7 @@ class Resource:
     abundance: float = quantity("per g at 1 g", POSITIVE, default=1e11)
     exponent: float = quantity("", FINITE, default=2.05)
     smallest: float = quantity("g", POSITIVE, default=1e-12)
-    largest: float = quantity("g", POSITIVE, default=10.0)
+    largest: float = quantity("g", POSITIVE_OR_INFINITE, default=10.0)
     renewal: float = quantity("1/yr at 1 g", POSITIVE, default=10.0)
     renewal_exponent: float = quantity("", FINITE, default=-1 / 3)
     dynamics: str = choice(*DYNAMICS, default="semichemostat")

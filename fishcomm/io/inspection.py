@@ -18,6 +18,7 @@ from fishcomm.io.tables.kinds import READERS, kind_of
 from fishcomm.io.tables.mizer_columns import GEAR, MIZER, is_mizer_table, mizer_life_history, with_asymptote
 from fishcomm.io.tables.reader import Source, with_columns
 from fishcomm.io.tables.species import SpeciesRow, SpeciesTable, read_species_table
+from fishcomm.io.tables.species_warnings import contradictory_sizes, impossible_efficiencies
 from fishcomm.scenario.inputs import plain_inputs
 from fishcomm.support.errors import FishcommWarning, InputError, Problems, located
 from fishcomm.support.fields import POSITIVE
@@ -120,7 +121,9 @@ def _inspect_species(table: SpeciesTable, inspection: Inspection) -> None:
             inspection.species.append({"name": row.name} | _asymptotic_sizes(row) | values)
             # A scenario may supply what the table lacks, so only the values that it has are validated.
             builder = mizer_builder or SpeciesBuilder(defaults={"growth": {"k": 1.0}} if _has_asymptote(row) else {})
-            builder.species_from(row, table, inspection.warnings)
+            species = builder.species_from(row, table, inspection.warnings)
+            inspection.warnings += contradictory_sizes(table_row, table, species.length_weight)
+    inspection.warnings += impossible_efficiencies({row.name: row.values.get(MIZER + "erepro") for row in table.rows})
     inspection.errors += problems.found
 
 

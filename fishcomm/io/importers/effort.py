@@ -7,11 +7,12 @@ import attrs
 import tomlkit
 
 from fishcomm.io.importers.common import Imported
-from fishcomm.io.importers.named_values import NamedValue, is_name_or_value_header, named_values
-from fishcomm.io.tables.cells import is_number, name_key
+from fishcomm.io.importers.named_values import NamedValue, is_name_or_value_header, named_values, note_other_columns
+from fishcomm.io.tables.cells import as_text, is_number, name_key
 from fishcomm.io.tables.headers import match_names
-from fishcomm.io.tables.pairs import YEAR_HEADERS, positions_of, read_effort
+from fishcomm.io.tables.pairs import positions_of, read_effort
 from fishcomm.io.tables.reader import Source, Table, read_table
+from fishcomm.io.tables.rows import YEAR_HEADERS
 from fishcomm.scenario.paths import quoted_name
 from fishcomm.support.errors import InputError, Problems, shortened_list
 from fishcomm.support.fields import NON_NEGATIVE
@@ -78,9 +79,15 @@ def names_species(source: Source, species: Sequence[str], gears: Sequence[str]) 
 def _read_layout(source: Source, known_names: Sequence[str]) -> tuple[Table, list[NamedValue] | None, Sequence[str]]:
     """The table, its named values (None for a time series), and the names under which it gives effort."""
     keys = {*map(name_key, known_names), *YEAR_HEADERS}
-    table = read_table(source, lambda header: name_key(header) in keys or is_name_or_value_header(header))
-    values = named_values(table)
+    table = read_table(
+        source,
+        lambda header: (
+            name_key(header) in keys or name_key(header).removeprefix("x") in keys or is_name_or_value_header(header)
+        ),
+    )
+    values = named_values(table, known_names)
     one_year = not table.headers[0] and len(table.rows) == 1 and is_number(table.rows[0].cells[0])
+    one_year = one_year and not (values and values[0].name == as_text(table.rows[0].cells[0]))
     if values is None or one_year or any(name_key(header) in YEAR_HEADERS for header in table.headers):
         return table, None, table.headers
     return table, values, [value.name for value in values]
@@ -91,6 +98,7 @@ def _effort_by_gear(
 ) -> dict[str, float]:
     """The constant effort of each gear, from a table with one value for each."""
     notes += table.notes
+    note_other_columns(table, values, notes)
     positions = positions_of([value.name for value in values], gears, table, "effort for the gear", notes)
     if unused := [value.name or "one with no name" for i, value in enumerate(values) if i not in positions.values()]:
         notes.append(f"{table.source}: these are not gears, so their effort is not used: {', '.join(unused)}.")

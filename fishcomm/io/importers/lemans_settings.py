@@ -6,7 +6,7 @@ from pathlib import Path
 import attrs
 
 from fishcomm.io.importers.settings_table import TIME_STEP, steps_per_year_of
-from fishcomm.io.tables.headers import Column, Match, Vocabulary
+from fishcomm.io.tables.headers import Column, Match, Vocabulary, note_unused_columns
 from fishcomm.io.tables.reader import read_table
 from fishcomm.support.errors import InputError
 from fishcomm.support.fields import (
@@ -59,6 +59,7 @@ def read_class_edges(path: Path, notes: list[str]) -> list[float]:
     if not edge_columns:
         raise InputError(f"{table.source} has no column 'edge'. Give the class edges in cm under that header.")
     index, (column, unit) = edge_columns[-1]
+    note_unused_columns(table, {index}, notes)
     if unit not in ("", "cm"):
         raise InputError(f"{table.source} gives the edges in {unit!r}. Give them in cm.")
     edges = [Match(column, index).read(table, row) for row in table.rows]

@@ -6,7 +6,16 @@ from fishcomm.community.resources import DYNAMICS
 from fishcomm.io.importers.common import source_name
 from fishcomm.io.importers.settings_table import TIME_STEP, read_settings, steps_per_year_of
 from fishcomm.io.tables.reader import Source
-from fishcomm.support.fields import FINITE, NON_NEGATIVE, POSITIVE, POSITIVE_INTEGER, PROPORTION, choice, quantity
+from fishcomm.support.fields import (
+    FINITE,
+    NON_NEGATIVE,
+    POSITIVE,
+    POSITIVE_INTEGER,
+    POSITIVE_OR_INFINITE,
+    PROPORTION,
+    choice,
+    quantity,
+)
 
 TRAIT_DEFAULTS = {"no_w": 141, "min_w_pp": 1e-10, "p": 2 / 3, "kappa": 0.005, "r_pp": 0.1}
 TRAIT_ONLY = (
@@ -39,7 +48,7 @@ class MizerSettings:
     lambda_: float = quantity("", FINITE, default=2.05)
     kappa: float = quantity("", POSITIVE, default=1e11)
     r_pp: float = quantity("", POSITIVE, default=10.0)
-    w_pp_cutoff: float = quantity("g", POSITIVE, default=10.0)
+    w_pp_cutoff: float = quantity("g", POSITIVE_OR_INFINITE, default=10.0)
     z0pre: float = quantity("", NON_NEGATIVE, default=0.6)
     resource_dynamics: str = choice(*DYNAMICS, *R_FUNCTIONS["resource_dynamics"], default="semichemostat")
     recruitment: str = choice(

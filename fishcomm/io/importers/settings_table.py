@@ -6,12 +6,12 @@ from typing import Any, TypeVar
 
 import attrs
 
-from fishcomm.io.importers.named_values import is_name_or_value_header, named_values
+from fishcomm.io.importers.named_values import is_name_or_value_header, named_values, note_other_columns
 from fishcomm.io.tables.cells import name_key
-from fishcomm.io.tables.headers import Column, Match, match_names
+from fishcomm.io.tables.headers import Column, Match, match_names, note_unknown
 from fishcomm.io.tables.reader import Source, read_table
 from fishcomm.scenario.plain import from_plain
-from fishcomm.support.errors import InputError, Problems, located, unknown
+from fishcomm.support.errors import InputError, Problems, located
 from fishcomm.support.fields import Range
 
 T = TypeVar("T")
@@ -47,11 +47,13 @@ def read_settings(
         raise InputError(f"{table.source} must have the columns 'name' and 'value', or one row under the names.")
     names = match_names((each.name for each in entries), list(setting_by_name), table.source, notes)
     problems, values = Problems(), dict[str, Any]()
-    for text, row, column in entries:
+    note_other_columns(table, entries, notes)
+    with problems.gathered():
+        unknown_names = [each.name or "one with no name" for each in entries if each.name not in names]
+        note_unknown(table.source, unknown_names, setting_by_name, notes, "setting")
+    for text, row, column in (each for each in entries if each.name in names):
         with problems.gathered():
             with located(f"{table.source}, row {row.line}"):
-                if text not in names:
-                    raise unknown("setting", text, fields)
                 if (name := setting_by_name[names[text]]) is None:
                     notes.append(f"{table.source}: {text} has no bearing on the model, and is not used.")
                     continue

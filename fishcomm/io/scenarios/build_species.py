@@ -24,6 +24,7 @@ from fishcomm.io.tables.mizer_columns import (
 )
 from fishcomm.io.tables.species import SpeciesRow, SpeciesTable
 from fishcomm.io.tables.species_columns import COLUMNS, species_vocabulary
+from fishcomm.io.tables.species_warnings import contradictory_sizes, impossible_efficiencies
 from fishcomm.scenario.life_history import layered, length_weight_of, with_rules_applied
 from fishcomm.scenario.plain import from_plain
 from fishcomm.support.errors import InputError, Problems, located, shortened_list, suggest, unknown, warn
@@ -65,6 +66,9 @@ class SpeciesBuilder:
             for problem in by_species[first]:
                 problems.add(f"{key}, for species {first!r}{f' and {len(others)} more' * bool(others)}: {problem}")
         problems.raise_any()
+        for row, each in zip(table.rows, species, strict=True):
+            warn(*contradictory_sizes(row, table, each.length_weight))
+        warn(*impossible_efficiencies({s.name: getattr(s.growth, "reproductive_efficiency", None) for s in species}))
         if unused := self.unused_columns(table):
             hint = " If m is natural mortality, head it M." * (table.headers.get(f"{MIZER}m") in unused)
             notes.append(f"{table.source}: these columns of mizer's are not used here: {', '.join(unused)}.{hint}")

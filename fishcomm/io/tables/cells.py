@@ -17,6 +17,24 @@ _WITH_THOUSANDS = {
     mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}([{mark}][0-9]{{3}})+([{decimal}][0-9]*)?")
     for mark, decimal in ((",", "."), (".", ","), (" '’", ".,"))
 }
+_SPREADSHEET_ERROR = re.compile(r"#(REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!|ERROR!)|Err:\d{3}")
+
+
+class UnsavedFormula(str):
+    """The text of a spreadsheet's formula that was saved without its value."""
+
+    __slots__ = ()
+
+
+def check_has_value(cell: Cell) -> None:
+    """Refuse a cell in which a spreadsheet has an error, or a formula with no saved value."""
+    if isinstance(cell, UnsavedFormula):
+        raise InputError(
+            f"the formula {cell} has no saved value. Recalculate and save the workbook in a spreadsheet program, "
+            "or type the value."
+        )
+    if isinstance(cell, str) and _SPREADSHEET_ERROR.fullmatch(cell):
+        raise InputError(f"{cell!r} is a spreadsheet's error. Correct the formula, or type the value.")
 
 
 def clean_text(text: str) -> str:
@@ -37,6 +55,11 @@ def is_number(cell: Cell) -> bool:
 def name_key(text: str) -> str:
     """The name in lower case without spaces or punctuation, for comparing names."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def label_key(text: str) -> str:
+    """The key for comparing names of species or gears. One that is a number keeps its value: 1.0 is 1, and not 10."""
+    return as_text(float(text)) if re.fullmatch(r"\d{1,15}(\.\d+)?", text) else name_key(text)
 
 
 def is_missing(cell: Cell) -> bool:
@@ -82,6 +105,7 @@ def as_number(cell: Cell, marks: str) -> float:
     if isinstance(cell, float):
         return cell
     text = unicodedata.normalize("NFKC", cell).lower().replace("−", "-").replace("–", "-").lstrip("'")
+    text = text.replace("∞", "inf")
     if _WITH_THOUSANDS[" '’"].fullmatch(text):
         text = re.sub("[ '’]", "", text).replace(",", ".")
     elif mark := next((mark for mark in ",." if _WITH_THOUSANDS[mark].fullmatch(text)), None):

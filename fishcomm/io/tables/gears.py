@@ -134,6 +134,8 @@ def gear_row(row_cells: Mapping[str, Any], defaults: Mapping[str, Any]) -> GearR
     form = match_option("curve", required("curve"), tuple(SELECTIVITIES))
     if form == "knife-edge" and "Lmin" not in cells and "knife_edge_size" in cells:
         form = "knife_edge_weight"  # mizer's knife_edge
+    if form == "double_sigmoid_length" and cells.get("l50_right") == cells.get("l25_right", math.inf) == math.inf:
+        form = "sigmoid_length"  # selectivity never falls
     NON_NEGATIVE.check("catchability", required("catchability"))
     for column in SELECTIVITIES[form]:
         (NON_NEGATIVE if column in ("L25", "L50", "Lmin") or "knife" in column else POSITIVE).check(

@@ -1,12 +1,13 @@
 """Matching a table's headers to known columns, whatever their case, punctuation or unit."""
 
+import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
 
-from fishcomm.io.tables.cells import as_flag, name_key
+from fishcomm.io.tables.cells import as_flag, label_key, name_key
 from fishcomm.io.tables.reader import Table
 from fishcomm.io.tables.rows import Row
 from fishcomm.support import limits
@@ -14,6 +15,7 @@ from fishcomm.support.errors import InputError, Problems, closest, located
 
 TYPO_SIMILARITY = 0.8  # the similarity (0 to 1) above which an unknown name is taken for a typo of a known one
 NOT_TYPOS = ("fmort", "smax")  # close to known headers, but the usual names of other quantities
+COMMENT_HEADERS = ("note", "notes", "remarks", "comment", "comments", "source")
 MAX_HEADERS, MAX_HEADER_LENGTH = 2_000, 200
 
 # For each standard unit, the other units that a header may state, and the factor that converts from each.
@@ -68,7 +70,8 @@ class Match:
         assert value is not None
         value *= self.factor
         if self.column.kind is int and not value.is_integer():
-            raise InputError(f"{table.place(row, self.index)}: {text!r} is not a whole number. Round it.")
+            fix = "This needs a limit, so give a finite one." if math.isinf(value) else "Round it."
+            raise InputError(f"{table.place(row, self.index)}: {text!r} is not a whole number. {fix}")
         return self.column.kind(value)
 
 
@@ -128,21 +131,41 @@ class Vocabulary:
                 problems.add(f"{table.source}: {first!r} and {header!r} both give {column.names[0]}. Remove one.")
             with problems.gathered(), located(f"{table.source}, column {header!r}"):
                 matches[column.target] = Match(column, index, conversion_factor(column, unit))
-        absent_names = {
-            name_key(name): name for c in self.columns if c.target not in matches for name in c.names if len(name) > 3
-        }
-        for header in unknown_headers:
-            word = name_key(re.sub(r"[(\[].*", "", header))
-            similar = [known for known, name in absent_names.items() if "." in header or "." not in name]
-            if word not in NOT_TYPOS and (intended := _intended_name(word, similar)):
-                problems.add(
-                    f"{table.source}: the column {header!r} is not known. Did you mean {absent_names[intended]!r}? "
-                    "If not, give it a name less like that one."
-                )
+        absent_names = [name for column in self.columns if column.target not in matches for name in column.names]
+        with problems.gathered():
+            note_unknown(table.source, unknown_headers, absent_names, notes)
         problems.raise_any()
-        if unknown_headers:
-            notes.append(f"{table.source}: these columns are not used: {', '.join(unknown_headers)}.")
         return matches
+
+
+def note_unknown(
+    source: str, headers: Sequence[str], absent_names: Iterable[str], notes: list[str], kind: str = "column"
+) -> None:
+    """Note that the headers are not used, but refuse a likely typo of one of the known names that the table lacks."""
+    problems, by_key = Problems(), {name_key(name): name for name in absent_names if len(name) > 3}
+    for header in headers:
+        word = name_key(re.sub(r"[(\[].*", "", header))
+        similar = [key for key, name in by_key.items() if "." in header or "." not in name]
+        if word not in NOT_TYPOS and (intended := _intended_name(word, similar)):
+            problems.add(
+                f"{source}: the {kind} {header!r} is not known. Did you mean {by_key[intended]!r}? "
+                "If not, give it a name less like that one."
+            )
+    problems.raise_any()
+    if headers:
+        notes.append(f"{source}: these {kind}s are not used: {', '.join(headers)}.")
+
+
+def note_unused_columns(
+    table: Table, used_columns: Container[int | None], notes: list[str], absent_names: Iterable[str] = ()
+) -> None:
+    """Apply `note_unknown` to all of a table's other columns, except row numbers."""
+    headers = [
+        header or f"column {index + 1}, which has no header"
+        for index, header in enumerate(table.headers)
+        if index not in used_columns and not table.is_row_numbers(index)
+    ]
+    note_unknown(table.source, headers, absent_names, notes)
 
 
 def _intended_name(word: str, known_names: Iterable[str]) -> str | None:
@@ -173,10 +196,10 @@ def match_names(user_names: Iterable[str], known_names: Sequence[str], source: s
     """
     by_key: dict[str, list[str]] = {}
     for name in known_names:
-        by_key.setdefault(name_key(name), []).append(name)
+        by_key.setdefault(label_key(name), []).append(name)
     matched, exact_names = {}, set(known_names)
     for name in user_names:
-        similar = by_key.get(name_key(name)) or by_key.get(name_key(name).removeprefix("x"), [])
+        similar = by_key.get(label_key(name)) or by_key.get(name_key(name).removeprefix("x"), [])
         if name in exact_names:
             matched[name] = name
         elif len(similar) == 1 and name not in matched:

@@ -8,9 +8,9 @@ from fishcomm.io.tables import environment as environment_table
 from fishcomm.io.tables import gears as gear_table
 from fishcomm.io.tables.cells import as_text, is_number, name_key
 from fishcomm.io.tables.headers import Vocabulary, read_cells
-from fishcomm.io.tables.pairs import YEAR_HEADERS, effort_with_gaps, read_interaction
+from fishcomm.io.tables.pairs import effort_with_gaps, read_interaction
 from fishcomm.io.tables.reader import Source, Table, read_table
-from fishcomm.io.tables.rows import is_any_name
+from fishcomm.io.tables.rows import YEAR_HEADERS, is_any_name
 from fishcomm.io.tables.species_columns import per_group_column, species_vocabulary
 from fishcomm.io.tables.stocks import STOCKS, read_stocks
 from fishcomm.support.errors import InputError, Problems
@@ -58,6 +58,8 @@ def _kind_of_matrix(table: Table, is_known: Callable[[str], bool]) -> str | None
     """The kind of a table with one column for each species or fleet ("interaction" or "effort"), or None."""
     names = _column_names(table)
     row_labels = {name_key(as_text(cell)) for row in table.rows for cell in row.cells if not is_number(cell)}
+    if name_key(table.headers[0]) not in YEAR_HEADERS and {as_text(row.cells[0]) for row in table.rows} == set(names):
+        return "interaction"
     if 2 * sum(name_key(name) in row_labels for name in names) > len(names):
         return "interaction"
     if not names or 2 * sum(map(is_known, names)) >= len(names):

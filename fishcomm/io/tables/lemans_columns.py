@@ -1,5 +1,6 @@
 """Converting LeMaRns's columns for recruitment and residual natural mortality (M1) to fishcomm's curves."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -41,7 +42,8 @@ def _recruitment(values: Mapping[str, Any], beverton_holt_unit: float) -> dict[s
     """The fields of the stock-recruitment curve, converted from millions and thousand tonnes to fish and g."""
     form = match_option("rec_fun", values.get("rec_fun", RECRUITMENT_FORMS[0]), RECRUITMENT_FORMS)
     a = _non_negative(values, "rec_a") * (beverton_holt_unit if form == "Beverton-Holt" else MILLION)
-    b = 0.0 if form in ("linear", "constant") else _non_negative(values, "rec_b")
+    unlimited = form == "hockey-stick" and values.get("rec_b") == math.inf
+    b = math.inf if unlimited else 0.0 if form in ("linear", "constant") else _non_negative(values, "rec_b")
     slope = a / THOUSAND_TONNES
     if form == "constant":
         return {"form": "constant", "recruits": a}

@@ -6,12 +6,11 @@ import attrs
 
 from fishcomm.analysis.calibration.observation import QUANTITIES_IN_GRAMS, Observation, is_weight
 from fishcomm.io.tables.cells import name_key
-from fishcomm.io.tables.headers import Column, Vocabulary, conversion_factor
+from fishcomm.io.tables.headers import COMMENT_HEADERS, Column, Vocabulary, conversion_factor, note_unused_columns
 from fishcomm.io.tables.reader import Source, Table, read_table
-from fishcomm.support.errors import InputError, Problems, located, suggest, warn
+from fishcomm.support.errors import InputError, Problems, located, warn
 
 TEXT_COLUMNS, NUMBER_COLUMNS = ("quantity", "species"), ("year", "value", "sd", "cv", "cutoff")
-COMMENT_HEADERS = ("note", "notes", "remarks", "comment", "comments", "source")
 WEIGHT_COLUMNS = Vocabulary(Column(name, name, "g") for name in ("value", "sd", "cutoff"))
 
 
@@ -27,12 +26,13 @@ def read_observations(source: Source) -> list[Observation]:
             problems.add(f"{table.source} has two columns called {name_key(header)}. Keep one.")
         elif name_key(header) in known_headers:
             columns[name_key(header)] = column
-        elif not table.is_row_numbers(column):
-            problems.add(f"{table.source}: the column {header!r} is not known. {suggest(header, known_headers)}")
+    notes = list(table.notes)
+    with problems.gathered():
+        note_unused_columns(table, columns.values(), notes, sorted({*TEXT_COLUMNS, *NUMBER_COLUMNS} - columns.keys()))
     for name in sorted({"quantity", "value"} - columns.keys()):
         problems.add(f"{table.source} has no column called {name}. Add it.")
     problems.raise_any()
-    warn(*table.notes)
+    warn(*notes)
 
     observations = []
     for row in table.rows:

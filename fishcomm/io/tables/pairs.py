@@ -3,13 +3,11 @@
 from collections.abc import Container, Sequence
 
 from fishcomm.io.tables.cells import as_text, name_key
-from fishcomm.io.tables.headers import TYPO_SIMILARITY, match_names
+from fishcomm.io.tables.headers import TYPO_SIMILARITY, match_names, note_unused_columns
 from fishcomm.io.tables.reader import Source, Table, read_table
-from fishcomm.io.tables.rows import Row
+from fishcomm.io.tables.rows import YEAR_HEADERS, Row
 from fishcomm.support.errors import InputError, Problems, closest
 from fishcomm.support.fields import NON_NEGATIVE
-
-YEAR_HEADERS = ("year", "years", "yr", "time")
 
 
 def read_interaction(source: Source, species: Sequence[str], notes: list[str]) -> dict[str, dict[str, float]]:
@@ -19,9 +17,9 @@ def read_interaction(source: Source, species: Sequence[str], notes: list[str]) -
     notes += table.notes
     columns = _named_columns(table, species, "species", notes)
     other_columns = sorted(set(range(len(table.headers))) - set(columns.values()))
-    name_columns = [
-        c for c in other_columns if 2 * sum(name_key(as_text(row.cells[c])) in keys for row in table.rows) > len(keys)
-    ]
+    labels = {c: match_names((as_text(row.cells[c]) for row in table.rows), species, "", []) for c in other_columns}
+    name_columns = [c for c in other_columns if 2 * len(labels[c]) > len(keys) and not table.is_row_numbers(c)]
+    name_columns += [c for c in other_columns if len(labels[c]) == len(species)]  # species that are called 1, 2, 3
     label_column = next(
         iter(name_columns or [c for c in range(min(columns.values())) if not table.is_row_numbers(c)]), None
     )
@@ -38,7 +36,7 @@ def read_interaction(source: Source, species: Sequence[str], notes: list[str]) -
     else:
         predators = [as_text(row.cells[label_column]) for row in table.rows]
     rows = {name: table.rows[index] for name, index in positions_of(predators, species, table, "row", notes).items()}
-    _note_unused(table, {*columns.values(), label_column}, notes)
+    note_unused_columns(table, {*columns.values(), label_column}, notes)
     problems, interaction = Problems(), dict[str, dict[str, float]]()
     for predator, row in rows.items():
         interaction[predator] = {}
@@ -72,7 +70,7 @@ def effort_with_gaps(
 ) -> tuple[dict[str, dict[int, float | None]], list[str]]:
     """Effort by fleet and year with None where it is missing, and a message for each fleet with missing years."""
     keys = {*map(name_key, fleets), *map(name_key, fleets_to_skip), *YEAR_HEADERS}
-    table = read_table(source, lambda header: name_key(header) in keys)
+    table = read_table(source, lambda header: name_key(header) in keys or name_key(header).removeprefix("x") in keys)
     notes += table.notes
     columns = _named_columns(table, fleets, "fleet", notes)
     year_columns = [index for index, header in enumerate(table.headers) if name_key(header) in YEAR_HEADERS]
@@ -84,7 +82,7 @@ def effort_with_gaps(
     if not year_columns and 0 in fleet_columns:
         raise InputError(f"{table.source} has no column of years. Add one headed 'year'.")
     year_column = year_columns[0] if year_columns else 0
-    _note_unused(table, {*fleet_columns, year_column}, notes)
+    note_unused_columns(table, {*fleet_columns, year_column}, notes)
     gaps, earlier_years = dict[str, list[int]](), set[int]()
     effort: dict[str, dict[int, float | None]] = {fleet: {} for fleet in columns}
     for row in table.rows:
@@ -134,16 +132,6 @@ def positions_of(
             problems.add(f"{table.source} has no {description} {name!r}. {fix}")
     problems.raise_any()
     return positions
-
-
-def _note_unused(table: Table, used_columns: set[int | None], notes: list[str]) -> None:
-    unused_headers = [
-        header or f"column {index + 1}, which has no header"
-        for index, header in enumerate(table.headers)
-        if index not in used_columns and not table.is_row_numbers(index)
-    ]
-    if unused_headers:
-        notes.append(f"{table.source}: these columns are not used: {', '.join(unused_headers)}.")
 
 
 def _year_ranges(years: set[int]) -> str:

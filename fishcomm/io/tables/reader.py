@@ -1,19 +1,27 @@
 """Reading a table from CSV and its dialects, a spreadsheet, or a pandas DataFrame. All tables are read here."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Union
 
 import attrs
 
-from fishcomm.io.tables.cells import as_number, as_text, clean_text, decimal_marks, is_missing, is_number
+from fishcomm.io.tables.cells import (
+    as_number,
+    as_text,
+    check_has_value,
+    clean_text,
+    decimal_marks,
+    is_missing,
+    is_number,
+)
 from fishcomm.io.tables.delimited import text_rows
-from fishcomm.io.tables.rows import Recogniser, Row, find_header, is_any_name, non_empty_rows
+from fishcomm.io.tables.rows import Recogniser, Row, find_header, is_any_name, is_comment, non_empty_rows
 from fishcomm.io.tables.workbooks import WORKBOOK_SIGNATURES, sheet_rows
 from fishcomm.io.text import decode, read_bytes
 from fishcomm.scenario.sources import TableFile
-from fishcomm.support.errors import InputError, located
+from fishcomm.support.errors import InputError, located, shortened_list
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,6 +31,7 @@ NO_HEADER_ADVICE = (
     "or give their names to check or import, as in --columns k,Linf,Lmat."
 )
 Source = Union[str, os.PathLike[str], "pd.DataFrame"]
+Rearranger = Callable[[str, list[Row], list[str]], list[Row]]
 
 
 @attrs.frozen
@@ -60,10 +69,12 @@ class Table:
     def place(self, row: Row, column: int) -> str:
         """Return the file, row and column of a cell, as text for a message."""
         header = self.headers[column]
-        return f"{self.source}, row {row.line}, column {repr(header) if header else column + 1}"
+        return f"{self.source}, row {row.lines.get(header, row.line)}, column {repr(header) if header else column + 1}"
 
     def text(self, row: Row, column: int) -> str | None:
         cell = row.cells[column]
+        with located(self.place(row, column)):
+            check_has_value(cell)
         return None if is_missing(cell) else as_text(cell)
 
     def number(self, row: Row, column: int) -> float | None:
@@ -71,6 +82,7 @@ class Table:
         if is_missing(cell):
             return None
         with located(self.place(row, column)):
+            check_has_value(cell)
             return as_number(cell, self.marks)
 
     def is_row_numbers(self, column: int) -> bool:
@@ -101,22 +113,27 @@ def read_table_file(source: str | os.PathLike[str]) -> TableFile:
         return TableFile(path, file, sheet, b"", tuple(error.problems))
 
 
-def read_table(source: Source, recognises: Recogniser) -> Table:
-    """Read a table. `recognises` says if a header is known, which identifies the sheet, delimiter and header row."""
+def read_table(source: Source, recognises: Recogniser, rearrange: Rearranger | None = None) -> Table:
+    """Read a table. `recognises` says if a header is known, which identifies the sheet, delimiter and header row.
+
+    `rearrange` takes the name, rows and notes, and returns the rows in the usual layout.
+    """
     notes: list[str] = []
     if hasattr(source, "itertuples"):
-        return _table_from_rows("the DataFrame", _frame_rows(source), recognises, notes)
+        return _table_from_rows("the DataFrame", _frame_rows(source), recognises, notes, rearrange)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{source!r} is not a table. Give the path of a file, or a pandas DataFrame.")
     columns = source.columns if isinstance(source, HeaderlessTable) else ()
     table_file = read_table_file(source)
     name, sheet, data = table_file.file, table_file.sheet, table_file.contents()
     if data.startswith(WORKBOOK_SIGNATURES):
-        sheet, rows = sheet_rows(data, name, sheet, recognises)
+        sheet, rows = sheet_rows(data, name, sheet, recognises, notes)
         name = f"{name}#{sheet}"
     else:
         rows = text_rows(decode(data, name, notes), name, is_any_name if columns else recognises)
-    return _table_from_rows(name, _with_header(columns, rows, name, recognises) if columns else rows, recognises, notes)
+    return _table_from_rows(
+        name, _with_header(columns, rows, name, recognises) if columns else rows, recognises, notes, rearrange
+    )
 
 
 def _with_header(columns: tuple[str, ...], rows: list[Row], name: str, recognises: Recogniser) -> list[Row]:
@@ -126,7 +143,7 @@ def _with_header(columns: tuple[str, ...], rows: list[Row], name: str, recognise
     if not any(map(recognises, columns)):
         raise InputError(f"--columns names no column that is known here: {', '.join(columns)}. Check the spelling.")
     for row in rows:
-        if (len(row.cells) < len(columns) and not _is_comment(row)) or any(c != "" for c in row.cells[len(columns) :]):
+        if (len(row.cells) < len(columns) and not is_comment(row)) or any(c != "" for c in row.cells[len(columns) :]):
             raise InputError(
                 f"{name}, row {row.line} has {len(row.cells)} cells, and --columns names {len(columns)}. "
                 "Name every column, in order."
@@ -143,10 +160,13 @@ def _frame_rows(frame: Any) -> list[Row]:
     return non_empty_rows([(0, [*index, *frame.columns]), *enumerate(rows, start=1)])
 
 
-def _table_from_rows(name: str, rows: list[Row], recognises: Recogniser, notes: list[str]) -> Table:
+def _table_from_rows(
+    name: str, rows: list[Row], recognises: Recogniser, notes: list[str], rearrange: Rearranger | None
+) -> Table:
     """The table under the header row, without comments, repeated headers or empty columns."""
     if not rows:
         raise InputError(f"{name} is empty. Give a header row, and the data below it.")
+    rows = rearrange(name, rows, notes) if rearrange else rows
     score, start = find_header(rows, recognises)
     header, body = rows[start], rows[start + 1 :]
     if not score and len(rows) == 1 and not any(map(is_number, header.cells)):
@@ -159,8 +179,14 @@ def _table_from_rows(name: str, rows: list[Row], recognises: Recogniser, notes: 
         )
     if start:
         notes.append(f"{name}: the header is in row {header.line}, and the rows above it were skipped.")
+    with located(f"{name}, row {header.line}"):
+        for cell in header.cells:
+            check_has_value(cell)
     headers = [as_text(cell) for cell in header.cells]
-    body = [row for row in body if row.cells != header.cells and not _is_comment(row)]
+    is_repeatable = not all(map(is_number, header.cells))  # under the names 1, 2, 3, the same numbers are data
+    body = [row for row in body if not (is_repeatable and row.cells == header.cells) and not is_comment(row)]
+    if failed := [str(row.line) for row in body if "#N/A" in row.cells]:
+        notes.append(f"{name}: #N/A in row {shortened_list(failed, 5)} is taken for a missing value.")
     if not body:
         raise InputError(f"{name} has a header and no rows. Add the data below it.")
     if all(len(row.cells) == len(headers) + 1 and row.cells[-1] != "" for row in body) and _has_row_names(body):
@@ -182,16 +208,11 @@ def _table_from_rows(name: str, rows: list[Row], recognises: Recogniser, notes: 
         column for column in range(width) if headers[column] or any(cells[column] != "" for cells in padded_rows)
     ]
     body = [
-        Row(row.line, tuple(cells[column] for column in used_columns))
+        Row(row.line, tuple(cells[column] for column in used_columns), row.lines)
         for row, cells in zip(body, padded_rows, strict=True)
     ]
     marks = decimal_marks(cell for row in body for cell in row.cells)
     return Table(name, tuple(headers[column] for column in used_columns), tuple(body), marks, tuple(notes))
-
-
-def _is_comment(row: Row) -> bool:
-    first = row.cells[0]
-    return isinstance(first, str) and first.startswith("# ")
 
 
 def _has_row_names(body: Sequence[Row]) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import attrs
@@ -10,8 +11,9 @@ from fishcomm.io.tables.cells import as_text, is_missing, name_key
 from fishcomm.io.tables.headers import Match, Vocabulary
 from fishcomm.io.tables.mizer_columns import LOWER_CASE_ONLY, MIZER, is_mizer_table
 from fishcomm.io.tables.reader import HeaderlessTable, Source, Table, read_table
-from fishcomm.io.tables.rows import Row
+from fishcomm.io.tables.rows import Row, is_any_name
 from fishcomm.io.tables.species_columns import NAME_TARGETS, is_extra, per_group_column, species_vocabulary
+from fishcomm.io.tables.species_layouts import is_layout_header, with_a_row_per_species
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, Problems
 
@@ -50,7 +52,11 @@ def read_species_table(
     """
     standard_columns = species_vocabulary(groups or ())
     table = read_table(
-        source, lambda header: standard_columns.recognises(header) or per_group_column(header) is not None
+        source,
+        lambda header: (
+            standard_columns.recognises(header) or bool(per_group_column(header)) or is_layout_header(header)
+        ),
+        partial(with_a_row_per_species, standard_columns),
     )
     limits.within(f"species in {table.source}", len(table.rows), limits.SPECIES, "Pool similar species.")
     header_groups = [
@@ -156,7 +162,11 @@ def _name_column(table: Table, matches: dict[str, Match]) -> int:
     for target in NAME_TARGETS:
         if target in matches:
             return matches[target].index
-    if not table.headers[0] and not table.is_row_numbers(0):
+    matched = {match.index for match in matches.values()}
+    other_text = any(
+        is_any_name(as_text(cell)) for row in table.rows for c, cell in enumerate(row.cells) if c not in matched
+    )
+    if not table.headers[0] and not (table.is_row_numbers(0) and other_text):  # R's row names may be 1, 2, 3
         return 0
     raise InputError(f"{table.source} has no column that names the species. Add one headed 'species'.")
 
@@ -174,7 +184,7 @@ def _read_row(table: Table, row: Row, name_column: int, matches: dict[str, Match
         raise InputError(
             f"{table.place(row, name_column)}: {cell!r} looks like a footnote. Remove the row, or its mark."
         )
-    name, values = as_text(cell), {}
+    name, values = table.text(row, name_column) or as_text(cell), {}
     for target, match in matches.items():
         try:
             if target not in NAME_TARGETS[:3] and (value := match.read(table, row)) is not None:

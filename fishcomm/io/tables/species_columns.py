@@ -26,7 +26,7 @@ COLUMNS = (
     Column("length_weight.b", "b W_b b2 b_lw lw_b"),
     Column("maturity.length", "lmat Lm Lm50 maturity_length length_at_maturity", "cm"),
     Column("maturity.weight", "w_mat maturity_weight weight_at_maturity", "g"),
-    Column("maturity.age", "first_mature_age age_mat maturity_age age_at_maturity", "yr"),
+    Column("maturity.age", "first_mature_age age_mat maturity_age age_at_maturity mat_age tmat amat tm50", "yr"),
     Column("maturity.steepness", "kappa maturity_steepness"),
     Column("fecundity.coefficient", "eggs_per_gram relative_fecundity"),
     Column("mortality.value", "mortality natural_mortality background_mortality M1", "1/yr"),

@@ -8,7 +8,8 @@ import attrs
 import numpy as np
 
 from fishcomm.community.community import Community
-from fishcomm.io.tables.cells import as_text, is_number, name_key
+from fishcomm.io.tables.cells import as_text, name_key
+from fishcomm.io.tables.headers import note_unused_columns
 from fishcomm.io.tables.pairs import positions_of
 from fishcomm.io.tables.reader import Source, Table, read_table
 from fishcomm.scenario.plain import from_plain
@@ -86,16 +87,23 @@ def read_starting_numbers(
     return amounts_by_class(table, species, notes)
 
 
-def class_columns(table: Table) -> range:
-    """The columns of the age or size classes, which follow that of the species' names (which may be numbers too)."""
-    numbered = table.is_row_numbers(0) and not any(map(is_number, table.headers[1:2]))
-    return range(2 if numbered else 1, len(table.headers))
+def class_columns(table: Table) -> list[int]:
+    """The columns of the age or size classes, which are headed by numbers and follow the first column."""
+    return [column for column, header in enumerate(table.headers) if column and re.match(r"[XV]?\.?\d", header)]
+
+
+def _name_column(table: Table) -> int:
+    """The column of the species' names, which may be numbers too."""
+    columns = range(min(class_columns(table), default=1))
+    headed = [column for column, header in enumerate(table.headers) if name_key(header) == "species"]
+    return next(iter(headed or [column for column in columns if not table.is_row_numbers(column)]), 0)
 
 
 def amounts_by_class(table: Table, species: Sequence[str], notes: list[str]) -> dict[str, list[float]]:
     """The non-negative values of each species' row. Missing cells are refused."""
-    columns = class_columns(table)
-    names = [as_text(row.cells[columns.start - 1]) for row in table.rows]
+    columns, name_column = class_columns(table), _name_column(table)
+    note_unused_columns(table, {*columns, name_column}, notes)
+    names = [as_text(row.cells[name_column]) for row in table.rows]
     problems, numbers = Problems(), dict[str, list[float]]()
     for name, index in positions_of(names, species, table, "row", notes).items():
         row, numbers[name] = table.rows[index], []

@@ -20,7 +20,7 @@ _HEADERS = {
     "t0": "t0 tzero",
     "age": "age",
     "tmax": "tmax max_age amax longevity",
-    "tmat": "tmat age_at_maturity amat tm50",
+    "tmat": "tmat age_at_maturity amat tm50 mat_age age_mat maturity_age",
     "weight": "weight W",
     "dry_weight": "dry_weight Wdry",
     "winf": "winf W∞ asymptotic_weight",
