@@ -159,3 +159,7 @@ def test_warnings_of_contradictions(csv, tmp_path, columns, message):
         warnings.simplefilter("always")
         fc.import_mizer(species=path, out=tmp_path / "model")
     assert message in " ".join(str(each.message) for each in caught)
+
+
+def test_a_markdown_fence_is_not_a_species(csv):
+    assert values_of(csv("```csv\nspecies,linf,k\ncod,120,0.2\nsprat,16,0.6\n```\n")) == SPECIES

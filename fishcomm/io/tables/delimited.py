@@ -21,6 +21,7 @@ from fishcomm.support.errors import InputError
 def text_rows(text: str, name: str, recognises: Recogniser) -> list[Row]:
     """The non-empty rows, split at whichever delimiter yields the most recognised headers."""
     delimiters = ",;\t| "
+    text = re.sub(r"(?m)^```\w*$", "", text)  # the fence round a table that was pasted from Markdown
     if text[:4].lower() == "sep=" and text[5:6] == "\n":  # Excel's declaration of the delimiter
         delimiters, text = text[4], text[5:]
     lines = text.rstrip("\n").count("\n") + 1
