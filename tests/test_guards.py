@@ -56,3 +56,9 @@ def test_a_new_scenario_warns_of_what_it_assumed(tmp_path):
     with pytest.warns(fc.FishcommWarning) as warned:
         fc.new_scenario(tmp_path / "sea", pd.DataFrame({"species": ["herring", "cod"], "linf": [30, 120]}))
     assert any(str(warning.message).startswith("Assumed: ") for warning in warned)
+
+
+@pytest.mark.parametrize("role", ["recruitment", "maturity", "mortality"])
+def test_a_species_refuses_text_in_place_of_a_curve(pond, role):
+    with pytest.raises(fc.InputError, match=role):
+        attrs.evolve(pond.community["cod"], **{role: "steep"})

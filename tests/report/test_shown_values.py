@@ -2,12 +2,14 @@
 
 import calendar
 import datetime
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import fishcomm as fc
+from fishcomm.papers.pope2006 import figures
 from fishcomm.report.outputs import sweep as sweep_report
 from fishcomm.report.tables.summary import summary_tables
 from tests.analysis.pond import write_pond
@@ -75,3 +77,15 @@ def test_months_are_marked_on_their_first_days():
     first_days = [(datetime.date(2001, month, 1) - datetime.date(2001, 1, 1)).days for month in range(1, 13)]
     assert ax.get_xticks().tolist() == first_days
     assert [label.get_text() for label in ax.get_xticklabels()] == calendar.month_abbr[1:]
+
+
+def test_the_plot_of_a_year_class_names_biomass_and_catch(pond):
+    legend = fc.plots.year_class(fc.year_class(pond.run(), "cod", born=2001, max_age=3)).axes[1].get_legend()
+    assert [text.get_text() for text in legend.get_texts()] == ["Biomass", "Annual catch"]
+
+
+def test_a_papers_figure_has_a_line_for_each_species_that_is_ever_present():
+    values = np.ones((len(figures.EFFORTS), 3)) * [2, 0, 5]
+    values[0, 2] = 0
+    lines = figures._by_species("SSB", SimpleNamespace(linf=[10, 20, 30]), values).axes[0].lines
+    assert [line.get_ydata()[-1] for line in lines] == [2, 5]
