@@ -44,14 +44,15 @@ def save_and_print(answer: object, folder: Path, json: bool, title: str) -> None
 
 def announce(summary: Mapping[str, Any], folder: Path, json: bool, title: str, tables: Iterable["TextTable"]) -> None:
     """Print what was saved, as its summary in JSON or as tables."""
-    from fishcomm.report.folder import as_json
+    from fishcomm.report.folder import REPORT_FILE, as_json
 
     if json:
         print_result(as_json(summary))
         return
     print_result(f"{title}\n")
     print_text_tables(tables)
-    print_result(f"Wrote {', '.join(summary['files'])}. Open {folder / 'report.html'}")
+    ending = f". Open {folder / REPORT_FILE}" if REPORT_FILE in summary["files"] else f" in {folder}"
+    print_result(f"Wrote {', '.join(summary['files'])}{ending}")
 
 
 def load_and_check_folder(

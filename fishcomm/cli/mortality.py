@@ -78,6 +78,7 @@ def mortality(
     options = dict(locals())
     from fishcomm.analysis.mortality.stocks import compare_stocks
     from fishcomm.biology.estimators.inputs import INPUTS, checked
+    from fishcomm.io.folders import check_replaceable
     from fishcomm.io.tables.stocks import cm_in, length_type_of, read_stocks
     from fishcomm.report.folder import as_json
     from fishcomm.report.outputs import mortality as output
@@ -90,6 +91,8 @@ def mortality(
     }
     checked(stock_inputs)
     _refuse_misplaced(options)
+    if out:
+        check_replaceable(out)
     if file is None:
         final_length = None if up_to is None else up_to * cm_per_unit
         stocks = {"The stock": _one_stock(stock_inputs, method, final_length, length_type_of(length_type))}

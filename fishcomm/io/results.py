@@ -12,14 +12,16 @@ import numpy as np
 
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.result import About, Result
+from fishcomm.io.checksums import CHECKSUMS, changed_parts, checksums
 from fishcomm.scenario.inputs import PARTS, Unavailable, input_from_plain, plain_inputs
 from fishcomm.scenario.plain import from_plain, to_plain
 from fishcomm.support import limits
-from fishcomm.support.errors import InputError, located
+from fishcomm.support.errors import InputError, located, shortened_list
 from fishcomm.support.version import VERSION
 
 RESULT_FILE = "result.nc"
 RESULT_FORMAT = 2
+_IF_DAMAGED = "Restore it from a copy, or delete it and run it again."
 
 
 def write_result(result: Result, path: Path) -> None:
@@ -67,10 +69,12 @@ def open_result(path: str | os.PathLike[str]) -> Result:
 
 
 def write_netcdf(path: Path, variables: Mapping[str, Variable], attributes: Mapping[str, Any]) -> None:
-    """Write labelled arrays and global attributes, stamped with the format and fishcomm's version."""
+    """Write labelled arrays and global attributes, with their checksums, the format and fishcomm's version."""
+    stamp = {"fishcomm_format": RESULT_FORMAT, "fishcomm_version": VERSION}
+    attributes = {name: _portable(value) for name, value in {**stamp, **attributes}.items()}
     try:
         with netCDF4.Dataset(path, "w") as file:
-            file.setncatts({"fishcomm_format": RESULT_FORMAT, "fishcomm_version": VERSION, **attributes})
+            file.setncatts({**attributes, CHECKSUMS: checksums(variables, attributes)})
             for name, variable in variables.items():
                 for dim, size in zip(variable.dims, variable.data.shape, strict=True):
                     if dim not in file.dimensions:
@@ -94,9 +98,21 @@ def read_netcdf(path: Path) -> tuple[dict[str, Variable], dict[str, Any]]:
             )
             limits.check_memory_use(f"Reading {path}", size_in_bytes, "Open it lazily with xarray.", bytes_each=1)
             file.set_auto_mask(False)
-            return {name: _read_variable(nc_variable) for name, nc_variable in file.variables.items()}, attributes
-    except (OSError, RuntimeError) as error:
-        raise InputError(f"{path} cannot be read as a result ({error}). It may be damaged: run it again.") from None
+            variables = {name: _read_variable(nc_variable) for name, nc_variable in file.variables.items()}
+    except (OSError, RuntimeError, AttributeError, UnicodeError) as error:  # the library raises all of these
+        raise InputError(f"{path} cannot be read as a result ({error}). It may be damaged. {_IF_DAMAGED}") from None
+    if changed := changed_parts(variables, attributes):
+        raise InputError(
+            f"{path} is damaged or was edited: the checksum of {shortened_list(changed, 3)} is wrong. {_IF_DAMAGED}"
+        )
+    return variables, attributes
+
+
+def _portable(value: Any) -> Any:
+    """An attribute that R can read. R has no 8-byte integers, so an integer takes 4 bytes, or is text if too large."""
+    if isinstance(value, int | np.integer):
+        return np.int32(value) if abs(int(value)) < 2**31 else str(value)
+    return value
 
 
 def _write_variable(file: netCDF4.Dataset, name: str, variable: Variable) -> None:
@@ -104,7 +120,9 @@ def _write_variable(file: netCDF4.Dataset, name: str, variable: Variable) -> Non
     if data.dtype.kind == "b":
         data, metadata["dtype"] = data.astype(np.int8), "bool"  # as xarray stores it
     is_text = data.dtype.kind in "UO"
-    nc_variable = file.createVariable(name, str if is_text else data.dtype, variable.dims)
+    # Every netCDF reader verifies a Fletcher-32 checksum, but only an array of numbers can have one.
+    fletcher32 = not is_text and data.size > 1
+    nc_variable = file.createVariable(name, str if is_text else data.dtype, variable.dims, fletcher32=fletcher32)
     nc_variable.setncatts({key: text for key, text in metadata.items() if text})
     nc_variable[...] = data.astype(object) if is_text else data
 

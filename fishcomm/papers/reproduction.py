@@ -7,7 +7,6 @@ from typing import Any
 import attrs
 
 from fishcomm.io.csv_out import write_csv
-from fishcomm.io.folders import replacing
 from fishcomm.papers import gislason2010, murillo2001
 from fishcomm.papers.checks import RULE, Check, Evidence, Reproduction
 from fishcomm.papers.fidelity_page import fidelity_page
@@ -16,7 +15,7 @@ from fishcomm.papers.pope2006 import comparison as pope2006
 from fishcomm.papers.rosland1997 import comparison as rosland1997
 from fishcomm.papers.tables import REFIT_NOTE, further_evidence, verdict_counts
 from fishcomm.report.document import Page, Section, picture
-from fishcomm.report.folder import finish_folder
+from fishcomm.report.folder import report_drawing, write_folder
 from fishcomm.report.tables.text import TextTable, text_table
 from fishcomm.support.version import VERSION
 
@@ -51,16 +50,22 @@ def save_reproduction(papers: Mapping[str, Reproduction], folder: Path) -> dict[
         }
         for name, paper in papers.items()
     }
+
+    def write_data(staged: Path) -> dict[str, Any]:
+        rows = ([name, *_record(check).values()] for name, paper in papers.items() for check in paper.checks)
+        write_csv(staged / "values.csv", ["paper", *COLUMNS], rows)
+        (staged / "fidelity.md").write_text(fidelity_page(papers.values()), "utf-8", newline="\n")
+        return {"rule": RULE, "papers": records}
+
+    return write_folder(folder, write_data, report_drawing(lambda: _page(papers)))
+
+
+def _page(papers: Mapping[str, Reproduction]) -> Page:
     sections = [
         Section("Summary", [_verdicts_table(papers)]),
         *(s for paper in papers.values() for s in _sections(paper)),
     ]
-    page = Page(title=TITLE, facts=[("fishcomm", VERSION)], sections=sections)
-    with replacing(folder) as staged:
-        rows = ([name, *_record(check).values()] for name, paper in papers.items() for check in paper.checks)
-        write_csv(staged / "values.csv", ["paper", *COLUMNS], rows)
-        (staged / "fidelity.md").write_text(fidelity_page(papers.values()), "utf-8", newline="\n")
-        return finish_folder(staged, {"rule": RULE, "papers": records}, page)
+    return Page(title=TITLE, facts=[("fishcomm", VERSION)], sections=sections)
 
 
 def _record(check: Check) -> dict[str, Any]:

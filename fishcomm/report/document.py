@@ -15,7 +15,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from fishcomm.support.errors import InputError
+from fishcomm.support.errors import InputError, warn
 
 if TYPE_CHECKING:
     from fishcomm.report.tables.text import TextTable
@@ -60,7 +60,7 @@ class Page:
 
 
 def picture(title: str, caption: str, draw: Callable[[], Figure]) -> Picture:
-    """Draw a figure for embedding. If `draw` raises an `InputError`, the picture holds its message."""
+    """Draw a figure for embedding. If that fails, the picture holds the reason, and an unexpected failure warns."""
     with warnings.catch_warnings(), _default_plot_settings():
         # The browser renders an SVG's text, and has fonts that matplotlib lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
@@ -68,6 +68,10 @@ def picture(title: str, caption: str, draw: Callable[[], Figure]) -> Picture:
             return Picture(title, caption, address=_data_address(draw()))
         except InputError as error:
             return Picture(title, caption, problem=str(error))
+        except Exception as error:
+            problem = f"{type(error).__name__}: {error}"
+    warn(f"The figure {title!r} could not be drawn ({problem}), so the report lacks it.")
+    return Picture(title, caption, problem=problem)
 
 
 def _default_plot_settings() -> AbstractContextManager[None]:

@@ -46,6 +46,7 @@ def test_a_result_with_a_python_process_keeps_its_arrays_and_says_what_it_lacks(
     xr.testing.assert_identical(fc.rerun(fc.open_result(tmp_path / "first")).dataset, result.dataset)
     with netCDF4.Dataset(tmp_path / "first" / "result.nc", "a") as file:  # as in a program that lacks the class
         file.inputs = file.inputs.replace(":Storms", ":OtherStorms")
+        file.delncattr("checksums")
     opened = fc.open_result(tmp_path / "first")
     xr.testing.assert_identical(opened.dataset, result.dataset)
     with pytest.raises(fc.InputError, match="OtherStorms, which this program has not defined"):

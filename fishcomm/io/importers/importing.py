@@ -6,7 +6,7 @@ from pathlib import Path
 
 import attrs
 
-from fishcomm.io.folders import SCENARIO_FILE
+from fishcomm.io.folders import SCENARIO_FILE, check_replaceable
 from fishcomm.io.importers.common import Imported, PeerFiles
 from fishcomm.io.importers.lemans import translate_lemans
 from fishcomm.io.importers.mizer import translate_mizer
@@ -132,6 +132,7 @@ def write_import(package: str, files: PeerFiles, columns: str | None, folder: Pa
         if not (isinstance(files.species, str | os.PathLike) and isinstance(columns, str)):
             raise InputError("columns is for a species file with no header. Give its path, and text such as 'k,Linf'.")
         files = attrs.evolve(files, species=with_columns(files.species, columns))
+    check_replaceable(folder, earlier_output=False)
     imported = TRANSLATORS[package](files)
     imported.write(folder)
     return imported

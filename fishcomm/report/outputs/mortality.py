@@ -1,6 +1,7 @@
 """Estimates of M and refits, as tables, JSON and a folder."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,10 @@ from fishcomm.biology.estimators.catalogue import ESTIMATORS
 from fishcomm.biology.estimators.estimator import Estimate
 from fishcomm.biology.estimators.prior import ASSUMED_SD_LOG, pooled_prior
 from fishcomm.io.csv_out import write_csv
-from fishcomm.io.folders import replacing
 from fishcomm.report.tables.text import TextTable
 
 Estimates = Mapping[str, Estimate]
+PLOT_DPI = 130
 
 
 def plain_estimates(estimates: Estimates, *, prior: bool) -> dict[str, dict[str, Any]]:
@@ -81,10 +82,13 @@ def save_estimates(folder: Path, stocks: Mapping[str, Estimates]) -> list[str]:
         for name, x in by_method.items()
     ]
     first = next(iter(stocks))
-    figure = mortality_by_stock(stocks) if len(stocks) > 1 else mortality_estimates(stocks[first], first)
-    return _save(
-        folder, {"stocks": plain}, "mortality", ("stock", "method", "m", "low", "high"), rows, {"mortality": figure}
-    )
+
+    def draw(path: Path) -> None:
+        figure = mortality_by_stock(stocks) if len(stocks) > 1 else mortality_estimates(stocks[first], first)
+        figure.savefig(path, dpi=PLOT_DPI)
+
+    header = ("stock", "method", "m", "low", "high")
+    return _save(folder, {"stocks": plain}, "mortality", header, rows, {"mortality.png": draw})
 
 
 def save_fits(folder: Path, fits: Mapping[str, Fit]) -> list[str]:
@@ -99,10 +103,13 @@ def save_fits(folder: Path, fits: Mapping[str, Fit]) -> list[str]:
         for name, fit in fits.items()
         for label, value in fit.coefficients.items()
     ]
-    figures = {}
-    for fit_number, (name, fit) in enumerate(fits.items(), start=1):
-        figures[f"residuals-{fit_number}"] = figure = refit_residuals(fit)
+
+    def draw(name: str, path: Path) -> None:
+        figure = refit_residuals(fits[name])
         figure.suptitle(name, parse_math=False)
+        figure.savefig(path, dpi=PLOT_DPI)
+
+    figures = {f"residuals-{number}.png": partial(draw, name) for number, name in enumerate(fits, start=1)}
     summary = {"fits": {name: plain_fit(fit) for name, fit in fits.items()}}
     return _save(folder, summary, "coefficients", ("fit", "coefficient", "value", "low", "high"), rows, figures)
 
@@ -113,15 +120,15 @@ def _save(
     name: str,
     header: Sequence[str],
     rows: Sequence[Any],
-    figures: Mapping[str, Any],
+    figures: Mapping[str, Callable[[Path], object]],
 ) -> list[str]:
-    from fishcomm.report.folder import finish_folder
+    from fishcomm.report.folder import write_folder
 
-    with replacing(folder) as staging_folder:
-        write_csv(staging_folder / f"{name}.csv", header, rows)
-        for stem, figure in figures.items():
-            figure.savefig(staging_folder / f"{stem}.png", dpi=130)
-        return list(finish_folder(staging_folder, summary)["files"])
+    def write_data(staged: Path) -> Mapping[str, Any]:
+        write_csv(staged / f"{name}.csv", header, rows)
+        return summary
+
+    return list(write_folder(folder, write_data, figures)["files"])
 
 
 def _cells(estimate: Estimate) -> list[str]:
