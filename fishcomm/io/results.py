@@ -12,7 +12,7 @@ import numpy as np
 
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.result import About, Result
-from fishcomm.io.checksums import CHECKSUMS, changed_parts, checksums
+from fishcomm.io.checksums import CHECKSUMS, changed_parts, check_text_heaps, checksums
 from fishcomm.scenario.inputs import PARTS, Unavailable, input_from_plain, plain_inputs
 from fishcomm.scenario.plain import from_plain, to_plain
 from fishcomm.support import limits
@@ -89,6 +89,7 @@ def read_netcdf(path: Path) -> tuple[dict[str, Variable], dict[str, Any]]:
     if not path.is_file():
         raise InputError(f"There is no file {path}. Give the folder that fishcomm wrote, or the .nc file in it.")
     try:
+        check_text_heaps(path)
         with netCDF4.Dataset(path.resolve()) as file:
             attributes = {name: file.getncattr(name) for name in file.ncattrs()}
             _check_format(path, attributes)

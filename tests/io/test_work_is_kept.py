@@ -141,6 +141,17 @@ def test_a_changed_number_text_or_attribute_is_refused(scenario, result, tmp_pat
         getattr(fc, f"open_{kind}")(tmp_path)
 
 
+def test_zeroed_text_is_refused_before_the_library_reads_it(result, tmp_path, monkeypatch):
+    fc.save(result, tmp_path, report=False)
+    data = bytearray((tmp_path / "result.nc").read_bytes())
+    start = data.index(b"GCOL") + 16
+    data[start : start + 512] = bytes(512)
+    (tmp_path / "result.nc").write_bytes(data)
+    monkeypatch.setattr(netCDF4, "Dataset", broken)  # it would never return
+    with pytest.raises(fc.InputError, match="damaged"):
+        fc.open_result(tmp_path)
+
+
 @pytest.mark.parametrize("seed", [7, 2**31, 2**53 + 1])
 def test_attributes_have_no_8_byte_integers_and_keep_the_seed(scenario, tmp_path, seed):
     fc.save(scenario.with_overrides({"seed": seed}).run(), tmp_path, report=False)
