@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fishcomm.scenario.scenario import Scenario
+from fishcomm.scenario.scenario import Scenario, with_values
 from fishcomm.support.errors import InputError, Problems, located
 from fishcomm.support.fields import FINITE
 
@@ -23,9 +23,7 @@ def checked_bounds(scenario: Scenario, bounds: Bounds) -> tuple[dict[str, tuple[
             ranges[key] = _lower_and_upper(key, raw_bounds)
             for bound in ranges[key]:
                 with located(f"{key} cannot take the bound {bound:g}"):
-                    notes += [
-                        note for note in scenario.with_overrides({key: bound}).about.notes if note.startswith(key)
-                    ]
+                    notes += [note for note in with_values(scenario, {key: bound}).about.notes if note.startswith(key)]
     problems.raise_any()
     return ranges, list(dict.fromkeys(notes))
 

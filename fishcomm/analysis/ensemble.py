@@ -19,13 +19,14 @@ from fishcomm.analysis.runs.outcomes import (
     stored_names,
 )
 from fishcomm.analysis.runs.running import run_variants
+from fishcomm.analysis.runs.varied import warn_of_ineffective
 from fishcomm.analysis.sweep import Sweep
 from fishcomm.engine.labelled import Variable, as_dataset
 from fishcomm.engine.result import Result
 from fishcomm.engine.state import seeded
 from fishcomm.processes.effort import unfished
 from fishcomm.scenario.inputs import plain_inputs
-from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario, origin_of, was_fitted
+from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario, origin_of, was_fitted, with_values
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, located, shortened_list, unknown, warn
@@ -104,7 +105,7 @@ class _Unfished:
     draws: Mapping[str, Any]
 
     def __call__(self, scenario: Scenario) -> Scenario:
-        member = scenario.with_overrides(self.draws)
+        member = with_values(scenario, self.draws)
         return attrs.evolve(member, scheduler=unfished(member.scheduler))
 
 
@@ -198,6 +199,7 @@ def ensemble(
         observe=observe,
     )
     report_failures(outcomes)
+    warn_of_ineffective(base, variants, outcomes)
     variables = stacked(outcomes[:members], ("member",), (members,))
     if "ssb" in (unfished_outputs := stacked(outcomes[members:], ("member",), (len(unfished_variants),))):
         variables["unfished_ssb"] = unfished_outputs["ssb"]._replace(meaning="spawning stock biomass without fishing")

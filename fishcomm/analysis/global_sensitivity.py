@@ -9,6 +9,7 @@ import numpy as np
 from fishcomm.analysis.bounds import Bounds, checked_bounds
 from fishcomm.analysis.runs.outcomes import stacked
 from fishcomm.analysis.runs.running import run_variants
+from fishcomm.analysis.runs.varied import warn_of_ineffective
 from fishcomm.analysis.sensitivity import Sensitivity, by_output, first_run
 from fishcomm.engine.labelled import Variable
 from fishcomm.scenario.scenario import ScenarioLike, as_scenario
@@ -106,6 +107,7 @@ def global_sensitivity(
     _, output_names, extract = first_run(base, variants[0], outputs)
 
     outcomes = run_variants(base, variants, extract, years="last", workers=workers, cluster=cluster, observe=observe)
+    warn_of_ineffective(base, variants, outcomes)
 
     if failures := [(variant, each.reason) for variant, each in zip(variants, outcomes, strict=True) if each.error]:
         raise InputError(

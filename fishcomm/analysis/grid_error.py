@@ -14,7 +14,7 @@ from fishcomm.engine.process import draws_by_chance, name_of
 from fishcomm.engine.update_rules import MoveUp
 from fishcomm.processes.ratio_predation import RatioDependentPredation
 from fishcomm.processes.ration_predation import RationPredation
-from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario
+from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario, run_unreviewed
 from fishcomm.solvers.steady_state import NEGLIGIBLE_BIOMASS, SteadyState
 from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.arrays import Floats
@@ -188,7 +188,7 @@ def _check_refinable(scenario: Scenario) -> None:
 def _outputs(scenario: Scenario) -> Floats:
     """Run the scenario, and return its final biomass and SSB and its last catch as `[quantity, species]`."""
     try:
-        result = scenario.run()
+        result = run_unreviewed(scenario)
     except ConvergenceError as error:
         classes, steps = len(scenario.community.size_groups), scenario.scheduler.steps_per_year
         raise ConvergenceError(f"With {classes} size classes and {steps} steps a year: {error}") from None

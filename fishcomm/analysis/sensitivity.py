@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike
 
 from fishcomm.analysis.runs.outcomes import Extractor, Outcome, final_state, report_failures, run_variant, stacked
 from fishcomm.analysis.runs.running import run_variants
+from fishcomm.analysis.runs.varied import warn_of_ineffective
 from fishcomm.engine.labelled import LabelledArrays, Variable
 from fishcomm.engine.result import About, Result
-from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario, base_value
+from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario, base_value, with_values
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, unknown, warn
 from fishcomm.support.fields import POSITIVE, names
@@ -158,6 +159,7 @@ def sensitivity(
     outcomes = run_variants(base, variants, extract, years="last", workers=workers, cluster=cluster, observe=observe)
 
     report_failures(outcomes)
+    warn_of_ineffective(base, variants, outcomes)
     return _indices(base, changes, stacked([base_run, *outcomes], ("run",), (1 + len(changes),)), output_names)
 
 
@@ -189,7 +191,7 @@ def changes_to(scenario: Scenario, key: str, factors: float | Iterable[float]) -
     for factor in factor_list:
         POSITIVE.check(f"A factor of {key}", factor)
     base = base_value(scenario, key)
-    scenario.with_overrides({key: base})  # so that a parameter that cannot be set is refused before anything runs
+    with_values(scenario, {key: base})  # so that a parameter that cannot be set is refused before anything runs
     is_integer = base.is_integer() and not any(_accepts(scenario, key, base + offset) for offset in (-1e-3, 1e-3))
     return [
         Change(key, float(f), base, math.floor(base * f + 0.5) if is_integer else base * float(f)) for f in factor_list
@@ -199,7 +201,7 @@ def changes_to(scenario: Scenario, key: str, factors: float | Iterable[float]) -
 def _accepts(scenario: Scenario, key: str, value: float) -> bool:
     """Whether the value is valid for the parameter."""
     with suppress(InputError):
-        scenario.with_overrides({key: value})
+        with_values(scenario, {key: value})
         return True
     return False
 

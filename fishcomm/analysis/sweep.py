@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from fishcomm.analysis.indicators import IndicatorSettings
 from fishcomm.analysis.runs.outcomes import check_parameter_paths, final_state, report_failures, stacked, stored_names
 from fishcomm.analysis.runs.running import run_variants
+from fishcomm.analysis.runs.varied import warn_of_ineffective
 from fishcomm.engine.labelled import LabelledArrays, Variable
 from fishcomm.engine.result import About
 from fishcomm.scenario.inputs import plain_inputs
@@ -139,6 +140,7 @@ def sweep(
         base, variants, extract, years="last", workers=workers, cluster=cluster, checkpoint=checkpoint, observe=observe
     )
     report_failures(outcomes)
+    warn_of_ineffective(base, variants, outcomes)
 
     output_names = {name for outcome in outcomes for name in outcome.variables}
     dims = tuple(f"varied_{name}" if name in output_names else name for name in names)

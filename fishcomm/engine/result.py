@@ -35,6 +35,7 @@ class About:
     mean_from: int | None = quantity("", INTEGER, default=None)
     mean_to: int | None = quantity("", INTEGER, default=None)
     arbitrary_units: bool = False
+    ignore_unused: tuple[str, ...] = ()
 
     @property
     def heading(self) -> str:

@@ -1,28 +1,16 @@
-"""Warnings and errors for overrides that have no effect, or that apply to only some species."""
+"""Overrides that do only a part of what they seem to, or that are refused because they can do nothing."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fishcomm.biology.food_growth import GrowthFromFood
 from fishcomm.community.community import Community
 from fishcomm.community.fleet import Fleet
 from fishcomm.community.resources import Resource
-from fishcomm.community.species import Species
 from fishcomm.scenario.overrides import Parts
-from fishcomm.scenario.parameters import object_value
-from fishcomm.scenario.paths import split_path, value_at
+from fishcomm.scenario.paths import joined, split_path, value_at
 from fishcomm.scenario.recipe import Recipe
-from fishcomm.solvers.steady_state import SteadyState
 from fishcomm.support.errors import InputError, shortened_list
 
-# Each key is a `GrowthFromFood` field that is used only to compute defaults for the fields listed with it.
-DERIVED_GROWTH_FIELDS = {
-    "k": ("intake",),
-    "t0": ("intake",),
-    "maturity_age": ("intake",),
-    "feeding_level": ("intake", "search"),
-    "critical_feeding_level": ("intake", "metabolism"),
-}
 # When a resource is given one of these arrays, with a value per size bin, the listed fields do not affect it.
 FIELDS_REPLACED_BY_ARRAY = {"capacity": ("abundance", "exponent", "largest"), "rate": ("renewal", "renewal_exponent")}
 
@@ -38,14 +26,6 @@ def ineffective_overrides(
     notes, community = [], parts.community
     for key, value in overrides.items():
         match split_path(key):
-            case ["life_history", *path] if isinstance(value, int | float):
-                notes += _unused_growth_field_notes(key, path, community.species)
-            case ["traits", name, *path] if name in community.names:
-                notes += _unused_growth_field_notes(key, path, [community[name]])
-            case ["first_year"] if isinstance(parts.solver, SteadyState):
-                notes.append(
-                    "first_year has no effect on a steady state. To choose its year, set solvers.steady-state.year."
-                )
             case ["resources", name, field]:
                 resource_notes = _unused_resource_field_notes(
                     key, field, next(each for each in community.resources if each.name == name)
@@ -57,8 +37,6 @@ def ineffective_overrides(
                 value and species in community.names
             ):
                 _check_is_caught(key, species, next(fleet for fleet in community.fleets if fleet.name == name))
-            case ["fishing", "fleets", _, "effort"] if value and object_value(parts, "fishing.effort") == 0:
-                notes.append(f"{key} has no effect, as fishing.effort multiplies it and is 0. Set that to 1.")
     return notes
 
 
@@ -102,20 +80,6 @@ def _unapplied_default_notes(key: str, value: float, path: Sequence[str], commun
     ]
     reason = f"the species table or traits give {shortened_list(unchanged_species, 10)} a value that stays as it is"
     if len(unchanged_species) == len(values_by_species):
-        example_key = ".".join(["traits", unchanged_species[0], *path])
+        example_key = ".".join([joined("traits", unchanged_species[0]), *path])
         raise InputError(f"{key} has no effect: {reason}. To change one species' value, name it, as in {example_key}.")
     return [f"{key} does not reach every species: {reason}."] if unchanged_species else []
-
-
-def _unused_growth_field_notes(key: str, path: Sequence[str], species: Sequence[Species]) -> list[str]:
-    derived_fields = DERIVED_GROWTH_FIELDS.get(path[-1], ()) if list(path[:1]) == ["growth"] else ()
-    budgets = [each.growth for each in species if isinstance(each.growth, GrowthFromFood)]
-    if (
-        derived_fields
-        and budgets
-        and all(getattr(budget, field) is not None for budget in budgets for field in derived_fields)
-    ):
-        return [
-            f"{key} does not change growth: it serves only to work out {' and '.join(derived_fields)}, which is given."
-        ]
-    return []

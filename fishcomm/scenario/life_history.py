@@ -154,6 +154,10 @@ def layered(defaults: Mapping[str, Any], *layers: Mapping[str, Any]) -> dict[str
     """Merge tables of a species' fields. Values in later layers replace those in earlier ones."""
     plain: dict[str, Any] = _copied(defaults)
     for layer in layers:
+        if (
+            layer.keys() & ASYMPTOTIC_SIZE_FIELDS
+        ):  # a new asymptotic size replaces the old one, in whichever measure that was given
+            plain = {field: value for field, value in plain.items() if field not in ASYMPTOTIC_SIZE_FIELDS}
         for field, value in layer.items():
             plain[field] = _overlaid(field, plain.get(field), _copied(value))
     return plain

@@ -17,7 +17,17 @@ from fishcomm.scenario.run_overrides import edited_scheduler, edited_solver, pro
 from fishcomm.support.errors import InputError, Problems, located, suggest
 from fishcomm.support.fields import NON_NEGATIVE
 
-ABOUT_KEYS = ("title", "description", "source", "notes", "labels", "mean_from", "mean_to", "arbitrary_units")
+ABOUT_KEYS = (
+    "title",
+    "description",
+    "source",
+    "notes",
+    "labels",
+    "mean_from",
+    "mean_to",
+    "arbitrary_units",
+    "ignore_unused",
+)
 SOLVER_PATHS = ("solver", "solvers", "environment", *SOLVER_KEYS)
 # The top-level keys that every scenario has. Any other key must be a parameter of its recipe.
 OBJECT_KEYS = (*COMMUNITY_KEYS, "fishing", "processes", "steps_per_year", *SOLVER_PATHS, *ABOUT_KEYS)

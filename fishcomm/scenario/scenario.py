@@ -18,6 +18,7 @@ from fishcomm.engine.result import About, Label, Result, Solver
 from fishcomm.engine.run import Observer, Run, check_community_and_scheduler
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.engine.state import Clock
+from fishcomm.scenario.effects import Review
 from fishcomm.scenario.ineffective import ineffective_overrides
 from fishcomm.scenario.inputs import plain_inputs
 from fishcomm.scenario.life_history import LifeHistory
@@ -59,6 +60,14 @@ class Origin:
     recipe: Recipe | None = None
     overrides: Mapping[str, Any] = attrs.field(factory=dict)
     labels: Mapping[str, Label] = attrs.field(factory=dict)
+    review: Review = attrs.field(factory=Review)
+
+    def warn_of_ineffective(self, result: Result | None = None, *, about_to_run: bool = True) -> None:
+        """Warn of the overrides, and of the values in the community, that do not change the results."""
+        parts, review = self.parts, self.review
+        warn(*review.of_overrides(parts, self.recipe, self.overrides, result, about_to_run=about_to_run))
+        if about_to_run:
+            warn(*review.of_given_values(parts, result))
 
     def scenario(self) -> "Scenario":
         """A scenario of these objects that remembers this origin."""
@@ -73,6 +82,7 @@ class Origin:
 
     def changed(self, overrides: Mapping[str, Any], labels: Mapping[str, Label], *, rebuild: bool = False) -> "Origin":
         """Apply the overrides. The recipe rebuilds the objects only if it depends on one of them, or if `rebuild`."""
+        review = self.review.after(overrides, None if self.recipe else self.parts)
         overrides = with_own_fishing_scaled(self.snapshots().of(overrides), self.parts.scheduler)
         all_overrides, all_labels = _superseding(self.overrides, overrides), _superseding(self.labels, labels)
         recipe = self.recipe
@@ -81,7 +91,7 @@ class Origin:
         else:
             parts = overridden(self.parts, overrides)
             parts = attrs.evolve(parts, about=labelled(parts.about, labels))
-        return Origin(parts, recipe, all_overrides, all_labels)
+        return Origin(parts, recipe, all_overrides, all_labels, review)
 
 
 def _superseding(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
@@ -247,25 +257,20 @@ class Scenario(Displayed):
         observe : callable, optional
             Called with the `State` at the end of each year of time stepping.
         """
-        options = {name: value for name, value in (("start", start), ("observe", observe)) if value is not None}
-        for name in options:
-            if name not in inspect.signature(self.solver.solve).parameters:
-                raise InputError(f"{type(self.solver).__name__} takes no {name}. Leave it out, or use time stepping.")
-        result = self.solver.solve(self.community, self.scheduler, **options)
-        if not isinstance(result, Result):
-            raise InputError(
-                f"{type(self.solver).__name__}.solve gave a {type(result).__name__}. "
-                "Return a Result, such as simulation.result()."
-            )
-        warn_of_implausible(result)
-        return attrs.evolve(result, about=self.about)
+        result = run_unreviewed(self, start=start, observe=observe)
+        origin_of(self).warn_of_ineffective(result if start is None else None)
+        return result
 
     def check(self) -> None:
-        """Raise any `InputError` that `run` would raise about the inputs, without the cost of running."""
+        """Raise any `InputError` that `run` would raise about the inputs, without the cost of running.
+
+        It also warns of values that have no effect, which takes a run where one is suspected.
+        """
         if check := getattr(self.solver, "check", None):
             check(self.community, self.scheduler)
         else:
             Run(self.community, self.scheduler, Clock(1, self.scheduler.steps_per_year))
+        origin_of(self).warn_of_ineffective()
 
     def filled_in(self) -> dict[str, dict[str, float]]:
         """Return the values computed by life-history rules or energy-budget defaults, by species and dotted path."""
@@ -321,9 +326,9 @@ class Scenario(Displayed):
         >>> slower.community["L130"].growth.k
         0.15
         """
-        changed = origin_of(self).changed(overrides, set_by_user(overrides))
-        warn(*ineffective_overrides(overrides, changed.parts, changed.recipe, changed.overrides))
-        return changed.scenario()
+        changed = with_values(self, overrides)
+        origin_of(changed).warn_of_ineffective(about_to_run=False)
+        return changed
 
     def with_process(self, process: Process, phase: str | None = None) -> "Scenario":
         """The scenario with one more process, whose fields become the parameters `processes.NAME.FIELD`.
@@ -346,7 +351,10 @@ class Scenario(Displayed):
         origin = origin_of(self)
         parts = attrs.evolve(origin.parts, scheduler=self.scheduler.with_process(process, phase))
         added = {joined("processes", process_key(process)): {"form": process} | ({"phase": phase} if phase else {})}
-        return attrs.evolve(origin, parts=parts, overrides=_superseding(origin.overrides, added)).scenario()
+        review = origin.review.after({}, None if origin.recipe else origin.parts)
+        return attrs.evolve(
+            origin, parts=parts, overrides=_superseding(origin.overrides, added), review=review
+        ).scenario()
 
     def with_community(self, community: Community) -> "Scenario":
         """The same processes and solver for another community.
@@ -374,18 +382,47 @@ ScenarioLike = Scenario | str | os.PathLike[str]
 
 
 def origin_of(scenario: Scenario) -> Origin:
-    return scenario._origin or Origin(Parts(scenario.community, scenario.scheduler, scenario.solver, scenario.about))
+    if scenario._origin is None:  # kept, so that what has been checked is remembered
+        parts = Parts(scenario.community, scenario.scheduler, scenario.solver, scenario.about)
+        object.__setattr__(scenario, "_origin", Origin(parts))
+    assert scenario._origin is not None
+    return scenario._origin
+
+
+def run_unreviewed(scenario: Scenario, *, start: Result | None = None, observe: Observer | None = None) -> Result:
+    """Run the scenario without looking for values that have no effect, as an analysis does that once for all runs."""
+    options = {name: value for name, value in (("start", start), ("observe", observe)) if value is not None}
+    for name in options:
+        if name not in inspect.signature(scenario.solver.solve).parameters:
+            raise InputError(f"{type(scenario.solver).__name__} takes no {name}. Leave it out, or use time stepping.")
+    result = scenario.solver.solve(scenario.community, scenario.scheduler, **options)
+    if not isinstance(result, Result):
+        raise InputError(
+            f"{type(scenario.solver).__name__}.solve gave a {type(result).__name__}. "
+            "Return a Result, such as simulation.result()."
+        )
+    warn_of_implausible(result)
+    return attrs.evolve(result, about=scenario.about)
+
+
+def with_values(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
+    """Return the scenario with an analysis's overrides, without looking for those that have no effect."""
+    changed = origin_of(scenario).changed(overrides, set_by_user(overrides))
+    warn(*ineffective_overrides(overrides, changed.parts, changed.recipe, changed.overrides))
+    return changed.scenario()
 
 
 def as_scenario(scenario: ScenarioLike) -> Scenario:
-    if isinstance(scenario, Scenario):
-        return scenario
-    if not isinstance(scenario, str | os.PathLike):
+    """Return the scenario that an analysis was given, after warning of any of its values that have no effect."""
+    if isinstance(scenario, str | os.PathLike):
+        scenario = read("scenario", scenario)
+    if not isinstance(scenario, Scenario):
         raise InputError(
             f"A {type(scenario).__name__} is no scenario. "
             "Give a name or path, or Scenario(community, scheduler, solver)."
         )
-    return read("scenario", scenario)
+    origin_of(scenario).warn_of_ineffective()
+    return scenario
 
 
 def base_value(scenario: Scenario, key: str, *, zero_allowed: bool = False) -> float:
@@ -395,7 +432,7 @@ def base_value(scenario: Scenario, key: str, *, zero_allowed: bool = False) -> f
     if value is None:
         value = object_value(origin.parts, key)
     if value is None:
-        scenario.with_overrides({key: 1})  # raises if the path is misspelt
+        with_values(scenario, {key: 1})  # raises if the path is misspelt
         raise InputError(f"{key} has no value in this scenario. Set one first, or use a sweep.")
     if value not in FINITE or (value == 0 and not zero_allowed):
         value_text = (
@@ -414,7 +451,9 @@ def base_value(scenario: Scenario, key: str, *, zero_allowed: bool = False) -> f
 def with_fitted(scenario: Scenario, values: Mapping[str, float], observations: int) -> Scenario:
     """The scenario with the parameters set, and labelled as fitted."""
     label = Label("fitted", f"{BY_CALIBRATION} {observations} observations.")
-    return origin_of(scenario).changed(values, dict.fromkeys(values, label), rebuild=True).scenario()
+    fitted = origin_of(scenario).changed(values, dict.fromkeys(values, label), rebuild=True)
+    fitted.review.unchecked.clear()  # the calibration has said which of them the observations do not depend on
+    return fitted.scenario()
 
 
 def rerun(result: Result) -> Result:
@@ -436,4 +475,4 @@ def rerun(result: Result) -> Result:
     if result.findings.get("continued"):  # it began from another result's end, which is its own first row
         first = {name: v._replace(data=v.data[:1]) for name, v in result.variables.items() if v.dims[:1] == ("year",)}
         start = attrs.evolve(result, variables={**result.variables, **first})
-    return Scenario(result.community, result.scheduler, result.solver, about=result.about).run(start=start)
+    return run_unreviewed(Scenario(result.community, result.scheduler, result.solver, about=result.about), start=start)

@@ -20,7 +20,7 @@ from fishcomm.io.scenarios.loading import load_scenario
 from fishcomm.report.folder import save
 from fishcomm.scenario.inputs import Unavailable, plain_inputs
 from fishcomm.scenario.own_objects import unstorable
-from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario
+from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario, run_unreviewed
 from fishcomm.solvers.steady_state import SteadyState
 from fishcomm.solvers.time_stepping import Simulation, TimeStepping, continue_run
 from fishcomm.support.arrays import Flags, Floats
@@ -120,7 +120,7 @@ class _Trial:
             self.stepping = TimeStepping(years, first_year=min(scenario.community.effort_years, default=1))
 
     def run(self, scenario: Scenario) -> Result:
-        return attrs.evolve(scenario, solver=self.stepping or scenario.solver).run()
+        return run_unreviewed(attrs.evolve(scenario, solver=self.stepping or scenario.solver))
 
     @cached_property
     def whole(self) -> Result:
@@ -178,7 +178,7 @@ class _Trial:
 
     def split_against_whole(self) -> None:
         stepping, cut = self._require_stepping(), self.years // 2
-        early = attrs.evolve(self.scenario, solver=attrs.evolve(stepping, years=cut)).run()
+        early = run_unreviewed(attrs.evolve(self.scenario, solver=attrs.evolve(stepping, years=cut)))
         whole = self.run(self.scenario)  # run between the halves, to overwrite any state kept outside the result
         late = continue_run(early, self.years - cut).variables
         joined = {

@@ -12,6 +12,7 @@ from distributed import Client, LocalCluster
 from scipy import stats
 
 import fishcomm as fc
+from fishcomm.analysis.runs import outcomes
 from fishcomm.analysis.runs.outcomes import final_state
 from fishcomm.analysis.runs.running import run_variants
 
@@ -96,7 +97,7 @@ def test_a_bad_distribution_is_refused(scenario, text):
 
 
 def test_an_interrupted_job_goes_on_without_redoing_members(scenario, serial, tmp_path, monkeypatch):
-    seen, runs, run = [], [], fc.Scenario.run
+    seen, runs, run = [], [], outcomes.run_unreviewed
 
     def interrupt():
         seen.append(None)
@@ -104,7 +105,7 @@ def test_an_interrupted_job_goes_on_without_redoing_members(scenario, serial, tm
             raise KeyboardInterrupt
 
     job = partial(fc.ensemble, scenario, DRAW, members=12, workers=1, checkpoint=tmp_path)
-    monkeypatch.setattr(fc.Scenario, "run", lambda self: runs.append(None) or run(self))
+    monkeypatch.setattr(outcomes, "run_unreviewed", lambda self: runs.append(None) or run(self))
     with pytest.raises(KeyboardInterrupt):
         job(observe=interrupt)
     assert 3 <= len(runs) < 12

@@ -86,8 +86,12 @@ def test_a_calibrated_scenario_keeps_a_series_that_was_given_in_python(series, t
 
 @pytest.mark.parametrize(("kind", "words"), [("metabolism_factor", "has no effect"), ("growth_factor", "age faster")])
 def test_a_factor_that_the_model_has_no_use_for_is_warned_of(kind, words):
-    with pytest.warns(fc.FishcommWarning, match=words):
-        fc.load_scenario("newfoundland", WEATHER | {"processes.weather.kind": kind}).run()
+    with pytest.warns(fc.FishcommWarning) as caught:
+        fc.load_scenario(
+            "newfoundland", {"years": 2, "processes.weather": WEATHER["processes.weather"] | {"kind": kind}}
+        ).run()
+    assert str(caught[0].message).startswith("Process 'Weather' writes")
+    assert words in str(caught[0].message)
 
 
 def test_extras_come_from_columns(write):

@@ -26,7 +26,8 @@ def contents(folder):
 
 @pytest.mark.parametrize("name", shipped_scenarios())
 def test_every_shipped_scenario_reruns_from_its_result_alone(name, tmp_path):
-    first = fc.load_scenario(name, {"years": 1 if name == "pearlside" else 200 if "moratorium" in name else 3}).run()
+    scenario, years = fc.load_scenario(name), 1 if name == "pearlside" else 200 if "moratorium" in name else 3
+    first = scenario.with_overrides({"years": years} if hasattr(scenario.solver, "years") else {}).run()
     fc.save(first, tmp_path)
     assert "could not be" not in (tmp_path / "report.html").read_text("utf-8")
     opened = fc.open_result(tmp_path)

@@ -10,7 +10,7 @@ import numpy as np
 from fishcomm.analysis.calibration.predictions import Predictions
 from fishcomm.analysis.runs.running import run_variants
 from fishcomm.analysis.runs.saving import saving
-from fishcomm.scenario.scenario import Scenario
+from fishcomm.scenario.scenario import Scenario, run_unreviewed, with_values
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import ConvergenceError
 
@@ -62,8 +62,8 @@ class Objective:
         }
 
     def predicted(self, positions: Floats) -> Floats:
-        scenario = saving(self.scenario.with_overrides(self.overrides(positions)), self.predictions.years_needed)
-        return self.predictions(scenario.run())["predicted"].data
+        scenario = saving(with_values(self.scenario, self.overrides(positions)), self.predictions.years_needed)
+        return self.predictions(run_unreviewed(scenario))["predicted"].data
 
     def __call__(self, positions: Floats) -> Floats:
         if positions.tobytes() not in self._cache:

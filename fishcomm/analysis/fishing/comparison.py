@@ -17,6 +17,7 @@ from fishcomm.analysis.fishing.reference_points import MAX_DRIFT
 from fishcomm.analysis.indicators import DEFAULTS, QUANTITIES, indicator_arrays
 from fishcomm.analysis.runs.outcomes import Variant, raise_first_failure
 from fishcomm.analysis.runs.running import run_variants
+from fishcomm.analysis.runs.varied import warn_of_ineffective
 from fishcomm.community.community import Community
 from fishcomm.engine.labelled import LabelledArrays, Variable
 from fishcomm.engine.result import About, Result
@@ -155,6 +156,8 @@ def compare(
                 scenario, [{}, changes[name]], _outputs_and_indicators, workers=workers, cluster=cluster
             )
             raise_first_failure(outcomes)
+            if not callable(change):
+                warn_of_ineffective(scenario, [change], outcomes[1:])
             states = [outcome.variables for outcome in outcomes]
             by_species.append([_species_values(state, species) for state in states])
         by_indicator.append([state["indicators"].data for state in states])

@@ -18,7 +18,7 @@ from fishcomm.analysis.runs.saving import YearsNeeded, saving
 from fishcomm.analysis.summary import summarise
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.result import Result
-from fishcomm.scenario.scenario import Scenario
+from fishcomm.scenario.scenario import Scenario, run_unreviewed, with_values
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, warn
 from fishcomm.support.forms import FAMILIES, forms_of, register
@@ -45,9 +45,9 @@ def run_variant(scenario: Scenario, extract: Extractor, variant: Variant, years:
     """Apply the variant to the scenario, run it and extract its outputs. An error is returned, not raised."""
     try:
         changed_scenario = (
-            variant(scenario) if callable(variant) else scenario.with_overrides(variant) if variant else scenario
+            variant(scenario) if callable(variant) else with_values(scenario, variant) if variant else scenario
         )
-        return Outcome(extract(saving(changed_scenario, years).run()))
+        return Outcome(extract(run_unreviewed(saving(changed_scenario, years))))
     except Exception as error:  # a user's process may raise anything
         error.__context__ = error.__cause__ = None  # their frames would keep the whole run in memory
         return Outcome(error=error.with_traceback(None))
@@ -169,7 +169,7 @@ def check_parameter_paths(scenario: Scenario, samples: Sequence[Mapping[str, Any
     common_problems: list[str] | None = None
     for overrides in samples:
         try:
-            scenario.with_overrides(overrides)
+            with_values(scenario, overrides)
         except InputError as error:
             common_problems = [
                 problem for problem in error.problems if common_problems is None or problem in common_problems

@@ -54,10 +54,6 @@ def build_community(
     builder = SpeciesBuilder(settings.life_history, settings.traits, measure, filled_in, sources)
     species = builder.species_of(table, notes)
     names = [each.name for each in species]
-    if stages == "size" and "lifespan" in table.headers:
-        notes.append(
-            f"{table.source}: {table.headers['lifespan']} is not used, as this model's fish have no age limit."
-        )
     with located(sources.place):
         if settings.maturity_by_class is not None:
             species = [_with_maturity_by_class(each, settings.maturity_by_class) for each in species]

@@ -159,4 +159,5 @@ def _about(settings: Settings, name: str) -> About:
         mean_from=settings.mean_from,
         mean_to=settings.mean_to,
         arbitrary_units=settings.arbitrary_units,
+        ignore_unused=settings.ignore_unused,
     )

@@ -11,6 +11,7 @@ from fishcomm.io.scenarios.document import Document, read_document, with_overrid
 from fishcomm.io.scenarios.file_recipe import FileRecipe
 from fishcomm.io.scenarios.shipped import find_scenario, shipped_scenarios
 from fishcomm.processes.effort import custom_fishing_at
+from fishcomm.scenario.effects import Review
 from fishcomm.scenario.ineffective import ineffective_overrides
 from fishcomm.scenario.inputs import PARTS, input_from_plain
 from fishcomm.scenario.overrides import Parts, overridden
@@ -64,7 +65,10 @@ def load_scenario(name_or_path: str | os.PathLike[str], overrides: Mapping[str, 
         return load_scenario(path, other_settings).with_overrides({"fishing.effort": overrides["fishing.effort"]})
     with located(place):
         warn(*ineffective_overrides(overrides, parts, recipe, overrides))
-    return Origin(parts, recipe, dict(overrides), labels).scenario()
+    origin = Origin(parts, recipe, dict(overrides), labels, Review(unchecked=list(overrides)))
+    origin.warn_of_ineffective(about_to_run=False)
+    warn(*origin.review.of_given_values(parts))
+    return origin.scenario()
 
 
 def _stored_objects(document: Document, name: str) -> Parts:

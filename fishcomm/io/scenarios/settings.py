@@ -71,3 +71,4 @@ class Settings:
     mean_from: int | None = None
     mean_to: int | None = None
     arbitrary_units: bool = False
+    ignore_unused: tuple[str, ...] = ()

@@ -45,7 +45,7 @@ start = "steady-state"  # where time stepping starts
 years = 50
 
 species = {table}
-size_classes = {{ start = {start}, width = {width}, at = "lower" }}  # cm; recruits enter the first
+{unused}size_classes = {{ start = {start}, width = {width}, at = "lower" }}  # cm; recruits enter the first
 size_rule = {{ form = "lognormal", ratio = {prey.ratio:g}, width = {prey.width:g} }}  # predator-prey mass ratio
 
 [fishing]
@@ -121,6 +121,7 @@ def write_starter(folder: Path, species: Source) -> list[str]:
         text = SCENARIO.format(
             title=tomlkit.item(f"{folder.resolve().name}: {len(table.rows)} species, by length").as_string(),
             table=tomlkit.item(copy).as_string(),
+            unused=_unused_columns(table),
             start=5 if smallest_linf >= 10 else 0.5,
             width=1 if smallest_linf >= 10 else 0.25,
             predation=KEY_RUN_PREDATION / scale,
@@ -187,3 +188,11 @@ def _default_diet(table: SpeciesTable, assumptions: list[str]) -> str:
             f"These eat fish: {', '.join(piscivores)}. This can reverse a result, so give it in a column 'eats_fish'."
         )
     return f"eats_fish = {{ from_trophic_level = {PISCIVOROUS} }}\n" * bool(non_piscivores)
+
+
+def _unused_columns(table: SpeciesTable) -> str:
+    """Return the lines that note the columns which this model does not use, in place of a warning at every run."""
+    reasons = {"lifespan": "this model's fish have no age limit", "growth.t0": "this model follows fish by size"}
+    fields = [field for field in reasons if field in table.headers]
+    notes = [f"{table.headers[field]} is not used, as {reasons[field]}." for field in fields]
+    return tomlkit.dumps({"ignore_unused": fields, "notes": notes}) if fields else ""

@@ -80,6 +80,7 @@ def compose(
         title=f"{len(completed)} species under the {model} model",
         labels=assumptions.labels,
         notes=tuple(dict.fromkeys(assumptions.notes)),
+        ignore_unused=("growth.t0", "lifespan", "fecundity", "interaction"),  # the notes say where these are not used
     )
     return community, scaled.result.scheduler, solver, about
 

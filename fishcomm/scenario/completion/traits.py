@@ -37,6 +37,9 @@ def complete_species(species: Sequence[Species], rules: LifeHistory, model: str,
     else:
         aged = [each.name for each in completed if each.lifespan is not None]
         assumed.note_for(aged, "The lifespan is not used, as this model's fish have no age limit")
+    if model in ("length-based", "ration-based"):
+        offset = [each.name for each in completed if getattr(each.growth, "t0", 0.0)]
+        assumed.note_for(offset, "t0 matters only to curves of age, as this model follows fish by size")
     with_energy_budget = [each.name for each in completed if isinstance(each.growth, GrowthFromFood)]
     if model == "size-spectrum":
         others = [each.name for each in completed if each.name not in with_energy_budget]
