@@ -21,6 +21,7 @@ VERDICTS = REPRODUCED, AFTER_REFIT, NOT_REPRODUCED, UNCHECKED = (
     "cannot be checked",
 )
 FITTED_TO, PREDICTED = "fitted to", "predicted"
+UNEXPLAINED = "No cause is known."
 
 
 @attrs.frozen
@@ -33,7 +34,8 @@ class Check:
 
     If ours depends on refitted parameters, `refit` says whether this value was a target of the fit (`FITTED_TO`) or
     not (`PREDICTED`). The fidelity page counts the check under `group`, which is `where` by default, and lists it
-    whatever its verdict if `headline` is true.
+    whatever its verdict if `headline` is true. `cause` says why the value is not reproduced, if it is not; values
+    with the same cause are counted together.
     """
 
     where: str
@@ -43,6 +45,7 @@ class Check:
     refit: str = attrs.field(default="", kw_only=True)
     group: str = attrs.field(default=attrs.Factory(lambda check: check.where, takes_self=True), kw_only=True)
     headline: bool = attrs.field(default=False, kw_only=True)
+    cause: str = attrs.field(default=UNEXPLAINED, kw_only=True)
 
     @property
     def difference(self) -> float | None:
@@ -85,6 +88,19 @@ class Evidence:
     note: str = ""
 
 
+class Item(NamedTuple):
+    """A numbered equation, table or figure of a paper, such as "Eq. 5", and the public call that gives it.
+
+    `call` names that call in backticks. `withheld` names the data that the paper does not print, if the paper's own
+    numbers cannot be had without it.
+    """
+
+    label: str
+    what: str
+    call: str
+    withheld: str = ""
+
+
 class Redrawn(NamedTuple):
     """A figure of a paper, with the function that draws it from fishcomm's results."""
 
@@ -97,8 +113,9 @@ class Redrawn(NamedTuple):
 class Reproduction:
     """The whole comparison of one paper with fishcomm.
 
-    `readings` say how the paper was interpreted, and `not_done` which parts of it are left out. Both are fixed text,
-    so sentences that quote computed values belong in `remarks`.
+    `conclusions` are those that the paper states in its abstract or discussion, and `claims` its other statements.
+    `readings` say how the paper was interpreted. They are fixed text, so sentences that quote computed values belong
+    in `remarks`. `contents` lists every numbered equation, table and figure.
     """
 
     title: str
@@ -108,7 +125,9 @@ class Reproduction:
     remarks: Sequence[str] = ()
     claims: Sequence[Claim]
     evidence: Sequence[Evidence] = ()
-    not_done: Sequence[str]
+    not_done: Sequence[str] = ()
+    conclusions: Sequence[Claim] = ()
+    contents: Sequence[Item] = ()
     figures: Sequence[Redrawn]
 
     def with_verdict(self, verdict: str) -> list[Check]:
