@@ -356,8 +356,8 @@ def _scenario(draw: st.DrawFn, model: str, minimum: int, maximum: int, max_fleet
         scheduler = scheduler.with_process(RecruitmentNoise(sd=draw(_between(0.1, 1)), autocorrelation=0.5))
     whole_fish = stages == "age" and draw(sometimes)
     solver = TimeStepping(draw(st.integers(5, 20)), seed=draw(st.integers(0, 1000)), whole_fish=whole_fish)
-    about = About(ignore_unused=UNUSED_FIELDS)  # a random species has traits for every model
-    return Scenario(community, scheduler, solver, about=About(name=f"random {model}"), about=about)
+    about = About(name=f"random {model}", ignore_unused=UNUSED_FIELDS)  # its species have traits for every model
+    return Scenario(community, scheduler, solver, about=about)
 
 
 def _fleet_by_weight(name: str, names: Sequence[str]) -> st.SearchStrategy[Fleet]:
