@@ -199,7 +199,7 @@ def ensemble(
         observe=observe,
     )
     report_failures(outcomes)
-    warn_of_ineffective(base, variants, outcomes)
+    warn_of_ineffective(base, variants, outcomes, list(draw) if draw else None)  # each run's own seed may well be idle
     variables = stacked(outcomes[:members], ("member",), (members,))
     if "ssb" in (unfished_outputs := stacked(outcomes[members:], ("member",), (len(unfished_variants),))):
         variables["unfished_ssb"] = unfished_outputs["ssb"]._replace(meaning="spawning stock biomass without fishing")

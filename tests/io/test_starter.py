@@ -72,7 +72,8 @@ def test_a_column_of_who_eats_fish_wins_over_the_trophic_level(sea):
 
 
 def test_a_change_that_changes_nothing_is_pointed_out(sea):
-    assert "no effect at all" in str(fc.compare(sea, {"traits.Cod.extras.trophic_level": 4.5}))
+    with pytest.warns(fc.FishcommWarning, match="trophic_level has no effect"):
+        assert "no effect at all" in str(fc.compare(sea, {"traits.Cod.extras.trophic_level": 4.5}))
 
 
 def test_answers_do_not_depend_on_the_size_of_the_sea(tmp_path, write):

@@ -154,7 +154,7 @@ def test_zeroed_text_is_refused_before_the_library_reads_it(result, tmp_path, mo
 
 @pytest.mark.parametrize("seed", [7, 2**31, 2**53 + 1])
 def test_attributes_have_no_8_byte_integers_and_keep_the_seed(scenario, tmp_path, seed):
-    fc.save(scenario.with_overrides({"seed": seed}).run(), tmp_path, report=False)
+    fc.save(scenario.with_overrides({"seed": seed, "processes.noise.sd": 0.1}).run(), tmp_path, report=False)
     with netCDF4.Dataset(tmp_path / "result.nc") as file:
         assert not [name for name, value in file.__dict__.items() if isinstance(value, np.int64 | np.uint64)]
         assert int(file.seed) == seed

@@ -51,7 +51,8 @@ def test_what_cannot_be_honoured_is_refused(species, scheduler, mortality, messa
 
 def test_real_species_do_not_depend_on_the_communitys_classes():
     fine = fc.load_scenario("north-sea", {"solver": "replacement"})
-    ours, coarse = fine.run(), fine.with_overrides({"size_classes.width": 3}).run()
+    with pytest.warns(fc.FishcommWarning, match="width has no effect"):
+        ours, coarse = fine.run(), fine.with_overrides({"size_classes.width": 3}).run()
     np.testing.assert_array_equal(ours.array("net_reproductive_rate"), coarse.array("net_reproductive_rate"))
     np.testing.assert_allclose(ours.dataset.eggs.sum("interval"), ours.array("net_reproductive_rate"))
     assert "total M" in ours.findings["replacement"]["assumptions"][0]

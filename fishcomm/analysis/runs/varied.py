@@ -16,17 +16,22 @@ MAX_RUNS_COMPARED = 2000
 SAME_OUTPUTS = 1e-7  # above the tolerance of an equilibrium
 
 
-def warn_of_ineffective(scenario: Scenario, variants: Sequence[Mapping[str, Any]], outcomes: Sequence[Outcome]) -> None:
-    """Warn of each parameter in `variants` that has no effect.
+def warn_of_ineffective(
+    scenario: Scenario,
+    variants: Sequence[Mapping[str, Any]],
+    outcomes: Sequence[Outcome],
+    keys: Sequence[str] | None = None,
+) -> None:
+    """Warn of each parameter in `variants`, or of each of `keys`, that has no effect.
 
     Runs that differ in that parameter alone usually show an effect at no cost. If they do not, as when few outputs
     were kept or all parameters were drawn together, the scenario is run at the parameter's extreme values.
     """
     spacing = 1 + len(variants) // MAX_RUNS_COMPARED
     runs = [(variant, each) for variant, each in zip(variants, outcomes, strict=False) if each.error is None]
-    for key in dict.fromkeys(key for variant, _ in runs[::spacing] for key in variant):
+    for key in keys or dict.fromkeys(key for variant, _ in runs[::spacing] for key in variant):
         setting = [(variant, outcome) for variant, outcome in runs if key in variant]
-        if not is_not_a_model_input(key) and not _shows_an_effect(key, setting[:MAX_RUNS_COMPARED]):
+        if setting and not is_not_a_model_input(key) and not _shows_an_effect(key, setting[:MAX_RUNS_COMPARED]):
             with suppress(InputError):  # the values do not go together, so they matter
                 warn(*_confirmed(scenario, key, [variant for variant, _ in setting]))
 

@@ -58,7 +58,7 @@ def on_cores(job: Job, batches: list[Batch], workers: int) -> Iterator[dict[int,
 
 
 def _run_in_folder(folder: Path, job: Job, batch: Batch) -> Packed:
-    os.chdir(folder)  # a worker outlives one job, and the next may name its tables from another folder
+    os.chdir(folder)  # a worker outlives one job, and a user's process may open a file by a relative path
     return pack(job.run(batch))
 
 
