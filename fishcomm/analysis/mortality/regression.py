@@ -7,7 +7,7 @@ import numpy as np
 
 from fishcomm.biology.estimators.inputs import KELVIN
 from fishcomm.support.arrays import Floats
-from fishcomm.support.errors import ConvergenceError, InputError
+from fishcomm.support.errors import ConvergenceError, InputError, unknown
 from fishcomm.support.fields import choice
 
 
@@ -72,6 +72,8 @@ class Fit:
         The observed response in each row, on the model's `scale`.
     fitted : ndarray
         The fitted response in each row, on the model's `scale`.
+    covariance : ndarray
+        The covariance matrix of the estimates, in the order of `coefficients`.
 
     Examples
     --------
@@ -81,6 +83,8 @@ class Fit:
     >>> fit = fc.mortality.refit("then_lm", stocks)
     >>> fit.n, round(fit.r_squared, 2), round(fit.rmse, 2)
     (4, 0.99, 0.15)
+    >>> round(fit.t_values["b"], 1), round(fit.p_values["b"], 3), round(fit.f_statistic)
+    (-13.2, 0.006, 174)
     """
 
     model: Regression
@@ -89,6 +93,7 @@ class Fit:
     data: Mapping[str, Floats] = attrs.field(repr=False)
     observed: Floats = attrs.field(repr=False)
     fitted: Floats = attrs.field(repr=False)
+    covariance: Floats = attrs.field(repr=False)
 
     @property
     def n(self) -> int:
@@ -108,7 +113,75 @@ class Fit:
     @property
     def rmse(self) -> float:
         """The root mean square error on the model's `scale`, with the residual degrees of freedom as divisor."""
-        return float(np.sqrt(np.sum(self.residuals**2) / (self.n - len(self.coefficients))))
+        return float(np.sqrt(np.sum(self.residuals**2) / self.degrees_of_freedom))
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        """The residual degrees of freedom: the number of rows less the number of coefficients."""
+        return self.n - len(self.coefficients)
+
+    @property
+    def standard_errors(self) -> dict[str, float]:
+        """The standard error of each coefficient. Those of a "power" regression are asymptotic."""
+        return dict(zip(self.coefficients, np.sqrt(np.diag(self.covariance)).tolist(), strict=True))
+
+    @property
+    def t_values(self) -> dict[str, float]:
+        """Each coefficient divided by its standard error."""
+        return {name: self.t_test(name)[0] for name in self.coefficients}
+
+    @property
+    def p_values(self) -> dict[str, float]:
+        """The two-sided p value of the t test that each coefficient is 0."""
+        return {name: self.t_test(name)[1] for name in self.coefficients}
+
+    @property
+    def f_statistic(self) -> float:
+        """F for the hypothesis that every coefficient but the intercept is 0, or NaN if there is no other.
+
+        It has `len(model.terms)` and `degrees_of_freedom` degrees of freedom. The null model keeps the variable that
+        the response is `proportional_to`. The test of a "power" regression is approximate.
+        """
+        if not self.model.terms:
+            return float("nan")
+        null_fit = fit(attrs.evolve(self.model, terms={}), self.data)
+        explained = np.sum(null_fit.residuals**2) - np.sum(self.residuals**2)
+        return _ratio(max(explained, 0.0) / len(self.model.terms), self.rmse**2)
+
+    @property
+    def f_p_value(self) -> float:
+        """The p value of `f_statistic`."""
+        from scipy.special import fdtrc
+
+        return float(fdtrc(len(self.model.terms), self.degrees_of_freedom, self.f_statistic))
+
+    def t_test(self, coefficient: str, value: float = 0.0) -> tuple[float, float]:
+        """Test whether a coefficient differs from a value.
+
+        Parameters
+        ----------
+        coefficient : str
+            The name of the coefficient.
+        value : float
+            Its value under the null hypothesis.
+
+        Returns
+        -------
+        tuple[float, float]
+            Student's t, and its two-sided p value.
+        """
+        from scipy.special import stdtr
+
+        if coefficient not in self.coefficients:
+            raise unknown("coefficient", coefficient, self.coefficients)
+        t = _ratio(self.coefficients[coefficient] - value, self.standard_errors[coefficient])
+        return t, float(2 * stdtr(self.degrees_of_freedom, -abs(t)))
+
+
+def _ratio(numerator: float, denominator: float) -> float:
+    """Return a test statistic, which is infinite or NaN for a perfect fit."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return float(np.divide(numerator, denominator))
 
 
 def fit(model: Regression, data: Mapping[str, Floats]) -> Fit:
@@ -123,26 +196,27 @@ def fit(model: Regression, data: Mapping[str, Floats]) -> Fit:
         )
     transformed = {name: _transformed(model, name, data[name]) for name in model.variables}
     columns = [np.ones(len(y))] * bool(model.intercept) + [transformed[name] for name in model.terms.values()]
-    design = jacobian = np.column_stack(columns)
-    if np.linalg.matrix_rank(design) < len(labels) or np.ptp(y) == 0:
+    design = jacobian = np.column_stack(columns) if columns else np.empty((len(y), 0))
+    if (labels and np.linalg.matrix_rank(design) < len(labels)) or np.ptp(y) == 0:
         raise InputError(f"{', '.join(model.variables)} do not all vary independently. Add rows that differ in them.")
     offset = transformed[model.proportional_to] if model.proportional_to else np.zeros(len(y))
     observed = transformed[model.response]
     values = np.asarray(np.linalg.lstsq(design, observed - offset, rcond=None)[0], dtype=float)
     fitted = design @ values + offset
     if model.form == "power":
-        values = _fit_power_law(design, offset, y, values)
+        values = _fit_power_law(design, offset, y, values) if labels else values
         observed, fitted = y, np.exp(design @ values + offset)
         jacobian = design * fitted[:, None]
         if model.intercept:
             values[0] = np.exp(values[0])
             jacobian[:, 0] /= values[0]
     degrees_of_freedom = len(y) - len(labels)
-    variances = np.sum((observed - fitted) ** 2) / degrees_of_freedom * np.sum(np.linalg.pinv(jacobian) ** 2, axis=1)
-    half_width = stdtrit(degrees_of_freedom, 0.975) * np.sqrt(variances)
+    pseudoinverse = np.linalg.pinv(jacobian)
+    covariance = np.sum((observed - fitted) ** 2) / degrees_of_freedom * (pseudoinverse @ pseudoinverse.T)
+    half_width = stdtrit(degrees_of_freedom, 0.975) * np.sqrt(np.diag(covariance))
     intervals = zip((values - half_width).tolist(), (values + half_width).tolist(), strict=True)
     coefficients = dict(zip(labels, values.tolist(), strict=True))
-    return Fit(model, coefficients, dict(zip(labels, intervals, strict=True)), data, observed, fitted)
+    return Fit(model, coefficients, dict(zip(labels, intervals, strict=True)), data, observed, fitted, covariance)
 
 
 def _transformed(model: Regression, name: str, values: Floats) -> Floats:
