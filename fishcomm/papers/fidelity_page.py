@@ -1,75 +1,58 @@
-"""The manual's fidelity page: a short Markdown summary of how well fishcomm reproduces each paper."""
+"""Two pages of the manual: how far each paper can be trusted here, and where each of its numbered items is."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
-from fishcomm.papers.checks import NOT_REPRODUCED, RULE, UNCHECKED, Check, Evidence, Reproduction
-from fishcomm.papers.tables import REFIT_NOTE, further_evidence, verdict_counts
+from fishcomm.papers.checks import NOT_REPRODUCED, RULE, UNCHECKED, Reproduction
+from fishcomm.papers.tables import REFIT_NOTE, causes_table, conclusions_table, contents_table, verdict_counts
 from fishcomm.report.tables.text import format_value
 
 OPENING = (
-    "`fishcomm reproduce [PAPER]` writes this page, as `fidelity.md`. Its `values.csv` has every printed value beside "
-    "ours, and its `report.html` also redraws the figures. Each scenario's own report labels its inputs as printed, "
-    "corrected, refitted or assumed."
+    "Each paper begins with its stated conclusions, and whether each holds in fishcomm. Then come its published "
+    "values, with those that do not reproduce grouped by cause. "
+    "The [index of the papers](paper-index.md) gives the call for every equation, table and figure."
+)
+SOURCE_NOTE = (
+    "`fishcomm reproduce [PAPER]` writes this page. Its `values.csv` has every published value beside ours, and its "
+    "`report.html` adds the redrawn figures, the papers' lesser claims and the tables of evidence."
 )
 LIMITS_NOTE = (
     "The papers were read as text without their pictures, so the figures are redrawn from their captions. "
-    "One count of “cannot be checked” may be a whole table. Claims in words are not counted."
+    "One count of “cannot be checked” may be a whole table."
+)
+INDEX_OPENING = (
+    "Every numbered equation, table and figure of the five papers, with the call that gives it for your own community "
+    "or data. The last column names data that the paper does not print, without which its own numbers cannot be "
+    "checked. [Fidelity](fidelity.md) says what reproduces. `fishcomm reproduce` writes this page."
 )
 
 
 def fidelity_page(papers: Collection[Reproduction]) -> str:
     counts = verdict_counts(papers)
-    opening = ["# Fidelity", OPENING, f"{RULE} {REFIT_NOTE}", _table(counts.headers, counts.rows), LIMITS_NOTE]
-    return "\n\n".join([*opening, *(block for paper in papers for block in _section(paper))]) + "\n"
+    opening = ["# Fidelity", OPENING, _table(counts.headers, counts.rows), f"{RULE} {REFIT_NOTE} {LIMITS_NOTE}"]
+    return "\n\n".join([*opening, SOURCE_NOTE, *(block for paper in papers for block in _section(paper))]) + "\n"
+
+
+def index_page(papers: Collection[Reproduction]) -> str:
+    blocks = ["# Index of the papers", INDEX_OPENING]
+    for paper in papers:
+        contents = contents_table(paper)
+        blocks += [f"## {paper.title}", _table(contents.headers, contents.rows)]
+    return "\n\n".join(blocks) + "\n"
 
 
 def _section(paper: Reproduction) -> Iterator[str]:
-    yield from (f"## {paper.title}", paper.citation, "\n".join(f"- {line}" for line in paper.readings))
-    yield _table(
-        ["headline value", "printed", "ours", "verdict"],
-        (
-            [check.what, check.printed, check.ours, check.verdict + f" ({check.refit})" * bool(check.refit)]
-            for check in paper.checks
-            if check.headline
-        ),
-    )
-    yield from _not_reproduced(paper)
-    yield from paper.remarks
-    for evidence in further_evidence(paper):
-        yield from _evidence(evidence)
-    yield "**Cannot be checked.** " + " ".join(
-        f"{check.where}: {check.what}." for check in paper.with_verdict(UNCHECKED)
-    )
-    yield "**Not in fishcomm.** " + " ".join(paper.not_done)
-
-
-def _not_reproduced(paper: Reproduction) -> Iterator[str]:
-    """Yield the count of values not reproduced and, unless all are headline values, the worst in each group."""
-    missed, compared = paper.with_verdict(NOT_REPRODUCED), [check for check in paper.checks if check.ours is not None]
-    count = f"**Not reproduced: {len(missed)} of {len(compared)}.**"
-    if all(check.headline for check in missed):
-        yield count + " See the table above." * bool(missed)
-        return
-    rows = []
-    for group in dict.fromkeys(check.group for check in compared):
-        if missed_in_group := [check for check in missed if check.group == group]:
-            worst, size = (
-                max(missed_in_group, key=_error_in_tolerances),
-                sum(check.group == group for check in compared),
-            )
-            rows.append([group, f"{len(missed_in_group)} of {size}", worst.what, worst.printed, worst.ours])
-    yield from (count, _table(["group", NOT_REPRODUCED, "furthest off", "printed", "ours"], rows))
-
-
-def _error_in_tolerances(check: Check) -> float:
-    """Return the error as a multiple of the tolerance, rounded so that ties fall alike on every machine."""
-    return round(abs(check.difference or 0) / check.tolerance, 2)
-
-
-def _evidence(evidence: Evidence) -> Iterator[str]:
-    yield f"**{evidence.title}.** {evidence.note}".strip()
-    yield _table(evidence.headers, evidence.rows)
+    conclusions, causes = conclusions_table(paper), causes_table(paper)
+    yield from (f"## {paper.title}", paper.citation, _table(conclusions.headers, conclusions.rows))
+    compared, missed = sum(check.ours is not None for check in paper.checks), len(paper.with_verdict(NOT_REPRODUCED))
+    refitted = sum(bool(check.refit) for check in paper.checks if check.verdict not in (NOT_REPRODUCED, UNCHECKED))
+    after_refit = f", {refitted} of them after a refit" * bool(refitted)
+    yield f"**Of {compared} published values, {compared - missed} reproduce{after_refit}, and {missed} do not.**"
+    if missed:
+        yield _table(causes.headers, causes.rows)
+    yield from ("How the paper was read:", "\n".join(f"- {line}" for line in [*paper.readings, *paper.remarks]))
+    if unchecked := paper.with_verdict(UNCHECKED):
+        yield "**Cannot be checked.** " + " ".join(f"{check.where}: {check.what}." for check in unchecked)
 
 
 def _table(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
@@ -80,4 +63,5 @@ def _table(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 
 
 def _cell(value: Any) -> str:
-    return format_value(value, digits=4 if isinstance(value, float) and abs(value) >= 10 else 3)
+    text = format_value(value, digits=4 if isinstance(value, float) and abs(value) >= 10 else 3)
+    return text.replace("|", r"\|")

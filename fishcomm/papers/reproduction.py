@@ -9,7 +9,7 @@ import attrs
 from fishcomm.io.csv_out import write_csv
 from fishcomm.papers import gislason2010, murillo2001
 from fishcomm.papers.checks import RULE, Check, Evidence, Reproduction
-from fishcomm.papers.fidelity_page import fidelity_page
+from fishcomm.papers.fidelity_page import fidelity_page, index_page
 from fishcomm.papers.gislason2008 import comparison as gislason2008
 from fishcomm.papers.pope2006 import comparison as pope2006
 from fishcomm.papers.rosland1997 import comparison as rosland1997
@@ -39,13 +39,15 @@ def terminal_tables(papers: Mapping[str, Reproduction]) -> Iterator[TextTable]:
 
 
 def save_reproduction(papers: Mapping[str, Reproduction], folder: Path) -> dict[str, Any]:
-    """Write the report, `values.csv` and `fidelity.md` into `folder`."""
+    """Write the report, `values.csv`, `fidelity.md` and `paper-index.md` into `folder`."""
     records = {
         name: {
             "citation": paper.citation,
             "values": list(map(_record, paper.checks)),
             "remarks": paper.remarks,
-            "claims": [attrs.asdict(claim) for claim in paper.claims],
+            "claims": [attrs.asdict(claim) for claim in (*paper.conclusions, *paper.claims)],
+            "conclusions": [attrs.asdict(claim) for claim in paper.conclusions],
+            "contents": [item._asdict() for item in paper.contents],
             "evidence": [attrs.asdict(evidence) for evidence in paper.evidence],
         }
         for name, paper in papers.items()
@@ -55,6 +57,7 @@ def save_reproduction(papers: Mapping[str, Reproduction], folder: Path) -> dict[
         rows = ([name, *_record(check).values()] for name, paper in papers.items() for check in paper.checks)
         write_csv(staged / "values.csv", ["paper", *COLUMNS], rows)
         (staged / "fidelity.md").write_text(fidelity_page(papers.values()), "utf-8", newline="\n")
+        (staged / "paper-index.md").write_text(index_page(papers.values()), "utf-8", newline="\n")
         return {"rule": RULE, "papers": records}
 
     return write_folder(folder, write_data, report_drawing(lambda: _page(papers)))
@@ -73,8 +76,8 @@ def _record(check: Check) -> dict[str, Any]:
 
 
 def _sections(paper: Reproduction) -> Iterator[Section]:
-    notes = [paper.citation, *paper.readings, *(f"Not done: {line}" for line in paper.not_done)]
-    tables = [*map(_as_text, further_evidence(paper)), _values_table("Printed values", paper)]
+    notes = [paper.citation, *paper.readings]
+    tables = [*map(_as_text, further_evidence(paper)), _values_table("Published values", paper)]
     yield Section(paper.title, tables, notes=[note.replace("`", "") for note in notes])
     yield Section(f"{paper.title}: figures", pictures=[picture(*figure) for figure in paper.figures])
 
