@@ -129,6 +129,13 @@ def test_the_reason_is_given_on_loading_and_only_once(name, overrides, reason):
     assert told(scenario.run)[1] == ""
 
 
+def test_a_value_that_a_file_gives_twice_is_pointed_out(write):
+    path = write("twice.toml", 'based_on = "newfoundland"\nsolvers.time-stepping.years = 5\n')
+    scenario, message = told(lambda: fc.load_scenario(path))
+    assert scenario.solver.years == 450
+    assert "solvers.time-stepping.years has no effect, as years takes precedence" in message
+
+
 def test_a_setting_is_judged_by_the_solver_that_runs():
     later = lake().with_overrides({"years": 5})
     assert told(later.with_overrides({"solver": "time-stepping", "start": "steady-state"}).run)[1] == ""

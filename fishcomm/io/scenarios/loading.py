@@ -1,7 +1,7 @@
 """Loading a scenario from its file."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from fishcomm.scenario.effects import Review
 from fishcomm.scenario.ineffective import ineffective_overrides
 from fishcomm.scenario.inputs import PARTS, input_from_plain
 from fishcomm.scenario.overrides import Parts, overridden
+from fishcomm.scenario.paths import SOLVER_KEYS, value_at
 from fishcomm.scenario.plain import from_plain
 from fishcomm.scenario.scenario import Origin, Scenario, set_by_user
 from fishcomm.scenario.snapshots import Snapshots
@@ -67,8 +68,18 @@ def load_scenario(name_or_path: str | os.PathLike[str], overrides: Mapping[str, 
         warn(*ineffective_overrides(overrides, parts, recipe, overrides))
     origin = Origin(parts, recipe, dict(overrides), labels, Review(unchecked=list(overrides)))
     origin.warn_of_ineffective(about_to_run=False)
-    warn(*origin.review.of_given_values(parts))
+    warn(*(f"{place}: {message}" for message in _stated_twice(document)), *origin.review.of_given_values(parts))
     return origin.scenario()
+
+
+def _stated_twice(document: Document) -> Iterator[str]:
+    """Yield a message for each value that the file gives under two keys, of which only one is used."""
+    solver = document.get("solver", "time-stepping")
+    rivals = {("solvers", solver, key): (key,) for key in SOLVER_KEYS}
+    for loser, winner in (rivals | {("processes", "fishing", "effort"): ("fishing", "effort")}).items():
+        unused, used = value_at(document, loser), value_at(document, winner)
+        if None not in (unused, used) and unused != used:
+            yield f"{'.'.join(loser)} has no effect, as {'.'.join(winner)} takes precedence. Remove one of them."
 
 
 def _stored_objects(document: Document, name: str) -> Parts:
