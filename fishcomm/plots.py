@@ -3,13 +3,15 @@
 from fishcomm.report.plots.by_size import indicator_through_time, mortality_at_size, size_spectrum
 from fishcomm.report.plots.by_weight import diet_at_size, feeding_level, growth_curves, trophic_level, weight_spectrum
 from fishcomm.report.plots.calibration import calibration_residuals, calibration_series
-from fishcomm.report.plots.composition import size_group_shares, species_by_size, species_shares
+from fishcomm.report.plots.composition import size_group_pie, size_group_shares, species_by_size, species_shares
 from fishcomm.report.plots.ensemble import ensemble_bands, risk_curves
 from fishcomm.report.plots.fishing import changes, reference_points, yield_curves
+from fishcomm.report.plots.life_cycle import life_cycle, size_groups_by_age
 from fishcomm.report.plots.life_history import habitat_through_year, life_history_panels, life_history_policy
 from fishcomm.report.plots.mortality import mortality_by_stock, mortality_estimates, refit_residuals
 from fishcomm.report.plots.removals import catch_by_fleet, diet
 from fishcomm.report.plots.replacement import life_history_scaling, life_table_curves, replacement_curves
+from fishcomm.report.plots.responses import prey_survival, recruitment_curve
 from fishcomm.report.plots.sensitivity import sensitivity_bars
 from fishcomm.report.plots.sweep import sweep_contours, sweep_curves
 from fishcomm.report.plots.time_series import through_time
@@ -29,6 +31,7 @@ __all__ = [
     "growth_curves",
     "habitat_through_year",
     "indicator_through_time",
+    "life_cycle",
     "life_history_panels",
     "life_history_policy",
     "life_history_scaling",
@@ -36,12 +39,16 @@ __all__ = [
     "mortality_at_size",
     "mortality_by_stock",
     "mortality_estimates",
+    "prey_survival",
+    "recruitment_curve",
     "reference_points",
     "refit_residuals",
     "replacement_curves",
     "risk_curves",
     "sensitivity_bars",
+    "size_group_pie",
     "size_group_shares",
+    "size_groups_by_age",
     "size_spectrum",
     "species_by_size",
     "species_shares",

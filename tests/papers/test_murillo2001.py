@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fishcomm as fc
-from fishcomm.papers.murillo2001 import TABLE_4
+from fishcomm.papers.murillo2001 import TABLE_4, reproduce
 
 
 @pytest.fixture(scope="module")
@@ -32,3 +32,15 @@ def test_the_main_period_is_fifteen_to_twenty_two_years(abundance):
 
 def test_the_two_redfish_have_one_life_history_and_so_one_abundance(abundance):
     np.testing.assert_array_equal(abundance.sel(species="Sma"), abundance.sel(species="Sme"))
+
+
+def test_the_reproduction_covers_the_paper_and_does_not_score_russells_period():
+    paper = reproduce()
+    counts = {"Eq.": 7, "Table": 4, "Fig.": 7}
+    labels = [f"{kind} {number}" for kind, count in counts.items() for number in range(1, count + 1)]
+    assert [item.label for item in paper.contents] == labels
+    assert {figure.title[:6] for figure in paper.figures} >= set(labels[-7:])
+    assert not [check for check in paper.checks if "period" in check.what]
+    verdicts = {claim.says: claim.holds for claim in paper.conclusions}
+    assert verdicts["Cod dominates the community"]
+    assert not verdicts["Both all but vanish, at times to less than one fish"]  # the skate never does

@@ -17,6 +17,8 @@ from fishcomm.report.plots.palette import Palette
 from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.support.arrays import Floats
 
+MAX_SLICES = 10
+
 
 def species_shares(result: Result, variable: str = "abundance", *, ax: Axes | None = None) -> Figure:
     """Plot the species composition: each species' percentage of the mean over the scenario's averaging years.
@@ -123,6 +125,64 @@ def size_group_shares(
         f"Proportion of {amounts.meaning_of(result, variable)} (%)",
     )
     groups.add_to(ax)
+    return style.figure_of(ax)
+
+
+def size_group_pie(
+    result: Result, variable: str = "abundance", *, species: Names = None, ax: Axes | None = None
+) -> Figure:
+    """Plot the size composition as a pie chart, with each percentage in the legend.
+
+    The percentages are of the mean over the scenario's averaging years. Size groups with no fish are left out, and
+    of more than ten, neighbours are pooled.
+
+    Parameters
+    ----------
+    result : Result
+        The result of a run.
+    variable : str
+        "abundance", "biomass" or "ssb".
+    species : str or list of str, optional
+        The species to draw. By default all.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    References
+    ----------
+    Martínez Murillo (2001), Fig. 7, a and b.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> result = fc.load_scenario("newfoundland", {"years": 20}).run()
+    >>> figure = fc.plots.size_group_pie(result, species="Gm")
+    """
+    selection = SpeciesSelection.of(result, species)
+    values = amounts.by_size_group(result, variable, selection.indices)
+    years, span = amounts.years_to_average(result, values)
+    percents, names = amounts.percentages(values[years].mean(axis=0)), amounts.names_along(result, "size_group")
+    occupied = np.flatnonzero(percents)
+    slices = np.array_split(occupied, min(len(occupied), MAX_SLICES)) if len(occupied) else []
+    sizes = [percents[groups].sum() for groups in slices]
+    labels = [
+        f"{' to '.join(dict.fromkeys([names[groups[0]], names[groups[-1]]]))}: {style.percent(size)}"
+        for groups, size in zip(slices, sizes, strict=True)
+    ]
+    legend = style.Legend(labels, ax)
+    ax = legend.axes(left=0.2, bottom=0.1)
+    style.label_axes(ax, selection.title(f"Proportion of {amounts.meaning_of(result, variable)}, {span}"), "", "", "")
+    ax.set_axis_off()
+    if not slices:
+        style.write_in_panel(ax, "No fish")
+        return style.figure_of(ax)
+    colours = [tuple(colour) for colour in style.size_colours(len(slices))]
+    wedges = ax.pie(sizes, colors=colours, startangle=90, counterclock=False, wedgeprops={"edgecolor": "w"})[0]
+    ax.axis("equal")  # the panel keeps its width, and so the title its place
+    legend.add_to(ax, wedges)
     return style.figure_of(ax)
 
 
