@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fishcomm.analysis.summary import averaged_years, summarise
+from fishcomm.engine.layout import Layout
 from fishcomm.engine.result import Result
 from fishcomm.io.scenarios.loading import load_scenario
 from fishcomm.papers.checks import Check, Claim, Evidence, Item, Redrawn, Reproduction
@@ -26,13 +27,17 @@ READINGS = (
     "Corrected, to agree with the results: the ration is in g and not kg, and k = 1e10 is the capacity of Eq. 7.",
     "Assumed: the ages at maturity, as Table 2's bold type is lost in our copy. They were not tuned.",
 )
-UNKNOWN_CAUSE = "No cause is known. The assumed ages at maturity were not tuned."
+UNKNOWN_CAUSE = (
+    "No cause is known. The shares move with the starting numbers, which are tabulated, "
+    "and the assumed ages at maturity were not tuned."
+)
 RARE_CAUSE = (
     "The share falls by powers of ten with later maturity, and our copy of Table 2 does not show the age. "
     "No age that we tried gives the published value."
 )
 RARE = {"Cr": (9, 10), "Rr": (18, 19)}  # the two rare species, and later ages at maturity that show their collapse
 NEGLIGIBLE_POINTS = 1.0  # our reading of a negligible change in a percentage
+OTHER_STARTS = (10, 100, 1000, 1_000_000)  # fish of each age; the paper starts with one
 PREDATION = "`fc.RatioDependentPredation`"
 SCENARIO = "`fc.load_scenario`, with newfoundland"
 CONTENTS = (
@@ -73,6 +78,9 @@ def reproduce() -> Reproduction:
     result = _run({})
     summary, percentages = summarise(result), _species_percentages(result)
     numbers_by_size = _by_size(result, *TABLE_4).mean(axis=0)
+    by_start = {1: percentages} | {
+        start: _species_percentages(_run({"life_history.initial_numbers": start})) for start in OTHER_STARTS
+    }
     headline_check = partial(Check, headline=True, cause=UNKNOWN_CAUSE)
     table = [
         Check(
@@ -104,14 +112,14 @@ def reproduce() -> Reproduction:
         citation=CITATION,
         readings=READINGS,
         checks=checks,
-        conclusions=list(_conclusions(result)),
+        conclusions=[*_dynamics(result), *_robustness(result, by_start), *_rarity(result)],
         claims=list(_claims(result)),
         remarks=[
             f"The absolute differences from Table 4's ten proportions sum to {total_difference:.2f} points.",
             f"Our main period is {summary['main_period_years']:.1f} years. It is not scored: the paper's 17 years is "
             "the period of the Russell cycle in the English Channel, and not a result of its model.",
         ],
-        evidence=[_rare_species(result)],
+        evidence=[_shares_by_start(by_start), _rare_species(result)],
         contents=CONTENTS,
         figures=list(_figures(result)),
     )
@@ -133,7 +141,7 @@ def _by_size(result: Result, *codes: str) -> Floats:
     return by_size_group(result, "abundance", indices)[averaged_years(result)]
 
 
-def _conclusions(result: Result) -> Iterator[Claim]:
+def _dynamics(result: Result) -> Iterator[Claim]:
     summary, percentages = summarise(result), _species_percentages(result)
     cod, *others = percentages
     yield Claim("Cod dominates the community", f"cod is {cod:.1f}% of all fish", cod > sum(others))
@@ -143,24 +151,20 @@ def _conclusions(result: Result) -> Iterator[Claim]:
         f"total abundance swings {swing:.1f}-fold, with a main period of {period:.1f} years",
         round(np.log10(swing)) == 1,
     )
-    by_size = _by_size(result, *TABLE_4).mean(axis=0)
+    yearly = _by_size(result, *TABLE_4)
+    group_swings = yearly.max(axis=0) / yearly.min(axis=0)
+    yield Claim(
+        "The whole community varies less than its size groups",
+        f"the steadiest size group swings {group_swings.min():.1f}-fold, and the total {swing:.1f}-fold",
+        swing < group_swings.min(),
+    )
+    by_size = yearly.mean(axis=0)
     percent = ", ".join(f"{percentage:.3g}" for percentage in 100 * by_size / by_size.sum())
     yield Claim(
         "Abundance falls from the small size groups to the large",
         f"sizes 1 to 5 hold {percent}%",
         (np.diff(by_size) < 0).all(),
     )
-    for says, change, overrides in (
-        ("Proportions hardly depend on k", "a tenth of k", {"processes.spawning.capacity": 1e9}),
-        (
-            "The final state does not depend on the start",
-            "1000 fish of each age",
-            {"life_history.initial_numbers": 1e3},
-        ),
-    ):
-        max_change = np.abs(_species_percentages(_run(overrides)) - percentages).max()
-        ours = f"{change}: proportions move by up to {max_change:.2f} points (we allow {NEGLIGIBLE_POINTS:g})"
-        yield Claim(says, ours, max_change < NEGLIGIBLE_POINTS)
     occupied = [numbers[:, numbers.any(axis=0)] for numbers in (_by_size(result, code) for code in TABLE_4)]
     swings = [numbers.max(axis=0) / numbers.min(axis=0) for numbers in occupied]
     count = sum(by_group[-1] > by_group[0] for by_group in swings)
@@ -169,7 +173,34 @@ def _conclusions(result: Result) -> Iterator[Claim]:
         f"maximum over minimum is greater in the largest group than in the smallest for {count} of 10 species",
         count == len(TABLE_4),
     )
-    shares = dict(zip(TABLE_4, percentages, strict=True))
+
+
+def _robustness(result: Result, by_start: dict[int, Floats]) -> Iterator[Claim]:
+    percentages = _species_percentages(result)
+    smaller_k = _species_percentages(_run({"processes.spawning.capacity": 1e9}))
+    for says, change, others in (
+        ("Proportions hardly depend on k", "a tenth of k", [smaller_k]),
+        ("The final state does not depend on the start", f"{len(OTHER_STARTS)} other starts", [*by_start.values()]),
+    ):
+        max_change = np.abs(np.array(others) - percentages).max()
+        ours = f"{change}: proportions move by up to {max_change:.2f} points (we allow {NEGLIGIBLE_POINTS:g})"
+        yield Claim(says, ours, max_change < NEGLIGIBLE_POINTS)
+    ages = (Layout(result.community).maturity > 0).argmax(axis=1) + 1  # the first age class is age 1
+    delayed = [
+        _species_percentages(_run({f"traits.{code}.maturity.age": int(age) + 1}))
+        for code, age in zip(result.community.names, ages, strict=True)
+    ]
+    count = sum(np.array_equal(np.argsort(-other)[:3], np.argsort(-percentages)[:3]) for other in delayed)
+    yield Claim(
+        "Errors in one species' parameters are unlikely to change the community's structure",
+        f"with one species maturing a year later, the three most abundant keep their order in {count} of "
+        f"{len(delayed)} runs; proportions move by up to {np.abs(np.array(delayed) - percentages).max():.1f} points",
+        count == len(delayed),
+    )
+
+
+def _rarity(result: Result) -> Iterator[Claim]:
+    shares = dict(zip(TABLE_4, _species_percentages(result), strict=True))
     yield Claim(
         "Roundnose grenadier and thorny skate are the rarest species",
         f"they are {shares['Cr']:.2g}% and {shares['Rr']:.2g}% of all fish",
@@ -177,7 +208,7 @@ def _conclusions(result: Result) -> Iterator[Claim]:
     )
     grenadier, skate = (numbers[numbers > 0].min() for numbers in (_by_size(result, code) for code in RARE))
     yield Claim(
-        "Both all but vanish, at times to less than one fish",
+        "Grenadier and skate at times fall to less than one fish",
         f"the minimum in any size group is {grenadier:.0e} grenadier, and {skate:.0e} skate",
         max(grenadier, skate) < 1,
     )
@@ -186,6 +217,18 @@ def _conclusions(result: Result) -> Iterator[Claim]:
 def _claims(result: Result) -> Iterator[Claim]:
     difference = np.abs(_by_size(result, "Sma") - _by_size(result, "Sme")).max()
     yield Claim("The two redfish are equally abundant", f"they differ by at most {difference:g} fish", difference == 0)
+
+
+def _shares_by_start(by_start: dict[int, Floats]) -> Evidence:
+    return Evidence(
+        "Each species' percentage of all fish, by the starting number of each age",
+        ["species", "published", *(f"{start:,}" for start in by_start)],
+        [
+            [*published, *(f"{share:.3g}" for share in shares)]
+            for published, *shares in zip(TABLE_4.values(), *by_start.values(), strict=True)
+        ],
+        "Only the paper's start, one fish of each age, is scored.",
+    )
 
 
 def _rare_species(result: Result) -> Evidence:

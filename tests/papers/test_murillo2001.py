@@ -43,4 +43,4 @@ def test_the_reproduction_covers_the_paper_and_does_not_score_russells_period():
     assert not [check for check in paper.checks if "period" in check.what]
     verdicts = {claim.says: claim.holds for claim in paper.conclusions}
     assert verdicts["Cod dominates the community"]
-    assert not verdicts["Both all but vanish, at times to less than one fish"]  # the skate never does
+    assert not verdicts["Grenadier and skate at times fall to less than one fish"]  # the skate never does

@@ -76,6 +76,14 @@ def test_a_life_cycle_has_an_arrow_for_each_step_link_and_mature_group(name, arr
     assert [labels.count(kind) for kind in legend_of(figure)] == arrows
 
 
+def test_larvae_do_not_spawn_under_a_smooth_maturity_ogive():
+    spectrum = MODELS["size-spectrum"][0]
+    fills = plots.life_cycle(spectrum, "sprat").axes[0].collections[0].get_facecolors()
+    is_mature = (fills != 1).any(axis=1)
+    assert is_mature[-1]
+    assert not is_mature[: len(fills) // 2].any()
+
+
 def test_the_pie_has_a_slice_for_each_group_with_fish_and_draws_quietly(result, caplog):
     figure = plots.size_group_pie(result, species="capelin")
     numbers = mean_numbers(result)[1, :2]
@@ -83,6 +91,8 @@ def test_the_pie_has_a_slice_for_each_group_with_fish_and_draws_quietly(result, 
         360 * numbers / numbers.sum(), abs=1e-3
     )
     assert [label.split(":")[0] for label in legend_of(figure)] == ["S", "M"]
+    columns = plots.size_group_shares(result).axes[0].patches
+    assert figure.axes[0].patches[1].get_facecolor() == columns[1].get_facecolor()
     figure.savefig(io.BytesIO(), dpi=30)
     assert not caplog.records
 

@@ -168,10 +168,8 @@ def size_group_pie(
     occupied = np.flatnonzero(percents)
     slices = np.array_split(occupied, min(len(occupied), MAX_SLICES)) if len(occupied) else []
     sizes = [percents[groups].sum() for groups in slices]
-    labels = [
-        f"{' to '.join(dict.fromkeys([names[groups[0]], names[groups[-1]]]))}: {style.percent(size)}"
-        for groups, size in zip(slices, sizes, strict=True)
-    ]
+    pools = [f"Groups {names[each[0]]} to {names[each[-1]]}" if len(each) > 1 else names[each[0]] for each in slices]
+    labels = [f"{pool}: {style.percent(size)}" for pool, size in zip(pools, sizes, strict=True)]
     legend = style.Legend(labels, ax)
     ax = legend.axes(left=0.2, bottom=0.1)
     style.label_axes(ax, selection.title(f"Proportion of {amounts.meaning_of(result, variable)}, {span}"), "", "", "")
@@ -179,7 +177,7 @@ def size_group_pie(
     if not slices:
         style.write_in_panel(ax, "No fish")
         return style.figure_of(ax)
-    colours = [tuple(colour) for colour in style.size_colours(len(slices))]
+    colours = [tuple(style.size_colours(len(names))[groups[len(groups) // 2]]) for groups in slices]
     wedges = ax.pie(sizes, colors=colours, startangle=90, counterclock=False, wedgeprops={"edgecolor": "w"})[0]
     ax.axis("equal")  # the panel keeps its width, and so the title its place
     legend.add_to(ax, wedges)

@@ -19,6 +19,7 @@ from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.errors import InputError
 
 MAX_GROUPS = 12  # with more, a diagram keeps only the main arrows of this many groups
+MIN_MATURE = 0.05  # a smooth maturity ogive is above zero even for larvae
 ARROWS: dict[str, dict[str, Any]] = {
     "Growth": {"color": style.INK, "linestyle": "--"},
     "Predation, from predator to prey": {"color": style.colour_of(2), "linestyle": "-"},
@@ -94,8 +95,9 @@ def size_groups_by_age(
 def life_cycle(source: Community | Result, species: str, *, ax: Axes | None = None) -> Figure:
     """Draw one species' life cycle: its size groups, joined by growth, cannibalism and the production of offspring.
 
-    A filled group holds mature fish, and a ring marks a group that eats its own members. Of more than twelve
-    groups, at most twelve have each kind of arrow, and predation is on the most preferred prey.
+    A filled group holds mature fish: at least 5% of one of its age or size classes. A ring marks a group that eats
+    its own members. Of more than twelve groups, at most twelve have each kind of arrow, and predation is on the
+    most preferred prey.
 
     Parameters
     ----------
@@ -127,7 +129,7 @@ def life_cycle(source: Community | Result, species: str, *, ax: Axes | None = No
     preference = np.zeros((len(groups), len(groups)))
     np.maximum.at(preference, (node[:, None], node), by_class)
     links, note = _links_to_draw(preference)
-    mature = np.unique(node[layout.maturity[index, layout.live[index]] > 0])
+    mature = np.unique(node[layout.maturity[index, layout.live[index]] >= MIN_MATURE])
 
     names = style.NamesAcross([community.grid.names[group] for group in groups], width=5.9)
     legend = style.Legend(list(ARROWS), ax)
