@@ -1,7 +1,10 @@
 """Estimating natural mortality, with or without a community. Every estimate is of total M, predation included."""
 
+from fishcomm.analysis.mortality.diagnostics import Diagnostics, diagnose
+from fishcomm.analysis.mortality.prediction import predict
 from fishcomm.analysis.mortality.refits import REGRESSIONS, refit
 from fishcomm.analysis.mortality.regression import Fit, Regression
+from fishcomm.analysis.mortality.selection import compare_fits, select_terms
 from fishcomm.analysis.mortality.stocks import Stock, compare_stocks
 from fishcomm.biology.estimators.catalogue import ESTIMATORS
 from fishcomm.biology.estimators.curve import EstimatedMortality
@@ -13,6 +16,7 @@ from fishcomm.io.tables.stocks import read_stocks
 __all__ = [
     "ESTIMATORS",
     "REGRESSIONS",
+    "Diagnostics",
     "Estimate",
     "EstimatedMortality",
     "Estimator",
@@ -21,10 +25,14 @@ __all__ = [
     "Regression",
     "Stock",
     "compare",
+    "compare_fits",
     "compare_stocks",
+    "diagnose",
     "estimate",
     "mean_over_lengths",
     "pooled_prior",
+    "predict",
     "read_stocks",
     "refit",
+    "select_terms",
 ]

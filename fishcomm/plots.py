@@ -8,7 +8,7 @@ from fishcomm.report.plots.ensemble import ensemble_bands, risk_curves
 from fishcomm.report.plots.fishing import changes, reference_points, yield_curves
 from fishcomm.report.plots.life_cycle import life_cycle, size_groups_by_age
 from fishcomm.report.plots.life_history import habitat_through_year, life_history_panels, life_history_policy
-from fishcomm.report.plots.mortality import mortality_by_stock, mortality_estimates, refit_residuals
+from fishcomm.report.plots.mortality import mortality_by_stock, mortality_estimates, refit_data, refit_residuals
 from fishcomm.report.plots.removals import catch_by_fleet, diet
 from fishcomm.report.plots.replacement import life_history_scaling, life_table_curves, replacement_curves
 from fishcomm.report.plots.responses import prey_survival, recruitment_curve
@@ -42,6 +42,7 @@ __all__ = [
     "prey_survival",
     "recruitment_curve",
     "reference_points",
+    "refit_data",
     "refit_residuals",
     "replacement_curves",
     "risk_curves",

@@ -147,6 +147,7 @@ def test_the_command(cli, write, tmp_path):
     assert "RMSE" in cli("mortality", table, "--refit", "then_lm", "--out", "b").out
     assert (tmp_path / "a/mortality.png").exists()
     assert (tmp_path / "b/residuals-1.png").exists()
+    assert (tmp_path / "b/data-1.png").exists()
     assert cli("mortality", "--k", -1).status == cli("mortality").status == 2
 
 

@@ -40,6 +40,7 @@ def mortality(
     length_type: str = "total",
     refit: Repeated = None,
     by: Literal["habitat", "family"] | None = None,
+    select: bool = False,
     exclude: Repeated = None,
     prior: bool = False,
     out: Path | None = None,
@@ -71,6 +72,7 @@ def mortality(
         length_type: total, fork or standard.
         refit: A regression to fit to the table, such as gislason or then_nls. May be repeated.
         by: Refit each habitat or family separately.
+        select: Remove the refit's terms that are not significant at 5%, one at a time, and show each step.
         exclude: The name of a stock to leave out of the table. May be repeated.
         prior: Add the pooled prior to the JSON.
         out: A folder for the results, as CSV, JSON and plots.
@@ -102,7 +104,7 @@ def mortality(
         )
         with located(file):
             if refit:
-                _refit(refit, rows, by, out, json)
+                _refit(refit, rows, by, out, select=select, json=json)
                 return
             stocks = compare_stocks(rows, method)
     if out:
@@ -120,6 +122,8 @@ def _refuse_misplaced(options: dict[str, object]) -> None:
         if options[option] is not None and options[needed] is None:
             requirement = "a table" if needed == "file" else f"--{needed}"
             raise InputError(f"--{option.replace('_', '-')} needs {requirement}. Give it too.")
+    if options["select"] and not options["refit"]:
+        raise InputError("--select needs --refit. Give it too.")
     if options["up_to"] is not None and options["file"]:
         raise InputError("--up-to is for one stock. Leave out the table.")
     if options["refit"] and options["method"]:
@@ -160,15 +164,21 @@ def _add_inputs(stocks: list["Stock"], stock_inputs: dict[str, float], file: str
     return [attrs.evolve(stock, values={**stock.values, **stock_inputs}) for stock in stocks]
 
 
-def _refit(models: list[str], stocks: list["Stock"], by: str | None, out: Path | None, json: bool) -> None:
+def _refit(
+    models: list[str], stocks: list["Stock"], by: str | None, out: Path | None, *, select: bool, json: bool
+) -> None:
     from fishcomm.analysis.mortality.refits import refit_groups
+    from fishcomm.analysis.mortality.selection import select_terms
     from fishcomm.report.folder import as_json
     from fishcomm.report.outputs import mortality as output
+    from fishcomm.report.outputs.regression_tests import tests_table
 
     fits = {name: fit for model in models for name, fit in refit_groups(model, stocks, by).items()}
+    if select:
+        fits = {f"{name}, {step}": each for name, fit in fits.items() for step, each in select_terms(fit).items()}
     if out:
         print_message(f"Wrote {', '.join(output.save_fits(out, fits))} in {out}")
     if json:
         print_result(as_json({name: output.plain_fit(fit) for name, fit in fits.items()}))
     else:
-        print_text_tables(output.fit_table(name, fit) for name, fit in fits.items())
+        print_text_tables(table(name, fit) for name, fit in fits.items() for table in (output.fit_table, tests_table))

@@ -1,6 +1,6 @@
 """Least squares for lines and power laws."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -121,6 +121,13 @@ class Fit:
         return self.n - len(self.coefficients)
 
     @property
+    def aic(self) -> float:
+        """Akaike's information criterion, for normal errors on the model's `scale`. The variance is not counted."""
+        with np.errstate(divide="ignore"):
+            deviance = self.n * (np.log(2 * np.pi * np.mean(self.residuals**2)) + 1)
+        return float(deviance + 2 * len(self.coefficients))
+
+    @property
     def standard_errors(self) -> dict[str, float]:
         """The standard error of each coefficient. Those of a "power" regression are asymptotic."""
         return dict(zip(self.coefficients, np.sqrt(np.diag(self.covariance)).tolist(), strict=True))
@@ -194,13 +201,11 @@ def fit(model: Regression, data: Mapping[str, Floats]) -> Fit:
         raise InputError(
             f"{len(y)} rows have all of {', '.join(model.variables)}. Give more than {len(labels)} such rows."
         )
-    transformed = {name: _transformed(model, name, data[name]) for name in model.variables}
-    columns = [np.ones(len(y))] * bool(model.intercept) + [transformed[name] for name in model.terms.values()]
-    design = jacobian = np.column_stack(columns) if columns else np.empty((len(y), 0))
+    observed = _transformed(model, model.response, y)
+    design, offset = design_and_offset(model, data, len(y))
+    jacobian = design
     if (labels and np.linalg.matrix_rank(design) < len(labels)) or np.ptp(y) == 0:
         raise InputError(f"{', '.join(model.variables)} do not all vary independently. Add rows that differ in them.")
-    offset = transformed[model.proportional_to] if model.proportional_to else np.zeros(len(y))
-    observed = transformed[model.response]
     values = np.asarray(np.linalg.lstsq(design, observed - offset, rcond=None)[0], dtype=float)
     fitted = design @ values + offset
     if model.form == "power":
@@ -219,6 +224,18 @@ def fit(model: Regression, data: Mapping[str, Floats]) -> Fit:
     return Fit(model, coefficients, dict(zip(labels, intervals, strict=True)), data, observed, fitted, covariance)
 
 
+def design_and_offset(model: Regression, data: Mapping[str, Floats], rows: int) -> tuple[Floats, Floats]:
+    """Return the design matrix, with a column for each coefficient, and the part of the predictor that is fixed."""
+    terms = transformed_columns(model, data, list(model.terms.values()), rows)
+    offset = transformed_columns(model, data, list(filter(None, [model.proportional_to])), rows).sum(axis=1)
+    return np.column_stack([np.ones(rows), terms]) if model.intercept else terms, offset
+
+
+def transformed_columns(model: Regression, data: Mapping[str, Floats], variables: Sequence[str], rows: int) -> Floats:
+    """Return a matrix with a column for each of `variables`, as it enters the linear predictor."""
+    return np.array([_transformed(model, name, data[name]) for name in variables]).reshape(len(variables), rows).T
+
+
 def _transformed(model: Regression, name: str, values: Floats) -> Floats:
     """Return a variable as it enters the linear predictor: itself, its logarithm, or -1 / kelvin."""
     if model.form == "linear":
@@ -232,7 +249,7 @@ def _transformed(model: Regression, name: str, values: Floats) -> Floats:
 
 def _fit_power_law(design: Floats, offset: Floats, y: Floats, initial_guess: Floats) -> Floats:
     """Return the coefficients that minimise the squared residuals of `y = exp(design @ coefficients + offset)`."""
-    from scipy.optimize import least_squares
+    from scipy.optimize import least_squares, root
 
     scale = np.abs(y).max()  # the optimiser's tolerance on the gradient is absolute, so the residuals have no unit
 
@@ -242,4 +259,11 @@ def _fit_power_law(design: Floats, offset: Floats, y: Floats, initial_guess: Flo
     solution = least_squares(residuals, initial_guess, ftol=1e-14, xtol=1e-14, gtol=1e-14)
     if not solution.success:
         raise ConvergenceError("The power law did not converge. Look for outliers, or fit it on the log scale.")
-    return np.asarray(solution.x, dtype=float)
+
+    def gradient(values: Floats) -> Floats:
+        return np.asarray(design.T @ (residuals(values) * np.exp(design @ values + offset) / scale), dtype=float)
+
+    # The sum of squares is flat at its minimum, which fixes only half of the digits. Its gradient fixes the rest.
+    with np.errstate(over="ignore", invalid="ignore"):
+        refined = root(gradient, solution.x, tol=1e-14).x
+    return np.asarray(refined if np.allclose(refined, solution.x, rtol=1e-4, atol=1e-6) else solution.x, dtype=float)

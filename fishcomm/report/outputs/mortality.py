@@ -10,6 +10,7 @@ from fishcomm.biology.estimators.catalogue import ESTIMATORS
 from fishcomm.biology.estimators.estimator import Estimate
 from fishcomm.biology.estimators.prior import ASSUMED_SD_LOG, pooled_prior
 from fishcomm.io.csv_out import write_csv
+from fishcomm.report.outputs.regression_tests import plain_tests
 from fishcomm.report.tables.text import TextTable
 
 Estimates = Mapping[str, Estimate]
@@ -37,6 +38,7 @@ def plain_fit(fit: Fit) -> dict[str, Any]:
         "r_squared": fit.r_squared,
         "rmse": fit.rmse,
         "coefficients": coefficients,
+        "tests": plain_tests(fit),
     }
 
 
@@ -92,11 +94,11 @@ def save_estimates(folder: Path, stocks: Mapping[str, Estimates]) -> list[str]:
 
 
 def save_fits(folder: Path, fits: Mapping[str, Fit]) -> list[str]:
-    """Write the fits and their residual plots, and return the file names.
+    """Write the fits with plots of their data and residuals, and return the file names.
 
     Plot files are numbered, because a fit's name may contain text that is unsafe in a file name.
     """
-    from fishcomm.report.plots.mortality import refit_residuals
+    from fishcomm.report.plots.mortality import refit_data, refit_residuals
 
     rows = [
         (name, label, value, *fit.intervals[label])
@@ -104,12 +106,16 @@ def save_fits(folder: Path, fits: Mapping[str, Fit]) -> list[str]:
         for label, value in fit.coefficients.items()
     ]
 
-    def draw(name: str, path: Path) -> None:
-        figure = refit_residuals(fits[name])
+    def draw(plot: Callable[[Fit], Any], name: str, path: Path) -> None:
+        figure = plot(fits[name])
         figure.suptitle(name, parse_math=False)
         figure.savefig(path, dpi=PLOT_DPI)
 
-    figures = {f"residuals-{number}.png": partial(draw, name) for number, name in enumerate(fits, start=1)}
+    figures = {}
+    for number, (name, fit) in enumerate(fits.items(), start=1):
+        figures[f"residuals-{number}.png"] = partial(draw, refit_residuals, name)
+        if fit.model.variables[1:]:
+            figures[f"data-{number}.png"] = partial(draw, refit_data, name)
     summary = {"fits": {name: plain_fit(fit) for name, fit in fits.items()}}
     return _save(folder, summary, "coefficients", ("fit", "coefficient", "value", "low", "high"), rows, figures)
 
