@@ -1,6 +1,7 @@
 """Estimating natural mortality, with or without a community. Every estimate is of total M, predation included."""
 
 from fishcomm.analysis.mortality.diagnostics import Diagnostics, diagnose
+from fishcomm.analysis.mortality.groups import FTest, GroupComparison, compare_groups, uncorrected_f_test
 from fishcomm.analysis.mortality.prediction import predict
 from fishcomm.analysis.mortality.refits import REGRESSIONS, refit
 from fishcomm.analysis.mortality.regression import Fit, Regression
@@ -20,12 +21,15 @@ __all__ = [
     "Estimate",
     "EstimatedMortality",
     "Estimator",
+    "FTest",
     "Fit",
+    "GroupComparison",
     "Prior",
     "Regression",
     "Stock",
     "compare",
     "compare_fits",
+    "compare_groups",
     "compare_stocks",
     "diagnose",
     "estimate",
@@ -35,4 +39,5 @@ __all__ = [
     "read_stocks",
     "refit",
     "select_terms",
+    "uncorrected_f_test",
 ]

@@ -6,11 +6,17 @@ from fishcomm.report.plots.calibration import calibration_residuals, calibration
 from fishcomm.report.plots.composition import size_group_pie, size_group_shares, species_by_size, species_shares
 from fishcomm.report.plots.ensemble import ensemble_bands, risk_curves
 from fishcomm.report.plots.fishing import changes, reference_points, yield_curves
+from fishcomm.report.plots.groups import group_regressions
 from fishcomm.report.plots.life_cycle import life_cycle, size_groups_by_age
 from fishcomm.report.plots.life_history import habitat_through_year, life_history_panels, life_history_policy
 from fishcomm.report.plots.mortality import mortality_by_stock, mortality_estimates, refit_data, refit_residuals
 from fishcomm.report.plots.removals import catch_by_fleet, diet
-from fishcomm.report.plots.replacement import life_history_scaling, life_table_curves, replacement_curves
+from fishcomm.report.plots.replacement import (
+    defended_share,
+    life_history_scaling,
+    life_table_curves,
+    replacement_curves,
+)
 from fishcomm.report.plots.responses import prey_survival, recruitment_curve
 from fishcomm.report.plots.sensitivity import sensitivity_bars
 from fishcomm.report.plots.sweep import sweep_contours, sweep_curves
@@ -23,11 +29,13 @@ __all__ = [
     "calibration_series",
     "catch_by_fleet",
     "changes",
+    "defended_share",
     "diet",
     "diet_at_size",
     "ensemble_bands",
     "feeding_level",
     "food_web",
+    "group_regressions",
     "growth_curves",
     "habitat_through_year",
     "indicator_through_time",

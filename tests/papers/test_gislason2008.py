@@ -1,9 +1,15 @@
 import csv
+import re
+from operator import attrgetter
 
 import numpy as np
 import pytest
 
 import fishcomm as fc
+from fishcomm.io.scenarios.shipped import shipped_scenarios
+from fishcomm.papers.gislason2008.contents import CONTENTS
+from fishcomm.papers.gislason2008.published import P_VALUES, TABLE_2
+from fishcomm.papers.gislason2008.regressions import table_1_fits
 from tests.reference.gislason import net_reproductive_rates
 
 NAMES = ("n", "i", "h_dem", "h_pel", "e_pel")
@@ -57,3 +63,26 @@ def test_recruits_per_ssb_scale_as_printed():
     found = run({"solver": "replacement"}).findings["replacement"]
     exponents = [found[habitat]["recruits_per_ssb_exponent"] for habitat in ("demersal", "pelagic")]
     assert exponents == pytest.approx([-2.69, -2.96], abs=0.1)
+
+
+@pytest.mark.parametrize("option", TABLE_2)
+def test_the_demersal_fit_gives_table_2_when_n_is_held_as_published(option):
+    _, n, _, h_dem, i, *_ = map(float, TABLE_2[option].split())
+    daily = {"larval-mortality-x0.5": 0.0755, "larval-mortality-x1.5": 0.2265}.get(option, 0.151)  # as h_pel implies
+    scenario = fc.load_scenario("coexistence", {"option": option} if option else {})
+    solver = fc.CoexistenceFit(free=["i", "h_dem"], fit_to=["demersal"], n=n, larval_daily_mortality=daily)
+    fit = solver.solve(scenario.community, scenario.scheduler).findings["fit"]
+    assert (fit["h_dem"], fit["i"]) == pytest.approx((h_dem, i), rel=0.05)
+
+
+@pytest.mark.filterwarnings("ignore::fishcomm.FishcommWarning")  # of the gaps in Table A2
+def test_the_uncorrected_f_gives_the_published_p_values():
+    fits = table_1_fits(fc.mortality.read_stocks(shipped_scenarios()["north-sea"].with_name("species.csv")))
+    assert {key: f"{fc.mortality.uncorrected_f_test(fits[key]).p:.1g}" for key in P_VALUES} == P_VALUES
+
+
+def test_every_call_in_the_contents_exists():
+    for item in CONTENTS:
+        names = re.findall(r"`fc\.([\w.]+)", item.call)
+        assert names, item.label
+        assert all(callable(attrgetter(name)(fc)) for name in names), item.label

@@ -1,4 +1,4 @@
-"""Tables 1 and 2 of Gislason et al. 2008, as printed.
+"""Tables 1 to 4 of Gislason et al. 2008, as printed unless marked.
 
 Where Table 2 drops a final zero it is put back. The extra decimal makes the test of agreement stricter.
 """
@@ -26,3 +26,18 @@ TABLE_2 = {
     "larval-mortality-x0.5": "-1.23 -1.11 16.9 3.33 0.46 0.51 0.32",
     "larval-mortality-x1.5": "-1.38 -2.31 31.6 0.61 1.18 0.12 0.10",
 }
+
+# The p values in the text that goes with Table 1. Those of the other four regressions are given as below 0.0001.
+P_VALUES = {("K", "pelagic"): "0.03", ("length at maturity", "pelagic"): "0.04", ("eggs per gram", "all"): "0.0003"}
+# The 95% limits of Table 3. Corrected: the lower limit of pelagic n is printed as -1.03. Its estimate (-0.99), its
+# t (-2.19) and its upper limit all put it at -1.92, and the text says that the interval contains -1.66.
+TABLE_3_LIMITS = {
+    ("demersal", "ln h"): (0.3, 2.62),
+    ("demersal", "n"): (-2.58, -1.64),
+    ("demersal", "i"): (0.3, 1.12),
+    ("pelagic", "ln h"): (-2.02, 4.11),
+    ("pelagic", "n"): (-1.92, -0.06),
+    ("pelagic", "i"): (-1.58, 1.2),
+}
+TABLE_4_PELAGIC_RANGE = (-1.57, -1.08)  # of the four families' exponents
+RECRUITS_EXPONENT_LIMITS = (-3.69, -2.38)  # 95%, from the data of Denney et al. 2002

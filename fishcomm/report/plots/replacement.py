@@ -192,6 +192,7 @@ def life_history_scaling(table: Source) -> Figure:
     return style.figure_of(axes[0])
 
 
+@python_arguments
 def defended_share(
     asymptotic_length: ArrayLike,
     defended: ArrayLike,
@@ -199,7 +200,32 @@ def defended_share(
     *,
     ax: Axes | None = None,
 ) -> Figure:
-    """The share of species that have a defence against predators, in classes of L∞ in cm (Fig. 5)."""
+    """Plot the proportion of species that have a defence against predators, in classes of asymptotic length.
+
+    Parameters
+    ----------
+    asymptotic_length : array_like
+        Each species' L∞, in cm.
+    defended : array_like of bool
+        Whether each species has a defence, such as spines or burying.
+    edges : sequence of float
+        The boundaries of the classes of L∞, in cm.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    References
+    ----------
+    Gislason et al. (2008), Fig. 5.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> figure = fc.plots.defended_share([15, 30, 130], [True, True, False], edges=[0, 50, 200])
+    """
     linf, flags = np.asarray(asymptotic_length, dtype=float), np.asarray(defended)
     if flags.dtype.kind != "b" or flags.shape != linf.shape:
         raise InputError("defended must be True or False for each asymptotic length.")
