@@ -28,7 +28,9 @@ def verdict_counts(papers: Iterable[Reproduction]) -> Evidence:
         after_refit = paper.with_verdict(AFTER_REFIT)
         fitted = sum(check.refit == FITTED_TO for check in after_refit)
         other_counts = [len(paper.with_verdict(verdict)) for verdict in (NOT_REPRODUCED, UNCHECKED)]
-        holding = f"{sum(bool(claim.holds) for claim in paper.conclusions)} of {len(paper.conclusions)}"
+        judged = [claim.holds for claim in paper.conclusions if claim.holds is not None]
+        others = len(paper.conclusions) - len(judged)
+        holding = f"{sum(judged)} of {len(judged)}" + f", and {others} not judged" * bool(others)
         return [paper.title, holding, len(paper.with_verdict(REPRODUCED)), len(after_refit), fitted, *other_counts]
 
     headers = [

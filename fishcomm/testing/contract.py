@@ -72,7 +72,7 @@ def check_process(
     steps = steps_per_year or (SEASONS if reads is None or "time" in reads else 1)
 
     def check(community: Community) -> None:
-        filled = [attrs.evolve(each, extras={**(extras or {}), **each.extras}) for each in community.species]  # type: ignore[arg-type]
+        filled = [attrs.evolve(each, extras={**(extras or {}), **each.extras}) for each in community.species]
         community = attrs.evolve(community, species=filled)
         if applies(process, community):
             tested_communities.append(community)

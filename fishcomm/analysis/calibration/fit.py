@@ -167,10 +167,17 @@ def calibrate(
 
     # The tolerance on the gradient is absolute, so small residuals, as from large standard deviations, are scaled up.
     norm = min(float(np.linalg.norm(objective(start))), 1.0) or 1.0
+
+    def residuals(x: Floats) -> Floats:
+        return objective(x) / norm
+
+    def jacobian(x: Floats) -> Floats:
+        return objective.jacobian(x) / norm
+
     fit = least_squares(
-        lambda x: objective(x) / norm,
+        residuals,
         start,
-        lambda x: objective.jacobian(x) / norm,
+        jacobian,
         bounds=(0, 1),
         ftol=1e-12,
         xtol=1e-8,
