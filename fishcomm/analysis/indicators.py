@@ -127,9 +127,11 @@ def indicators(result: Result, **settings: Any) -> "xr.Dataset":
     \ln \mathrm{TyL} = \frac{\sum B_k \ln L_k}{\sum B_k}.
     $$
 
-    The spectrum slope is that of ln(fish per cm) on length. M2 is that of the last time step, so it has no year. A
-    result in weight classes also has mizer's weight-based indicators. An indicator that is undefined is NaN, such as
-    a regression on fewer than three size classes.
+    The spectrum slope is that of ln(fish per cm) on length. Its curvature is $c$ in the quadratic $a + bL + cL^2$
+    fitted to the same classes: 0 for a straight spectrum, and negative for one that steepens with length. M2 is that
+    of the last time step, so it has no year. A result in weight classes also has mizer's weight-based indicators. An
+    indicator that is undefined is NaN, such as a line through fewer than three size classes, or a quadratic through
+    fewer than four.
 
     Parameters
     ----------
@@ -262,17 +264,17 @@ def mortality_at_length(result: Result, lengths: Lengths, species: list[int] | N
 
 
 def _spectrum_indicators(lengths: Lengths, numbers: Floats, settings: IndicatorSettings) -> dict[str, Variable]:
-    """The size spectrum in fish per cm, and the regression of its logarithm on length."""
+    """The size spectrum in fish per cm, and the linear and quadratic regressions of its logarithm on length."""
     per_cm = lengths.by_class(numbers) / np.diff(lengths.edges)
-    slope, intercept, r2 = _linear_regression(
-        lengths.midpoints, np.log(per_cm), _within(lengths.midpoints, settings.spectrum_range)
-    )
+    points = lengths.midpoints, np.log(per_cm), _within(lengths.midpoints, settings.spectrum_range)
+    slope, intercept, r2 = _linear_regression(*points)
     return {
         "length_class": Variable(("length_class",), lengths.midpoints, "cm", "midpoint of the length class"),
         "spectrum": Variable(("year", "length_class"), per_cm, "fish/cm", "size spectrum"),
         "spectrum_slope": Variable(("year",), slope, "1/cm", "spectrum slope"),
         "spectrum_intercept": Variable(("year",), intercept, "ln(fish/cm)", "spectrum intercept"),
         "spectrum_r2": Variable(("year",), r2, "1", "spectrum r²"),
+        "spectrum_curvature": Variable(("year",), _quadratic_coefficient(*points), "1/cm²", "spectrum curvature"),
     }
 
 
@@ -391,3 +393,15 @@ def _linear_regression(x: Floats, y: Floats, in_range: Flags) -> tuple[Floats, F
     xx = np.where(count >= MIN_REGRESSION_POINTS, xx, np.nan)
     yy = np.where(yy > count * (1e-14 * mean_y) ** 2, yy, np.nan)  # a smaller sum of squares is rounding error
     return np.asarray(xy / xx), np.asarray(mean_y - xy / xx * mean_x), np.asarray(xy**2 / (xx * yy))
+
+
+def _quadratic_coefficient(x: Floats, y: Floats, in_range: Flags) -> Floats:
+    """The coefficient of x² in a least-squares quadratic along the last axis, fitted to finite points `in_range`.
+
+    It is the slope of `y` on the part of x² that a line in `x` does not explain (the Frisch-Waugh-Lovell theorem).
+    It is NaN unless there are more points than the three that any quadratic fits exactly.
+    """
+    is_fitted_point = in_range & np.isfinite(x) & np.isfinite(y)
+    slope, intercept, _ = _linear_regression(x, x**2, is_fitted_point)
+    coefficient, _, _ = _linear_regression(x**2 - slope[..., None] * x - intercept[..., None], y, is_fitted_point)
+    return np.where(is_fitted_point.sum(axis=-1) > MIN_REGRESSION_POINTS, coefficient, np.nan)

@@ -46,6 +46,24 @@ def test_lines_are_recovered_from_uneven_classes():
     )
 
 
+def test_curvature_is_the_quadratic_coefficient_over_the_occupied_classes_in_range():
+    edges = np.geomspace(5, 130, 40)
+    middle = (edges[1:] + edges[:-1]) / 2
+    per_cm = 1e12 * middle**-4.0 * (np.arange(39) != 25)
+    values = fc.indicators(made((per_cm * np.diff(edges))[None], 0.01 * middle[None] ** 3, edges, [130]))
+    fitted = (middle >= 20) & (middle <= 100) & (per_cm > 0)
+    expected = np.polyfit(middle[fitted], np.log(per_cm[fitted]), 2)[0]
+    assert values.spectrum_curvature.item() == pytest.approx(expected, rel=1e-10)
+
+
+@pytest.mark.parametrize(("classes", "expected"), [(3, np.nan), (4, -0.002)])
+def test_curvature_needs_four_points(classes, expected):
+    edges = 20.0 + 10 * np.arange(classes + 1)
+    middle = edges[None, 1:] - 5
+    values = fc.indicators(made(np.exp(20 - 0.002 * middle**2), 0.01 * middle**3, edges, [130]))
+    assert values.spectrum_curvature.item() == pytest.approx(expected, nan_ok=True)
+
+
 @pytest.mark.parametrize("classes", [2, 3])
 def test_a_regression_needs_three_points(classes):
     edges = 20.0 + 10 * np.arange(classes + 1)
