@@ -3,8 +3,21 @@ import pandas as pd
 import pytest
 
 import fishcomm as fc
-from fishcomm.papers.pope2006.published import SCENARIOS
-from fishcomm.papers.pope2006.refit import targeted_outputs
+from fishcomm.papers.pope2006.published import CORRECTED_COLUMNS, SCENARIOS, TABLE_2
+from fishcomm.papers.pope2006.refit import (
+    NU,
+    RHO,
+    TARGETS,
+    THETA,
+    equilibrium_scenario,
+    fit_to_targets,
+    recruitment_pair,
+    refit_predation,
+    refit_published_pair,
+    refit_recruitment,
+    targeted_outputs,
+)
+from fishcomm.papers.pope2006.tuning import CURVED, HAND_TUNED, TAU, bend_spectrum
 from tests.reference import pope
 
 QUICK = {"solvers.steady-state.check_stability": False}
@@ -89,3 +102,47 @@ def test_recovery_after_f_is_halved():
     np.testing.assert_array_equal(biomass[0], before.array("biomass")[0])
     np.testing.assert_allclose(biomass[-1], solve("pope-key", 0.35).array("biomass")[0], rtol=1e-3)
     assert biomass[0, -1] < biomass[3, -1] < biomass[-1, -1]
+
+
+def corrected_targets(name):
+    column = CORRECTED_COLUMNS[list(SCENARIOS).index(name)]
+    return [float(TABLE_2[what].split()[column]) for what in TARGETS]
+
+
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_the_revised_pair_is_the_refit_to_the_corrected_table(name):
+    revised = equilibrium_scenario(name, "revised")
+    rho, theta = recruitment_pair(revised)
+    found = refit_recruitment(revised.with_overrides({RHO: rho + 0.1}), corrected_targets(name))
+    assert found == pytest.approx((rho, theta), abs=1e-4)
+    assert revised.about.labels[RHO].status == "refitted"
+
+
+def test_the_refit_does_not_warn_that_predation_is_negligible(recwarn):
+    found = refit_published_pair("pope-4")
+    assert [str(each.message) for each in recwarn] == []
+    assert found == pytest.approx(recruitment_pair(equilibrium_scenario("pope-4")), abs=1e-4)
+
+
+def test_scenario_4s_revised_predation_coefficient_is_the_refit_to_one_digit():
+    found = refit_predation(equilibrium_scenario("pope-4"), corrected_targets("pope-4"))
+    revised = equilibrium_scenario("pope-4", "revised")
+    rounded = revised.with_overrides({NU: float(f"{found:.0e}")})
+    np.testing.assert_array_equal(targeted_outputs(rounded.run()), targeted_outputs(revised.run()))
+    assert revised.about.labels["processes.predation"].status == "refitted"
+
+
+def test_tuning_recovers_the_parameters_behind_its_targets():
+    start, truth = equilibrium_scenario("pope-key"), {RHO: 19.0, THETA: -3.3, TAU: 0.6}
+    values = targeted_outputs(start.with_overrides(truth).run())
+    targets = [fc.Observation(name, value, sd=value) for name, value in zip(TARGETS, values, strict=True)]
+    estimates = fit_to_targets(start, HAND_TUNED, targets).estimates
+    assert {key: estimates[key].value for key in truth} == pytest.approx(truth, rel=1e-5)
+
+
+def test_a_curved_spectrum_needs_a_community_of_small_species_as_the_paper_found():
+    start = equilibrium_scenario("pope-key")
+    bent = bend_spectrum(start, CURVED)
+    assert bent.curvature == pytest.approx(CURVED)
+    assert bent.theta < recruitment_pair(start)[1]
+    assert bent.small_proportion > 0.9

@@ -1,4 +1,4 @@
-"""Pope et al. 2006 compared with fishcomm: Tables 2 and 3, the Results, and a repeat of our refit."""
+"""Pope et al. 2006 compared with fishcomm: Tables 1 to 3, the text, and a repeat of our refit."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -7,16 +7,27 @@ import numpy as np
 
 from fishcomm.biology.traits import ByAsymptoticLength
 from fishcomm.papers.checks import FITTED_TO, PREDICTED, Check, Claim, Evidence, Reproduction
+from fishcomm.papers.pope2006.conclusions import conclusions
+from fishcomm.papers.pope2006.contents import CONTENTS
 from fishcomm.papers.pope2006.figures import figures
-from fishcomm.papers.pope2006.published import M2, MAXIMUM_CATCH, SCENARIOS, TABLE_2, TOTALS
+from fishcomm.papers.pope2006.published import (
+    CORRECTED_COLUMNS,
+    M1_OVER_K,
+    M2,
+    MAXIMUM_CATCH,
+    SCENARIOS,
+    TABLE_2,
+    TOTALS,
+)
 from fishcomm.papers.pope2006.refit import (
     TARGETS,
     equilibrium_scenario,
     recruitment_pair,
-    refit_recruitment,
+    refit_published_pair,
     targeted_outputs,
 )
-from fishcomm.papers.pope2006.runs import EFFORTS, GROUPS, EffortSweep, effort_index
+from fishcomm.papers.pope2006.runs import EFFORT_KEY, EFFORTS, GROUPS, EffortSweep, effort_index, two_fleet_sweep
+from fishcomm.papers.pope2006.tuning import MASS_RATIO, SOLVER_TUNED, TAU, tune
 
 CITATION = (
     "Pope, J. G., Rice, J. C., Daan, N., Jennings, S. and Gislason, H. 2006. Modelling an exploited marine fish "
@@ -24,22 +35,34 @@ CITATION = (
     "ICES Journal of Marine Science 63: 1029–1044."
 )
 READINGS = (
-    "Scenarios `pope-key`, `pope-2`, `pope-3` and `pope-4`. F is 0.7 unless given, and Mt is a million tonnes.",
-    "Refitted: ρ and θ, to Table 2's catches, consumption and biomass. `--set option=printed` gives Table 1's pair. "
-    "With φ = 0.95, scenario 4's abundance goes as the 20th power of spawners per recruit, which magnifies any error.",
+    "Scenarios `pope-key`, `pope-2`, `pope-3` and `pope-4`, with `--set option=revised`. F is 0.7 unless given, and Mt "
+    "is a million tonnes.",
+    "Refitted: ρ and θ, to Table 2's catches, consumption and biomass. `--set option=printed` gives Table 1's pair, "
+    "and the default is a pair refitted without the next two revisions.",
+    "Corrected: the columns of scenarios 1 and 2 are exchanged in Table 2 and in Table 3's M2. As printed, the text's "
+    "M2 for the key run stands in column 2, and scenario 2's catch of large species (1.00 Mt) exceeds its maximum "
+    "(0.98 Mt). One exchange was tried. The catch of large species at F = 0.7 agrees better without it.",
+    "Refitted: ν in scenario 4 is 3e-13, and not Table 1's 2e-13. Fitting ν to Table 2 gives 2.7e-13 there, and "
+    "1.9e-13 to 2.0e-13 in the other scenarios.",
     "Corrected: Eq. 5's κ is -0.0035, to give the stated multipliers. σ is Table 1's 1.699, and not the text's 1.69.",
     "Assumed: the units of Eq. 7; rates at a class's lower edge; predators of all lengths in Eq. 6; and all lengths in "
     "the line of ln M2 on ln weight, as the paper does not say which it used. Fig. 3b's size ranges are read as "
     "ranges of L∞, to agree with the text.",
+    "Assumed: the repeat of the authors' tuning weights relative deviations from Table 2's targets equally, and leaves "
+    "out the line of ln M2 and the bound on r². Their Solver is taken to have varied ρ, θ, τ, μ and F. The search for "
+    "a curved spectrum varies ρ and θ, at constant biomass.",
 )
-NOT_DONE = (
-    "The authors' tuning of τ, and their tuning to the targets for the spectrum and M2.",
-    "Their search for parameters that bend the spectrum.",
-    "Fig. 1a, a detail of Fig. 1b.",
-)
+PUBLISHED_PAIR = "The published ρ and θ give too few fish, for an unknown reason."
+M2_LINE = "The paper does not say how it fitted its line of ln M2 on ln weight."
+MAGNIFIED = "In scenario 4, abundance goes as the 20th power of spawners per recruit, which magnifies any difference."
+TENFOLD = "Scenario 4's intercept may be misprinted tenfold, as its slope, catches and biomass agree. This is a guess."
+FEW_PREDATORS = "At F = 3 few predators are left, so a small difference in predation is a large proportion of it."
+FEW_MEDIUM = "The refitted ρ and θ give a smaller catch of medium species than the paper's."
+UNSTATED_TUNING = "The paper gives neither the weights of its tuning by hand nor all that its Solver varied."
+REFITTED_PAIR = "These rest on the refitted ρ and θ, which cannot match all of Table 2. No closer cause is known."
 CANNOT_BE_CHECKED = (
     Check("The model", "α = 2.30 and β = 0.52, as the FishBase rows behind them are not given"),
-    Check("Discussion", "the Solver's refit (μ up 21%, F down 17%) and the other trials, whose settings are not given"),
+    Check("Discussion", "the sensitivity analysis and the runs with other parameters, whose settings are not given"),
     Check("Figs 1 to 10", "values that only the pictures give"),
 )
 HEADLINES = (  # of the key run
@@ -56,16 +79,26 @@ HEADLINES = (  # of the key run
 def reproduce() -> Reproduction:
     runs = [EffortSweep(name) for name in SCENARIOS]
     tables = [check for column, run in enumerate(runs) for check in _tables(column, run)]
+    two_fleets = two_fleet_sweep(runs[0])
+    tuning, tuning_remark = _tuning(runs)
     return Reproduction(
         title="Pope et al. 2006",
         citation=CITATION,
         readings=READINGS,
-        checks=[*_without_the_refit(), *tables, *_results_section(runs), *CANNOT_BE_CHECKED],
+        checks=[
+            *_without_the_refit(),
+            *_without_the_revision(),
+            *tuning,
+            *tables,
+            *_results_section(runs),
+            *CANNOT_BE_CHECKED,
+        ],
         claims=list(_claims(runs)),
-        remarks=[_worst_errors_remark(runs)],
-        evidence=[_refit()],
-        not_done=NOT_DONE,
-        figures=list(figures(runs)),
+        remarks=[_worst_errors_remark(runs), tuning_remark],
+        evidence=[_refit(runs)],
+        conclusions=list(conclusions(runs, two_fleets)),
+        contents=CONTENTS,
+        figures=list(figures(runs, two_fleets)),
     )
 
 
@@ -73,7 +106,7 @@ def _without_the_refit() -> Iterator[Check]:
     scenario = equilibrium_scenario("pope-key", "printed")
     biomass, printed = targeted_outputs(scenario.run())[-1], TABLE_2["biomass, Mt"].split()[0]
     what = "scenario 1 with the published ρ and θ: biomass, Mt"
-    yield Check("Table 2", what, printed, biomass, group="Without the refit", headline=True)
+    yield Check("Table 2", what, printed, biomass, group="Without the refit", headline=True, cause=PUBLISHED_PAIR)
     community = scenario.community
     for fleet, index, printed in zip(community.fleets, (0, -1), ("1.21", "0.79"), strict=True):
         assert isinstance(fleet.catchability, ByAsymptoticLength)
@@ -82,18 +115,70 @@ def _without_the_refit() -> Iterator[Check]:
         yield Check("The model", what, printed, fleet.catchability(fish), group="Without the refit")
 
 
+def _without_the_revision() -> Iterator[Check]:
+    """Check the maximum catch of the default `pope-key`, which is fitted to Table 2 with its columns as printed."""
+    from scipy.optimize import minimize_scalar
+
+    scenario = equilibrium_scenario("pope-key")
+    peak = minimize_scalar(
+        lambda effort: -targeted_outputs(scenario.with_overrides({EFFORT_KEY: float(effort)}).run())[:3].sum(),
+        bounds=(1, 3),
+        options={"xatol": 1e-4},
+    )
+    check = partial(Check, "Table 3", refit=PREDICTED, group="Without the revision", cause=REFITTED_PAIR)
+    catch, effort = (row.split()[0] for row in MAXIMUM_CATCH["all"])
+    yield check("scenario 1: maximum catch of all species, Mt", catch, -peak.fun)
+    yield check("scenario 1: F of the maximum catch of all species", effort, peak.x)
+
+
+def _tuning(runs: Sequence[EffortSweep]) -> tuple[list[Check], str]:
+    """Repeat the authors' tuning of each scenario, and their Solver's of the key run. Return checks and a remark."""
+    check = partial(Check, refit=PREDICTED, group="The authors' tuning", cause=UNSTATED_TUNING)
+    taus = [tune(run.scenario).estimates[TAU] for run in runs]
+    checks = [
+        check("Table 1", f"scenario {number}: τ, tuned to the North Sea targets", printed, tau.value)
+        for number, (printed, tau) in enumerate(zip(M1_OVER_K.split(), taus, strict=True), start=1)
+    ]
+    solver = tune(runs[0].scenario, SOLVER_TUNED).estimates
+    ratio, effort = solver[MASS_RATIO], solver[EFFORT_KEY]
+    checks += [
+        check(
+            "Discussion", "the Solver's change in μ, %", "21", 100 * (np.log(ratio.value) / np.log(ratio.before) - 1)
+        ),
+        check("Discussion", "the Solver's change in F, %", "-17", 100 * (effort.value / effort.before - 1)),
+    ]
+    remark = (
+        f"In the repeat of the tuning, τ stops at a bound ({taus[0].lower_bound:g} or {taus[0].upper_bound:g}) in "
+        f"{sum(tau.at_bound for tau in taus)} of the {len(taus)} scenarios. The scenarios keep Table 1's τ."
+    )
+    return checks, remark
+
+
+def _cause(column: int, what: str) -> str:
+    """Return the cause to report if this value of Table 2 or 3 is not reproduced."""
+    if "ln M2" in what:
+        return M2_LINE
+    if column == 3:
+        return TENFOLD if what.startswith("spectrum intercept") else MAGNIFIED
+    if "F = 3" in what and what.startswith(("M2", "consumption")):
+        return FEW_PREDATORS
+    return FEW_MEDIUM if "medium species, Mt" in what else REFITTED_PAIR
+
+
 def _tables(column: int, run: EffortSweep) -> Iterator[Check]:
     """Yield the checks of Tables 2 and 3 for one scenario, whose column in those tables counts from 0."""
 
     def check(where: str, group: str, what: str, row: str, ours: float, refit: str = PREDICTED) -> Check:
+        is_exchanged = where == "Table 2" or group == "M2"
         return Check(
             where,
-            f"scenario {column + 1}: {what}",
-            row.split()[column],
+            f"scenario {column + 1}, revised: {what}",
+            row.split()[CORRECTED_COLUMNS[column] if is_exchanged else column],
             ours,
             refit=refit,
             group="Scenario 4" if column == 3 else f"Scenarios 1 to 3: {group}",
             headline=column == 0 and what in HEADLINES,
+            cause=_cause(column, what),
         )
 
     for group, what, ours in (
@@ -106,7 +191,7 @@ def _tables(column: int, run: EffortSweep) -> Iterator[Check]:
         ("line of ln M2", "slope of ln M2 on ln weight", run.at("m2_slope", 0.7)),
     ):
         yield check("Table 2", group, what, TABLE_2[what], ours)
-    fitted_outputs = targeted_outputs(equilibrium_scenario(run.name).run())
+    fitted_outputs = targeted_outputs(run.scenario.run())
     for what, ours in [*zip(TARGETS, fitted_outputs, strict=True), ("total catch, Mt", fitted_outputs[:3].sum())]:
         yield check("Table 2", "the refit's targets", what, TABLE_2[what], ours, FITTED_TO)
     peaks = run.maximum_catches()
@@ -126,7 +211,8 @@ def _tables(column: int, run: EffortSweep) -> Iterator[Check]:
 
 
 def _results_section(runs: Sequence[EffortSweep]) -> Iterator[Check]:
-    check, (key_run, second, third, _) = partial(Check, "Results", refit=PREDICTED, group="The text"), runs
+    check = partial(Check, "Results", refit=PREDICTED, group="The text", cause=REFITTED_PAIR)
+    key_run, second, third, _ = runs
 
     def percent_above_key_run(quantity: str, effort: float) -> float:
         return float(100 * (second.total(quantity) / key_run.total(quantity) - 1)[effort_index(effort)])
@@ -135,7 +221,7 @@ def _results_section(runs: Sequence[EffortSweep]) -> Iterator[Check]:
     peak = EFFORTS[key_run.mean_linf(10).argmax()]  # the reading of Fig. 3b was chosen with this in view
     yield check("scenario 1: F of the maximum mean L∞, to 0.05", "0.7", peak, refit=FITTED_TO)
     yield check("scenario 1: M2 at 5 cm and F = 0, as in the text", "1.8", key_run.m2(5, 0))
-    yield check("scenario 1: M2 at 5 cm and F = 3, as in the text", "0.2", key_run.m2(5, 3))
+    yield check("scenario 1: M2 at 5 cm and F = 3, as in the text", "0.2", key_run.m2(5, 3), cause=FEW_PREDATORS)
     yield check("scenario 2 against 1: biomass at F = 0, %", "-15", percent_above_key_run("biomass", 0))
     yield check("scenario 2 against 1: biomass at F = 3, %", "30", percent_above_key_run("biomass", 3))
     yield check("scenario 2 against 1: consumption at F = 0, %", "-5", percent_above_key_run("consumption", 0))
@@ -181,16 +267,23 @@ def _claims(runs: Sequence[EffortSweep]) -> Iterator[Claim]:
     )
 
 
-def _refit() -> Evidence:
+def _refit(runs: Sequence[EffortSweep]) -> Evidence:
     """Refit the recruitment parameters ρ and θ in each scenario, and tabulate them with the published values."""
     rows = []
-    for column, (name, phi) in enumerate(SCENARIOS.items()):
-        printed = equilibrium_scenario(name, "printed")
-        rho, theta = refit_recruitment(printed, [float(TABLE_2[what].split()[column]) for what in TARGETS])
-        printed_rho, printed_theta = recruitment_pair(printed)
-        rows.append([column + 1, phi, printed_rho, rho, printed_theta, theta])
-    headers = ["scenario", "published φ", "published ρ", "refitted ρ", "published θ", "refitted θ"]
-    return Evidence("The refit, repeated", headers, rows, "Recruitment goes as exp(ρ), so the pair gets no verdict.")
+    for column, run in enumerate(runs):
+        printed_rho, printed_theta = recruitment_pair(equilibrium_scenario(run.name, "printed"))
+        rho, theta = refit_published_pair(run.name)
+        revised_rho, revised_theta = recruitment_pair(run.scenario)
+        rows.append(
+            [column + 1, SCENARIOS[run.name], printed_rho, rho, revised_rho, printed_theta, theta, revised_theta]
+        )
+    headers = ["scenario", "published φ"]
+    headers += [f"{status} {name}" for name in "ρθ" for status in ("published", "refitted", "revised")]
+    note = (
+        "Recruitment goes as exp(ρ), so the pair gets no verdict. The refitted pair is the default, and is computed "
+        "here. The revised pair is a refit too, and is read from the scenario's option `revised`."
+    )
+    return Evidence("The refit, repeated", headers, rows, note)
 
 
 def _worst_errors_remark(runs: Sequence[EffortSweep]) -> str:

@@ -6,17 +6,18 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from fishcomm.analysis.sweep import Sweep, sweep
+from fishcomm.analysis.sweep import Sweep
 from fishcomm.papers.checks import Redrawn
 from fishcomm.papers.pope2006.published import SCENARIOS
-from fishcomm.papers.pope2006.refit import MEGATONNE, equilibrium_scenario
-from fishcomm.papers.pope2006.runs import EFFORTS, FIRST_LENGTH, GROUPS, EffortSweep
+from fishcomm.papers.pope2006.refit import FIRST_LENGTH, MEGATONNE
+from fishcomm.papers.pope2006.runs import EFFORTS, GROUPS, EffortSweep
 from fishcomm.report.plots import style
 from fishcomm.report.plots.lines import line_plot
 from fishcomm.report.plots.sweep import sweep_contours
 from fishcomm.support.arrays import Floats
 
 FIG_1_EFFORTS = (0, 0.2, 0.4, 0.6, 0.7, 0.8, 1, 1.2, 1.4, 1.6, 1.9, 2, 2.2, 2.5, 3)
+FIG_1A_LENGTH = 40  # cm
 SPECTRUM_LABELS = {"slope": "Slope (1/cm)", "intercept": "Intercept, ln(fish per cm)"}
 NUMBERS_LABEL, SSB_LABEL = "Fish (millions)", "SSB (Mt)"
 CONTOUR_TITLES = {
@@ -29,11 +30,9 @@ CONTOUR_TITLES = {
 }
 
 
-def figures(runs: Sequence[EffortSweep]) -> Iterator[Redrawn]:
+def figures(runs: Sequence[EffortSweep], two_fleet_sweep: Sweep) -> Iterator[Redrawn]:
     yield from _key_run(runs[0])
     yield from _other_scenarios({f"φ = {SCENARIOS[run.name]}": run for run in runs[1:]})
-    fleets = {f"fishing.fleets.{name}.effort": np.linspace(0, 1.5, 6) for name in ("small", "large")}
-    two_fleet_sweep = sweep(equilibrium_scenario("pope-key", "separate-fleets"), fleets, workers=1)
     for panel, (variable, title) in zip("abcdef", CONTOUR_TITLES.items(), strict=True):
         caption = f"{title}, with a separate F on small and on larger species."
         yield Redrawn(f"Fig. 10{panel}", caption, partial(_contours, two_fleet_sweep, variable))
@@ -43,6 +42,10 @@ def _key_run(key_run: EffortSweep) -> Iterator[Redrawn]:
     array = key_run.sweep_result.array
     lengths = array("length_class") - 0.5  # rates are taken at a class's lower edge
     fits = [key_run.at("spectrum_intercept", f) + key_run.at("spectrum_slope", f) * lengths for f in FIG_1_EFFORTS]
+    detail = lengths <= FIG_1A_LENGTH
+    caption = f"The fitted spectrum at each F, where the lines cross. The range, to {FIG_1A_LENGTH} cm, is assumed."
+    draw = partial(_spectrum_detail, lengths[detail], np.array(fits)[:, detail])
+    yield Redrawn("Fig. 1a", caption, draw)
     yield Redrawn("Fig. 1b", "The fitted spectrum at each F.", partial(_by_length, "ln(fish per cm)", lengths, fits))
     for panel, (part, label) in zip("ab", SPECTRUM_LABELS.items(), strict=True):
         draw = partial(_against_f, label, {part: array(f"spectrum_{part}")})
@@ -122,6 +125,12 @@ def _by_length(label: str, lengths: Floats, rows: Sequence[Floats]) -> Figure:
         (f"F = {f:g}", row, {"color": colour}) for f, row, colour in zip(FIG_1_EFFORTS, rows, colours, strict=True)
     ]
     return line_plot(lengths, lines, "", "Length (cm)", label)
+
+
+def _spectrum_detail(lengths: Floats, fits: Floats) -> Figure:
+    figure = _by_length("ln(fish per cm)", lengths, list(fits))
+    figure.axes[0].set_ylim(np.floor(fits.min()), np.ceil(fits.max()))
+    return figure
 
 
 def _contours(two_fleet_sweep: Sweep, variable: str) -> Figure:

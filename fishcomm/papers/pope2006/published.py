@@ -1,6 +1,25 @@
-"""Tables 2 and 3 of Pope et al. 2006, as printed. Each string holds the values of scenarios 1 to 4."""
+"""Tables 1 to 3 of Pope et al. 2006, as printed. Each string holds the values of scenarios 1 to 4."""
 
 SCENARIOS = {"pope-key": 0.45, "pope-2": 0.25, "pope-3": 0.75, "pope-4": 0.95}  # each with its exponent φ of SSB
+M1_OVER_K = "0.8 0.8 0.9 1.0"  # Table 1's τ
+
+# Table 2's targets, which describe the North Sea of the 1980s. The target for r² is a bound, `LINEAR_R2`.
+NORTH_SEA = {
+    "spectrum slope": -0.1,
+    "maximum M2": 1.5,
+    "M2 at 10 cm": 1.5,
+    "intercept of ln M2 on ln weight": -0.27,
+    "slope of ln M2 on ln weight": -0.39,
+    "catch of small species, Mt": 1.5,
+    "catch of medium species, Mt": 0.7,
+    "catch of large species, Mt": 0.8,
+    "total catch, Mt": 3.0,
+    "consumption, Mt": 3.5,
+    "biomass, Mt": 7.0,
+}
+LINEAR_R2 = 0.95
+# Where each scenario's values appear to stand in Table 2 and in Table 3's M2 block, counting columns from 0
+CORRECTED_COLUMNS = (1, 0, 2, 3)
 
 TABLE_2 = {
     "spectrum intercept, millions": "3401 3029 1497 3821",

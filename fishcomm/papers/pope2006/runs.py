@@ -8,13 +8,23 @@ import numpy as np
 
 from fishcomm.analysis.fishing.yield_search import YieldMaxima, golden_section_maxima
 from fishcomm.analysis.sweep import Sweep, sweep
-from fishcomm.papers.pope2006.refit import MEGATONNE, equilibrium_scenario, targeted_outputs
+from fishcomm.papers.pope2006.refit import (
+    FIRST_LENGTH,
+    MEGATONNE,
+    REVISED,
+    RHO,
+    THETA,
+    equilibrium_scenario,
+    recruitment_pair,
+    targeted_outputs,
+)
+from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.arrays import Floats
 
 EFFORT_KEY = "fishing.effort"
 STEPS_PER_UNIT_F = 20
 EFFORTS = np.arange(3 * STEPS_PER_UNIT_F + 1) / STEPS_PER_UNIT_F
-FIRST_LENGTH = 5  # cm: the lower edge of the first size class. Each class is 1 cm wide
+FLEET_EFFORTS = np.linspace(0, 1.5, 6)  # of Fig. 10
 GROUPS = ("all", "small", "medium", "large")  # of species, divided at L∞ = 30 and 60 cm
 
 
@@ -28,14 +38,19 @@ class EffortSweep:
     """One scenario's equilibrium at each F in `EFFORTS`, which is the first axis of its arrays."""
 
     name: str
+    option: str | None = REVISED
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        return equilibrium_scenario(self.name, self.option)
 
     @cached_property
     def sweep_result(self) -> Sweep:
-        return sweep(equilibrium_scenario(self.name), {EFFORT_KEY: EFFORTS}, workers=1)
+        return sweep(self.scenario, {EFFORT_KEY: EFFORTS}, workers=1)
 
     @cached_property
     def linf(self) -> Floats:
-        return np.array([species.asymptotic_length for species in equilibrium_scenario(self.name).community.species])
+        return np.array([species.asymptotic_length for species in self.scenario.community.species])
 
     def at(self, variable: str, effort: float) -> Any:
         return self.sweep_result.array(variable)[effort_index(effort)]
@@ -62,12 +77,18 @@ class EffortSweep:
 
     def maximum_catches(self) -> YieldMaxima:
         """Return the maximum catch of each of `GROUPS` and its F, refined between the values in `EFFORTS`."""
-        scenario = equilibrium_scenario(self.name)
 
         def catch(group: int, effort: float) -> float:
-            group_catches = targeted_outputs(scenario.with_overrides({EFFORT_KEY: effort}).run())[:3]
+            group_catches = targeted_outputs(self.scenario.with_overrides({EFFORT_KEY: effort}).run())[:3]
             return float([group_catches.sum(), *group_catches][group])
 
         return golden_section_maxima(
             EFFORTS, self.catches(), lambda f: np.array([catch(*each) for each in enumerate(f)])
         )
+
+
+def two_fleet_sweep(key_run: EffortSweep) -> Sweep:
+    """Return the key run's equilibria with a separate F on small species (first axis) and on the others (second)."""
+    pair = dict(zip((RHO, THETA), recruitment_pair(key_run.scenario), strict=True))
+    fleets = {f"fishing.fleets.{name}.effort": FLEET_EFFORTS for name in ("small", "large")}
+    return sweep(equilibrium_scenario(key_run.name, "separate-fleets").with_overrides(pair), fleets, workers=1)
