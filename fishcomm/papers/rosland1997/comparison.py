@@ -8,10 +8,13 @@ import numpy as np
 from fishcomm.analysis.sensitivity import sensitivity_index
 from fishcomm.engine.result import Result
 from fishcomm.io.scenarios.loading import load_scenario
-from fishcomm.papers.checks import FITTED_TO, PREDICTED, Check, Claim, Evidence, Redrawn, Reproduction
+from fishcomm.papers.checks import FITTED_TO, NOT_REPRODUCED, PREDICTED, Check, Claim, Evidence, Redrawn, Reproduction
 from fishcomm.papers.rosland1997.agreement import agreement
+from fishcomm.papers.rosland1997.conclusions import conclusions
+from fishcomm.papers.rosland1997.contents import CONTENTS
 from fishcomm.papers.rosland1997.published import OUTPUTS, TABLE_3, TABLE_4, Run
-from fishcomm.papers.rosland1997.runs import VARIED_PARAMETERS, label, outputs_of, solve
+from fishcomm.papers.rosland1997.readings import EVIDENCE, REMARKS
+from fishcomm.papers.rosland1997.runs import label, outputs_of, solve
 from fishcomm.report.plots.life_history import life_history_panels
 from fishcomm.support.arrays import Floats
 
@@ -28,10 +31,16 @@ READINGS = (
     "time and evacuation guided the batch cycle and the effect of daylength.",
     "Corrected: the sign of Eq. 4's exponent. Assumed: a batch takes D steps, as Table 3 implies. Eq. 11 has D + 1.",
 )
-NOT_DONE = (
-    "The paper's own sub-models of vision, temperature, respiration and evacuation, for which others stand in.",
-    "Its fjord: our seasons are reconstructed, and our habitats have no depth and differ only in light.",
-)
+CAUSE_BY_PARAMETER = {
+    "sigma": "The paper does not print how evacuation limits consumption, and our form responds too strongly.",
+    **dict.fromkeys(
+        ("u_z", "temperature"),
+        "Probably temperature: ours is assumed and the same at every depth, and its effects are those of herring.",
+    ),
+}
+LIGHTER_FISH = "The paper's fish seem to be lighter than ours, so non-visual risk kills more of them."
+STAND_INS = "Not traced to one sub-model. Vision, respiration and the fjord's seasons and depths are all stand-ins."
+MAGNIFIED = "The ratio in Table 3 reproduces, but the index of Table 4 magnifies its error."
 FITTED_RUNS: set[Run] = {
     *(run for run in TABLE_3 if run[0] in ("alpha", "w_p", "D", "sigma")),
     *((name, factor) for name in ("N_z", "k_n") for factor in (0.5, 2)),
@@ -57,14 +66,16 @@ def reproduce() -> Reproduction:
     return Reproduction(
         title="Rosland 1997",
         citation=CITATION,
-        readings=READINGS,
+        readings=(*READINGS, *REMARKS),
+        remarks=[_weight_remark(ratios)],
         checks=[
             *_checks(ratios, indices),
             Check("Figs 1 to 4", "absolute values, which only the pictures give, as the text has nothing but ratios"),
         ],
-        claims=list(_claims(results, indices)),
-        evidence=[_agreement(ratios)],
-        not_done=NOT_DONE,
+        conclusions=conclusions(basic, results, ratios, indices),
+        claims=[_most_sensitive(indices)],
+        evidence=[_agreement(ratios), *EVIDENCE],
+        contents=CONTENTS,
         figures=list(_figures(basic, results)),
     )
 
@@ -74,14 +85,42 @@ def _parse_row(row: str) -> Floats:
 
 
 def _checks(ratios: Mapping[Run, Floats], indices: Mapping[Run, Floats]) -> Iterator[Check]:
+    of_ratio: dict[tuple[Run, str], Check] = {}
     for run, row in TABLE_3.items():
         for output, printed, ours in zip(OUTPUTS, row.split(), ratios[run], strict=True):
-            group = f"Table 3: {output.split(' in year')[0]}"
-            what, headline = f"{label(run)}: {output}", run in HEADLINES.get(output, ())
-            yield Check("Table 3", what, printed, ours, refit=_refit_label(run), group=group, headline=headline)
+            of_ratio[run, output] = Check(
+                "Table 3",
+                f"{label(run)}: {output}",
+                printed,
+                ours,
+                refit=_refit_label(run),
+                group=f"Table 3: {output.split(' in year')[0]}",
+                headline=run in HEADLINES.get(output, ()),
+                cause=_cause(run, output),
+            )
+    yield from of_ratio.values()
     for run, row in TABLE_4.items():
         for output, printed, ours in zip(OUTPUTS, row.split(), indices[run], strict=True):
-            yield Check("Table 4", f"{label(run)}: index of {output}", printed, ours, refit=_refit_label(run))
+            ratio = of_ratio[run, output]
+            cause = ratio.cause if ratio.verdict == NOT_REPRODUCED else MAGNIFIED
+            yield Check("Table 4", f"{label(run)}: index of {output}", printed, ours, refit=ratio.refit, cause=cause)
+
+
+def _cause(run: Run, output: str) -> str:
+    if run[0] == "k_n" and output.startswith(("R0", "survival")):
+        return LIGHTER_FISH
+    return CAUSE_BY_PARAMETER.get(run[0], STAND_INS)
+
+
+def _weight_remark(ratios: Mapping[Run, Floats]) -> str:
+    """Compare weights through Eq. 6, in which the log of survival falls with k_n in proportion to weight^-0.25."""
+    column = OUTPUTS.index("survival in year 2")
+    printed = np.log(_parse_row(TABLE_3["k_n", 0.5]) / _parse_row(TABLE_3["k_n", 2]))[column]
+    ours = np.log(ratios["k_n", 0.5] / ratios["k_n", 2])[column]
+    return (
+        "Non-visual risk falls with weight, so its effect on survival in Table 3 gives a rough measure of weight. "
+        f"By that measure our fish are {(printed / ours) ** 4:.1f} times as heavy as the paper's in their second year."
+    )
 
 
 def _refit_label(run: Run) -> str:
@@ -99,32 +138,14 @@ def _agreement(ratios: Mapping[Run, Floats]) -> Evidence:
     return Evidence("Directions and ranks in Table 3", ["measure", "all runs", "predicted runs"], rows)
 
 
-def _claims(results: Mapping[Run, Result], indices: Mapping[Run, Floats]) -> Iterator[Claim]:
+def _most_sensitive(indices: Mapping[Run, Floats]) -> Claim:
     printed, ours = (
         ", ".join(label(run) for run in sorted(table, key=lambda run: -abs(table[run][0]))[:3])
         for table in ({run: _parse_row(row) for run, row in TABLE_4.items()}, indices)
     )
-    yield Claim(
+    return Claim(
         f"R0 is most sensitive to {printed} (Table 4)", "the same" if ours == printed else ours, ours == printed
     )
-    for names in (("D", "q_o"), ("sigma",)):
-        max_index = max(np.abs(row).max() for run, row in indices.items() if run[0] in names)
-        parameters = " and ".join(VARIED_PARAMETERS[name][0] for name in names)
-        yield Claim(f"Every index of {parameters} is within ±1", f"within ±{max_index:.2f}", max_index < 1)
-    pairs: dict[str, list[Run]] = {
-        "Low consumption or scarce prey": [("alpha", 0.67), ("N_z", 0.25)],
-        "High non-visual risk or constant larval survival": [("k_n", 4), ("larval_survival", None)],
-    }
-    for cause, runs in pairs.items():
-        proportions = [_first_autumn_spawners(results[run]) for run in runs]
-        ours = "at the peak, {:.0%} and {:.0%} of the fish spawn".format(*proportions)
-        yield Claim(f"{cause} brings on spawning in the first autumn", ours, min(proportions) >= 0.01)
-
-
-def _first_autumn_spawners(result: Result) -> float:
-    """Return the maximum proportion of fish that spawn in a time step before their first New Year."""
-    new_year = 1 + np.flatnonzero(np.diff(result.array("day_of_year")) < 0)[0]
-    return float(result.array("spawning")[:new_year].max())
 
 
 def _figures(basic: Result, results: Mapping[Run, Result]) -> Iterator[Redrawn]:

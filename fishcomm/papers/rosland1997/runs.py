@@ -45,6 +45,12 @@ def outputs_of(result: Result) -> Floats:
     return np.array([findings["net_reproductive_rate"], findings["cumulative_weight_g"], *yearly])
 
 
+def first_autumn_spawners(result: Result) -> float:
+    """Return the maximum proportion of fish that spawn in a time step before their first New Year."""
+    new_year = 1 + np.flatnonzero(np.diff(result.array("day_of_year")) < 0)[0]
+    return float(result.array("spawning")[:new_year].max())
+
+
 def _overrides(basic: Scenario, run: Run) -> dict[str, Any]:
     name, factor = run
     if factor is None:
