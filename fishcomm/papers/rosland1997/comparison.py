@@ -10,7 +10,7 @@ from fishcomm.engine.result import Result
 from fishcomm.io.scenarios.loading import load_scenario
 from fishcomm.papers.checks import FITTED_TO, NOT_REPRODUCED, PREDICTED, Check, Claim, Evidence, Redrawn, Reproduction
 from fishcomm.papers.rosland1997.agreement import agreement
-from fishcomm.papers.rosland1997.conclusions import conclusions
+from fishcomm.papers.rosland1997.conclusions import THRESHOLDS, conclusions
 from fishcomm.papers.rosland1997.contents import CONTENTS
 from fishcomm.papers.rosland1997.published import OUTPUTS, TABLE_3, TABLE_4, Run
 from fishcomm.papers.rosland1997.readings import EVIDENCE, REMARKS
@@ -66,7 +66,7 @@ def reproduce() -> Reproduction:
     return Reproduction(
         title="Rosland 1997",
         citation=CITATION,
-        readings=(*READINGS, *REMARKS),
+        readings=(*READINGS, THRESHOLDS, *REMARKS),
         remarks=[_weight_remark(ratios)],
         checks=[
             *_checks(ratios, indices),

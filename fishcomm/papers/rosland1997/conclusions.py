@@ -10,11 +10,15 @@ from fishcomm.papers.rosland1997.published import OUTPUTS, Run
 from fishcomm.papers.rosland1997.runs import VARIED_PARAMETERS, first_autumn_spawners
 from fishcomm.support.arrays import Floats
 
-# The paper concludes in words, so these thresholds are ours.
 LARGE_CHANGE_FACTOR = 1.25
 FASTING_BELOW = 0.5  # of maximum consumption
 SPAWNING_FROM = 0.01  # of the fish in a time step
 FORAGING_PARAMETERS = ("alpha", "N_z", "w_p", "k_v")
+THRESHOLDS = (
+    "The paper concludes in words, so the thresholds are ours. An effect is local if it changes at most half of the "
+    f"outputs, fish fast if they eat less than {FASTING_BELOW:.0%} of their capacity, and spawning counts from "
+    f"{SPAWNING_FROM:.0%} of the fish."
+)
 
 
 def conclusions(
