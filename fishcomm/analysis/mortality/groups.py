@@ -30,7 +30,7 @@ class FTest:
     $S_0$ and $S_1$ are the residual sums of squares of the simpler and the fuller model. The test is approximate for
     a "power" regression, which is nonlinear.
 
-    Attributes
+    Parameters
     ----------
     f : float
         The F statistic.

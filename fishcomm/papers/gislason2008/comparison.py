@@ -280,9 +280,8 @@ def _conclusions(key_run: Result, simpler_runs: Mapping[str, Result]) -> Iterato
     ):
         check = Check("Abstract", name, str(_published(None)[name]), fit[name])
         yield Claim(says, f"{name} = {fit[name]:.2f}", check.verdict == REPRODUCED)
-    demersal_e = np.polyfit(
-        *(np.log(_habitat_values(key_run, name, "demersal")) for name in ("asymptotic_length", "k")), 1
-    )[0]
+    linf, k = (_habitat_values(key_run, name, "demersal") for name in ("asymptotic_length", "k"))
+    demersal_e = np.polyfit(np.log(linf), np.log(k), 1)[0]
     yield Claim(
         "K falls more steeply with L∞ in pelagic than in demersal species",
         f"the exponents are {fit['e_pel']:.2f} (published: {_published(None)['e_pel']}) and {demersal_e:.2f}",
