@@ -62,7 +62,7 @@ class FTest:
 class GroupComparison:
     """A regression fitted to each group of stocks, with tests of whether the groups differ, from `compare_groups`.
 
-    Attributes
+    Parameters
     ----------
     by : str
         The label that defines the groups, such as "habitat".

@@ -69,7 +69,8 @@ def group_regressions(
     ax, handles = legend.axes(), []
     for index, (group, own) in enumerate(comparison.fits.items()):
         x, y = own.data[against], own.data[model.response]
-        handles += ax.plot(x, y, **style.dot_of(index) | {"markersize": 3.5, "alpha": 0.7})
+        handles += ax.plot(x, y, **style.dot_of(index))
+        handles[-1].set(markersize=3.5, alpha=0.7)
         source = comparison.pooled if pooled else own
         fitted = source.fitted[np.array(comparison.groups) == group] if pooled else own.fitted
         grid = np.linspace(x.min(), x.max(), 30)
