@@ -71,6 +71,7 @@ nav:
       - life-history.md
       - mortality.md
       - fidelity.md
+      - paper-index.md
       - peers.md
   - Reference:
       - glossary.md

@@ -125,7 +125,6 @@ class Reproduction:
     remarks: Sequence[str] = ()
     claims: Sequence[Claim]
     evidence: Sequence[Evidence] = ()
-    not_done: Sequence[str] = ()
     conclusions: Sequence[Claim] = ()
     contents: Sequence[Item] = ()
     figures: Sequence[Redrawn]

@@ -4,6 +4,7 @@ import json
 import re
 from decimal import Decimal
 from itertools import zip_longest
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -18,8 +19,8 @@ from fishcomm.papers.rosland1997.agreement import agreement
 
 pytestmark = pytest.mark.xdist_group("reproduction")
 
-FIDELITY = Path(__file__).parents[2] / "docs/fidelity.md"
-RENEW = "fishcomm reproduce && cp reproduction-results/fidelity.md docs/fidelity.md"
+DOCS = Path(__file__).parents[2] / "docs"
+RENEW = "fishcomm reproduce && cp reproduction-results/{fidelity,paper-index}.md docs/"
 NUMBER = re.compile(r"(\d+(?:,\d{3})*(?:\.\d+)?(?:e-?\d+)?)")
 
 
@@ -67,10 +68,21 @@ def test_only_a_last_digit_may_differ(other, same):
     assert alike("3 of 9 | 0.8 | 2,703 | yes", other) == same
 
 
-def test_the_page_on_fidelity_is_up_to_date(folder):
-    kept, fresh = (path.read_text("utf-8").splitlines() for path in (FIDELITY, folder / "fidelity.md"))
+@pytest.mark.parametrize("page", ["fidelity.md", "paper-index.md"])
+def test_the_generated_pages_are_up_to_date(folder, page):
+    kept, fresh = (path.read_text("utf-8").splitlines() for path in (DOCS / page, folder / page))
     for old, new in zip_longest(kept, fresh, fillvalue="(the end)"):
-        assert alike(old, new), f"docs/fidelity.md is stale. Renew it with: {RENEW}\nIt has: {old}\nNow: {new}"
+        assert alike(old, new), f"docs/{page} is stale. Renew it with: {RENEW}\nIt has: {old}\nNow: {new}"
+
+
+def test_every_paper_has_its_conclusions_and_every_item_names_a_public_call(papers):
+    for name, paper in papers.items():
+        assert paper["conclusions"], name
+        assert paper["contents"], name
+        for item in paper["contents"]:
+            assert "`" in item["call"] or item["withheld"], (name, item)
+            for public_name in re.findall(r"\bfc\.([\w.]*\w)", item["call"]):
+                assert attrgetter(public_name)(fc) is not None
 
 
 def test_every_figure_is_drawn(folder):
@@ -78,7 +90,7 @@ def test_every_figure_is_drawn(folder):
     assert "could not be drawn" not in page
     sections = re.findall(r"<h2>[^<]*: figures</h2>(.*?)</section>", page, re.DOTALL)
     drawn = ["".join(dict.fromkeys(re.findall(r'<img [^>]*alt="Fig\. (\d+)', section))) for section in sections]
-    assert drawn == ["567", "12345678910", "1235", "3", "1234"]
+    assert drawn == ["1234567", "12345678910", "1235", "123", "1234"]
 
 
 def test_every_value_of_ours_is_a_number(values):
