@@ -16,6 +16,8 @@ WIRING = re.compile(
     "shape|curves|cycles|at|interaction_with|balance|takes|applying_phase_index|document|values_at|apply|range_warnings|sizes_and_threshold"
     "|weight_of|size_rule_of|interaction_of|weight_for_rule|named_species|effort_in|mortality_per_effort"
     "|includes_predation|inputs|series|plain|rates|initial_values"
+    "|catch_years|management|first_control_year|change_years|responds_to_stocks|discards_fish|fates|values_of|planner"
+    "|is_stochastic|advice_of|without_errors|without_rules_for|advises|functions_advise"
 )
 """Members that serve other parts of fishcomm, and are no promise to users."""
 GIVEN_BY_FISHCOMM = (

@@ -163,8 +163,8 @@ class Community(Displayed):
 
     @property
     def effort_years(self) -> list[int]:
-        """The years in which some fleet's effort changes, in order."""
-        return sorted({year for fleet in self.fleets for year in fleet.effort_years})
+        """The years in which some fleet's effort, catch, gear or control changes, in order."""
+        return sorted({year for fleet in self.fleets for year in fleet.change_years})
 
     def index(self, name: str) -> int:
         """Return the position of a species in `species`.
@@ -459,6 +459,8 @@ class Community(Displayed):
             )
         for fleet in self.fleets:
             check(f"Fleet {fleet.name!r}", "species", fleet.named_species, species)
+            if control := fleet.management:
+                check(f"The control of fleet {fleet.name!r}", "species", control.named_species, species)
         for predator, row in self.interaction.items():
             check("The interaction", "species", (predator, *row), species)
             for prey, strength in row.items():

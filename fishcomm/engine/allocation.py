@@ -16,6 +16,8 @@ from fishcomm.support.arrays import Floats
 class RunArrays:
     """The arrays of a run, for the processes in `by_phase`, which lists those that apply in each phase.
 
+    `planned` has the blocks of the state that planners keep.
+
     Attributes
     ----------
     stacks
@@ -34,7 +36,9 @@ class RunArrays:
         The name and initial value of each memory that moves with the fish.
     """
 
-    def __init__(self, layout: Layout, scheduler: Scheduler, by_phase: Sequence[Sequence[Process]]) -> None:
+    def __init__(
+        self, layout: Layout, scheduler: Scheduler, by_phase: Sequence[Sequence[Process]], planned: Sequence[Block] = ()
+    ) -> None:
         self._layout, self._scheduler = layout, scheduler
         processes = [(index, process) for index, in_phase in enumerate(by_phase) for process in in_phase]
         self.stacks: dict[str, Floats] = {}
@@ -45,6 +49,7 @@ class RunArrays:
         self.carried: dict[str, Floats] = {}
         self.per_fish: list[tuple[str, Floats]] = []
         auxiliary = [block for index, process in processes for block in self._blocks_of(process, index)]
+        auxiliary += planned
         self.auxiliary = [block.name for block in auxiliary]
         self.state = StateVector(
             layout,

@@ -69,8 +69,12 @@ def bind(
     written: Mapping[str, Floats] | None = None,
     memory: Mapping[str, Floats] | None = None,
     last_year: LastYear | None = None,
+    planned: bool = False,
 ) -> Binding:
-    """Bind a process to its arrays. Without `written` and `memory`, new arrays are allocated for them."""
+    """Bind a process to its arrays. Without `written` and `memory`, new arrays are allocated for them.
+
+    A `planned` process gets no calls, since its planner fills its contributions.
+    """
     name, declared = name_of(process), memory_of(process)
     present = initial_memory(process, layout) if memory is None else memory
     views = {key: read_only(values) for key, values in present.items()}
@@ -80,7 +84,7 @@ def bind(
     if written is None:
         written = {kind: KINDS[kind].blank(layout) for kind in process.writes}
     out = Contributions(name, written, {key: values.copy() for key, values in present.items()})
-    calls = calls_of(process, state, out)
+    calls = [] if planned else calls_of(process, state, out)
     if not isinstance(calls, list | Sequence) or not all(map(callable, calls)):
         raise InputError(f"Process {name!r}: bind gave {calls!r}. Return a list of calls that take no arguments.")
 

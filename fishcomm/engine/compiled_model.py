@@ -14,6 +14,7 @@ from fishcomm.engine.contributions import Contributions
 from fishcomm.engine.death_totals import weight_of
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.per_fish import transport
+from fishcomm.engine.planning import Planner, PlanningContext, YearTrials, planner_of
 from fishcomm.engine.process import Process, applies, cause_of, memory_of, name_of, reads_of
 from fishcomm.engine.process_review import review_processes
 from fishcomm.engine.scheduler import Phase, Scheduler
@@ -34,6 +35,7 @@ class ActiveProcess:
     state: State
     out: Contributions
     deaths: Floats | None  # its row of the model's `deaths`, if it causes mortality
+    planner: Planner | None = None
 
 
 @attrs.frozen
@@ -54,6 +56,8 @@ class CompiledModel:
         The state vector: all that carries from one year into the next.
     auxiliary
         The names of its blocks of memory, and of contributions that are carried over the year's end.
+    planners
+        The `Planner` of each process that has one, by the process's name.
     custom_fishing
         The processes whose cause is fishing, and which do not report fleets themselves.
     first_step_f
@@ -74,7 +78,9 @@ class CompiledModel:
         self.born = np.zeros(self.layout.shape[0])
         self.active: list[ActiveProcess] = []
         self.tasks: list[Task] = []
-        self._arrays = RunArrays(self.layout, scheduler, self._by_phase)
+        self.planners = {name_of(p): planner for p in processes if (planner := planner_of(p, self.layout))}
+        planned = [block for planner in self.planners.values() for block in planner.blocks]
+        self._arrays = RunArrays(self.layout, scheduler, self._by_phase, planned)
         self.state, self.auxiliary = self._arrays.state, self._arrays.auxiliary
         self.hazards = self._arrays.stacks["hazard"]  # row for row with `deaths`
         self.numbers, self.resource = self.state[NUMBERS], self.state[RESOURCES]
@@ -87,6 +93,8 @@ class CompiledModel:
         self._carry_over_year_end()
         self._track_custom_fishing()
         self.steps = self._plan()
+        if self.planners:
+            self._bind_planners()
 
     def view(self, last_year: LastYear) -> State:
         """The state for an observer, with every memory under its name in a result."""
@@ -117,12 +125,39 @@ class CompiledModel:
         rule, with its `UpdateContext`. At `before`, the phase's contributions are complete, and the rule has changed
         nothing yet.
         """
-        clock, plan = self.clock, self.steps if before is after is None else self._plan(before, after)
+        plan = self.steps if before is after is None else self._plan(before, after)
+        if not self.planners:
+            self._step(plan, steps)
+            return
+        if self.clock.step == 0:
+            for planner in self.planners.values():
+                self._trials.undo()
+                planner.open_year()
+        if steps is None and plan is self.steps and self._trials.is_pending:
+            self._trials.keep()
+        else:
+            self._trials.undo()
+            self._step(plan, steps)
+        if self.clock.step == 0:
+            for planner in self.planners.values():
+                planner.close_year()
+
+    def _step(self, plan: Sequence[Sequence[Call]], steps: int | None = None) -> None:
+        clock = self.clock
         for calls in plan[clock.step : None if steps is None else clock.step + steps]:
             for call in calls:
                 call()
             clock.step += 1
         clock.step %= len(plan)
+
+    def _bind_planners(self) -> None:
+        self._trials = YearTrials(
+            partial(self._step, self.steps), self.clock, [self.state.values, self.deaths, self.born]
+        )
+        for row, active in enumerate(each for each in self.active if each.deaths is not None):
+            if active.planner:
+                context = PlanningContext(self.clock, self.state, self.hazards, row, self.deaths[row], self._trials)
+                active.planner.bind(context)
 
     def clear_births_and_deaths(self) -> None:
         self.deaths[:] = self.born[:] = 0.0
@@ -214,10 +249,12 @@ class CompiledModel:
             written={kind: self._arrays.rows[name_of(process), kind] for kind in process.writes},
             memory={key: self.state[block_name(process, key)] for key in memory_of(process)},
             last_year=self.last_year,
+            planned=name_of(process) in self.planners,
         )
         deaths = self.deaths[sum(active_process.deaths is not None for active_process in self.active)]
+        planner = self.planners.get(name_of(process))
         self.active.append(
-            ActiveProcess(process, bound.state, bound.out, deaths if "hazard" in process.writes else None)
+            ActiveProcess(process, bound.state, bound.out, deaths if "hazard" in process.writes else None, planner)
         )
         if when := when_to_run(process, phase.when):
             self.tasks.append(Task(bound.calls, when))

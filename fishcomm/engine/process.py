@@ -31,7 +31,8 @@ class Process(Protocol):
     - `reports_fleets`, true if it fishes and its `outputs` give the catch variables, as `Fishing`'s do;
     - `applies_to(community)`, false where it has nothing to do;
     - `review(community, processes)`, called once with the run's processes, so that it can warn of a conflict;
-    - `outputs(history)`, more variables for the result.
+    - `outputs(history)`, more variables for the result;
+    - `planner(layout)`, if it sets a year's mortality by trying that year out, as `Fishing` does to meet a quota.
 
     Examples
     --------

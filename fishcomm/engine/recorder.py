@@ -3,57 +3,22 @@
 import math
 from collections.abc import Callable
 
-import attrs
 import numpy as np
 
-from fishcomm.engine.catches import CATCH_VARIABLES, as_one_fleet, combined
+from fishcomm.engine.catches import CATCH_VARIABLES, as_one_fleet, combined, landings_and_discards
 from fishcomm.engine.compiled_model import ActiveProcess, CompiledModel
 from fishcomm.engine.death_totals import sum_births_and_deaths
+from fishcomm.engine.history import History
 from fishcomm.engine.labelled import Variable, checked_variables
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.process import name_of
-from fishcomm.engine.state_vector import LAST_CATCH, NUMBERS, RESOURCES
+from fishcomm.engine.state_vector import BY_FLEET, LAST_CATCH, NUMBERS, RESOURCES
 from fishcomm.engine.yearly_series import YearlySeries, weighted_totals
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.errors import InputError
 
 STAGE_MEANINGS = {"age": "age in years", "size": "size class"}
-
-
-@attrs.frozen
-class History:
-    """The record of a run that is passed to a process's `outputs` method.
-
-    Attributes
-    ----------
-    layout : Layout
-        The community as `[species, stage]` arrays, such as `layout.weight`.
-    years : ndarray
-        The saved years.
-    numbers : ndarray
-        `[year, species, stage]` fish at the start of each year.
-    deaths : ndarray
-        `[year, species, stage]` fish that this process killed during each year. NaN for a year that was not run.
-
-    Examples
-    --------
-    >>> import fishcomm as fc
-    >>> class Seals:
-    ...     writes = ("hazard",)
-    ...     def contribute(self, state, out):
-    ...         out.hazard = 0.1
-    ...     def outputs(self, history):
-    ...         return {"seal_kills": fc.Variable(("year",), history.deaths.sum(axis=(1, 2)), "fish")}
-    >>> community = fc.load_scenario("newfoundland").community
-    >>> "seal_kills" in fc.TimeStepping(2).solve(community, fc.age_structured().with_process(Seals()))
-    True
-    """
-
-    layout: Layout
-    years: Ints
-    numbers: Floats  # [year, species, stage], at the start of each year
-    deaths: Floats  # [year, species, stage], by this process during each year
 
 
 class Recorder:
@@ -80,6 +45,7 @@ class Recorder:
             "flows": (2 * len(self._causes) + 1, species),  # deaths in fish, deaths in g, recruits
             "deaths by stage": (len(self._with_deaths_by_class), species, stages),
             "arrivals": (species,),
+            **{f"plan of {name}": planner.record.shape for name, planner in model.planners.items()},
         }
         self.years: list[int] = []
         self._recorded: dict[str, Floats] = {}
@@ -104,6 +70,8 @@ class Recorder:
         if self.years[row] == year:
             for index, active_process in enumerate(self._with_deaths_by_class):
                 self._recorded["deaths by stage"][row, index] = active_process.deaths
+            for name, planner in model.planners.items():
+                self._recorded[f"plan of {name}"][row] = planner.record
             if model.custom_fishing:
                 self._recorded["custom yield rates"][row] = self._yield_rates(
                     model.first_step_f, self._recorded[NUMBERS][row]
@@ -163,8 +131,15 @@ class Recorder:
         for name, variable in self._auxiliary_variables(years, recorded).items():
             if name in variables:
                 raise InputError(f"A memory would be recorded as {name!r}, which results already have. Rename it.")
-            variables[name] = variable
-        return variables
+            variables[name] = variable if variable.dims[1:] != BY_FLEET else self._for_all_fleets(variable, variables)
+        return variables | {name: v for name, v in landings_and_discards(variables).items() if name not in variables}
+
+    def _for_all_fleets(self, variable: Variable, variables: dict[str, Variable]) -> Variable:
+        """Widen a variable of the community's fleets with zeros for users' own fishing processes."""
+        fleets, (years, _, species) = variables["fleet"].data.tolist(), variable.data.shape
+        data = np.zeros((years, len(fleets), species))
+        data[:, [fleets.index(fleet.name) for fleet in self._model.layout.community.fleets]] = variable.data
+        return variable._replace(data=data)
 
     def _auxiliary_variables(self, years: Ints, recorded: dict[str, Floats]) -> dict[str, Variable]:
         model = self._model
@@ -187,9 +162,15 @@ class Recorder:
         catches = []
         for active_process in self._reporters:
             history = History(layout, years, recorded[NUMBERS], deaths_by(active_process))
-            outputs = dict(checked_variables(active_process.process.outputs(history)))  # type: ignore[attr-defined]
+            if planner := active_process.planner:
+                outputs = planner.outputs(history, recorded[f"plan of {name_of(active_process.process)}"])
+            else:
+                outputs = dict(checked_variables(active_process.process.outputs(history)))  # type: ignore[attr-defined]
             if getattr(active_process.process, "reports_fleets", False):
-                catches.append({name: outputs.pop(name) for name in CATCH_VARIABLES if name in outputs})
+                of_fleets = [name for name, v in outputs.items() if name in CATCH_VARIABLES or "fleet" in v.dims]
+                catches.append({name: outputs.pop(name) for name in of_fleets})
+                if "fishing_mortality" in outputs:
+                    catches[-1]["fishing_mortality"] = outputs.pop("fishing_mortality")
             names_in_use = {*standard, *variables, *(CATCH_VARIABLES if "fishing" in self._causes else ())}
             for name in outputs.keys() & names_in_use:
                 if outputs[name].dims != (name,):
@@ -203,7 +184,9 @@ class Recorder:
             catches.append(
                 as_one_fleet(name, deaths_by(active_process), recorded["custom yield rates"][:, index], layout.weight)
             )
-        return variables | combined(catches)
+        return variables | {
+            name: v for name, v in combined(catches).items() if name == "fleet" or name not in variables
+        }
 
     def _yield_rates(self, hazards: Floats, numbers: Floats) -> Floats:
         return np.asarray((hazards * numbers * self._model.layout.weight).sum(axis=-1))

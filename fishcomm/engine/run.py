@@ -110,6 +110,8 @@ class Run:
             )
         if self.clock.year > self.first_year + 1:
             self.hidden_state.check(self.model)
+        for planner in self.model.planners.values():
+            planner.issue_warnings()
         return self._recorder.variables(self.clock.year, self._next_opening_hazards)
 
     def _next_opening_hazards(self) -> Floats:

@@ -7,7 +7,7 @@ from fishcomm.engine.compiled_model import CompiledModel
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.recorder import STAGE_MEANINGS
 from fishcomm.engine.result import Result
-from fishcomm.engine.state_vector import LAST_CATCH, NUMBERS, Block
+from fishcomm.engine.state_vector import BY_FLEET, LAST_CATCH, NUMBERS, Block
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
 
@@ -63,6 +63,9 @@ class Start:
             return
         if not values.size or not saved.size:
             return
+        if block.dims == BY_FLEET:
+            self._put_by_fleet(saved, values, layout)
+            return
         by_species, rows = block.dims[0] == "species", dict(zip(self.result.array(block.dims[0]), saved, strict=True))
         names = layout.community.names if by_species else [resource.name for resource in layout.community.resources]
         for index, name in enumerate(names):
@@ -76,6 +79,15 @@ class Start:
                 values[index, : len(earlier)] = earlier[: values.shape[1]]
             else:
                 raise InputError(f"The result has {name!r} on other bins. Keep its smallest weight.")
+
+    def _put_by_fleet(self, saved: Floats, values: Floats, layout: Layout) -> None:
+        names = [fleet.name for fleet in layout.community.fleets], layout.community.names
+        shared = [
+            np.intersect1d(ours, self.result.array(dim).tolist(), return_indices=True)[1:]
+            for ours, dim in zip(names, BY_FLEET, strict=True)
+        ]
+        here, there = (np.ix_(*indices) for indices in zip(*shared, strict=True))
+        values[here] = saved[there]
 
 
 def _resized_numbers(saved: Floats, layout: Layout, species: int) -> Floats:

@@ -13,11 +13,14 @@ from fishcomm.support.errors import InputError
 NUMBERS, RESOURCES, LAST_CATCH = "numbers", "resource_numbers", "last_year_catch"
 BY_STAGE = ("species", "stage")  # the dimensions of an array of fish, by age or size class
 BY_BIN = ("resource", "resource_bin")  # the dimensions of an array of resources, by weight bin
+BY_FLEET = ("fleet", "species")
 
 
 def shape_of(dims: tuple[str, ...], layout: Layout) -> tuple[int, ...]:
     if not dims:
         return ()
+    if dims == BY_FLEET:
+        return len(layout.community.fleets), layout.shape[0]
     return (layout.shape if dims[0] == "species" else layout.community.resource_grid.capacity.shape)[: len(dims)]
 
 

@@ -7,9 +7,11 @@ from typing import Any
 import attrs
 import numpy as np
 
+from fishcomm.engine.history import History
 from fishcomm.engine.labelled import Variable
+from fishcomm.engine.layout import Layout
+from fishcomm.engine.planning import Planner
 from fishcomm.engine.process import BoundProcess, Call, Contributions, Process, calls_of, cause_of, name_of
-from fishcomm.engine.recorder import History
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.engine.state import State
 from fishcomm.processes.fishing import Fishing
@@ -38,8 +40,8 @@ def at_effort(scheduler: Scheduler, effort: float | Sequence[float] | Floats) ->
     Examples
     --------
     >>> import fishcomm as fc
-    >>> at_effort(at_effort(fc.length_based(), 3), 0.5)["fishing"]
-    Fishing(effort=1.5)
+    >>> at_effort(at_effort(fc.length_based(), 3), 0.5)["fishing"].effort
+    1.5
     """
     multipliers = tuple(np.ravel(effort).tolist())
     for multiplier in multipliers:
@@ -106,18 +108,27 @@ class ScaledFishing(BoundProcess):
         attribute = getattr(self.process, name)
         return partial(self._outputs, attribute) if name == "outputs" else attribute
 
+    def planner(self, layout: Layout, by_species: Floats | float = 1.0) -> Planner | None:
+        planner = getattr(self.process, "planner", None)
+        return None if planner is None else planner(layout, by_species * self._multipliers(layout))
+
+    def _multipliers(self, layout: Layout) -> Floats:
+        if isinstance(self.multiplier, tuple) and len(self.multiplier) != layout.shape[0]:
+            raise InputError(
+                f"effort has {len(self.multiplier)} values for {layout.shape[0]} species. Give one for each."
+            )
+        return np.ravel(self.multiplier)
+
     def _outputs(self, outputs: Callable[[History], Mapping[str, Variable]], history: History) -> dict[str, Variable]:
-        """The wrapped process's outputs, with its yield rate scaled. Catches follow from the scaled deaths."""
+        """The wrapped process's outputs, with its yield rate and F scaled. Catches follow from the scaled deaths."""
         variables = dict(outputs(history))
         if getattr(self.process, "reports_fleets", False):
-            rate = variables["yield_rate"]
-            variables["yield_rate"] = rate._replace(data=rate.data * np.asarray(self.multiplier))
+            for name in variables.keys() & {"yield_rate", "fishing_mortality"}:
+                variables[name] = variables[name]._replace(data=variables[name].data * np.asarray(self.multiplier))
         return variables
 
     def bind(self, state: State, out: Contributions) -> list[Call]:
-        hazard, multiplier = out.hazard, np.reshape(self.multiplier, (-1, 1))
-        if isinstance(self.multiplier, tuple) and len(multiplier) != len(hazard):
-            raise InputError(f"effort has {len(multiplier)} values for {len(hazard)} species. Give one for each.")
+        hazard, multiplier = out.hazard, self._multipliers(state.layout)[:, None]
         calls = calls_of(self.process, state, out)
         unscaled = hazard.copy()  # a bound process may have written it only once, as it was bound
         return [

@@ -8,13 +8,11 @@ import attrs
 import numpy as np
 
 from fishcomm.engine.process import BoundProcess, Call, Contributions
-from fishcomm.engine.state import State, seeded
+from fishcomm.engine.random_series import BLOCK, autocorrelated, innovations
+from fishcomm.engine.state import State
 from fishcomm.support.arrays import Floats
-from fishcomm.support.fields import NON_NEGATIVE, PROPORTION, Range, quantity
+from fishcomm.support.fields import AUTOCORRELATION, NON_NEGATIVE, PROPORTION, quantity
 from fishcomm.support.forms import register
-
-BLOCK = 256  # years drawn at a time
-AUTOCORRELATION = Range("a number from -0.99 to 0.99", low=-0.99, high=0.99, low_allowed=True, high_allowed=True)
 
 
 @register("process", "recruitment-noise")
@@ -72,19 +70,8 @@ class RecruitmentNoise(BoundProcess):
         return [set_factor]
 
     def _block(self, state: State, block: int) -> Floats:
-        """Eqs 1 and 2: the `[year, species]` multipliers of one block of years, after a burn-in of Eq. 2."""
-        autocorrelation = self.autocorrelation
-        burn_in = math.ceil(math.log(1e-9) / math.log(abs(autocorrelation)) / BLOCK) if autocorrelation else 0
-
-        def innovations(stream: str) -> Floats:
-            blocks = range(block - burn_in, block + 1)
-            return np.concatenate([seeded(state.seed, stream, each).standard_normal(BLOCK) for each in blocks])
-
-        by_species = np.stack([innovations(f"noise: {name}") for name in state.community.names], axis=1)
-        series = (
-            math.sqrt(1 - self.correlation) * by_species + math.sqrt(self.correlation) * innovations("noise")[:, None]
-        )
-        if autocorrelation:
-            for year in range(1, len(series)):
-                series[year] = autocorrelation * series[year - 1] + math.sqrt(1 - autocorrelation**2) * series[year]
-        return np.exp(self.sd * series[-BLOCK:] - self.sd**2 / 2)
+        """Eqs 1 and 2: the `[year, species]` multipliers of one block of years."""
+        streams = [*(f"noise: {name}" for name in state.community.names), "noise"]
+        draws = innovations(state.seed, streams, block, self.autocorrelation)
+        series = math.sqrt(1 - self.correlation) * draws[:, :-1] + math.sqrt(self.correlation) * draws[:, -1:]
+        return np.exp(self.sd * autocorrelated(series, self.autocorrelation) - self.sd**2 / 2)

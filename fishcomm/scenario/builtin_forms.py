@@ -8,6 +8,7 @@ import fishcomm.biology.preference
 import fishcomm.biology.selectivity
 import fishcomm.biology.tabulated
 import fishcomm.biology.traits
+import fishcomm.community.controls
 import fishcomm.processes.constant_mortality
 import fishcomm.processes.effort
 import fishcomm.processes.recruitment_deviations

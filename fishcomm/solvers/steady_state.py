@@ -102,6 +102,8 @@ class SteadyState:
         for each in run.model.active:
             if draws_by_chance(each.process):
                 clock.random(name_of(each.process))
+        for planner in run.model.planners.values():
+            planner.prepare_for_equilibrium()
         with np.errstate(all="ignore"):  # a trial far from equilibrium may overflow, and is then rejected
             try:
                 equilibrium, values, method = self._find(run.model)

@@ -208,12 +208,15 @@ def continue_run(result: Result, years: int, *, community: Community | None = No
 
 
 def _steady_start(community: Community, scheduler: Scheduler, year: int) -> Result:
-    """Return the equilibrium of `year`, leaving out stochastic processes and species that have yet to arrive."""
+    """Return the equilibrium of `year`, leaving out all that is stochastic, and species that have yet to arrive."""
     for process in filter(draws_by_chance, scheduler.processes):
         scheduler = scheduler.without_process(name_of(process))
     for species in community.species:
         if species.arrival_year is not None and species.arrival_year > year:
             community = community.without_species(species.name)
+    if any(fleet.control for fleet in community.fleets):
+        fleets = [attrs.evolve(f, control=f.management and f.management.without_errors()) for f in community.fleets]
+        community = attrs.evolve(community, fleets=fleets)
     start = SteadyState(year=year, check_stability=False).solve(community, scheduler)
     if extinct := start.findings["steady_state"]["lost_species"]:
         warn(
@@ -227,7 +230,7 @@ def _warn_of_events_after(end: int, community: Community) -> None:
     """Warn of each fleet that starts, and each species that arrives, only after the run has ended."""
     fix = "Check first_year and years."
     for fleet in community.fleets:
-        if fleet.effort_years and (first := min(fleet.effort_years)) >= end:
+        if (years := [*fleet.effort_years, *fleet.catch_years]) and (first := min(years)) >= end:
             warn(f"Fleet {fleet.name!r} starts to fish in {first}, and the run ends as {end} begins. {fix}")
     for species in community.species:
         if species.arrival_year is not None and species.arrival_year > end:

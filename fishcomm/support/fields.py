@@ -55,6 +55,7 @@ PROPORTION = Range("a number from 0 to 1", low=0, high=1, low_allowed=True, high
 POSITIVE_PROPORTION = Range("a number above 0 and at most 1", low=0, high=1, high_allowed=True)
 FRACTION = Range("a fraction above 0 and below 1, not a percentage", low=0, high=1)
 BELOW_ONE = Range("a number from 0 up to, but not including, 1", low=0, high=1, low_allowed=True)
+AUTOCORRELATION = Range("a number from -0.99 to 0.99", low=-0.99, high=0.99, low_allowed=True, high_allowed=True)
 INTEGER = Range("a whole number", low=-(10**9), high=10**9, whole=True)
 POSITIVE_INTEGER = Range("a whole number of 1 or more", low=0, whole=True)
 TWO_OR_MORE = Range("a whole number of 2 or more", low=1, whole=True)

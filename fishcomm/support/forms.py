@@ -13,7 +13,7 @@ import attrs
 from fishcomm.support.errors import InputError, unknown
 
 ENTRY_POINT_GROUP = "fishcomm.forms"
-FAMILIES = ("growth", "curve", "recruitment", "preference", "submodel", "process", "commit", "solver")
+FAMILIES = ("growth", "curve", "recruitment", "preference", "submodel", "control", "process", "commit", "solver")
 
 _classes: dict[str, dict[str, type]] = {family: {} for family in FAMILIES}
 _names: dict[type, str] = {}
@@ -29,8 +29,8 @@ def register(family: str, name: str) -> Callable[[C], C]:
     Parameters
     ----------
     family : str
-        What the class is: "growth", "curve", "recruitment", "preference", "submodel" (of a `Forager`), "process",
-        "commit" (a rule that updates the state) or "solver".
+        What the class is: "growth", "curve", "recruitment", "preference", "submodel" (of a `Forager`), "control"
+        (a harvest rule), "process", "commit" (a rule that updates the state) or "solver".
     name : str
         Its name, which must be unique within the family.
 

@@ -17,7 +17,7 @@ class Diagnostics:
     Variables are taken as they enter the regression: in the "log" and "power" forms, as logarithms, and temperature as
     -1 / kelvin.
 
-    Parameters
+    Attributes
     ----------
     tolerance : Mapping[str, float]
         For each term's variable, the proportion of its variance that the other terms do not explain. Its inverse is

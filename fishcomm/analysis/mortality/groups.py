@@ -30,7 +30,7 @@ class FTest:
     $S_0$ and $S_1$ are the residual sums of squares of the simpler and the fuller model. The test is approximate for
     a "power" regression, which is nonlinear.
 
-    Parameters
+    Attributes
     ----------
     f : float
         The F statistic.
@@ -62,7 +62,7 @@ class FTest:
 class GroupComparison:
     """A regression fitted to each group of stocks, with tests of whether the groups differ, from `compare_groups`.
 
-    Parameters
+    Attributes
     ----------
     by : str
         The label that defines the groups, such as "habitat".

@@ -1,0 +1,1 @@
+"""The parts of `Fishing`: mortality by fleet, the effort that takes a catch, advice, and the results."""
