@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from fishcomm.analysis.indicators import QUANTITIES
+from fishcomm.analysis.indicators import QUANTITIES, fleet_outputs
 from fishcomm.analysis.runs.outcomes import (
     Variant,
     check_parameter_paths,
@@ -231,10 +231,11 @@ def risk_array(members: Sweep, below: float) -> Floats:
 
 
 def _time_series(result: Result) -> dict[str, Variable]:
-    """The outputs stored for one member: biomass, SSB and catch by year and species."""
+    """The outputs stored for one member: biomass, SSB and catch by year and species, and any discards and profit."""
     if "numbers" not in result:
         return final_state(result)
-    outputs = {name: result.variables[name] for name in ("year", "species", *QUANTITIES)}
+    names = ["year", "species", *QUANTITIES, *(name for name in fleet_outputs(result) if "fleet_" not in name)]
+    outputs = {name: result.variables[name] for name in names + ["fleet"] * ("profit" in names)}
     if (stable := result.findings.get("steady_state", {}).get("stable")) is not None:
         outputs["steady_state_stable"] = Variable((), np.array(float(stable)), meaning="the steady state is stable")
     # Copy the arrays, as a view would keep the whole run in memory.

@@ -10,6 +10,7 @@ import numpy as np
 
 from fishcomm.analysis.lengths import Lengths, has_weight_classes
 from fishcomm.biology.curves import SIZE_TOLERANCE
+from fishcomm.engine.catches import FATES
 from fishcomm.engine.labelled import LabelledArrays, Variable, as_dataset
 from fishcomm.engine.result import Result
 from fishcomm.engine.run import require_community
@@ -175,6 +176,12 @@ def indicators(result: Result, **settings: Any) -> "xr.Dataset":
 def flow_rows(result: Result) -> list[int]:
     """The rows of the saved years that were completed, and so have annual flows such as catch."""
     return np.flatnonzero(~np.isnan(result.array("eaten")[:, 0])).tolist()
+
+
+def fleet_outputs(result: Result) -> list[str]:
+    """The names of the result's landings and discards if any fleet discards, and of its profits if any has a price."""
+    fates = [*FATES, *(f"fleet_{name}" for name in FATES)] * ("fleet_landings" in result)
+    return fates + ["revenue", "cost", "profit"] * ("profit" in result)
 
 
 def last_flow_row(result: Result) -> int:

@@ -65,7 +65,7 @@ def json_safe(value: Any) -> Any:
 
 def _community_summary(result: Result) -> dict[str, Any]:
     """Means and final values by species and in total, the final indicators, and the variation in abundance."""
-    indicators, result = final_indicators(result), every_year(result)
+    indicators, saved, result = final_indicators(result), result, every_year(result)
     years, is_averaged = result.array("year"), averaged_years(result)
     if len(years) <= years[-1] - years[0]:
         warn("This result holds only the years that save_every kept, so its means miss the others. Run it again.")
@@ -77,6 +77,10 @@ def _community_summary(result: Result) -> dict[str, Any]:
         "mean_ssb_g": result.array("ssb")[is_averaged].mean(axis=0),
         "mean_catch_g": catch[has_catch].mean(axis=0) if has_catch.any() else np.full(catch.shape[1], np.nan),
     }
+    if "fleet_landings" in saved:  # the yearly series of a run that saves only some years lack them
+        for name in ("landings", "discards"):
+            is_known = name in result and has_catch.any()
+            means[f"mean_{name}_g"] = result.array(name)[has_catch].mean(axis=0) if is_known else catch[0] * np.nan
     final_values = {
         "final_abundance": abundance[-1],
         "final_biomass_g": result.array("biomass")[-1],

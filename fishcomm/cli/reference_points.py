@@ -14,6 +14,7 @@ def reference_points(
     max_effort: float = 3.0,
     points: Whole = 16,
     lost_below: float = 0.01,
+    year: Whole | None = None,
     species: Repeated = None,
     no_nash: bool = False,
     tolerance: float = 1e-3,
@@ -26,10 +27,13 @@ def reference_points(
 ) -> None:
     """Find yield curves, each species' FMSY and MSY, the Nash equilibrium, and the effort at which each collapses.
 
+    With prices or costs, also find the maximum economic yield (MEY).
+
     Args:
         max_effort: The maximum effort to try, as a multiplier on every fleet's effort.
         points: How many values of effort each search starts from.
         lost_below: A species has collapsed below this proportion of its unfished SSB.
+        year: The year whose exploitation pattern and gear the fleets keep. By default the last that is fished.
         species: Find only this species' FMSY, and no Nash equilibrium. May be repeated.
         no_nash: Leave out the Nash equilibrium, which takes most of the time.
         tolerance: The largest relative gain in yield that any species may still have at the Nash equilibrium.
@@ -45,6 +49,7 @@ def reference_points(
             max_effort=max_effort,
             points=points,
             lost_below=lost_below,
+            year=year,
             species=species,
             nash=not no_nash,
             tolerance=tolerance,

@@ -7,7 +7,7 @@ from fishcomm.support.fields import FINITE, INTEGER, NON_NEGATIVE, POSITIVE
 from fishcomm.support.fields import quantity as number
 
 STOCK_SIZES = ("abundance", "biomass", "ssb")  # the quantities to which a weight cutoff can apply
-QUANTITIES_IN_GRAMS = ("biomass", "ssb", "catch", "eaten", "consumption")  # the quantities that are measured in grams
+QUANTITIES_IN_GRAMS = ("biomass", "ssb", "catch", "eaten", "consumption", "landings", "discards", "dead_discards")
 
 
 @attrs.frozen

@@ -31,6 +31,7 @@ INDICATORS = (  # the community indicators that are compared
     *("total_biomass", "total_ssb", "total_catch", "total_consumption", "large_fish_indicator"),
     *("mean_maximum_length", "typical_length", "mean_weight_in_catch", "spectrum_slope"),
 )
+WITH_DISCARDS = (*QUANTITIES, "landings", "discards")  # the quantities that are compared if any fleet discards
 # How the models' responses to a change compare. SIZE and SIGN mean that they differ in size or in sign.
 VERDICTS = AGREE, SIZE, SIGN, LITTLE_CHANGE, UNDEFINED = (
     "agree",
@@ -125,6 +126,7 @@ def compare(
     -------
     Comparison
         Biomass, SSB, catch and indicators before and after the change, with a verdict on the models' agreement.
+        If any fleet discards, also landings and discards.
 
     Examples
     --------
@@ -148,7 +150,7 @@ def compare(
     }
     notes = list[str]()
     species = _shared_species(scenarios, notes)
-    by_species, by_indicator = [], []
+    by_species, by_indicator, has_discards = [], [], False
     for name, scenario in scenarios.items():
         with located(f"Model {name!r}"):
             check_has_equilibrium(scenario)
@@ -160,20 +162,24 @@ def compare(
                 warn_of_ineffective(scenario, [change], outcomes[1:])
             states = [outcome.variables for outcome in outcomes]
             by_species.append([_species_values(state, species) for state in states])
+        has_discards |= any("fleet_landings" in state for state in states)
+        notes += _fleet_notes(name, scenario, states)
         by_indicator.append([state["indicators"].data for state in states])
         notes.append(f"{name}: from {method_of(scenario).replace('steady states', 'equilibria')}.")
         if UNCALIBRATED in scenario.about.notes:
             notes.append(f"{name}: {UNCALIBRATED}")
-        if np.array_equal(by_species[-1][0], by_species[-1][1]):
+        if np.array_equal(*by_species[-1]) and _profit(states[0]) == _profit(states[1]):
             notes.append(f"{name}: the change has no effect at all. Check that this model uses what was changed.")
         for when, state in zip(("before", "after"), states, strict=True):
             if state["unstable"].data or state["drift"].data > MAX_DRIFT:
                 notes.append(
                     f"{name} is unstable or still drifting {when} the change. Run more years with solver=time-stepping."
                 )
-    labels = {"model": list(scenarios), "quantity": QUANTITIES, "species": species, "indicator": INDICATORS}
-    variables = {name: Variable((name,), np.array(values)) for name, values in labels.items()}
-    variables |= _change_variables("", np.array(by_species), ("quantity", "species"), "g", negligible, factor)
+    quantities = WITH_DISCARDS if has_discards else QUANTITIES
+    values = np.array(by_species)[:, :, : len(quantities)]
+    labels = {"model": list(scenarios), "quantity": quantities, "species": species, "indicator": INDICATORS}
+    variables = {name: Variable((name,), np.array(each)) for name, each in labels.items()}
+    variables |= _change_variables("", values, ("quantity", "species"), "g", negligible, factor)
     variables |= _change_variables("indicator_", np.array(by_indicator), ("indicator",), "", negligible, factor)
     description = (
         getattr(change, "__name__", "a change made in Python")
@@ -223,7 +229,9 @@ def _change_variables(
 def _outputs_and_indicators(result: Result) -> dict[str, Variable]:
     """A run's equilibrium outputs, with the long-term means of `INDICATORS`."""
     by_year = indicator_arrays(result, DEFAULTS, equilibrium_rows(result))
-    return equilibrium_outputs(result) | {
+    fates = {name: result.variables[name] for name in ("landings", "discards")}
+    means = {name: Variable(("species",), each.data[equilibrium_rows(result)].mean(axis=0)) for name, each in fates.items()}
+    return equilibrium_outputs(result) | means | {
         "indicators": Variable(("indicator",), np.array([by_year[n].data.mean() for n in INDICATORS]))
     }
 
@@ -233,7 +241,21 @@ def _species_values(state: Mapping[str, Variable], species: list[str]) -> Floats
     names = state["species"].data.tolist()
     if removed_species := [name for name in species if name not in names]:
         raise InputError(f"the change removes {', '.join(removed_species)}. Give one that keeps the species.")
-    return np.array([state[quantity].data[[names.index(name) for name in species]] for quantity in QUANTITIES])
+    return np.array([state[quantity].data[[names.index(name) for name in species]] for quantity in WITH_DISCARDS])
+
+
+def _profit(state: Mapping[str, Variable]) -> float:
+    return float(np.nansum(state["profit"].data)) if "profit" in state else 0.0
+
+
+def _fleet_notes(model: str, scenario: Scenario, states: list[Mapping[str, Variable]]) -> list[str]:
+    notes = []
+    if names := [fleet.name for fleet in scenario.community.fleets if fleet.responds_to_stocks]:
+        notes.append(f"{model}: a catch or a control drives {', '.join(names)}, so F responds to the stocks.")
+    if any("profit" in state for state in states):
+        before, after = map(_profit, states)
+        notes.append(f"{model}: the fleets' total profit is {before:.4g} a year before the change, and {after:.4g} after.")
+    return notes
 
 
 def _shared_species(scenarios: Mapping[str, Scenario], notes: list[str]) -> list[str]:

@@ -8,7 +8,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fishcomm.analysis.indicators import flow_rows
+from fishcomm.analysis.fishing.pattern import constant_fleets
+from fishcomm.analysis.indicators import fleet_outputs, flow_rows
 from fishcomm.analysis.runs.outcomes import Outcome, stacked
 from fishcomm.analysis.runs.running import run_variants
 from fishcomm.analysis.runs.saving import saving
@@ -26,6 +27,7 @@ from fishcomm.solvers.steady_state import SteadyState
 from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.errors import ConvergenceError, InputError
+from fishcomm.support.fields import INTEGER
 
 MIN_YEARS = 8  # needed for a long-term mean
 
@@ -59,14 +61,14 @@ def method_of(scenario: Scenario) -> str:
 
 
 def equilibrium_outputs(result: Result) -> dict[str, Variable]:
-    """Equilibrium catch, biomass and SSB by species, with two diagnostics.
+    """Equilibrium catch, biomass and SSB by species, any discards and profits, and two diagnostics.
 
     `unstable` is 1 if the steady state was found to be unstable. `drift` is the relative change in biomass between the
     two halves of the years averaged.
     """
     rows = equilibrium_rows(result)
     outputs = {name: result.variables[name] for name in ("species", "fleet") if name in result}
-    for name in ("catch", "fleet_catch", "biomass", "ssb"):
+    for name in ("catch", "fleet_catch", "biomass", "ssb", *fleet_outputs(result)):
         if yearly := result.variables.get(name):
             outputs[name] = Variable(yearly.dims[1:], yearly.data[rows].mean(axis=0), yearly.unit, yearly.meaning)
     drift = 0.0
@@ -75,6 +77,11 @@ def equilibrium_outputs(result: Result) -> dict[str, Variable]:
         drift = np.abs(late - early).sum() / max(early.sum(), late.sum(), np.finfo(float).tiny)
     unstable = result.findings.get("steady_state", {}).get("stable") is False
     return outputs | {"drift": Variable((), np.asarray(drift)), "unstable": Variable((), np.asarray(float(unstable)))}
+
+
+def total_of(values: Floats) -> Floats:
+    """Each row's sum, without the unknown values, such as a custom fleet's profit. NaN if all are unknown."""
+    return np.where(np.isnan(values).all(axis=1), np.nan, np.nansum(values, axis=1))
 
 
 @attrs.frozen
@@ -120,9 +127,14 @@ class Fishery:
         """The indices of the species that some fleet catches."""
         return np.flatnonzero(self.apical_f)
 
+    @property
+    def yield_name(self) -> str:
+        """The output that counts as yield: "landings" if any fleet discards, and otherwise "catch"."""
+        return "landings" if any(fleet.discards_fish for fleet in self.scenario.community.fleets) else "catch"
+
     @staticmethod
-    def of(scenario: Scenario, **run_options: Any) -> "Fishery":
-        """The scenario's fishery, with fleet efforts made constant. `run_options` go to `run_variants`."""
+    def of(scenario: Scenario, year: int | None = None, **run_options: Any) -> "Fishery":
+        """The scenario's fishery, with the fleets held as in `year`. `run_options` go to `run_variants`."""
         check_has_equilibrium(scenario)
         community, scheduler, notes = scenario.community, scenario.scheduler, list[str]()
         fishing, name = fishing_processes(scheduler), scenario.about.name
@@ -131,9 +143,11 @@ class Fishery:
                 f"Scenario {name!r}: no process applies fishing mortality. Add Fishing(), or one whose cause is "
                 "'fishing'."
             )
-        fleets = [
-            _with_constant_effort(fleet, getattr(scenario.solver, "year", None), notes) for fleet in community.fleets
-        ]
+        if year is not None:
+            INTEGER.check("year", year)
+        fleets = constant_fleets(scenario, getattr(scenario.solver, "year", None) if year is None else year, notes)
+        if any(fleet.discards_fish for fleet in fleets):
+            notes.append("Some fish are discarded, so yield means landings. F counts landings and dead discards.")
         community = attrs.evolve(community, fleets=fleets)
         custom_process_names = [
             name_of(each) for each in fishing if type(each) is not Fishing and applies(each, community)
@@ -174,6 +188,11 @@ class Fishery:
         pairs = zip(self._run(effort, False), species, strict=True)
         return np.array([np.nan if outcome.error else outcome.variables[name].data[i] for outcome, i in pairs])
 
+    def totals(self, name: str, effort: Floats) -> Floats:
+        """Run each row of `effort`, and return the sum of the output `name`. A failure gives NaN."""
+        outcomes = self._run(effort, False)
+        return np.array([np.nan if each.error else total_of(each.variables[name].data[None])[0] for each in outcomes])
+
     def _run(self, effort: Floats, check_stability: bool) -> list[Outcome]:
         variants = [_AtEffort(tuple(row), check_stability) for row in effort.tolist()]
         distinct_variants = list(dict.fromkeys(variants))
@@ -191,22 +210,6 @@ class Fishery:
         self.failures += [outcome.reason for outcome in outcomes if outcome.error]
         by_variant = dict(zip(distinct_variants, outcomes, strict=True))
         return [by_variant[variant] for variant in variants]
-
-
-def _with_constant_effort(fleet: Fleet, year: int | None, notes: list[str]) -> Fleet:
-    """Return the fleet with its effort fixed at the value in `year`, or at its last positive value if `year` is None.
-
-    If its effort varied by year, a note is added to `notes`.
-    """
-    if not fleet.effort_years:
-        return fleet
-    if len(set(fleet.effort_in(np.array(list(fleet.effort_years))))) == 1:
-        return attrs.evolve(fleet, effort=fleet.effort_at())
-    levels = fleet.effort_in(np.array(sorted(fleet.effort_years) if year is None else [year]))
-    level = float(levels[levels > 0][-1]) if levels.any() else 0.0
-    effort_source = "its last positive value" if year is None else f"that of year {year}"
-    notes.append(f"The effort of fleet {fleet.name!r} varies by year. It is held at {level:g}, {effort_source}.")
-    return attrs.evolve(fleet, effort=level)
 
 
 def _fleet_apical_f(fleets: Sequence[Fleet], fish: Fish) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fishcomm.analysis.fishing.equilibrium import Fishery, method_of
+from fishcomm.analysis.fishing.equilibrium import Fishery, method_of, total_of
 from fishcomm.analysis.fishing.yield_search import (
     YieldMaxima,
     best_responses,
@@ -36,7 +36,8 @@ class ReferencePoints(LabelledArrays):
 
     In its `dataset`, `msy_f` is FMSY, `msy_catch` is MSY, `community_msy` is the multispecies MSY, and `lost_effort` is
     the effort at which a species collapses. A flag `..._unsettled` marks a point at which the steady state is unstable
-    or the long-term mean has not converged.
+    or the long-term mean has not converged. If fish are discarded, every yield, such as `msy_catch`, is of landings.
+    With prices or costs, `mey_effort` is the effort of maximum economic yield (MEY), and `mey_profit` its profit.
 
     Attributes
     ----------
@@ -64,6 +65,10 @@ class ReferencePoints(LabelledArrays):
     method: str
     notes: tuple[str, ...]
 
+    @property
+    def _yield_name(self) -> str:
+        return "landings" if "landings" in self else "catch"
+
     def __repr__(self) -> str:
         return f"<ReferencePoints of {self.about.name!r}, from {self.method}>"
 
@@ -78,6 +83,7 @@ def yield_curves(
     max_effort: float = 3.0,
     points: int = 16,
     lost_below: float = 0.01,
+    year: int | None = None,
     workers: int | None = None,
     cluster: Any = None,
 ) -> ReferencePoints:
@@ -96,6 +102,9 @@ def yield_curves(
         The number of evenly spaced efforts, from 0 to `max_effort`.
     lost_below : float
         A species has collapsed when its SSB is below this proportion of its unfished SSB.
+    year : int, optional
+        The year whose exploitation pattern and gear the fleets keep. By default the steady-state solver's `year`, or
+        else the last in which each fleet is given a catch or an effort above 0. Controls are turned off.
     workers : int, optional
         The number of worker processes on this machine. By default one for each core, if the job is long enough to gain
         from them.
@@ -106,6 +115,7 @@ def yield_curves(
     -------
     ReferencePoints
         `catch`, `fleet_catch`, `biomass` and `ssb` in g by `effort`, with `community_msy` and `lost_effort`.
+        With discards also `landings`, and with prices or costs `revenue`, `cost`, `profit` and `mey_effort`.
 
     Examples
     --------
@@ -115,7 +125,7 @@ def yield_curves(
     >>> (total / total.max()).values.round(2).tolist()
     [0.0, 0.84, 1.0]
     """
-    search = _Search.of(Fishery.of(as_scenario(scenario), workers=workers, cluster=cluster), max_effort, points)
+    search = _Search.of(Fishery.of(as_scenario(scenario), year, workers=workers, cluster=cluster), max_effort, points)
     search.common_effort(lost_below)
     return search.result()
 
@@ -127,6 +137,7 @@ def reference_points(
     max_effort: float = 3.0,
     points: int = 16,
     lost_below: float = 0.01,
+    year: int | None = None,
     species: Names = None,
     nash: bool = True,
     tolerance: float = 1e-3,
@@ -158,6 +169,9 @@ def reference_points(
         The number of evenly spaced efforts, from 0 to `max_effort`, from which each search starts.
     lost_below : float
         A species has collapsed when its SSB is below this proportion of its unfished SSB.
+    year : int, optional
+        The year whose exploitation pattern and gear the fleets keep. By default the steady-state solver's `year`, or
+        else the last in which each fleet is given a catch or an effort above 0. Controls are turned off.
     species : str or iterable of str, optional
         Find MSY for these species only, and no Nash equilibrium.
     nash : bool
@@ -190,7 +204,7 @@ def reference_points(
     FRACTION.check("tolerance", tolerance)
     POSITIVE_INTEGER.check("rounds", rounds)
     search = _Search.of(
-        Fishery.of(as_scenario(scenario), workers=workers, cluster=cluster, observe=observe), max_effort, points
+        Fishery.of(as_scenario(scenario), year, workers=workers, cluster=cluster, observe=observe), max_effort, points
     )
     community, species = search.fishery.scenario.community, names(species)
     requested_indices = [community.index(name) for name in species or community.names]
@@ -226,7 +240,7 @@ class _Search:
         fishery, grid = self.fishery, self.grid
         curves = fishery.at(self._for_all_species(grid))
         self.outputs["effort"] = Variable(("effort",), grid, "1", "multiplier of every fleet's effort")
-        for name in ("species", "fleet", "catch", "fleet_catch", "biomass", "ssb"):
+        for name in (name for name in curves if name not in ("drift", "unstable")):
             self.outputs[name] = curves[name]._replace(
                 dims=tuple("effort" if d == "run" else d for d in curves[name].dims)
             )
@@ -234,17 +248,11 @@ class _Search:
         self._record("f_per_effort", fishery.apical_f, "1/yr", "fully selected F at an effort of 1")
         self._note_species(fishery.apical_f == 0, "No fleet catches {}.")
 
-        def total_yield(effort: Floats) -> Floats:
-            all_species = np.arange(len(fishery.apical_f))  # identical rows are run only once
-            return fishery.species_values(
-                "catch", self._for_all_species(effort.repeat(len(all_species))), all_species.tolist()
-            ).sum(keepdims=True)
-
-        peak = golden_section_maxima(grid, curves["catch"].data.sum(axis=1, keepdims=True), total_yield)
+        peak = self._maximum_of(fishery.yield_name)
         state = self._check_stability("community_msy", self._for_all_species(peak.effort), "the multispecies MSY")
         self._record("community_msy_effort", peak.effort[0], "1", "the common effort that maximises total yield")
         self._record("community_msy", peak.catch[0], "g", "multispecies MSY: the maximum total annual yield")
-        self._record("community_msy_catch", state["catch"].data[0], "g", "annual yield at the multispecies MSY")
+        self._record("community_msy_catch", state[fishery.yield_name].data[0], "g", "annual yield at the multispecies MSY")
         self._record("community_msy_at_edge", peak.effort[0] == grid[-1], "", "the maximum is at the edge of the range")
         if peak.effort[0] == grid[-1]:
             fishery.notes.append(f"Total yield is highest at the edge of the range, {grid[-1]:g}. Raise max_effort.")
@@ -252,6 +260,38 @@ class _Search:
         self._note_species(
             self.outputs["lost_effort"].data < peak.effort[0],
             "Fishing at the multispecies MSY causes the collapse of {}.",
+        )
+        if "profit" in curves:
+            profit = total_of(state["profit"].data)[0]
+            self._record("community_msy_profit", profit, "currency", "annual profit at the multispecies MSY")
+            self._record_mey()
+
+    def _maximum_of(self, name: str) -> YieldMaxima:
+        """The common effort that maximises the total of one of the curves."""
+        on_grid = total_of(self.outputs[name].data)[:, None]
+        return golden_section_maxima(self.grid, on_grid, lambda at: self.fishery.totals(name, self._for_all_species(at)))
+
+    def _record_mey(self) -> None:
+        """Record the maximum economic yield: the common effort at which the fleets' total profit is highest."""
+        fishery, peak = self.fishery, self._maximum_of("profit")
+        effort = peak.effort[0]
+        state = self._check_stability("mey", self._for_all_species(peak.effort), "the maximum economic yield")
+        self._record("mey_effort", effort, "1", "the common effort that maximises total profit")
+        self._record("mey_profit", peak.catch[0], "currency", "the maximum total annual profit")
+        self._record("mey_f", effort * fishery.apical_f, "1/yr", "FMEY: F at the maximum economic yield")
+        self._record("mey_catch", state[fishery.yield_name].data[0], "g", "annual yield at the maximum economic yield")
+        self._record("mey_at_edge", effort == self.grid[-1], "", "the maximum is at the edge of the range")
+        if effort == self.grid[-1]:
+            fishery.notes.append(f"Profit is highest at the edge of the range, {effort:g}. Raise max_effort.")
+        if effort == 0:
+            fishery.notes.append("No effort that was tried makes a profit, so the maximum economic yield is 0.")
+        fleets = {fleet.name: fleet for fleet in fishery.scenario.community.fleets}
+        for field, output in (("price_per_kg", "revenue"), ("cost_per_effort", "cost")):
+            names = self.outputs["fleet"].data.tolist()
+            if lacking := [name for name in names if getattr(fleets.get(name), field, None) is None]:
+                fishery.notes.append(f"Profit counts no {output} for {', '.join(lacking)}, with no {field}.")
+        self._note_species(
+            self.outputs["lost_effort"].data < effort, "Fishing at the maximum economic yield causes the collapse of {}."
         )
 
     def _record_collapses(self, ssb: Floats, lost_below: float) -> None:
@@ -297,10 +337,8 @@ class _Search:
         gain = self._by_species(point.gain, fished)
         effort, catch = np.full((2, len(gain)), np.nan)
         if point.converged:
-            effort, catch = (
-                point.effort,
-                self._check_stability("nash", point.effort[None], "the Nash equilibrium")["catch"].data[0],
-            )
+            state = self._check_stability("nash", point.effort[None], "the Nash equilibrium")
+            effort, catch = point.effort, state[self.fishery.yield_name].data[0]
         else:
             cause = "some runs failed"
             if (gain > tolerance).any():

@@ -13,7 +13,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from fishcomm.analysis.indicators import DEFAULTS, IndicatorSettings, final_indicators, last_flow_row
+from fishcomm.analysis.indicators import DEFAULTS, IndicatorSettings, final_indicators, fleet_outputs, last_flow_row
 from fishcomm.analysis.runs.saving import YearsNeeded, saving
 from fishcomm.analysis.summary import summarise
 from fishcomm.engine.labelled import Variable
@@ -87,9 +87,8 @@ def final_state(result: Result, settings: IndicatorSettings = DEFAULTS) -> dict[
     m2 = result.array("mortality")[result.array("cause") == "predation"].sum(axis=0)
     outputs = {name: result.variables[name] for name in ("species", "stage", "length", "fleet") if name in result}
     outputs |= {name: at_row(name, -1) for name in ("abundance", "biomass", "ssb")}
-    outputs |= {
-        name: at_row(name, flow_row) for name in ("catch", "eaten", "recruits", "fleet_catch") if name in result
-    }
+    flows = ("catch", "eaten", "recruits", "fleet_catch", *fleet_outputs(result))
+    outputs |= {name: at_row(name, flow_row) for name in flows if name in result}
     outputs |= {
         "numbers": at_row("numbers", -1, "numbers"),
         "predation_mortality": Variable(("species", "stage"), m2, "1/yr", "predation mortality (M2)"),

@@ -9,7 +9,6 @@ import attrs
 import numpy as np
 
 from fishcomm.analysis.fishing.comparison import VERDICTS, Comparison
-from fishcomm.analysis.indicators import QUANTITIES
 from fishcomm.analysis.summary import json_safe
 from fishcomm.io.csv_out import write_csv
 from fishcomm.report.document import Page, Section, picture
@@ -19,7 +18,14 @@ from fishcomm.report.tables.text import TextTable, format_value, text_table
 from fishcomm.report.units import weight_unit
 
 CSV_COLUMNS = ("model", "quantity", "species", "before", "after", "relative_change", "verdict")
-QUANTITY_LABELS = {"biomass": "biomass", "ssb": "SSB", "catch": "catch", "indicators": "indicators"}
+
+
+def _quantities(comparison: Comparison) -> list[str]:
+    return list(comparison.array("quantity").tolist())
+
+
+def _label(quantity: str) -> str:
+    return quantity.replace("ssb", "SSB")
 
 
 def write(comparison: Comparison, folder: Path) -> dict[str, Any]:
@@ -43,13 +49,13 @@ def tables(comparison: Comparison) -> list[TextTable]:
 def _before_and_after(comparison: Comparison) -> list[TextTable]:
     columns: dict[str, Any] = {"species": [*species_labels(comparison, comparison.array("species").tolist()), "all"]}
     unit = weight_unit(comparison.array("before")[0].sum(axis=1), comparison)
-    for row, name in enumerate(QUANTITIES):
+    for row, name in enumerate(_quantities(comparison)):
         grams = np.array([comparison.array(when)[0, row] for when in ("before", "after")])
         before, after = np.column_stack([grams, grams.sum(axis=1)])
-        columns[(unit.per_year if name == "catch" else unit).label(QUANTITY_LABELS[name])] = list(
+        columns[(unit if name in ("biomass", "ssb") else unit.per_year).label(_label(name))] = list(
             map(unit.rounded, before)
         )
-        columns[f"{QUANTITY_LABELS[name]} change"] = [
+        columns[f"{_label(name)} change"] = [
             _percent(new / old - 1) if old else f"to {format_value(unit.rounded(new))}" * bool(new)
             for old, new in zip(before, after, strict=True)
         ]
@@ -87,12 +93,12 @@ def _all_tables(comparison: Comparison) -> list[TextTable]:
         f"Changes agree if they have the same sign and lie within a factor of {comparison.factor:g}. "
         f"A change under {100 * comparison.negligible:g}% counts as no change, and one from zero is undefined."
     )
-    counts = [[QUANTITY_LABELS[name], *each.values()] for name, each in _counts(comparison).items()]
+    counts = [[_label(name), *each.values()] for name, each in _counts(comparison).items()]
     text_tables = [text_table("Where the models agree", ["", *VERDICTS], counts, "\n".join([rule, *comparison.notes]))]
     parts = [("indicators", "indicator", comparison.array("indicator_change"), comparison.array("indicator_verdict"))]
     parts += [
-        (QUANTITY_LABELS[name], "species", comparison.array("change")[:, row], comparison.array("verdict")[row])
-        for row, name in enumerate(QUANTITIES)
+        (_label(name), "species", comparison.array("change")[:, row], comparison.array("verdict")[row])
+        for row, name in enumerate(_quantities(comparison))
     ]
     for label, by, relative, verdicts in parts:
         percents = json_safe((100 * relative.T).round(1).tolist())
@@ -108,7 +114,7 @@ def _all_tables(comparison: Comparison) -> list[TextTable]:
 
 def _counts(comparison: Comparison) -> dict[str, dict[str, int]]:
     verdicts_by_quantity = zip(
-        QUANTITY_LABELS, [*comparison.array("verdict"), comparison.array("indicator_verdict")], strict=True
+        (*_quantities(comparison), "indicators"), [*comparison.array("verdict"), comparison.array("indicator_verdict")], strict=True
     )
     return {
         name: {verdict: int((each == verdict).sum()) for verdict in VERDICTS} for name, each in verdicts_by_quantity
@@ -120,7 +126,7 @@ def _rows(comparison: Comparison) -> Iterator[list[Any]]:
     for prefix in ("", "indicator_"):
         values = [comparison.array(prefix + name) for name in ("before", "after", "change")]
         for index in np.ndindex(values[0].shape):
-            row_labels = [indicators[index[1]], ""] if prefix else [f"{QUANTITIES[index[1]]}_g", species[index[2]]]
+            row_labels = [indicators[index[1]], ""] if prefix else [f"{_quantities(comparison)[index[1]]}_g", species[index[2]]]
             verdict = str(comparison.array(f"{prefix}verdict")[index[1:]])
             yield [models[index[0]], *row_labels, *(float(each[index]) for each in values), verdict]
 
@@ -128,15 +134,15 @@ def _rows(comparison: Comparison) -> Iterator[list[Any]]:
 def page(comparison: Comparison) -> Page:
     if len(comparison.array("model")) == 1:
         pictures = [
-            picture(f"Change in {label}", "", partial(changes, comparison, name))
-            for name, label in QUANTITY_LABELS.items()
+            picture(f"Change in {_label(name)}", "", partial(changes, comparison, name))
+            for name in (*_quantities(comparison), "indicators")
         ]
         return Page(title=comparison_title(comparison), sections=[Section("Changes", tables(comparison), pictures)])
     counts, *by_quantity = _all_tables(comparison)
     sections = [Section("Agreement", [counts])]
-    for name, table in zip(("indicators", *QUANTITIES), by_quantity, strict=True):
+    for name, table in zip(("indicators", *_quantities(comparison)), by_quantity, strict=True):
         change_picture = picture(
             table.title, "Each model is compared with its own baseline.", partial(changes, comparison, name)
         )
-        sections.append(Section(f"Change in {QUANTITY_LABELS[name]}", [table], [change_picture]))
+        sections.append(Section(f"Change in {_label(name)}", [table], [change_picture]))
     return Page(title=comparison_title(comparison), sections=sections)

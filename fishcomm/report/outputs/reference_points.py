@@ -1,6 +1,7 @@
 """Reference points."""
 
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from fishcomm.report.document import Page, Section, picture
 from fishcomm.report.names import species_labels
 from fishcomm.report.plots.fishing import reference_points, yield_curves
 from fishcomm.report.tables.text import TextTable, text_table
-from fishcomm.report.units import weight_unit
+from fishcomm.report.units import Unit, weight_unit
 
 EFFORT_AND_F_NOTE = (
     "Effort is a multiplier on every fleet's effort. F is fully selected (apical) fishing mortality, per year."
@@ -21,33 +22,52 @@ EFFORT_AND_F_NOTE = (
 
 
 def write(solution: ReferencePoints, folder: Path) -> dict[str, Any]:
-    names, fleets, grid = (solution.array(name).tolist() for name in ("species", "fleet", "effort"))
     columns = _fields(solution, ("species",))
     rows = list(zip(*columns.values(), strict=True))
-    amounts = np.stack([solution.array(name) for name in ("catch", "biomass", "ssb")], axis=-1)
     write_csv(folder / "reference_points.csv", list(columns), rows)
-    write_csv(
-        folder / "yield.csv",
-        ["effort", "species", "catch_g", "biomass_g", "ssb_g"],
-        (
-            [grid[effort_index], names[i], *amounts[effort_index, i].tolist()]
-            for effort_index, i in np.ndindex(len(grid), len(names))
-        ),
-    )
-    write_csv(
-        folder / "fleet_yield.csv",
-        ["effort", "fleet", "species", "catch_g"],
-        (
-            [grid[effort_index], fleets[j], names[i], float(g)]
-            for (effort_index, j, i), g in np.ndenumerate(solution.array("fleet_catch"))
-        ),
-    )
+    _write_curves(solution, folder / "yield.csv", ("effort", "species"))
+    _write_curves(solution, folder / "fleet_yield.csv", ("effort", "fleet", "species"))
+    _write_curves(solution, folder / "profit.csv", ("effort", "fleet"))
     return {
         **solution._attributes(),
         **_fields(solution, ()),
         "species": [dict(zip(columns, row, strict=True)) for row in rows],
         "notes": [*solution.about.notes, *solution.notes],
     }
+
+
+def _write_curves(solution: ReferencePoints, path: Path, dims: tuple[str, ...]) -> None:
+    """Write a column for each curve that has these dimensions, if there are any."""
+    curves = {
+        name.removeprefix("fleet_") + "_g" * (variable.unit == "g"): variable.data
+        for name, variable in solution.variables.items()
+        if variable.dims == dims and name != "own_catch"
+    }
+    if "profit" in curves:
+        curves = {"revenue": solution.array("revenue").sum(axis=-1), **curves}
+    if curves:
+        labels = product(*(solution.array(dim).tolist() for dim in dims))
+        values = np.stack(list(curves.values()), axis=-1).reshape(-1, len(curves)).tolist()
+        write_csv(path, [*dims, *curves], ([*label, *row] for label, row in zip(labels, values, strict=True)))
+
+
+def _economics_table(solution: ReferencePoints, unit: Unit) -> TextTable:
+    rows = [
+        [
+            label,
+            float(solution.array(f"{point}_effort")),
+            unit.rounded(solution.array(f"{point}_catch").sum()),
+            float(solution.array(f"{point}_profit")),
+            bool(solution.array(f"{point}_at_edge")),
+        ]
+        for point, label in (("mey", "MEY"), ("community_msy", "multispecies MSY"))
+    ]
+    return text_table(
+        "Maximum economic yield (MEY)",
+        ["point", "effort", unit.label("yield"), "profit a year", "at the limit of the effort range"],
+        rows,
+        "Profit is the value of all fleets' landings less the cost of their effort, with no discounting.",
+    )
 
 
 def tables(solution: ReferencePoints) -> list[TextTable]:
@@ -76,6 +96,8 @@ def tables(solution: ReferencePoints) -> list[TextTable]:
             columns[unit.label(catch)] = list(map(unit.rounded, solution.array(f"{point}_catch")))
             columns[f"{label} effort"] = solution.array(f"{point}_effort").tolist()
             columns[f"{label} flag"] = np.where(solution.array(f"{point}_at_edge"), "at limit", "").tolist()
+    if "mey_f" in solution:
+        columns["FMEY"] = solution.array("mey_f").tolist()
     columns["effort at collapse"] = solution.array("lost_effort").tolist()
     if "msy_effort" in solution:
         notes.append(
@@ -86,7 +108,8 @@ def tables(solution: ReferencePoints) -> list[TextTable]:
     threshold = 100 * solution.array("lost_below")
     notes.append(f"Collapse: SSB below {threshold:g}% of unfished SSB, when the effort of all fleets changes together.")
     rows = json_safe(list(zip(*columns.values(), strict=True)))
-    return [community, text_table("By species", list(columns), rows, "\n".join([*notes, *solution.notes]))]
+    economics = [_economics_table(solution, unit)] if "mey_effort" in solution else []
+    return [community, *economics, text_table("By species", list(columns), rows, "\n".join([*notes, *solution.notes]))]
 
 
 def _fields(solution: ReferencePoints, dims: tuple[str, ...]) -> dict[str, Any]:
@@ -99,19 +122,22 @@ def page(solution: ReferencePoints) -> Page:
         picture(f"Yield by {by}", "All fleets change their effort together.", partial(yield_curves, solution, by))
         for by in ("species", "fleet")
     ]
+    if "profit" in solution:
+        caption = "Totals over the fleets, as all change their effort together."
+        pictures.append(picture("Revenue, cost and profit", caption, partial(yield_curves, solution, "profit")))
     single_species_picture = picture(
         "Yield against each species' own F",
         "The other species are fished at the current effort.",
         partial(yield_curves, solution, "own"),
     )
     points = picture("Effort by species", EFFORT_AND_F_NOTE, partial(reference_points, solution))
-    community, species = tables(solution)
+    *community, species = tables(solution)
     return Page(
         title=f"Reference points: {solution.about.heading}",
         source=solution.about.source,
         notes=solution.about.notes,
         sections=[
-            Section("The community", [community], pictures),
+            Section("The community", community, pictures),
             Section("Each species", [species], [points, *[single_species_picture] * ("own_catch" in solution)]),
         ],
     )

@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from fishcomm.analysis.fishing.comparison import SIGN, SIZE, Comparison
+from fishcomm.analysis.fishing.equilibrium import total_of
 from fishcomm.analysis.fishing.reference_points import ReferencePoints
-from fishcomm.analysis.indicators import QUANTITIES, Names
+from fishcomm.analysis.indicators import Names
 from fishcomm.report.names import in_words
 from fishcomm.report.plots import style
 from fishcomm.report.plots.species import SpeciesSelection
@@ -21,8 +22,9 @@ from fishcomm.support.errors import InputError, unknown
 from fishcomm.support.scalars import python_arguments
 
 EFFORT_AXIS = "Fishing effort (multiplier on every fleet)"
-GROUPINGS = ("species", "fleet", "own")
+GROUPINGS = ("species", "fleet", "own", "profit")
 MSY_MARK: dict[str, Any] = style.dot_of(0) | {"color": "k"}
+MEY_MARK: dict[str, Any] = style.dot_of(1) | {"color": "k"}
 CURRENT_F_MARK: dict[str, Any] = {"marker": "|", "markersize": 12, "markeredgewidth": 2, "linestyle": ""}
 VERTICAL_LINE: dict[str, Any] = {"color": style.MUTED, "linestyle": ":", "linewidth": 1.2}
 VERDICT_LINES: dict[str, dict[str, Any]] = {
@@ -45,7 +47,8 @@ def yield_curves(
         The result of `reference_points` or `yield_curves`.
     by : str
         "species" or "fleet" splits the yield as all fleets change their effort together. "own" draws each species'
-        yield against its own F, with the other species fished at the current effort.
+        yield against its own F, with the other species fished at the current effort. "profit" draws the fleets'
+        total revenue, cost and profit, and marks the maximum economic yield (MEY).
     species : str or list of str, optional
         The species to draw. By default all.
     log : bool
@@ -67,10 +70,12 @@ def yield_curves(
         raise unknown("way to split the yield called", by, GROUPINGS)
     if by == "own":
         return _single_species_yields(found, species, log, ax)
+    if by == "profit":
+        return _profits(found, species, log, ax)
     unit = plot_unit(found).per_year
     effort, catch, selection = (
         found.array("effort"),
-        found.array("catch").T / unit.size,
+        found.array(found._yield_name).T / unit.size,
         SpeciesSelection.of(found, species),
     )
     has_all_species = not selection.note
@@ -80,7 +85,7 @@ def yield_curves(
     else:
         fleets, fleet_catch = (
             found.array("fleet").tolist(),
-            found.array("fleet_catch")[..., selection.indices].sum(axis=2).T / unit.size,
+            found.array(f"fleet_{found._yield_name}")[..., selection.indices].sum(axis=2).T / unit.size,
         )
         drawn_fleets = style.largest(np.nansum(fleet_catch, axis=1), style.MAX_NAMED).tolist()
         lines = [(fleets[index], fleet_catch[index], style.line_of(rank)) for rank, index in enumerate(drawn_fleets)]
@@ -94,6 +99,38 @@ def yield_curves(
             ("Total", effort, catch.sum(axis=0), style.TOTAL),
             (peak, at, msy, MSY_MARK),
         ]
+        if "mey_effort" in found:
+            mey = found.array("mey_catch").sum(keepdims=True) / unit.size
+            marks.append(("MEY", found.array("mey_effort")[None], mey, MEY_MARK))
+    return _against_effort(found, marks, title, unit.label(_yield_label(found)), log, ax)
+
+
+def _yield_label(found: ReferencePoints) -> str:
+    return "Landings" if "landings" in found else "Yield"
+
+
+def _profits(found: ReferencePoints, species: Names, log: bool, ax: Axes | None) -> Figure:
+    if "profit" not in found:
+        raise InputError("These yield curves have no profit. Give the fleets a price_per_kg and a cost_per_effort.")
+    if species is not None or log:
+        raise InputError("Profit is a total over all species, and can be negative. Leave out species and log.")
+    effort, cost, profit = found.array("effort"), total_of(found.array("cost")), total_of(found.array("profit"))
+    marks = [("Revenue", effort, profit + cost, style.line_of(0)), ("Cost", effort, cost, style.line_of(1))]
+    marks.append(("Profit", effort, profit, style.TOTAL))
+    for name, point, mark in (("Multispecies MSY", "community_msy", MSY_MARK), ("MEY", "mey", MEY_MARK)):
+        marks.append((name, found.array(f"{point}_effort")[None], found.array(f"{point}_profit")[None], mark))
+    return _against_effort(found, marks, "Equilibrium revenue, cost and profit", "Value (currency/yr)", False, ax)
+
+
+def _against_effort(
+    found: ReferencePoints,
+    marks: Sequence[tuple[str, Floats, Floats, dict[str, Any]]],
+    title: str,
+    label: str,
+    log: bool,
+    ax: Axes | None,
+) -> Figure:
+    """Draw each mark, which is a name, its efforts, its values and its style, and a line at the current effort."""
     current_level = float(found.array("present_effort"))
     legend = style.Legend([*(mark[0] for mark in marks), f"Current effort, {current_level:g}"], ax)
     ax = legend.axes()
@@ -103,8 +140,12 @@ def yield_curves(
         for name, x, y, line_style in marks
     ]
     legend.add_to(ax, [*handles, ax.axvline(current_level, **VERTICAL_LINE)])
-    style.label_axes(ax, title, EFFORT_AXIS, unit.label("Yield"))
-    style.amount_axis(ax, np.column_stack([np.resize(y, len(effort)) for _, _, y, _ in marks]), log=log)
+    style.label_axes(ax, title, EFFORT_AXIS, label)
+    values = np.column_stack([np.resize(y, len(found.array("effort"))) for _, _, y, _ in marks])
+    if (values < 0).any():
+        ax.axhline(0, color=style.MUTED, linewidth=0.8)
+    else:
+        style.amount_axis(ax, values, log=log)
     return style.figure_of(ax)
 
 
@@ -136,7 +177,7 @@ def _single_species_yields(found: ReferencePoints, species: Names, log: bool, ax
         )
     legend.add_to(ax, [*handles, Line2D([], [], **MSY_MARK), Line2D([], [], **CURRENT_F_MARK, color="k")])
     style.label_axes(
-        ax, selection.title("Equilibrium yield"), "The species' fully selected F (1/yr)", unit.label("Yield")
+        ax, selection.title("Equilibrium yield"), "The species' fully selected F (1/yr)", unit.label(_yield_label(found))
     )
     style.amount_axis(ax, np.vstack([catch.T, found.array("msy_catch") / unit.size])[:, selection.indices], log=log)
     return style.figure_of(ax)
@@ -188,7 +229,7 @@ def changes(compared: Comparison, quantity: str = "biomass", *, ax: Axes | None 
     compared : Comparison
         The result of `compare`.
     quantity : str
-        "biomass", "ssb", "catch" or "indicators".
+        "biomass", "ssb", "catch" or "indicators". If any fleet discards, also "landings" or "discards".
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. By default a new figure is made.
 
@@ -202,14 +243,15 @@ def changes(compared: Comparison, quantity: str = "biomass", *, ax: Axes | None 
     >>> compared = fc.compare("pope-key", {"fishing.effort": 1}, workers=1)
     >>> figure = fc.plots.changes(compared, "ssb")
     """
+    quantities = compared.array("quantity").tolist()
     if quantity == "indicators":
         names = [with_unit(in_words(name), "") for name in compared.array("indicator")]
         relative, verdicts = compared.array("indicator_change"), compared.array("indicator_verdict")
-    elif quantity in QUANTITIES:
-        row, names = QUANTITIES.index(quantity), compared.array("species").tolist()
+    elif quantity in quantities:
+        row, names = quantities.index(quantity), compared.array("species").tolist()
         relative, verdicts = compared.array("change")[:, row], compared.array("verdict")[row]
     else:
-        raise unknown("quantity", quantity, (*QUANTITIES, "indicators"))
+        raise unknown("quantity", quantity, (*quantities, "indicators"))
     models, brief = (
         compared.array("model").tolist(),
         re.sub(r"\b(fishing\.fleets|traits|processes)\.", "", compared.change),

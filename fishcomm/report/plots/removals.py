@@ -1,4 +1,4 @@
-"""Plots of catch by fleet and of diet composition."""
+"""Plots of catch by fleet and by size, and of diet composition."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,13 +9,16 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from fishcomm.analysis.diet import prey_names
+from fishcomm.analysis.fishing.catch_at_size import catch_arrays
 from fishcomm.analysis.food_web import yearly_flows
 from fishcomm.analysis.indicators import Names, last_flow_row
+from fishcomm.analysis.lengths import Lengths
 from fishcomm.engine.result import Result
 from fishcomm.report.plots import amounts, style
 from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.report.units import plot_unit
 from fishcomm.support.arrays import Floats
+from fishcomm.support.errors import unknown
 from fishcomm.support.scalars import python_arguments
 
 
@@ -47,6 +50,59 @@ def catch_by_fleet(result: Result, *, species: Names = None, ax: Axes | None = N
     by_species = set(names) <= set(selection.names)
     fleets = [(name, selection.palette.fill(name) if by_species else style.fill_of(i)) for i, name in enumerate(names)]
     return _stacked(catch, selection.largest(catch.sum(axis=1)), fleets, unit.label("Catch"), ax)
+
+
+@python_arguments
+def catch_at_size(
+    result: Result, year: int | None = None, *, species: Names = None, fleet: str | None = None, ax: Axes | None = None
+) -> Figure:
+    """Plot one year's landings, dead discards and surviving discards by length class.
+
+    Parameters
+    ----------
+    result : Result
+        The result of a run.
+    year : int, optional
+        The year to draw. By default the last that was run.
+    species : str or list of str, optional
+        The species to sum. By default all.
+    fleet : str, optional
+        The fleet to draw. By default the sum of all.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> figure = fc.plots.catch_at_size(fc.load_scenario("pope-key").run(), species="L50")
+    """
+    arrays, unit = catch_arrays(result, year), plot_unit(result).per_year
+    fleets, selection = result.array("fleet").tolist(), SpeciesSelection.of(result, species)
+    if fleet is not None and fleet not in fleets:
+        raise unknown("fleet", fleet, fleets)
+    drawn, lengths = [fleet in (None, name) for name in fleets], Lengths.of(result).only(list(selection.indices))
+    landings, dead, discards = (
+        lengths.by_class(arrays[name].data[drawn].sum(axis=0)[selection.indices]) / unit.size
+        for name in ("landings", "dead_discards", "discards")
+    )
+    fates = {"Landings": landings, "Dead discards": dead, "Surviving discards": np.maximum(discards - dead, 0.0)}
+    legend, top, handles = style.Legend(list(fates), ax), np.zeros(len(landings)), []
+    ax = legend.axes()
+    for index, values in enumerate(fates.values()):
+        ax.bar(lengths.midpoints, values, np.diff(lengths.edges), top, **style.fill_of(index))
+        handles.append(Patch(**style.fill_of(index)))
+        top = top + values
+    if top.any():
+        ax.set_xlim(0, lengths.edges[np.flatnonzero(top > 1e-6 * top.max())[-1] + 1])
+    legend.add_to(ax, handles)
+    title = "Catch" + f" of {style.short(fleet or '')}" * bool(fleet) + f" in year {arrays['year'].data}"
+    style.label_axes(ax, selection.title(title), "Length (cm)", unit.label("Weight in the length class"))
+    style.amount_axis(ax, top[None], log=False)
+    return style.figure_of(ax)
 
 
 @python_arguments
