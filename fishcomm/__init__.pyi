@@ -10,6 +10,7 @@ from .analysis.diet import diet_at_size as diet_at_size
 from .analysis.diet import trophic_level as trophic_level
 from .analysis.ensemble import Ensemble as Ensemble
 from .analysis.ensemble import ensemble as ensemble
+from .analysis.fishing.catch_at_size import catch_at_size as catch_at_size
 from .analysis.fishing.comparison import Comparison as Comparison
 from .analysis.fishing.comparison import compare as compare
 from .analysis.fishing.reference_points import ReferencePoints as ReferencePoints

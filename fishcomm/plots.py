@@ -10,7 +10,7 @@ from fishcomm.report.plots.groups import group_regressions
 from fishcomm.report.plots.life_cycle import life_cycle, size_groups_by_age
 from fishcomm.report.plots.life_history import habitat_through_year, life_history_panels, life_history_policy
 from fishcomm.report.plots.mortality import mortality_by_stock, mortality_estimates, refit_data, refit_residuals
-from fishcomm.report.plots.removals import catch_by_fleet, diet
+from fishcomm.report.plots.removals import catch_at_size, catch_by_fleet, diet
 from fishcomm.report.plots.replacement import (
     defended_share,
     life_history_scaling,
@@ -27,6 +27,7 @@ from fishcomm.report.plots.year_classes import year_class
 __all__ = [
     "calibration_residuals",
     "calibration_series",
+    "catch_at_size",
     "catch_by_fleet",
     "changes",
     "defended_share",

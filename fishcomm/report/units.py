@@ -20,7 +20,10 @@ ARBITRARY_NOTE = "Amounts are in arbitrary units: only proportions and relative 
 # Each pattern matches the start of a variable's meaning, or the name of an output that has no meaning.
 MEANINGS_BY_DISPLAY_UNIT = {
     "t": re.compile(r"(total[ _])?(biomass|ssb|SSB|spawning stock biomass)"),
-    "t/yr": re.compile(r"(total[ _])?(catch|landings|(dead_)?discards|rate of catch|consumption|eaten|weight eaten|weight of (the )?fish)"),
+    "t/yr": re.compile(
+        r"(total[ _])?(catch|landings|(dead_)?discards|rate of catch|consumption|eaten|weight eaten"
+        r"|weight of (the )?fish)"
+    ),
 }
 
 

@@ -230,10 +230,14 @@ def _outputs_and_indicators(result: Result) -> dict[str, Variable]:
     """A run's equilibrium outputs, with the long-term means of `INDICATORS`."""
     by_year = indicator_arrays(result, DEFAULTS, equilibrium_rows(result))
     fates = {name: result.variables[name] for name in ("landings", "discards")}
-    means = {name: Variable(("species",), each.data[equilibrium_rows(result)].mean(axis=0)) for name, each in fates.items()}
-    return equilibrium_outputs(result) | means | {
-        "indicators": Variable(("indicator",), np.array([by_year[n].data.mean() for n in INDICATORS]))
+    means = {
+        name: Variable(("species",), each.data[equilibrium_rows(result)].mean(axis=0)) for name, each in fates.items()
     }
+    return (
+        equilibrium_outputs(result)
+        | means
+        | {"indicators": Variable(("indicator",), np.array([by_year[n].data.mean() for n in INDICATORS]))}
+    )
 
 
 def _species_values(state: Mapping[str, Variable], species: list[str]) -> Floats:
@@ -254,7 +258,9 @@ def _fleet_notes(model: str, scenario: Scenario, states: list[Mapping[str, Varia
         notes.append(f"{model}: a catch or a control drives {', '.join(names)}, so F responds to the stocks.")
     if any("profit" in state for state in states):
         before, after = map(_profit, states)
-        notes.append(f"{model}: the fleets' total profit is {before:.4g} a year before the change, and {after:.4g} after.")
+        notes.append(
+            f"{model}: the fleets' total profit is {before:.4g} a year before the change, and {after:.4g} after."
+        )
     return notes
 
 

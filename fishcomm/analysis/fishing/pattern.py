@@ -37,7 +37,7 @@ def constant_fleets(scenario: Scenario, year: int | None, notes: list[str]) -> l
             held = _with_f_of(held, history, when, notes)
         else:
             held = attrs.evolve(held, effort=fleet.effort_at(when))
-            if fleet.responds_to_stocks or len({fleet.effort_at(each) for each in fleet.effort_years}) > 1:
+            if fleet.catch or len({fleet.effort_at(each) for each in fleet.effort_years}) > 1:
                 source = "its last positive value" if year is None else f"that of year {year}"
                 notes.append(
                     f"The effort of fleet {fleet.name!r} varies by year. It is held at {held.effort:g}, {source}."

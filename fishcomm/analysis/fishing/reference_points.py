@@ -252,7 +252,9 @@ class _Search:
         state = self._check_stability("community_msy", self._for_all_species(peak.effort), "the multispecies MSY")
         self._record("community_msy_effort", peak.effort[0], "1", "the common effort that maximises total yield")
         self._record("community_msy", peak.catch[0], "g", "multispecies MSY: the maximum total annual yield")
-        self._record("community_msy_catch", state[fishery.yield_name].data[0], "g", "annual yield at the multispecies MSY")
+        self._record(
+            "community_msy_catch", state[fishery.yield_name].data[0], "g", "annual yield at the multispecies MSY"
+        )
         self._record("community_msy_at_edge", peak.effort[0] == grid[-1], "", "the maximum is at the edge of the range")
         if peak.effort[0] == grid[-1]:
             fishery.notes.append(f"Total yield is highest at the edge of the range, {grid[-1]:g}. Raise max_effort.")
@@ -269,7 +271,9 @@ class _Search:
     def _maximum_of(self, name: str) -> YieldMaxima:
         """The common effort that maximises the total of one of the curves."""
         on_grid = total_of(self.outputs[name].data)[:, None]
-        return golden_section_maxima(self.grid, on_grid, lambda at: self.fishery.totals(name, self._for_all_species(at)))
+        return golden_section_maxima(
+            self.grid, on_grid, lambda at: self.fishery.totals(name, self._for_all_species(at))
+        )
 
     def _record_mey(self) -> None:
         """Record the maximum economic yield: the common effort at which the fleets' total profit is highest."""
@@ -291,7 +295,8 @@ class _Search:
             if lacking := [name for name in names if getattr(fleets.get(name), field, None) is None]:
                 fishery.notes.append(f"Profit counts no {output} for {', '.join(lacking)}, with no {field}.")
         self._note_species(
-            self.outputs["lost_effort"].data < effort, "Fishing at the maximum economic yield causes the collapse of {}."
+            self.outputs["lost_effort"].data < effort,
+            "Fishing at the maximum economic yield causes the collapse of {}.",
         )
 
     def _record_collapses(self, ssb: Floats, lost_below: float) -> None:

@@ -125,4 +125,6 @@ def _newton_steps(fishery: Fishery, effort: Floats, grid: Floats, tolerance: flo
 
 def _focal_yield(fishery: Fishery, other_efforts: Floats, species: Ints, focal_effort: Floats) -> Floats:
     """Return the equilibrium yield of each of `species` at its `focal_effort`, with the rest at `other_efforts`."""
-    return fishery.species_values(fishery.yield_name, with_species_effort(other_efforts, species, focal_effort), species.tolist())
+    return fishery.species_values(
+        fishery.yield_name, with_species_effort(other_efforts, species, focal_effort), species.tolist()
+    )

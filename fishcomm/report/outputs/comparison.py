@@ -114,7 +114,9 @@ def _all_tables(comparison: Comparison) -> list[TextTable]:
 
 def _counts(comparison: Comparison) -> dict[str, dict[str, int]]:
     verdicts_by_quantity = zip(
-        (*_quantities(comparison), "indicators"), [*comparison.array("verdict"), comparison.array("indicator_verdict")], strict=True
+        (*_quantities(comparison), "indicators"),
+        [*comparison.array("verdict"), comparison.array("indicator_verdict")],
+        strict=True,
     )
     return {
         name: {verdict: int((each == verdict).sum()) for verdict in VERDICTS} for name, each in verdicts_by_quantity
@@ -126,7 +128,9 @@ def _rows(comparison: Comparison) -> Iterator[list[Any]]:
     for prefix in ("", "indicator_"):
         values = [comparison.array(prefix + name) for name in ("before", "after", "change")]
         for index in np.ndindex(values[0].shape):
-            row_labels = [indicators[index[1]], ""] if prefix else [f"{_quantities(comparison)[index[1]]}_g", species[index[2]]]
+            row_labels = (
+                [indicators[index[1]], ""] if prefix else [f"{_quantities(comparison)[index[1]]}_g", species[index[2]]]
+            )
             verdict = str(comparison.array(f"{prefix}verdict")[index[1:]])
             yield [models[index[0]], *row_labels, *(float(each[index]) for each in values), verdict]
 

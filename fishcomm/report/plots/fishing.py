@@ -177,7 +177,10 @@ def _single_species_yields(found: ReferencePoints, species: Names, log: bool, ax
         )
     legend.add_to(ax, [*handles, Line2D([], [], **MSY_MARK), Line2D([], [], **CURRENT_F_MARK, color="k")])
     style.label_axes(
-        ax, selection.title("Equilibrium yield"), "The species' fully selected F (1/yr)", unit.label(_yield_label(found))
+        ax,
+        selection.title("Equilibrium yield"),
+        "The species' fully selected F (1/yr)",
+        unit.label(_yield_label(found)),
     )
     style.amount_axis(ax, np.vstack([catch.T, found.array("msy_catch") / unit.size])[:, selection.indices], log=log)
     return style.figure_of(ax)
