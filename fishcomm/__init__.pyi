@@ -66,6 +66,7 @@ from .biology.recruitment import LinearRecruitment as LinearRecruitment
 from .biology.recruitment import PowerLawRecruitment as PowerLawRecruitment
 from .biology.recruitment import Ricker as Ricker
 from .biology.recruitment import Shepherd as Shepherd
+from .biology.selectivity import ByLength as ByLength
 from .biology.selectivity import DoubleLogistic as DoubleLogistic
 from .biology.selectivity import LogGaussian as LogGaussian
 from .biology.tabulated import TabulatedGrowth as TabulatedGrowth

@@ -1,4 +1,6 @@
-"""Dome-shaped selectivity, for gears that miss both the smallest and the largest fish."""
+"""Selectivity that is not an ogive: domes, for gears that miss the smallest and the largest fish, and tables."""
+
+from itertools import pairwise
 
 import attrs
 import numpy as np
@@ -6,7 +8,8 @@ import numpy as np
 from fishcomm.biology.curves import logistic
 from fishcomm.biology.fish import Fish
 from fishcomm.support.arrays import Floats
-from fishcomm.support.fields import POSITIVE, quantity
+from fishcomm.support.errors import InputError
+from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, quantities, quantity
 from fishcomm.support.forms import register
 
 
@@ -85,3 +88,48 @@ class DoubleLogistic:
     def __call__(self, fish: Fish) -> Floats:
         rising = logistic(self.steepness * (fish.length - self.length))
         return rising * logistic(self.falling_steepness * (self.falling_length - fish.length))
+
+
+@register("curve", "by-length")
+@attrs.frozen(kw_only=True)
+class ByLength:
+    """A table of values by length, such as the selectivity or retention that a gear trial measured.
+
+    Values are interpolated linearly. Fish shorter than the first length take the first value, and fish longer than
+    the last take the last.
+
+    Parameters
+    ----------
+    lengths : tuple[float, ...]
+        In cm, in increasing order.
+    values : tuple[float, ...]
+        One for each length, in the unit of what the curve describes.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> cod = fc.Species(name="cod", growth=fc.VonBertalanffy(90, 0.2))
+    >>> sea = fc.Community(species=cod, size_groups=fc.length_classes([10, 30, 50, 70, 90]), stages="size")
+    >>> fish = sea.fish[0]  # at 20, 40, 60 and 80 cm
+    >>> fc.ByLength(lengths=[30, 50, 70], values=[0, 1, 0.4])(fish).round(2).tolist()
+    [0.0, 0.5, 0.7, 0.4]
+    """
+
+    lengths: tuple[float, ...] = quantities("cm", NON_NEGATIVE)
+    values: tuple[float, ...] = quantities("", NON_NEGATIVE)
+
+    def __attrs_post_init__(self) -> None:
+        for name, column in (("lengths", self.lengths), ("values", self.values)):
+            if not isinstance(column, tuple) or not column:
+                raise InputError(f"ByLength: {name} is {column!r}. Give a list of numbers.")
+        if len(self.lengths) != len(self.values):
+            raise InputError(
+                f"ByLength: there are {len(self.lengths)} lengths and {len(self.values)} values. "
+                "Give one value for each length."
+            )
+        for shorter, longer in pairwise(self.lengths):
+            if longer <= shorter:
+                raise InputError(f"ByLength: lengths has {longer:g} after {shorter:g}. Give them in increasing order.")
+
+    def __call__(self, fish: Fish) -> Floats:
+        return np.interp(fish.length, self.lengths, self.values)

@@ -152,7 +152,8 @@ class EffortControl(Control):
         One effort seldom suits several species. The fleet keeps to the advice that it meets "first", or "last", or to
         that of a species named here. With "each" it can target each species apart, and keeps to every advice.
     max_change : float, optional
-        The largest change in the advice from one year to the next, as a proportion: 0.2 is 20%.
+        The largest change in the advice from one year to the next, as a proportion: 0.2 is 20%. Under a `HarvestRule`
+        it is suspended while the estimate of SSB is below `b_trigger`, so that F can fall at once.
     max_effort : float, optional
         The most effort that the fleet can exert.
     implementation_cv : float
@@ -192,7 +193,8 @@ class Quota(Control):
         "each" it can target each species apart, and fills every quota.
     max_change : float, optional
         The largest change in a quota from one year to the next, as a proportion: 0.2 is 20%. The first quota is
-        compared with the fleet's last catch. After a year with none, there is no limit.
+        compared with the fleet's last catch. After a year with none, there is no limit. Under a `HarvestRule` it is
+        suspended while the estimate of SSB is below `b_trigger`, so that the quota can fall at once.
     max_effort : float, optional
         The most effort that the fleet can exert.
     implementation_cv : float

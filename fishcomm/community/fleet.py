@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
 import attrs
@@ -244,7 +245,7 @@ class Fleet:
         """The years in which effort changes."""
         return self.effort.keys() if isinstance(self.effort, Mapping) else ()
 
-    @property
+    @cached_property
     def catch_years(self) -> range:
         """The years from the first to the last for which a catch is given."""
         years = [year for series in (self.catch or {}).values() for year in series]

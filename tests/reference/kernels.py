@@ -90,3 +90,15 @@ def weighted_totals(numbers, weight, maturity):
     """Abundance, biomass and spawning stock biomass."""
     biomass = numbers * weight
     return numbers.sum(axis=-1), biomass.sum(axis=-1), (biomass * maturity).sum(axis=-1)
+
+
+def baranov_catch(own_f, natural_mortality, biomass):
+    """The catch `[fleet, species]` from each fleet's F, which is `[fleet, species, stage]`."""
+    z = own_f.sum(axis=0) + natural_mortality + 1e-6
+    return (own_f * biomass * -np.expm1(-z) / z).sum(axis=-1)
+
+
+def quota(forecast, last_quota, last_catch, max_change):
+    """The forecast catch, kept near last year's quota, or near last year's catch if there was no quota."""
+    last = np.where(last_quota > 0, last_quota, last_catch)
+    return np.where(last > 0, forecast.clip(last * (1 - max_change), last * (1 + max_change)), forecast)

@@ -2,7 +2,7 @@
 
 import attrs
 import numpy as np
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -105,6 +105,34 @@ def test_fishing_and_catch_by_fleet(case):
     catch, yield_rate = kernels.by_fleet(efforts, per_effort, layout.weight, numbers[:-1], caught)
     assert_allclose(result.array("fleet_catch")[:-1], catch, rtol=1e-12)
     assert_allclose(result.array("yield_rate")[:-1], yield_rate, rtol=1e-12)
+
+
+@settings(max_examples=10)
+@given(stocked(max_fleets=0))
+def test_quotas_by_the_baranov_equation(case):
+    community, layout, _, random = case
+    m, f = random.uniform(0, 0.6, (2, *layout.shape)) * layout.live, np.array([0.2, 0.4])
+    gears = {"nets": fc.Constant(1.0), "lines": lambda fish: fish.weight / fish.weight.max()}
+    rules = [[fc.ConstantF(species=name, f=own) for name in community.names] for own in f]
+    fleets = [
+        fc.Fleet(name=name, selectivity=gear, control=fc.Quota(own, stop="each", max_change=0.5, share=0.5))
+        for (name, gear), own in zip(gears.items(), rules, strict=True)
+    ]
+    others = [Rule(lambda state, own=own: own, f"cause {place}") for place, own in enumerate(m)]
+    scheduler = only(others[0], fc.Fishing(catch_method="baranov"), others[1])
+    result = run(attrs.evolve(community, fleets=fleets), 2, scheduler)
+    selectivity = np.stack([layout.fill(map(gear, community.fish)) for gear in gears.values()])
+    catch, correction, quota = (result.array(name) for name in ("fleet_catch", "fishing_last_correction", "quota"))
+
+    def baranov(apical_f, year):
+        biomass = result.array("numbers")[year] * layout.weight
+        return kernels.baranov_catch(apical_f[..., None] * selectivity, m.sum(axis=0), biomass)
+
+    assert_allclose(result.array("fishing_last_m")[1], m.sum(axis=0), rtol=1e-12)
+    assert_allclose(correction[1] * baranov(result.array("fleet_f")[0], 0), catch[0], rtol=1e-8)
+    forecast = correction[1] * baranov(0.5 * f[:, None], 1)
+    assert_allclose(quota[1], kernels.quota(forecast, quota[0], catch[0], 0.5), rtol=1e-8)
+    assert_allclose(correction[1] * baranov(result.array("fleet_f")[1], 1), quota[1], rtol=1e-7)
 
 
 @given(stocked())

@@ -23,7 +23,10 @@ class Assessment:
     def __init__(self, settings: NoisyEstimate | None, gear: FleetMortality, seed: int) -> None:
         layout = gear.layout
         self.settings, self.lag = settings, settings.lag if settings else 0
-        self._names, self._per_fish = layout.community.names, np.stack([layout.weight * layout.maturity, layout.weight])
+        self._names, self._per_fish = (
+            layout.community.names,
+            np.stack([layout.weight * layout.maturity, layout.weight], 1),
+        )
         self._bias = self.error = np.full(len(self._names), 1.0 + (settings.bias if settings else 0.0))
         self._errors = None
         if settings and settings.cv:
@@ -35,7 +38,7 @@ class Assessment:
         """What the rules see, given the true `numbers` of `lag` years ago."""
         if self._errors:
             self.error = self._bias * self._errors.of_year(year)
-        ssb, biomass = (np.einsum("kij,ij->ki", self._per_fish, numbers) * self.error).tolist()
+        ssb, biomass = (np.matmul(self._per_fish, numbers[..., None]).T[0] * self.error).tolist()
         return Observed(
             year=year,
             ssb=MappingProxyType(dict(zip(self._names, ssb, strict=True))),
@@ -50,7 +53,6 @@ class Manager:
 
     fleet: str
     first_year: float
-    assessment: Assessment
     rules: list[tuple[Rule, bool]]
     row_of: Mapping[str, int]  # by the name of each species that the fleet catches
 

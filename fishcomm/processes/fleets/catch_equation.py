@@ -32,6 +32,7 @@ class Stock(NamedTuple):
     species: Ints
     per_effort: Floats  # [row, stage]
     correction: Floats  # the catch over its prediction, last year: it allows for growth and recruitment in the year
+    ends: Ints  # [species] the stage after the last
     numbers: Floats  # [species, stage], as are the rest
     weight: Floats
     natural_mortality: Floats
@@ -42,15 +43,16 @@ class Stock(NamedTuple):
 def predict_catch(effort: Floats, stock: Stock, catch: Floats, elasticity: Floats) -> None:
     """Fill `catch` with c Σ w N F (1 - exp(-Z)) / Z, and `elasticity` with d ln(catch) / d ln(effort)."""
     f, mean_biomass, slope = stock.scratch[0], stock.scratch[1], stock.scratch[2]
-    count, stages = f.shape
+    count, ends = len(f), stock.ends
     for i in range(count):
-        for j in range(stages):
+        for j in range(ends[i]):
             f[i, j] = 0.0
     for row in range(len(effort)):
-        for j in range(stages):
-            f[stock.species[row], j] += effort[row] * stock.per_effort[row, j]
+        i = stock.species[row]
+        for j in range(ends[i]):
+            f[i, j] += effort[row] * stock.per_effort[row, j]
     for i in range(count):
-        for j in range(stages):
+        for j in range(ends[i]):
             mean_biomass[i, j] = slope[i, j] = 0.0
             if f[i, j] > 0.0 and stock.numbers[i, j] > 0.0:
                 z, biomass = f[i, j] + stock.natural_mortality[i, j] + 1e-6, stock.numbers[i, j] * stock.weight[i, j]
@@ -59,12 +61,21 @@ def predict_catch(effort: Floats, stock: Stock, catch: Floats, elasticity: Float
                 slope[i, j] = (biomass * survival - mean_biomass[i, j]) / z
     for row in range(len(effort)):
         i, total, curvature = stock.species[row], 0.0, 0.0
-        for j in range(stages):
+        for j in range(ends[i]):
             partial_f = effort[row] * stock.per_effort[row, j]
             total += partial_f * mean_biomass[i, j]
             curvature += partial_f * partial_f * slope[i, j]
         catch[row] = stock.correction[row] * total
         elasticity[row] = max(1.0 + curvature / total, LEAST_ELASTICITY) if total > 0.0 else 1.0
+
+
+@nonallocating_kernel
+def calibrate(effort: Floats, catch: Floats, stock: Stock, predicted: Floats, elasticity: Floats) -> None:
+    """Change the stock's correction so that the Baranov equation gives the `catch` that this effort took."""
+    predict_catch(effort, stock, predicted, elasticity)
+    for row in range(len(effort)):
+        if predicted[row] > 1e-200 and catch[row] > 1e-200:
+            stock.correction[row] *= catch[row] / predicted[row]
 
 
 @inlined

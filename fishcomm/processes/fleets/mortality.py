@@ -100,3 +100,36 @@ def sum_by_row(
             if partial_f > 0.0:
                 total += caught[i, j] * value[row, j] * (partial_f / hazard[i, j])
         totals[row] = total
+
+
+@nonallocating_kernel
+def catch_by_row(
+    effort: Floats,
+    species: Ints,
+    per_effort: Floats,
+    hazard: Floats,
+    deaths: Floats,
+    opening_deaths: Floats,
+    weight: Floats,
+    catch: Floats,
+) -> None:
+    """Fill `catch` with the g that each row has removed since the count of `deaths` stood at `opening_deaths`."""
+    for row in range(len(species)):
+        i, total = species[row], 0.0
+        for j in range(hazard.shape[1]):
+            partial_f = effort[row] * per_effort[row, j]
+            if partial_f > 0.0:
+                total += (deaths[i, j] - opening_deaths[i, j]) * weight[i, j] * (partial_f / hazard[i, j])
+        catch[row] = total
+
+
+@nonallocating_kernel
+def other_mortality(hazards: Floats, left_out: int, ends: Ints, total: Floats) -> None:
+    """Fill `total` with the sum of all the processes' mortality rates but one."""
+    for i in range(len(ends)):
+        for j in range(ends[i]):
+            total[i, j] = 0.0
+        for process in range(len(hazards)):
+            if process != left_out:
+                for j in range(ends[i]):
+                    total[i, j] += hazards[process, i, j]
