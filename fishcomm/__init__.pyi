@@ -113,6 +113,7 @@ from .io.results import open_result as open_result
 from .io.scenarios.loading import load_scenario as load_scenario
 from .io.scenarios.starter import new_scenario as new_scenario
 from .io.sweeps import open_sweep as open_sweep
+from .io.tables.catch import read_catch as read_catch
 from .io.tables.environment import read_environment as read_environment
 from .processes.constant_mortality import ConstantMortality as ConstantMortality
 from .processes.encounter_feeding import EncounterFeeding as EncounterFeeding

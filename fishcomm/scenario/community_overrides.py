@@ -6,13 +6,15 @@ from typing import Any
 import attrs
 
 from fishcomm.community.community import Community
-from fishcomm.community.fleet import Fleet
+from fishcomm.community.fleet import GEAR, Fleet
 from fishcomm.community.resources import Resource
 from fishcomm.community.size_groups import SizeGroup
 from fishcomm.community.species import Species
+from fishcomm.scenario.catch_tables import TABLE_KEYS, with_catch_read
 from fishcomm.scenario.editing import KEEP, Edit, chooses_form, edited
 from fishcomm.scenario.paths import fields_of, joined
 from fishcomm.scenario.plain import from_plain, typed_fields
+from fishcomm.scenario.sources import names_table
 from fishcomm.support.errors import InputError, Problems, located, unknown
 from fishcomm.support.fields import POSITIVE
 
@@ -21,7 +23,9 @@ DIRECTLY_EDITED_FIELDS = ("links", "size_rule", "only_smaller_prey", "interactio
 COMMUNITY_KEYS = ("traits", "life_history", *NAMED_ITEM_TYPES, *DIRECTLY_EDITED_FIELDS)
 
 
-def edited_community(community: Community, edits: Mapping[str, Edit], fleets: Edit | None) -> Community:
+def edited_community(
+    community: Community, edits: Mapping[str, Edit], fleets: Edit | None, notes: list[str]
+) -> Community:
     """Return the edited community. `edits` is keyed by top-level key, and `fleets` edits `fishing.fleets`."""
     changes: dict[str, Any] = {}
     if "traits" in edits or "life_history" in edits:
@@ -31,7 +35,7 @@ def edited_community(community: Community, edits: Mapping[str, Edit], fleets: Ed
     for name in edits.keys() & DIRECTLY_EDITED_FIELDS:
         changes[name] = edited(getattr(community, name), edits[name], name, typed_fields(Community)[name])
     if fleets:
-        changes["fleets"] = _edited_fleets(community, fleets)
+        changes["fleets"] = _edited_fleets(community, fleets, notes)
     return _with_initial_numbers_truncated(community, attrs.evolve(community, **changes)) if changes else community
 
 
@@ -124,12 +128,17 @@ def _edited_by_name(items: Iterable[Any], cls: type, edit: Edit, path: str) -> l
     return list(by_name.values())
 
 
-def _edited_fleets(community: Community, edit: Edit) -> list[Fleet]:
+def _edited_fleets(community: Community, edit: Edit, notes: list[str]) -> list[Fleet]:
     edits = {name: each.opened() for name, each in _edits_inside(edit, "fishing.fleets").items()}
     fleets = {fleet.name: fleet for fleet in community.fleets}
     check_fleet_names(fleets, {n: e.inside if e.value is KEEP else fields_of(Fleet) for n, e in edits.items()})
+    for name, each in edits.items():
+        catch = {key: each.inside[key].plain() for key in each.inside.keys() & {"catch", *TABLE_KEYS}}
+        if catch.keys() & TABLE_KEYS or names_table(catch.get("catch")):
+            catch_edits = {key: Edit(v) for key, v in with_catch_read(name, catch, community.names, notes).items()}
+            edits[name] = Edit(each.value, {k: v for k, v in each.inside.items() if k not in catch} | catch_edits)
     for name in fleets.keys() & edits.keys():
-        for role in ("selectivity", "catchability"):
+        for role in (*GEAR, "price_per_kg"):
             species_edits, curve = edits[name].inside.get(role), getattr(fleets[name], role)
             if (
                 species_edits

@@ -63,7 +63,7 @@ def edited(current: Any, edit: Edit, path: str, field: Any = None) -> Any:
     if isinstance(current, Mapping):
         return _edited_table(current, edit.inside, path, field)
     if isinstance(current, tuple | list | np.ndarray):
-        return _edited_list(current, edit.inside, path)
+        return _edited_list(current, edit.inside, path, field)
     if current is None or "form" in edit.inside:
         return read_field(field, Edit(KEEP, edit.inside).plain(), path)
     if isinstance(current, int | float | str):
@@ -135,18 +135,18 @@ def _edited_table(current: Mapping[Any, Any], edits: Mapping[str, Edit], path: s
     return read_field(parent_field, table, path)
 
 
-def _edited_list(current: Any, edits: Mapping[str, Edit], path: str) -> Any:
-    items = list(current)
+def _edited_list(current: Any, edits: Mapping[str, Edit], path: str, parent_field: Any) -> Any:
+    items, field = list(current), _TableItemField.field(parent_field)
     for index, edit in edits.items():
         if not index.isdecimal() or int(index) >= len(items):
             raise InputError(f"{joined(path, index)}: {index!r} is not a place in a list. Give 0 to {len(items) - 1}.")
-        items[int(index)] = edited(items[int(index)], edit, joined(path, index))
+        items[int(index)] = edited(items[int(index)], edit, joined(path, index), field)
     return np.array(items) if isinstance(current, np.ndarray) else type(current)(items)
 
 
 @attrs.frozen
 class _TableItemField:
-    """Stands for the field of one item in a table, which has the table's family of forms."""
+    """Stands for the field of one item in a table or list, which has the same family of forms."""
 
     metadata: Mapping[str, Any]
     type: Any = Any

@@ -28,6 +28,7 @@ ABOUT_KEYS = (
     "arbitrary_units",
     "ignore_unused",
 )
+FISHING_KEYS = ("effort", "fleets", "catch_method")
 SOLVER_PATHS = ("solver", "solvers", "environment", *SOLVER_KEYS)
 # The top-level keys that every scenario has. Any other key must be a parameter of its recipe.
 OBJECT_KEYS = (*COMMUNITY_KEYS, "fishing", "processes", "steps_per_year", *SOLVER_PATHS, *ABOUT_KEYS)
@@ -63,7 +64,7 @@ def overridden(parts: Parts, overrides: Mapping[str, Any], other_keys: tuple[str
     edits, notes = root.inside, list[str]()
     fishing = edits.get("fishing", Edit()).opened()
     _check_keys(edits, fishing, other_keys)
-    community = edited_community(parts.community, edits, fishing.inside.get("fleets"))
+    community = edited_community(parts.community, edits, fishing.inside.get("fleets"), notes)
     scheduler = edited_scheduler(parts.scheduler, edits.get("processes", Edit()).opened().inside, notes)
     if steps := edits.get("steps_per_year"):
         scheduler = edited(scheduler, Edit(KEEP, {"steps_per_year": steps}), "")
@@ -72,6 +73,8 @@ def overridden(parts: Parts, overrides: Mapping[str, Any], other_keys: tuple[str
         if not is_fished(community, scheduler):
             notes.append(NO_FLEET)
             community = community.with_fleets(fleet_of_mature_fish(community.species))
+    if method := fishing.inside.get("catch_method"):
+        scheduler = with_catch_method(scheduler, method.plain())
     solver, settings = parts.solver, parts.solver_settings
     if edits.keys() & SOLVER_PATHS:
         solver, settings = edited_solver(solver, edits, settings)
@@ -84,6 +87,11 @@ def overridden(parts: Parts, overrides: Mapping[str, Any], other_keys: tuple[str
 def with_effort(scheduler: Scheduler, effort: Any) -> Scheduler:
     with located("fishing.effort"):
         return scheduler.changing_process("fishing", effort=effort)
+
+
+def with_catch_method(scheduler: Scheduler, method: Any) -> Scheduler:
+    with located("fishing.catch_method"):
+        return scheduler.changing_process("fishing", catch_method=method)
 
 
 def is_fished(community: Community, scheduler: Scheduler) -> bool:
@@ -118,8 +126,8 @@ def _check_keys(edits: Mapping[str, Edit], fishing: Edit, other_keys: tuple[str,
     for name in edits.keys() - OBJECT_KEYS:
         advice = suggest(name, (*other_keys, *OBJECT_KEYS))
         problems.add(f"{name} is not a known key. {advice} scenario.parameters() lists this scenario's numbers.")
-    for name in fishing.inside.keys() - {"effort", "fleets"}:
-        problems.add(f"fishing.{name} is not a known key. {suggest(name, ('effort', 'fleets'))}")
+    for name in fishing.inside.keys() - FISHING_KEYS:
+        problems.add(f"fishing.{name} is not a known key. {suggest(name, FISHING_KEYS)}")
     for name in ("fishing", "processes", "solvers"):
         if (value := edits.get(name, Edit()).opened().value) is not KEEP:
             problems.add(f"{name} is {value!r}. Give a table, or set one value inside it by its dotted path.")

@@ -97,6 +97,8 @@ def _value_in_parts(parts: Parts, path: Sequence[str]) -> Any:
             return community.interaction.get(predator, {}).get(prey, 1.0)
         case ["fishing", "effort"]:
             return value_at(find_process(scheduler, "fishing"), ["effort"]) if is_fished(community, scheduler) else None
+        case ["fishing", "catch_method"]:
+            return value_at(find_process(scheduler, "fishing"), ["catch_method"]) if community.fleets else None
         case ["fishing", "fleets", *rest]:
             return value_at(_by_name(community.fleets), rest)
         case ["resources" | "size_groups" as kind, *rest]:

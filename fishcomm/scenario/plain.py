@@ -130,7 +130,7 @@ class _Reader:
             return cls(**values)
 
     def part(self, family: str, hint: Any, data: Any, path: str) -> Any:
-        if isinstance(data, list):
+        if isinstance(data, list | tuple):
             return tuple(self.part(family, Any, item, joined(path, index)) for index, item in enumerate(data))
         is_object = callable(data) or has_fields(data) or hasattr(data, "contribute") or hasattr(data, "age_at")
         if data is None or is_object or (family == "curve" and isinstance(data, Real)):

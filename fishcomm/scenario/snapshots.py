@@ -13,11 +13,13 @@ KeyPath = tuple[str, ...]
 
 
 def holds_table(path: KeyPath, value: Any, table_keys: Iterable[str]) -> bool:
-    """Whether the value is a table: it is at one of `table_keys`, or is a process's series, perhaps in an option."""
+    """Whether it is a table: at one of `table_keys`, a fleet's catch or a process's series, perhaps in an option."""
     if not (isinstance(value, str | os.PathLike) or hasattr(value, "itertuples")):
         return False
     if table_keys and path[:1] == ("options",):
         path = path[2:]
+    if path[:2] == ("fishing", "fleets") and path[3:] == ("catch_table",):
+        return True
     return path in map(split_path, table_keys) or (len(path) == 3 and path[0] == "processes" and names_table(value))
 
 

@@ -22,6 +22,7 @@ _READERS = {
     "observations": "tables.observations:read_observations",
     "species": "scenarios.read_species:read_species",
     "interaction": "tables.pairs:read_interaction",
+    "catch": "tables.catch:read_fleet_catch",
     "series": "tables.series:read_series",
     "table file": "tables.reader:read_table_file",
     "checkpoint": "checkpoint:Checkpoint",

@@ -9,6 +9,7 @@ from fishcomm.biology.curves import KnifeEdge
 from fishcomm.biology.food_growth import GrowthFromFood
 from fishcomm.biology.growth import VonBertalanffy
 from fishcomm.community.community import Community
+from fishcomm.community.fleet import Fleet
 from fishcomm.community.species import Species
 from fishcomm.engine.process import draws_by_chance
 from fishcomm.processes.encounter_feeding import EncounterFeeding
@@ -30,6 +31,15 @@ DERIVED_GROWTH_FIELDS = {
     "critical_feeding_level": ("intake", "metabolism"),
 }
 NO_PISCIVORY = "the species has eats_fish=False. Set that to True if it should eat fish"
+# Why a limit on a fleet has no effect, when the results are the same without it.
+_SLACK_LIMITS = {
+    "b_trigger": "the estimated SSB never falls below the trigger while the rule acts, with either value",
+    "b_limit": "the estimated SSB never lies between this limit and the one that it replaces while the rule acts",
+    "max_f": "no catch or advice calls for so high an F in this run",
+    "max_effort": "no advice calls for so much effort in this run",
+    "max_change": "the advice never changes by so much in this run",
+    "over_quota": "no catch goes beyond its quota in this run",
+}
 
 
 @attrs.frozen
@@ -69,6 +79,10 @@ def reason_for(key: str, parts: Parts) -> str | None:
             return "only the size-spectrum model feeds on a resource"
         case ["fishing", "fleets", *_] if object_value(parts, "fishing.effort") == 0:
             return "fishing.effort multiplies it and is 0. Set that to 1"
+        case ["fishing", "catch_method"] if not any(fleet.responds_to_stocks for fleet in community.fleets):
+            return "no fleet has a catch or a quota to take"
+        case ["fishing", "fleets", name, *path]:
+            return next((_fleet_reason(path, fleet, parts) for fleet in community.fleets if fleet.name == name), None)
     return None
 
 
@@ -78,6 +92,8 @@ def fallback_reason(key: str, parts: Parts) -> str:
     curve = object_value(parts, key.rpartition(".")[0]) if path[0] in ("traits", "fishing") and len(path) > 3 else None
     if isinstance(curve, KnifeEdge):
         return "the same size or age classes lie above the threshold. Change it by more, or use a Logistic curve"
+    if path[0] == "fishing" and path[-1] in _SLACK_LIMITS and isinstance(parts.solver, TimeStepping | SteadyState):
+        return _SLACK_LIMITS[path[-1]]
     if not isinstance(parts.solver, TimeStepping | SteadyState):
         return f"the solver {form_name(type(parts.solver)) or type(parts.solver).__name__} does not use it here"
     return "the results are the same without this change. The model does not use it, or other values mask it"
@@ -131,6 +147,27 @@ def _species_reason(path: Sequence[str], species: Sequence[Species], parts: Part
     return None
 
 
+def _fleet_reason(path: Sequence[str], fleet: Fleet, parts: Parts) -> str | None:
+    solver, first_year = parts.solver, None
+    match path:
+        case ["max_f"] if not fleet.responds_to_stocks:
+            return "it limits only the F that a catch or a control calls for, and the fleet has neither"
+        case ["effort"] if fleet.control is not None and fleet.first_control_year is None:
+            return "the fleet's control sets its effort in every year. Set control_from to start the control later"
+        case ["control" | "control_from", *_]:
+            first_year = fleet.first_control_year
+        case ["catch", _, year] if year.isdecimal():
+            first_year = int(year)
+        case ["gear_changes", *rest] if fleet.gear_changes:
+            changes = fleet.gear_changes
+            first_year = value_at(changes, [*rest[:1], "year"]) or min(change.year for change in changes)
+    if first_year is not None and isinstance(solver, TimeStepping):
+        last_year = solver.first_year + solver.years - 1
+        if first_year > last_year:
+            return f"it acts from {first_year}, and the run ends with {last_year}. Raise years, or set first_year"
+    return None
+
+
 def _is_energy_budget(path: Sequence[str]) -> bool:
     """Whether the path under `growth` is of the energy budget, and not of the von Bertalanffy curve."""
     return len(path) == 1 or path[1] not in attrs.fields_dict(VonBertalanffy)
@@ -180,6 +217,8 @@ def _has(parts: Parts, process_class: type) -> bool:
 def _is_stochastic(parts: Parts) -> bool:
     if not isinstance(parts.solver, TimeStepping):
         return True  # not known
+    if any(fleet.management and fleet.management.is_stochastic for fleet in parts.community.fleets):
+        return True
     return parts.solver.whole_fish or any(map(draws_by_chance, parts.scheduler.processes))
 
 

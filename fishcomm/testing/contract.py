@@ -10,6 +10,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from fishcomm.community.community import Community
+from fishcomm.community.fleet import Fleet
 from fishcomm.engine.binding import bind, initial_memory
 from fishcomm.engine.contributions import KINDS, check_contributions
 from fishcomm.engine.layout import Layout
@@ -19,7 +20,8 @@ from fishcomm.engine.state_vector import BY_STAGE
 from fishcomm.support.arrays import Flags, Floats, read_only
 from fishcomm.support.errors import InputError
 from fishcomm.support.fields import POSITIVE_INTEGER
-from fishcomm.testing.strategies import EVENT_YEARS, communities
+from fishcomm.testing.fleet_strategies import EVENT_YEARS
+from fishcomm.testing.strategies import communities
 
 SEASONS = 8  # one for each state that is tried
 OUTPUT_KIND_OF_STATE = {"intake": "intake", "eggs": "eggs", "resource": "grazing"}  # for their shapes
@@ -38,7 +40,8 @@ def check_process(
     It must declare what it writes, and whichever changing parts of the state it reads; leave the state alone; give
     finite, non-negative values on ordinary, empty and extreme states; depend only on the current state and its
     `memory`; and, unless it is stochastic, ignore the order of the species. Its memory is tried at the initial
-    values, and at those that one call leaves.
+    values, and at those that one call leaves. `Fishing` is tried with each fleet's gear at a given effort: use
+    `check_scenario` to check a catch or a control.
 
     Parameters
     ----------
@@ -74,6 +77,8 @@ def check_process(
     def check(community: Community) -> None:
         filled = [attrs.evolve(each, extras={**(extras or {}), **each.extras}) for each in community.species]
         community = attrs.evolve(community, species=filled)
+        if hasattr(process, "planner"):
+            community = attrs.evolve(community, fleets=[_at_fixed_effort(fleet) for fleet in community.fleets])
         if applies(process, community):
             tested_communities.append(community)
             _check_on(process, community, steps)
@@ -101,6 +106,11 @@ def check_process(
             f"Process {name_of(process)!r} applies to no community that was tried, so nothing was checked. "
             "Give check_process a community for which applies_to is true."
         )
+
+
+def _at_fixed_effort(fleet: Fleet) -> Fleet:
+    """The fleet without its catch or control, whose effort only a run of whole years can find."""
+    return attrs.evolve(fleet, catch=None, control=None, control_from=None)
 
 
 @attrs.frozen

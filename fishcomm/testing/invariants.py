@@ -12,6 +12,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from fishcomm.engine.catches import FATES
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.result import Result
 from fishcomm.engine.state_vector import LAST_CATCH
@@ -30,7 +31,8 @@ from fishcomm.support.fields import TWO_OR_MORE
 ROUNDING_TOLERANCE = 1e-10  # relative, between sums of the same terms
 DRIFT_TOLERANCE = 1e-6  # relative, of a steady state that is stepped
 UNDERFLOW = 1e-200  # amounts below this have lost their digits
-FLOWS = ("recruits", "arrivals", "deaths", "death_biomass", "catch", "eaten", "caught", "fleet_catch")
+FLEET_FLOWS = ("fleet_catch", *FATES, *(f"fleet_{name}" for name in FATES), "shortfall", "revenue")
+FLOWS = ("recruits", "arrivals", "deaths", "death_biomass", "catch", "eaten", "caught", *FLEET_FLOWS)
 AMOUNTS = ("numbers", "abundance", "biomass", "ssb", "resource_numbers", "resource_biomass", *FLOWS)
 PER_RECRUIT_VARIABLES = (
     "net_reproductive_rate",
@@ -46,7 +48,7 @@ def check_scenario(scenario: ScenarioLike, *, years: int = 4) -> dict[str, str]:
     """Raise an `AssertionError` that says which invariants a scenario breaks, where, and by how much.
 
     - conservation: the change in each species' numbers is its recruits and arrivals less its deaths by cause, and
-      the catch is the weight of the fish that fishing killed;
+      the catch is the weight of the fish that fishing killed, and the sum of the landings and the dead discards;
     - non-negativity: no number is negative or not finite after any step, nor any yearly flow;
     - repeatability: a second run gives the same result, bit for bit;
     - split against whole: a run that is stopped and continued equals one that is not, bit for bit;
@@ -164,6 +166,8 @@ class _Trial:
             sums.append(("catch", "the weight of the fish in `caught`", (flow["caught"] * weight).sum(axis=2)))
         if "fleet_catch" in flow:
             sums.append(("catch", "the sum of `fleet_catch`", flow["fleet_catch"].sum(axis=1)))
+        if "landings" in flow:
+            sums.append(("catch", "the sum of landings and dead discards", flow["landings"] + flow["dead_discards"]))
         for name, meaning, total in sums:
             if (wrong := ~np.isclose(flow[name], total, rtol=ROUNDING_TOLERANCE, atol=UNDERFLOW)).any():
                 raise AssertionError(

@@ -27,9 +27,9 @@ from fishcomm.scenario.scenario import Scenario
 from fishcomm.scenario.unused import UNUSED_FIELDS
 from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.errors import unknown
+from fishcomm.testing.fleet_strategies import EVENT_YEARS, with_managed_fleets
 
 DYNAMIC_MODELS = ("age-structured", "length-based", "ration-based", "size-spectrum")
-EVENT_YEARS = range(1, 6)  # when the random fleets change their effort and the invaders arrive
 
 
 def _between(low: float, high: float) -> st.SearchStrategy[float]:
@@ -308,6 +308,7 @@ def scenarios(
     max_species: int = 4,
     max_fleets: int = 2,
     stochastic: bool = True,
+    managed: bool = False,
 ) -> st.SearchStrategy[Scenario]:
     """Random scenarios that run for 5 to 20 years, with varied species, links, interactions, fleets and invaders.
 
@@ -321,6 +322,9 @@ def scenarios(
         The limits of each community.
     stochastic : bool
         Whether some have recruitment deviations or, in the age-structured model, whole fish.
+    managed : bool
+        Whether there is always a fleet, and fleets may discard, change gear, have prices, and be driven by a catch or
+        a control. A catch may be more than the stock can give, which warns.
 
     Examples
     --------
@@ -335,7 +339,8 @@ def scenarios(
     if model is not None and model not in DYNAMIC_MODELS:
         raise unknown("model", model, DYNAMIC_MODELS)
     models = st.sampled_from(DYNAMIC_MODELS if model is None else [model])
-    return models.flatmap(lambda name: _scenario(name, min_species, max_species, max_fleets, stochastic))
+    drawn = models.flatmap(lambda name: _scenario(name, min_species, max_species, max_fleets, stochastic))
+    return drawn.flatmap(lambda scenario: with_managed_fleets(scenario, stochastic)) if managed else drawn
 
 
 @st.composite

@@ -13,6 +13,7 @@ from fishcomm.io.scenarios.parsing import parsed
 from fishcomm.io.scenarios.settings import FishingSettings
 from fishcomm.io.tables.gears import fleets_of, read_gears
 from fishcomm.io.tables.pairs import read_effort
+from fishcomm.scenario.catch_tables import with_catch_read
 from fishcomm.scenario.community_overrides import check_fleet_names
 from fishcomm.scenario.overrides import NO_FLEET
 from fishcomm.scenario.plain import named_from_plain, to_plain
@@ -35,7 +36,8 @@ def build_fleets(fishing: FishingSettings, species: Sequence[Species], notes: li
     check_fleet_names(from_tables, fishing.fleets)
     for name in from_tables.keys() & fishing.fleets.keys():  # plain data lets one field of a curve be overridden
         from_tables[name] = to_plain(from_tables[name], "curve")
-    fleets: list[Fleet] = named_from_plain(Fleet, merged(from_tables, fishing.fleets), "fishing.fleets")
+    given = {name: with_catch_read(name, fields, names, notes) for name, fields in fishing.fleets.items()}
+    fleets: list[Fleet] = named_from_plain(Fleet, merged(from_tables, given), "fishing.fleets")
     if fishing.effort is not None and not fleets:
         notes.append(NO_FLEET)
         fleets = [fleet_of_mature_fish(species)]

@@ -128,7 +128,7 @@ def with_key(document: Document, key: str, value: Any) -> Document:
         if has_fields(level):  # an object that an earlier override put here
             (edit := Edit()).set(parts, value)
             return edited(level, edit, ".".join(split_path(key)[: -len(parts)]))
-        if isinstance(level, list):
+        if isinstance(level, list | tuple):
             if not part.isdigit() or int(part) >= len(level):
                 raise InputError(f"{key}: {part!r} is not a position in the list. Give 0 to {len(level) - 1}.")
             return [put(item, rest) if index == int(part) else item for index, item in enumerate(level)]

@@ -16,7 +16,7 @@ from fishcomm.processes.schedules import MODELS
 from fishcomm.scenario.editing import Edit
 from fishcomm.scenario.ineffective import unreached_species
 from fishcomm.scenario.observed import has_observations
-from fishcomm.scenario.overrides import Parts, labelled, with_effort
+from fishcomm.scenario.overrides import Parts, labelled, with_catch_method, with_effort
 from fishcomm.scenario.parameters import Parameter, is_number, numbers_in, object_value
 from fishcomm.scenario.paths import SOLVER_KEYS, split_path, value_at
 from fishcomm.scenario.plain import from_plain
@@ -83,6 +83,8 @@ class FileRecipe:
             scheduler = edited_scheduler(scheduler, {k: Edit(v) for k, v in settings.processes.items()}, notes)
             if settings.fishing.effort is not None:
                 scheduler = with_effort(scheduler, settings.fishing.effort)
+            if settings.fishing.catch_method is not None:
+                scheduler = with_catch_method(scheduler, settings.fishing.catch_method)
             solver_settings = {
                 key: value for key in (*SOLVER_KEYS, "solvers") if (value := getattr(settings, key)) is not None
             }

@@ -19,6 +19,7 @@ class FishingSettings:
     """The keys of the `[fishing]` table."""
 
     effort: float | None = None
+    catch_method: str | None = None
     fleets: Tables = attrs.field(factory=dict)
     by_species: bool = False
     gears: Any = None

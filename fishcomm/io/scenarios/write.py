@@ -5,12 +5,15 @@ import re
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
+from inspect import isfunction
 from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
 import tomlkit
 
+from fishcomm.community.controls import NoisyEstimate
+from fishcomm.community.fleet import GearChange
 from fishcomm.io.csv_out import write_csv
 from fishcomm.io.folders import SCENARIO_FILE
 from fishcomm.io.scenarios.document import SCENARIO_FORMAT, Document, with_overrides, with_tables
@@ -84,6 +87,8 @@ def _for_toml(value: Any) -> Any:
     """The value in TOML's types: keys, such as years, become text, and None is omitted where it is the default."""
     if form_name(type(value)):
         value = to_plain(value, "form")
+    elif isinstance(value, GearChange | NoisyEstimate) or isfunction(value):
+        value = to_plain(value)
     if isinstance(value, Mapping):
         entries = {name: item for name, item in value.items() if item is not None or _keeps_none(value)}
         return {str(name): _for_toml(item) for name, item in entries.items()}

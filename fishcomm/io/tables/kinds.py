@@ -6,6 +6,7 @@ from typing import Any
 
 from fishcomm.io.tables import environment as environment_table
 from fishcomm.io.tables import gears as gear_table
+from fishcomm.io.tables.catch import CATCH_HEADER, catches_by_fleet, catches_of, is_catch_header
 from fishcomm.io.tables.cells import as_text, is_number, name_key
 from fishcomm.io.tables.headers import Vocabulary, read_cells
 from fishcomm.io.tables.pairs import effort_with_gaps, read_interaction
@@ -31,6 +32,10 @@ def kind_of(source: Source) -> str:
     def is_known(header: str) -> bool:
         return any(each.recognises(header) for each in vocabularies.values()) or per_group_column(header) is not None
 
+    with suppress(InputError):
+        headers = read_table(source, is_catch_header).headers
+        if any(map(CATCH_HEADER.fullmatch, headers)) and any(name_key(header) in YEAR_HEADERS for header in headers):
+            return "catch"
     with suppress(InputError):  # the species reader will say what is wrong
         if kind := _kind_of_matrix(read_table(source, is_any_name), is_known):
             return kind
@@ -111,6 +116,18 @@ def _effort(source: Source, notes: list[str], problems: Problems) -> Rows:
     ]
 
 
+def _catch(source: Source, notes: list[str], problems: Problems) -> Rows:
+    by_fleet, rows = catches_by_fleet(source, None, None, notes), []
+    for fleet in by_fleet:
+        catches, label = catches_of(fleet, by_fleet, notes), {} if fleet is None else {"fleet": fleet}
+        rows += [
+            label | {"species": name, "year": year, "catch_g": catch}
+            for name, series in catches.items()
+            for year, catch in series.items()
+        ]
+    return rows
+
+
 def _gear(source: Source, notes: list[str], problems: Problems) -> Rows:
     table = read_table(source, GEAR_VOCABULARY.recognises)
     column = GEAR_VOCABULARY.match(table, []).get("species")
@@ -138,6 +155,7 @@ READERS: Mapping[str, Callable[[Source, list[str], Problems], Rows]] = {
     "interaction": _interaction,
     "gear": _gear,
     "effort": _effort,
+    "catch": _catch,
     "environment": _environment,
     "mortality": _mortality,
 }

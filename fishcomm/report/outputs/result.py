@@ -1,7 +1,8 @@
 """The result of one run."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Mapping
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from fishcomm.io.csv_out import write_csv
 from fishcomm.io.results import RESULT_FILE, write_result
 from fishcomm.report.document import Page, Picture, Section, picture
 from fishcomm.report.outputs.result_figures import figures_for
+from fishcomm.report.tables.fleets import fleet_columns, has_fleet_details
 from fishcomm.report.tables.inputs import describe_inputs
 from fishcomm.report.tables.summary import summary_tables
 from fishcomm.report.tables.text import TextTable
@@ -29,7 +31,12 @@ def tables(result: Result) -> list[TextTable]:
 def write(result: Result, folder: Path) -> dict[str, Any]:
     write_result(result, folder / RESULT_FILE)
     if "numbers" in result:
-        write_csv(folder / "species.csv", ["year", "species", *SPECIES_COLUMNS], _species_rows(result))
+        columns = {header: result.array(name) for header, name in SPECIES_COLUMNS.items()}
+        _write_long_table(folder / "species.csv", result, ("year", "species"), columns)
+    if has_fleet_details(result):
+        by_fleet, by_species = fleet_columns(result)
+        _write_long_table(folder / "fleets.csv", result, ("year", "fleet"), by_fleet)
+        _write_long_table(folder / "fleet_catches.csv", result, ("year", "fleet", "species"), by_species)
     return summarise(result)
 
 
@@ -65,9 +72,14 @@ def _section(title: str, build: Callable[[Result], list[TextTable]], result: Res
         return Section(title, notes=[f"These tables could not be made. {error}"])
 
 
-def _species_rows(result: Result) -> Iterator[list[Any]]:
-    columns = [result.array(name) for name in SPECIES_COLUMNS.values()]
-    names = result.array("species").tolist()
-    for row, year in enumerate(result.array("year").tolist()):
-        for values in zip(names, *(column[row].tolist() for column in columns), strict=True):
-            yield [year, *values]
+def _write_long_table(path: Path, result: Result, dims: tuple[str, ...], columns: Mapping[str, Any]) -> None:
+    """Write a row for each combination of the labels along `dims`, of which the first is the year."""
+    years, *labels = (result.array(dim).tolist() for dim in dims)
+    rows = (
+        [year, *names, *values]
+        for row, year in enumerate(years)
+        for names, *values in zip(
+            product(*labels), *(each[row].ravel().tolist() for each in columns.values()), strict=True
+        )
+    )
+    write_csv(path, [*dims, *columns], rows)

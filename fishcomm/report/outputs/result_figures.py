@@ -15,6 +15,7 @@ from fishcomm.engine.yearly_series import every_year
 from fishcomm.report.plots.by_size import indicator_through_time, mortality_at_size, size_spectrum
 from fishcomm.report.plots.by_weight import diet_at_size, feeding_level, growth_curves, trophic_level, weight_spectrum
 from fishcomm.report.plots.composition import size_group_shares, species_by_size, species_shares
+from fishcomm.report.plots.fleets import catch_against_target, profit_through_time
 from fishcomm.report.plots.life_history import habitat_through_year, life_history_panels, life_history_policy
 from fishcomm.report.plots.removals import catch_by_fleet, diet
 from fishcomm.report.plots.replacement import life_table_curves, replacement_curves
@@ -117,6 +118,29 @@ FIGURES = [
     _time_series("biomass", "Biomass", "The weight of each species as each year starts, on a log scale."),
     _time_series("ssb", "Spawning stock biomass", "The weight of each species' mature fish, on a log scale."),
     _time_series("catch", "Catch", "The weight of each species that the fleets take during each year."),
+    *(
+        attrs.evolve(_time_series(name, name.capitalize(), caption), required_variables=(name, f"fleet_{name}"))
+        for name, caption in (
+            ("landings", "The weight of each species that the fleets land during each year."),
+            ("discards", "The weight of each species that the fleets discard during each year, dead or alive."),
+        )
+    ),
+    Entry(
+        "Through time",
+        "Catch against quota",
+        "The catch of each species by the fleets that have a quota or a given catch for it.",
+        ("target_catch",),
+        catch_against_target,
+        lambda result: len(result.array("year")) > 2 and bool((result.array("target_catch") > 0).any()),
+    ),
+    Entry(
+        "Through time",
+        "Profit",
+        "The value of each fleet's landings, less the cost of its effort.",
+        ("profit",),
+        profit_through_time,
+        lambda result: len(result.array("year")) > 2,
+    ),
     _indicator("spectrum_slope", "Spectrum slope", "The slope of ln fish per cm on length, from 20 to 100 cm."),
     _indicator(
         "large_fish_indicator", "Large fish indicator", "The proportion of the biomass in fish of 40 cm or more."

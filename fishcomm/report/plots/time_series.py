@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from fishcomm.analysis.indicators import Names
+from fishcomm.engine.catches import FATES
 from fishcomm.engine.result import Result
 from fishcomm.report.plots import amounts, style
 from fishcomm.report.plots.lines import label_of
@@ -40,8 +41,8 @@ def through_time(
     species : str or list of str, optional
         The species to draw. By default all.
     log : bool, optional
-        Whether the axis is logarithmic. By default it is, except for the catch of up to ten species. A line that
-        falls to zero leaves a logarithmic plot.
+        Whether the axis is logarithmic. By default it is, except for the catch, landings or discards of up to ten
+        species. A line that falls to zero leaves a logarithmic plot.
     total : bool
         Whether to add the sum of the selected species, if there are several.
     ax : matplotlib.axes.Axes, optional
@@ -63,7 +64,7 @@ def through_time(
     """
     values, years = amounts.by_species(result, variable), result.array("year")
     selection, label = SpeciesSelection.of(result, species), label_of(result.variables[variable], result)
-    log = (variable != "catch" or len(selection.indices) > len(style.COLOURS)) if log is None else log
+    log = (variable not in ("catch", *FATES) or len(selection.indices) > len(style.COLOURS)) if log is None else log
     simulated_rows = np.flatnonzero(~np.isnan(values[:, 0]))
     if len(simulated_rows) == 1:
         when = "Equilibrium" if "steady_state" in result.findings else f"Year {years[simulated_rows[0]]}"

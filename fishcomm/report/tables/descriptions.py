@@ -7,6 +7,7 @@ from fishcomm.community.community import Community
 from fishcomm.community.species import Species
 from fishcomm.engine.process import name_of
 from fishcomm.engine.scheduler import Scheduler
+from fishcomm.report.tables.fleets import describe_fleets
 from fishcomm.report.tables.text import TextTable, format_value, text_table
 from fishcomm.scenario.plain import to_plain
 from fishcomm.scenario.scenario import Scenario
@@ -45,7 +46,8 @@ def _community(community: Community) -> list[TextTable]:
     }
     headers = ["species", "common name", "L∞ (cm)", "W∞ (g)", "K (1/yr)", "maximum age", "classes"]
     note = "\n".join(f"{name}: {text}." for name, text in parts.items() if text)
-    return [text_table(f"Community of {len(rows)} species, {community.stages}-structured", headers, rows, note)]
+    title = f"Community of {len(rows)} species, {community.stages}-structured"
+    return [text_table(title, headers, rows, note), *describe_fleets(community.fleets)]
 
 
 def _scheduler(scheduler: Scheduler) -> list[TextTable]:

@@ -9,6 +9,7 @@ from fishcomm.report.tables.life_history import split_off_forager
 from fishcomm.report.tables.text import TextTable, format_value, text_table
 
 MAX_COLUMNS = 6
+FLEET_COLUMNS = ("name", "selectivity", "catchability", "effort")
 
 
 def inspection_tables(inspection: Inspection) -> list[TextTable]:
@@ -62,7 +63,7 @@ def describe_inputs(inputs: Mapping[str, Any], about: About) -> list[TextTable]:
             "Interaction", ["predator", "interaction with each prey"], _interaction_rows(community["interaction"])
         ),
         _records("Resources", community.get("resources", [])),
-        _records("Fleets", community["fleets"]),
+        *_fleet_tables(community["fleets"]),
         text_table(
             "Schedule",
             ["phase", "when", "processes", "update rule"],
@@ -77,6 +78,30 @@ def describe_inputs(inputs: Mapping[str, Any], about: About) -> list[TextTable]:
         ),
     ]
     return [table for table in tables if table.headers]
+
+
+def _fleet_tables(fleets: Sequence[Mapping[str, Any]]) -> list[TextTable]:
+    """The fleets' gear and effort, and a row for each further setting, which is too long for a column."""
+    rows: list[tuple[str, str, Any]] = []
+    for fleet in fleets:
+        is_driven = fleet.get("catch") or fleet.get("control")
+        for name, value in fleet.items():
+            if name == "catch":
+                rows += [(fleet["name"], f"catch of {each} (g)", series) for each, series in (value or {}).items()]
+            elif name not in FLEET_COLUMNS and value not in (None, []) and (name != "max_f" or is_driven):
+                rows += [(fleet["name"], *row) for row in _settings(name, value)]
+    return [
+        _records("Fleets", [{name: fleet[name] for name in FLEET_COLUMNS} for fleet in fleets]),
+        text_table("Fleets, continued", ["fleet", "setting", "value"], [(a, b, format_value(c)) for a, b, c in rows]),
+    ]
+
+
+def _settings(name: str, value: Any) -> list[tuple[str, Any]]:
+    if isinstance(value, list):
+        return [(name.replace("_", " "), item) for item in value]
+    if name == "control" and "rule" in value:
+        return [(name, value | {"rule": None}), *_settings("rule", value["rule"])]
+    return [(name.replace("_", " "), value)]
 
 
 def _filled_in_tables(species: Sequence[Mapping[str, Any]]) -> list[TextTable]:

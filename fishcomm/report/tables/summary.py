@@ -12,6 +12,7 @@ from fishcomm.analysis.summary import averaged_years, summarise
 from fishcomm.engine.result import Result
 from fishcomm.engine.yearly_series import every_year
 from fishcomm.report.names import species_labels
+from fishcomm.report.tables.fleets import fleet_tables
 from fishcomm.report.tables.life_history import life_history_tables
 from fishcomm.report.tables.replacement import replacement_tables
 from fishcomm.report.tables.text import TextTable, format_value, text_table
@@ -32,7 +33,11 @@ WEIGHT_INDICATORS = (  # shown for weight classes, where larvae would dominate a
 def summary_tables(result: Result) -> list[TextTable]:
     """The tables that `fishcomm run` prints. Which of them there are depends on the solver."""
     summary = summarise(result)
-    community = [_species_table(result, summary), _indicator_table(result)] if "numbers" in result else []
+    community = (
+        [_species_table(result, summary), *fleet_tables(result), _indicator_table(result)]
+        if "numbers" in result
+        else []
+    )
     return [table for table in (*community, *replacement_tables(summary), *life_history_tables(summary)) if table.rows]
 
 
