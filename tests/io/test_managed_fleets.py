@@ -158,7 +158,7 @@ def test_bad_values_are_refused_by_name(scenario, key, value, message):
     [
         ("max_f", 4, "calls for so high an F"),
         ("control.rule.0.b_trigger", 2e6, "never falls below the trigger"),
-        ("control_from", 2030, None),
+        ("control_from", 2003, None),
         ("gear_changes.0.year", 2003, None),
         ("control.observe.cv", 0.3, None),
         ("price_per_kg.cod", 4, None),

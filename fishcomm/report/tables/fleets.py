@@ -108,7 +108,8 @@ def _mean(values: Floats) -> Floats:
 
 def fleet_columns(result: Result) -> tuple[dict[str, Any], dict[str, Any]]:
     """The `[year, fleet]` arrays and the `[year, fleet, species]` arrays, by their headers in a CSV file."""
-    by_fleet = {name: result.array(name) for name in ("effort", "choke_species", "cost", "profit") if name in result}
+    names = ("effort", "choke_species", "revenue", "cost", "profit")
+    by_fleet = {name: result.array(name) for name in names if name in result}
     by_species = {
         f"{label.replace(' ', '_')}_g": result.array(name) for name, label in WEIGHTS.items() if name in result
     }
@@ -143,7 +144,8 @@ def _details(fleet: Fleet) -> Iterator[tuple[str, str]]:
 def _control_text(control: Control) -> str:
     defaults = to_plain(type(control)(control.rule), "control")
     plain = to_plain(control, "control")
-    return format_value({name: value for name, value in plain.items() if name == "form" or value != defaults[name]})
+    changed = format_value({name: value for name, value in plain.items() if value != defaults[name]})
+    return f"{plain['form']}: {changed}".removesuffix(": ")
 
 
 def _text(value: Any, family: str) -> str:
