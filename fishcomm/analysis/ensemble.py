@@ -169,16 +169,14 @@ def ensemble(
     below = 0.2 if risk is None else risk
     POSITIVE.check("risk", below)
     limits.within("members", members, limits.RUNS, "Run fewer.")
-    values_by_path = {key: _draws(key, distribution, members, seed) for key, distribution in (draw or {}).items()}
-    snapshots = origin_of(base).snapshots()
-    values_by_path = {key: [snapshots.of_value(key, v) for v in values] for key, values in values_by_path.items()}
+    values_by_path = drawn_values(base, draw, members, seed)
     if hasattr(base.solver, "seed") and "seed" not in values_by_path:
-        values_by_path["seed"] = seeded(seed, "members").integers(2**53, size=members).tolist()
+        values_by_path["seed"] = member_seeds(seed, members)
     if not values_by_path:
         raise InputError("Nothing would differ between the members. Give a parameter to draw, with its distribution.")
     variants = [{key: values[member] for key, values in values_by_path.items()} for member in range(members)]
     check_parameter_paths(base, variants[:20])
-    drawn_names = stored_names(values_by_path, "drawn_")
+    labels = member_labels(values_by_path, members)
     if was_fitted(base.about.labels) and (
         keys := [key for key in values_by_path if not key.startswith(PROJECTION_PARAMETERS)]
     ):
@@ -203,14 +201,28 @@ def ensemble(
     variables = stacked(outcomes[:members], ("member",), (members,))
     if "ssb" in (unfished_outputs := stacked(outcomes[members:], ("member",), (len(unfished_variants),))):
         variables["unfished_ssb"] = unfished_outputs["ssb"]._replace(meaning="spawning stock biomass without fishing")
-    labels = {
-        name: Variable(("member",), np.array([str(v) if isinstance(v, os.PathLike) else v for v in values]))
-        for name, values in zip(drawn_names, values_by_path.values(), strict=True)
-    }
-    labels = {"member": Variable(("member",), np.arange(members))} | labels
     return Ensemble(
         risk_below=below, variables=labels | variables, keys=("member",), inputs=plain_inputs(base), about=base.about
     )
+
+
+def drawn_values(base: Scenario, draw: Mapping[str, Any] | None, members: int, seed: int) -> dict[str, list[Any]]:
+    """Each drawn parameter's value for each member. Any table that a value names is read now."""
+    values_by_path = {key: _draws(key, distribution, members, seed) for key, distribution in (draw or {}).items()}
+    snapshots = origin_of(base).snapshots()
+    return {key: [snapshots.of_value(key, v) for v in values] for key, values in values_by_path.items()}
+
+
+def member_seeds(seed: int, members: int) -> list[int]:
+    return list(seeded(seed, "members").integers(2**53, size=members).tolist())
+
+
+def member_labels(values_by_path: Mapping[str, list[Any]], members: int) -> dict[str, Variable]:
+    """The coordinate `member`, and each drawn parameter as `drawn_<path>`."""
+    return {"member": Variable(("member",), np.arange(members))} | {
+        name: Variable(("member",), np.array([str(v) if isinstance(v, os.PathLike) else v for v in values]))
+        for name, values in zip(stored_names(values_by_path, "drawn_"), values_by_path.values(), strict=True)
+    }
 
 
 def quantiles_of(values: Floats) -> Floats:
