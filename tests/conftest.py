@@ -4,13 +4,23 @@ from types import SimpleNamespace
 
 import matplotlib
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
+from hypothesis.internal.conjecture import providers
 
 matplotlib.use("Agg")
 settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, max_examples=30, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=30,
+    suppress_health_check=list(HealthCheck),
+    phases=[phase for phase in Phase if not (os.environ.get("CI") and phase in (Phase.shrink, Phase.explain))],
 )
 settings.load_profile("seeded")
+# Hypothesis mixes in the constants of whichever modules are loaded, so the draws would depend on the order of tests.
+if hasattr(providers, "_local_constants"):
+    providers._get_local_constants = lambda: providers._local_constants
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

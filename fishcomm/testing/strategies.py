@@ -153,9 +153,12 @@ def species(
     Examples
     --------
     >>> import fishcomm as fc
-    >>> from hypothesis import find
-    >>> find(fc.testing.species("cod"), lambda drawn: True).name
-    'cod'
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=2, deadline=None)
+    ... @given(fc.testing.species("cod"))
+    ... def test_any(drawn):
+    ...     assert drawn.name == "cod"
+    >>> test_any()
     """
     groups = size_groups or draw(_weight_groups(1))
     life = draw(_life_by_size() if stages == "size" else _life_by_age(groups))
@@ -218,9 +221,12 @@ def communities(
     Examples
     --------
     >>> import fishcomm as fc
-    >>> from hypothesis import find
-    >>> find(fc.testing.communities(stages="size"), lambda drawn: True).stages
-    'size'
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=2, deadline=None)
+    ... @given(fc.testing.communities(stages="size"))
+    ... def test_any(drawn):
+    ...     assert drawn.stages == "size"
+    >>> test_any()
     """
     groups = draw(_length_classes(max_groups) if stages == "size" else _weight_groups(max_groups))
     names = [f"species {number + 1}" for number in range(draw(st.integers(min_species, max_species)))]
@@ -274,9 +280,12 @@ def spectra(draw: st.DrawFn, *, min_species: int = 1, max_species: int = 4, max_
     Examples
     --------
     >>> import fishcomm as fc
-    >>> from hypothesis import find
-    >>> find(fc.testing.spectra(), lambda drawn: True).stages
-    'size'
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=2, deadline=None)
+    ... @given(fc.testing.spectra())
+    ... def test_any(drawn):
+    ...     assert drawn.resources
+    >>> test_any()
     """
     names = [f"species {number + 1}" for number in range(draw(st.integers(min_species, max_species)))]
     bins = weight_classes(np.geomspace(0.001, 2e4, 1 + draw(st.integers(max_bins // 4, max_bins))))

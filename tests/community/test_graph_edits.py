@@ -188,5 +188,6 @@ def test_a_link_can_add_to_the_rule():
 def test_a_scenario_file_can_hold_a_link_that_adds(tmp_path):
     scenario = fc.load_scenario("newfoundland", {"links.0.replaces_rule": False, "years": 1})
     assert not scenario.community.links[0].replaces_rule
-    fc.save(scenario.run(), tmp_path / "saved")
+    with pytest.warns(fc.FishcommWarning, match="replaces_rule has no effect"):  # there is no size rule to replace
+        fc.save(scenario.run(), tmp_path / "saved")
     assert fc.open_result(tmp_path / "saved").community == scenario.community

@@ -107,7 +107,7 @@ def test_it_prints_its_phases():
     assert [row.split()[:5] for row in rows] == [
         ["conditions", "step", "Publish"],
         ["mortality", "step", "Die", "predation", "hazard"],
-        ["fishing", "hazard", "fishing:", "effort", "1"],
+        ["fishing", "hazard", "fishing:", "effort", "1,"],
         ["background", "hazard", "background-mortality"],
         ["reproduction", "year", "end", "spawning", "recruits"],
         ["year", "transition", "year", "end", "MoveUp"],
