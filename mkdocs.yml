@@ -57,6 +57,7 @@ nav:
       - food-web.md
       - year-classes.md
       - steady-state.md
+      - fleets.md
       - comparing.md
       - reference-points.md
       - sweeps.md

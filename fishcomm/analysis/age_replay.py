@@ -56,8 +56,12 @@ class Groups:
         """`[cause, species, stage]`: a group's deaths, with the same rows as `CompiledModel.deaths`."""
         return np.concatenate([*(rows[group] for rows in self.deaths_by_phase), self.old_age[group, None]])
 
+    @property
+    def flows(self) -> list[Floats]:
+        return [self.recruits, self.old_age, *self.deaths_by_phase]
+
     def clear_flows(self) -> None:
-        for flows in (self.recruits, self.old_age, *self.deaths_by_phase):
+        for flows in self.flows:
             flows.fill(0.0)
 
 
@@ -119,6 +123,7 @@ class Replay:
         with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # the original run already warned
             scheduler = attrs.evolve(result.scheduler, phases=phases)
             self._run = Run(result.community, scheduler, clock, start=Start(result, year), save_every=10**9, years=0)
+        self._run.model.restore_after_trials([self.groups.numbers, *self.groups.flows])
         self.total_numbers, self.causes = self._run.model.numbers, self._run.model.causes
 
     def skip(self, years: int) -> None:

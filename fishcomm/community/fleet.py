@@ -283,6 +283,16 @@ class Fleet:
         """Whether the fleet has a retention curve in any year."""
         return self._ever_has("retention")
 
+    def is_controlled_in(self, year: int) -> bool:
+        """Return whether the control drives the fleet in one year.
+
+        Parameters
+        ----------
+        year : int
+            The year.
+        """
+        return self.control is not None and ((first := self.first_control_year) is None or year >= first)
+
     def _ever_has(self, role: str) -> bool:
         return any(getattr(each, role) is not None for each in (self, *self.gear_changes))
 

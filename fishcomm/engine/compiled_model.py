@@ -159,6 +159,11 @@ class CompiledModel:
                 context = PlanningContext(self.clock, self.state, self.hazards, row, self.deaths[row], self._trials)
                 active.planner.bind(context)
 
+    def restore_after_trials(self, arrays: Sequence[Floats]) -> None:
+        """Keep a planner's trial years from changing arrays that the update rules write to, outside the state."""
+        if self.planners:
+            self._trials.include(arrays)
+
     def clear_births_and_deaths(self) -> None:
         self.deaths[:] = self.born[:] = 0.0
 

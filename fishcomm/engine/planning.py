@@ -37,6 +37,10 @@ class YearTrials:
         finally:
             self._clock.year, self._clock.step = self._clock.year + years_ago, 0
 
+    def include(self, arrays: Sequence[Floats]) -> None:
+        """Also restore these arrays, which a year changes although they are not part of the state vector."""
+        self._arrays += [(array, np.empty_like(array)) for array in arrays]
+
     def undo(self) -> None:
         if self.is_pending:
             for array, saved in self._arrays:

@@ -1,6 +1,8 @@
 """The solver for a community's equilibrium: the state that one year of the model leaves unchanged."""
 
 import math
+import warnings
+from contextlib import suppress
 from typing import Any, NoReturn
 
 import attrs
@@ -22,7 +24,7 @@ from fishcomm.solvers.equilibrium_map import EXTINCTION_FLOOR, OVERFLOW_LIMIT, E
 from fishcomm.solvers.fixed_point import anderson, newton
 from fishcomm.solvers.stability import Stability, stability_of
 from fishcomm.support.arrays import Floats
-from fishcomm.support.errors import ConvergenceError, InputError, warn
+from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError, warn
 from fishcomm.support.fields import INTEGER, POSITIVE_INTEGER, Range, flag, quantity
 from fishcomm.support.forms import register
 
@@ -42,6 +44,7 @@ class SteadyState:
 
     It is sought in log numbers by Anderson acceleration and then, if that fails, by a Newton-Krylov method. It is
     stable if every eigenvalue of the Jacobian of $G$ has a modulus below 1. Stochastic processes are refused.
+    A given catch can have two equilibria, so the search then starts from the unfished one.
 
     Parameters
     ----------
@@ -51,7 +54,7 @@ class SteadyState:
         Whether to test local stability too, which takes longer than finding the equilibrium.
     year : int, optional
         The year whose fishing effort and other conditions are held constant. By default, the last year in which
-        an effort is given or a species arrives, or else 1.
+        an effort, a catch or a gear is given, a control begins or a species arrives, or else 1.
     most_steps : int
         The maximum number of iterations of each method.
 
@@ -98,6 +101,9 @@ class SteadyState:
         clock = _DeterministicClock(
             max(event_years, default=1) if self.year is None else self.year, scheduler.steps_per_year
         )
+        _check_catches_are_given(community, clock.year)
+        if start is None and any(fleet.responds_to_stocks for fleet in community.fleets):
+            start = self._unfished(community, scheduler, clock.year)
         run = Run(community, scheduler, clock, start=Start(start) if start else None, years=1)
         for each in run.model.active:
             if draws_by_chance(each.process):
@@ -132,6 +138,13 @@ class SteadyState:
             convergence["year"] = clock.year - 1
         findings = {"steady_state": convergence | attrs.asdict(stability) | _extinct_species(variables)}
         return Result(variables=variables, community=community, scheduler=scheduler, solver=self, findings=findings)
+
+    def _unfished(self, community: Community, scheduler: Scheduler, year: int) -> Result | None:
+        """The equilibrium without the fleets. From there a given catch leads to the larger stock that can yield it."""
+        solver = SteadyState(tolerance=1e-6, check_stability=False, year=year)
+        with suppress(ConvergenceError), warnings.catch_warnings(action="ignore", category=FishcommWarning):
+            return solver.solve(attrs.evolve(community, fleets=()), scheduler)
+        return None
 
     def _find(self, model: CompiledModel) -> tuple[EquilibriumMap, Floats, str]:
         """Return the map that was used, the state vector at its fixed point, and the name of the method."""
@@ -176,6 +189,22 @@ class _DeterministicClock(Clock):
             f"SteadyState does not support the process {stream!r}, which is stochastic. "
             f"Use {TIME_STEPPING}, or remove that process."
         )
+
+
+def _check_catches_are_given(community: Community, year: int) -> None:
+    """Refuse a year in which a fleet keeps the F of the year before, which an equilibrium does not have."""
+    for fleet in community.fleets:
+        if fleet.catch and math.isnan(fleet.effort_at(year)) and not fleet.is_controlled_in(year):
+            for species, series in fleet.catch.items():
+                if (
+                    year not in series
+                    and (earlier := [each for each in series if each < year])
+                    and series[max(earlier)]
+                ):
+                    raise InputError(
+                        f"Fleet {fleet.name!r} has no catch of {species!r} in {year}, so its F at that year's "
+                        f"equilibrium is unknown. Give that catch, or choose another year, such as {max(earlier)}."
+                    )
 
 
 def _depends_on_time(process: Process) -> bool:

@@ -25,7 +25,7 @@ def constant_fleets(scenario: Scenario, year: int | None, notes: list[str]) -> l
     to_find = {
         fleet.name: when
         for fleet, when in zip(fleets, years, strict=True)
-        if np.isnan(fleet.effort_at(when)) or (year is not None and _is_controlled(fleet, year))
+        if np.isnan(fleet.effort_at(when)) or (year is not None and fleet.is_controlled_in(year))
     }
     history = _history(scenario, to_find) if to_find else None
     constant = []
@@ -56,11 +56,6 @@ def _last_fished_year(fleet: Fleet) -> int:
     with_catch = [year for series in (fleet.catch or {}).values() for year, catch in series.items() if catch]
     with_effort = np.array(years)[fleet.effort_in(np.array(years)) > 0].tolist()
     return int(max([*with_catch, *with_effort], default=years[-1]))
-
-
-def _is_controlled(fleet: Fleet, year: int) -> bool:
-    first = fleet.first_control_year
-    return fleet.control is not None and (first is None or year >= first)
 
 
 def _history(scenario: Scenario, years: dict[str, int]) -> Result:

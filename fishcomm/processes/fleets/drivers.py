@@ -49,6 +49,7 @@ class Drivers:
         self.share = multiplier * self._setting(lambda control: control.share, 1.0)
         self.max_change = self._setting(lambda control: control.max_change or math.inf, math.inf)
         self.max_effort = self._setting(lambda control: control.max_effort or math.inf, math.inf)
+        self.max_effort[multiplier == 0] = 0.0  # whatever advice or effort an earlier run has left
         self.implementation_cv = self._setting(lambda control: control.implementation_cv, 0.0)
         stops = [control.stop if control else "each" for control in self.controls]
         self.cannot_stop = np.array(
@@ -80,7 +81,7 @@ class Drivers:
         most = np.divide(max_f, apical, out=np.zeros_like(apical), where=apical > 0)
         columns: tuple[Any, ...] = (
             periods.tolist(),
-            effort * self._multiplier,
+            np.where(self._multiplier > 0, effort * self._multiplier, 0.0),
             catch * self._multiplier,
             (catch >= 0).any(axis=1).tolist(),
             controlled,

@@ -144,6 +144,7 @@ def _against_effort(
     values = np.column_stack([np.resize(y, len(found.array("effort"))) for _, _, y, _ in marks])
     if (values < 0).any():
         ax.axhline(0, color=style.MUTED, linewidth=0.8)
+        ax.yaxis.set_major_formatter("{x:,.12g}")
     else:
         style.amount_axis(ax, values, log=log)
     return style.figure_of(ax)
