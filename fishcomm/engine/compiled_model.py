@@ -156,7 +156,9 @@ class CompiledModel:
         )
         for row, active in enumerate(each for each in self.active if each.deaths is not None):
             if active.planner:
-                context = PlanningContext(self.clock, self.state, self.hazards, row, self.deaths[row], self._trials)
+                context = PlanningContext(
+                    self.clock, self.state, self.hazards, row, self.deaths[row], self._trials, self.growth()
+                )
                 active.planner.bind(context)
 
     def restore_after_trials(self, arrays: Sequence[Floats]) -> None:

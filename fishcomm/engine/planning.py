@@ -62,6 +62,7 @@ class PlanningContext:
     row: int
     deaths: Floats  # [species, stage]
     trials: YearTrials
+    fixed_growth: Floats  # [species, stage] the growth rate, as far as it depends on nothing that changes
 
 
 class Planner(Protocol):

@@ -31,17 +31,22 @@ class Stock(NamedTuple):
 
     species: Ints
     per_effort: Floats  # [row, stage]
-    correction: Floats  # the catch over its prediction, last year: it allows for growth and recruitment in the year
+    correction: Floats  # the catch over its prediction, last year: it allows for recruitment in the year
     ends: Ints  # [species] the stage after the last
     numbers: Floats  # [species, stage], as are the rest
     weight: Floats
     natural_mortality: Floats
+    leaving: Floats  # 1/yr, the rate of growth into the next class
     scratch: Floats  # [3, species, stage]
 
 
 @nonallocating_kernel
 def predict_catch(effort: Floats, stock: Stock, catch: Floats, elasticity: Floats) -> None:
-    """Fill `catch` with c Σ w N F (1 - exp(-Z)) / Z, and `elasticity` with d ln(catch) / d ln(effort)."""
+    """Fill `catch` with c Σ w F n, and `elasticity` with d ln(catch) / d ln(effort).
+
+    The year's mean numbers n are Baranov's N (1 - exp(-Z)) / Z, moved on by half a year of growth at the rate λ:
+    n[j] (Z / (1 - exp(-Z)) + λ[j] / 2) = N[j] + n[j - 1] λ[j - 1] / 2.
+    """
     f, mean_biomass, slope = stock.scratch[0], stock.scratch[1], stock.scratch[2]
     count, ends = len(f), stock.ends
     for i in range(count):
@@ -52,13 +57,17 @@ def predict_catch(effort: Floats, stock: Stock, catch: Floats, elasticity: Float
         for j in range(ends[i]):
             f[i, j] += effort[row] * stock.per_effort[row, j]
     for i in range(count):
+        inflow = inflow_slope = 0.0
         for j in range(ends[i]):
-            mean_biomass[i, j] = slope[i, j] = 0.0
-            if f[i, j] > 0.0 and stock.numbers[i, j] > 0.0:
-                z, biomass = f[i, j] + stock.natural_mortality[i, j] + 1e-6, stock.numbers[i, j] * stock.weight[i, j]
-                survival = math.exp(-z)
-                mean_biomass[i, j] = biomass * (1.0 - survival) / z
-                slope[i, j] = (biomass * survival - mean_biomass[i, j]) / z
+            z, leaving = f[i, j] + stock.natural_mortality[i, j] + 1e-6, 0.5 * stock.leaving[i, j]
+            survival = math.exp(-z)
+            per_dying = 1.0 / (1.0 - survival)
+            staying = 1.0 / (z * per_dying + leaving)
+            mean = (stock.numbers[i, j] + inflow) * staying
+            mean_slope = (inflow_slope - mean * f[i, j] * per_dying * (1.0 - z * survival * per_dying)) * staying
+            mean_biomass[i, j] = mean * stock.weight[i, j]
+            slope[i, j] = mean_slope * stock.weight[i, j] / f[i, j] if f[i, j] > 1e-200 else 0.0
+            inflow, inflow_slope = leaving * mean, leaving * mean_slope
     for row in range(len(effort)):
         i, total, curvature = stock.species[row], 0.0, 0.0
         for j in range(ends[i]):

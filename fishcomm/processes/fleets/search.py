@@ -34,7 +34,9 @@ class EffortSearch:
         self.iterates = iterates and not context.clock.whole_fish  # a random catch is not a smooth function of effort
         self.numbers, self._opening_deaths = np.zeros((2, *layout.shape))  # as the year began
         self._live_numbers, self._natural_mortality = context.state[NUMBERS], context.state[NATURAL_MORTALITY.name]
-        fish = layout.stop, self.numbers, layout.weight, self._natural_mortality, np.zeros((3, *layout.shape))
+        grows_in_year = layout.community.stages == "size" and context.clock.steps_per_year > 1
+        leaving, scratch = context.fixed_growth / layout.width * grows_in_year, np.zeros((3, *layout.shape))
+        fish = layout.stop, self.numbers, layout.weight, self._natural_mortality, leaving, scratch
         self._stocks = [Stock(gear.species, per_effort, correction, *fish) for per_effort in gear.per_effort]
         self._predicted, self._elasticity = np.zeros(len(correction)), np.ones(len(correction))
         self._tried: Floats | None = None  # the catch in a trial at the planned effort, if there has been one
