@@ -1,5 +1,7 @@
 """Fleets that take given catches, discard fish, change their gear and sell their landings."""
 
+from functools import partial
+
 import attrs
 import numpy as np
 import pytest
@@ -100,15 +102,17 @@ def test_fish_below_the_landing_size_are_discarded():
     assert_allclose(yearly(result, "discards"), np.nansum(weight * (result.array("length") < 20), axis=-1), atol=1e-9)
 
 
+@every_model
 @pytest.mark.parametrize("method", ["exact", "baranov"])
-def test_a_catch_hands_over_to_last_years_f_then_to_effort_or_to_a_rule(method):
-    truth = fish(nets(effort={1: 2.0, 2: 0.7, 3: 1.3, 5: 0.5}))
+def test_a_catch_hands_over_to_last_years_f_then_to_effort_or_to_a_rule(model, method):
+    run = partial(fish, model=model)
+    truth = run(nets(effort={1: 2.0, 2: 0.7, 3: 1.3, 5: 0.5}))
     catch = {name: {2: series[2], 3: series[3]} for name, series in as_catch(yearly(truth, "catch")).items()}
-    f = yearly(fish(nets(catch=catch, effort={1: 2.0, 5: 0.5}), method=method), "fleet_f")
+    f = yearly(run(nets(catch=catch, effort={1: 2.0, 5: 0.5}), method=method), "fleet_f")
     years = slice(None) if method == "exact" else [0, 4, 5]  # the Baranov method only comes near the catches
     assert_allclose(f[years], yearly(truth, "fishing_mortality")[years], rtol=1e-6)
     assert_array_equal(f[3], f[2])
-    ruled = yearly(fish(nets(catch=catch, control=fc.ConstantF(species="pike", f=0.05)), method=method), "fleet_f")
+    ruled = yearly(run(nets(catch=catch, control=fc.ConstantF(species="pike", f=0.05)), method=method), "fleet_f")
     assert not ruled[0].any()
     assert_allclose(ruled[3:], [ruled[2] * 0.05 / ruled[2, 0]] * 3)  # the species keep their last ratio of F
 
@@ -124,6 +128,13 @@ def test_a_catch_that_the_stock_cannot_give_is_capped_recorded_and_warned_of(mod
     assert_allclose(yearly(result, "shortfall"), (1e9 - yearly(result, "catch")) * [1, 0])
     assert_allclose(yearly(result, "catch")[:, 1], roach, rtol=1e-6 if method == "exact" else 0.2)
     assert result.array("numbers").min() >= 0
+
+
+def test_a_slight_shortfall_is_not_rounded_up_to_the_whole_catch():
+    gear = {"pike": fc.KnifeEdge(length=45)}
+    most = yearly(fish(nets(selectivity=gear), years=1), "catch")[0, 0]
+    with pytest.warns(fc.FishcommWarning, match="took 99%"):
+        fish(nets(selectivity=gear, catch={"pike": {1: 1.001 * most}}, max_f=0.2), years=1)
 
 
 @attrs.frozen

@@ -148,14 +148,15 @@ def test_catch_over_the_quota_may_be_landed():
     assert (yearly(result, "landings")[:, 0] > 2 * yearly(result, "quota")[:, 0]).all()
 
 
+@every_model
 @pytest.mark.parametrize(("control", "advice"), [(fc.Quota, "quota"), (fc.EffortControl, "advised_f")])
-def test_max_change_limits_a_rise_and_a_fall(control, advice):
-    first = at_start("catch")["pike"] if control is fc.Quota else 0.2
+def test_max_change_limits_a_rise_and_a_fall(model, control, advice):
+    first = at_start("catch", model)["pike"] if control is fc.Quota else 0.2
 
     def rule(observed):
         return {"pike": first * {1: 1, 2: 9, 3: 9}.get(observed.year, 0.1)}
 
-    result = fish(nets(control=control(rule, max_change=0.2)), years=5)
+    result = fish(nets(control=control(rule, max_change=0.2)), model=model, years=5)
     assert_allclose(yearly(result, advice)[:, 0], first * np.cumprod([1, 1.2, 1.2, 0.8, 0.8]))
 
 

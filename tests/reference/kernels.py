@@ -92,6 +92,16 @@ def weighted_totals(numbers, weight, maturity):
     return numbers.sum(axis=-1), biomass.sum(axis=-1), (biomass * maturity).sum(axis=-1)
 
 
+def growing_baranov_catch(own_f, natural_mortality, leaving, numbers, weight):
+    """As `baranov_catch`, with half a year of growth out of each class at the rate `leaving`."""
+    z = own_f.sum(axis=0) + natural_mortality + 1e-6
+    mean_numbers = [
+        np.linalg.solve(np.diag(loss + moving) - np.diag(moving[:-1], -1), present)
+        for loss, moving, present in zip(z / -np.expm1(-z), leaving / 2, numbers, strict=True)
+    ]
+    return (own_f * weight * mean_numbers).sum(axis=-1)
+
+
 def baranov_catch(own_f, natural_mortality, biomass):
     """The catch `[fleet, species]` from each fleet's F, which is `[fleet, species, stage]`."""
     z = own_f.sum(axis=0) + natural_mortality + 1e-6

@@ -10,6 +10,7 @@ import fishcomm as fc
 from fishcomm.community.graph import cohort_preferences
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.preferences.operators import group_preferences
+from fishcomm.processes.fleets.catch_equation import LEAST_ELASTICITY, Stock, predict_catch
 from fishcomm.testing import communities
 from tests.community.examples import Rule, only, run
 from tests.reference import age_structured, kernels
@@ -133,6 +134,27 @@ def test_quotas_by_the_baranov_equation(case):
     forecast = correction[1] * baranov(0.5 * f[:, None], 1)
     assert_allclose(quota[1], kernels.quota(forecast, quota[0], catch[0], 0.5), rtol=1e-8)
     assert_allclose(correction[1] * baranov(result.array("fleet_f")[1], 1), quota[1], rtol=1e-7)
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 999))
+def test_the_catch_equation_with_growth_and_its_elasticity(seed):
+    random, shape = np.random.default_rng(seed), (3, 9)
+    m, leaving, numbers, weight = 10 ** random.uniform(-4, 2.5, (4, *shape))
+    per_effort, effort = 10 ** random.uniform(-3, 0, (2, *shape)), random.uniform(0, 2, (2, 3))
+    rows = np.tile(np.arange(3), 2), per_effort.reshape(6, -1), np.ones(6)
+    stock = Stock(*rows, np.full(3, 9), numbers, weight, m, leaving, np.zeros((3, *shape)))
+    catch, elasticity = np.zeros((2, 6))
+
+    def expected(effort):
+        return kernels.growing_baranov_catch(effort[..., None] * per_effort, m, leaving, numbers, weight).ravel()
+
+    predict_catch(effort.ravel(), stock, catch, elasticity)
+    assert_allclose(catch, expected(effort), rtol=1e-12)
+    effort[1] = 0.0  # the elasticity is exact for a fleet that has its species to itself
+    predict_catch(effort.ravel(), stock, catch, elasticity)
+    slope = np.log(expected(effort * np.exp(1e-5))[:3] / expected(effort * np.exp(-1e-5))[:3]) / 2e-5
+    assert_allclose(elasticity[:3], slope.clip(LEAST_ELASTICITY), rtol=1e-7)
 
 
 @given(stocked())

@@ -14,6 +14,7 @@ from fishcomm.community.harvest_rules import Observed, Rule
 from fishcomm.engine.random_series import LognormalErrors
 from fishcomm.processes.fleets.mortality import FleetMortality
 from fishcomm.support.arrays import Floats
+from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.errors import InputError, suggest
 
 
@@ -23,10 +24,8 @@ class Assessment:
     def __init__(self, settings: NoisyEstimate | None, gear: FleetMortality, seed: int) -> None:
         layout = gear.layout
         self.settings, self.lag = settings, settings.lag if settings else 0
-        self._names, self._per_fish = (
-            layout.community.names,
-            np.stack([layout.weight * layout.maturity, layout.weight], 1),
-        )
+        self._names, self._weight, self._maturity = layout.community.names, layout.weight, layout.maturity
+        self._estimates = np.zeros((2, len(self._names)))
         self._bias = self.error = np.full(len(self._names), 1.0 + (settings.bias if settings else 0.0))
         self._errors = None
         if settings and settings.cv:
@@ -38,13 +37,25 @@ class Assessment:
         """What the rules see, given the true `numbers` of `lag` years ago."""
         if self._errors:
             self.error = self._bias * self._errors.of_year(year)
-        ssb, biomass = (np.matmul(self._per_fish, numbers[..., None]).T[0] * self.error).tolist()
+        _estimate(numbers, self._weight, self._maturity, self.error, self._estimates)
+        ssb, biomass = self._estimates.tolist()
         return Observed(
             year=year,
             ssb=MappingProxyType(dict(zip(self._names, ssb, strict=True))),
             biomass=MappingProxyType(dict(zip(self._names, biomass, strict=True))),
             last_catch=last_catch,
         )
+
+
+@nonallocating_kernel
+def _estimate(numbers: Floats, weight: Floats, maturity: Floats, error: Floats, estimates: Floats) -> None:
+    """Fill the two rows of `estimates` with each species' SSB and biomass, times its `error`."""
+    for i in range(len(numbers)):
+        ssb = biomass = 0.0
+        for j in range(numbers.shape[1]):
+            biomass += numbers[i, j] * weight[i, j]
+            ssb += numbers[i, j] * weight[i, j] * maturity[i, j]
+        estimates[0, i], estimates[1, i] = ssb * error[i], biomass * error[i]
 
 
 @attrs.frozen

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fishcomm.processes.fleets.mortality import fishing_mortality
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import inlined, nonallocating_kernel
 
@@ -40,40 +41,52 @@ class Stock(NamedTuple):
     scratch: Floats  # [3, species, stage]
 
 
-@nonallocating_kernel
-def predict_catch(effort: Floats, stock: Stock, catch: Floats, elasticity: Floats) -> None:
-    """Fill `catch` with c Σ w F n, and `elasticity` with d ln(catch) / d ln(effort).
+@inlined
+def _proportion_dying(z: float) -> float:
+    """1 - exp(-z), from its series over 1/256 of the year, doubled eight times. Unlike `math.exp`, it vectorises."""
+    x = min(z, 40.0) / 256
+    dying = x * (1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24 - x * (1 / 120 - x * (1 / 720))))))
+    for _ in range(8):
+        dying *= 2.0 - dying
+    return dying
 
-    The year's mean numbers n are Baranov's N (1 - exp(-Z)) / Z, moved on by half a year of growth at the rate λ:
+
+@inlined
+def _mean_numbers(i: int, stock: Stock) -> None:
+    """From the F of species `i` in `scratch`, fill in its mean numbers n and their slope, d n / d ln(effort).
+
+    They are Baranov's N (1 - exp(-Z)) / Z, moved on by half a year of growth at the rate λ:
     n[j] (Z / (1 - exp(-Z)) + λ[j] / 2) = N[j] + n[j - 1] λ[j - 1] / 2.
     """
-    f, mean_biomass, slope = stock.scratch[0], stock.scratch[1], stock.scratch[2]
-    count, ends = len(f), stock.ends
-    for i in range(count):
-        for j in range(ends[i]):
-            f[i, j] = 0.0
+    f, mean, slope = stock.scratch[0, i], stock.scratch[1, i], stock.scratch[2, i]
+    m, leaving, numbers = stock.natural_mortality[i], stock.leaving[i], stock.numbers[i]
+    for j in range(stock.ends[i]):  # the terms that do not depend on the class below
+        z = f[j] + m[j] + 1e-6
+        dying = _proportion_dying(z)
+        scale = 1.0 / (dying * (z + 0.5 * leaving[j] * dying))
+        mean[j], slope[j] = dying * dying * scale, f[j] * (dying - z * (1.0 - dying)) * scale
+    inflow = inflow_slope = 0.0
+    for j in range(stock.ends[i]):
+        staying, falling, present = mean[j], slope[j], numbers[j] + inflow
+        moving = 0.5 * leaving[j] * staying
+        change = inflow_slope * staying - present * staying * falling
+        mean[j], slope[j] = present * staying, change
+        inflow, inflow_slope = present * moving, 0.5 * leaving[j] * change
+
+
+@nonallocating_kernel
+def predict_catch(effort: Floats, stock: Stock, catch: Floats, elasticity: Floats) -> None:
+    """Fill `catch` with c Σ w F n, and `elasticity` with d ln(catch) / d ln(effort). n is the year's mean numbers."""
+    f, mean, slope = stock.scratch[0], stock.scratch[1], stock.scratch[2]
+    fishing_mortality(effort, stock.species, stock.per_effort, f)
+    for i in range(len(f)):
+        _mean_numbers(i, stock)
     for row in range(len(effort)):
-        i = stock.species[row]
-        for j in range(ends[i]):
-            f[i, j] += effort[row] * stock.per_effort[row, j]
-    for i in range(count):
-        inflow = inflow_slope = 0.0
-        for j in range(ends[i]):
-            z, leaving = f[i, j] + stock.natural_mortality[i, j] + 1e-6, 0.5 * stock.leaving[i, j]
-            survival = math.exp(-z)
-            per_dying = 1.0 / (1.0 - survival)
-            staying = 1.0 / (z * per_dying + leaving)
-            mean = (stock.numbers[i, j] + inflow) * staying
-            mean_slope = (inflow_slope - mean * f[i, j] * per_dying * (1.0 - z * survival * per_dying)) * staying
-            mean_biomass[i, j] = mean * stock.weight[i, j]
-            slope[i, j] = mean_slope * stock.weight[i, j] / f[i, j] if f[i, j] > 1e-200 else 0.0
-            inflow, inflow_slope = leaving * mean, leaving * mean_slope
-    for row in range(len(effort)):
-        i, total, curvature = stock.species[row], 0.0, 0.0
-        for j in range(ends[i]):
-            partial_f = effort[row] * stock.per_effort[row, j]
-            total += partial_f * mean_biomass[i, j]
-            curvature += partial_f * partial_f * slope[i, j]
+        i, row_effort, total, curvature = stock.species[row], effort[row], 0.0, 0.0
+        for j in range(stock.ends[i]):
+            partial_f = row_effort * stock.per_effort[row, j]
+            total += partial_f * stock.weight[i, j] * mean[i, j]
+            curvature += partial_f * stock.weight[i, j] * slope[i, j] * (partial_f / max(f[i, j], 1e-200))
         catch[row] = stock.correction[row] * total
         elasticity[row] = max(1.0 + curvature / total, LEAST_ELASTICITY) if total > 0.0 else 1.0
 

@@ -69,14 +69,13 @@ def shortfall_warnings(missed: Mapping[int, Floats], gear: FleetMortality, drive
     plan = Plan(*np.stack(list(missed.values()), axis=1))
     at_max_effort = plan.effort >= drivers.max_effort * (1 - 1e-9)
     by_choice = gear.spread(at_max_effort.astype(float)).max(axis=-1)[:, gear.fleet] > 0
-    capped = (
-        (plan.capped > 0) & ~by_choice & ~(plan.catch >= plan.target)
-    )  # the Baranov equation may be too pessimistic
+    was_taken = plan.catch >= plan.target  # even at the cap, where the Baranov equation expected too little
+    capped = (plan.capped > 0) & ~by_choice & ~was_taken
     for row in np.flatnonzero(capped.any(axis=0)):
         fleet, when = fleets[gear.fleet[row]], capped[:, row]
         taken = np.fmin.reduce(plan.catch[when, row] / plan.target[when, row])
         aim = "the advised F" if np.isnan(taken) else "its catch"
-        detail = "" if np.isnan(taken) else f" At worst it took {taken:.0%}: see the result's `shortfall`."
+        detail = "" if np.isnan(taken) else f" At worst it took {int(100 * taken)}%: see the result's `shortfall`."
         yield (
             f"Fleet {fleet.name!r} could not reach {aim} of {drivers.names[row]!r} in "
             f"{shortened_list(map(str, years[when]), 5)}, as F is capped at max_f = {fleet.max_f:g} a year.{detail} "
