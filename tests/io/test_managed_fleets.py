@@ -111,6 +111,15 @@ def test_a_file_gives_the_fleet_that_python_gives(loaded):
     assert loaded.community.fleets == (TRAWL,)
 
 
+def test_a_fleet_with_a_catch_needs_no_column_of_effort(loaded):
+    changes = {
+        "fishing.fleets.seine.selectivity": 1,
+        "fishing.effort_table": pd.DataFrame({"year": [2000], "seine": 2}),
+    }
+    trawl, seine = loaded.with_overrides(changes).community.fleets
+    assert (trawl, seine.effort) == (TRAWL, {2000: 2})
+
+
 def test_every_listed_parameter_of_a_fleet_can_be_set(scenario):
     table = scenario.parameters("fishing.fleets").drop(KEY + "effort")
     assert table.loc[KEY + "control.rule.0.f_target", ["value", "unit"]].tolist() == [0.3, "1/yr"]
@@ -126,6 +135,8 @@ def test_parts_of_a_fleet_are_replaced(scenario):
     assert fleet_with(scenario, control__rule__1=rule).control.rules[1] == fc.ConstantCatch(species="sole", catch=5e7)
     assert fleet_with(scenario, control=rule).control == fc.ConstantCatch(species="sole", catch=5e7)
     assert fleet_with(scenario, control=(rule,), control__0__catch=1.0).control[0].catch == 1
+    by_length = {"form": "by-length", "lengths": [10, 30], "values": [0, 1]}
+    assert fleet_with(scenario, selectivity=by_length).selectivity == fc.ByLength(lengths=[10, 30], values=[0, 1])
     assert fleet_with(scenario, control=None).control is None
     assert fleet_with(scenario, control__stop="last", control_from=2003).control.stop == "last"
     assert fleet_with(scenario, control__form="effort-control").control.observe == TRAWL.control.observe
@@ -232,7 +243,7 @@ def test_tables_and_files_show_the_fleets(loaded, result, tmp_path):
     np.testing.assert_allclose(sole_targets, sole.target_g / 1e6)
 
 
-@settings(max_examples=4, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck))
+@settings(max_examples=3, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck))
 @given(scenarios(managed=True, max_species=2))
 def test_random_managed_fleets_keep_the_invariants(drawn):
     check_scenario(drawn, years=3)

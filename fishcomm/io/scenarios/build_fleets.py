@@ -91,10 +91,11 @@ def _with_effort_table(fleets: Sequence[Fleet], fishing: FishingSettings, notes:
         )
         return list(fleets)
     names = [fleet.name for fleet in fleets if fleet.name not in fleets_with_set_effort]
+    optional = [fleet.name for fleet in fleets if fleet.responds_to_stocks]
     effort = parsed(
         fishing.effort_table,
-        ("effort", tuple(names), tuple(fleets_with_set_effort)),
-        lambda table_notes: read_effort(fishing.effort_table, names, table_notes, fleets_with_set_effort),
+        ("effort", tuple(names), tuple(fleets_with_set_effort), tuple(optional)),
+        lambda table_notes: read_effort(fishing.effort_table, names, table_notes, fleets_with_set_effort, optional),
         notes,
     )
     return [attrs.evolve(fleet, effort=effort.get(fleet.name, fleet.effort)) for fleet in fleets]

@@ -220,7 +220,7 @@ def _long_column(table: Table, headers: dict[int, str]) -> _CatchColumn:
 
 def _species_column(index: int, header: str) -> _CatchColumn:
     """A column headed by a species, perhaps with a unit. Anything else in brackets is part of the name."""
-    match = re.fullmatch(r"(.+?)\s*[(\[](.+)[)\]]", header) or re.fullmatch(r"(.+)_([a-z]+)", header)
+    match = re.fullmatch(r"(.+?)\s*[(\[\uff08](.+)[)\]\uff09]", header) or re.fullmatch(r"(.+)_([a-z]+)", header)
     if match and _unit_key(match[2]) in (*GRAMS, "mg", "mt", "ton", "tons"):
         return _CatchColumn(index, match[2], match[1])
     return _CatchColumn(index, species=header)

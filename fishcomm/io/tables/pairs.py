@@ -52,27 +52,37 @@ def read_interaction(source: Source, species: Sequence[str], notes: list[str]) -
 
 
 def read_effort(
-    source: Source, fleets: Sequence[str], notes: list[str], fleets_to_skip: Sequence[str] = ()
+    source: Source,
+    fleets: Sequence[str],
+    notes: list[str],
+    fleets_to_skip: Sequence[str] = (),
+    optional: Sequence[str] = (),
 ) -> dict[str, dict[int, float]]:
     """Read effort by fleet and year from a table with a row for each year and a column for each fleet.
 
     Missing values are refused. The columns of `fleets_to_skip`, whose effort is set elsewhere, are ignored without a
-    note.
+    note. The `optional` fleets need no column.
     """
     problems = Problems()
-    effort, gaps = effort_with_gaps(source, fleets, notes, problems, fleets_to_skip)
+    effort, gaps = effort_with_gaps(source, fleets, notes, problems, fleets_to_skip, optional)
     Problems([*problems.found, *gaps]).raise_any()
     return {fleet: {y: value for y, value in by_year.items() if value is not None} for fleet, by_year in effort.items()}
 
 
 def effort_with_gaps(
-    source: Source, fleets: Sequence[str], notes: list[str], problems: Problems, fleets_to_skip: Sequence[str] = ()
+    source: Source,
+    fleets: Sequence[str],
+    notes: list[str],
+    problems: Problems,
+    fleets_to_skip: Sequence[str] = (),
+    optional: Sequence[str] = (),
 ) -> tuple[dict[str, dict[int, float | None]], list[str]]:
     """Effort by fleet and year with None where it is missing, and a message for each fleet with missing years."""
     keys = {*map(name_key, fleets), *map(name_key, fleets_to_skip), *YEAR_HEADERS}
     table = read_table(source, lambda header: name_key(header) in keys or name_key(header).removeprefix("x") in keys)
     notes += table.notes
-    columns = _named_columns(table, fleets, "fleet", notes)
+    absent = set(optional).difference(match_names(table.headers, fleets, table.source, []).values())
+    columns = _named_columns(table, [fleet for fleet in fleets if fleet not in absent], "fleet", notes)
     year_columns = [index for index, header in enumerate(table.headers) if name_key(header) in YEAR_HEADERS]
     skipped_headers = match_names(table.headers, fleets_to_skip, table.source, [])
     fleet_columns = {
