@@ -1,6 +1,7 @@
 """Analyses and solvers, for fleets with a catch, a control, discards, gear changes or prices."""
 
 import csv
+import json
 
 import attrs
 import numpy as np
@@ -160,3 +161,24 @@ def test_life_tables_count_only_the_fish_that_die_and_refuse_a_catch():
     np.testing.assert_allclose(discarding, life_table(fc.Fleet(name="trawl", effort=0.3)))
     with pytest.raises(fc.InputError, match="'trawl' has a catch"):
         life_table(FLEETS["catch"])
+
+
+@pytest.mark.parametrize("driver", ["catch", "quota"])
+def test_an_ensemble_keeps_discards_and_its_unfished_runs_have_no_fleet(driver):
+    draw = {"fishing.effort": [0.5, 1]}
+    members = fc.ensemble(sea(FLEETS[driver], solver=HISTORY), draw, members=2, risk=0.5, workers=1).dataset
+    unfished_ssb = sea(solver=HISTORY).run().array("ssb")
+    np.testing.assert_allclose(members.unfished_ssb, [unfished_ssb] * 2, rtol=1e-6)
+    assert (members.ssb < members.unfished_ssb).all()
+    np.testing.assert_allclose(members.landings + members.dead_discards, members.catch)
+
+
+def test_the_summary_parts_the_catch_and_the_indicators_count_all_of_it(tmp_path):
+    """Half is landed and half of the rest survives, so landings and discards are each two thirds of the catch."""
+    catch = {"cod": dict.fromkeys(range(2000, 2008), 3e8)}
+    result = sea(fc.Fleet(name="trawl", catch=catch, retention=0.5, discard_survival=0.5), solver=HISTORY).run()
+    np.testing.assert_allclose(fc.indicators(result).total_catch[:8], 3e8, rtol=1e-4)
+    fc.save(result, tmp_path / "run", report=False)
+    total = json.loads((tmp_path / "run/summary.json").read_text())["total"]
+    means = [total[f"mean_{name}_g"] for name in ("catch", "landings", "discards")]
+    assert means == pytest.approx([3e8, 2e8, 2e8], rel=1e-4)
