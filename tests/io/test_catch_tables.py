@@ -35,6 +35,13 @@ def test_every_layout_gives_the_same_grams(read, text, unit):
     assert read(text, unit) == EXPECTED
 
 
+def test_a_point_that_may_separate_thousands_is_reported(read):
+    with pytest.warns(fc.FishcommWarning, match=r"row 2, column 'cod': the point in '1\.250'.*decimal point"):
+        assert read("year;cod\n1990;1.250\n", "t") == {"cod": {1990: 1.25e6}}
+    for text in ("year,cod\n1990,1.250\n", "year;cod\n1990;1.250\n1991;0.5\n"):
+        assert read(text, "t")["cod"][1990] == 1.25e6
+
+
 def test_frames_and_workbooks_are_read(tmp_path):
     wide = pd.DataFrame(EXPECTED)
     wide.rename_axis("year").to_excel(tmp_path / "catch.xlsx")

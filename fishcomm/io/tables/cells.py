@@ -97,6 +97,11 @@ def decimal_marks(cells: Iterable[Cell]) -> str:
     return "".join(sorted(found_marks))
 
 
+def may_have_thousands_point(cell: Cell) -> bool:
+    """Whether the cell is a number such as 1.234, which is 1234 where the decimal mark is a comma."""
+    return isinstance(cell, str) and bool(_WITH_THOUSANDS["."].fullmatch(cell))
+
+
 def as_number(cell: Cell, marks: str) -> float:
     """The cell as a number.
 

@@ -15,6 +15,7 @@ from fishcomm.io.tables.cells import (
     decimal_marks,
     is_missing,
     is_number,
+    may_have_thousands_point,
 )
 from fishcomm.io.tables.delimited import text_rows
 from fishcomm.io.tables.rows import Recogniser, Row, find_header, is_any_name, is_comment, non_empty_rows
@@ -126,14 +127,31 @@ def read_table(source: Source, recognises: Recogniser, rearrange: Rearranger | N
     columns = source.columns if isinstance(source, HeaderlessTable) else ()
     table_file = read_table_file(source)
     name, sheet, data = table_file.file, table_file.sheet, table_file.contents()
+    text = ""
     if data.startswith(WORKBOOK_SIGNATURES):
         sheet, rows = sheet_rows(data, name, sheet, recognises, notes)
         name = f"{name}#{sheet}"
     else:
-        rows = text_rows(decode(data, name, notes), name, is_any_name if columns else recognises)
-    return _table_from_rows(
+        text = decode(data, name, notes)
+        rows = text_rows(text, name, is_any_name if columns else recognises)
+    table = _table_from_rows(
         name, _with_header(columns, rows, name, recognises) if columns else rows, recognises, notes, rearrange
     )
+    has_semicolons = text.count(";") > len(table.rows)  # in the header and in every row
+    return _with_note_of_points(table) if has_semicolons and not table.marks else table
+
+
+def _with_note_of_points(table: Table) -> Table:
+    """Note how a number such as 1.234 is read. Spreadsheets that write semicolons often mean 1234 by it."""
+    for row in table.rows:
+        for column, cell in enumerate(row.cells):
+            if may_have_thousands_point(cell):
+                note = (
+                    f"{table.place(row, column)}: the point in {cell!r}, and in numbers like it, is read as a decimal "
+                    "point. If it separates thousands, save the table without thousands separators."
+                )
+                return attrs.evolve(table, notes=(*table.notes, note))
+    return table
 
 
 def _with_header(columns: tuple[str, ...], rows: list[Row], name: str, recognises: Recogniser) -> list[Row]:
