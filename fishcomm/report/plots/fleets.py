@@ -49,7 +49,7 @@ def _finished(legend: style.Legend, handles: list[Line2D], values: Floats | None
     ax = handles[0].axes
     assert isinstance(ax, Axes)
     if values is None:
-        ax.yaxis.set_major_formatter(lambda value, _: f"{value:,.0f}" if 1e3 <= abs(value) < 1e6 else f"{value:.4g}")
+        ax.yaxis.set_major_formatter("{x:,.12g}")
     else:
         style.amount_axis(ax, values, log=False)
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
