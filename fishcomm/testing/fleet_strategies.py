@@ -18,7 +18,9 @@ _GRAMS = st.integers(0, 12).map(lambda power: 10.0**power)
 _RATES = st.sampled_from([0.3, 0.05, 1.5, 0.0])
 _PROPORTIONS = st.sampled_from([0.5, 0.0, 0.9, 1.0])
 _WEIGHTS = st.sampled_from([20.0, 2.0, 300.0])
-_RETENTION = _PROPORTIONS | st.builds(KnifeEdge, weight=_WEIGHTS) | st.builds(LogLogistic, weight=_WEIGHTS)
+_RETENTION: st.SearchStrategy[Any] = (
+    _PROPORTIONS | st.builds(KnifeEdge, weight=_WEIGHTS) | st.builds(LogLogistic, weight=_WEIGHTS)
+)
 
 
 @st.composite

@@ -168,7 +168,7 @@ def compare(
         notes.append(f"{name}: from {method_of(scenario).replace('steady states', 'equilibria')}.")
         if UNCALIBRATED in scenario.about.notes:
             notes.append(f"{name}: {UNCALIBRATED}")
-        if np.array_equal(*by_species[-1]) and _profit(states[0]) == _profit(states[1]):
+        if np.array_equal(by_species[-1][0], by_species[-1][1]) and _profit(states[0]) == _profit(states[1]):
             notes.append(f"{name}: the change has no effect at all. Check that this model uses what was changed.")
         for when, state in zip(("before", "after"), states, strict=True):
             if state["unstable"].data or state["drift"].data > MAX_DRIFT:

@@ -142,7 +142,7 @@ def _details(fleet: Fleet) -> Iterator[tuple[str, str]]:
 
 
 def _control_text(control: Control) -> str:
-    defaults = to_plain(type(control)(control.rule), "control")
+    defaults = to_plain(type(control)(rule=control.rule), "control")
     plain = to_plain(control, "control")
     changed = format_value({name: value for name, value in plain.items() if value != defaults[name]})
     return f"{plain['form']}: {changed}".removesuffix(": ")
