@@ -42,7 +42,7 @@ class Fishing(BoundProcess):
     catch_method : str
         How the effort that takes a catch or a quota is found. "exact" runs the year several times, until the catch
         is met. "baranov" runs it once, with the effort from the Baranov equation at last year's natural mortality,
-        and so misses by a little.
+        corrected by last year's error. It usually misses the catch by about 1%, and at times by over 10%.
 
     Examples
     --------

@@ -10,9 +10,9 @@ from fishcomm.engine.random_series import LognormalErrors
 from fishcomm.processes.fleets.advice import Assessment, Manager
 from fishcomm.processes.fleets.catch_equation import Targets
 from fishcomm.processes.fleets.drivers import Drivers, Year
-from fishcomm.processes.fleets.memory import Memory
+from fishcomm.processes.fleets.memory import Memory, memory_in
 from fishcomm.processes.fleets.mortality import FleetMortality
-from fishcomm.processes.fleets.plans import Plan
+from fishcomm.processes.fleets.plans import Plan, plan_in
 from fishcomm.processes.fleets.search import EffortSearch
 from fishcomm.support.arrays import Flags, Floats
 from fishcomm.support.compiled import inlined, nonallocating_kernel
@@ -22,9 +22,17 @@ class Management:
     """The controls of all the fleets in one run. Its arrays are by row of `FleetMortality`."""
 
     def __init__(
-        self, gear: FleetMortality, drivers: Drivers, search: EffortSearch, earlier_numbers: list[Floats], seed: int
+        self,
+        gear: FleetMortality,
+        drivers: Drivers,
+        search: EffortSearch,
+        earlier_numbers: list[Floats],
+        seed: int,
+        record: Floats,
+        memory: Floats,
     ) -> None:
         self._gear, self._drivers, self._search = gear, drivers, search
+        self._record, self._memory, self._plan, self._last = record, memory, Plan(*record), Memory(*memory)
         self._names, self._numbers_by_lag = gear.layout.community.names, [search.numbers, *earlier_numbers]
         fleets, controls = gear.layout.community.fleets, drivers.controls
         settings = dict.fromkeys(control.observe for control in controls if control)
@@ -52,16 +60,21 @@ class Management:
         self._max_change = drivers.max_change.copy()  # in the present year
         self._forecast, self._no_error = np.zeros(len(gear.fleet)), np.ones(len(gear.fleet))
 
-    def set_targets(self, now: int, year: Year, plan: Plan, last: Memory, targets: Targets) -> bool:
+    def set_targets(self, now: int, year: Year, targets: Targets) -> bool:
         """Fill the plan's advice and the targets. Return whether any target is a catch."""
         drivers, apical = self._drivers, self._gear.fully_selected[year.period]
-        self._ask_rules(now, plan, last)
-        if _limit_advice(plan, last, targets, drivers.share, self._max_change, drivers.is_quota, apical):
-            self._forecast_catch(plan.effort, targets.effort)
+        record, memory, effort = self._record, self._memory, targets.effort
+        self._ask_rules(now)
+        if _limit_advice(
+            record, memory, effort, year.most_effort, drivers.share, self._max_change, drivers.is_quota, apical
+        ):
+            self._forecast_catch(self._plan.effort, effort)
         return _aim_at_quotas(
-            plan,
-            last,
-            targets,
+            record,
+            memory,
+            targets.catch,
+            effort,
+            targets.pattern,
             self._forecast,
             self._max_change,
             self._implementation.of_year(now) if self._implementation else self._no_error,
@@ -71,10 +84,10 @@ class Management:
             year.controlled,
         )
 
-    def _ask_rules(self, now: int, plan: Plan, last: Memory) -> None:
-        by_species = np.bincount(self._gear.species, last.catch, len(self._names)).tolist()
+    def _ask_rules(self, now: int) -> None:
+        by_species = np.bincount(self._gear.species, self._last.catch, len(self._names)).tolist()
         last_catch = MappingProxyType(dict(zip(self._names, by_species, strict=True)))
-        advised_f, quota = plan.advised_f, plan.quota
+        advised_f, quota = self._plan.advised_f, self._plan.quota
         for assessment, managers in self._managers.items():
             observed = assessment.observe(now, self._numbers_by_lag[assessment.lag], last_catch)
             for manager in managers:
@@ -108,29 +121,38 @@ def _within_change(advice: float, last_advice: float, last_outcome: float, max_c
 
 @nonallocating_kernel
 def _limit_advice(
-    plan: Plan, last: Memory, targets: Targets, share: Floats, max_change: Floats, is_quota: Flags, apical: Floats
+    record: Floats,
+    memory: Floats,
+    effort: Floats,
+    most_effort: Floats,
+    share: Floats,
+    max_change: Floats,
+    is_quota: Flags,
+    apical: Floats,
 ) -> bool:
-    """Take each fleet's share of the advice, and turn F into effort. Return whether a quota needs a forecast."""
-    needs_forecast = False
+    """Take each fleet's share of the advice, and turn F into `effort`. Return whether a quota needs a forecast."""
+    plan, last, needs_forecast = plan_in(record), memory_in(memory), False
     for row in range(len(share)):
         f = plan.advised_f[row] * share[row]
         if not is_quota[row]:
             f = _within_change(f, last.advice[row], last.effort[row] * apical[row], max_change[row])
-        plan.advised_f[row], targets.effort[row] = f, f / max(apical[row], 1e-300)
+        plan.advised_f[row], effort[row] = f, f / max(apical[row], 1e-300)
         plan.quota[row] *= share[row]
         needs_forecast |= is_quota[row] and f >= 0
     if needs_forecast:
         for row in range(len(share)):
-            if targets.effort[row] >= 0:
-                plan.effort[row] = min(targets.effort[row], targets.most_effort[row])
+            if effort[row] >= 0:
+                plan.effort[row] = min(effort[row], most_effort[row])
     return needs_forecast
 
 
 @nonallocating_kernel
 def _aim_at_quotas(
-    plan: Plan,
-    last: Memory,
-    targets: Targets,
+    record: Floats,
+    memory: Floats,
+    catch: Floats,
+    effort: Floats,
+    pattern: Floats,
     forecast: Floats,
     max_change: Floats,
     error: Floats,
@@ -139,20 +161,20 @@ def _aim_at_quotas(
     cannot_stop: Flags,
     controlled: Flags,
 ) -> bool:
-    """Set the quotas, and add the implementation `error` to the targets. Return whether any target is a catch."""
-    has_catch = False
+    """Set the quotas, and the arrays of `Targets` with the implementation `error`. Return whether any is a catch."""
+    plan, last, has_catch = plan_in(record), memory_in(memory), False
     for row in range(len(forecast)):
-        if is_quota[row] and targets.effort[row] >= 0:
-            plan.quota[row], targets.effort[row] = forecast[row], math.nan
+        if is_quota[row] and effort[row] >= 0:
+            plan.quota[row], effort[row] = forecast[row], math.nan
         plan.quota[row] = _within_change(plan.quota[row], last.advice[row], last.catch[row], max_change[row])
         if plan.quota[row] >= 0:
             plan.target[row] = plan.quota[row] * error[row]
-        targets.catch[row] = plan.target[row]
-        targets.effort[row] *= error[row]
+        catch[row] = plan.target[row]
+        effort[row] *= error[row]
         if cannot_stop[row] and controlled[row]:
-            targets.catch[row] = targets.effort[row] = math.nan
-        targets.pattern[row] = last.pattern[row] if from_catch[row] else 1.0
-        if targets.pattern[row] == 0 and (plan.advised_f[row] >= 0 or plan.quota[row] >= 0):
-            targets.pattern[row] = 1.0
-        has_catch |= targets.catch[row] >= 0
+            catch[row] = effort[row] = math.nan
+        pattern[row] = last.pattern[row] if from_catch[row] else 1.0
+        if pattern[row] == 0 and (plan.advised_f[row] >= 0 or plan.quota[row] >= 0):
+            pattern[row] = 1.0
+        has_catch |= catch[row] >= 0
     return has_catch

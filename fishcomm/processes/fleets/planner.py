@@ -28,7 +28,8 @@ class FishingPlanner:
         self._lagged_blocks = earlier_numbers(lag)
         self.blocks = [*BY_ROW, NATURAL_MORTALITY, *self._lagged_blocks]
         self.record = np.zeros((len(FIELDS), len(gear.fleet)))
-        self._plan, self._last = Plan(*self.record), Memory(*np.zeros((len(BY_ROW), len(gear.fleet))))
+        self._memory = np.zeros((len(BY_ROW), len(gear.fleet)))
+        self._plan, self._last = Plan(*self.record), Memory(*self._memory)
         self._advised = tuple(np.zeros((3, len(gear.fleet))))  # the catch, effort and pattern of a year with a control
         self._choke = np.zeros(len(self._drivers.controls), dtype=np.int64)
         self._missed: dict[int, Floats] = {}  # the record of each year in which a target was not met
@@ -42,7 +43,9 @@ class FishingPlanner:
         self._earlier_numbers = [state[block.name] for block in self._lagged_blocks]
         self._search = EffortSearch(gear, context, self._last.correction, iterates=self._iterates)
         if any(self._drivers.controls):
-            self._management = Management(gear, self._drivers, self._search, self._earlier_numbers, self._clock.seed)
+            self._management = Management(
+                gear, self._drivers, self._search, self._earlier_numbers, self._clock.seed, self.record, self._memory
+            )
 
     def prepare_for_equilibrium(self) -> None:
         """At an equilibrium last year's correction is this year's, so the Baranov equation meets catches exactly."""
@@ -58,7 +61,7 @@ class FishingPlanner:
         plan, search, now = self._plan, self._search, self._clock.year
         self._year = year = self._drivers.of_year(now)
         search.open_year(year)
-        if not begin_plan(plan, self._last, self._stored, self._cells, year.effort, year.catch):
+        if not begin_plan(self.record, self._memory, self._stored, self._cells, year.effort, year.catch):
             search.impute_last_year(plan.effort)
             for earlier in self._earlier_numbers:
                 if not earlier.any():
@@ -67,14 +70,16 @@ class FishingPlanner:
         offsets, has_catch = self._drivers.offsets, year.has_catch
         targets = Targets(catch, effort, year.most_effort, pattern, year.stop, offsets, plan.capped, self._choke)
         if year.has_control:
-            has_catch = self._management.set_targets(now, year, plan, self._last, targets)
+            has_catch = self._management.set_targets(now, year, targets)
         self._converged = search.meet(plan.effort, targets, has_catch=has_catch)
         self._gear.fill_hazard(plan.effort, year.period, self._hazard)
 
     def close_year(self) -> None:
         plan, is_quota = self._plan, self._drivers.is_quota
         self._search.close_year(plan.effort, plan.catch)
-        is_capped = end_plan(plan, self._last, self._stored, self._cells, self._year.catch, is_quota, self._choke)
+        is_capped = end_plan(
+            self.record, self._memory, self._stored, self._cells, self._year.catch, is_quota, self._choke
+        )
         for lag in range(len(self._earlier_numbers) - 1, -1, -1):
             self._earlier_numbers[lag][...] = self._earlier_numbers[lag - 1] if lag else self._search.numbers
         if is_capped or not self._converged:

@@ -11,6 +11,7 @@ from fishcomm.processes.fleets.drivers import Drivers
 from fishcomm.processes.fleets.mortality import FleetMortality
 from fishcomm.processes.fleets.outputs import BY_FLEET, fleet_variables
 from fishcomm.support.arrays import Floats
+from fishcomm.support.compiled import inlined
 from fishcomm.support.errors import shortened_list
 
 
@@ -27,6 +28,12 @@ class Plan(NamedTuple):
 
 
 FIELDS = Plan._fields
+
+
+@inlined
+def plan_in(record: Floats) -> Plan:
+    """Name the rows of `record` inside a kernel. Passing numba one array is much quicker than passing it a `Plan`."""
+    return Plan(record[0], record[1], record[2], record[3], record[4], record[5], record[6])
 
 
 def plan_variables(history: History, plan: Plan, gear: FleetMortality, drivers: Drivers) -> dict[str, Variable]:
