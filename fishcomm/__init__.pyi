@@ -23,6 +23,8 @@ from .analysis.grid_error import grid_error as grid_error
 from .analysis.growth_curves import growth_curves as growth_curves
 from .analysis.indicators import indicators as indicators
 from .analysis.life_history_species import species_from_life_history as species_from_life_history
+from .analysis.management.evaluate import evaluate as evaluate
+from .analysis.management.evaluation import Evaluation as Evaluation
 from .analysis.sensitivity import Sensitivity as Sensitivity
 from .analysis.sensitivity import sensitivity as sensitivity
 from .analysis.sweep import Sweep as Sweep

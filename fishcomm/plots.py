@@ -9,6 +9,7 @@ from fishcomm.report.plots.fishing import changes, reference_points, yield_curve
 from fishcomm.report.plots.groups import group_regressions
 from fishcomm.report.plots.life_cycle import life_cycle, size_groups_by_age
 from fishcomm.report.plots.life_history import habitat_through_year, life_history_panels, life_history_policy
+from fishcomm.report.plots.management import trade_offs, worms
 from fishcomm.report.plots.mortality import mortality_by_stock, mortality_estimates, refit_data, refit_residuals
 from fishcomm.report.plots.removals import catch_at_size, catch_by_fleet, diet
 from fishcomm.report.plots.replacement import (
@@ -65,8 +66,10 @@ __all__ = [
     "sweep_contours",
     "sweep_curves",
     "through_time",
+    "trade_offs",
     "trophic_level",
     "weight_spectrum",
+    "worms",
     "year_class",
     "yield_curves",
 ]

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from fishcomm.analysis.ensemble import Ensemble
+from fishcomm.analysis.management.evaluation import Evaluation
 from fishcomm.analysis.sweep import Sweep
 from fishcomm.engine.result import About
 from fishcomm.io.results import read_netcdf, write_netcdf
@@ -23,7 +24,7 @@ def write_sweep(sweep: Sweep, path: Path) -> None:
 
 
 def open_sweep(path: str | os.PathLike[str]) -> Sweep:
-    """Open a stored parameter sweep or ensemble.
+    """Open a stored parameter sweep, ensemble or evaluation.
 
     Parameters
     ----------
@@ -32,7 +33,7 @@ def open_sweep(path: str | os.PathLike[str]) -> Sweep:
 
     Returns
     -------
-    Sweep or Ensemble
+    Sweep, Ensemble or Evaluation
         Whichever was stored.
 
     Examples
@@ -52,6 +53,8 @@ def open_sweep(path: str | os.PathLike[str]) -> Sweep:
     keys, inputs, about = (json.loads(attributes[name]) for name in ("keys", "inputs", "about"))
     fields = {"variables": variables, "keys": tuple(keys), "inputs": inputs, "version": attributes["fishcomm_version"]}
     fields["about"] = from_plain(About, about, "about")
+    if "period_from" in attributes:
+        return Evaluation(**fields, period=(int(attributes["period_from"]), int(attributes["period_to"])))
     return (
         Ensemble(**fields, risk_below=float(attributes["risk_below"]))
         if "risk_below" in attributes

@@ -22,6 +22,7 @@ OUTPUTS = {  # for each class that can be saved, the name of its module in `outp
     "Result": "result",
     "Sweep": "sweep",
     "Ensemble": "ensemble",
+    "Evaluation": "evaluation",
     "ReferencePoints": "reference_points",
     "Comparison": "comparison",
     "Calibration": "calibration",
@@ -60,8 +61,8 @@ def save(answer: object, folder: str | os.PathLike[str], *, report: bool = True)
     Parameters
     ----------
     answer : object
-        A `Scenario`, `Result`, `Sweep`, `Ensemble`, `ReferencePoints`, `Comparison`, `Calibration`, `Sensitivity`
-        or `GridError`.
+        A `Scenario`, `Result`, `Sweep`, `Ensemble`, `Evaluation`, `ReferencePoints`, `Comparison`, `Calibration`,
+        `Sensitivity` or `GridError`.
     folder : str or path
         The folder to write.
     report : bool

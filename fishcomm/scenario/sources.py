@@ -25,6 +25,7 @@ _READERS = {
     "catch": "tables.catch:read_fleet_catch",
     "series": "tables.series:read_series",
     "table file": "tables.reader:read_table_file",
+    "strategies": "scenarios.strategies:read_strategies",
     "checkpoint": "checkpoint:Checkpoint",
 }
 
