@@ -6,7 +6,7 @@ from typing import Any
 from fishcomm.analysis.sweep import Sweep
 from fishcomm.scenario.inputs import Unavailable
 
-ABBREVIATIONS = {"ssb": "SSB", "m2": "M2", "linf": "L∞", "winf": "W∞", "r2": "r²"}
+ABBREVIATIONS = {"ssb": "SSB", "prob1": "Prob1", "prob3": "Prob3", "m2": "M2", "linf": "L∞", "winf": "W∞", "r2": "r²"}
 
 
 def community_names(source: object) -> tuple[Sequence[str], list[tuple[str, str, str]], list[str]]:

@@ -14,7 +14,7 @@ KEPT = (
     *("year", "species", "fleet", "ssb", "biomass", "recruits", "catch", "landings", "discards", "dead_discards"),
     *("fishing_mortality", "effort", "profit"),
 )
-INDICATORS = ("large_fish_indicator", "mean_max_length", "typical_length", "spectrum_slope")
+INDICATORS = ("large_fish_indicator", "mean_maximum_length", "typical_length", "spectrum_slope")
 
 
 @attrs.frozen

@@ -94,7 +94,7 @@ def tables(evaluation: Evaluation) -> list[TextTable]:
     }
     community = {
         "large_fish_indicator": "large fish indicator",
-        "mean_max_length": "mean maximum length (cm)",
+        "mean_maximum_length": "mean maximum length (cm)",
         "typical_length": "typical length (cm)",
         "spectrum_slope": "spectrum slope (1/cm)",
     }
