@@ -34,11 +34,11 @@ class FmsyAdvice:
         return {}
 
 
-DEFAULT_STRATEGIES = {"status quo": None, "FMSY advice": Quota(FmsyAdvice(), stop="each")}
+DEFAULT_STRATEGIES = {"status quo": None, "FMSY advice": Quota(rule=FmsyAdvice(), stop="each")}
 
 
 def limit_biomass(past: Past, given: Mapping[str, float], notes: list[str]) -> dict[str, float]:
-    """Each species' Blim. Prey can be scarcer with no fishing than with it, so the default also looks at present SSB."""
+    """Each species' Blim. Prey can be scarcer with no fishing than with it, so the default also uses present SSB."""
     names = past.model.community.names
     if not (missing := [name for name in names if name not in given]):
         return dict(given)
@@ -87,7 +87,7 @@ def needs_fmsy(control: Control) -> bool:
 
 
 def with_fmsy(strategy: Strategy, rules: list[HarvestRule], model: Scenario) -> Strategy:
-    """The strategy with `rules` in place of `FmsyAdvice`. A fleet's own control gets those of the species it catches."""
+    """The strategy with `rules` in place of `FmsyAdvice`. A fleet gets those of the species that it catches."""
     community = strategy.changed(model).community
 
     def filled(control: Control | None, fleets: Sequence[Fleet]) -> Control | None:

@@ -43,7 +43,7 @@ class Share:
     def _part(self, species: str, value: Any) -> Any:
         if isinstance(value, bool) or not isinstance(value, float | Real) or value < 0:
             return value
-        return value * self.scale * (self.shares[species][self.advises] if species in self.shares else 1.0)
+        return float(value) * self.scale * (self.shares[species][self.advises] if species in self.shares else 1.0)
 
 
 def shares_by_fleet(community: Community, year: int, history: Result | None) -> dict[str, Shares]:

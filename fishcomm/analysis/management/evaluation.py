@@ -64,7 +64,7 @@ class Evaluation(Sweep):
 
     @python_arguments
     def risk(self, period: Sequence[int] | None = None) -> "xr.Dataset":
-        """ICES's risks that SSB is below `blim`: `prob1` is the mean of the annual probabilities, `prob3` their maximum.
+        """ICES's risks that SSB is below `blim`: `prob1` is the mean annual probability, and `prob3` the highest.
 
         Prob3 is biased upwards if there are few members. Its standard error is that of the worst year's probability.
 

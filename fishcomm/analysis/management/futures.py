@@ -104,8 +104,8 @@ def projected(scenario: Scenario, start: Result, years: int, seed: int) -> Resul
 
 
 def _recorder(past: Past, fleets: tuple[Fleet, ...]) -> Fleet:
-    """An idle fleet whose control makes the run keep the last catches and past stocks that a new control starts from."""
-    control = EffortControl(_no_advice, observe=NoisyEstimate(lag=past.lag))
+    """An idle fleet whose control makes the run keep the catches and stocks that a new control starts from."""
+    control = EffortControl(rule=_no_advice, observe=NoisyEstimate(lag=past.lag))
     name = max((fleet.name for fleet in fleets), key=len) + " (idle)"
     return Fleet(name=name, effort=0.0, control=control, control_from=past.first_year)
 

@@ -23,7 +23,7 @@ RANGES = {
 
 @attrs.frozen(kw_only=True)
 class Settings:
-    """`evaluate` describes most of these. `set` changes the operating models, and `labels` say where values are from."""
+    """`evaluate` describes most of these. `set` changes the operating models, and `labels` give their sources."""
 
     strategies: Mapping[str, Any] = attrs.field(factory=dict)
     members: int = 100

@@ -100,7 +100,7 @@ def as_control(given: Any) -> Control | None:
             f"{given!r} is no strategy. Give None for the status quo, a rule, a list of rules, a function, a Quota, "
             "an EffortControl, or a dict by fleet or by parameter."
         )
-    return EffortControl(given)
+    return EffortControl(rule=given)
 
 
 def _from_mapping(given: Mapping[Any, Any], fleets: Sequence[str]) -> Strategy:

@@ -61,10 +61,9 @@ def trade_offs(evaluation: Evaluation, x: str = "landings", y: str = "prob3", sp
     ax.locator_params(axis="x", nbins=5)
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(lambda value, _: style.number(value))
+    handles: list[Any] = ax.containers
     labels = [label for label, *_ in rows]
-    legend = figure.legend(
-        ax.containers, labels, loc="outside lower center", ncols=2, frameon=False, fontsize=style.SMALL
-    )
+    legend = figure.legend(handles, labels, loc="outside lower center", ncols=2, frameon=False, fontsize=style.SMALL)
     for text in legend.get_texts():
         text.set_parse_math(False)
     return figure
