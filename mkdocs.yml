@@ -62,6 +62,7 @@ nav:
       - reference-points.md
       - sweeps.md
       - ensembles.md
+      - management.md
       - calibration.md
       - sensitivity.md
       - grid-error.md

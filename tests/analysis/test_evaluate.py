@@ -10,6 +10,8 @@ import xarray as xr
 from distributed import Client, LocalCluster
 
 import fishcomm as fc
+from fishcomm.analysis.management.evaluate import planned
+from fishcomm.io.scenarios.strategies import strategies_beside
 from tests.analysis.pond import COD, SPRAT, write_pond
 
 FIRST = 2006  # the year after the pond's own run
@@ -220,3 +222,12 @@ def test_the_command_names_the_file_and_key_of_a_mistake(folder, cli, write):
     assert done.status != 0
     assert "mine.toml" in done.err
     assert "strategies.rule.fleets.trawl" in done.err
+
+
+def test_the_north_seas_mixed_fleet_fishes_as_the_fleets_that_it_replaces():
+    plan = planned("north-sea-stocks", strategies_beside("north-sea-stocks"))
+    (mixed,) = plan.models.values()
+    assert "landing obligation" in plan.strategies
+    assert mixed.community.fleets[-1].name == "roundfish"
+    as_shipped = fc.load_scenario("north-sea-stocks").run()
+    np.testing.assert_allclose(mixed.run().array("catch"), as_shipped.array("catch"), rtol=1e-8)

@@ -135,7 +135,7 @@ def planned(scenario: Any, strategies: Any, overrides: Mapping[str, Any] | None 
         assumed: dict[str, Any] = {n: value for n, value in advice.ASSUMED.items() if getattr(settings, n) is None}
         if any(map(is_stochastic, models.values())):
             assumed.pop("recruitment_sd", None)
-        notes = [f"These values are assumed: {', '.join(assumed)}."] * bool(assumed)
+        notes = [f"{name} is assumed to be {value}." for name, value in assumed.items()]
         settings = attrs.evolve(
             settings, strategies=advice.DEFAULT_STRATEGIES, notes=(*settings.notes, *notes), **assumed
         )

@@ -159,7 +159,7 @@ def _with_error(found: Statistics, name: str, at: tuple[int, ...], grams: float)
     if not error > 1e-9 * abs(value) or not 1e-6 < error < 1e7:
         return format_value(float(value))
     decimals = max(0, 1 - math.floor(math.log10(error)))
-    return f"{value:,.{decimals}f} ± {error:,.{decimals}f}"
+    return f"{value:,.{decimals}f}\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}{error:,.{decimals}f}"
 
 
 def _choke_rows(evaluation: Evaluation, found: Statistics) -> Iterator[list[Any]]:

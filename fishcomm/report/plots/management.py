@@ -56,6 +56,7 @@ def trade_offs(evaluation: Evaluation, x: str = "landings", y: str = "prob3", sp
         ax.errorbar(xs[row], ys[row], 2 * y_errors[row], 2 * x_errors[row], label=label, **look)
     if y == "prob3":
         ax.axhline(ACCEPTED_RISK, color=style.MUTED, linestyle=":", linewidth=1)
+        ax.set_ylim(bottom=-0.03 * ax.get_ylim()[1])
     first, last = evaluation.period
     style.label_axes(ax, f"{style.short(species or 'All species')}, years {first} to {last}", x_label, y_label, "xy")
     ax.locator_params(axis="x", nbins=5)
@@ -151,7 +152,7 @@ def _statistic(evaluation: Evaluation, found: Any, name: str, species: str | Non
     values, errors = (found[each].data.reshape(len(_rows(evaluation)), -1) for each in (name, f"{name}_se"))
     column = np.nan_to_num(values, nan=-np.inf).argmax(axis=1)
     if "species" in found[name].dims and species is None:
-        label += " of the highest species"
+        label += ", highest of any species"
     elif "species" in found[name].dims:
         column[:] = species_indices(evaluation, species)[0]
     display = plot_unit(evaluation) if name == "ssb" else plot_unit(evaluation).per_year
