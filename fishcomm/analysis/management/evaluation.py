@@ -21,7 +21,7 @@ class Evaluation(Sweep):
     Each statistic NAME comes with NAME_se, its Monte Carlo standard error. A run that failed is not counted. A year's
     SSB and indicators are taken at its end, so that every value counted depends on the strategy.
 
-    Attributes
+    Parameters
     ----------
     variables : mapping of str to Variable
         The arrays behind `dataset`: the time series of each run, `blim`, and each drawn parameter as `drawn_<path>`.
