@@ -231,3 +231,13 @@ def test_the_north_seas_mixed_fleet_fishes_as_the_fleets_that_it_replaces():
     assert mixed.community.fleets[-1].name == "roundfish"
     as_shipped = fc.load_scenario("north-sea-stocks").run()
     np.testing.assert_allclose(mixed.run().array("catch"), as_shipped.array("catch"), rtol=1e-8)
+
+
+def test_a_files_period_gives_way_to_other_years_and_an_empty_file_is_refused(pond, write):
+    file = write("strategies.toml", f"period = [{FIRST + 2}, {FIRST + 2}]{STRATEGIES}")
+    assert planned(pond, file).period == (FIRST + 2, FIRST + 2)
+    shorter = planned(pond, file, years=2)
+    assert shorter.period == (FIRST, FIRST + 1)
+    assert "not the file's period" in shorter.settings.notes[-1]
+    with pytest.raises(fc.InputError, match=r"empty\.toml: it is empty"):
+        planned(pond, write("empty.toml", ""))

@@ -128,6 +128,10 @@ def planned(scenario: Any, strategies: Any, overrides: Mapping[str, Any] | None 
     for name in given.keys() & {"blim", "draw"}:
         if hasattr(given[name], "items"):
             given[name] = {**getattr(settings, name), **dict(given[name].items())}
+    moved = [name for name in ("years", "first_year") if name in given and given[name] != getattr(settings, name)]
+    if moved and settings.period and "period" not in given:
+        note = f"As {moved[0]} is changed, the statistics cover all the managed years, and not the file's period."
+        given |= {"period": None, "notes": (*settings.notes, note)}
     settings = attrs.evolve(settings, **given)
     changes = settings.set and {**settings.set, **(overrides or {})}
     models, has_model_axis = operating_models(scenario, changes)

@@ -43,7 +43,11 @@ def read_strategies(file: str | os.PathLike[str]) -> Settings:
     path, notes, problems, strategies = Path(file), list[str](), Problems(), {}
     document = {key: value for key, value in parse_toml(path, notes).items() if key != "format"}
     with located(str(path)):
+        if not document:
+            raise InputError('it is empty. Give at least one strategy, such as [strategies."status quo"].')
         settings = from_plain(Settings, document)
+        if not settings.strategies:
+            notes.append(f"{path.name} has no strategies, so the default ones are compared.")
         for name, table in settings.strategies.items():
             with problems.gathered():
                 strategies[name] = _strategy(table, joined("strategies", name), path.parent)
