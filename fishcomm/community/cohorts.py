@@ -13,6 +13,7 @@ from fishcomm.community.species import Species
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.errors import InputError, located, unknown
 from fishcomm.support.fields import POSITIVE, POSITIVE_INTEGER, label, quantity
+from fishcomm.support.reuse import frozen_copy, reused
 
 
 @attrs.frozen
@@ -47,6 +48,14 @@ class Cohort:
     length: float = quantity("cm", POSITIVE)
 
 
+def body_of(species: Species) -> tuple[object, ...]:
+    """All that a species' age or size classes depend on. A subclass may depend on anything."""
+    if type(species) is not Species:
+        return (species,)
+    return species.name, species.growth, species.length_weight, species.lifespan
+
+
+@reused(inputs=lambda species, grid, stages: (*body_of(species), grid, stages))
 def stages_of(species: Species, grid: Grid, stages: str) -> Fish:
     """Return the species at each of its ages, or in each size class that it grows through."""
     growth = species.growth
@@ -143,12 +152,12 @@ def _make_fish(species: Species, grid: Grid, group: Ints, size: Floats, age: Flo
     length_weight = species.length_weight
     return Fish(
         species=species.name,
-        weight=length_weight.weight(size) if grid.measure == "length" else size,
-        length=size if grid.measure == "length" else length_weight.length(size),
-        age=age,
+        weight=frozen_copy(length_weight.weight(size) if grid.measure == "length" else size),
+        length=frozen_copy(size if grid.measure == "length" else length_weight.length(size)),
+        age=frozen_copy(age),
         asymptotic_length=species.asymptotic_length,
         k=getattr(species.growth, "k", None) or math.nan,
         length_weight=length_weight,
-        group=group,
+        group=frozen_copy(group),
         grid=grid,
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from itertools import chain, repeat
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -31,6 +32,7 @@ from fishcomm.support.fields import (
     flag,
 )
 from fishcomm.support.forms import part
+from fishcomm.support.reuse import reused
 from fishcomm.support.scalars import python_arguments, python_value
 
 if TYPE_CHECKING:
@@ -44,6 +46,24 @@ def _interaction_rows(value: Mapping[str, Mapping[str, float]]) -> dict[str, dic
     if hasattr(value, "columns"):  # a data frame would be read by column, and so with predator and prey swapped
         raise InputError("Community: interaction is a table. With a row for each predator, give its to_dict('index').")
     return {python_value(predator): defensive_copy(row) for predator, row in value.items()}
+
+
+def _is_plainly_valid(interaction: Mapping[str, Mapping[str, float]], names: Iterable[str]) -> bool:
+    """A quick test that spares most interaction matrices the check of each entry."""
+    rows = interaction.values()
+    strengths = [*chain.from_iterable(row.values() for row in rows)]
+    return (
+        set(interaction).union(*rows).issubset(names)
+        and {float, int}.issuperset(map(type, strengths))
+        and min(strengths, default=0) >= 0
+        and max(strengths, default=0) in NON_NEGATIVE
+        and sum(strengths) in NON_NEGATIVE  # min and max can miss a NaN
+    )
+
+
+@reused()
+def _smaller_prey_only(rule: Preference) -> Preference:
+    return SmallerPreyOnly(rule)
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -387,14 +407,14 @@ class Community(Displayed):
     def size_rule_of(self, predator: Species) -> Preference | None:
         """Return the predator's size preference: its `prey_preference`, or else the `size_rule`, or None."""
         rule = predator.prey_preference or self.size_rule
-        return SmallerPreyOnly(rule) if rule and self.only_smaller_prey else rule
+        return _smaller_prey_only(rule) if rule and self.only_smaller_prey else rule
 
     def interaction_of(self, predator: Species) -> Floats:
         """Return the predator's interaction with each prey species. All are 0 if it eats no fish."""
         if not predator.eats_fish:
             return np.zeros(len(self.species))
         if row := self.interaction.get(predator.name):
-            return np.array([row.get(prey, 1.0) for prey in self.names], dtype=float)
+            return np.fromiter(map(row.get, self.names, repeat(1.0)), float, len(self.names))
         return np.ones(len(self.species))
 
     def weight_for_rule(self, fish: Fish) -> Floats:
@@ -461,6 +481,8 @@ class Community(Displayed):
             check(f"Fleet {fleet.name!r}", "species", fleet.named_species, species)
             if control := fleet.management:
                 check(f"The control of fleet {fleet.name!r}", "species", control.named_species, species)
+        if _is_plainly_valid(self.interaction, self.names):
+            return
         for predator, row in self.interaction.items():
             check("The interaction", "species", (predator, *row), species)
             for prey, strength in row.items():

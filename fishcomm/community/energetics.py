@@ -9,10 +9,11 @@ from fishcomm.biology.curves import Threshold, evaluate
 from fishcomm.biology.fish import Fish
 from fishcomm.biology.food_growth import GrowthFromFood
 from fishcomm.biology.preference import evaluate_preference
-from fishcomm.community.cohorts import weight_limits
+from fishcomm.community.cohorts import body_of, weight_limits
 from fishcomm.community.community import Community
 from fishcomm.community.species import Species
 from fishcomm.support.errors import InputError, Problems, located, unknown
+from fishcomm.support.reuse import reused
 
 INTAKE_WITHOUT_GROWTH_DATA = 30.0  # the default maximum consumption `h`, in g/yr at 1 g
 RESOURCE_EXPONENT = 2.05  # the exponent of the resource spectrum that is assumed if there is no resource
@@ -49,6 +50,11 @@ def energetics_of(community: Community) -> list[Energetics]:
     return budgets
 
 
+def _budget_inputs(species: Species, fish: Fish, community: Community) -> tuple[object, ...]:
+    return *body_of(species), species.maturity, fish, community.size_rule_of(species), community.resources
+
+
+@reused(inputs=_budget_inputs)
 def _with_defaults(species: Species, fish: Fish, community: Community) -> Energetics:
     """Return one species' energy budget, with defaults for the parameters that it leaves out."""
     growth = species.growth

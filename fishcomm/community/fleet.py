@@ -18,6 +18,7 @@ from fishcomm.support.errors import InputError, located
 from fishcomm.support.fields import INTEGER, NON_NEGATIVE, POSITIVE, as_tuple, label, quantities, quantity
 from fishcomm.support.forms import part
 from fishcomm.support.limits import YEARS, within
+from fishcomm.support.reuse import reused
 from fishcomm.support.scalars import python_value
 
 BySpecies = Curve | Mapping[str, Curve]  # one curve for all species, or a curve for each species' name
@@ -69,6 +70,16 @@ def _without(owner: object, roles: Iterable[str], species: str) -> dict[str, Any
 
 def _curve_for(curves: BySpecies | None, fish: Fish) -> Curve | None:
     return curves if curves is None or callable(curves) else curves.get(fish.species)
+
+
+@reused(1024)
+def _caught_per_effort(fleet: str, selectivity: Curve, catchability: Curve, fish: Fish) -> Floats | None:
+    q: Floats | float
+    if type(catchability) is Constant:  # it was checked when it was made
+        q = catchability.value
+    else:
+        q = evaluate(catchability, fish, f"catchability of fleet {fleet!r}")
+    return q * evaluate(selectivity, fish, f"selectivity of fleet {fleet!r}") if np.count_nonzero(q) else None
 
 
 @attrs.frozen(kw_only=True)
@@ -348,15 +359,9 @@ class Fleet:
         catchability = None if selectivity is None else _curve_for(self.catchability, fish)
         if selectivity is None or catchability is None:
             return None
-        q: Floats | float
-        if type(catchability) is Constant:  # it was checked when it was made
-            q = catchability.value
-        else:
-            q = evaluate(catchability, fish, f"catchability of fleet {self.name!r}")
-        if not np.count_nonzero(q):
+        if (caught := _caught_per_effort(self.name, selectivity, catchability, fish)) is None:
             return None
-        caught = q * evaluate(selectivity, fish, f"selectivity of fleet {self.name!r}")
-        return caught if self.retention is None else caught * self.fates(fish)[1]
+        return caught.copy() if self.retention is None else caught * self.fates(fish)[1]
 
     def fates(self, fish: Fish) -> tuple[Floats, Floats]:
         """Return the proportions of the fish caught in each class that are landed, and that are killed."""

@@ -21,6 +21,7 @@ from fishcomm.support.fields import (
     quantities,
     quantity,
 )
+from fishcomm.support.reuse import reused
 
 DYNAMICS = ("semichemostat", "logistic", "constant")
 
@@ -107,6 +108,7 @@ class ResourceGrid:
     rate: Floats  # [resource, bin]: the renewal rate, in 1/yr
 
 
+@reused(8)
 def bin_ratio(grid: Grid) -> float | None:
     """Return the ratio between the weights of successive bins, or None if it is not constant."""
     if grid.measure != "weight" or len(grid.size) < 2:
@@ -117,6 +119,13 @@ def bin_ratio(grid: Grid) -> float | None:
 
 def resource_grid(resources: Sequence[Resource], grid: Grid) -> ResourceGrid:
     """Return the resources on the fish's weight bins, extended down to the smallest resource."""
+    shared = _resource_grid(resources, grid)
+    arrays = (shared.capacity, shared.initial, shared.rate)
+    return ResourceGrid(shared.weight.copy(), shared.width.copy(), shared.below, *(array.copy() for array in arrays))
+
+
+@reused(8)
+def _resource_grid(resources: Sequence[Resource], grid: Grid) -> ResourceGrid:
     if not resources:
         return ResourceGrid(np.zeros(0), np.zeros(0), 0, *np.zeros((3, 0, 0)))
     ratio = bin_ratio(grid)

@@ -20,6 +20,7 @@ from fishcomm.support.fields import (
     label,
     quantity,
 )
+from fishcomm.support.reuse import frozen_copy, reused
 from fishcomm.support.scalars import python_arguments
 
 
@@ -65,6 +66,7 @@ class SizeGroup:
         return "g" if self.measure == "weight" else "cm"
 
 
+@reused(8)
 def grid_of(groups: Sequence[SizeGroup]) -> Grid:
     """Return the groups as arrays, checked to have one measure and to be in order without overlap."""
     if not groups:
@@ -82,7 +84,7 @@ def grid_of(groups: Sequence[SizeGroup]) -> Grid:
                 f"Size group {above.name!r} starts at {above.lower} {above.unit}, before {below.name!r} ends at "
                 f"{below.upper} {below.unit}. List the groups from small to large, without overlap."
             )
-    lower, upper, size = np.array([(g.lower, g.upper, g.size) for g in groups], dtype=float).T.copy()
+    lower, upper, size = map(frozen_copy, np.array([(g.lower, g.upper, g.size) for g in groups], dtype=float).T)
     return Grid(groups[0].measure, tuple(group.name for group in groups), lower, upper, size)
 
 

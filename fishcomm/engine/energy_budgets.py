@@ -4,9 +4,21 @@ import attrs
 import numpy as np
 
 from fishcomm.biology.curves import SIZE_TOLERANCE
-from fishcomm.community.energetics import energetics_of
+from fishcomm.community.energetics import Energetics, energetics_of
 from fishcomm.engine.layout import Layout
 from fishcomm.support.arrays import Floats
+from fishcomm.support.reuse import reused
+
+PARAMETERS = (
+    *("search", "search_exponent", "intake", "intake_exponent", "assimilation"),
+    *("metabolism", "metabolism_exponent", "activity"),
+    *("spawning_weight", "spawning_exponent", "reproductive_efficiency"),
+)
+
+
+@reused()
+def _parameters(budget: Energetics) -> Floats:
+    return np.array([getattr(budget if hasattr(budget, name) else budget.given, name) for name in PARAMETERS], float)
 
 
 @attrs.frozen
@@ -24,9 +36,10 @@ class EnergyBudgets:
     @staticmethod
     def of(layout: Layout) -> "EnergyBudgets":
         weight, budgets = layout.weight, energetics_of(layout.community)
+        table = np.array([_parameters(each) for each in budgets]).T.copy()
 
         def column(name: str) -> Floats:
-            return np.array([[getattr(each if hasattr(each, name) else each.given, name)] for each in budgets], float)
+            return table[PARAMETERS.index(name), :, None]
 
         spawning_weight, intake_exponent = column("spawning_weight"), column("intake_exponent")
         rising = np.minimum(1.0, (weight / spawning_weight) ** (column("spawning_exponent") - intake_exponent))
@@ -36,7 +49,7 @@ class EnergyBudgets:
         return EnergyBudgets(
             search=column("search") * weight ** column("search_exponent"),
             max_consumption=column("intake") * weight**intake_exponent,
-            assimilation=column("assimilation")[:, 0],
+            assimilation=column("assimilation")[:, 0].copy(),
             metabolism=column("metabolism") * weight ** column("metabolism_exponent") + column("activity") * weight,
             to_reproduction=np.where(weight > spawning_weight * (1 + SIZE_TOLERANCE), 1.0, layout.maturity * rising),
             eggs_per_gram=0.5 * column("reproductive_efficiency")[:, 0] / weight[:, 0],

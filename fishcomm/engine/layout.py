@@ -10,13 +10,16 @@ from numpy.typing import ArrayLike
 from fishcomm.biology.curves import SIZE_TOLERANCE, evaluate
 from fishcomm.biology.fish import Curve, Fish
 from fishcomm.biology.food_growth import GrowthFromFood
-from fishcomm.community.cohorts import weight_limits
+from fishcomm.community.cohorts import body_of, weight_limits
 from fishcomm.community.community import Community
 from fishcomm.community.species import Species
 from fishcomm.support.arrays import Flags, Floats, Ints, read_only
 from fishcomm.support.errors import InputError
+from fishcomm.support.reuse import reused
 
 T = TypeVar("T")
+
+_evaluated = reused(1024)(evaluate)
 
 
 class Layout:
@@ -75,7 +78,7 @@ class Layout:
         """Each species' curve at its stages; 0 for a species that has none."""
         curves = map(curve_of, self.community.species)
         return self.fill(
-            None if curve is None else evaluate(curve, fish, role, most)
+            None if curve is None else _evaluated(curve, fish, role=role, most=most)
             for curve, fish in zip(curves, self.community.fish, strict=True)
         )
 
@@ -93,6 +96,7 @@ class Layout:
         return read_only(np.concatenate(list(rows))[self._nearest_class])
 
 
+@reused(inputs=lambda species, fish, community: (*body_of(species), fish, community.resources))
 def _initial_spectrum(species: Species, fish: Fish, community: Community) -> Floats:
     """mizer's default initial numbers for a species that grows from food. They are far from equilibrium."""
     growth, resource = species.growth, community.resources[0]

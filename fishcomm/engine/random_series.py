@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,17 +16,19 @@ def innovations(seed: int, streams: Sequence[str], block: int, autocorrelation: 
     """Independent `[year, stream]` draws for one block of years, after those that `autocorrelated` needs as burn-in."""
     burn_in = math.ceil(math.log(1e-9) / math.log(abs(autocorrelation)) / BLOCK) if autocorrelation else 0
     blocks = range(block - burn_in, block + 1)
-    by_stream = [
-        np.concatenate([seeded(seed, name, each).standard_normal(BLOCK) for each in blocks]) for name in streams
-    ]
-    return np.stack(by_stream, axis=1)
+    by_stream = np.empty((len(streams), len(blocks), BLOCK))
+    for name, by_block in zip(streams, by_stream, strict=True):
+        for each, draws in zip(blocks, by_block, strict=True):
+            seeded(seed, name, each).standard_normal(out=draws)
+    return by_stream.reshape(len(streams), len(blocks) * BLOCK).T.copy()
 
 
 def autocorrelated(draws: Floats, autocorrelation: float) -> Floats:
     """The last block of an AR(1) series with a variance of 1, made from `draws` in place."""
     if autocorrelation:
-        for year in range(1, len(draws)):
-            draws[year] = autocorrelation * draws[year - 1] + math.sqrt(1 - autocorrelation**2) * draws[year]
+        draws[1:] *= math.sqrt(1 - autocorrelation**2)
+        for last_year, this_year in pairwise(draws):
+            this_year += autocorrelation * last_year
     return draws[-BLOCK:]
 
 

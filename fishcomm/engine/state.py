@@ -38,7 +38,9 @@ class Clock:
 
 
 def seeded(seed: int, stream: str, *counters: int) -> np.random.Generator:
-    return np.random.default_rng([seed, zlib.crc32(stream.encode()), *(count % 2**32 for count in counters)])
+    words = [seed, zlib.crc32(stream.encode()), *(count % 2**32 for count in counters)]
+    # NumPy reads an array of 32-bit words much faster than a list, and gives the same stream.
+    return np.random.Generator(np.random.PCG64(np.array(words, np.uint32) if 0 <= seed < 2**32 else words))
 
 
 class LastYear:

@@ -7,6 +7,7 @@ import numpy as np
 
 from fishcomm.biology.fish import Fish
 from fishcomm.biology.growth import YearsInGroups
+from fishcomm.community.cohorts import body_of
 from fishcomm.community.species import Species
 from fishcomm.engine.process import Contributions
 from fishcomm.engine.state import State
@@ -14,6 +15,7 @@ from fishcomm.processes.requirements import require_stages
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
 from fishcomm.support.forms import register
+from fishcomm.support.reuse import reused
 
 
 @register("process", "ageing")
@@ -77,6 +79,7 @@ class GrowthByCurve:
         out.growth += state.layout.fill(map(_mean_growth, community.species, community.fish))
 
 
+@reused(inputs=lambda species, fish: (*body_of(species), fish))
 def _mean_growth(species: Species, fish: Fish) -> Floats:
     """The equation of `GrowthByCurve`: each class's width over the time that a fish takes to cross it."""
     assert not isinstance(species.growth, YearsInGroups)  # a size-structured community has refused that

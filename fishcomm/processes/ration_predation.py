@@ -18,6 +18,7 @@ from fishcomm.support.arrays import Floats
 from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, POSITIVE_PROPORTION, flag, quantity
 from fishcomm.support.forms import register
+from fishcomm.support.reuse import reused
 
 MIN_FOOD = 1e-200  # g. A predator with less finds nothing, which keeps its search rate finite.
 
@@ -87,7 +88,7 @@ class RationPredation(BoundProcess):
         layout, community = state.layout, state.community
         require_stages(community, self, "size")
         preferences = state.preferences
-        ration = layout.fill(map(partial(self._ration, state.dt), community.species, community.fish))
+        ration = layout.fill(map(partial(self._ration, dt=state.dt), community.species, community.fish))
         piscivore_ration = ration.copy()
         if not self.first_class_eats:
             piscivore_ration[:, 0] = 0.0
@@ -116,7 +117,8 @@ class RationPredation(BoundProcess):
             preferences.over_predators(search_rate, out.hazard),
         ]
 
-    def _ration(self, dt: float, species: Species, fish: Fish) -> Floats:
+    @reused(inputs=lambda process, species, fish: (process, species.growth, fish))
+    def _ration(self, species: Species, fish: Fish, *, dt: float) -> Floats:
         """Eq. 1: the ration of one fish in each of a species' size classes, in g/yr."""
         assert not isinstance(species.growth, YearsInGroups)  # a size-structured community has refused that
         gain = fish.length_weight.weight(species.growth.length_at(fish.age + dt)) - fish.weight

@@ -109,7 +109,7 @@ def check_each(subject: str, value: Any, allowed: Range, unit: str = "") -> None
 def defensive_copy(value: Any) -> Any:
     """Copy a mapping or sequence, so that the caller's later changes to it have no effect."""
     if hasattr(value, "items"):
-        return python_value(dict(value.items()))
+        return python_value(value if type(value) is dict else dict(value.items()))
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Iterable) and not isinstance(value, str):

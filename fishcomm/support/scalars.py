@@ -7,6 +7,8 @@ from typing import Any, ParamSpec, TypeVar
 P = ParamSpec("P")
 T = TypeVar("T")
 
+SCALARS = frozenset({float, int, str, bool, type(None)})
+
 
 def python_value(value: Any) -> Any:
     """Return a NumPy scalar or a 0-d array as a Python number, flag or text.
@@ -15,9 +17,11 @@ def python_value(value: Any) -> Any:
     precision. Anything else is returned as it is.
     """
     cls = type(value)
-    if cls in (float, int, str, bool) or value is None:
+    if cls in SCALARS:
         return value
     if cls is dict:
+        if SCALARS.issuperset(map(type, value.values())) and SCALARS.issuperset(map(type, value)):
+            return value.copy()
         return {python_value(key): python_value(item) for key, item in value.items()}
     if cls in (list, tuple):
         return cls(map(python_value, value))

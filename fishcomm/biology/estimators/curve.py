@@ -47,6 +47,7 @@ class EstimatedMortality:
     """
 
     includes_predation: ClassVar = True
+    may_warn: ClassVar = True  # so its values are never reused
 
     method: str = label(default="gislason")
     temperature: float | None = quantity("°C", WATER, default=None)

@@ -1,0 +1,110 @@
+"""Reusing what was worked out from the very same frozen objects, as the members of an ensemble share most of theirs.
+
+A value is reused only if none of its inputs can change. So anything that holds a dict, a writeable array or an object
+of a user's own class is worked out afresh each time.
+"""
+
+import functools
+from collections.abc import Callable, Hashable
+from typing import Any, ParamSpec, TypeVar
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fishcomm.support.scalars import SCALARS
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+class _Recent:
+    """The entries in recent use, at most twice `size` of them. Threads may share it."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self.newer: dict[Hashable, Any] = {}
+        self._older: dict[Hashable, Any] = {}
+
+    def get(self, key: Hashable) -> Any:
+        if (entry := self.newer.get(key)) is None and (entry := self._older.get(key)) is not None:
+            self.put(key, entry)
+        return entry
+
+    def put(self, key: Hashable, entry: Any) -> None:
+        if len(self.newer) >= self._size:
+            self._older, self.newer = self.newer, {}
+        self.newer[key] = entry
+
+
+def reused(
+    size: int = 512, inputs: Callable[..., tuple[Any, ...]] | None = None
+) -> Callable[[Callable[P, T]], Callable[P, T]]:
+    """Decorate a pure function, so that it remembers about `size` results. An array result becomes read-only.
+
+    Positional arguments are compared by identity, and keyword arguments, which must be scalars, by value. If the
+    function reads only some parts of its positional arguments, `inputs` may pick those out.
+    """
+
+    def decorate(function: Callable[P, T]) -> Callable[P, T]:
+        recent = _Recent(size)
+
+        @functools.wraps(function)
+        def reusing(*arguments: P.args, **keywords: P.kwargs) -> T:
+            objects = arguments if inputs is None else inputs(*arguments)
+            key = (*map(id, objects), *keywords.items())
+            if entry := recent.get(key):
+                return entry[0]  # type: ignore[no-any-return]
+            result = function(*arguments, **keywords)
+            if isinstance(result, np.ndarray):
+                result.setflags(write=False)
+            if all(map(cannot_change, objects)):
+                recent.put(key, (result, objects))  # while the objects are kept, no other can have their ids
+            return result
+
+        return reusing
+
+    return decorate
+
+
+def frozen_copy(values: ArrayLike) -> NDArray[Any]:
+    """A read-only array that shares its memory with no other."""
+    array = np.array(values)
+    array.setflags(write=False)
+    return array
+
+
+_unchanging = _Recent(1024)
+
+
+def cannot_change(value: Any) -> bool:
+    """Whether the value is made only of scalars, tuples, read-only arrays and fishcomm's own frozen objects."""
+    cls = type(value)
+    if cls in SCALARS or id(value) in _unchanging.newer:
+        return True
+    if cls is np.ndarray:
+        return value.base is None and not value.flags.writeable
+    if cls is tuple:
+        parts = value
+    elif (names := _frozen_fields(cls)) is not None:  # type: ignore[arg-type]
+        parts = [getattr(value, name) for name in names]
+    else:
+        return False
+    if not SCALARS.issuperset(map(type, parts)) and not all(map(cannot_change, parts)):
+        return False
+    _unchanging.put(id(value), value)
+    return True
+
+
+@attrs.frozen
+class _Frozen:
+    """Every frozen attrs class has this one's `__setattr__`."""
+
+
+@functools.lru_cache(maxsize=256)
+def _frozen_fields(cls: type) -> tuple[str, ...] | None:
+    """The fields of a built-in frozen class. None for any other, and for one whose warnings reuse would silence."""
+    is_frozen = attrs.has(cls) and cls.__setattr__ is _Frozen.__setattr__
+    if not is_frozen or not cls.__module__.startswith("fishcomm.") or getattr(cls, "may_warn", False):
+        return None
+    return tuple(field.name for field in attrs.fields(cls))
