@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import fishcomm as fc
+from fishcomm.biology.estimators.curve import EstimatedMortality
 from fishcomm.engine.state import seeded
 from fishcomm.scenario.scenario import run_unreviewed, with_values
 from fishcomm.support import reuse
@@ -64,7 +65,7 @@ def test_what_can_change_or_warn_is_never_reused():
     view = inner.view()
     view.setflags(write=False)
     wrapped = reuse.reused()(lambda value: object())
-    for value in ({}, [], inner, view, (1.0, {}), Own(), fc.ByClass(curve=lambda fish: 1.0), fc.EstimatedMortality()):
+    for value in ({}, [], inner, view, (1.0, {}), Own(), fc.ByClass(curve=lambda fish: 1.0), EstimatedMortality()):
         assert wrapped(value) is not wrapped(value)
     for value in (fc.Constant(1.0), (1.0, "cod"), reuse.frozen_copy(inner)):
         assert wrapped(value) is wrapped(value)
