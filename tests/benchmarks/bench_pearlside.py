@@ -9,6 +9,7 @@ from fishcomm.solvers.dynamic_programming import backward
 from tests.benchmarks.timing import memory_ratio, require_agreement, time_ratio
 from tests.reference import rosland
 
+ALL_CORES = True
 STEPS = 20  # every step costs the same
 
 

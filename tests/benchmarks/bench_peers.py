@@ -8,7 +8,7 @@ import numpy as np
 from tests.benchmarks.peer_cases import LEMARNS, MIZER, REFERENCE, installed, run_in_r, write_case
 from tests.benchmarks.timing import Ratio, best_milliseconds, peak_mebibytes, require_agreement
 
-# The work, the peer, copies of each species, classes, the years that R is run for, and the target.
+# The work, the peer, species made from each, classes, the years that R is run for, and the target.
 # The peers' steps all cost the same, so their slowest cases are scaled up from fewer years.
 CASES = (
     ("LeMans, 21 species × 32 classes", LEMARNS, 1, None, 100, 50),

@@ -14,10 +14,10 @@ import fishcomm as fc
 from fishcomm.io.importers.common import PeerFiles
 from fishcomm.io.importers.lemans import translate_lemans
 from fishcomm.io.importers.mizer import translate_mizer
+from tests.benchmarks.timing import ONE_THREAD
 
 REFERENCE = Path(__file__).resolve().parents[3] / "shared" / "peers"
 TABLES = ("species", "interaction", "gears", "effort", "settings")
-ONE_CORE = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
 
 @attrs.frozen
@@ -29,10 +29,22 @@ class Peer:
     classes: str  # the setting
     max_recruits_column: str  # the column
     tolerance: float
+    varied: tuple[str, ...]  # the columns in which the species of a large case differ
 
 
-LEMARNS = Peer("LeMaRns", "lemans.R", "lemans/constant_effort", translate_lemans, "n_classes", "rec_b", 1e-8)
-MIZER = Peer("mizer", "mizer.R", "mizer/ns_constant_effort", translate_mizer, "no_w", "R_max", 5e-4)
+LEMARNS = Peer(
+    "LeMaRns", "lemans.R", "lemans/constant_effort", translate_lemans, "n_classes", "rec_b", 1e-8, ("k", "W_a", "Lmat")
+)
+MIZER = Peer(
+    "mizer",
+    "mizer.R",
+    "mizer/ns_constant_effort",
+    translate_mizer,
+    "no_w",
+    "R_max",
+    5e-4,
+    ("k_vb", "w_mat", "beta", "sigma"),
+)
 
 
 @cache
@@ -43,7 +55,10 @@ def installed(package):
 
 
 def write_case(peer, folder, copies=1, classes=None, fished=True):
-    """The reference tables, with each species split into `copies` that share its recruits. Gives the scenario."""
+    """The reference tables, with each species split into `copies` that share its recruits. Gives the scenario.
+
+    The new species all differ: their `varied` traits and each of their interactions are lowered by up to 10%.
+    """
     tables = {name: pd.read_csv(REFERENCE / peer.case / "input" / f"{name}.csv") for name in TABLES}
 
     def copied(table):
@@ -52,6 +67,10 @@ def write_case(peer, folder, copies=1, classes=None, fished=True):
     species, settings = copied(tables["species"]), tables["settings"].set_index("name")
     species[peer.max_recruits_column] /= copies
     strengths = np.tile(tables["interaction"].iloc[:, 1:], (copies, copies))
+    if copies > 1:
+        random = np.random.default_rng(0)
+        species[list(peer.varied)] *= random.uniform(0.9, 1, (len(species), len(peer.varied)))
+        strengths = strengths * random.uniform(0.9, 1, strengths.shape)
     settings.loc["years"], settings.loc[peer.classes] = "100", str(classes or settings.value[peer.classes])
     tables |= {
         "species": species,
@@ -75,7 +94,7 @@ def run_in_r(peer, folder, years, repeats):
     done = subprocess.run(
         command,
         cwd=Path(__file__).with_name("r"),
-        env=os.environ | ONE_CORE,
+        env=os.environ | ONE_THREAD,
         capture_output=True,
         text=True,
         check=False,
