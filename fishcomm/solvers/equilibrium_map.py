@@ -44,6 +44,7 @@ class EquilibriumMap:
         self._clipped_by = np.zeros(layout.shape[0])  # how far below the floor each species last fell, in logs
         self._calls = _direct_calls(model) if direct and not len(auxiliary.cells) else None
         self.direct = self._calls is not None
+        self.update_yearly_rates()
         self._weight = layout.weight[layout.live]
         self._regularisation = REGULARISATION if self.direct else 0.0
 
@@ -112,6 +113,17 @@ class EquilibriumMap:
             x[self._count :] = self.auxiliary.admissible(x[self._count :])
         return x
 
+    def peaks(self, x: Floats) -> Floats:
+        """Return the greatest entry of `x` for each species."""
+        return np.maximum.reduceat(x[: self._offsets[-1]], self._offsets[:-1])
+
+    def update_yearly_rates(self) -> None:
+        """Compute again the rates that a direct iteration holds constant, such as fishing mortality."""
+        for task in self.model.tasks:
+            if self.direct and task.when == "year start":
+                for call in task.calls:
+                    call()
+
     def of_species(self, is_selected: Flags) -> Flags:
         """Return which entries of `x` belong to the species flagged in `is_selected`."""
         non_fish_count = self._count + len(self.auxiliary.cells) - self._offsets[-1]
@@ -132,9 +144,8 @@ def _direct_calls(model: CompiledModel) -> list[Call] | None:
     balances: list[Call] = []
     for task in model.tasks:
         if task.when == "year start":
-            for call in task.calls:
-                call()
-        elif task.context is None or not task.calls:
+            continue
+        if task.context is None or not task.calls:
             rates += task.calls
         elif balance := getattr(phases[task.context.phase].commit, "balance", None):
             preparation_count = len(task.context.preparations)

@@ -10,6 +10,7 @@ from fishcomm.support.arrays import Floats
 from fishcomm.support.compiled import kernel
 
 FINITE_DIFFERENCE_STEP = 1e-7  # in the largest component of a direction
+SLOW_ITERATIONS = 8  # progress is slow if this many do not halve the residual
 
 
 class Problem(Protocol):
@@ -22,15 +23,24 @@ class Problem(Protocol):
         """Return the nearest point to `x` that lies in the map's range."""
 
 
-def anderson(problem: Problem, x: Floats, tolerance: float, max_iterations: int, depth: int = 30) -> Floats | None:
+def anderson(
+    problem: Problem,
+    x: Floats,
+    tolerance: float,
+    max_iterations: int,
+    depth: int = 30,
+    shortcut: Callable[[Floats], Floats | None] | None = None,
+) -> Floats | None:
     """Return the fixed point by Anderson acceleration, or None if the method stalls or runs out of iterations.
 
     Each iteration evaluates the map once. Where the map is nearly linear, it converges about as fast as Newton's
-    method. `depth` is the maximum number of earlier iterations that it uses.
+    method. `depth` is the maximum number of earlier iterations that it uses. When progress first becomes slow,
+    `shortcut` is given the current point, and may return the fixed point.
     """
     basis, steps = np.empty((2, depth, len(x)))
     change, rank, best, since_best = problem.change(x), 0, math.inf, 0
     last_x, last_change, damping = x, change, 1.0
+    halved_to, since_halved = math.inf, 0
     for _ in range(max_iterations):
         residual = np.abs(change).max()
         if residual <= tolerance:
@@ -38,6 +48,11 @@ def anderson(problem: Problem, x: Floats, tolerance: float, max_iterations: int,
         best, since_best = (residual, 0) if residual < best else (best, since_best + 1)
         if not residual < math.inf or since_best > depth:
             return None
+        halved_to, since_halved = (residual, 0) if residual < halved_to / 2 else (halved_to, since_halved + 1)
+        if shortcut and since_halved >= SLOW_ITERATIONS:
+            if (solution := shortcut(x)) is not None:
+                return solution
+            shortcut = None
         if residual > 1.0:  # far from the solution the history misleads, and undamped iterations may oscillate
             rank, damping = 0, max(damping / 2, 0.05) if change @ last_change < 0 else min(damping * 1.2, 1.0)
             last_x, last_change = x, change

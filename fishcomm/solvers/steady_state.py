@@ -3,6 +3,7 @@
 import math
 import warnings
 from contextlib import suppress
+from functools import partial
 from typing import Any, NoReturn
 
 import attrs
@@ -21,6 +22,7 @@ from fishcomm.processes.fishing import Fishing
 from fishcomm.solvers.auxiliary_state import AuxiliaryState
 from fishcomm.solvers.diagnosis import TIME_STEPPING, TOLERANCE_SETTING, above_tolerance, diagnose, drifting_memory
 from fishcomm.solvers.equilibrium_map import EXTINCTION_FLOOR, OVERFLOW_LIMIT, EquilibriumMap, MissingUnknownsError
+from fishcomm.solvers.extinction import solve_without_declining_species
 from fishcomm.solvers.fixed_point import anderson, newton
 from fishcomm.solvers.stability import Stability, stability_of
 from fishcomm.support.arrays import Floats
@@ -97,19 +99,11 @@ class SteadyState:
             extinct species (`lost_species`).
         """
         check_community_and_scheduler(community, scheduler)
-        event_years = community.effort_years + [s.arrival_year for s in community.species if s.arrival_year is not None]
-        clock = _DeterministicClock(
-            max(event_years, default=1) if self.year is None else self.year, scheduler.steps_per_year
-        )
-        _check_catches_are_given(community, clock.year)
+        held_year = _held_year(community, self.year)
+        _check_catches_are_given(community, held_year)
         if start is None and any(fleet.responds_to_stocks for fleet in community.fleets):
-            start = self._unfished(community, scheduler, clock.year)
-        run = Run(community, scheduler, clock, start=Start(start) if start else None, years=1)
-        for each in run.model.active:
-            if draws_by_chance(each.process):
-                clock.random(name_of(each.process))
-        for planner in run.model.planners.values():
-            planner.prepare_for_equilibrium()
+            start = self._unfished(community, scheduler, held_year)
+        run = first_year_run(community, scheduler, held_year, start)
         with np.errstate(all="ignore"):  # a trial far from equilibrium may overflow, and is then rejected
             try:
                 equilibrium, values, method = self._find(run.model)
@@ -135,7 +129,7 @@ class SteadyState:
             )
         convergence = {"residual": residual, "method": method, "evaluations": equilibrium.evaluations}
         if community.effort_years or any(_depends_on_time(each.process) for each in run.model.active):
-            convergence["year"] = clock.year - 1
+            convergence["year"] = held_year
         findings = {"steady_state": convergence | attrs.asdict(stability) | _extinct_species(variables)}
         return Result(variables=variables, community=community, scheduler=scheduler, solver=self, findings=findings)
 
@@ -148,37 +142,56 @@ class SteadyState:
 
     def _find(self, model: CompiledModel) -> tuple[EquilibriumMap, Floats, str]:
         """Return the map that was used, the state vector at its fixed point, and the name of the method."""
-        _seed_empty_classes(model)
+        seed_empty_classes(model)
         start = model.state.values.copy()
         auxiliary = AuxiliaryState(model)
         if len(auxiliary.cells):
-            _seed_empty_classes(model)
+            seed_empty_classes(model)
         equilibrium = EquilibriumMap(model, auxiliary, direct=True)
         try:
-            return equilibrium, *self._search(equilibrium)
+            return equilibrium, *search(equilibrium, equilibrium.logarithms(), self.tolerance, self.most_steps)
         except MissingUnknownsError:
             model.state.values[:] = start
             return self._find(model)
 
-    def _search(self, equilibrium: EquilibriumMap) -> tuple[Floats, str]:
-        """Try each method in turn, and return the equilibrium state vector with the name of the method."""
-        tolerance, guess = self.tolerance / 10, equilibrium.logarithms()
-        if (x := anderson(equilibrium, guess, tolerance, self.most_steps)) is not None:
-            return equilibrium.apply_solution(x), "Anderson acceleration"
-        if (x := newton(equilibrium, guess, tolerance, self.most_steps)) is not None:
-            return equilibrium.apply_solution(x), "Newton-Krylov"
-        equilibrium.set_numbers(guess)
-        year = EquilibriumMap(equilibrium.model, equilibrium.auxiliary, direct=False)
-        trajectory = [year.logarithms()]
-        while len(trajectory) <= STEPPING_YEARS and trajectory[-1].max() < OVERFLOW_LIMIT:
-            trajectory.append(trajectory[-1] + year.change(trajectory[-1]))
-        equilibrium.evaluations += year.evaluations
-        centre = np.mean(trajectory[len(trajectory) // 2 :], axis=0)  # a cycle orbits its equilibrium
-        for problem in (equilibrium, year) if equilibrium.direct else (equilibrium,):
-            year.set_numbers(centre)
-            if (x := newton(problem, problem.logarithms(), tolerance, self.most_steps)) is not None:
-                return problem.apply_solution(x), "Newton-Krylov after time stepping"
-        raise ConvergenceError(diagnose(year, np.array(trajectory), self.tolerance, self.most_steps))
+
+def search(equilibrium: EquilibriumMap, guess: Floats, accuracy: float, most_steps: int) -> tuple[Floats, str]:
+    """Try each method in turn, and return the equilibrium state vector with the name of the method."""
+    tolerance = accuracy / 10
+    shortcut = partial(solve_without_declining_species, equilibrium, tolerance, most_steps)
+    if (x := anderson(equilibrium, guess, tolerance, most_steps, shortcut=shortcut)) is not None:
+        return equilibrium.apply_solution(x), "Anderson acceleration"
+    if (x := newton(equilibrium, guess, tolerance, most_steps)) is not None:
+        return equilibrium.apply_solution(x), "Newton-Krylov"
+    equilibrium.set_numbers(guess)
+    year = EquilibriumMap(equilibrium.model, equilibrium.auxiliary, direct=False)
+    trajectory = [year.logarithms()]
+    while len(trajectory) <= STEPPING_YEARS and trajectory[-1].max() < OVERFLOW_LIMIT:
+        trajectory.append(trajectory[-1] + year.change(trajectory[-1]))
+    equilibrium.evaluations += year.evaluations
+    centre = np.mean(trajectory[len(trajectory) // 2 :], axis=0)  # a cycle orbits its equilibrium
+    for problem in (equilibrium, year) if equilibrium.direct else (equilibrium,):
+        year.set_numbers(centre)
+        if (x := newton(problem, problem.logarithms(), tolerance, most_steps)) is not None:
+            return problem.apply_solution(x), "Newton-Krylov after time stepping"
+    raise ConvergenceError(diagnose(year, np.array(trajectory), accuracy, most_steps))
+
+
+def first_year_run(community: Community, scheduler: Scheduler, year: int | None, start: Result | None = None) -> Run:
+    """A run that is ready to repeat the year whose conditions are held. Stochastic processes are refused."""
+    clock = _DeterministicClock(_held_year(community, year), scheduler.steps_per_year)
+    run = Run(community, scheduler, clock, start=Start(start) if start else None, years=1)
+    for each in run.model.active:
+        if draws_by_chance(each.process):
+            clock.random(name_of(each.process))
+    for planner in run.model.planners.values():
+        planner.prepare_for_equilibrium()
+    return run
+
+
+def _held_year(community: Community, year: int | None) -> int:
+    event_years = community.effort_years + [s.arrival_year for s in community.species if s.arrival_year is not None]
+    return max(event_years, default=1) if year is None else year
 
 
 class _DeterministicClock(Clock):
@@ -213,7 +226,7 @@ def _depends_on_time(process: Process) -> bool:
     return not isinstance(process, Fishing) and (reads is None or "year" in reads or "time" in reads)
 
 
-def _seed_empty_classes(model: CompiledModel) -> None:
+def seed_empty_classes(model: CompiledModel) -> None:
     """Put a few fish in every empty class, so that no species is extinct from the outset."""
     numbers, community = model.numbers, model.layout.community
     peak = numbers.max(axis=1, keepdims=True)

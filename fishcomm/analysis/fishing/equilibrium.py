@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from fishcomm.analysis.fishing.continuation import OUTPUTS, SEARCH_TOLERANCE, Continuation, EffortLine
 from fishcomm.analysis.fishing.pattern import constant_fleets
 from fishcomm.analysis.indicators import fleet_outputs, flow_rows
 from fishcomm.analysis.runs.outcomes import Outcome, stacked
@@ -110,6 +111,8 @@ class Fishery:
         Each species' fully selected F at an effort of 1, per year.
     failures : list of str
         The error message of each run that failed.
+    continuation : Continuation or None
+        If there is one, searches use it to start each steady state from its neighbours.
     """
 
     scenario: Scenario
@@ -121,6 +124,7 @@ class Fishery:
     observe: Callable[[], object] | None = None
     runs: int = 0
     failures: list[str] = attrs.field(factory=list)
+    continuation: Continuation | None = None
 
     @property
     def fished(self) -> Ints:
@@ -171,7 +175,14 @@ class Fishery:
             )
         if not apical_f.any():
             raise InputError(f"Scenario {name!r}: no fleet catches anything. Give one some effort.")
-        return Fishery(constant_scenario, current_effort, apical_f, notes, **run_options)
+        return Fishery(
+            constant_scenario,
+            current_effort,
+            apical_f,
+            notes,
+            continuation=Continuation.of(constant_scenario),
+            **run_options,
+        )
 
     def at(self, effort: Floats, *, check_stability: bool = False) -> dict[str, Variable]:
         """The equilibrium for each row of `effort[run, species]`. A failed run gives NaN, unless all fail.
@@ -182,6 +193,30 @@ class Fishery:
         if all(outcome.error for outcome in outcomes) and (error := outcomes[0].error):
             raise error
         return stacked(outcomes, ("run",), (len(effort),))
+
+    def can_continue(self, name: str) -> bool:
+        """Whether `line` can give the output `name`."""
+        return self.continuation is not None and name in OUTPUTS
+
+    def line(self, name: str, origin: Floats, species: int | None = None) -> Callable[..., Floats]:
+        """A function of one species' effort, or of all species' common effort, that gives the output `name` of each.
+
+        The other species keep their efforts in `origin`. The function's second argument is a tolerance.
+        """
+        assert self.continuation is not None
+        varied = np.full(len(origin), species is None) | (np.arange(len(origin)) == species)
+        line = EffortLine(self.continuation, origin, varied)
+
+        def output_at(effort: float, tolerance: float = SEARCH_TOLERANCE) -> Floats:
+            if (values := line.output(name, float(effort), tolerance)) is None:
+                [outcome] = self._run(np.where(varied, effort, origin)[None], False)
+                return np.full(len(origin), np.nan) if outcome.error else outcome.variables[name].data
+            self.runs += 1
+            if self.observe:
+                self.observe()
+            return values
+
+        return output_at
 
     def species_values(self, name: str, effort: Floats, species: Sequence[int]) -> Floats:
         """Run each row of `effort`, and return the output `name` of the species `species[row]`. A failure gives NaN."""

@@ -13,6 +13,7 @@ from fishcomm.analysis.fishing.yield_search import (
     collapse_efforts,
     golden_section_maxima,
     nash_point,
+    parabolic_maximum,
     with_species_effort,
 )
 from fishcomm.analysis.indicators import Names
@@ -27,6 +28,7 @@ from fishcomm.support.fields import FRACTION, POSITIVE, POSITIVE_INTEGER, names
 from fishcomm.support.scalars import python_arguments
 
 MAX_POINTS = 1000  # in the grid of efforts
+MAX_MISMATCH = 1e-3  # between the yields that a continuation and the solver find at one effort
 MAX_DRIFT = 0.05  # a long-term mean has not converged if biomass changes by more between its two halves
 
 
@@ -271,9 +273,23 @@ class _Search:
     def _maximum_of(self, name: str) -> YieldMaxima:
         """The common effort that maximises the total of one of the curves."""
         on_grid = total_of(self.outputs[name].data)[:, None]
+        if self.fishery.can_continue(name):
+            output_at = self._common_line(name, self.grid[np.nan_to_num(on_grid, nan=-np.inf).argmax()])
+            effort, total = parabolic_maximum(self.grid, on_grid[:, 0], lambda at: float(output_at(at).sum()))
+            return YieldMaxima(np.array([effort]), np.array([total]), on_grid)
         return golden_section_maxima(
             self.grid, on_grid, lambda at: self.fishery.totals(name, self._for_all_species(at))
         )
+
+    def _common_line(self, name: str, origin: float) -> Callable[[float], Floats]:
+        return self.fishery.line(name, np.full(len(self.fishery.apical_f), origin))
+
+    def _ssb_of(self, species: Ints, near: Floats) -> Callable[[Floats], Floats]:
+        """A function that gives the SSB of each of `species`, each at a common effort close to its own in `near`."""
+        if not self.fishery.can_continue("ssb"):
+            return lambda effort: self.fishery.species_values("ssb", self._for_all_species(effort), species.tolist())
+        lines = [self._common_line("ssb", origin) for origin in near]
+        return lambda effort: np.array([line(at)[i] for line, at, i in zip(lines, effort, species, strict=True)])
 
     def _record_mey(self) -> None:
         """Record the maximum economic yield: the common effort at which the fleets' total profit is highest."""
@@ -309,7 +325,7 @@ class _Search:
                 self.grid,
                 ssb[:, collapsed],
                 thresholds[collapsed],
-                lambda effort: self.fishery.species_values("ssb", self._for_all_species(effort), collapsed.tolist()),
+                self._ssb_of(collapsed, self.grid[(ssb < thresholds).argmax(axis=0)[collapsed] - 1]),
             )
             self._check_stability(
                 "lost", self._for_all_species(lost_effort[collapsed]), "the collapse of {}", collapsed
@@ -323,9 +339,15 @@ class _Search:
         """Record and return each species' MSY, with the other species at the scenario's current effort."""
         current_efforts = np.full(len(self.fishery.apical_f), self.fishery.current_effort)
         responses = best_responses(self.fishery, current_efforts, self.grid, fished)
-        self._check_stability(
+        note_count = len(self.fishery.notes)
+        state = self._check_stability(
             "msy", with_species_effort(current_efforts, fished, responses.effort), "the MSY of {}", fished
         )
+        checked = state[self.fishery.yield_name].data[np.arange(len(fished)), fished]
+        if self.fishery.continuation and (np.abs(checked - responses.catch) > MAX_MISMATCH * checked).any():
+            self.fishery.continuation = None  # it has followed another equilibrium than the solver finds
+            del self.fishery.notes[note_count:]
+            return self.species_msy(fished)
         effort, catch, *yield_on_grid = (
             self._by_species(row, fished) for row in (responses.effort, responses.catch, *responses.on_grid)
         )

@@ -1,6 +1,7 @@
 """Searches over fishing effort: for maximum yield, for collapse, and for the Nash equilibrium.
 
-The searches of all species advance together, so that each iteration is one batch of runs.
+With a continuation, one species is searched after another. Otherwise the searches of all species advance together, so
+that each iteration is one batch of runs.
 """
 
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fishcomm.analysis.fishing.continuation import SEARCH_TOLERANCE
 from fishcomm.analysis.fishing.equilibrium import Fishery
 from fishcomm.solvers.steady_state import NEGLIGIBLE_BIOMASS
 from fishcomm.support.arrays import Floats, Ints
@@ -15,6 +17,7 @@ from fishcomm.support.arrays import Floats, Ints
 GOLDEN_SECTION = (3 - 5**0.5) / 2
 SEARCH_ITERATIONS = 12  # golden-section search then leaves about a 300th of the grid's spacing
 MAX_NEWTON_STEPS = 12
+RESOLUTION = 1 / 500  # of the grid's spacing, in a parabolic search
 
 
 class YieldMaxima(NamedTuple):
@@ -49,6 +52,41 @@ def golden_section_maxima(grid: Floats, values: Floats, value_at: Callable[[Floa
     return YieldMaxima(best_effort, maximum, values)
 
 
+def parabolic_maximum(grid: Floats, values: Floats, value_at: Callable[[float], float]) -> tuple[float, float]:
+    """The effort and value at the maximum of a smooth curve, near the greatest of its `values` on the grid.
+
+    Each trial is the top of the parabola through the three best points. It is a golden section instead if that top is
+    outside the bracket, or if the steps do not shrink (Brent 1973).
+    """
+    known = dict(zip(grid.tolist(), np.nan_to_num(values, nan=-np.inf).tolist(), strict=True))
+    resolution, steps = RESOLUTION * grid[1], [np.inf, np.inf]
+    best = max(known, key=known.__getitem__)
+    for _ in range(2 * SEARCH_ITERATIONS):
+        low = max((each for each in known if each < best), default=best)
+        high = min((each for each in known if each > best), default=best)
+        room = high - best if high - best > best - low else low - best
+        if abs(room) < 2 * resolution:
+            break
+        step = GOLDEN_SECTION * room
+        if best in (low, high):
+            step = np.sign(room) * resolution  # does the curve still rise at the edge of the range?
+        else:
+            a, b = sorted(known.keys() - {best}, key=lambda each: (-known[each], each))[:2]
+            slope_a, slope_b = ((known[each] - known[best]) / (each - best) for each in (a, b))
+            if -np.inf < (curvature := (slope_a - slope_b) / (a - b)) < 0:
+                to_top = (a - best - slope_a / curvature) / 2
+                if abs(to_top) < resolution and max(abs(a - best), abs(b - best)) < 50 * resolution:
+                    break
+                if abs(to_top) < resolution:
+                    step = np.sign(room) * min(10 * resolution, abs(step))
+                elif low < best + to_top < high and abs(to_top) < steps[-2] / 2:
+                    step = to_top
+        steps.append(abs(step))
+        known[best + step] = value if (value := value_at(best + step)) > -np.inf else -np.inf
+        best = max(known, key=known.__getitem__)
+    return best, known[best] if known[best] > -np.inf else np.nan
+
+
 def collapse_efforts(grid: Floats, values: Floats, thresholds: Floats, value_at: Callable[[Floats], Floats]) -> Floats:
     """Find by bisection the effort at which each column of `values[point, search]` first falls below its threshold.
 
@@ -73,13 +111,29 @@ def with_species_effort(other_efforts: Floats, species: Ints, focal_effort: Floa
     return effort
 
 
-def best_responses(fishery: Fishery, other_efforts: Floats, grid: Floats, fished: Ints) -> YieldMaxima:
+def best_responses(
+    fishery: Fishery, other_efforts: Floats, grid: Floats, fished: Ints, grid_tolerance: float = SEARCH_TOLERANCE
+) -> YieldMaxima:
     """For each `fished` species, the effort that maximises its yield while the rest stay at `other_efforts`."""
+    if fishery.can_continue(fishery.yield_name):
+        responses = [_best_response(fishery, other_efforts, grid, i, grid_tolerance) for i in fished.tolist()]
+        effort, catch, on_grid = map(np.array, zip(*responses, strict=True))
+        return YieldMaxima(effort, catch, on_grid.T)
     values = _focal_yield(fishery, other_efforts, np.tile(fished, len(grid) - 1), np.repeat(grid[1:], len(fished)))
     values = np.vstack([np.zeros(len(fished)), values.reshape(-1, len(fished))])  # the grid starts at no fishing
     return golden_section_maxima(
         grid, values, lambda focal_effort: _focal_yield(fishery, other_efforts, fished, focal_effort)
     )
+
+
+def _best_response(
+    fishery: Fishery, other_efforts: Floats, grid: Floats, species: int, grid_tolerance: float
+) -> tuple[float, float, Floats]:
+    """One species' best effort, its yield there, and its yields on the grid, found outwards from its present effort."""
+    yield_at, values = fishery.line(fishery.yield_name, other_efforts, species), np.zeros(len(grid))
+    for point in 1 + np.abs(grid[1:] - other_efforts[species]).argsort(kind="stable"):
+        values[point] = yield_at(grid[point], grid_tolerance)[species]
+    return *parabolic_maximum(grid, values, lambda effort: float(yield_at(effort)[species])), values
 
 
 def nash_point(fishery: Fishery, responses: YieldMaxima, grid: Floats, tolerance: float, rounds: int) -> Nash:
@@ -96,7 +150,7 @@ def nash_point(fishery: Fishery, responses: YieldMaxima, grid: Floats, tolerance
         failures = len(fishery.failures)
         catch, responses = (
             _focal_yield(fishery, effort, fished, effort[fished]),
-            best_responses(fishery, effort, grid, fished),
+            best_responses(fishery, effort, grid, fished, tolerance / 10),
         )
         scale = np.maximum(responses.catch, max(NEGLIGIBLE_BIOMASS * np.nansum(catch), np.finfo(float).tiny))
         gain = np.maximum(responses.catch - catch, 0) / scale
@@ -125,6 +179,12 @@ def _newton_steps(fishery: Fishery, effort: Floats, grid: Floats, tolerance: flo
 
 def _focal_yield(fishery: Fishery, other_efforts: Floats, species: Ints, focal_effort: Floats) -> Floats:
     """Return the equilibrium yield of each of `species` at its `focal_effort`, with the rest at `other_efforts`."""
+    if fishery.can_continue(fishery.yield_name):
+        values = np.empty(len(species))
+        for i in np.unique(species).tolist():
+            yield_at = fishery.line(fishery.yield_name, other_efforts, i)
+            values[species == i] = [yield_at(effort)[i] for effort in focal_effort[species == i]]
+        return values
     return fishery.species_values(
         fishery.yield_name, with_species_effort(other_efforts, species, focal_effort), species.tolist()
     )
