@@ -35,18 +35,22 @@ def stability_of(yearly_map: EquilibriumMap) -> Stability:
     if not occupied.any():
         return Stability(stable=True, growth_factor=0.0)
 
+    is_full, empty = occupied.all(), ~occupied
+
     def after_year(perturbed: Floats) -> Floats:
+        if is_full:
+            return yearly_map.iterate(perturbed)
         state = x.copy()
         state[occupied] = perturbed
-        return yearly_map.iterate(state, empty=~occupied)[occupied]
+        return yearly_map.iterate(state, empty)[occupied]
 
     jacobian_product = jacobian_at(after_year, x[occupied], after_year(x[occupied]))
     perturbation = 1 + np.random.default_rng(0).standard_normal(occupied.sum())
     last_modulus = math.inf
     for basis, hessenberg in arnoldi(jacobian_product, perturbation, MAX_KRYLOV_DIMENSION):
         exhausted = len(basis) == len(perturbation) or hessenberg[-1, -1] < 1e-12
-        may_be_stable = len(basis) % 3 == 0 and _hidden_part(hessenberg) < MAX_HIDDEN_PART
-        if len(basis) % 25 and not exhausted and not may_be_stable:
+        may_be_stable = len(basis) % 2 == 0 and _hidden_part(hessenberg) < 2 * MAX_HIDDEN_PART
+        if len(basis) % 75 and not exhausted and not may_be_stable:
             continue
         eigenvalues, eigenvectors = np.linalg.eig(hessenberg[:-1])
         dominant = np.abs(eigenvalues).argmax()

@@ -253,7 +253,12 @@ class _Search:
         peak = self._maximum_of(fishery.yield_name)
         state = self._check_stability("community_msy", self._for_all_species(peak.effort), "the multispecies MSY")
         self._record("community_msy_effort", peak.effort[0], "1", "the common effort that maximises total yield")
-        self._record("community_msy", peak.catch[0], "g", "multispecies MSY: the maximum total annual yield")
+        self._record(
+            "community_msy",
+            state[fishery.yield_name].data[0].sum(),
+            "g",
+            "multispecies MSY: the maximum total annual yield",
+        )
         self._record(
             "community_msy_catch", state[fishery.yield_name].data[0], "g", "annual yield at the multispecies MSY"
         )
