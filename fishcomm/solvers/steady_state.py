@@ -111,7 +111,8 @@ class SteadyState:
                 run.hidden_state.check(run.model)  # state that a process has not declared may be the cause
                 raise
             year = EquilibriumMap(run.model, equilibrium.auxiliary, direct=False)
-            stability = stability_of(year) if self.check_stability else Stability()
+            steps_are_alike = equilibrium.direct and not run.model.planners
+            stability = stability_of(year, steps_are_alike=steps_are_alike) if self.check_stability else Stability()
             if len(equilibrium.auxiliary.cells):
                 values = _converge_auxiliary(year, values, self.tolerance)
         run.restart(values)

@@ -1,8 +1,10 @@
+import warnings
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+import fishcomm as fc
 from fishcomm.solvers.stability import stability_of
 
 
@@ -18,3 +20,14 @@ def test_one_growing_mode_is_found_among_many_that_decay(modulus, angle):
     found = stability_of(SimpleNamespace(logarithms=lambda: np.zeros(402), occupied=np.isfinite, iterate=iterate))
     assert found.stable is (modulus < 1)
     assert found.growth_factor == pytest.approx(modulus, abs=2e-3)
+
+
+@pytest.mark.parametrize("name", ["pope-key", "trait-spectrum"])
+def test_doubled_steps_agree_with_ordinary_years(name, monkeypatch):
+    scenario = fc.load_scenario(name, {"solver": "steady-state"})
+    with warnings.catch_warnings(action="ignore", category=fc.FishcommWarning):
+        quick = scenario.run().findings["steady_state"]
+        monkeypatch.setattr("fishcomm.solvers.stability._decay_by_doubled_steps", lambda *_: None)
+        ordinary = scenario.run().findings["steady_state"]
+    assert quick["stable"] is ordinary["stable"]
+    assert quick["growth_factor"] == pytest.approx(ordinary["growth_factor"], abs=2e-3)

@@ -37,7 +37,7 @@ class Continuation:
         self._map = EquilibriumMap(model, AuxiliaryState(model), direct=True)
         self._first_guess = self._map.logarithms()
         self._fishing_rows = np.flatnonzero([cause == "fishing" for cause in model.causes])
-        self._origin: tuple[bytes, Floats | None] = b"", None
+        self._origins: dict[bytes, Floats | None] = {}
 
     @staticmethod
     def of(scenario: Scenario) -> "Continuation | None":
@@ -58,9 +58,9 @@ class Continuation:
 
     def origin(self, effort: Floats) -> Floats | None:
         """The unknowns at the steady state from which lines start, found without a neighbour. None if that fails."""
-        if self._origin[0] != effort.tobytes():
-            self._origin = effort.tobytes(), self.solve(effort, None, SEARCH_TOLERANCE / 100)
-        return self._origin[1]
+        if (key := effort.tobytes()) not in self._origins:
+            self._origins[key] = self.solve(effort, None, SEARCH_TOLERANCE / 10)
+        return self._origins[key]
 
     def solve(self, effort: Floats, guess: Floats | None, tolerance: float) -> Floats | None:
         """The unknowns at the steady state, or None if it is not found. A `guess` is dropped if it proves poor."""
