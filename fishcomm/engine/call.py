@@ -1,6 +1,6 @@
 """The unit of work in a time step: a function that is already bound to its arrays."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import ParamSpec
 
@@ -20,3 +20,9 @@ def kernel_call(kernel: Callable[P, object], /, *args: P.args, **kwargs: P.kwarg
         raise TypeError(f"{code.co_name} takes {', '.join(names)}, and was given {', '.join(kwargs)}.")
     by_position: Callable[..., object] = kernel
     return partial(by_position, *args, *[kwargs[name] for name in names])
+
+
+def in_order(calls: Sequence[Call]) -> None:
+    """Make the calls. `partial(in_order, calls)` is one call that can still be taken apart."""
+    for call in calls:
+        call()

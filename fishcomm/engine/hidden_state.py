@@ -99,7 +99,12 @@ class HiddenStateCheck:
     """
 
     def __init__(self, processes: Sequence[Process]) -> None:
-        self._before = {name_of(p): Snapshot(p) for p in processes if _is_user_defined(p)}
+        self._watched = [(process, Snapshot(process)) for process in processes if _is_user_defined(process)]
+        self._before = {name_of(process): snapshot for process, snapshot in self._watched}
+
+    def has_changed(self) -> bool:
+        """Whether any attribute of a user's process has changed since the run was set up, harmlessly or not."""
+        return any(Snapshot(process).changes_since(before) for process, before in self._watched)
 
     def check(self, model: CompiledModel) -> None:
         for active_process in model.active if self._before else ():

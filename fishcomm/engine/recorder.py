@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -50,9 +51,10 @@ class Recorder:
         self.years: list[int] = []
         self._recorded: dict[str, Floats] = {}
         self._completed_rows = 0
-        self._unsaved_flows = np.zeros((1, *self._shapes["flows"]))
-        self._latest_flows: tuple[Floats, int] | None = None  # where the flows of the last year run are
-        self._series: YearlySeries | None = None
+        self._latest_flows, self._has_flows = np.zeros(self._shapes["flows"]), False  # of the last year run
+        counts = model.deaths, model.born, self._cause_of_row, model.layout.weight, model.layout.stop
+        self.sum_flows = partial(sum_births_and_deaths, *counts, self._latest_flows)
+        self.series: YearlySeries | None = None
         self._reserve(rows)
 
     def open_year(self, year: int) -> None:
@@ -66,8 +68,8 @@ class Recorder:
 
     def close_year(self, year: int) -> None:
         """Move the accumulated births and deaths into the year's row, or discard them if it is not saved."""
-        model, layout, flows, row = self._model, self._model.layout, self._flows, len(self.years) - 1
-        if self.years[row] == year:
+        model, row = self._model, len(self.years) - 1
+        if is_saved := self.years[row] == year:
             for index, active_process in enumerate(self._with_deaths_by_class):
                 self._recorded["deaths by stage"][row, index] = active_process.deaths
             for name, planner in model.planners.items():
@@ -77,28 +79,21 @@ class Recorder:
                     model.first_step_f, self._recorded[NUMBERS][row]
                 )
             self._completed_rows = row + 1
-        else:
-            flows, row = self._unsaved_flows, 0
-            flows.fill(0.0)
-        sum_births_and_deaths(model.deaths, model.born, self._cause_of_row, layout.weight, layout.stop, flows, row)
-        self._latest_flows = flows, row
+        self.sum_flows()
+        self._has_flows = True
+        if is_saved:
+            self._flows[row] = self._latest_flows
 
     def start_yearly_series(self, years: int) -> None:
         """From the present state on, also record the totals by species of every year, saved or not."""
-        self._series = YearlySeries(self._model.layout, self._model.numbers, self._causes, years)
-
-    def extend_yearly_series(self) -> None:
-        """Add the year that was last closed, once any invaders have arrived."""
-        if self._series and self._latest_flows:
-            self._series.add_year(*self._latest_flows)
+        self.series = YearlySeries(self._model.layout, self._model.numbers, self._latest_flows, self._causes, years)
 
     def last_catch(self) -> Floats:
         """Return each species' catch (g) in the last year run, or the starting state's if no year has been run."""
-        if self._latest_flows is None:
+        if not self._has_flows:
             return self._model.state[LAST_CATCH].copy()
-        flows, row = self._latest_flows
         fishing = np.array(self._causes) == "fishing"
-        return np.asarray(flows[row, len(fishing) : -1][fishing].sum(axis=0))
+        return np.asarray(self._latest_flows[len(fishing) : -1][fishing].sum(axis=0))
 
     def note_arrival(self, species: int, count: float) -> None:
         """Record invaders that arrive at the very end of the newest row's year."""
@@ -123,8 +118,8 @@ class Recorder:
             recorded[name][self._completed_rows :] = np.nan
         variables = _state_variables(self._model.layout, years, recorded["numbers"]) | self._flow_variables(recorded)
         variables |= _resource_variables(self._model.layout, recorded[RESOURCES]) | self._last_rates()
-        if self._series:
-            variables |= self._series.variables(self.years[0])
+        if self.series:
+            variables |= self.series.variables(self.years[0], year_now - self.years[0])
         if self._model.custom_fishing:
             recorded["custom yield rates"][-1] = self._yield_rates(hazards_now(), recorded[NUMBERS][-1])
         variables |= self._process_variables(years, recorded, variables)

@@ -10,6 +10,7 @@ import numpy as np
 from fishcomm.community.resources import DYNAMICS
 from fishcomm.engine.call import Call
 from fishcomm.engine.update_context import UpdateContext
+from fishcomm.support.run_axis import in_any_run, in_each_run, where, with_run_axis
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.forms import register
@@ -53,27 +54,26 @@ class Renew:
         return [partial(_renew, context.resource, context.total("grazing"), grid.rate, grid.capacity, dynamics, dt)]
 
 
+@with_run_axis()
 @nonallocating_kernel
 def _renew(amounts: Floats, grazing: Floats, rates: Floats, capacity: Floats, dynamics: Ints, dt: float) -> None:
     for r in range(len(amounts)):
         for k in range(amounts.shape[1]):
             amount, rate, maximum = amounts[r, k], rates[r, k], capacity[r, k]
-            if dynamics[r] == SEMICHEMOSTAT and (amount > 0.0 or maximum > 0.0):
+            if dynamics[r] == LOGISTIC:
+                amounts[r, k] = in_each_run(_logistic, (amount, rate, grazing[r, k], maximum, dt))
+            elif dynamics[r] == SEMICHEMOSTAT and in_any_run(amount + maximum > 0.0):
                 turnover = rate + grazing[r, k]
-                if turnover == 0.0:
-                    continue
                 equilibrium = rate * maximum / turnover
-                amounts[r, k] = (
-                    equilibrium + (amount - equilibrium) * math.exp(-turnover * dt)
-                    if turnover * dt < 700
-                    else equilibrium
-                )
-            elif dynamics[r] == LOGISTIC and amount > 0.0:
-                amounts[r, k] = _logistic(amount, rate - grazing[r, k], rate / maximum, dt) if maximum > 0.0 else 0.0
+                remaining = where(turnover * dt < 700.0, math.exp(-min(turnover * dt, 700.0)), 0.0)
+                amounts[r, k] = where(turnover == 0.0, amount, equilibrium + (amount - equilibrium) * remaining)
 
 
 @nonallocating_kernel
-def _logistic(amount: float, net_rate: float, crowding: float, dt: float) -> float:
+def _logistic(amount: float, rate: float, grazing: float, capacity: float, dt: float) -> float:
+    if not amount > 0.0 or not capacity > 0.0:
+        return min(amount, 0.0)
+    net_rate, crowding = rate - grazing, rate / capacity
     if net_rate == 0.0:
         return amount / (1.0 + crowding * amount * dt)
     decay = math.exp(-abs(net_rate) * dt)

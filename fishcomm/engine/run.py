@@ -52,30 +52,29 @@ class Run:
         self.clock, self.first_year, self._save_every = clock, clock.year, save_every
         self.hidden_state = HiddenStateCheck(scheduler.processes)
         self.model = model = CompiledModel(community, scheduler, clock)
-        self._recorder = Recorder(model, rows=years // save_every + 2)
-        self.state = model.view(LastYear(self._recorder.last_catch))
+        self.recorder = Recorder(model, rows=years // save_every + 2)
+        self.state = model.view(LastYear(self.recorder.last_catch))
         self._initial = model.layout.initial_numbers()
-        self._invaders: dict[int, list[int]] = {}
+        self.invaders: dict[int, list[int]] = {}
         model.numbers[:] = self._initial
         for index, species in enumerate(community.species):
             if species.arrival_year is not None and species.arrival_year > clock.year:
-                self._invaders.setdefault(species.arrival_year, []).append(index)
+                self.invaders.setdefault(species.arrival_year, []).append(index)
                 model.numbers[index] = 0.0
         if start:
             start.put_into(model)
         if clock.whole_fish:
             self._round_to_whole_fish()
-        self._recorder.open_year(clock.year)
-        self._has_yearly_series = yearly_series
+        self.recorder.open_year(clock.year)
         if yearly_series:
-            self._recorder.start_yearly_series(years)
+            self.recorder.start_yearly_series(years)
 
     def restart(self, values: Floats) -> None:
         """Begin this first year again, from another state vector."""
         self.model.state.values[:] = values
         self.model.clear_births_and_deaths()
-        self._recorder.years.clear()
-        self._recorder.open_year(self.clock.year)
+        self.recorder.years.clear()
+        self.recorder.open_year(self.clock.year)
 
     def step(self) -> None:
         clock = self.clock
@@ -85,22 +84,31 @@ class Run:
             self.model.advance(1)
 
     def run(self, years: int, observe: Observer | None = None) -> None:
-        clock, recorder, advance = self.clock, self._recorder, self.model.advance
-        first_year = self.first_year
-        for year in range(clock.year, clock.year + years):
-            advance()
-            recorder.close_year(year)
-            clock.year = year + 1
-            if year == first_year:
-                self.hidden_state.check(self.model)
-            if clock.year in self._invaders:
-                self._admit_invaders()
-            if self._has_yearly_series:
-                recorder.extend_yearly_series()
-            if (clock.year - first_year) % self._save_every == 0:
-                recorder.open_year(clock.year)
+        for _ in range(years):
+            self.model.advance()
+            self.end_year()
             if observe:
                 observe(self.state)
+
+    def end_year(self) -> None:
+        """Record the year that has been stepped, and move the clock on."""
+        clock, recorder = self.clock, self.recorder
+        recorder.close_year(clock.year)
+        clock.year += 1
+        years_run = clock.year - self.first_year
+        if years_run == 1:
+            self.hidden_state.check(self.model)
+        if clock.year in self.invaders:
+            self._admit_invaders()
+        if recorder.series:
+            recorder.series.add_year(years_run)
+        if years_run % self._save_every == 0:
+            recorder.open_year(clock.year)
+
+    def only_extends_series(self) -> bool:
+        """Whether the end of this year leaves nothing to record but the yearly totals, and admits no invader."""
+        since_saved = (self.clock.year - self.first_year) % self._save_every
+        return 0 < since_saved < self._save_every - 1 and self.clock.year + 1 not in self.invaders
 
     def variables(self) -> dict[str, Variable]:
         if self.clock.step:
@@ -112,7 +120,7 @@ class Run:
             self.hidden_state.check(self.model)
         for planner in self.model.planners.values():
             planner.issue_warnings()
-        return self._recorder.variables(self.clock.year, self._next_opening_hazards)
+        return self.recorder.variables(self.clock.year, self._next_opening_hazards)
 
     def _next_opening_hazards(self) -> Floats:
         """The mortality from users' fishing as the next year begins, from a step taken on a copy of the state."""
@@ -127,14 +135,14 @@ class Run:
         return trial.first_step_f
 
     def _admit_invaders(self) -> None:
-        for index in self._invaders[self.clock.year]:
+        for index in self.invaders[self.clock.year]:
             self.model.numbers[index] += self._initial[index]
-            if self._recorder.years[-1] == self.clock.year - 1:
-                self._recorder.note_arrival(index, self._initial[index].sum())
+            if self.recorder.years[-1] == self.clock.year - 1:
+                self.recorder.note_arrival(index, self._initial[index].sum())
 
     def _round_to_whole_fish(self) -> None:
         numbers = self.model.numbers
-        invaders = [index for arriving in self._invaders.values() for index in arriving]
+        invaders = [index for arriving in self.invaders.values() for index in arriving]
         fractions = (numbers % 1).any() or (self._initial[invaders] % 1).any()
         for array in (numbers, self._initial):
             np.round(array, out=array)

@@ -11,6 +11,7 @@ from fishcomm.engine import stochastic
 from fishcomm.engine.call import Call, kernel_call
 from fishcomm.engine.state import FACTORS
 from fishcomm.engine.update_context import UpdateContext
+from fishcomm.support.run_axis import cell_range, cell_ranges, in_any_run, in_each_run, where, with_run_axis
 from fishcomm.support.arrays import Floats, Ints, read_only
 from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.fields import choice
@@ -53,6 +54,7 @@ class Die:
                 _die,
                 numbers=context.numbers.reshape(cells),
                 hazards=hazards,
+                stop=context.layout.stop,
                 dt=context.dt,
                 scratch=np.zeros((2, cells)),
                 deaths=deaths,
@@ -143,56 +145,75 @@ class Enter:
         return [partial(_enter, context.numbers, context.recruits(), context.dt, context.layout.first, context.born)]
 
 
+@with_run_axis()
 @nonallocating_kernel
-def _die(numbers: Floats, hazards: Floats, dt: float, scratch: Floats, deaths: Floats) -> None:
-    """The equations of `Die`, over all species and classes as one row. `hazards` holds each cause's rate."""
-    cells, total, exposure = len(numbers), scratch[0], scratch[1]  # exposure is the fish-years lived during the step
-    for j in range(cells):
-        total[j] = 0.0
-    for cause in range(len(hazards)):
-        for j in range(cells):
-            total[j] += hazards[cause, j]
-    high_mortality = 0
-    for j in range(cells):
-        x, mean_survival = total[j] * dt, 0.0
-        for term in range(len(_SERIES)):
-            mean_survival = mean_survival * x + _SERIES[term]
-        in_series, alive = x < _SERIES_LIMIT, numbers[j]
-        mean_survival = mean_survival if in_series else 0.0  # classes with a high Z are left for the next loop
-        exposure[j], numbers[j] = alive * dt * mean_survival, alive * (1.0 - x * mean_survival)
-        high_mortality += (not in_series) & (alive != 0.0)
-    last_z, surviving, years_per_fish = 0.0, 1.0, 0.0  # neighbouring ages often have the same Z
-    for j in range(cells if high_mortality else 0):
-        if not total[j] * dt < _SERIES_LIMIT and numbers[j] != 0.0:
-            if total[j] != last_z:
-                last_z, surviving = total[j], math.exp(-total[j] * dt)
-                years_per_fish = (1.0 - surviving) / last_z
-            exposure[j] = numbers[j] * years_per_fish
-            numbers[j] *= surviving
-    for cause in range(len(hazards)):
-        for j in range(cells):
-            deaths[cause, j] += exposure[j] * hazards[cause, j]
+def _die(numbers: Floats, hazards: Floats, stop: Ints, dt: float, scratch: Floats, deaths: Floats) -> None:
+    """The equations of `Die`, with all species and classes in one row. `hazards` holds each cause's rate."""
+    total, exposure = scratch[0], scratch[1]  # exposure is the fish-years lived during the step
+    for index in range(cell_ranges(numbers, stop)):
+        cells = cell_range(numbers, stop, index)
+        fish = numbers[cells]
+        for j in range(len(fish)):
+            total[j] = 0.0
+        for cause in range(len(hazards)):
+            hazard = hazards[cause][cells]
+            for j in range(len(fish)):
+                total[j] += hazard[j]
+        high_mortality = 0
+        for j in range(len(fish)):
+            x, mean_survival = total[j] * dt, 0.0
+            for term in range(len(_SERIES)):
+                mean_survival = mean_survival * x + _SERIES[term]
+            alive = fish[j]
+            mean_survival = where(x < _SERIES_LIMIT, mean_survival, 0.0)  # a high Z is left for the next loop
+            exposure[j], fish[j] = alive * dt * mean_survival, alive * (1.0 - x * mean_survival)
+            high_mortality += in_any_run((x >= _SERIES_LIMIT) & (alive != 0.0))
+        last_z, surviving, years_per_fish = 0.0, 1.0, 0.0  # neighbouring ages often have the same Z
+        for j in range(len(fish) if high_mortality else 0):
+            is_high = (total[j] * dt >= _SERIES_LIMIT) & (fish[j] != 0.0)
+            if in_any_run(is_high):
+                if in_any_run(total[j] != last_z):
+                    last_z, surviving = total[j], math.exp(-total[j] * dt)
+                    years_per_fish = (1.0 - surviving) / last_z
+                exposure[j] = where(is_high, fish[j] * years_per_fish, exposure[j])
+                fish[j] = where(is_high, fish[j] * surviving, fish[j])
+        for cause in range(len(hazards)):
+            hazard, dead = hazards[cause][cells], deaths[cause][cells]
+            for j in range(len(fish)):
+                dead[j] += exposure[j] * hazard[j]
 
 
+@nonallocating_kernel
+def _substeps(proportion: float) -> float:
+    return float(np.ceil(proportion)) if proportion < math.inf else 0.0
+
+
+@with_run_axis("dt_per_width")
 @nonallocating_kernel
 def _move_up(numbers: Floats, growth: Floats, dt_per_width: Floats, stop: Ints, old_age_deaths: Floats) -> None:
     """The equation of `MoveUp`, in which p is `proportion`."""
     for i in range(len(stop)):
-        substeps = 1
+        too_fast = 0
         for j in range(stop[i]):
-            if growth[i, j] * dt_per_width[j] > substeps:
-                substeps = math.ceil(growth[i, j] * dt_per_width[j])
-        substep_fraction = 1.0 / substeps
-        for _ in range(substeps):
-            arriving = 0.0
+            too_fast += in_any_run(growth[i, j] * dt_per_width[j] > 1.0)
+        substeps, fraction, done = 1.0, 1.0, 0
+        if too_fast:
             for j in range(stop[i]):
-                proportion = min(1.0, growth[i, j] * dt_per_width[j] * substep_fraction)
+                substeps = max(substeps, growth[i, j] * dt_per_width[j])
+            substeps = in_each_run(_substeps, (substeps,))
+            fraction = 1.0 / substeps
+        while in_any_run(substeps > done):
+            arriving, fraction = 0.0, where(substeps > done, fraction, 0.0)
+            for j in range(stop[i]):
+                proportion = min(1.0, growth[i, j] * dt_per_width[j] * fraction)
                 leaving = numbers[i, j] * proportion
                 numbers[i, j] = numbers[i, j] * (1.0 - proportion) + arriving
                 arriving = leaving
             old_age_deaths[i, stop[i] - 1] += arriving
+            done += 1
 
 
+@with_run_axis()
 @nonallocating_kernel
 def _enter(numbers: Floats, recruits: Floats, dt: float, first: Ints, born: Floats) -> None:
     for i in range(len(first)):

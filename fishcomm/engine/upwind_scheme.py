@@ -11,6 +11,7 @@ from fishcomm.engine import stochastic
 from fishcomm.engine.call import Call, kernel_call
 from fishcomm.engine.update_context import UpdateContext
 from fishcomm.engine.update_rules import GROWTH, RECRUITMENT
+from fishcomm.support.run_axis import in_any_run, where, with_run_axis
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.forms import register
@@ -81,6 +82,7 @@ class ImplicitSweep:
         return rates, [find]
 
 
+@with_run_axis("per_width")
 @nonallocating_kernel
 def _rates(hazards: Floats, growth: Floats, per_width: Floats, stop: Ints, exact: bool, rates: Floats) -> None:
     """Fill `rates` with Z and λ of `ImplicitSweep`."""
@@ -94,10 +96,11 @@ def _rates(hazards: Floats, growth: Floats, per_width: Floats, stop: Ints, exact
                 mortality[j] += hazards[cause, i, j]
         if exact:
             for j in range(stop[i]):
-                if mortality[j] > 0.0 and leaving[j] > 0.0:
-                    leaving[j] = mortality[j] / math.expm1(mortality[j] / leaving[j])
+                if in_any_run(is_crossed := (mortality[j] > 0.0) & (leaving[j] > 0.0)):
+                    leaving[j] = where(is_crossed, mortality[j] / math.expm1(mortality[j] / leaving[j]), leaving[j])
 
 
+@with_run_axis()
 @nonallocating_kernel
 def _upwind_step(
     numbers: Floats,

@@ -1,5 +1,7 @@
 """The totals by species of every year of a run that saves only some years, from which its means are taken."""
 
+from functools import partial
+
 import attrs
 import numpy as np
 
@@ -7,8 +9,9 @@ from fishcomm.engine.labelled import Variable
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.result import Result
 from fishcomm.support import limits
+from fishcomm.support.run_axis import with_run_axis
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import kernel
+from fishcomm.support.compiled import inlined, kernel, nonallocating_kernel
 
 EVERY_YEAR, PREFIX = "every_year", "yearly_"  # the series' dimension, and the start of their names
 SERIES = {  # the unit and meaning of three states and then four flows
@@ -35,36 +38,55 @@ def every_year(result: Result) -> Result:
 
 
 class YearlySeries:
-    """Records `SERIES` from the live array `numbers`, beginning with its present state."""
+    """Records `SERIES` from the live arrays `numbers` and `flows`, beginning with the present state.
 
-    def __init__(self, layout: Layout, numbers: Floats, causes: list[str], years: int) -> None:
-        self._state = numbers[None], layout.weight, layout.maturity, layout.stop
+    Attributes
+    ----------
+    values
+        Row n has the flows of the run's nth year, and the state after it.
+    store
+        Fills the row that it is given.
+    """
+
+    def __init__(self, layout: Layout, numbers: Floats, flows: Floats, causes: list[str], years: int) -> None:
         fishing, predation = (causes.index(cause) if cause in causes else -1 for cause in ("fishing", "predation"))
         weights = [len(causes) + cause if cause >= 0 else -1 for cause in (fishing, predation)]
-        self._flow_columns = np.array([*weights, fishing, 2 * len(causes)])
-        self._values, self._years = np.zeros((0, len(SERIES), layout.shape[0])), 0
+        columns = np.array([*weights, fishing, 2 * len(causes)])
+        self._sources = flows, columns, numbers, layout.weight, layout.maturity, layout.stop
+        self.values = np.zeros((0, len(SERIES), layout.shape[0]))
         self._reserve(years + 1)
-        self._values[0, :3] = weighted_totals(*self._state)[:, 0]
+        self.store(0)
 
-    def add_year(self, flows: Floats, row: int) -> None:
-        """Record `flows[row]` for the year that has just ended, and the state as the next begins."""
-        if self._years + 1 == len(self._values):
-            self._reserve(2 * len(self._values))
-        _store_year(self._values, self._years, flows, row, self._flow_columns, *self._state)
-        self._years += 1
+    def add_year(self, years_run: int) -> None:
+        if years_run == len(self.values):
+            self._reserve(2 * len(self.values))
+        self.store(years_run)
 
-    def variables(self, first_year: int) -> dict[str, Variable]:
-        values = self._values[: self._years + 1]
+    def variables(self, first_year: int, years_run: int) -> dict[str, Variable]:
+        values = self.values[: years_run + 1].copy()
+        values[:-1, 3:], values[-1, 3:] = values[1:, 3:], np.nan
         return {EVERY_YEAR: Variable((EVERY_YEAR,), first_year + np.arange(len(values)))} | {
             PREFIX + name: Variable((EVERY_YEAR, "species"), values[:, index].copy(), *description)
             for index, (name, description) in enumerate(SERIES.items())
         }
 
     def _reserve(self, rows: int) -> None:
-        earlier = self._values
+        earlier = self.values
         limits.check_memory_use("The yearly totals", rows * len(SERIES) * earlier.shape[2], "Run fewer years.")
-        self._values = np.full((rows, *earlier.shape[1:]), np.nan)
-        self._values[: len(earlier)] = earlier
+        self.values = np.zeros((rows, *earlier.shape[1:]))
+        self.values[: len(earlier)] = earlier
+        self.store = partial(_store_year, self.values, *self._sources)
+
+
+@inlined
+def _totals(numbers: Floats, weight: Floats, maturity: Floats, stop: int) -> tuple[float, float, float]:
+    """One species' abundance, biomass and SSB."""
+    count, mass, mature = 0.0, 0.0, 0.0
+    for j in range(stop):
+        count += numbers[j]
+        mass += numbers[j] * weight[j]
+        mature += numbers[j] * weight[j] * maturity[j]
+    return count, mass, mature
 
 
 @kernel
@@ -73,30 +95,24 @@ def weighted_totals(numbers: Floats, weight: Floats, maturity: Floats, stop: Int
     totals = np.empty((3, len(numbers), len(stop)))
     for year in range(len(numbers)):
         for i in range(len(stop)):
-            count, mass, mature = 0.0, 0.0, 0.0
-            for j in range(stop[i]):
-                count += numbers[year, i, j]
-                mass += numbers[year, i, j] * weight[i, j]
-                mature += numbers[year, i, j] * weight[i, j] * maturity[i, j]
+            count, mass, mature = _totals(numbers[year, i], weight[i], maturity[i], stop[i])
             totals[0, year, i], totals[1, year, i], totals[2, year, i] = count, mass, mature
     return totals
 
 
-@kernel
+@with_run_axis()
+@nonallocating_kernel
 def _store_year(
     values: Floats,
-    year: int,
     flows: Floats,
-    row: int,
     flow_columns: Ints,
     numbers: Floats,
     weight: Floats,
     maturity: Floats,
     stop: Ints,
+    row: int,
 ) -> None:
-    totals = weighted_totals(numbers, weight, maturity, stop)
     for i in range(len(stop)):
-        for k in range(3):
-            values[year + 1, k, i] = totals[k, 0, i]
+        values[row, 0, i], values[row, 1, i], values[row, 2, i] = _totals(numbers[i], weight[i], maturity[i], stop[i])
         for k in range(len(flow_columns)):  # a column of -1 is a cause of death that the model lacks
-            values[year, 3 + k, i] = flows[row, flow_columns[k], i] if flow_columns[k] >= 0 else 0.0
+            values[row, 3 + k, i] = flows[flow_columns[k], i] if flow_columns[k] >= 0 else 0.0

@@ -9,6 +9,7 @@ from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
 from fishcomm.processes.factors import scaled
 from fishcomm.processes.stock_recruitment import recruitment_calls
+from fishcomm.support.run_axis import with_run_axis
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.fields import NON_NEGATIVE, quantity
@@ -143,6 +144,7 @@ class EggRecruitment(BoundProcess):
         return recruitment_calls(state, out, state.eggs)
 
 
+@with_run_axis()
 @nonallocating_kernel
 def _allocate(
     intake: Floats,
@@ -165,6 +167,7 @@ def _allocate(
             eggs[i, j] = surplus * to_reproduction[i, j] * eggs_per_gram[i]
 
 
+@with_run_axis()
 @nonallocating_kernel
 def _starve(
     intake: Floats, assimilation: Floats, metabolism: Floats, mortality_per_deficit: Floats, stop: Ints, hazard: Floats

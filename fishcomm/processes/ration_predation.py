@@ -14,6 +14,7 @@ from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
 from fishcomm.processes.factors import scaled
 from fishcomm.processes.requirements import require_stages
+from fishcomm.support.run_axis import cell_range, cell_ranges, where, with_run_axis
 from fishcomm.support.arrays import Floats
 from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, POSITIVE_PROPORTION, flag, quantity
@@ -112,6 +113,7 @@ class RationPredation(BoundProcess):
                 ration=piscivore_ration.ravel(),
                 suitable_prey=suitable_prey.ravel(),
                 other_food=other_food.ravel(),
+                stop=layout.stop,
                 search_rate=search_rate.ravel(),
             ),
             preferences.over_predators(search_rate, out.hazard),
@@ -130,11 +132,14 @@ class RationPredation(BoundProcess):
         return ration
 
 
+@with_run_axis()
 @nonallocating_kernel
 def _search_rate(
-    numbers: Floats, ration: Floats, suitable_prey: Floats, other_food: Floats, search_rate: Floats
+    numbers: Floats, ration: Floats, suitable_prey: Floats, other_food: Floats, stop: Ints, search_rate: Floats
 ) -> None:
     """Eq. 2 of `RationPredation`: fill `search_rate` (S). `suitable_prey` and `other_food` are the two sums."""
-    for j in range(len(numbers)):
-        available = suitable_prey[j] + other_food[j]
-        search_rate[j] = numbers[j] * ration[j] / available if available > MIN_FOOD else 0.0
+    for index in range(cell_ranges(numbers, stop)):
+        cells = cell_range(numbers, stop, index)
+        for j in range(np.uintp(cells.start), np.uintp(cells.stop)):  # unsigned: no test for wrapping
+            available = suitable_prey[j] + other_food[j]
+            search_rate[j] = where(available > MIN_FOOD, numbers[j] * ration[j] / available, 0.0)

@@ -11,6 +11,7 @@ from fishcomm.engine.contributions import check_contributions
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
 from fishcomm.processes.requirements import require
+from fishcomm.support.run_axis import in_each_run, with_run_axis
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import kernel, nonallocating_kernel
 from fishcomm.support.forms import register
@@ -71,6 +72,7 @@ def recruitment_calls(state: State, out: Contributions, spawning_per_fish: Float
     return [compiled, apply_custom_curves] if custom else [compiled]
 
 
+@with_run_axis()
 @nonallocating_kernel
 def _recruits(numbers: Floats, spawning_per_fish: Floats, stop: Ints, coefficients: Floats, recruits: Floats) -> None:
     """Fill `recruits` from each species' SSB or egg production and its row of `RecruitmentCoefficients`."""
@@ -79,4 +81,4 @@ def _recruits(numbers: Floats, spawning_per_fish: Floats, stop: Ints, coefficien
         for j in range(stop[i]):
             spawning += numbers[i, j] * spawning_per_fish[i, j]
         slope, power, decay, crowding, bend, maximum = coefficients[i]
-        recruits[i] = _recruits_from(spawning, slope, power, decay, crowding, bend, maximum)
+        recruits[i] = in_each_run(_recruits_from, (spawning, slope, power, decay, crowding, bend, maximum))

@@ -16,7 +16,8 @@ def aligned_zeros(*shape: int) -> Floats:
     """Return an array of zeros that starts on a cache line, so that no SIMD vector straddles two lines."""
     buffer = np.zeros(math.prod(shape) + _CACHE_LINE // 8)
     offset = -buffer.ctypes.data % _CACHE_LINE // 8
-    return buffer[offset : offset + math.prod(shape)].reshape(shape)
+    # Through a memoryview, the array's base begins on the line too, and so does not depend on where it was allocated.
+    return np.frombuffer(buffer[offset : offset + math.prod(shape)].data).reshape(shape)
 
 
 def read_only(array: Floats) -> Floats:

@@ -28,7 +28,7 @@ class RunAxis(NamedTuple):
     """How a kernel is compiled for runs that are stepped together."""
 
     kernel: Any
-    tables: tuple[str, ...]
+    tables: tuple[int, ...]  # places among its arguments
 
 
 def with_run_axis(*tables: str, instead: Callable[..., Any] | None = None) -> Callable[[F], F]:
@@ -37,13 +37,14 @@ def with_run_axis(*tables: str, instead: Callable[..., Any] | None = None) -> Ca
     Parameters
     ----------
     *tables
-        The arguments that it only reads, and that stay as floats if they are equal in all the runs.
+        The arrays of floats that stay as they are. Only runs in which they are equal are stepped together.
     instead
         A kernel with the same arguments to use for runs together, if this one uses the lanes for something else.
     """
 
     def mark(kernel: F) -> F:
-        kernel.run_axis = RunAxis(instead or kernel, tables)  # type: ignore[attr-defined]
+        names = kernel.py_func.__code__.co_varnames  # type: ignore[attr-defined]
+        kernel.run_axis = RunAxis(instead or kernel, tuple(map(names.index, tables)))  # type: ignore[attr-defined]
         return kernel
 
     return mark

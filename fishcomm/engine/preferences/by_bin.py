@@ -7,10 +7,11 @@ import attrs
 import numpy as np
 
 from fishcomm.biology.preference import Preference, evaluate_preference
-from fishcomm.engine.call import Call
+from fishcomm.engine.call import Call, in_order
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.preferences.convolution import BLOCK, TERMS, Curves, both_ways, clear, convolve
 from fishcomm.engine.preferences.vectors import TILE, add_tile
+from fishcomm.support.run_axis import with_run_axis
 from fishcomm.support.arrays import Floats, Ints, aligned_zeros
 from fishcomm.support.compiled import nonallocating_kernel
 
@@ -54,10 +55,10 @@ class BinPreferences:
         return attrs.evolve(self, kinds=self.kinds + other.kinds)
 
     def over_prey(self, prey: Floats, out: Floats) -> Call:
-        return partial(_call_in_order, self.over_all_prey([prey], out))
+        return partial(in_order, self.over_all_prey([prey], out))
 
     def over_predators(self, predators: Floats, out: Floats) -> Call:
-        return partial(_call_in_order, self.over_predators_of_all(predators, [out]))
+        return partial(in_order, self.over_predators_of_all(predators, [out]))
 
     def over_all_prey(self, prey: Sequence[Floats], out: Floats) -> list[Call]:
         """Return the calls that fill `out` with the sum over all prey. `prey` has one array for each kind of prey."""
@@ -154,11 +155,7 @@ def bin_preferences(
     return BinPreferences(layout, ratio, rules, (Prey(interaction, diet_of, below, prey_bins),))
 
 
-def _call_in_order(calls: Sequence[Call]) -> None:
-    for call in calls:
-        call()
-
-
+@with_run_axis()
 @nonallocating_kernel
 def _gather(prey: Floats, interaction: Floats, low: int, high: int, by_row: Floats, by_diet: Floats) -> None:
     """Add what each diet encounters to `by_diet`."""
@@ -172,6 +169,7 @@ def _gather(prey: Floats, interaction: Floats, low: int, high: int, by_row: Floa
             add_tile(by_diet, diet * size + at, interaction, diet * count, count, by_row, at, size)
 
 
+@with_run_axis("curves")
 @nonallocating_kernel
 def _over_prey(
     by_diet: Floats, predators: Ints, sums: Ints, curves: Curves, terms: Floats, by_guild: Floats, out: Floats
@@ -188,6 +186,7 @@ def _over_prey(
                 food[j] = guild_food[j]
 
 
+@with_run_axis("curves")
 @nonallocating_kernel
 def _over_predators(
     search_rates: Floats, predators: Ints, sums: Ints, curves: Curves, terms: Floats, by_guild: Floats, by_diet: Floats
@@ -202,6 +201,7 @@ def _over_predators(
     convolve(by_guild, sums, curves, terms, by_diet)
 
 
+@with_run_axis()
 @nonallocating_kernel
 def _spread(by_diet: Floats, interaction_by_prey: Floats, low: int, high: int, pressure: Floats, out: Floats) -> None:
     """Fill `out` with the predation on each row of prey, summed over the diets that include it."""

@@ -13,14 +13,16 @@ import numpy as np
 from fishcomm.biology.preference import LogNormalPreference, Preference, evaluate_preference
 from fishcomm.community.graph import link_arrays
 from fishcomm.community.resources import bin_ratio
-from fishcomm.engine.call import Call
+from fishcomm.engine.call import Call, in_order
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.preferences.by_bin import bin_preferences
+from fishcomm.engine.preferences.convolution import clear
 from fishcomm.engine.preferences.factored import factored_preferences
 from fishcomm.engine.preferences.pairwise import PairwisePreferences
 from fishcomm.support import limits
+from fishcomm.support.run_axis import in_any_run, with_run_axis
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.compiled import kernel
+from fishcomm.support.compiled import nonallocating_kernel
 
 
 class Preferences(Protocol):
@@ -58,8 +60,8 @@ class GroupPreferences:
         return self._sum(predators, self.members, self.tables, self.interaction, out)
 
     def _sum(self, values: Floats, senders: Floats, tables: Floats, receivers: Floats, out: Floats) -> Call:
-        layout = self.layout
-        return partial(_sum_by_guild, values, layout.group, layout.stop, senders, self.table_of, tables, receivers, out)
+        group, stop, totals = self.layout.group, self.layout.stop, np.zeros((2, tables.shape[1]))
+        return partial(_sum_by_guild, values, group, stop, senders, self.table_of, tables, receivers, totals, out)
 
 
 @attrs.frozen
@@ -70,18 +72,16 @@ class SummedPreferences:
 
     def over_prey(self, prey: Floats, out: Floats) -> Call:
         part_sum = np.zeros_like(out)
-        return partial(_add_up, [part.over_prey(prey, part_sum) for part in self.parts], part_sum, out)
+        return _add_up([part.over_prey(prey, part_sum) for part in self.parts], part_sum, out)
 
     def over_predators(self, predators: Floats, out: Floats) -> Call:
         part_sum = np.zeros_like(out)
-        return partial(_add_up, [part.over_predators(predators, part_sum) for part in self.parts], part_sum, out)
+        return _add_up([part.over_predators(predators, part_sum) for part in self.parts], part_sum, out)
 
 
-def _add_up(calls: Sequence[Call], part_sum: Floats, out: Floats) -> None:
-    out.fill(0.0)
-    for call in calls:
-        call()
-        out += part_sum
+def _add_up(calls: Sequence[Call], part_sum: Floats, out: Floats) -> Call:
+    add = partial(np.add, out, part_sum, out)
+    return partial(in_order, [partial(np.copyto, out, 0.0), *(each for call in calls for each in (call, add))])
 
 
 def preferences_of(layout: Layout) -> Preferences:
@@ -217,7 +217,8 @@ def group_weights(layout: Layout) -> Floats:
     return np.where(species_in > 0, total / np.maximum(species_in, 1), layout.weight.max())
 
 
-@kernel
+@with_run_axis("tables")
+@nonallocating_kernel
 def _sum_by_guild(
     values: Floats,
     group: Ints,
@@ -226,25 +227,24 @@ def _sum_by_guild(
     table_of: Ints,
     tables: Floats,
     receivers: Floats,
+    totals: Floats,
     out: Floats,
 ) -> None:
-    groups = tables.shape[1]
-    source_totals, target_totals = np.empty(groups), np.empty(groups)
-    out[:] = 0.0
+    groups, source_totals, target_totals = tables.shape[1], totals[0], totals[1]
+    clear(out)
     for guild in range(len(table_of)):
-        source_totals[:] = 0.0
-        target_totals[:] = 0.0
+        clear(totals)
         for i in range(len(stop)):
-            if senders[guild, i] != 0.0:
+            if in_any_run(senders[guild, i] != 0.0):
                 for j in range(stop[i]):
                     source_totals[group[i, j]] += senders[guild, i] * values[i, j]
         table = tables[table_of[guild]]
         for g in range(groups):
             amount = source_totals[g]
-            if amount != 0.0:
+            if in_any_run(amount != 0.0):
                 for h in range(groups):
                     target_totals[h] += amount * table[g, h]
         for i in range(len(stop)):
-            if receivers[guild, i] != 0.0:
+            if in_any_run(receivers[guild, i] != 0.0):
                 for j in range(stop[i]):
                     out[i, j] += receivers[guild, i] * target_totals[group[i, j]]

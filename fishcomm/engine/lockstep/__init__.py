@@ -1,0 +1,1 @@
+"""Stepping several runs together, each in one lane of the processor's vectors."""
