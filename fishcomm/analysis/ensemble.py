@@ -19,11 +19,13 @@ from fishcomm.analysis.runs.outcomes import (
     stored_names,
 )
 from fishcomm.analysis.runs.running import run_variants
+from fishcomm.analysis.runs.saving import ONLY_TOTALS
 from fishcomm.analysis.runs.varied import warn_of_ineffective
 from fishcomm.analysis.sweep import Sweep
 from fishcomm.engine.labelled import Variable, as_dataset
 from fishcomm.engine.result import Result
 from fishcomm.engine.state import seeded
+from fishcomm.engine.yearly_series import every_year
 from fishcomm.processes.effort import unfished
 from fishcomm.scenario.inputs import plain_inputs
 from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario, origin_of, was_fitted, with_values
@@ -189,7 +191,7 @@ def ensemble(
         base,
         [*variants, *unfished_variants],
         _time_series,
-        years="saved",
+        years="totals",
         stacked_runs=members,
         workers=workers,
         cluster=cluster,
@@ -246,6 +248,8 @@ def _time_series(result: Result) -> dict[str, Variable]:
     """The outputs stored for one member: biomass, SSB and catch by year and species, and any discards and profit."""
     if "numbers" not in result:
         return final_state(result)
+    if getattr(result.solver, "save_every", 1) == ONLY_TOTALS:
+        result = every_year(result)
     names = ["year", "species", *QUANTITIES, *(name for name in fleet_outputs(result) if "fleet_" not in name)]
     outputs = {name: result.variables[name] for name in names + ["fleet"] * ("profit" in names)}
     if (stable := result.findings.get("steady_state", {}).get("stable")) is not None:

@@ -290,6 +290,10 @@ class Fleet:
         return self.catch is not None or self.control is not None
 
     @property
+    def _has_economics(self) -> bool:
+        return self.price_per_kg is not None or self.cost_per_effort is not None
+
+    @property
     def discards_fish(self) -> bool:
         """Whether the fleet has a retention curve in any year."""
         return self._ever_has("retention")

@@ -37,6 +37,13 @@ class ActiveProcess:
     deaths: Floats | None  # its row of the model's `deaths`, if it causes mortality
     planner: Planner | None = None
 
+    @property
+    def changing_inputs(self) -> dict[str, Floats]:
+        """The arrays of the state that the process may read, and that the time steps change."""
+        reads, arrays = reads_of(self.process), self.state._arrays
+        names = {*reads, *["numbers"] * ("biomass" in reads or "ssb" in reads)} if reads is not None else arrays
+        return {name: array for name, array in arrays.items() if name in names}
+
 
 @attrs.frozen
 class Task:
@@ -45,6 +52,39 @@ class Task:
     calls: Sequence[Call]
     when: str
     context: UpdateContext | None = None  # of the update rule whose calls these are
+    process: ActiveProcess | None = None  # whose calls these are
+    arrays: tuple[Sequence[Floats], Sequence[Floats]] | None = None  # all that they read and write, if that is known
+
+
+def plan_of(
+    tasks: Sequence[Task], steps_per_year: int, before: UpdateHook | None = None, after: UpdateHook | None = None
+) -> list[list[Call]]:
+    """The calls of each step of a year."""
+
+    def calls_when(*moments: str) -> list[Call]:
+        calls: list[Call] = []
+        for task in tasks:
+            if task.when in moments:
+                if before and task.context:
+                    calls.append(partial(before, task.context))
+                calls += task.calls
+                if after and task.context:
+                    calls.append(partial(after, task.context))
+        return calls
+
+    if steps_per_year == 1:
+        return [calls_when("step", "year start", "year end")]
+    between = [calls_when("step")] * (steps_per_year - 2)
+    return [calls_when("step", "year start"), *between, calls_when("step", "year end")]
+
+
+def step_through(plan: Sequence[Sequence[Call]], clock: Clock, steps: int | None = None) -> None:
+    """Make the calls of some steps, by default the rest of the year. This is the only place where a year is stepped."""
+    for calls in plan[clock.step : None if steps is None else clock.step + steps]:
+        for call in calls:
+            call()
+        clock.step += 1
+    clock.step %= len(plan)
 
 
 class CompiledModel:
@@ -92,7 +132,7 @@ class CompiledModel:
             self._bind_phase(index, phase)
         self._carry_over_year_end()
         self._track_custom_fishing()
-        self.steps = self._plan()
+        self.steps = plan_of(self.tasks, scheduler.steps_per_year)
         if self.planners:
             self._bind_planners()
 
@@ -119,40 +159,49 @@ class CompiledModel:
     def advance(
         self, steps: int | None = None, *, before: UpdateHook | None = None, after: UpdateHook | None = None
     ) -> None:
-        """Run some time steps, by default the rest of this year. This is the only place where a year is stepped.
+        """Run some time steps, by default the rest of this year.
 
         The caller moves the clock on to the next year. `before` and `after` are called around each phase's update
         rule, with its `UpdateContext`. At `before`, the phase's contributions are complete, and the rule has changed
         nothing yet.
         """
-        plan = self.steps if before is after is None else self._plan(before, after)
+        clock = self.clock
+        plan = self.steps if before is after is None else plan_of(self.tasks, clock.steps_per_year, before, after)
         if not self.planners:
-            self._step(plan, steps)
+            step_through(plan, clock, steps)
             return
-        if self.clock.step == 0:
-            for planner in self.planners.values():
-                self._trials.undo()
-                planner.open_year()
+        if clock.step == 0:
+            self._open_year()
         if steps is None and plan is self.steps and self._trials.is_pending:
             self._trials.keep()
         else:
             self._trials.undo()
-            self._step(plan, steps)
-        if self.clock.step == 0:
-            for planner in self.planners.values():
-                planner.close_year()
+            step_through(plan, clock, steps)
+        if clock.step == 0:
+            self._close_year()
 
-    def _step(self, plan: Sequence[Sequence[Call]], steps: int | None = None) -> None:
-        clock = self.clock
-        for calls in plan[clock.step : None if steps is None else clock.step + steps]:
-            for call in calls:
-                call()
-            clock.step += 1
-        clock.step %= len(plan)
+    def tasks_without_trials(self) -> list[Task] | None:
+        """A year's tasks, with the planners' work among them. None if a planner must try each year out first."""
+        if not self.planners:
+            return self.tasks
+        if any(planner.tries_years for planner in self.planners.values()):
+            return None
+        arrays = (self.state.values, self.deaths, self.born, self.hazards), (self.state.values, self.hazards)
+        opening = Task([self._open_year, self._trials.undo], "year start", arrays=arrays)
+        return [opening, *self.tasks, Task([self._close_year], "year end", arrays=arrays)]
+
+    def _open_year(self) -> None:
+        for planner in self.planners.values():
+            self._trials.undo()
+            planner.open_year()
+
+    def _close_year(self) -> None:
+        for planner in self.planners.values():
+            planner.close_year()
 
     def _bind_planners(self) -> None:
         self._trials = YearTrials(
-            partial(self._step, self.steps), self.clock, [self.state.values, self.deaths, self.born]
+            partial(step_through, self.steps, self.clock), self.clock, [self.state.values, self.deaths, self.born]
         )
         for row, active in enumerate(each for each in self.active if each.deaths is not None):
             if active.planner:
@@ -169,36 +218,25 @@ class CompiledModel:
     def clear_births_and_deaths(self) -> None:
         self.deaths[:] = self.born[:] = 0.0
 
-    def _plan(self, before: UpdateHook | None = None, after: UpdateHook | None = None) -> list[list[Call]]:
-        """The calls of each step of a year."""
-
-        def calls_when(*moments: str) -> list[Call]:
-            calls: list[Call] = []
-            for task in self.tasks:
-                if task.when in moments:
-                    if before and task.context:
-                        calls.append(partial(before, task.context))
-                    calls += task.calls
-                    if after and task.context:
-                        calls.append(partial(after, task.context))
-            return calls
-
-        if self.scheduler.steps_per_year == 1:
-            return [calls_when("step", "year start", "year end")]
-        between = [calls_when("step")] * (self.scheduler.steps_per_year - 2)
-        return [calls_when("step", "year start"), *between, calls_when("step", "year end")]
-
     def _carry_over_year_end(self) -> None:
         """Copy into the state what the next year needs from this one, and back as that year starts."""
         opening: list[Call] = [partial(np.copyto, row, self.state[name]) for name, row in self._arrays.carried.items()]
         closing: list[Call] = [partial(np.copyto, self.state[name], row) for name, row in self._arrays.carried.items()]
+        if opening:
+            self.tasks = [Task(opening, "year start"), *self.tasks, Task(closing, "year end")]
         if self.tracks_catch:
             fishing = np.flatnonzero([cause == "fishing" for cause in self.causes])
             earlier, catch = self.deaths[fishing], self.state[LAST_CATCH]
-            opening.append(lambda: np.copyto(earlier, self.deaths[fishing]))
-            closing.append(lambda: np.copyto(catch, weight_of(self.deaths[fishing] - earlier, self.layout)))
-        if opening:
-            self.tasks = [Task(opening, "year start"), *self.tasks, Task(closing, "year end")]
+            rows = [self.deaths[row] for row in fishing]
+
+            def note_deaths() -> None:
+                np.copyto(earlier, self.deaths[fishing])
+
+            def note_catch() -> None:
+                np.copyto(catch, weight_of(self.deaths[fishing] - earlier, self.layout))
+
+            self.tasks.insert(0, Task([note_deaths], "year start", arrays=(rows, ())))
+            self.tasks.append(Task([note_catch], "year end", arrays=(rows, [catch])))
 
     def _track_custom_fishing(self) -> None:
         self.custom_fishing = [
@@ -254,17 +292,18 @@ class CompiledModel:
             dict(self._readable),
             dt,
             written={kind: self._arrays.rows[name_of(process), kind] for kind in process.writes},
-            memory={key: self.state[block_name(process, key)] for key in memory_of(process)},
+            memory=(memory := {key: self.state[block_name(process, key)] for key in memory_of(process)}),
             last_year=self.last_year,
             planned=name_of(process) in self.planners,
         )
         deaths = self.deaths[sum(active_process.deaths is not None for active_process in self.active)]
         planner = self.planners.get(name_of(process))
-        self.active.append(
-            ActiveProcess(process, bound.state, bound.out, deaths if "hazard" in process.writes else None, planner)
-        )
+        active = ActiveProcess(process, bound.state, bound.out, deaths if "hazard" in process.writes else None, planner)
+        self.active.append(active)
         if when := when_to_run(process, phase.when):
-            self.tasks.append(Task(bound.calls, when))
+            inputs = [*active.changing_inputs.values(), *memory.values(), *[self.state[LAST_CATCH]] * self.tracks_catch]
+            outputs = [*bound.out.arrays.values(), *memory.values()]
+            self.tasks.append(Task(bound.calls, when, process=active, arrays=(inputs, outputs)))
         else:
             for call in bound.calls:
                 call()

@@ -141,7 +141,7 @@ class Contributions:
                 raise unknown("kind of contribution", name, KINDS)
             array = getattr(self, name)
             try:
-                array[...] = np.ravel(value) if np.shape(value) == (*array.shape, 1) else value
+                array[...] = np.asarray(value)[..., 0] if np.shape(value) == (*array.shape, 1) else value
             except ValueError:
                 raise InputError(
                     f"Process {self._writer!r} sets out.{name} to shape {np.shape(value)}. Give shape {array.shape}."

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fishcomm.engine.layout import Layout
-from fishcomm.support.run_axis import with_run_axis
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import nonallocating_kernel
+from fishcomm.support.run_axis import with_run_axis
 
 
 def weight_of(deaths: Floats, layout: Layout) -> Floats:

@@ -74,10 +74,13 @@ class Planner(Protocol):
         What it carries from year to year, which becomes part of the state vector.
     record
         Its decisions in the year that was last closed. They are stored for each saved year.
+    tries_years
+        Whether it may run any year on trial, and not just a run's first.
     """
 
     blocks: Sequence[Block]
     record: Floats
+    tries_years: bool
 
     def bind(self, context: PlanningContext) -> None: ...
 

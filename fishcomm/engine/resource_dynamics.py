@@ -10,10 +10,10 @@ import numpy as np
 from fishcomm.community.resources import DYNAMICS
 from fishcomm.engine.call import Call
 from fishcomm.engine.update_context import UpdateContext
-from fishcomm.support.run_axis import in_any_run, in_each_run, where, with_run_axis
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.forms import register
+from fishcomm.support.run_axis import in_any_run, in_each_run, where, with_run_axis
 
 SEMICHEMOSTAT, LOGISTIC = DYNAMICS.index("semichemostat"), DYNAMICS.index("logistic")
 

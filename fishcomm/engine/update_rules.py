@@ -11,11 +11,11 @@ from fishcomm.engine import stochastic
 from fishcomm.engine.call import Call, kernel_call
 from fishcomm.engine.state import FACTORS
 from fishcomm.engine.update_context import UpdateContext
-from fishcomm.support.run_axis import cell_range, cell_ranges, in_any_run, in_each_run, where, with_run_axis
 from fishcomm.support.arrays import Floats, Ints, read_only
 from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.fields import choice
 from fishcomm.support.forms import register
+from fishcomm.support.run_axis import cell_range, cell_ranges, in_any_run, in_each_run, where, with_run_axis
 
 GROWTH, RECRUITMENT = ("growth", "growth_factor"), ("recruits", "recruit_factor")
 # (1 - exp(-x)) / x, highest power first, to the last digit for x below the limit. Unlike expm1, it vectorises.

@@ -11,10 +11,10 @@ from fishcomm.engine import stochastic
 from fishcomm.engine.call import Call, kernel_call
 from fishcomm.engine.update_context import UpdateContext
 from fishcomm.engine.update_rules import GROWTH, RECRUITMENT
-from fishcomm.support.run_axis import in_any_run, where, with_run_axis
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.forms import register
+from fishcomm.support.run_axis import in_any_run, where, with_run_axis
 
 
 @register("commit", "implicit-sweep")
@@ -96,7 +96,8 @@ def _rates(hazards: Floats, growth: Floats, per_width: Floats, stop: Ints, exact
                 mortality[j] += hazards[cause, i, j]
         if exact:
             for j in range(stop[i]):
-                if in_any_run(is_crossed := (mortality[j] > 0.0) & (leaving[j] > 0.0)):
+                is_crossed = (mortality[j] > 0.0) & (leaving[j] > 0.0)
+                if in_any_run(is_crossed):
                     leaving[j] = where(is_crossed, mortality[j] / math.expm1(mortality[j] / leaving[j]), leaving[j])
 
 

@@ -9,9 +9,9 @@ from fishcomm.engine.labelled import Variable
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.result import Result
 from fishcomm.support import limits
-from fishcomm.support.run_axis import with_run_axis
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import inlined, kernel, nonallocating_kernel
+from fishcomm.support.run_axis import with_run_axis
 
 EVERY_YEAR, PREFIX = "every_year", "yearly_"  # the series' dimension, and the start of their names
 SERIES = {  # the unit and meaning of three states and then four flows

@@ -11,10 +11,10 @@ from fishcomm.engine.preferences.by_bin import BinPreferences
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
 from fishcomm.processes.requirements import require_stages
-from fishcomm.support.run_axis import with_run_axis
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.forms import register
+from fishcomm.support.run_axis import with_run_axis
 
 
 @register("process", "encounter-feeding")

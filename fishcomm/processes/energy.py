@@ -9,11 +9,11 @@ from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
 from fishcomm.processes.factors import scaled
 from fishcomm.processes.stock_recruitment import recruitment_calls
-from fishcomm.support.run_axis import with_run_axis
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.fields import NON_NEGATIVE, quantity
 from fishcomm.support.forms import register
+from fishcomm.support.run_axis import with_run_axis
 
 
 @register("process", "energy-allocation")

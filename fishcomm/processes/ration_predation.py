@@ -14,12 +14,12 @@ from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
 from fishcomm.processes.factors import scaled
 from fishcomm.processes.requirements import require_stages
-from fishcomm.support.run_axis import cell_range, cell_ranges, where, with_run_axis
-from fishcomm.support.arrays import Floats
+from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, POSITIVE_PROPORTION, flag, quantity
 from fishcomm.support.forms import register
 from fishcomm.support.reuse import reused
+from fishcomm.support.run_axis import cell_range, cell_ranges, where, with_run_axis
 
 MIN_FOOD = 1e-200  # g. A predator with less finds nothing, which keeps its search rate finite.
 

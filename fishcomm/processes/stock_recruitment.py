@@ -11,10 +11,10 @@ from fishcomm.engine.contributions import check_contributions
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
 from fishcomm.processes.requirements import require
-from fishcomm.support.run_axis import in_each_run, with_run_axis
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import kernel, nonallocating_kernel
 from fishcomm.support.forms import register
+from fishcomm.support.run_axis import in_each_run, with_run_axis
 
 _recruits_from = kernel(recruits_from)
 

@@ -401,6 +401,11 @@ def run_unreviewed(scenario: Scenario, *, start: Result | None = None, observe: 
             f"{type(scenario.solver).__name__}.solve gave a {type(result).__name__}. "
             "Return a Result, such as simulation.result()."
         )
+    return as_result_of(scenario, result)
+
+
+def as_result_of(scenario: Scenario, result: Result) -> Result:
+    """The solver's result with the scenario's description, after warning if it is implausible."""
     warn_of_implausible(result)
     return attrs.evolve(result, about=scenario.about)
 

@@ -81,8 +81,7 @@ class TimeStepping:
         observe : callable, optional
             A function that is called with the `State` at the end of each year.
         """
-        simulation = Simulation(community, scheduler, self, start=start)
-        _warn_of_events_after(simulation.state.year + self.years, community)
+        simulation = begin(self, community, scheduler, start)
         simulation.run(self.years, observe)
         return simulation.result()
 
@@ -173,6 +172,13 @@ class Simulation:
             solver=attrs.evolve(self._settings, first_year=run.first_year, years=run.clock.year - run.first_year),
             findings={"continued": True} if self._start else {},
         )
+
+
+def begin(solver: TimeStepping, community: Community, scheduler: Scheduler, start: Result | None = None) -> Simulation:
+    """The solver's run, before its first step."""
+    simulation = Simulation(community, scheduler, solver, start=start)
+    _warn_of_events_after(simulation.state.year + solver.years, community)
+    return simulation
 
 
 @python_arguments

@@ -12,13 +12,13 @@ import numpy as np
 from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
 from numba.core.typeconv import Conversion
-from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
+from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model, type_callable
 
 RUNS = 8  # that are stepped together: a cache line of floats
 
 
 class Lanes(types.Type):  # type: ignore[misc]
-    """`count` floats. A number that meets them is spread over the lanes."""
+    """`count` floats. A number or a shorter vector that meets them is repeated over the lanes."""
 
     def __init__(self, count: int) -> None:
         super().__init__(f"lanes{count}")
@@ -38,6 +38,9 @@ class Mask(types.Type):  # type: ignore[misc]
         super().__init__(f"mask{count}")
         self.count = count
 
+    def unify(self, _: object, other: types.Type) -> "Mask | None":
+        return self if isinstance(other, types.Boolean) else None
+
 
 @register_model(Lanes)
 @register_model(Mask)
@@ -51,6 +54,11 @@ BY_RUN = Lanes(RUNS)
 BY_RUN_DTYPE = np.dtype((np.void, 8 * RUNS))  # what NumPy sees of one
 
 
+def instruction(typing: Callable[..., Any]) -> Callable[..., Any]:
+    """Make a numba intrinsic, which can be called only inside a kernel and without its first argument."""
+    return intrinsic(typing)
+
+
 def spread(builder: Any, value: Any, count: int) -> Any:
     """Emit the instructions that put one value in every lane."""
     first = builder.insert_element(ir.VectorType(value.type, count)(None), value, ir.IntType(32)(0))
@@ -62,14 +70,20 @@ def _from_number(context: Any, builder: Any, source: types.Type, target: Lanes, 
     return spread(builder, context.cast(builder, value, source, types.float64), target.count)
 
 
+@lower_cast(Lanes, Lanes)
+def _repeated(_context: Any, builder: Any, source: Lanes, target: Lanes, value: Any) -> Any:
+    lanes = [lane % source.count for lane in range(target.count)]
+    return builder.shuffle_vector(value, value, ir.VectorType(ir.IntType(32), target.count)(lanes))
+
+
 def _define(function: Callable[..., Any], emit: Callable[..., Any], result: type[Lanes | Mask] = Lanes) -> None:
     """Define a function of two operands, of which at least one is `Lanes`. `emit` takes a builder and both."""
 
     @type_callable(function)
     def typing(_: object) -> Callable[..., Any]:
         def of(left: types.Type, right: types.Type) -> types.Type | None:
-            lanes, other = (left, right) if isinstance(left, Lanes) else (right, left)
-            is_defined = isinstance(lanes, Lanes) and (other == lanes or isinstance(other, types.Number))
+            other, lanes = sorted((left, right), key=lambda kind: kind.count if isinstance(kind, Lanes) else 0)
+            is_defined = isinstance(lanes, Lanes) and isinstance(other, Lanes | types.Number)
             return result(lanes.count)(lanes, lanes) if is_defined else None
 
         return of

@@ -6,14 +6,14 @@ Each function here takes floats or `Lanes`.
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
-from numba.extending import intrinsic, overload, register_jitable
+from numba.extending import overload, register_jitable
 
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.lanes import Lanes, Mask, spread
+from fishcomm.support.lanes import Lanes, Mask, instruction, spread
 
 _overload: Callable[..., Callable[[Any], Any]] = partial(overload, strict=False)  # annotations may differ
 F = TypeVar("F", bound=Callable[..., Any])
@@ -24,27 +24,15 @@ _ROUNDER = 1.5 * 2.0**52  # adding it rounds to a whole number, which the sum's 
 _EXPM1_SERIES = tuple(1 / math.factorial(power) for power in range(13, 0, -1))
 
 
-class RunAxis(NamedTuple):
-    """How a kernel is compiled for runs that are stepped together."""
-
-    kernel: Any
-    tables: tuple[int, ...]  # places among its arguments
-
-
-def with_run_axis(*tables: str, instead: Callable[..., Any] | None = None) -> Callable[[F], F]:
+def with_run_axis(*tables: str) -> Callable[[F], F]:
     """Mark a kernel whose arrays of floats may be arrays of `Lanes`.
 
-    Parameters
-    ----------
-    *tables
-        The arrays of floats that stay as they are. Only runs in which they are equal are stepped together.
-    instead
-        A kernel with the same arguments to use for runs together, if this one uses the lanes for something else.
+    `tables` names those that stay as floats. Only runs in which they are equal are stepped together. The kernel's
+    `run_axis` is set to their places among its arguments.
     """
 
-    def mark(kernel: F) -> F:
-        names = kernel.py_func.__code__.co_varnames  # type: ignore[attr-defined]
-        kernel.run_axis = RunAxis(instead or kernel, tuple(map(names.index, tables)))  # type: ignore[attr-defined]
+    def mark(kernel: Any) -> Any:
+        kernel.run_axis = tuple(map(kernel.py_func.__code__.co_varnames.index, tables))
         return kernel
 
     return mark
@@ -142,17 +130,13 @@ def _reduced_exp(x: Any) -> Any:
 register_jitable(_reduced_exp)
 
 
-def _instruction(typing: Callable[..., Any]) -> Callable[..., Any]:
-    return intrinsic(typing)
-
-
-@_instruction
+@instruction
 def _select(_: Any, condition: Any, chosen: Any, otherwise: Any) -> Any:
     lanes = Lanes(condition.count)
     return lanes(condition, lanes, lanes), lambda _context, builder, _signature, values: builder.select(*values)
 
 
-@_instruction
+@instruction
 def _any(_: Any, condition: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, masks: Any) -> Any:
         bits = ir.IntType(condition.count)
@@ -161,7 +145,7 @@ def _any(_: Any, condition: Any) -> Any:
     return types.boolean(condition), emit
 
 
-@_instruction
+@instruction
 def _power_of_two(_: Any, rounded: Any) -> Any:
     """2^k, from k + `_ROUNDER`."""
 
@@ -173,7 +157,7 @@ def _power_of_two(_: Any, rounded: Any) -> Any:
     return rounded(rounded), emit
 
 
-@_instruction
+@instruction
 def _lane_by_lane(typing: Any, function: Any, arguments: Any) -> Any:
     lanes = next(kind for kind in arguments if isinstance(kind, Lanes))
     of_floats = function.get_call_type(typing, tuple(types.float64 if k == lanes else k for k in arguments), {})

@@ -8,9 +8,9 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
-from fishcomm.analysis.runs.outcomes import Job, Outcome
+from fishcomm.analysis.runs.outcomes import Batch, Job, Outcome
 from fishcomm.analysis.runs.transport import Packed, pack, unpack
-from fishcomm.analysis.runs.workers import WORKER_DIED_MESSAGE, Batch
+from fishcomm.analysis.runs.workers import WORKER_DIED_MESSAGE
 from fishcomm.support.errors import InputError, warn
 
 CONNECT_TIMEOUT_SECONDS = 10

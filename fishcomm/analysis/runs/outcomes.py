@@ -7,6 +7,9 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import groupby
 from typing import Any
 
 import attrs
@@ -15,18 +18,21 @@ from numpy.typing import NDArray
 
 from fishcomm.analysis.indicators import DEFAULTS, IndicatorSettings, final_indicators, fleet_outputs, last_flow_row
 from fishcomm.analysis.runs.saving import YearsNeeded, saving
+from fishcomm.analysis.runs.together import gains_from_lockstep, results_together
 from fishcomm.analysis.summary import summarise
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.result import Result
-from fishcomm.scenario.scenario import Scenario, run_unreviewed, with_values
+from fishcomm.scenario.scenario import Scenario, as_result_of, run_unreviewed, with_values
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, warn
 from fishcomm.support.forms import FAMILIES, forms_of, register
+from fishcomm.support.lanes import RUNS
 
 MAX_NAME_BYTES = 255  # netCDF's limit on the name of a variable or dimension
 
 Extractor = Callable[[Result], Mapping[str, Variable]]
 Variant = Mapping[str, Any] | Callable[[Scenario], Scenario]  # overrides, or a function that changes a scenario
+Batch = Sequence[tuple[int, Variant]]  # variants with their indices
 
 
 @attrs.frozen
@@ -43,11 +49,18 @@ class Outcome:
 
 def run_variant(scenario: Scenario, extract: Extractor, variant: Variant, years: YearsNeeded = "all") -> Outcome:
     """Apply the variant to the scenario, run it and extract its outputs. An error is returned, not raised."""
+    return _outcome(lambda: extract(run_unreviewed(_changed(scenario, variant, years))))
+
+
+def _changed(scenario: Scenario, variant: Variant, years: YearsNeeded) -> Scenario:
+    return saving(
+        variant(scenario) if callable(variant) else with_values(scenario, variant) if variant else scenario, years
+    )
+
+
+def _outcome(outputs: Callable[[], Mapping[str, Variable]]) -> Outcome:
     try:
-        changed_scenario = (
-            variant(scenario) if callable(variant) else with_values(scenario, variant) if variant else scenario
-        )
-        return Outcome(extract(run_unreviewed(saving(changed_scenario, years))))
+        return Outcome(outputs())
     except Exception as error:  # a user's process may raise anything
         error.__context__ = error.__cause__ = None  # their frames would keep the whole run in memory
         return Outcome(error=error.with_traceback(None))
@@ -61,16 +74,41 @@ class Job:
     extract: Extractor
     forms: Sequence[tuple[str, str, type]]
     years: YearsNeeded = "all"
+    width: int = 1  # of the windows of consecutive variants that are stepped together
 
     @staticmethod
-    def of(scenario: Scenario, extract: Extractor, years: YearsNeeded = "all") -> "Job":
+    def of(scenario: Scenario, extract: Extractor, years: YearsNeeded = "all", variants: int = 1) -> "Job":
         forms = [(family, name, cls) for family in FAMILIES for name, cls in forms_of(family).items()]
-        return Job(scenario, extract, [form for form in forms if not form[2].__module__.startswith("fishcomm.")], years)
+        own_forms = [form for form in forms if not form[2].__module__.startswith("fishcomm.")]
+        width = RUNS if gains_from_lockstep(saving(scenario, years), variants) else 1
+        return Job(scenario, extract, own_forms, years, width)
 
-    def run(self, batch: Sequence[tuple[int, Variant]]) -> dict[int, Outcome]:
+    def windows(self, variants: Batch) -> list[Batch]:
+        """The variants in windows that depend only on their indices, and so not on where they are run."""
+        return [list(window) for _, window in groupby(variants, key=lambda indexed: indexed[0] // self.width)]
+
+    def run(self, batch: Batch) -> dict[int, Outcome]:
         for family, name, cls in self.forms:
             register(family, name)(cls)
-        return {index: run_variant(self.scenario, self.extract, variant, self.years) for index, variant in batch}
+        outcomes: dict[int, Outcome] = {}
+        for window in self.windows(batch):
+            together = self._run_together(window) if len(window) > 1 else {}
+            for index, variant in window:
+                outcomes[index] = together.get(index) or run_variant(self.scenario, self.extract, variant, self.years)
+        return outcomes
+
+    def _run_together(self, window: Batch) -> dict[int, Outcome]:
+        scenarios: dict[int, Scenario] = {}
+        for index, variant in window:
+            with suppress(Exception):  # it is tried again alone, and reported then
+                scenarios[index] = _changed(self.scenario, variant, self.years)
+        return {
+            index: _outcome(partial(self._outputs, scenarios[index], result))
+            for index, result in results_together(scenarios).items()
+        }
+
+    def _outputs(self, scenario: Scenario, result: Result) -> Mapping[str, Variable]:
+        return self.extract(as_result_of(scenario, result))
 
 
 def final_state(result: Result, settings: IndicatorSettings = DEFAULTS) -> dict[str, Variable]:

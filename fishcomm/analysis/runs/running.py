@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from fishcomm.analysis.runs.cluster import on_cluster
-from fishcomm.analysis.runs.outcomes import Extractor, Job, Outcome, Variant, check_stackable
+from fishcomm.analysis.runs.outcomes import Batch, Extractor, Job, Outcome, Variant, check_stackable
 from fishcomm.analysis.runs.saving import YearsNeeded
-from fishcomm.analysis.runs.workers import Batch, on_cores
+from fishcomm.analysis.runs.workers import on_cores
 from fishcomm.scenario.scenario import Scenario, origin_of
 from fishcomm.scenario.sources import read
 from fishcomm.support.fields import POSITIVE_INTEGER
@@ -41,7 +41,7 @@ def run_variants(
         POSITIVE_INTEGER.check("workers", workers)
     snapshots = origin_of(scenario).snapshots()  # so that no run opens a file
     variants = [variant if callable(variant) else snapshots.of(variant) for variant in variants]
-    job, store = Job.of(scenario, extract, years), None
+    job, store = Job.of(scenario, extract, years, len(variants)), None
     if checkpoint is not None:
         store = read("checkpoint", checkpoint, scenario, variants, extract)
     outcomes = store.finished() if store else {}
@@ -49,7 +49,7 @@ def run_variants(
     observe = observe or (lambda: None)
     for _ in outcomes:
         observe()
-    for batch_outcomes in _run_batches(job, pending, workers, cluster):
+    for batch_outcomes in _run_batches(job, job.windows(pending), workers, cluster):
         check_stackable(batch_outcomes.values(), stacked_runs or len(variants))
         outcomes |= batch_outcomes
         if store:
@@ -59,28 +59,30 @@ def run_variants(
     return [outcomes[index] for index in range(len(variants))]
 
 
-def _run_batches(job: Job, pending: Batch, workers: int | None, cluster: Any) -> Iterator[dict[int, Outcome]]:
-    """Run the pending variants, and yield the outcomes of each batch as it finishes."""
+def _run_batches(job: Job, pending: list[Batch], workers: int | None, cluster: Any) -> Iterator[dict[int, Outcome]]:
+    """Run the pending windows of variants, and yield the outcomes of each batch as it finishes."""
     if cluster is not None:
-        yield from on_cluster(job, _batches(pending, min(20, math.ceil(len(pending) / 64))), cluster)
+        yield from on_cluster(
+            job, _batches(pending, min(math.ceil(20 / job.width), math.ceil(len(pending) / 64))), cluster
+        )
         return
-    # The first runs are made in this process. That compiles the kernels once, and measures the time per run.
+    # The first runs are made in this process. That compiles the kernels once, and measures the time per window.
     worker_count, position, batch_size = workers or cores(), 0, 1
     while position < len(pending):
         batch, start_time = pending[position : position + batch_size], time.perf_counter()
-        batch_outcomes = job.run(batch)
-        seconds_per_run, timing_is_reliable = (time.perf_counter() - start_time) / len(batch), position > 0
+        batch_outcomes = job.run([variant for window in batch for variant in window])
+        seconds_each, timing_is_reliable = (time.perf_counter() - start_time) / len(batch), position > 0
         yield batch_outcomes
         position += len(batch)
         remaining = len(pending) - position
-        batch_size = max(1, min(int(BATCH_SECONDS / max(seconds_per_run, 1e-6)), 4 * batch_size))
+        batch_size = max(1, min(int(BATCH_SECONDS / max(seconds_each, 1e-6)), 4 * batch_size))
         if (
             worker_count > 1
             and remaining > 1
-            and (workers or (timing_is_reliable and seconds_per_run * remaining > MIN_PARALLEL_SECONDS))
+            and (workers or (timing_is_reliable and seconds_each * remaining > MIN_PARALLEL_SECONDS))
         ):
             batch_size = (
-                max(1, min(int(BATCH_SECONDS / max(seconds_per_run, 1e-6)), remaining // (4 * worker_count)))
+                max(1, min(int(BATCH_SECONDS / max(seconds_each, 1e-6)), remaining // (4 * worker_count)))
                 if timing_is_reliable
                 else 1 + remaining // (50 * worker_count)
             )
@@ -88,5 +90,6 @@ def _run_batches(job: Job, pending: Batch, workers: int | None, cluster: Any) ->
             return
 
 
-def _batches(pending: Batch, batch_size: int) -> list[Batch]:
-    return [pending[start : start + batch_size] for start in range(0, len(pending), max(batch_size, 1))]
+def _batches(windows: list[Batch], batch_size: int) -> list[Batch]:
+    starts = range(0, len(windows), max(batch_size, 1))
+    return [[variant for window in windows[start : start + batch_size] for variant in window] for start in starts]

@@ -1,15 +1,13 @@
 """Running batches of variants in worker processes. A batch is retried if its worker dies."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, wait
 from pathlib import Path
 from typing import Any
 
-from fishcomm.analysis.runs.outcomes import Job, Outcome, Variant
+from fishcomm.analysis.runs.outcomes import Batch, Job, Outcome
 from fishcomm.analysis.runs.transport import Packed, pack, unpack
-
-Batch = Sequence[tuple[int, Variant]]
 
 SINGLE_THREAD_ENVIRONMENT = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 WORKER_DIED_MESSAGE = "its worker process died each time that it ran, perhaps for lack of memory"

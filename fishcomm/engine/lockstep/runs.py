@@ -1,16 +1,17 @@
 """Steps runs of the same structure together. A task that has no run axis is done for one run after another."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from typing import NamedTuple
 
 import attrs
+import numpy as np
 
 from fishcomm.engine.call import Call
 from fishcomm.engine.compiled_model import Task, plan_of, step_through
 from fishcomm.engine.lockstep.stacking import NoRunAxisError, RunMemory, Stack, Template, View
 from fishcomm.engine.lockstep.vectorised import vectorised_calls
 from fishcomm.engine.run import Run
+from fishcomm.support.arrays import Floats
 from fishcomm.support.lanes import RUNS
 
 FEWEST_RUNS = 3  # a step of the lanes costs about as much as two single steps
@@ -28,7 +29,9 @@ class Member:
 
     def __init__(self, run: Run) -> None:
         self.run, self.memory, model = run, RunMemory(), run.model
-        self.tasks = model.tasks_without_trials()
+        if (tasks := model.tasks_without_trials()) is None:
+            raise NoRunAxisError
+        self.tasks = tasks
         self.work = [self._describe(task) for task in self.tasks]
         self.yearly = tuple(map(self.memory.view, (model.state.values, model.deaths, model.born)))
         series = run.recorder.series
@@ -69,7 +72,7 @@ class Lockstep:
 
     def __init__(self, members: Sequence[Member]) -> None:
         self._members, self._runs, first = members, [member.run for member in members], members[0]
-        self.stack = stack = Stack([member.memory for member in members])
+        self._stack = stack = Stack([member.memory for member in members])
         tasks = [Task(self._calls(place), task.when) for place, task in enumerate(first.tasks)]
         self._clock = attrs.evolve(first.run.clock)
         self._plan = plan_of(tasks, self._clock.steps_per_year)
@@ -99,7 +102,7 @@ class Lockstep:
                 self._end_year_in_each_run()
 
     def finish(self) -> None:
-        self.stack.unstack()
+        self._stack.unstack()
 
     def _end_year_in_each_run(self) -> None:
         for call in self._to_runs:
@@ -110,7 +113,7 @@ class Lockstep:
                 raise NoRunAxisError  # the runs share the process, and would see each other's changes to it
             if (series := run.recorder.series) and (view := self._members[0].series):
                 row = run.clock.year - run.first_year
-                self.stack.array(view)[row, ..., lane] = series.values[row]
+                self._stack.array(view)[row, ..., lane] = series.values[row]
         for call in self._to_stack if any(run.invaders for run in self._runs) else ():
             call()
         for counts in self._counts:
@@ -118,11 +121,11 @@ class Lockstep:
 
     def _calls(self, place: int) -> list[Call]:
         """The calls that do one task for all the runs."""
-        work, stack = self._members[0].work[place], self.stack
+        work, stack = self._members[0].work[place], self._stack
         if not isinstance(work, ByRun):
             return [stack.call(template) for template in work]
         calls: list[Call] = [self._set_clocks]
-        if together := vectorised_calls([member.tasks[place].process for member in self._members], self._stacked):
+        if together := vectorised_calls([member.tasks[place].process for member in self._members], self.array):
             return [*calls, *together]
         for lane, member in enumerate(self._members):
             calls += stack.copying(work.reads, lane, to_stack=False)
@@ -130,8 +133,10 @@ class Lockstep:
             calls += stack.copying(work.writes, lane, to_stack=True)
         return calls
 
-    def _stacked(self, array):
-        return self.stack.array(self._members[0].memory.view(array))[..., : len(self._members)]
+    def array(self, of_first_run: Floats) -> Floats:
+        """The live array of all the runs that stands for one of the first run's, with the run as its first axis."""
+        stacked = self._stack.array(self._members[0].memory.view(of_first_run))
+        return np.moveaxis(stacked, -1, 0)[: len(self._members)]
 
     def _set_clocks(self) -> None:
         for run in self._runs:

@@ -78,7 +78,7 @@ class RunMemory:
         )
 
     def _template(self, function: Any, arguments: tuple[Any, ...]) -> Template:
-        tables = function.run_axis.tables if hasattr(function, "run_axis") else ()
+        tables = getattr(function, "run_axis", ())
         return Template(function, tuple(self._argument(value, n in tables) for n, value in enumerate(arguments)))
 
     def _argument(self, value: Any, is_table: bool) -> Any:
@@ -102,9 +102,9 @@ def _flattened(calls: Sequence[Callable[..., object]]) -> Iterator["partial[obje
             raise NoRunAxisError
         if call.func is in_order:
             yield from _flattened(call.args[0])
-        elif hasattr(call.func, "run_axis"):
-            yield call
-        elif call.func in ELEMENTWISE and all(np.isscalar(x) or x is None or _is_floats(x) for x in call.args):
+        elif hasattr(call.func, "run_axis") or (
+            call.func in ELEMENTWISE and all(np.isscalar(x) or x is None or _is_floats(x) for x in call.args)
+        ):
             yield call
         else:
             raise NoRunAxisError
@@ -134,7 +134,7 @@ class Stack:
         if not hasattr(function, "run_axis"):
             return partial(function, *(self.array(x) if isinstance(x, View) else x for x in template.arguments))
         arguments = [self._for_kernel(argument) for argument in template.arguments]
-        return partial(_entry_point(function.run_axis.kernel, tuple(map(_type_of, [*arguments, *later]))), *arguments)
+        return partial(_entry_point(function, tuple(map(_type_of, [*arguments, *later]))), *arguments)
 
     def copying(self, views: Sequence[View], run: int, *, to_stack: bool) -> list[Call]:
         """The calls that copy these arrays between one run's own buffers and its lane."""

@@ -11,9 +11,9 @@ from fishcomm.engine.call import Call, in_order
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.preferences.convolution import BLOCK, TERMS, Curves, both_ways, clear, convolve
 from fishcomm.engine.preferences.vectors import TILE, add_tile
-from fishcomm.support.run_axis import with_run_axis
 from fishcomm.support.arrays import Floats, Ints, aligned_zeros
 from fishcomm.support.compiled import nonallocating_kernel
+from fishcomm.support.run_axis import with_run_axis
 
 FINE_GRID_CLASSES = 4 * BLOCK  # with this many size classes or more, polynomial approximation is faster
 

@@ -14,10 +14,11 @@ import numpy as np
 from fishcomm.biology.preference import LogNormalPreference
 from fishcomm.engine.call import Call
 from fishcomm.engine.layout import Layout
-from fishcomm.engine.preferences.vectors import LANES, add_product, load, spread, store, sum_of
+from fishcomm.engine.preferences.vectors import LANES, load, piece_length, store, sum_of
 from fishcomm.support import limits
 from fishcomm.support.arrays import Flags, Floats, Ints, aligned_zeros
 from fishcomm.support.compiled import nonallocating_kernel
+from fishcomm.support.run_axis import in_any_run, with_run_axis
 
 SPACING = 0.39  # of the nodes, in widths: the relative error is 2 exp(-π² / (2 SPACING²)), or 2e-14
 MARGIN = 3.8  # widths beyond the outermost pair, past which lies 2e-14 of the integral
@@ -84,6 +85,7 @@ def factored_preferences(
     return FactoredPreferences(side(is_predator, preferred_size, members), side(is_prey, prey_size, interaction))
 
 
+@with_run_axis("from_factors", "to_factors")
 @nonallocating_kernel
 def _sum_through_nodes(
     values: Floats,
@@ -100,37 +102,33 @@ def _sum_through_nodes(
 ) -> None:
     """`sums` is scratch space: a row of nodes for each guild, and a last one for the species in hand."""
     guilds, species = senders.shape
-    nodes = sums.shape[1]
+    nodes, piece = sums.shape[1], piece_length(sums)
     for guild in range(guilds):
-        for node in range(0, nodes, LANES):
-            store(sums, guild, node, spread(0.0))
+        for node in range(0, nodes, piece):
+            store(sums, guild, node, 0.0)
     for i in range(species):
         if from_start[i] == from_start[i + 1]:
             continue
-        for node in range(0, nodes, LANES):
-            species_sum = spread(0.0)
+        for node in range(0, nodes, piece):
+            species_sum = 0.0
             for row in range(np.uintp(from_start[i]), np.uintp(from_start[i + 1])):  # unsigned: no test for wrapping
-                species_sum = add_product(
-                    species_sum, spread(values[i, np.uintp(from_stage[row])]), load(from_factors, row, node)
-                )
+                species_sum += values[i, np.uintp(from_stage[row])] * load(from_factors, row, node, sums)
             for guild in range(guilds):
-                if senders[guild, i] != 0.0:
-                    store(
-                        sums, guild, node, add_product(load(sums, guild, node), spread(senders[guild, i]), species_sum)
-                    )
+                if in_any_run(senders[guild, i] != 0.0):
+                    store(sums, guild, node, load(sums, guild, node, sums) + senders[guild, i] * species_sum)
     for i in range(species - 1, -1, -1):  # backwards, so that the sum the other way starts on rows still in the cache
         for j in range(out.shape[1]):
             out[i, j] = 0.0
         if to_start[i] == to_start[i + 1]:
             continue
-        for node in range(0, nodes, LANES):
-            guild_sum = spread(0.0)
+        for node in range(0, nodes, piece):
+            guild_sum = 0.0
             for guild in range(guilds):
-                if receivers[guild, i] != 0.0:
-                    guild_sum = add_product(guild_sum, spread(receivers[guild, i]), load(sums, guild, node))
+                if in_any_run(receivers[guild, i] != 0.0):
+                    guild_sum += receivers[guild, i] * load(sums, guild, node, sums)
             store(sums, guilds, node, guild_sum)
         for row in range(np.uintp(to_start[i]), np.uintp(to_start[i + 1])):
-            total = spread(0.0)
-            for node in range(0, nodes, LANES):
-                total = add_product(total, load(sums, guilds, node), load(to_factors, row, node))
-            out[i, np.uintp(to_stage[row])] = sum_of(total)
+            total = 0.0
+            for node in range(0, nodes, piece):
+                total += load(sums, guilds, node, sums) * load(to_factors, row, node, sums)
+            out[i, np.uintp(to_stage[row])] = sum_of(total, sums)

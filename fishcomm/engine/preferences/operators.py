@@ -20,9 +20,9 @@ from fishcomm.engine.preferences.convolution import clear
 from fishcomm.engine.preferences.factored import factored_preferences
 from fishcomm.engine.preferences.pairwise import PairwisePreferences
 from fishcomm.support import limits
-from fishcomm.support.run_axis import in_any_run, with_run_axis
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import nonallocating_kernel
+from fishcomm.support.run_axis import in_any_run, with_run_axis
 
 
 class Preferences(Protocol):

@@ -27,7 +27,7 @@ def fleet_variables(
     gear = layout.shared(FleetMortality.of)
     weight = np.broadcast_to(layout.weight[gear.species], gear.per_effort.shape)
     has_discards = within_quota is not None or any(fleet.discards_fish for fleet in fleets)
-    has_prices = any(fleet.price_per_kg is not None or fleet.cost_per_effort is not None for fleet in fleets)
+    has_prices = any(fleet._has_economics for fleet in fleets)
     per_fish = {"catch": weight}
     if has_discards or has_prices:
         per_fish |= {name: weight * ratio for name, ratio in fates_per_death(gear).items()}

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fishcomm.community.controls import Quota
 from fishcomm.engine.history import History
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.layout import Layout
@@ -22,6 +23,8 @@ class FishingPlanner:
 
     def __init__(self, layout: Layout, multiplier: Floats | float, *, iterates: bool) -> None:
         self._layout, self._iterates = layout, iterates
+        fleets = layout.community.fleets
+        self.tries_years = iterates and any(fleet.catch or isinstance(fleet.control, Quota) for fleet in fleets)
         self._gear = gear = layout.shared(FleetMortality.of)
         self._drivers = Drivers(gear, np.broadcast_to(multiplier, layout.shape[:1])[gear.species])
         lag = max((control.observe.lag for control in self._drivers.controls if control and control.observe), default=0)
