@@ -174,9 +174,15 @@ class Simulation:
         )
 
 
-def begin(solver: TimeStepping, community: Community, scheduler: Scheduler, start: Result | None = None) -> Simulation:
+def begin(
+    solver: TimeStepping,
+    community: Community,
+    scheduler: Scheduler,
+    start: Result | None = None,
+    kind: type[Simulation] = Simulation,
+) -> Simulation:
     """The solver's run, before its first step."""
-    simulation = Simulation(community, scheduler, solver, start=start)
+    simulation = kind(community, scheduler, solver, start=start)
     _warn_of_events_after(simulation.state.year + solver.years, community)
     return simulation
 

@@ -25,10 +25,11 @@ class Lanes(types.Type):  # type: ignore[misc]
         self.count = count
 
     def unify(self, _: object, other: types.Type) -> "Lanes | None":
-        return self if isinstance(other, types.Number) else None
+        return self if self.can_convert_from(None, other) else None
 
     def can_convert_from(self, _: object, other: types.Type) -> Conversion | None:
-        return Conversion.unsafe if isinstance(other, types.Number) else None
+        is_shorter = isinstance(other, Lanes) and other.count < self.count
+        return Conversion.unsafe if is_shorter or isinstance(other, types.Number) else None
 
 
 class Mask(types.Type):  # type: ignore[misc]

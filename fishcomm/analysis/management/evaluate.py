@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import attrs
@@ -22,6 +23,7 @@ from fishcomm.scenario.inputs import plain_inputs
 from fishcomm.scenario.scenario import ScenarioLike
 from fishcomm.scenario.sources import read
 from fishcomm.support.errors import InputError, located, shortened_list, warn
+from fishcomm.support.lanes import RUNS
 from fishcomm.support.scalars import python_arguments
 
 
@@ -162,16 +164,18 @@ def run_plan(plan: Plan, *, workers: int | None = None, cluster: Any = None, **o
         for drawn in [drawn_values(past.model, settings.draw, settings.members, settings.seed)]
         for member, seed in enumerate(seeds)
     ]
+    # Neighbouring runs have one strategy, so that they can be stepped together.
+    order = sorted(product(strategies, range(len(futures))), key=lambda run: run[1] // RUNS)
     variants = [
-        Projection(past, strategy, settings.years, seed, settings.recruitment_sd)
-        for past, seed in futures
-        for strategy in strategies.values()
+        Projection(futures[future][0], strategies[name], settings.years, futures[future][1], settings.recruitment_sd)
+        for name, future in order
     ]
     try:
         outcomes = run_variants(base, variants, Outputs(tuple(species)), workers=workers, cluster=cluster, **options)
     finally:
         lived.cache_clear()
-    by_strategy = {name: outcomes[index :: len(strategies)] for index, name in enumerate(strategies)}
+    by_run = dict(zip(order, outcomes, strict=True))
+    by_strategy = {name: [by_run[name, future] for future in range(len(futures))] for name in strategies}
     _report_failures(by_strategy)
     axes = {"strategy": list(strategies), "model": list(plan.models), "member": range(settings.members)}
     axes = {name: labels for name, labels in axes.items() if name != "model" or plan.has_model_axis}

@@ -18,6 +18,7 @@ from fishcomm.scenario.scenario import Scenario, with_values
 from fishcomm.solvers.steady_state import SteadyState
 from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.errors import InputError
+from fishcomm.support.lanes import RUNS
 
 
 def first_managed_year(scenario: Scenario, given: int | None) -> int:
@@ -75,7 +76,7 @@ class Past:
         return attrs.evolve(self, draws=draws, seed=seed) if draws or is_stochastic(self.model) else self
 
 
-@lru_cache(maxsize=2)  # a member's strategies are run one after another
+@lru_cache(maxsize=2 * RUNS)  # the strategies of a window of members are run one after another
 def lived(past: Past) -> tuple[Scenario, Result]:
     """The scenario with its draws, and its run to the start of the first managed year."""
     scenario = with_values(past.model, past.draws) if past.draws else past.model
@@ -94,13 +95,6 @@ def lived(past: Past) -> tuple[Scenario, Result]:
                 community = attrs.evolve(community, fleets=[*community.fleets, _recorder(past, community.fleets)])
             start = attrs.evolve(solver, years=years).solve(community, scheduler, start=start)
     return scenario, start
-
-
-def projected(scenario: Scenario, start: Result, years: int, seed: int) -> Result:
-    solver = TimeStepping(years=years, seed=seed, whole_fish=getattr(scenario.solver, "whole_fish", False))
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Fleet .* could not reach")  # the evaluation reports these together
-        return solver.solve(scenario.community, scenario.scheduler, start=start)
 
 
 def _recorder(past: Past, fleets: tuple[Fleet, ...]) -> Fleet:

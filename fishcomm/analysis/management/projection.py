@@ -1,14 +1,17 @@
 """One run of an evaluation: one strategy in one future, and the outputs that are kept of it."""
 
+import warnings
+
 import attrs
 import numpy as np
 
 from fishcomm.analysis.indicators import indicator_arrays
-from fishcomm.analysis.management.futures import Past, lived, projected, with_recruitment_sd
+from fishcomm.analysis.management.futures import Past, lived, with_recruitment_sd
 from fishcomm.analysis.management.strategies import Strategy
+from fishcomm.analysis.runs.together import SteppedSolver
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.result import Result
-from fishcomm.scenario.scenario import Scenario
+from fishcomm.solvers.time_stepping import Simulation, TimeStepping, begin
 
 KEPT = (
     *("year", "species", "fleet", "ssb", "biomass", "recruits", "catch", "landings", "discards", "dead_discards"),
@@ -18,8 +21,8 @@ INDICATORS = ("large_fish_indicator", "mean_maximum_length", "typical_length", "
 
 
 @attrs.frozen
-class Projection:
-    """A variant for `run_variants`. It is also the solver of the scenario that it returns."""
+class Projection(SteppedSolver):
+    """One strategy in one future, as a variant for `run_variants`."""
 
     past: Past
     strategy: Strategy
@@ -27,14 +30,19 @@ class Projection:
     seed: int
     recruitment_sd: float | None
 
-    def __call__(self, scenario: Scenario) -> Scenario:
-        return attrs.evolve(scenario, solver=self)
-
-    def solve(self, *_: object, **__: object) -> Result:
+    def begin(self) -> Simulation:
         scenario, history = lived(self.past)
         managed = self.strategy.applied(scenario, self.past.first_year, history)
         managed = attrs.evolve(managed, scheduler=with_recruitment_sd(managed.scheduler, self.recruitment_sd))
-        return projected(managed, history, self.years, self.seed)
+        solver = TimeStepping(years=self.years, seed=self.seed, whole_fish=getattr(managed.solver, "whole_fish", False))
+        return begin(solver, managed.community, managed.scheduler, history, kind=_Projecting)
+
+
+class _Projecting(Simulation):
+    def result(self) -> Result:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Fleet .* could not reach")  # the evaluation reports these together
+            return super().result()
 
 
 @attrs.frozen

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from fishcomm.analysis.indicators import DEFAULTS, IndicatorSettings, final_indicators, fleet_outputs, last_flow_row
 from fishcomm.analysis.runs.saving import YearsNeeded, saving
-from fishcomm.analysis.runs.together import gains_from_lockstep, results_together
+from fishcomm.analysis.runs.together import SteppedSolver, gains_from_lockstep, results_together
 from fishcomm.analysis.summary import summarise
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.result import Result
@@ -77,10 +77,13 @@ class Job:
     width: int = 1  # of the windows of consecutive variants that are stepped together
 
     @staticmethod
-    def of(scenario: Scenario, extract: Extractor, years: YearsNeeded = "all", variants: int = 1) -> "Job":
+    def of(
+        scenario: Scenario, extract: Extractor, years: YearsNeeded = "all", variants: Sequence[Variant] = ()
+    ) -> "Job":
         forms = [(family, name, cls) for family in FAMILIES for name, cls in forms_of(family).items()]
         own_forms = [form for form in forms if not form[2].__module__.startswith("fishcomm.")]
-        width = RUNS if gains_from_lockstep(saving(scenario, years), variants) else 1
+        typical = next((each(scenario) for each in variants[:1] if isinstance(each, SteppedSolver)), scenario)
+        width = RUNS if gains_from_lockstep(saving(typical, years), len(variants)) else 1
         return Job(scenario, extract, own_forms, years, width)
 
     def windows(self, variants: Batch) -> list[Batch]:

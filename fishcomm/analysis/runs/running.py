@@ -33,7 +33,7 @@ def run_variants(
 ) -> list[Outcome]:
     """The outputs that `extract` takes from each variant's result, in the order of `variants`.
 
-    The outputs do not depend on where the runs were made. `years` says which years `extract` needs. The job is refused
+    The outputs do not depend on where the runs were made. Those of a large job are stepped together. `years` says which years `extract` needs. The job is refused
     at its first outputs if `stacked_runs` of them, by default all, could not be stacked. `sweep` describes the other
     keyword arguments.
     """
@@ -41,7 +41,7 @@ def run_variants(
         POSITIVE_INTEGER.check("workers", workers)
     snapshots = origin_of(scenario).snapshots()  # so that no run opens a file
     variants = [variant if callable(variant) else snapshots.of(variant) for variant in variants]
-    job, store = Job.of(scenario, extract, years, len(variants)), None
+    job, store = Job.of(scenario, extract, years, variants), None
     if checkpoint is not None:
         store = read("checkpoint", checkpoint, scenario, variants, extract)
     outcomes = store.finished() if store else {}

@@ -14,7 +14,7 @@ from fishcomm.engine.run import Run
 from fishcomm.support.arrays import Floats
 from fishcomm.support.lanes import RUNS
 
-FEWEST_RUNS = 3  # a step of the lanes costs about as much as two single steps
+FEWEST_RUNS = 5  # with fewer, the lanes cost more than single runs
 
 
 class ByRun(NamedTuple):

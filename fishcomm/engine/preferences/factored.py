@@ -17,7 +17,7 @@ from fishcomm.engine.layout import Layout
 from fishcomm.engine.preferences.vectors import LANES, load, piece_length, store, sum_of
 from fishcomm.support import limits
 from fishcomm.support.arrays import Flags, Floats, Ints, aligned_zeros
-from fishcomm.support.compiled import nonallocating_kernel
+from fishcomm.support.compiled import inlined, nonallocating_kernel
 from fishcomm.support.run_axis import in_any_run, with_run_axis
 
 SPACING = 0.39  # of the nodes, in widths: the relative error is 2 exp(-π² / (2 SPACING²)), or 2e-14
@@ -85,6 +85,13 @@ def factored_preferences(
     return FactoredPreferences(side(is_predator, preferred_size, members), side(is_prey, prey_size, interaction))
 
 
+@inlined
+def _add_row(sums: Floats, target: int, weight: float, source: int) -> None:
+    if in_any_run(weight != 0.0):
+        for node in range(0, sums.shape[1], piece_length(sums)):
+            store(sums, target, node, load(sums, target, node, sums) + weight * load(sums, source, node, sums))
+
+
 @with_run_axis("from_factors", "to_factors")
 @nonallocating_kernel
 def _sum_through_nodes(
@@ -110,23 +117,21 @@ def _sum_through_nodes(
         if from_start[i] == from_start[i + 1]:
             continue
         for node in range(0, nodes, piece):
-            species_sum = 0.0
+            total = 0.0
             for row in range(np.uintp(from_start[i]), np.uintp(from_start[i + 1])):  # unsigned: no test for wrapping
-                species_sum += values[i, np.uintp(from_stage[row])] * load(from_factors, row, node, sums)
-            for guild in range(guilds):
-                if in_any_run(senders[guild, i] != 0.0):
-                    store(sums, guild, node, load(sums, guild, node, sums) + senders[guild, i] * species_sum)
+                total += values[i, np.uintp(from_stage[row])] * load(from_factors, row, node, sums)
+            store(sums, guilds, node, total)
+        for guild in range(guilds):
+            _add_row(sums, guild, senders[guild, i], guilds)
     for i in range(species - 1, -1, -1):  # backwards, so that the sum the other way starts on rows still in the cache
         for j in range(out.shape[1]):
             out[i, j] = 0.0
         if to_start[i] == to_start[i + 1]:
             continue
         for node in range(0, nodes, piece):
-            guild_sum = 0.0
-            for guild in range(guilds):
-                if in_any_run(receivers[guild, i] != 0.0):
-                    guild_sum += receivers[guild, i] * load(sums, guild, node, sums)
-            store(sums, guilds, node, guild_sum)
+            store(sums, guilds, node, 0.0)
+        for guild in range(guilds):
+            _add_row(sums, guilds, receivers[guild, i], guild)
         for row in range(np.uintp(to_start[i]), np.uintp(to_start[i + 1])):
             total = 0.0
             for node in range(0, nodes, piece):
