@@ -21,7 +21,7 @@ TOLERANCE = 1e-11
 
 def lake(model, **solver):
     def fish(name, linf, k):
-        growth = fc.VonBertalanffy(linf=linf, k=k)
+        growth = fc.VonBertalanffy(asymptotic_length=linf, k=k)
         return fc.Species(name=name, growth=growth, length_weight=fc.LengthWeight(a=0.004 + linf / 1e4, b=3))
 
     species = [fish("pike", 100, 0.2), fish("perch", 40, 0.3), fish("roach", 25, 0.35)]
@@ -77,7 +77,7 @@ def test_a_run_that_needs_substeps_leaves_its_companions_unchanged(groups):
 
 def test_a_run_of_another_structure_is_made_alone(groups):
     scenario = lake("ration-based")
-    assert_as_alone([*with_efforts(scenario), scenario.with_overrides({"traits.perch.growth.linf": 30})])
+    assert_as_alone([*with_efforts(scenario), scenario.with_overrides({"traits.perch.growth.asymptotic_length": 30})])
     assert groups == [6]
 
 
@@ -109,7 +109,7 @@ class Pollutant:
     memory = {"load": fc.Memory(dims=("species",), initial=0.0)}  # noqa: RUF012
 
     def contribute(self, state, out):
-        out.memory["load"] = state.memory["load"] + state.dt * state.last_year.catch / state.biomass.sum()
+        out.memory["load"] = state.memory["load"] + state.dt * state.last_year.catch / (4e7 + state.biomass.sum())
         out.hazard = (state.memory["load"] * state.random.uniform())[:, None]
 
 
@@ -144,7 +144,7 @@ def test_an_ensemble_reports_its_failed_member_alone(groups):
     scenario = lake("ration-based").with_process(Fragile())
     with pytest.warns(fc.FishcommWarning, match="1 of 32 runs failed"):
         runs = fc.ensemble(scenario, {"processes.fragile.limit": list(range(32))}, members=32, workers=1)
-    assert runs.array("failure").tolist() == [""] * 31 + ["ValueError: 31 is too high"]
+    assert runs.array("failure").tolist() == [""] * 31 + ["ValueError: 31.0 is too high"]
     assert groups == [8, 8, 8]
     for member in (3, 30):
         alone = scenario.with_overrides({"processes.fragile.limit": member}).run()

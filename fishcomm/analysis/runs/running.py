@@ -33,9 +33,9 @@ def run_variants(
 ) -> list[Outcome]:
     """The outputs that `extract` takes from each variant's result, in the order of `variants`.
 
-    The outputs do not depend on where the runs were made. Those of a large job are stepped together. `years` says which years `extract` needs. The job is refused
-    at its first outputs if `stacked_runs` of them, by default all, could not be stacked. `sweep` describes the other
-    keyword arguments.
+    The outputs do not depend on where the runs were made. The runs of a large job are stepped together. `years` says
+    which years `extract` needs. The job is refused at its first outputs if `stacked_runs` of them, by default all,
+    could not be stacked. `sweep` describes the other keyword arguments.
     """
     if workers is not None:
         POSITIVE_INTEGER.check("workers", workers)
