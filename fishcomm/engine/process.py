@@ -27,6 +27,7 @@ class Process(Protocol):
     - `memory`, its own state variables, as a mapping from names to `Memory`;
     - `phase`, by default the first that applies something that it writes;
     - `draws_by_chance`, true if it draws random numbers other than through `state.random`;
+    - `vectorised`, true if one call can serve several runs, whose arrays then have a first axis for the run;
     - `cause`, to which its deaths are attributed: "predation", "fishing", or by default its name;
     - `reports_fleets`, true if it fishes and its `outputs` give the catch variables, as `Fishing`'s do;
     - `applies_to(community)`, false where it has nothing to do;

@@ -14,6 +14,11 @@ from numba import types
 from numba.core.typeconv import Conversion
 from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model, type_callable
 
+_Decorator = Callable[..., Callable[[Any], Any]]
+_lower_cast: _Decorator = lower_cast
+_lower_builtin: _Decorator = lower_builtin
+_type_callable: _Decorator = type_callable
+
 RUNS = 8  # that are stepped together: a cache line of floats
 
 
@@ -66,12 +71,12 @@ def spread(builder: Any, value: Any, count: int) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), count)(None))
 
 
-@lower_cast(types.Number, Lanes)
+@_lower_cast(types.Number, Lanes)
 def _from_number(context: Any, builder: Any, source: types.Type, target: Lanes, value: Any) -> Any:
     return spread(builder, context.cast(builder, value, source, types.float64), target.count)
 
 
-@lower_cast(Lanes, Lanes)
+@_lower_cast(Lanes, Lanes)
 def _repeated(_context: Any, builder: Any, source: Lanes, target: Lanes, value: Any) -> Any:
     lanes = [lane % source.count for lane in range(target.count)]
     return builder.shuffle_vector(value, value, ir.VectorType(ir.IntType(32), target.count)(lanes))
@@ -80,7 +85,7 @@ def _repeated(_context: Any, builder: Any, source: Lanes, target: Lanes, value: 
 def _define(function: Callable[..., Any], emit: Callable[..., Any], result: type[Lanes | Mask] = Lanes) -> None:
     """Define a function of two operands, of which at least one is `Lanes`. `emit` takes a builder and both."""
 
-    @type_callable(function)
+    @_type_callable(function)
     def typing(_: object) -> Callable[..., Any]:
         def of(left: types.Type, right: types.Type) -> types.Type | None:
             other, lanes = sorted((left, right), key=lambda kind: kind.count if isinstance(kind, Lanes) else 0)
@@ -115,21 +120,21 @@ _define(max, _extreme(">"))
 _define(min, _extreme("<"))
 
 
-@type_callable(operator.and_)
+@_type_callable(operator.and_)
 def _type_both(_: object) -> Callable[..., Any]:
     return lambda left, right: left if isinstance(left, Mask) and left == right else None
 
 
-@lower_builtin(operator.and_, Mask, Mask)
+@_lower_builtin(operator.and_, Mask, Mask)
 def _both(_context: Any, builder: Any, _signature: Any, masks: Any) -> Any:
     return builder.and_(*masks)
 
 
-@type_callable(operator.neg)
+@_type_callable(operator.neg)
 def _type_negative(_: object) -> Callable[..., Any]:
     return lambda value: value if isinstance(value, Lanes) else None
 
 
-@lower_builtin(operator.neg, Lanes)
+@_lower_builtin(operator.neg, Lanes)
 def _negative(_context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
     return builder.fneg(operands[0], flags=["contract"])

@@ -125,7 +125,17 @@ def test_a_vectorised_process_is_called_once_for_all_runs(monkeypatch):
     scenarios = with_efforts(lake("length-based").with_process(VectorisedSeals()))
     shapes.clear()
     results_together(dict(enumerate(scenarios)))
-    assert {shape[:2] for shape in shapes} == {(6, 3)}
+    assert (6, 3) in {shape[:2] for shape in shapes}
+
+
+def test_a_vectorised_process_that_pools_the_runs_is_caught(groups):
+    class Pooling(VectorisedSeals):
+        def contribute(self, state, out):
+            out.hazard = 1e7 / (1e7 + state.numbers.max())
+
+    scenarios = with_efforts(lake("length-based").with_process(Pooling()))
+    with pytest.warns(fc.FishcommWarning, match="'Pooling' is marked as vectorised, but mixes"):
+        assert not results_together(dict(enumerate(scenarios)))
 
 
 @attrs.frozen

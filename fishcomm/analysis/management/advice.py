@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from fishcomm.analysis.fishing.reference_points import reference_points
-from fishcomm.analysis.management.futures import Past, lived, projected, without_chance
+from fishcomm.analysis.management.futures import Past, lived, projection, without_chance
 from fishcomm.analysis.management.strategies import Strategy
 from fishcomm.community.controls import Control, NoisyEstimate, Quota
 from fishcomm.community.fleet import Fleet
@@ -44,7 +44,9 @@ def limit_biomass(past: Past, given: Mapping[str, float], notes: list[str]) -> d
         return dict(given)
     scenario, start = lived(past)
     scenario = attrs.evolve(scenario, scheduler=unfished(without_chance(scenario.scheduler)))
-    ssb = projected(scenario, start, UNFISHED_YEARS, past.seed).array("ssb")
+    run = projection(scenario, start, UNFISHED_YEARS, past.seed)
+    run.run(UNFISHED_YEARS)
+    ssb = run.result().array("ssb")
     unfished_ssb = ssb[UNFISHED_YEARS // 2 :].mean(axis=0)
     notes.append(
         f"Blim is assumed{f' for {shortened_list(missing, 12)}' * bool(given)}: {BLIM_PROPORTION:.0%} of unfished "

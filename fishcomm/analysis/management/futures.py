@@ -16,7 +16,7 @@ from fishcomm.engine.scheduler import Scheduler
 from fishcomm.processes.recruitment_deviations import RecruitmentNoise
 from fishcomm.scenario.scenario import Scenario, with_values
 from fishcomm.solvers.steady_state import SteadyState
-from fishcomm.solvers.time_stepping import TimeStepping
+from fishcomm.solvers.time_stepping import Simulation, TimeStepping, begin
 from fishcomm.support.errors import InputError
 from fishcomm.support.lanes import RUNS
 
@@ -95,6 +95,19 @@ def lived(past: Past) -> tuple[Scenario, Result]:
                 community = attrs.evolve(community, fleets=[*community.fleets, _recorder(past, community.fleets)])
             start = attrs.evolve(solver, years=years).solve(community, scheduler, start=start)
     return scenario, start
+
+
+class _Projecting(Simulation):
+    def result(self) -> Result:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Fleet .* could not reach")  # the evaluation reports these together
+            return super().result()
+
+
+def projection(scenario: Scenario, start: Result, years: int, seed: int) -> Simulation:
+    """The run of `years` that goes on from `start`, before its first step."""
+    solver = TimeStepping(years=years, seed=seed, whole_fish=getattr(scenario.solver, "whole_fish", False))
+    return begin(solver, scenario.community, scenario.scheduler, start, kind=_Projecting)
 
 
 def _recorder(past: Past, fleets: tuple[Fleet, ...]) -> Fleet:

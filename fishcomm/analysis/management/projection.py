@@ -1,17 +1,15 @@
 """One run of an evaluation: one strategy in one future, and the outputs that are kept of it."""
 
-import warnings
-
 import attrs
 import numpy as np
 
 from fishcomm.analysis.indicators import indicator_arrays
-from fishcomm.analysis.management.futures import Past, lived, with_recruitment_sd
+from fishcomm.analysis.management.futures import Past, lived, projection, with_recruitment_sd
 from fishcomm.analysis.management.strategies import Strategy
 from fishcomm.analysis.runs.together import SteppedSolver
 from fishcomm.engine.labelled import Variable
 from fishcomm.engine.result import Result
-from fishcomm.solvers.time_stepping import Simulation, TimeStepping, begin
+from fishcomm.solvers.time_stepping import Simulation
 
 KEPT = (
     *("year", "species", "fleet", "ssb", "biomass", "recruits", "catch", "landings", "discards", "dead_discards"),
@@ -34,15 +32,7 @@ class Projection(SteppedSolver):
         scenario, history = lived(self.past)
         managed = self.strategy.applied(scenario, self.past.first_year, history)
         managed = attrs.evolve(managed, scheduler=with_recruitment_sd(managed.scheduler, self.recruitment_sd))
-        solver = TimeStepping(years=self.years, seed=self.seed, whole_fish=getattr(managed.solver, "whole_fish", False))
-        return begin(solver, managed.community, managed.scheduler, history, kind=_Projecting)
-
-
-class _Projecting(Simulation):
-    def result(self) -> Result:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Fleet .* could not reach")  # the evaluation reports these together
-            return super().result()
+        return projection(managed, history, self.years, self.seed)
 
 
 @attrs.frozen

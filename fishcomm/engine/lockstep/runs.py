@@ -124,14 +124,13 @@ class Lockstep:
         work, stack = self._members[0].work[place], self._stack
         if not isinstance(work, ByRun):
             return [stack.call(template) for template in work]
-        calls: list[Call] = [self._set_clocks]
-        if together := vectorised_calls([member.tasks[place].process for member in self._members], self.array):
-            return [*calls, *together]
+        calls: list[Call] = []
         for lane, member in enumerate(self._members):
             calls += stack.copying(work.reads, lane, to_stack=False)
             calls += member.tasks[place].calls
             calls += stack.copying(work.writes, lane, to_stack=True)
-        return calls
+        processes = [member.tasks[place].process for member in self._members]
+        return [self._set_clocks, *vectorised_calls(processes, self.array, calls)]
 
     def array(self, of_first_run: Floats) -> Floats:
         """The live array of all the runs that stands for one of the first run's, with the run as its first axis."""

@@ -2,17 +2,20 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import count
 from typing import Any, cast
 
 import numpy as np
 
-from fishcomm.engine.call import Call
+from fishcomm.engine.call import Call, in_order
 from fishcomm.engine.compiled_model import ActiveProcess
 from fishcomm.engine.contributions import Contributions
 from fishcomm.engine.layout import Layout
+from fishcomm.engine.lockstep.stacking import NoRunAxisError
 from fishcomm.engine.process import calls_of, memory_of, reads_of
 from fishcomm.engine.state import State
 from fishcomm.support.arrays import Floats, read_only
+from fishcomm.support.errors import warn
 
 BY_RUN_ONLY = ("random", "last_year", "budgets", "preferences", "resource_preferences")  # parts of the state
 
@@ -59,19 +62,33 @@ class _StateOfRuns(State):
         raise AttributeError("seed")
 
 
-def vectorised_calls(runs: Sequence[ActiveProcess | None], stacked: Callable[[Floats], Floats]) -> Sequence[Call]:
-    """The calls that do a process's work for all the runs, or none if it must be called for each.
+def vectorised_calls(
+    runs: Sequence[ActiveProcess | None], stacked: Callable[[Floats], Floats], by_run: Sequence[Call]
+) -> Sequence[Call]:
+    """The calls that do a process's work for all the runs at once, or else `by_run`, which do it for each in turn.
 
     `stacked` gives, for one of the first run's arrays, that of all the runs, with the run as the first axis.
     """
     active = [each for each in runs if each and getattr(each.process, "vectorised", False)]
-    if len(active) < len(runs):
-        return []
-    first, reads = active[0], reads_of(active[0].process)
-    if any(name in BY_RUN_ONLY for name in reads or ()) or memory_of(first.process):
-        return []
-    if any(each.process is not first.process for each in active):
-        return []
+    if len(active) < len(runs) or any(each.process is not active[0].process for each in active):
+        return by_run
+    first = active[0]
+    if memory_of(first.process) or any(name in BY_RUN_ONLY for name in reads_of(first.process) or ()):
+        return by_run
     arrays = {name: read_only(stacked(array)) for name, array in first.changing_inputs.items()}
     out = Contributions(first.out._writer, {kind: stacked(array) for kind, array in first.out.arrays.items()})
-    return calls_of(first.process, _StateOfRuns([each.state for each in active], arrays), out)
+    at_once, counter = calls_of(first.process, _StateOfRuns([each.state for each in active], arrays), out), count(1)
+
+    def checked() -> None:
+        in_order(at_once)
+        if next(counter).bit_count() == 1:  # at ever longer intervals
+            claimed = {kind: array.copy() for kind, array in out.arrays.items()}
+            in_order(by_run)
+            if not all(np.allclose(claimed[kind], array, rtol=1e-11, atol=0.0) for kind, array in out.arrays.items()):
+                warn(
+                    f"Process {out._writer!r} is marked as vectorised, but mixes the runs, so they are made one at a "
+                    "time. Sum over the last axes only, as in .sum(axis=(-2, -1), keepdims=True)."
+                )
+                raise NoRunAxisError
+
+    return [checked]

@@ -55,7 +55,9 @@ def load(_: Any, array: Any, row: Any, column: Any, like: Any) -> Any:
         floats = [builder.load(builder.gep(address, [ir.IntType(32)(n)])) for n in range(ELEMENTS_OF_RUNS)]
         parts = [spread(builder, value, like.dtype.count) for value in floats]
         while len(parts) > 1:
-            parts = [_part(builder, *parts[n : n + 2], 0, 2 * parts[n].type.count) for n in range(0, len(parts), 2)]
+            parts = [
+                _part(builder, parts[n], parts[n + 1], 0, 2 * parts[n].type.count) for n in range(0, len(parts), 2)
+            ]
         return parts[0]
 
     return piece(array, types.intp, types.intp, like), build
