@@ -16,25 +16,32 @@ from fishcomm.support.scalars import SCALARS
 
 P = ParamSpec("P")
 T = TypeVar("T")
+Entry = tuple[Any, object]  # a result, and the objects from which it was worked out
+
+BYTES_PER_PLACE = 2**16  # a larger array counts as several results
 
 
 class _Recent:
-    """The entries in recent use, at most twice `size` of them. Threads may share it."""
+    """The entries in recent use, which take at most twice `size` places. Threads may share it."""
 
     def __init__(self, size: int) -> None:
-        self._size = size
-        self.newer: dict[Hashable, Any] = {}
-        self._older: dict[Hashable, Any] = {}
+        self._size, self._taken = size, 0
+        self.newer: dict[Hashable, Entry] = {}
+        self._older: dict[Hashable, Entry] = {}
 
-    def get(self, key: Hashable) -> Any:
+    def get(self, key: Hashable) -> Entry | None:
         if (entry := self.newer.get(key)) is None and (entry := self._older.get(key)) is not None:
             self.put(key, entry)
         return entry
 
-    def put(self, key: Hashable, entry: Any) -> None:
-        if len(self.newer) >= self._size:
-            self._older, self.newer = self.newer, {}
+    def put(self, key: Hashable, entry: Entry) -> None:
+        places = 1 + (entry[0].nbytes // BYTES_PER_PLACE if isinstance(entry[0], np.ndarray) else 0)
+        if places > self._size:
+            return
+        if self._taken + places > self._size:
+            self._older, self.newer, self._taken = self.newer, {}, 0
         self.newer[key] = entry
+        self._taken += places
 
 
 def reused(
@@ -92,7 +99,7 @@ def cannot_change(value: Any) -> bool:
         return False
     if not SCALARS.issuperset(map(type, parts)) and not all(map(cannot_change, parts)):
         return False
-    _unchanging.put(id(value), value)
+    _unchanging.put(id(value), (True, value))
     return True
 
 

@@ -11,9 +11,10 @@ from fishcomm.engine.call import Call, in_order
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.preferences.convolution import BLOCK, TERMS, Curves, both_ways, clear, convolve
 from fishcomm.engine.preferences.vectors import TILE, add_tile
-from fishcomm.support.arrays import Floats, Ints, aligned_zeros
+from fishcomm.support.arrays import Floats, Ints, aligned_zeros, read_only
 from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.run_axis import with_run_axis
+from fishcomm.support.reuse import reused
 
 FINE_GRID_CLASSES = 4 * BLOCK  # with this many size classes or more, polynomial approximation is faster
 
@@ -111,27 +112,40 @@ class BinPreferences:
         spans = [(origin - kind.below, origin - kind.below + kind.bins) for kind in self.kinds]
         top = max(high for _, high in spans)
         size = -(-max(stages, top) // BLOCK) * BLOCK
-        lags = np.arange(origin - below + 1 - stages, top)
-        weights, rule_of = np.zeros((len(self.rules), 2 * size + 1)), np.full(count, -1)
-        for index, (rule, uses_rule) in enumerate(self.rules):
-            rule_of[uses_rule > 0] = index
-            weights[index, size + lags] = evaluate_preference(rule, self.ratio ** (origin - lags.astype(float)))
-        diet_of = np.column_stack([kind.diet_of for kind in self.kinds])
+        rule_of = {i: index for index, (_, uses) in enumerate(self.rules) for i in uses.nonzero()[0].tolist()}
         diets: dict[tuple[int, ...], int] = {}
         guilds: dict[tuple[int, int], int] = {}
-        guild = np.full(count, -1)
-        for i in np.flatnonzero((rule_of >= 0) & (diet_of >= 0).any(axis=1)):
-            diet = diets.setdefault(tuple(diet_of[i]), len(diets))
-            guild[i] = guilds.setdefault((rule_of[i], diet), len(guilds))
-        rows = [(*rule_and_diet, layout.stop[guild == index].max()) for rule_and_diet, index in guilds.items()]
+        guild, stops = [-1] * count, dict[int, int]()
+        for i, diet in enumerate(zip(*(kind.diet_of.tolist() for kind in self.kinds), strict=True)):
+            if i in rule_of and max(diet) >= 0:
+                guild[i] = guilds.setdefault((rule_of[i], diets.setdefault(diet, len(diets))), len(guilds))
+                stops[guild[i]] = max(stops.get(guild[i], 0), layout.stop.item(i))
+        rows = [(*rule_and_diet, stops[index]) for rule_and_diet, index in guilds.items()]
+        curves = _curves(
+            *(rule for rule, _ in self.rules),
+            ratio=self.ratio,
+            origin=origin,
+            lags=range(origin - below + 1 - stages, top),
+            size=size,
+            in_blocks=is_fine,
+        )
         return _Plan(
             np.column_stack([layout.first, layout.stop, guild]),
             np.array(rows, dtype=np.int64).reshape(-1, 3).T,
             np.array(list(diets), dtype=np.int64).reshape(-1, len(self.kinds)),
             spans,
             size,
-            *both_ways(weights, in_blocks=is_fine),
+            *curves,
         )
+
+
+@reused(8)
+def _curves(*rules: Preference, ratio: float, origin: int, lags: range, size: int, in_blocks: bool) -> list[Curves]:
+    """The preferences by lag, to prey and to predators. Runs share them, so they are read-only."""
+    lag, weights = np.arange(lags.start, lags.stop), np.zeros((len(rules), 2 * size + 1))
+    for curve, rule in zip(weights, rules, strict=True):
+        curve[size + lag] = evaluate_preference(rule, ratio ** (origin - lag.astype(float)))
+    return [tuple(map(read_only, each)) for each in both_ways(weights, in_blocks=in_blocks)]  # type: ignore[arg-type, misc]
 
 
 def bin_preferences(

@@ -86,7 +86,7 @@ def _add_up(calls: Sequence[Call], part_sum: Floats, out: Floats) -> Call:
 
 def preferences_of(layout: Layout) -> Preferences:
     """Return the fastest representation of the community's preferences that is accurate to 1e-13 of each."""
-    community, rules = layout.community, predators_by_rule(layout)
+    community, rules = layout.community, layout.shared(predators_by_rule)
     ratio = bin_ratio(community.grid)
     if ratio and community.stages == "size" and not community.links and _weights_equal_bin_weights(layout):
         return bin_preferences(layout, ratio, rules, diets(layout), below=0, prey_bins=layout.shape[1])
@@ -107,10 +107,10 @@ def resource_preferences(layout: Layout, interaction: Floats) -> Preferences:
     """The size preferences with the resources as prey. `interaction` is `[species, resource]`."""
     grid, ratio = layout.community.resource_grid, bin_ratio(layout.community.grid)
     assert ratio is not None  # a community with resources has checked
-    rows, diet_of = np.unique(interaction, axis=0, return_inverse=True)
-    by_diet = [((diet_of == index).astype(float), row) for index, row in enumerate(rows)]
-    occupied_bins = len(np.trim_zeros((grid.capacity + grid.initial).sum(axis=0), "b"))
-    return bin_preferences(layout, ratio, predators_by_rule(layout), by_diet, grid.below, occupied_bins)
+    rows = map(np.array, sorted(set(map(tuple, interaction.tolist()))))
+    by_diet = [((interaction == row).all(axis=1).astype(float), row) for row in rows]
+    occupied_bins = int((grid.capacity + grid.initial).nonzero()[1].max(initial=-1)) + 1
+    return bin_preferences(layout, ratio, layout.shared(predators_by_rule), by_diet, grid.below, occupied_bins)
 
 
 def _weights_equal_bin_weights(layout: Layout) -> bool:
@@ -129,7 +129,7 @@ def _parts_of_rule(layout: Layout, rule: Preference, uses_rule: Floats) -> Itera
     guilds = [
         (has_diet * uses_rule, row)
         for has_diet, row in layout.shared(diets)
-        if (has_diet * uses_rule).any() and row.any()
+        if has_diet.dot(uses_rule) and np.count_nonzero(row)
     ]
     if not guilds:
         return
@@ -185,7 +185,9 @@ def predators_by_rule(layout: Layout) -> list[tuple[Preference, Floats]]:
     for index, rule in enumerate(map(community.size_rule_of, community.species)):
         if rule is None:
             continue
-        uses_rule = next((uses_rule for listed_rule, uses_rule in rules if listed_rule == rule), None)
+        uses_rule = next(
+            (uses_rule for listed_rule, uses_rule in rules if listed_rule is rule or listed_rule == rule), None
+        )
         if uses_rule is None:
             uses_rule = np.zeros(len(community.species))
             rules.append((rule, uses_rule))
@@ -199,10 +201,10 @@ def diets(layout: Layout) -> list[tuple[Floats, Floats]]:
     rows: dict[bytes, tuple[Floats, Floats]] = {}
     for index, species in enumerate(community.species):
         if species.eats_fish:
-            has_interactions = species.name in community.interaction
-            key = community.interaction_of(species).tobytes() if has_interactions else b""
+            row = community.interaction_of(species) if species.name in community.interaction else None
+            key = b"" if row is None else row.tobytes()
             if key not in rows:
-                rows[key] = np.zeros(len(community.species)), community.interaction_of(species)
+                rows[key] = np.zeros(len(community.species)), community.interaction_of(species) if row is None else row
             rows[key][0][index] = 1.0
     return list(rows.values())
 
