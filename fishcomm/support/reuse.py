@@ -49,7 +49,7 @@ def reused(
 ) -> Callable[[Callable[P, T]], Callable[P, T]]:
     """Decorate a pure function, so that it remembers about `size` results. An array result becomes read-only.
 
-    Positional arguments are compared by identity, and keyword arguments, which must be scalars, by value. If the
+    Positional arguments are compared by identity, and keyword arguments, which must be hashable, by value. If the
     function reads only some parts of its positional arguments, `inputs` may pick those out.
     """
 

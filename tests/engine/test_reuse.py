@@ -9,6 +9,8 @@ import pytest
 
 import fishcomm as fc
 from fishcomm.biology.estimators.curve import EstimatedMortality
+from fishcomm.engine.layout import Layout
+from fishcomm.engine.preferences.operators import preferences_of
 from fishcomm.engine.state import seeded
 from fishcomm.scenario.scenario import run_unreviewed, with_values
 from fishcomm.support import reuse
@@ -54,6 +56,17 @@ def test_only_the_changed_species_is_laid_out_again():
     assert [i for i, fish in enumerate(after.fish) if fish is not before.fish[i]] == [3]
     with pytest.raises(ValueError, match="read-only"):
         after.fish[0].weight[0] = 1.0
+
+
+def test_runs_share_the_preference_factors_unless_weights_change():
+    base = fc.load_scenario("north-sea")
+    path = f"traits.{base.community.names[3]}"
+    first, faster, heavier = (
+        preferences_of(Layout(with_values(base, overrides).community))
+        for overrides in ({}, {f"{path}.growth.k": 0.3}, {f"{path}.length_weight.a": 0.02})
+    )
+    assert first.prey.factors is faster.prey.factors
+    assert not np.array_equal(first.prey.factors, heavier.prey.factors)
 
 
 def test_what_can_change_or_warn_is_never_reused():

@@ -13,8 +13,8 @@ from fishcomm.engine.preferences.convolution import BLOCK, TERMS, Curves, both_w
 from fishcomm.engine.preferences.vectors import TILE, add_tile
 from fishcomm.support.arrays import Floats, Ints, aligned_zeros, read_only
 from fishcomm.support.compiled import nonallocating_kernel
-from fishcomm.support.run_axis import with_run_axis
 from fishcomm.support.reuse import reused
+from fishcomm.support.run_axis import with_run_axis
 
 FINE_GRID_CLASSES = 4 * BLOCK  # with this many size classes or more, polynomial approximation is faster
 

@@ -18,6 +18,7 @@ from fishcomm.engine.preferences.vectors import LANES, load, piece_length, store
 from fishcomm.support import limits
 from fishcomm.support.arrays import Flags, Floats, Ints, aligned_zeros
 from fishcomm.support.compiled import inlined, nonallocating_kernel
+from fishcomm.support.reuse import reused
 from fishcomm.support.run_axis import in_any_run, with_run_axis
 
 SPACING = 0.39  # of the nodes, in widths: the relative error is 2 exp(-π² / (2 SPACING²)), or 2e-14
@@ -73,16 +74,24 @@ def factored_preferences(
     limits.check_memory_use(
         "The prey preferences", (len(preferred_size) + len(prey_size)) * count, "Use wider size classes."
     )
-    nodes, spacing = np.linspace(low, high, count, retstep=True)
-    scale = math.sqrt(spacing * math.sqrt(2 / math.pi))
 
     def side(classes: Flags, scaled_log_weight: Floats, guilds: Floats) -> Side:
         start = np.concatenate([[0], np.cumsum(classes.sum(axis=1))])
-        factors = aligned_zeros(len(scaled_log_weight), count)
-        np.multiply(scale, np.exp(-((scaled_log_weight[:, None] - nodes) ** 2)), out=factors)
+        factors = _factors(sizes=scaled_log_weight.tobytes(), low=low, high=high, count=count)
         return Side(start, np.nonzero(classes)[1].copy(), factors, guilds)
 
     return FactoredPreferences(side(is_predator, preferred_size, members), side(is_prey, prey_size, interaction))
+
+
+@reused(128)
+def _factors(*, sizes: bytes, low: float, high: float, count: int) -> Floats:
+    """`Side.factors` for `count` nodes from `low` to `high`. The scaled log weights are bytes, to compare by value."""
+    scaled_log_weight = np.frombuffer(sizes)
+    nodes, spacing = np.linspace(low, high, count, retstep=True)
+    scale = math.sqrt(spacing * math.sqrt(2 / math.pi))
+    factors = aligned_zeros(len(scaled_log_weight), count)
+    np.multiply(scale, np.exp(-((scaled_log_weight[:, None] - nodes) ** 2)), out=factors)
+    return factors
 
 
 @inlined
