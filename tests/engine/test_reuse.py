@@ -58,9 +58,8 @@ def test_only_the_changed_species_is_laid_out_again():
         after.fish[0].weight[0] = 1.0
 
 
-def test_runs_share_the_preference_factors_unless_weights_change():
-    base = fc.load_scenario("north-sea")
-    path = f"traits.{base.community.names[3]}"
+def test_runs_share_the_preference_factors_unless_weights_change(tmp_path):
+    base, path = write_case(LEMARNS, tmp_path / "case"), "traits.Cod"
     first, faster, heavier = (
         preferences_of(Layout(with_values(base, overrides).community))
         for overrides in ({}, {f"{path}.growth.k": 0.3}, {f"{path}.length_weight.a": 0.02})

@@ -22,6 +22,7 @@ from fishcomm.engine.preferences.pairwise import PairwisePreferences
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import nonallocating_kernel
+from fishcomm.support.reuse import reused
 from fishcomm.support.run_axis import in_any_run, with_run_axis
 
 
@@ -159,8 +160,8 @@ def group_preferences(layout: Layout, *, with_rules: bool = True) -> GroupPrefer
     limits.check_memory_use("The links", len(scopes) * groups**2, "Use wider size groups.")
     tables = np.zeros((len(scopes), groups, groups))
     for table, (rule, _) in zip(tables, rules, strict=False):
-        weight, group = group_weights(layout), np.arange(groups)
-        table[:] = links.unless_replaced(evaluate_preference(rule, weight[:, None] / weight), group[:, None], group)
+        by_rule, group = _between_groups(rule, weights=group_weights(layout).tobytes()), np.arange(groups)
+        table[:] = links.unless_replaced(by_rule, group[:, None], group) if community.links else by_rule
     np.add.at(tables, (len(rules) + links.scope, links.predator_group, links.prey_group), links.preference)
 
     guilds = [
@@ -176,6 +177,13 @@ def group_preferences(layout: Layout, *, with_rules: bool = True) -> GroupPrefer
         table_of=np.array([guild[2] for guild in guilds], dtype=np.int64),
         tables=tables,
     )
+
+
+@reused(128)
+def _between_groups(rule: Preference, *, weights: bytes) -> Floats:
+    """`[predator group, prey group]` preferences. The groups' weights are bytes, to compare by value."""
+    weight = np.frombuffer(weights)
+    return np.array(evaluate_preference(rule, weight[:, None] / weight))  # a user's function keeps its own array
 
 
 def predators_by_rule(layout: Layout) -> list[tuple[Preference, Floats]]:
