@@ -61,7 +61,8 @@ def reused(
             objects = arguments if inputs is None else inputs(*arguments)
             key = (*map(id, objects), *keywords.items())
             if entry := recent.get(key):
-                return entry[0]  # type: ignore[no-any-return]
+                reused_result: T = entry[0]
+                return reused_result
             result = function(*arguments, **keywords)
             if isinstance(result, np.ndarray):
                 result.setflags(write=False)
