@@ -16,7 +16,7 @@ from fishcomm.support.scalars import SCALARS
 
 P = ParamSpec("P")
 T = TypeVar("T")
-Entry = tuple[Any, object]  # a result, and the objects from which it was worked out
+Entry = list[Any]  # a result, the objects from which it was worked out, and whether they are known not to change
 
 BYTES_PER_PLACE = 2**16  # a larger array counts as several results
 
@@ -60,14 +60,17 @@ def reused(
         def reusing(*arguments: P.args, **keywords: P.kwargs) -> T:
             objects = arguments if inputs is None else inputs(*arguments)
             key = (*map(id, objects), *keywords.items())
-            if entry := recent.get(key):
+            entry = recent.get(key)
+            # The inputs are examined only when they come again, so that a single run does not pay for it.
+            if entry and (entry[2] or all(map(cannot_change, objects))):
+                entry[2] = True
                 reused_result: T = entry[0]
                 return reused_result
             result = function(*arguments, **keywords)
             if isinstance(result, np.ndarray):
                 result.setflags(write=False)
-            if all(map(cannot_change, objects)):
-                recent.put(key, (result, objects))  # while the objects are kept, no other can have their ids
+            if not entry:
+                recent.put(key, [result, objects, False])  # while the objects are kept, no other can have their ids
             return result
 
         return reusing
@@ -100,7 +103,7 @@ def cannot_change(value: Any) -> bool:
         return False
     if not SCALARS.issuperset(map(type, parts)) and not all(map(cannot_change, parts)):
         return False
-    _unchanging.put(id(value), (True, value))
+    _unchanging.put(id(value), [True, value, True])
     return True
 
 
