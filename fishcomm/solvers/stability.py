@@ -107,7 +107,7 @@ def _dominant_eigenvalue(
     last_modulus = math.inf
     for basis, hessenberg in arnoldi(jacobian_product, perturbation, max_dimension):
         exhausted = len(basis) == len(perturbation) or hessenberg[-1, -1] < 1e-12
-        may_be_stable = len(basis) % 2 == 0 and _hidden_part(hessenberg) < 5 * MAX_HIDDEN_PART
+        may_be_stable = len(basis) % 3 == 0 and _hidden_part(hessenberg) < 10 * MAX_HIDDEN_PART
         if len(basis) % CHECK_INTERVAL and not exhausted and not may_be_stable:
             continue
         eigenvalues, eigenvectors = np.linalg.eig(hessenberg[:-1])
