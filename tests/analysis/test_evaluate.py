@@ -118,8 +118,8 @@ def test_an_interrupted_evaluation_resumes(pond, tried, tmp_path, monkeypatch):
 
     with pytest.raises(KeyboardInterrupt):
         uncertain(pond, checkpoint=tmp_path, observe=interrupt)
-    runs, projected = [], projection.projected
-    monkeypatch.setattr(projection, "projected", lambda *arguments: runs.append(1) or projected(*arguments))
+    runs, projected = [], projection.projection
+    monkeypatch.setattr(projection, "projection", lambda *arguments: runs.append(1) or projected(*arguments))
     xr.testing.assert_identical(uncertain(pond, checkpoint=tmp_path).dataset, tried.dataset)
     assert len(runs) == 3 * 4 - 1
 
