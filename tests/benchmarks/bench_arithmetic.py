@@ -17,33 +17,34 @@ from tests.benchmarks.timing import Ratio, best_milliseconds
 from tests.benchmarks.versions import Version, best_in_turns
 
 MEMBERS = 32
-SHORT, LONG = 10, 60  # years
-ROUNDS = 5_000_000
+YEARS = 5
+WIDTHS = (32, 48, 64, 96)
+ROUNDS = 2_000_000
 
 
 def measure():
-    peak = max(map(_multiply_add_rate, (32, 48, 64, 96, 128)))
+    chains = {width: _multiply_add_chains(width) for width in WIDTHS}
     with (
         peer_models() as cases,
         tempfile.TemporaryDirectory() as cache,
         Version() as now,
         Version(script="counting_worker.py", NUMBA_CACHE_DIR=cache) as counter,
     ):
-        for case in (*cases, *SHIPPED):
-            for what, request in (
-                ("alone", ("run", case.source)),
-                ("in an ensemble", ("ensemble", case.source, case.draw(MEMBERS), MEMBERS)),
+        for case in (*cases, *SHIPPED[:2]):
+            more = 1500 if case.name == "newfoundland" else 150  # its year is one short step
+            for what, request, turns in (
+                ("alone", ("run", case.source), 10),
+                ("in an ensemble", ("ensemble", case.source, case.draw(MEMBERS), MEMBERS), 4),
             ):
-                # A year of `newfoundland` is one short step, so it needs more of them to stand out from set-up.
-                years = (SHORT, 20 * LONG if case.name == "newfoundland" else LONG)
-                requests = [(*request, case.overrides | {"years": each}) for each in years]
-                few, many = (counter("operations", *each).answers for each in requests)
-                short, long = best_in_turns([partial(now, *each) for each in requests], 10 if what == "alone" else 3)
-                yield Ratio(f"{case.name}, {what}", (many - few) / (long - short) / 1e6, peak, "Gflop/s")
+                short, double, long = ((*request, case.overrides | {"years": YEARS + n}) for n in (0, YEARS, more))
+                a_year = (counter("operations", *double).answers - counter("operations", *short).answers) / YEARS
+                before, after = best_in_turns([partial(now, *short), partial(now, *long)], turns)
+                peak = max(2 * width * ROUNDS / best_milliseconds(work, 3) for width, work in chains.items())
+                yield Ratio(f"{case.name}, {what}", more * a_year / (after - before) / 1e6, peak / 1e6, "Gflop/s")
 
 
-def _multiply_add_rate(width):
-    """Gflop/s for `width` independent chains of multiply-adds. The best width fills the registers and no more."""
+def _multiply_add_chains(width):
+    """A call that runs `width` independent chains of multiply-adds. The best width just fills the registers."""
     vector = ir.VectorType(ir.DoubleType(), width)
 
     @intrinsic
@@ -60,4 +61,4 @@ def _multiply_add_rate(width):
         return numba.void(values, rounds), build
 
     chains = numba.njit(lambda values, rounds: multiply_add(values, rounds))
-    return 2 * width * ROUNDS / best_milliseconds(partial(chains, np.zeros(width), ROUNDS)) / 1e6
+    return partial(chains, np.zeros(width), ROUNDS)
