@@ -115,9 +115,11 @@ class SteadyState:
             stability = stability_of(year, steps_are_alike=steps_are_alike) if self.check_stability else Stability()
             if len(equilibrium.auxiliary.cells):
                 values = _converge_auxiliary(year, values, self.tolerance)
-        run.restart(values)
-        run.run(1)
-        variables, residual = _first_year(run.variables()), _residual(values, year)
+        residual = _record_year(run, values, year)
+        if not residual <= self.tolerance and equilibrium.direct:
+            run.clock.year = held_year
+            residual = _record_year(run, self._polished(year, values), year)
+        variables = _first_year(run.variables())
         if not residual <= self.tolerance:
             raise ConvergenceError(
                 f"The state found still changes {above_tolerance(residual, self.tolerance)}. "
@@ -140,6 +142,13 @@ class SteadyState:
         with suppress(ConvergenceError), warnings.catch_warnings(action="ignore", category=FishcommWarning):
             return solver.solve(attrs.evolve(community, fleets=()), scheduler)
         return None
+
+    def _polished(self, year: EquilibriumMap, values: Floats) -> Floats:
+        """Search on from `values` with the stepped year, as a direct iteration is less exact in the rarest classes."""
+        year.model.state.values[:] = values
+        with np.errstate(all="ignore"):
+            x = anderson(year, year.logarithms(), self.tolerance / 10, self.most_steps)
+            return values if x is None else year.apply_solution(x)
 
     def _find(self, model: CompiledModel) -> tuple[EquilibriumMap, Floats, str]:
         """Return the map that was used, the state vector at its fixed point, and the name of the method."""
@@ -257,6 +266,13 @@ def _converge_auxiliary(year: EquilibriumMap, values: Floats, tolerance: float) 
         if _residual(before, year) <= tolerance:
             return before
     return values
+
+
+def _record_year(run: Run, values: Floats, year: EquilibriumMap) -> float:
+    """Record the held year from the state `values`, and return the residual. The clock is left at that year's end."""
+    run.restart(values)
+    run.run(1)
+    return _residual(values, year)
 
 
 def _residual(before: Floats, year: EquilibriumMap) -> float:
