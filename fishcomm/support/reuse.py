@@ -90,14 +90,14 @@ _unchanging = _Recent(1024)
 
 def cannot_change(value: Any) -> bool:
     """Whether the value is made only of scalars, tuples, read-only arrays and fishcomm's own frozen objects."""
-    cls = type(value)
+    cls: type = type(value)
     if cls in SCALARS or id(value) in _unchanging.newer:
         return True
     if cls is np.ndarray:
         return value.base is None and not value.flags.writeable
     if cls is tuple:
         parts = value
-    elif (names := _frozen_fields(cls)) is not None:  # type: ignore[arg-type]
+    elif (names := _frozen_fields(cls)) is not None:
         parts = [getattr(value, name) for name in names]
     else:
         return False
