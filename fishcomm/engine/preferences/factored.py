@@ -17,7 +17,7 @@ from fishcomm.engine.layout import Layout
 from fishcomm.engine.preferences.vectors import LANES, load, piece_length, store, sum_of
 from fishcomm.support import limits
 from fishcomm.support.arrays import Flags, Floats, Ints, aligned_zeros
-from fishcomm.support.compiled import inlined, nonallocating_kernel
+from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.reuse import reused
 from fishcomm.support.run_axis import in_any_run, with_run_axis
 
@@ -27,9 +27,9 @@ MAX_NODES = 512
 
 
 class Side(NamedTuple):
-    """The predators, or the prey. Species `i` has the rows from `start[i]` up to `start[i + 1]`."""
+    """The predators, or the prey. Each of their classes has a row."""
 
-    start: Ints
+    species: Ints  # [species, (first row, stop row, the number of nodes that its pairs need)]
     stage: Ints  # [row]
     factors: Floats  # [row, node]
     guilds: Floats  # [guild, species]: membership for predators, interaction for prey
@@ -75,41 +75,38 @@ def factored_preferences(
         "The prey preferences", (len(preferred_size) + len(prey_size)) * count, "Use wider size classes."
     )
 
-    def side(classes: Flags, scaled_log_weight: Floats, guilds: Floats) -> Side:
-        start = np.concatenate([[0], np.cumsum(classes.sum(axis=1))])
-        factors = _factors(sizes=scaled_log_weight.tobytes(), low=low, high=high, count=count)
-        return Side(start, np.nonzero(classes)[1].copy(), factors, guilds)
+    def side(classes: Flags, sizes: Floats, other_sizes: Floats, guilds: Floats) -> Side:
+        (owner, stage), species = np.nonzero(classes), np.zeros((len(classes), 3), dtype=np.int64)
+        start = owner.searchsorted(np.arange(len(classes) + 1))
+        species[:, 0], species[:, 1] = start[:-1], start[1:]
+        last_node = ((sizes + other_sizes.max()) / 2 + MARGIN - low) / SPACING
+        np.maximum.at(species[:, 2], owner, np.minimum(last_node + 2, count).astype(np.int64))
+        return Side(species, stage.copy(), _factors(sizes=sizes.tobytes(), low=low, count=count), guilds)
 
-    return FactoredPreferences(side(is_predator, preferred_size, members), side(is_prey, prey_size, interaction))
+    return FactoredPreferences(
+        side(is_predator, preferred_size, prey_size, members), side(is_prey, prey_size, preferred_size, interaction)
+    )
 
 
 @reused(128)
-def _factors(*, sizes: bytes, low: float, high: float, count: int) -> Floats:
-    """`Side.factors` for `count` nodes from `low` to `high`. The scaled log weights are bytes, to compare by value."""
+def _factors(*, sizes: bytes, low: float, count: int) -> Floats:
+    """`Side.factors` for `count` nodes from `low` up. The scaled log weights are bytes, to compare by value."""
     scaled_log_weight = np.frombuffer(sizes)
-    nodes, spacing = np.linspace(low, high, count, retstep=True)
-    scale = math.sqrt(spacing * math.sqrt(2 / math.pi))
+    nodes, scale = low + SPACING * np.arange(count), math.sqrt(SPACING * math.sqrt(2 / math.pi))
     factors = aligned_zeros(len(scaled_log_weight), count)
     np.multiply(scale, np.exp(-((scaled_log_weight[:, None] - nodes) ** 2)), out=factors)
     return factors
-
-
-@inlined
-def _add_row(sums: Floats, target: int, weight: float, source: int) -> None:
-    if in_any_run(weight != 0.0):
-        for node in range(0, sums.shape[1], piece_length(sums)):
-            store(sums, target, node, load(sums, target, node, sums) + weight * load(sums, source, node, sums))
 
 
 @with_run_axis("from_factors", "to_factors")
 @nonallocating_kernel
 def _sum_through_nodes(
     values: Floats,
-    from_start: Ints,
+    from_species: Ints,
     from_stage: Ints,
     from_factors: Floats,
     senders: Floats,
-    to_start: Ints,
+    to_species: Ints,
     to_stage: Ints,
     to_factors: Floats,
     receivers: Floats,
@@ -118,30 +115,29 @@ def _sum_through_nodes(
 ) -> None:
     """`sums` is scratch space: a row of nodes for each guild, and a last one for the species in hand."""
     guilds, species = senders.shape
-    nodes, piece = sums.shape[1], piece_length(sums)
+    piece = piece_length(sums)
     for guild in range(guilds):
-        for node in range(0, nodes, piece):
+        for node in range(0, sums.shape[1], piece):
             store(sums, guild, node, 0.0)
     for i in range(species):
-        if from_start[i] == from_start[i + 1]:
-            continue
-        for node in range(0, nodes, piece):
+        for node in range(0, from_species[i, 2], piece):
             total = 0.0
-            for row in range(np.uintp(from_start[i]), np.uintp(from_start[i + 1])):  # unsigned: no test for wrapping
+            for row in range(np.uintp(from_species[i, 0]), np.uintp(from_species[i, 1])):  # no test for wrapping
                 total += values[i, np.uintp(from_stage[row])] * load(from_factors, row, node, sums)
-            store(sums, guilds, node, total)
-        for guild in range(guilds):
-            _add_row(sums, guild, senders[guild, i], guilds)
+            for guild in range(guilds):
+                if in_any_run(senders[guild, i] != 0.0):
+                    store(sums, guild, node, load(sums, guild, node, sums) + senders[guild, i] * total)
     for i in range(species - 1, -1, -1):  # backwards, so that the sum the other way starts on rows still in the cache
         for j in range(out.shape[1]):
             out[i, j] = 0.0
-        if to_start[i] == to_start[i + 1]:
-            continue
+        nodes = to_species[i, 2]
         for node in range(0, nodes, piece):
-            store(sums, guilds, node, 0.0)
-        for guild in range(guilds):
-            _add_row(sums, guilds, receivers[guild, i], guild)
-        for row in range(np.uintp(to_start[i]), np.uintp(to_start[i + 1])):
+            total = 0.0
+            for guild in range(guilds):
+                if in_any_run(receivers[guild, i] != 0.0):
+                    total += receivers[guild, i] * load(sums, guild, node, sums)
+            store(sums, guilds, node, total)
+        for row in range(np.uintp(to_species[i, 0]), np.uintp(to_species[i, 1])):
             total = 0.0
             for node in range(0, nodes, piece):
                 total += load(sums, guilds, node, sums) * load(to_factors, row, node, sums)
