@@ -9,12 +9,13 @@ import numpy as np
 
 from fishcomm.engine import stochastic
 from fishcomm.engine.call import Call, kernel_call
+from fishcomm.engine.preferences.vectors import LANES, load, piece_length, store
 from fishcomm.engine.update_context import UpdateContext
 from fishcomm.engine.update_rules import GROWTH, RECRUITMENT
-from fishcomm.support.arrays import Floats, Ints
+from fishcomm.support.arrays import Floats, Ints, aligned_zeros
 from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.forms import register
-from fishcomm.support.run_axis import in_any_run, where, with_run_axis
+from fishcomm.support.run_axis import where, with_run_axis
 
 
 @register("commit", "implicit-sweep")
@@ -52,7 +53,8 @@ class ImplicitSweep:
         layout, recruits = context.layout, context.recruits()
         rates, calls = self._rates(context)
         if context.clock.whole_fish:
-            return [*calls, partial(stochastic.upwind_step, context, rates[0], rates[1], recruits)]
+            mortality, leaving = rates[..., : layout.shape[1]]
+            return [*calls, partial(stochastic.upwind_step, context, mortality, leaving, recruits)]
         span, hazards = np.stack([layout.first, layout.stop]), context.contributions["hazard"]
         step = kernel_call(
             _upwind_step,
@@ -77,7 +79,8 @@ class ImplicitSweep:
 
     def _rates(self, context: UpdateContext) -> tuple[Floats, list[Call]]:
         layout, hazards, growth = context.layout, context.contributions["hazard"], context.growth()
-        rates = np.zeros((2, *layout.shape))  # total mortality, and the rate of leaving
+        species, stages = layout.shape
+        rates = aligned_zeros(2, species, stages + -stages % LANES)  # Z and λ, in rows of whole vectors
         find = partial(_rates, hazards, growth, 1 / layout.width, layout.stop, self.exact_survival, rates)
         return rates, [find]
 
@@ -95,10 +98,9 @@ def _rates(hazards: Floats, growth: Floats, per_width: Floats, stop: Ints, exact
             for j in range(stop[i]):
                 mortality[j] += hazards[cause, i, j]
         if exact:
-            for j in range(stop[i]):
-                is_crossed = (mortality[j] > 0.0) & (leaving[j] > 0.0)
-                if in_any_run(is_crossed):
-                    leaving[j] = where(is_crossed, mortality[j] / math.expm1(mortality[j] / leaving[j]), leaving[j])
+            for j in range(0, stop[i], piece_length(rates)):
+                z, rate = load(rates[0], i, j, rates), load(rates[1], i, j, rates)
+                store(rates[1], i, j, where((z > 0.0) & (rate > 0.0), z / math.expm1(z / rate), rate))
 
 
 @with_run_axis()
