@@ -52,9 +52,8 @@ def recruitment_calls(state: State, out: Contributions, spawning_per_fish: Float
     community = state.community
     curves = [(species.recruitment, fish) for species, fish in zip(community.species, community.fish, strict=True)]
     custom = [(i, c, fish) for i, (c, fish) in enumerate(curves) if c and not isinstance(c, StandardRecruitment)]
-    coefficients = np.array(
-        [c.shape(fish) if isinstance(c, StandardRecruitment) else RecruitmentCoefficients(1.0) for c, fish in curves]
-    )
+    rows = [c.shape(fish) if isinstance(c, StandardRecruitment) else RecruitmentCoefficients(1.0) for c, fish in curves]
+    coefficients = np.array([*map(tuple, rows)])  # NumPy reads plain tuples faster than named ones
     compiled = kernel_call(
         _recruits,
         numbers=state.numbers,

@@ -105,8 +105,9 @@ def suspects_in(parts: Parts) -> Iterator[Suspect]:
     if not isinstance(parts.solver, TimeStepping | SteadyState):
         return  # the other solvers state their assumptions in their findings
     for field, without in _REMOVALS.items():
-        names = [each.name for each in community.species if _is_given(field, each)]
-        if names and (reason := _species_reason(split_path(field), [community[names[0]]], parts)):
+        given = [each for each in community.species if _is_given(field, each)]
+        if given and (reason := _species_reason(field.split("."), given[:1], parts)):
+            names = [each.name for each in given]
             message = f"The {field} of {shortened_list(names, 5)} has no effect: {reason}."
             yield Suspect(field, message, _changed(community, names, without))
     names = [name for name, row in community.interaction.items() if any(row.values()) and not community[name].eats_fish]
@@ -178,7 +179,7 @@ def _is_given(field: str, species: Species) -> bool:
         return isinstance(species.growth, GrowthFromFood)
     if field == "growth.t0":  # an energy budget's t0 comes with its k, and is only a record of observed growth
         return isinstance(species.growth, VonBertalanffy) and species.growth.t0 != 0
-    return value_at(species, [field]) is not None
+    return getattr(species, field) is not None
 
 
 def _without_t0(species: Any) -> Species:

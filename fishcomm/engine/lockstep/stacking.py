@@ -51,7 +51,7 @@ class RunMemory:
     def __init__(self) -> None:
         self.buffers: list[Floats] = []
         self.tables: list[Any] = []
-        self._places: dict[int, tuple[int, int]] = {}  # by a buffer's identity: its place and its address
+        self._places: dict[int, int] = {}  # by a buffer's identity
 
     def view(self, array: Floats) -> View:
         owner = array
@@ -59,11 +59,10 @@ class RunMemory:
             owner = owner.base
         if owner.dtype != np.float64 or not owner.flags.forc:
             raise NoRunAxisError
-        if id(owner) not in self._places:
-            self._places[id(owner)] = len(self.buffers), _address(owner)
+        if (place := self._places.setdefault(id(owner), len(self.buffers))) == len(self.buffers):
             self.buffers.append(owner)
-        place, address = self._places[id(owner)]
-        offset = _address(array) - address if array.size and array is not owner else 0
+        is_whole = array.size == owner.size and array.flags.forc
+        offset = 0 if is_whole or not array.size else _address(array) - _address(owner)
         return View(place, offset, array.shape, array.strides)
 
     def templates(self, calls: Sequence[Callable[..., object]]) -> tuple[Template, ...]:
@@ -73,7 +72,7 @@ class RunMemory:
 
     def has_the_tables_of(self, other: "RunMemory") -> bool:
         return all(
-            one is two or (one.dtype == two.dtype and one.shape == two.shape and bool((one == two).all()))
+            one is two or (one.dtype == two.dtype and one.shape == two.shape and one.tobytes() == two.tobytes())
             for one, two in zip(self.tables, other.tables, strict=True)
         )
 
