@@ -56,7 +56,9 @@ def run_in_r(package, block, script, folder):
 
 def assert_same_biomass(cli, peer, tolerance):
     done = cli("import", peer, *TABLES, "--out", "out")
-    assert (done.status, "warning" in done.err) == (0, False), done.err
+    warnings = [line for line in done.err.splitlines() if "warning" in line]
+    assert done.status == 0, done.err
+    assert all("(erepro) is above 1" in line for line in warnings), done.err  # true of a model that mizer has tuned
     ours = fc.load_scenario("out", {"years": 10}).run().array("biomass")
     np.testing.assert_allclose(ours, pd.read_csv("biomass.csv", index_col=0), rtol=tolerance)
 

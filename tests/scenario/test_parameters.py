@@ -25,6 +25,7 @@ def test_the_listing_gives_value_unit_and_range():
         lake().parameters("traits.pyke")
 
 
+@pytest.mark.filterwarnings("ignore:.*max_f has no effect")  # the lake's fleet has no catch and no control
 def test_every_listed_parameter_can_be_set_and_read_back():
     scenario = lake().with_process(Cormorants())
     for key, value in scenario.parameters().value.items():
