@@ -16,6 +16,13 @@ from .analysis.fishing.comparison import compare as compare
 from .analysis.fishing.reference_points import ReferencePoints as ReferencePoints
 from .analysis.fishing.reference_points import reference_points as reference_points
 from .analysis.fishing.reference_points import yield_curves as yield_curves
+from .analysis.fitting.data import Catches as Catches
+from .analysis.fitting.data import Survey as Survey
+from .analysis.fitting.fit import Fit as Fit
+from .analysis.fitting.fit import fit as fit
+from .analysis.fitting.objective import FitObjective as FitObjective
+from .analysis.fitting.priors import LogNormalPrior as LogNormalPrior
+from .analysis.fitting.priors import YearlyVariation as YearlyVariation
 from .analysis.food_web import food_web as food_web
 from .analysis.global_sensitivity import global_sensitivity as global_sensitivity
 from .analysis.grid_error import GridError as GridError
@@ -118,6 +125,7 @@ from .io.sweeps import open_sweep as open_sweep
 from .io.tables.catch import read_catch as read_catch
 from .io.tables.environment import read_environment as read_environment
 from .processes.constant_mortality import ConstantMortality as ConstantMortality
+from .processes.deviations import Deviations as Deviations
 from .processes.encounter_feeding import EncounterFeeding as EncounterFeeding
 from .processes.energy import EggRecruitment as EggRecruitment
 from .processes.energy import EnergyAllocation as EnergyAllocation

@@ -63,6 +63,7 @@ KINDS = {
     "growth_factor": Kind("cohort", factor=True),
     "feeding_factor": Kind("cohort", factor=True),
     "metabolism_factor": Kind("cohort", factor=True),
+    "mortality_factor": Kind("cohort", factor=True),
     "recruit_factor": Kind("species", factor=True),
 }
 
@@ -90,6 +91,8 @@ class Contributions:
         `[species, stage]` multiplier of a predator's search rate and maximum consumption.
     metabolism_factor : ndarray
         `[species, stage]` multiplier of the metabolism of a fish that grows from food.
+    mortality_factor : ndarray
+        `[species, stage]` multiplier of residual natural mortality, M1.
     recruit_factor : ndarray
         `[species]` multiplier of recruitment.
     memory : mapping
@@ -115,6 +118,7 @@ class Contributions:
     growth_factor: "_Filled"
     feeding_factor: "_Filled"
     metabolism_factor: "_Filled"
+    mortality_factor: "_Filled"
     recruit_factor: "_Filled"
 
     def __init__(self, writer: str, arrays: Mapping[str, Floats], memory: Mapping[str, Floats] | None = None) -> None:

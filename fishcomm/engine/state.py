@@ -17,7 +17,7 @@ from fishcomm.support.errors import InputError
 # The attributes of `State`, grouped by how often they change: never, once a year, or in any time step.
 FIXED = ("weight", "length", "age", "maturity", "budgets", "preferences", "resource_preferences")
 YEARLY = ("year", "last_year")
-FACTORS = ("feeding_factor", "metabolism_factor")
+FACTORS = ("feeding_factor", "metabolism_factor", "mortality_factor")
 PUBLISHED = ("intake", "eggs", *FACTORS)  # contributions that processes in later phases can read
 CHANGING = ("numbers", "biomass", "ssb", "resource", *PUBLISHED, "memory", "time", "random")
 
@@ -217,6 +217,11 @@ class State:
     def metabolism_factor(self) -> Floats | None:
         """The multiplier of metabolism from earlier phases; None if there is none."""
         return self._array("metabolism_factor") if "metabolism_factor" in self._arrays else None
+
+    @property
+    def mortality_factor(self) -> Floats | None:
+        """The multiplier of residual natural mortality from earlier phases; None if there is none."""
+        return self._array("mortality_factor") if "mortality_factor" in self._arrays else None
 
     @property
     def year(self) -> int:

@@ -103,13 +103,13 @@ class Publish:
     Parameters
     ----------
     kind : str
-        "intake", "eggs", or "factors" for the multipliers of feeding and metabolism.
+        "intake", "eggs", or "factors" for the multipliers of feeding, metabolism and mortality.
 
     Examples
     --------
     >>> import fishcomm as fc
     >>> fc.Publish("factors").takes
-    ('feeding_factor', 'metabolism_factor')
+    ('feeding_factor', 'metabolism_factor', 'mortality_factor')
     """
 
     kind: str = choice("intake", "eggs", "factors")

@@ -1,12 +1,14 @@
 """Residual natural mortality, M1."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import ClassVar
 
 import attrs
+import numpy as np
 
 from fishcomm.community.community import Community
-from fishcomm.engine.process import Contributions, Process, cause_of
+from fishcomm.engine.process import BoundProcess, Call, Contributions, Process, cause_of
 from fishcomm.engine.state import State
 from fishcomm.support.errors import shortened_list, warn
 from fishcomm.support.forms import register
@@ -14,11 +16,12 @@ from fishcomm.support.forms import register
 
 @register("process", "background-mortality")
 @attrs.frozen
-class BackgroundMortality:
+class BackgroundMortality(BoundProcess):
     """Residual natural mortality, M1: deaths from causes that the model does not represent.
 
-    The rate (1/yr) is each species' `mortality` curve at the age or size of each class. The process warns if a curve
-    estimates total M while the model also has predation mortality, M2, which would then be counted twice.
+    The rate (1/yr) is each species' `mortality` curve at the age or size of each class, times any `mortality_factor`.
+    The process warns if a curve estimates total M while the model also has predation mortality, M2, which would then be
+    counted twice.
 
     Examples
     --------
@@ -28,7 +31,7 @@ class BackgroundMortality:
     """
 
     name: ClassVar = "background"
-    reads: ClassVar = ()
+    reads: ClassVar = ("mortality_factor",)
     writes: ClassVar = ("hazard",)
 
     def applies_to(self, community: Community) -> bool:
@@ -44,8 +47,10 @@ class BackgroundMortality:
                 "also has explicit predation. Give only residual natural mortality (M1), or remove the predation."
             )
 
-    def contribute(self, state: State, out: Contributions) -> None:
-        out.hazard += state.layout.curves("mortality", lambda species: species.mortality)
+    def bind(self, state: State, out: Contributions) -> list[Call]:
+        out.hazard = rate = state.layout.curves("mortality", lambda species: species.mortality)
+        factor = state.mortality_factor
+        return [] if factor is None else [partial(np.multiply, rate, factor, out.hazard)]
 
 
 def _includes_predation(curve: object) -> bool:

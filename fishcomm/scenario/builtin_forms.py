@@ -10,6 +10,7 @@ import fishcomm.biology.tabulated
 import fishcomm.biology.traits
 import fishcomm.community.controls
 import fishcomm.processes.constant_mortality
+import fishcomm.processes.deviations
 import fishcomm.processes.effort
 import fishcomm.processes.recruitment_deviations
 import fishcomm.processes.schedules

@@ -13,7 +13,7 @@ from fishcomm.engine.contributions import KINDS, Contributions
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.process import Process, calls_of, draws_by_chance, memory_of, name_of, reads_of
 from fishcomm.engine.scheduler import Scheduler
-from fishcomm.engine.state import FIXED, Clock, State
+from fishcomm.engine.state import FACTORS, FIXED, Clock, State
 from fishcomm.solvers.diagnosis import TIME_STEPPING
 from fishcomm.support.arrays import Floats, read_only
 from fishcomm.support.errors import InputError
@@ -72,7 +72,7 @@ class RatesBySize:
             self.refuse(process, "is stochastic")
         if memory_of(process):
             self.refuse(process, "has memory")
-        if dynamic_inputs := [name for name in reads or () if name not in (*FIXED, "year", "time")]:
+        if dynamic_inputs := [name for name in reads or () if name not in (*FIXED, *FACTORS, "year", "time")]:
             self.refuse(process, f"depends on abundance (it reads {', '.join(dynamic_inputs)})")
         if unsupported_kinds := [kind for kind in process.writes if kind not in kinds]:
             self.refuse(process, f"writes {' and '.join(unsupported_kinds)}")

@@ -25,11 +25,11 @@ class ByRun(NamedTuple):
 
 
 class Member:
-    """A run that has not begun, and the structure of its calls."""
+    """A run that has not begun, and the structure of its calls: those of `tasks`, or by default all."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, tasks: Sequence[Task] | None = None) -> None:
         self.run, self.memory, model = run, RunMemory(), run.model
-        if (tasks := model.tasks_without_trials()) is None:
+        if (tasks := tasks or model.tasks_without_trials()) is None:
             raise NoRunAxisError
         self.tasks = tasks
         self.work = [self._describe(task) for task in self.tasks]

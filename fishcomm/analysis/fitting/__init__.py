@@ -1,0 +1,1 @@
+"""Fitting a scenario to catches and surveys, and testing how well it forecasts."""

@@ -1,0 +1,71 @@
+"""Turns the arguments of `fit` and `hindcast` into objects, reading any tables once."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import attrs
+
+from fishcomm.analysis.fitting.data import Catches, Data, Survey
+from fishcomm.analysis.fitting.default_model import RULES, default_scenario
+from fishcomm.community.species import Species
+from fishcomm.scenario.completion.defaults import PISCIVOROUS
+from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario
+from fishcomm.scenario.sources import names_table, read
+from fishcomm.support.errors import InputError, shortened_list
+from fishcomm.support.fields import as_tuple
+
+
+class FitInputs(NamedTuple):
+    """The data, and either the user's scenario or the species from which the default one is built."""
+
+    scenario: Scenario | None
+    species: tuple[Species, ...]
+    data: tuple[Data, ...]
+    notes: tuple[str, ...]
+
+    def starting_scenario(self) -> Scenario:
+        if self.scenario:
+            about = attrs.evolve(self.scenario.about, notes=(*self.scenario.about.notes, *self.notes))
+            return Scenario(self.scenario.community, self.scenario.scheduler, self.scenario.solver, about=about)
+        records = [pair for each in self.data if isinstance(each, Catches) for pair in each.catch.items()]
+        return default_scenario(self.species, {name: list(series.values()) for name, series in records}, self.notes)
+
+
+def fit_inputs(scenario: ScenarioLike | None, data: Any, species: Any, catch: Any, survey: Any) -> FitInputs:
+    if (scenario is None) == (species is None):
+        raise InputError("Give either a scenario to fit, or the species from which one is to be built.")
+    notes, left_out = list[str](), list[str]()
+    base = None if scenario is None else as_scenario(scenario)
+    stocks = () if base else _species(species, notes, left_out)
+    names = [*(base.community.names if base else [each.name for each in stocks]), *left_out]
+    given = [data] if names_table(data) else list(as_tuple(data))
+    if catch is not None:
+        given.append(Catches(None, catch if isinstance(catch, Mapping) else read("catches", catch, names, notes)))
+    if survey is not None:
+        is_objects = isinstance(survey, Survey | list | tuple)
+        given += as_tuple(survey) if is_objects else read("surveys", survey, names, notes)
+    for each in given:
+        if not isinstance(each, Data):
+            raise InputError(
+                f"The data hold a {type(each).__name__}. Give Survey and Catches objects, or tables as survey and catch."
+            )
+    if left_out:
+        notes.append(
+            f"These have no asymptotic size, and are left out with their data: {shortened_list(left_out, 12)}."
+        )
+        given = [_without(each, left_out) for each in given]
+    return FitInputs(base, stocks, tuple(given), tuple(notes))
+
+
+def _species(given: Any, notes: list[str], left_out: list[str]) -> tuple[Species, ...]:
+    is_objects = isinstance(given, Species | Iterable) and not isinstance(given, str) and not names_table(given)
+    rules = RULES.with_rules(eats_fish={"from_trophic_level": PISCIVOROUS})
+    species = as_tuple(given if is_objects else read("species", given, rules, notes, left_out))
+    if not species or not all(isinstance(each, Species) for each in species):
+        raise InputError("species holds none that can be fitted. Give Species objects, or a table with a column linf.")
+    return species
+
+
+def _without(data: Data, names: list[str]) -> Data:
+    fields = {name: value for name, value in attrs.asdict(data, recurse=False).items() if isinstance(value, Mapping)}
+    return attrs.evolve(data, **{name: {k: v for k, v in by.items() if k not in names} for name, by in fields.items()})
