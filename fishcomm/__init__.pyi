@@ -124,6 +124,7 @@ from .io.scenarios.starter import new_scenario as new_scenario
 from .io.sweeps import open_sweep as open_sweep
 from .io.tables.catch import read_catch as read_catch
 from .io.tables.environment import read_environment as read_environment
+from .io.tables.surveys import read_survey as read_survey
 from .processes.constant_mortality import ConstantMortality as ConstantMortality
 from .processes.deviations import Deviations as Deviations
 from .processes.encounter_feeding import EncounterFeeding as EncounterFeeding

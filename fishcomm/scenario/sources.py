@@ -23,6 +23,8 @@ _READERS = {
     "species": "scenarios.read_species:read_species",
     "interaction": "tables.pairs:read_interaction",
     "catch": "tables.catch:read_fleet_catch",
+    "catches": "tables.catch:read_fitted_catches",
+    "surveys": "tables.surveys:read_surveys",
     "series": "tables.series:read_series",
     "table file": "tables.reader:read_table_file",
     "strategies": "scenarios.strategies:read_strategies",

@@ -105,7 +105,10 @@ class Survey:
                 if isinstance(given, Mapping) and (others := [name for name in given if name not in self.index]):
                     raise InputError(f"{field} is given for {others[0]!r}, which has no index. Check the name.")
             for species, series in self.index.items():
-                check_series("cv", {species: {year: self.cv_of(species, year) for year in series}}, NON_NEGATIVE)
+                cv = of_species(self.cv, species, 0.0)
+                check_series(
+                    "cv", {species: cv if isinstance(cv, Mapping) else dict.fromkeys(series, cv)}, NON_NEGATIVE
+                )
                 if (curve := of_species(self.selectivity, species)) is not None:
                     check_curve(f"selectivity of {species!r}", curve)
                 if (q := of_species(self.catchability, species)) is not None:
@@ -115,7 +118,9 @@ class Survey:
         return f"<Survey {self.name!r}: {sum(map(len, self.index.values()))} values of {len(self.index)} species>"
 
     def cv_of(self, species: str, year: int) -> float:
-        """Return the sampling error of one value, or 0 if none is given.
+        """Return the sampling error of one value.
+
+        A year with none takes the mean of the species' other years. It is 0 if there are none.
 
         Parameters
         ----------
@@ -125,7 +130,9 @@ class Survey:
             The year.
         """
         cv = of_species(self.cv, species, 0.0)
-        found: float = cv.get(year, 0.0) if isinstance(cv, Mapping) else cv
+        if isinstance(cv, Mapping):
+            cv = cv[year] if year in cv else sum(cv.values()) / max(len(cv), 1)
+        found: float = cv
         return found
 
 

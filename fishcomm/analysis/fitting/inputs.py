@@ -40,14 +40,14 @@ def fit_inputs(scenario: ScenarioLike | None, data: Any, species: Any, catch: An
     names = [*(base.community.names if base else [each.name for each in stocks]), *left_out]
     given = [data] if names_table(data) else list(as_tuple(data))
     if catch is not None:
-        given.append(Catches(None, catch if isinstance(catch, Mapping) else read("catches", catch, names, notes)))
+        given += _catches(catch, names, [fleet.name for fleet in base.community.fleets] if base else [], notes)
     if survey is not None:
         is_objects = isinstance(survey, Survey | list | tuple)
         given += as_tuple(survey) if is_objects else read("surveys", survey, names, notes)
     for each in given:
         if not isinstance(each, Data):
             raise InputError(
-                f"The data hold a {type(each).__name__}. Give Survey and Catches objects, or tables as survey and catch."
+                f"The data hold a {type(each).__name__}. Give Survey and Catches, or tables as survey and catch."
             )
     if left_out:
         notes.append(
@@ -64,6 +64,34 @@ def _species(given: Any, notes: list[str], left_out: list[str]) -> tuple[Species
     if not species or not all(isinstance(each, Species) for each in species):
         raise InputError("species holds none that can be fitted. Give Species objects, or a table with a column linf.")
     return species
+
+
+def _catches(given: Any, species: list[str], fleets: list[str], notes: list[str]) -> list[Catches]:
+    """A table's fleets are kept apart if the scenario has any of them, and are otherwise added up."""
+    if isinstance(given, Catches | Mapping):
+        return [given if isinstance(given, Catches) else Catches(None, given)]
+    by_fleet = read("catches", given, species, notes)
+    if len(by_fleet) == 1 and not by_fleet.keys() & fleets:
+        return [Catches(None, *by_fleet.values())]
+    if by_fleet.keys() & fleets:
+        return [Catches(fleet, catch) for fleet, catch in by_fleet.items()]
+    notes.append(
+        f"The catches of the fleets {shortened_list(list(by_fleet), 8)} are added up. To keep them apart, fit a "
+        "scenario with fleets of these names."
+    )
+    totals, incomplete = {}, []
+    for name in species:
+        if records := [catch[name] for catch in by_fleet.values() if name in catch]:
+            years = sorted({year for each in records for year in each})
+            gaps = {year for each in records for year in years if min(each) < year < max(each) and year not in each}
+            totals[name] = {year: sum(each.get(year, 0.0) for each in records) for year in years if year not in gaps}
+            incomplete += [f"{name} in {year}" for year in sorted(gaps)]
+    if incomplete:
+        notes.append(
+            f"A fleet has a gap in its records, so the total catch is unknown for {shortened_list(incomplete, 8)}. "
+            "Write 0 if it caught none."
+        )
+    return [Catches(None, totals)]
 
 
 def _without(data: Data, names: list[str]) -> Data:

@@ -4,22 +4,18 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fishcomm.io.tables.cells import as_text, name_key
-from fishcomm.io.tables.headers import COMMENT_HEADERS, UNITS, match_names, note_unused_columns
+from fishcomm.io.tables.cells import name_key
+from fishcomm.io.tables.headers import UNITS, match_names, note_unused_columns
+from fishcomm.io.tables.labels import LABELS, Names, label_columns, label_in, other_columns, year_columns, year_in
 from fishcomm.io.tables.reader import Source, Table, read_table
-from fishcomm.io.tables.rows import YEAR_HEADERS, Row, is_any_name
-from fishcomm.support.errors import InputError, Problems, located, shortened_list, suggest, unknown, warn
+from fishcomm.io.tables.rows import Row, is_any_name
+from fishcomm.support.errors import InputError, Problems, located, shortened_list, unknown, warn
 from fishcomm.support.fields import NON_NEGATIVE
 from fishcomm.support.scalars import python_arguments
 
 Catches = dict[str, dict[int, float]]
 
-LABEL_HEADERS = {
-    "year": YEAR_HEADERS,
-    "species": ("species", "speciesname", "stock"),
-    "fleet": ("fleet", "gear"),
-    "unit": ("unit", "units"),
-}
+LABEL_HEADERS = {**LABELS, "fleet": ("fleet", "gear")}
 CATCH_HEADER = re.compile(r"(?:total[\W_]*)?catch(?:es)?(?:[\W_]+(?:in[\W_]+)?(.*?)[)\]]?)?", re.IGNORECASE)
 # Mg is not mg, and a ton or Mt has several meanings, so none of them is accepted.
 GRAMS = {
@@ -89,6 +85,14 @@ def read_fleet_catch(source: Source, unit: str | None, fleet: str, species: Sequ
     return catches_of(None if None in by_fleet else fleet, by_fleet, notes)
 
 
+def read_fitted_catches(source: Source, species: Sequence[str], notes: list[str]) -> dict[str | None, Catches]:
+    """The catches for a fit, by fleet. The fit itself says which years have no record."""
+    by_fleet = catches_by_fleet(source, None, species, notes)
+    if not any(series for catches in by_fleet.values() for series in catches.values()):
+        raise InputError("The table has no catch: every value is missing.")
+    return {fleet: {name: each for name, each in catches.items() if each} for fleet, catches in by_fleet.items()}
+
+
 def catches_of(fleet: str | None, by_fleet: dict[str | None, Catches], notes: list[str]) -> Catches:
     """The catches of one fleet, with a note of the years that they lack."""
     names = [name for name in by_fleet if name is not None]
@@ -118,17 +122,17 @@ def catches_by_fleet(
     is_frame = hasattr(source, "itertuples")  # whose years may be an index with no name
     table = read_table(source, lambda header: is_catch_header(header) or (is_frame and is_any_name(header)))
     notes += table.notes
-    labels = _label_columns(table)
+    labels = label_columns(table, LABEL_HEADERS)
     columns = _catch_columns(table, labels, notes)
     by_fleet, lines = dict[str | None, Catches](), dict[tuple[str | None, str, int], int]()
-    problems, names, fleets = Problems(), _Names(table.source, species, notes), _Names(table.source, None, notes)
+    problems, names, fleets = Problems(), Names(table.source, species, notes), Names(table.source, None, notes)
     for row in table.rows:
         for column in columns:
             with problems.gathered():
-                fleet = fleets.of(_label(table, row, labels["fleet"]), "") if "fleet" in labels else None
+                fleet = fleets.of(label_in(table, row, labels["fleet"]), "") if "fleet" in labels else None
                 place = table.source if column.species else table.place(row, labels["species"])
-                name = names.of(column.species or _label(table, row, labels["species"]), place)
-                year = _year(table, row, labels["year"]) if column.year is None else column.year
+                name = names.of(column.species or label_in(table, row, labels["species"]), place)
+                year = year_in(table, row, labels["year"]) if column.year is None else column.year
                 if (fleet, name, year) in lines:
                     raise InputError(
                         f"{table.source}, row {row.line} repeats the catch of {name!r} in {year}, which row "
@@ -147,45 +151,8 @@ def is_catch_header(header: str) -> bool:
     return bool(CATCH_HEADER.fullmatch(header)) or any(name_key(header) in names for names in LABEL_HEADERS.values())
 
 
-class _Names:
-    """Gives one spelling to names that differ only in case or punctuation, and refuses any that is not `known`."""
-
-    def __init__(self, source: str, known: Sequence[str] | None, notes: list[str]) -> None:
-        self._source, self._known, self._notes = source, known, notes
-        self._spellings: dict[str, str] = {}
-
-    def of(self, text: str, place: str) -> str:
-        if text not in self._spellings:
-            names = list(dict.fromkeys(self._spellings.values())) if self._known is None else self._known
-            matched = match_names([text], names, self._source, self._notes)
-            if self._known is not None and not matched:
-                raise InputError(f"{place}: there is no species {text!r}. {suggest(text, self._known)}")
-            self._spellings[text] = matched.get(text, text)
-        return self._spellings[text]
-
-
-def _label_columns(table: Table) -> dict[str, int]:
-    """The positions of the columns year, species, fleet and unit, where the table has them."""
-    labels = {}
-    for role, names in LABEL_HEADERS.items():
-        found = [index for index, header in enumerate(table.headers) if name_key(header) in names]
-        if len(found) > 1:
-            first, second = (table.headers[index] for index in found[:2])
-            raise InputError(f"{table.source}: {first!r} and {second!r} both give the {role}. Remove one.")
-        if found:
-            labels[role] = found[0]
-    if not labels.keys() & {"year", "species"} and not table.headers[0] and as_text(table.rows[0].cells[0]) != "0":
-        labels["year"] = 0
-    return labels
-
-
 def _catch_columns(table: Table, labels: dict[str, int], notes: list[str]) -> list[_CatchColumn]:
-    others = {
-        index: header
-        for index, header in enumerate(table.headers)
-        if header and index not in labels.values() and name_key(header) not in COMMENT_HEADERS
-        if not table.is_row_numbers(index)
-    }
+    others = other_columns(table, labels)
     if "year" in labels and "species" in labels:
         columns = [_long_column(table, others)]
     elif "year" in labels:
@@ -193,8 +160,7 @@ def _catch_columns(table: Table, labels: dict[str, int], notes: list[str]) -> li
             raise InputError(f"{table.source} does not say what {catch!r} is a catch of. Add a column 'species'.")
         columns = [_species_column(index, header) for index, header in others.items()]
     else:
-        years = {index: re.fullmatch(r"X?(\d{1,9})", header) for index, header in others.items()}
-        columns = [_CatchColumn(index, year=int(year[1])) for index, year in years.items() if year]
+        columns = [_CatchColumn(index, year=year) for index, year in year_columns(others).items()]
     if not columns or not labels.keys() & {"year", "species"}:
         raise InputError(
             f"{table.source} has the columns {shortened_list(table.headers, 10)}. Give year, species and catch, or "
@@ -224,18 +190,6 @@ def _species_column(index: int, header: str) -> _CatchColumn:
     if match and _unit_key(match[2]) in (*GRAMS, "mg", "mt", "ton", "tons"):
         return _CatchColumn(index, match[2], match[1])
     return _CatchColumn(index, species=header)
-
-
-def _label(table: Table, row: Row, column: int) -> str:
-    if (text := table.text(row, column)) is None:
-        raise InputError(f"{table.place(row, column)} is missing. Fill it in, or remove the row.")
-    return text
-
-
-def _year(table: Table, row: Row, column: int) -> int:
-    if (year := table.number(row, column)) is None or not year.is_integer():
-        raise InputError(f"{table.place(row, column)} is {row.cells[column]!r}. Give a whole year.")
-    return int(year)
 
 
 def _grams_in_cell(table: Table, row: Row, column: _CatchColumn, unit_column: int | None, given: str | None) -> float:
