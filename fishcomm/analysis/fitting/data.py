@@ -45,6 +45,10 @@ def of_species(value: Any, species: str, default: Any = None) -> Any:
     return value.get(species, default) if isinstance(value, Mapping) else default if value is None else value
 
 
+def _series() -> Any:
+    return attrs.field(converter=as_series)
+
+
 def _as_curves(value: Any) -> Any:
     return {name: as_curve(each) for name, each in value.items()} if hasattr(value, "items") else as_curve(value)
 
@@ -89,7 +93,7 @@ class Survey:
     """
 
     name: str = label()
-    index: Series = attrs.field(converter=as_series)
+    index: Series = _series()
     time: float | Mapping[str, float] = quantities("", PROPORTION, default=0.0)
     cv: float | Mapping[str, Any] | None = attrs.field(default=None, converter=as_series)
     selectivity: Curve | Mapping[str, Curve] | None = attrs.field(default=None, converter=_as_curves)
@@ -161,7 +165,7 @@ class Catches:
     """
 
     fleet: str | None
-    catch: Series = attrs.field(converter=as_series)
+    catch: Series = _series()
     cv: float = quantity("", POSITIVE, default=0.01)
 
     def __attrs_post_init__(self) -> None:

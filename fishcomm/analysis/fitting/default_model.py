@@ -113,8 +113,9 @@ def _with_life_history(species: Species) -> Species:
 
 def _with_recruitment(species: Species, fish: Fish, msy: float) -> Species:
     """The species with a Beverton-Holt curve that gives this MSY, from yield and spawners per recruit."""
-    assert species.mortality is not None and species.maturity is not None  # noqa: PT018
-    selectivity = default_fleet(species).mortality_per_effort(fish)
+    assert species.mortality is not None
+    assert species.maturity is not None
+    selectivity = np.asarray(default_fleet(species).mortality_per_effort(fish))
     f = np.linspace(0, 1.5, 76)[:, None] * selectivity
     z = f + np.asarray(species.mortality(fish))
     numbers: Floats = np.exp(z - z.cumsum(axis=1))
@@ -132,7 +133,7 @@ def _with_recruitment(species: Species, fish: Fish, msy: float) -> Species:
 
 
 def with_predation(scenario: Scenario, coefficient: float, m2: Floats | None = None) -> Scenario:
-    """The default scenario with predation. `m2`, by species and age, then replaces part of the M that falls with size."""
+    """The default scenario with predation. `m2`, by species and age, replaces part of the M that falls with size."""
     community = attrs.evolve(scenario.community, size_rule=SIZE_PREFERENCE)
     if m2 is not None:
         rows = zip(community.species, community.fish, m2, strict=True)

@@ -238,7 +238,7 @@ def _failures(optimum: Optimum, differing: Sequence[str]) -> list[str]:
         ]
     if differing:
         return [
-            f"The fit did not converge on the full model: a run of its scenario differs from it by over {AGREEMENT:.0%} "
+            f"The fit did not converge on the full model: its scenario's run differs from it by over {AGREEMENT:.0%} "
             f"in the SSB of {shortened_list(differing, 12)}. Weaken the predation, or narrow the priors."
         ]
     return []

@@ -23,7 +23,7 @@ from fishcomm.support.errors import InputError, located, shortened_list, unknown
 from fishcomm.support.fields import check_unique
 
 MOST_YEARS = 300
-CATCH_CV = attrs.fields(Catches).cv.default
+CATCH_CV = Catches(None, {}).cv
 
 
 @attrs.frozen
@@ -124,7 +124,9 @@ def _with_catches(
         if years := [year for series in catch.values() for year in series]:
             effort = fleets[name].effort
             later = {y: e for y, e in effort.items() if y > max(years)} if isinstance(effort, Mapping) else {}
-            fleets[name] = attrs.evolve(fleets[name], catch=(fleets[name].catch or {}) | catch, effort=later or 1.0)
+            fleets[name] = attrs.evolve(
+                fleets[name], catch={**(fleets[name].catch or {}), **catch}, effort=later or 1.0
+            )
     return attrs.evolve(community, fleets=list(fleets.values())), cvs
 
 

@@ -39,7 +39,7 @@ class Posterior:
         rows = [row for term in self.terms for row in term.rows]
         samples = [sample for term in self.terms for sample in term.samples]
         self.rows_of = dict(zip(self.terms, _slices([len(term.rows) for term in self.terms]), strict=True))
-        counts = [sum(sample.count for sample in term.samples) for term in self.terms]
+        counts = [sum(sample.sums for sample in term.samples) for term in self.terms]
         self.sums_of = dict(zip(self.terms, _slices(counts), strict=True))
         self.groups = list(dict.fromkeys(row.group for row in rows if row.group))
         self.prior_sds = np.array([getattr(variation, kind) for kind, _ in self.groups])

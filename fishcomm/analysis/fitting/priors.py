@@ -100,7 +100,7 @@ def fitted_paths(parts: Parts, given: Priors | None) -> list[FittedPath]:
 
 def _default_priors(parts: Parts) -> dict[str, LogNormalPrior]:
     """Priors on each species' recruitment and residual natural mortality."""
-    community, sds = parts.community, {}
+    community, sds = parts.community, dict[str, float]()
     for name in map(quoted_name, community.names):
         for trait, fields in TRAIT_SDS.items():
             sds |= {f"traits.{name}.{trait}.{field}": sd for field, sd in fields.items()}

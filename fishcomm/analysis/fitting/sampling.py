@@ -13,12 +13,12 @@ IN_THE_SEA = -1
 
 
 class Sample(NamedTuple):
-    """`count` weighted sums over one species' classes: of its numbers at a time of year, or of one row's catch."""
+    """Weighted sums over one species' classes: of its numbers at a time of year, or of one row's catch."""
 
     species: int
     time: float = 0.0
     row: int = IN_THE_SEA
-    count: int = 1
+    sums: int = 1
 
 
 class Samples(NamedTuple):

@@ -31,7 +31,8 @@ class Stepper:
         step, wanted = x - last[0], (self._last[1] - last[1]).T @ (block.residuals / sd)
         change = block.hessian @ step + wanted
         if (along := step @ change) > 1e-12:
-            self._curvature *= min(1.0, abs(step @ wanted) / max(abs(step @ self._curvature @ step), 1e-300))
+            assumed = abs(float(step @ self._curvature @ step))
+            self._curvature *= min(1.0, abs(float(step @ wanted)) / max(assumed, 1e-300))
             lacking, change = wanted - self._curvature @ step, change / along
             update = np.outer(lacking - (lacking @ step) * change / 2, change)
             self._curvature += update + update.T
@@ -75,9 +76,9 @@ def improved(laplace: Laplace, steppers: list[Stepper], moving: Flags) -> Floats
             second[block.columns] -= _limited(block.solve(block.jacobian.T @ surprise, factor))
         trials, failed = ((first, after_first), (second, _residuals(laplace, second))), []
         for (stepper, block), (hessian, _) in zip(waiting, matrices, strict=True):
-            gains = [block.residuals @ block.residuals - r[block.rows] @ r[block.rows] for _, r in trials]
+            gains = [float(block.residuals @ block.residuals - r[block.rows] @ r[block.rows]) for _, r in trials]
             step = steps[block.columns]
-            stepper.judge(max(gains), -(2 * block.gradient + hessian @ step) @ step, 2 * block.gain)
+            stepper.judge(max(gains), -float((2 * block.gradient + hessian @ step) @ step), 2 * block.gain)
             if max(gains) > 0:
                 best[block.columns] = trials[int(np.argmax(gains))][0][block.columns]
             else:

@@ -60,7 +60,7 @@ class CatchTerm:
         return np.asarray(layout.weight[self._species])
 
     def residuals(self, vectors: Floats, sums: Floats, variance: Floats) -> Floats:
-        return np.asarray(self._observed + self.shifts - np.log(sums[:, *self._at] + TINY))
+        return np.asarray(self._observed + self.shifts - np.log(sums[:, self._at[0], self._at[1]] + TINY))
 
 
 class SurveyTerm:
@@ -90,7 +90,7 @@ class SurveyTerm:
         for each, weights in zip(self._series, self.weights(layout, x), strict=True):
             if not weights.any():
                 raise InputError(
-                    f"Survey {each.survey.name!r} counts no {each.name!r} of any age. Check its first_age and selectivity."
+                    f"Survey {each.survey.name!r} counts no {each.name!r} at all. Check first_age and selectivity."
                 )
 
     def weights(self, layout: Layout, x: Floats) -> Floats:
@@ -125,9 +125,9 @@ class SurveyTerm:
 
 
 class _Difference(NamedTuple):
-    """The residual x[index] - carried x[before] - mean + bias × variance."""
+    """The residual x[element] - carried x[before] - mean + bias × variance."""
 
-    index: int
+    element: int
     mean: float = 0.0
     before: int = 0
     carried: float = 0.0
@@ -188,7 +188,7 @@ class StockTerm:
 
     def __init__(self, history: SeaHistory) -> None:
         self.rows: list[Row] = []
-        self.samples = [Sample(species, count=2) for species in range(len(history.parts.community.species))]
+        self.samples = [Sample(species, sums=2) for species in range(len(history.parts.community.species))]
 
     def weights(self, layout: Layout, x: Floats) -> Floats:
         return np.stack([layout.weight * layout.maturity, layout.weight], axis=1).reshape(-1, layout.shape[1])
