@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 
 from fishcomm.analysis.indicators import QUANTITIES, fleet_outputs
+from fishcomm.analysis.runs.joint_draws import JointDraws
 from fishcomm.analysis.runs.outcomes import (
     Variant,
     check_parameter_paths,
@@ -199,7 +200,8 @@ def ensemble(
         observe=observe,
     )
     report_failures(outcomes)
-    warn_of_ineffective(base, variants, outcomes, list(draw) if draw else None)  # each run's own seed may well be idle
+    if not isinstance(draw, JointDraws):
+        warn_of_ineffective(base, variants, outcomes, list(draw) if draw else None)  # a run's seed may well be idle
     variables = stacked(outcomes[:members], ("member",), (members,))
     if "ssb" in (unfished_outputs := stacked(outcomes[members:], ("member",), (len(unfished_variants),))):
         variables["unfished_ssb"] = unfished_outputs["ssb"]._replace(meaning="spawning stock biomass without fishing")
@@ -220,11 +222,12 @@ def member_seeds(seed: int, members: int) -> list[int]:
 
 
 def member_labels(values_by_path: Mapping[str, list[Any]], members: int) -> dict[str, Variable]:
-    """The coordinate `member`, and each drawn parameter as `drawn_<path>`."""
-    return {"member": Variable(("member",), np.arange(members))} | {
-        name: Variable(("member",), np.array([str(v) if isinstance(v, os.PathLike) else v for v in values]))
-        for name, values in zip(stored_names(values_by_path, "drawn_"), values_by_path.values(), strict=True)
-    }
+    """The coordinate `member`, and each drawn parameter as `drawn_<path>`. A list has dimensions of its own."""
+    labels = {"member": Variable(("member",), np.arange(members))}
+    for name, values in zip(stored_names(values_by_path, "drawn_"), values_by_path.values(), strict=True):
+        data = np.array([str(v) if isinstance(v, os.PathLike) else v for v in values])
+        labels[name] = Variable(("member", *(f"{name}_{axis}" for axis in range(1, data.ndim))), data)
+    return labels
 
 
 def quantiles_of(values: Floats) -> Floats:
@@ -265,7 +268,7 @@ def _draws(key: str, distribution: Any, members: int, seed: int) -> list[Any]:
         if isinstance(distribution, str):
             return _sample_distribution(distribution, random, members).tolist()
         values = distribution.rvs(size=members, random_state=random) if hasattr(distribution, "rvs") else distribution
-        if np.shape(values) != (members,):
+        if np.shape(values)[:1] != (members,):
             raise InputError(f'give a distribution such as "normal(1, 0.1)", or a list of {members} values.')
         return list(np.asarray(values).tolist())
 

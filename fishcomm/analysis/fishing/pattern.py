@@ -92,11 +92,11 @@ def _with_f_of(fleet: Fleet, history: Result, year: int, notes: list[str]) -> Fl
     notes.append(f"Fleet {fleet.name!r} is held at its F on each species in {year}, from a run since {first_year}.")
     if history.array("shortfall")[cell].any():
         notes.append(f"Fleet {fleet.name!r} fell short of its catch in {year}, so that F is only its upper limit.")
-    catchability = {name: _scaled(q if callable(q) else q[name], effort / highest) for name, effort in efforts.items()}
+    catchability = {name: scaled_curve(q if callable(q) else q[name], each / highest) for name, each in efforts.items()}
     return attrs.evolve(fleet, effort=highest / multiplier, catchability=catchability or q)
 
 
-def _scaled(curve: Curve, factor: float) -> Curve:
+def scaled_curve(curve: Curve, factor: float) -> Curve:
     return Constant(curve.value * factor) if type(curve) is Constant else _ScaledCurve(curve, factor)
 
 

@@ -86,7 +86,7 @@ def default_scenario(
         title=f"{len(stocks)} stocks fitted to their catches and surveys",
         labels=assumed.labels,
         notes=tuple(assumed.notes),
-        ignore_unused=("fecundity", "eats_fish", "prey_preference"),
+        ignore_unused=("fecundity", "prey_preference"),
     )
     scheduler = MODEL.scheduler().without_process("predation")
     return Scenario(attrs.evolve(community, species=stocks, fleets=fleets), scheduler, about=about)

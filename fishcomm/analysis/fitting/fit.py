@@ -10,18 +10,22 @@ from threadpoolctl import threadpool_limits
 from fishcomm.analysis.fitting.data import Data, Series, Survey
 from fishcomm.analysis.fitting.estimates import BY_SPECIES, Z90, limits_of_the_data, yearly_estimates
 from fishcomm.analysis.fitting.fitted_scenario import fitted_scenario
+from fishcomm.analysis.fitting.forecast import forecast_draws, forecast_scenario
 from fishcomm.analysis.fitting.inputs import fit_inputs
 from fishcomm.analysis.fitting.laplace import Laplace
 from fishcomm.analysis.fitting.objective import FitObjective
 from fishcomm.analysis.fitting.optimiser import MOST_ITERATIONS, Optimum, Progress
 from fishcomm.analysis.fitting.priors import Priors, YearlyVariation
+from fishcomm.analysis.fitting.reconstruction import Trajectory
 from fishcomm.analysis.fitting.search import FitSettings, Search, search
 from fishcomm.community.species import Species
 from fishcomm.engine.labelled import LabelledArrays, Variable
 from fishcomm.engine.result import About
 from fishcomm.scenario.scenario import Scenario, ScenarioLike, run_unreviewed
 from fishcomm.scenario.sources import TableLike
+from fishcomm.support import limits
 from fishcomm.support.errors import shortened_list, warn
+from fishcomm.support.fields import POSITIVE_INTEGER, SEED
 from fishcomm.support.scalars import python_arguments
 
 if TYPE_CHECKING:
@@ -107,6 +111,45 @@ class Fit(LabelledArrays):
 
         posterior = self._laplace.posterior
         return pd.DataFrame(posterior.groups, columns=["kind", "of"]).assign(sd=posterior.sds)
+
+    @python_arguments
+    def forecast(self, years: int = 20, *, random: bool = True) -> Scenario:
+        """Return a scenario that starts after the last fitted year, from the fitted numbers.
+
+        Each fleet keeps its last F, until any effort or control that it was given for later years.
+
+        Parameters
+        ----------
+        years : int
+            The length of the run.
+        random : bool
+            Whether the deviations in recruitment and mortality go on at random. If not, the last ones fade away.
+        """
+        POSITIVE_INTEGER.check("years", years)
+        return forecast_scenario(self._laplace.posterior, self._full(), self.scenario, years, random)
+
+    @python_arguments
+    def draws(self, members: int = 100, *, seed: int = 0) -> dict[str, list[Any]]:
+        """Return joint draws from the posterior, as `ensemble` and `evaluate` take them with `forecast()`.
+
+        By dotted path, there is a list of the fitted parameters, the starting numbers, the last F and the last
+        deviations. They come from the Laplace approximation, so they agree with the fit's own intervals.
+
+        Parameters
+        ----------
+        members : int
+            The number of draws. Adding members leaves the earlier ones unchanged.
+        seed : int
+            The same seed gives the same draws.
+        """
+        POSITIVE_INTEGER.check("members", members)
+        SEED.check("seed", seed)
+        limits.within("members", members, limits.RUNS, "Draw fewer.")
+        with threadpool_limits(1):
+            return forecast_draws(self._laplace, self._full(), members, seed)
+
+    def _full(self) -> Trajectory:
+        return self._laplace.posterior.reconstruction.trajectory(self._laplace.x)
 
     def _by_year(self, labels: Mapping[str, Any], values: Mapping[str, Any]) -> "pd.DataFrame":
         import pandas as pd
