@@ -1,7 +1,7 @@
 """The objective's derivatives at one vector, and the normal (Laplace) approximation to the posterior there.
 
 While predation is held, each species has its own block of the Jacobian. Parameters that several species share form a
-border around the blocks, and are eliminated by a Schur complement.
+border around the blocks, and are eliminated by a Schur complement. A joint fit has one block, and no border.
 """
 
 from collections.abc import Callable
@@ -54,15 +54,15 @@ class Laplace:
     def __init__(self, posterior: Posterior, base: Trajectory, held: Held) -> None:
         self.posterior, self.base, self.held, unknowns = posterior, base, held, posterior.unknowns
         self.x, own = base.x, np.flatnonzero(unknowns.groups != ABSENT)
-        self.shared = np.flatnonzero(unknowns.species == SHARED)
+        self.shared = np.flatnonzero(unknowns.block == SHARED)
         self._vectors = np.tile(base.x, (unknowns.groups.max() + 1, 1))
         self._vectors[unknowns.groups[own], own] += STEP
         self._sums = posterior.reconstruction.sums(self._vectors, held, base)
         self.residuals = posterior.residuals(base.x[None], base.sums[None])[0]
         slopes = (posterior.residuals(self._vectors, self._sums) - self.residuals) / STEP
-        self.blocks = []
-        for species in range(len(unknowns.abundance)):
-            rows, columns = np.flatnonzero(posterior.species == species), np.flatnonzero(unknowns.species == species)
+        self.blocks, block_of_row = [], unknowns.block_of(posterior.species)
+        for block in range(len(unknowns.block_names)):
+            rows, columns = np.flatnonzero(block_of_row == block), np.flatnonzero(unknowns.block == block)
             jacobian = slopes[:, rows][unknowns.groups[columns]].T
             self.blocks.append(Block(rows, columns, self.residuals[rows], jacobian))
 
@@ -122,15 +122,15 @@ class Laplace:
         """By the delta method. `quantities(vectors, sums)` gives `[vector, ..., quantity]`, each of one species."""
         at_base, groups = quantities(self.x[None], self.base.sums[None])[0], self.posterior.unknowns.groups
         slopes = (quantities(self._vectors, self._sums) - at_base) / STEP
-        response, covariance, _ = self._border
+        (response, covariance, _), owner = self._border, self.posterior.unknowns.block_of(species)
         variance, by_shared = np.zeros_like(at_base), np.zeros((len(self.shared), *at_base.shape))
         if len(self.shared):
             changed = quantities(*self._shared_runs)
             by_shared = (changed[1:] - changed[0]) / STEP
         for index, block in enumerate(self.blocks):
-            own = slopes[..., species == index][groups[block.columns]]
-            variance[..., species == index] = block.variances(own.reshape(len(own), -1)).reshape(own.shape[1:])
-            by_shared[..., species == index] += np.tensordot(response[block.columns].T, own, 1)
+            own = slopes[..., owner == index][groups[block.columns]]
+            variance[..., owner == index] = block.variances(own.reshape(len(own), -1)).reshape(own.shape[1:])
+            by_shared[..., owner == index] += np.tensordot(response[block.columns].T, own, 1)
         return np.asarray(np.sqrt(variance + (np.tensordot(covariance, by_shared, 1) * by_shared).sum(axis=0)))
 
     def parameter_errors(self) -> Floats:

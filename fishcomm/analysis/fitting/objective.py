@@ -29,11 +29,15 @@ class Posterior:
         The errors that can be estimated, and their present standard deviations.
     least_catch_sd
         Loosens the catches while the search is far from the optimum.
+
+    With `joins`, a scenario that is small enough is fitted jointly, as `Unknowns.is_joint` describes.
     """
 
-    def __init__(self, history: SeaHistory, priors: Priors | None, variation: YearlyVariation) -> None:
+    def __init__(
+        self, history: SeaHistory, priors: Priors | None, variation: YearlyVariation, *, joins: bool = False
+    ) -> None:
         self.history, self.variation = history, variation
-        self.unknowns = unknowns = Unknowns(history, fitted_paths(history.parts, priors), variation)
+        self.unknowns = unknowns = Unknowns(history, fitted_paths(history.parts, priors), variation, joins)
         self.catches, self.surveys, self.stocks = CatchTerm(history), SurveyTerm(history, unknowns), StockTerm(history)
         self.terms: list[Term] = [self.catches, self.surveys, self.stocks, PriorTerm(history, unknowns, variation)]
         rows = [row for term in self.terms for row in term.rows]

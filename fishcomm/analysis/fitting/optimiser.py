@@ -33,7 +33,7 @@ class Optimum(NamedTuple):
 
 def optimise(posterior: Posterior, x: Floats, held: Held | None, progress: Progress, most_iterations: int) -> Optimum:
     """Search from `x`. Between steps, predation is brought up to date with the stocks."""
-    run, names = posterior.reconstruction.trajectory, posterior.history.parts.community.names
+    run, names = posterior.reconstruction.trajectory, posterior.unknowns.block_names
     rounds, in_round, steppers = 0, 0, [Stepper() for _ in names]
     held = run(x).coupling if held is None else held
     for iteration in range(1, most_iterations + 1):

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 from typing import ClassVar, NamedTuple
 
 import attrs
@@ -29,6 +29,7 @@ BURN_IN = 20  # years at a constant F, which give the first year its age structu
 ABUNDANCE = {"numbers", "biomass", "ssb", "resource"}
 
 Held = list[Floats]  # each contribution of the processes that couple the species, by year and step
+Pairs = Sequence[tuple[Floats, Floats]]  # arrays to copy to and from
 Weights = Callable[[Layout, Floats], Floats]  # the weight of each class in each of the samples' sums, for a vector
 
 
@@ -64,6 +65,7 @@ class Model:
         self.factors = {kind: array for arrays in factors for kind, array in arrays.items()}
         self.coupling = [active for active in compiled.active if _couples_species(active)]
         self.coupled = [array for active in self.coupling for array in active.out.arrays.values()]
+        self._members: dict[bool, Member | None] = {}
         self._tasks = [t for t in compiled.tasks if not (t.process and isinstance(t.process.process, Fishing))]
 
     def tasks(self, holds: bool) -> list[Task]:
@@ -83,18 +85,14 @@ class Model:
     def _is_coupling(self, task: Task) -> bool:
         return any(task.process is active for active in self.coupling)
 
-    @cached_property
-    def members(self) -> dict[bool, Member | None]:
-        return {}
-
     def member(self, holds: bool) -> Member | None:
         """The model as one of several runs that are stepped together, or None if it cannot be."""
-        if holds not in self.members:
+        if holds not in self._members:
             try:
-                self.members[holds] = Member(self.run, self.tasks(holds))
+                self._members[holds] = Member(self.run, self.tasks(holds))
             except NoRunAxisError:
-                self.members[holds] = None
-        return self.members[holds]
+                self._members[holds] = None
+        return self._members[holds]
 
 
 class _Runs(NamedTuple):
@@ -119,6 +117,16 @@ class _Runs(NamedTuple):
         return _Runs(models, partial(lockstep.advance, 1), lambda array: np.moveaxis(lockstep.array(array), 0, -1))
 
 
+class _Drivers(NamedTuple):
+    """What the vectors set in their runs. The last axis of each array is the run."""
+
+    effort: Floats  # [year from the burn-in on, row]
+    per_effort: Floats  # [period, row, stage]
+    factors: Pairs  # each factor's array in the model, and its values by fitted year
+    abundance: Floats  # multiplies the numbers after the burn-in
+    weights: Floats  # [sum, stage]
+
+
 class Trajectory(NamedTuple):
     """One run. `states` has the state vector as each fitted year begins, and as the last ends."""
 
@@ -130,7 +138,10 @@ class Trajectory(NamedTuple):
 
 
 class Reconstruction:
-    """Gives the samples' sums in each fitted year, followed by each species' recruits, for any vector."""
+    """Gives the samples' sums in each fitted year, followed by each species' recruits, for any vector.
+
+    Where the species are fitted jointly, the full model is always run, and nothing is held.
+    """
 
     def __init__(self, history: SeaHistory, unknowns: Unknowns, samples: Sequence[Sample], weights: Weights) -> None:
         self._history, self._unknowns, self._weights_of = history, unknowns, weights
@@ -149,6 +160,7 @@ class Reconstruction:
         self._effort_scale = np.vstack([*[earlier] * BURN_IN, scale])[..., None]
         self._f = np.vstack([*[unknowns.earlier_f] * BURN_IN, np.where(history.estimates_f, unknowns.f, ABSENT)])
         self._constants = np.flatnonzero(unknowns.first_year == BEFORE)
+        self._weights = lru_cache(2 * RUNS)(self._weights_at)
         self._model = lru_cache(2 * RUNS)(self._build)
         self._together = lru_cache(1)(_Runs.together)
 
@@ -168,6 +180,7 @@ class Reconstruction:
 
         With `probes`, the coupling processes are run all the same, to find what they give for these stocks.
         """
+        held = None if self._unknowns.is_joint else held
         model, steps = self.model(x), self._parts.scheduler.steps_per_year
         states = np.zeros((len(self._history.years) + 1, len(model.initial)))
         computed, given, tasks = model.coupled, model.coupled, model.tasks(held is not None)
@@ -182,7 +195,7 @@ class Reconstruction:
 
     def sums(self, vectors: Floats, held: Held | None = None, near: Trajectory | None = None) -> Floats:
         """`[vector, year, sum]`. The years in which a vector does not yet differ from `near` are copied from it."""
-        results = []
+        results, held = [], None if self._unknowns.is_joint else held
         for first in range(0, len(vectors), RUNS):
             some = vectors[first : first + RUNS]
             padded = some[np.minimum(np.arange(RUNS), len(some) - 1)]
@@ -204,59 +217,81 @@ class Reconstruction:
         if near is None or first == BEFORE:
             return self._step(runs, vectors, playing)
         first = min(first, len(near.sums))
-        sums = self._step(runs, vectors, playing, start=(BURN_IN + first, near.states[first]))
+        sums = self._step(runs, vectors, playing, start=(first, near.states[first]))
         sums[:, :first] = near.sums[:first]
         return sums
 
-    def _weights(self, models: Sequence[Model], vectors: Floats) -> Floats:
-        keys = [x[self._constants].tobytes() for x in vectors]
-        known = self.__dict__.get("_last_weights", {})
-        for key, model, x in zip(keys, models, vectors, strict=True):
-            if key not in known:
-                known[key] = self._weights_of(model.compiled.layout, x)
-        self._last_weights = {key: known[key] for key in keys}
-        return np.stack([known[key] for key in keys], axis=-1)
+    def _weights_at(self, constants: bytes) -> Floats:
+        """The samples' weights, which depend only on the elements of the vector that are constant in time."""
+        x = self._unknowns.start.copy()
+        x[self._constants] = np.frombuffer(constants)
+        return self._weights_of(self.model(x).compiled.layout, x)
+
+    def _drivers(self, runs: _Runs, vectors: Floats) -> _Drivers:
+        multipliers = np.exp(np.vstack([vectors.T, np.zeros(len(vectors))]))
+        factors = [(runs.array(runs.models[0].factors[kind]), multipliers[at]) for kind, at in self._factors.items()]
+        return _Drivers(
+            effort=multipliers[self._f] * self._effort_scale,
+            per_effort=np.stack([each.gear.per_effort for each in runs.models], axis=-1),
+            factors=[(out, values[:, :, None] if out.ndim == 3 else values) for out, values in factors],
+            abundance=multipliers[self._unknowns.abundance][:, None],
+            weights=np.stack([self._weights(x[self._constants].tobytes()) for x in vectors], axis=-1),
+        )
 
     def _step(
         self,
         runs: _Runs,
         vectors: Floats,
-        playing: Sequence[tuple[Floats, Floats]],
+        playing: Pairs,
         *,
         start: tuple[int, Floats] | None = None,
-        recording: Sequence[tuple[Floats, Floats]] = (),
+        recording: Pairs = (),
         states: Floats | None = None,
     ) -> Floats:
-        """Step from the burn-in, or from a year's index and state. The pairs are arrays to copy to and from."""
-        model, count = runs.models[0], len(vectors)
-        compiled, samples, clocks = model.compiled, self._samples, [each.run.clock for each in set(runs.models)]
-        state, numbers, born = map(runs.array, (compiled.state.values, compiled.numbers, compiled.born))
-        hazards, deaths = runs.array(compiled.hazards), runs.array(compiled.deaths)
-        multipliers = np.exp(np.vstack([vectors.T, np.zeros(count)]))
-        effort = multipliers[self._f] * self._effort_scale
-        per_effort = np.stack([each.gear.per_effort for each in runs.models], axis=-1)
-        factors = [(runs.array(model.factors[kind]), multipliers[at]) for kind, at in self._factors.items()]
-        factors = [(out, values[:, :, None] if out.ndim == 3 else values) for out, values in factors]
-        weights, opening, scratch = self._weights(runs.models, vectors), numbers.copy(), numbers[0].copy()
-        sums = np.zeros((len(self._history.years), len(weights) + len(born), count))
-        state[:] = start[1][:, None] if start else np.stack([each.initial for each in runs.models], axis=-1)
-        for out, _ in factors:
-            out.fill(1.0)
-        for t in range(start[0] if start else 0, len(self._years)):
-            year, gear = t - BURN_IN, per_effort[self._periods[t]]
+        """Step from the burn-in, or from a fitted year's index and state, and give `[vector, year, sum]`."""
+        drivers, compiled = self._drivers(runs, vectors), runs.models[0].compiled
+        state, numbers, born, deaths = map(
+            runs.array, (compiled.state.values, compiled.numbers, compiled.born, compiled.deaths)
+        )
+        run_year = self._year_runner(runs, drivers, playing, recording)
+        sums = np.zeros((len(self._history.years), len(drivers.weights) + len(born), len(vectors)))
+        if start:
+            state[:] = start[1][:, None]
+        else:
+            state[:] = np.stack([each.initial for each in runs.models], axis=-1)
+            for out, _ in drivers.factors:
+                out.fill(1.0)
+            for t in range(BURN_IN):
+                run_year(t, None)
+            numbers *= drivers.abundance
+        for year in range(start[0] if start else 0, len(sums)):
+            deaths.fill(0.0)
+            born.fill(0.0)
+            for out, values in drivers.factors:
+                out[...] = values[year]
+            if states is not None:
+                states[year] = state[:, 0]
+            run_year(BURN_IN + year, sums[year])
+            sums[year, -len(born) :] = born
+        if states is not None:
+            states[-1] = state[:, 0]
+        return np.moveaxis(sums, -1, 0)
+
+    def _year_runner(
+        self, runs: _Runs, drivers: _Drivers, playing: Pairs, recording: Pairs
+    ) -> Callable[[int, Floats | None], None]:
+        """A function that runs a year, counted from the start of the burn-in, and fills its sums if they are given."""
+        model, clocks = runs.models[0], [each.run.clock for each in set(runs.models)]
+        compiled, stop = model.compiled, model.compiled.layout.stop
+        numbers, hazards, deaths = map(runs.array, (compiled.numbers, compiled.hazards, compiled.deaths))
+        opening, scratch = numbers.copy(), numbers[0].copy()
+
+        def run_year(t: int, sums: Floats | None) -> None:
+            effort, gear = drivers.effort[t], drivers.per_effort[self._periods[t]]
             for clock in clocks:
                 clock.year = int(self._years[t])
-            if year == 0 and not start:
-                numbers *= multipliers[self._unknowns.abundance][:, None]
-            if year >= 0:
-                deaths.fill(0.0)
-                born.fill(0.0)
-                for out, values in factors:
-                    out[...] = values[year]
-                if states is not None:
-                    states[year] = state[:, 0]
             if model.fishing != ABSENT:
-                set_fishing(effort[t], model.gear.species, gear, hazards[model.fishing])
+                set_fishing(effort, model.gear.species, gear, hazards[model.fishing])
             for step in range(compiled.clock.steps_per_year):
                 for out, values in playing:
                     out[...] = values[t, step, ..., None]
@@ -264,12 +299,8 @@ class Reconstruction:
                 runs.step()
                 for record, values in recording:
                     record[t, step] = values
-                if year >= 0:
-                    stop, fishing = compiled.layout.stop, model.fishing
-                    arrays = (opening, hazards, fishing, deaths, effort[t], gear, weights, scratch, sums[year])
-                    take_samples(step, samples, stop, *arrays)
-            if year >= 0:
-                sums[year, len(weights) :] = born
-        if states is not None:
-            states[-1] = state[:, 0]
-        return np.moveaxis(sums, -1, 0)
+                if sums is not None:
+                    arrays = (opening, hazards, model.fishing, deaths, effort, gear, drivers.weights, scratch, sums)
+                    take_samples(step, self._samples, stop, *arrays)
+
+        return run_year

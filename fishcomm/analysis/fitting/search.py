@@ -47,7 +47,8 @@ class Search(NamedTuple):
 
 def search(inputs: FitInputs, settings: FitSettings, progress: Progress, last_year: int | None = None) -> Search:
     def posterior_of(scenario: Scenario, priors: Priors | None) -> Posterior:
-        return Posterior(history_of(scenario, inputs.data, last_year), priors, settings.variation)
+        history = history_of(scenario, inputs.data, last_year)
+        return Posterior(history, priors, settings.variation, joins=inputs.scenario is not None)
 
     def solve(posterior: Posterior, stage: str, start: dict[str, float], held: Held | None = None) -> Optimum:
         x = np.array(

@@ -11,6 +11,7 @@ from fishcomm.analysis.fitting.history import SeaHistory
 from fishcomm.analysis.fitting.priors import SHARED, FittedPath, YearlyVariation
 from fishcomm.engine.process import applies, reads_of
 from fishcomm.support.arrays import Ints
+from fishcomm.support.errors import shortened_list
 
 ABSENT = -1  # in place of an element's index. It picks the 0 that `Reconstruction` appends to the vector.
 BEFORE = -1  # in place of a year's index, for an element that acts from the burn-in on
@@ -18,6 +19,7 @@ SURVEY_LENGTH, SURVEY_LENGTH_SD = 0.6, 0.3  # at half selection, over the length
 EARLIER_F, EARLIER_F_SD = 0.2, 1.0
 ABUNDANCE_SD = 0.6
 FIRST_GUESS_OF_F = 0.25
+MOST_JOINT = 600  # elements. A joint fit needs one run for each, and not only for each of one species.
 
 
 class Unknowns:
@@ -31,12 +33,17 @@ class Unknowns:
         The indices by series, by species and by row of the fleets.
     f, recruitment, mortality
         The indices by year and then by row or by species.
+    is_joint
+        Whether the elements form one block, whose derivatives come from the full model. Otherwise predation is held,
+        which makes each species an independent block.
     groups
-        For each element, a number that no other of the same species has. While predation is held the species are
-        independent, so one run gives the derivatives for a whole group. The numbers rise with the year.
+        For each element, a number that no other of the same block has, so that one run gives the derivatives for a
+        whole group. The numbers rise with the year.
     """
 
-    def __init__(self, history: SeaHistory, paths: Sequence[FittedPath], variation: YearlyVariation) -> None:
+    def __init__(
+        self, history: SeaHistory, paths: Sequence[FittedPath], variation: YearlyVariation, joins: bool = False
+    ) -> None:
         self.paths, self.names, self.priors = paths, list[str](), dict[int, tuple[float, float]]()
         self._elements: list[tuple[int, int, float]] = []  # species, first year that it acts in, starting value
         self._history, community = history, history.parts.community
@@ -56,7 +63,13 @@ class Unknowns:
         self.recruitment = self._deviations("recruitment", variation.recruitment > 0)
         self.mortality = self._deviations("mortality", variation.mortality > 0 and has_m1)
         self.species, self.first_year, self.start = (np.array(column) for column in zip(*self._elements, strict=True))
+        self.is_joint = joins and len(self.names) <= MOST_JOINT
+        self.block_names = [shortened_list(community.names, 12)] if self.is_joint else list(community.names)
+        self.block = self.block_of(self.species)
         self.groups = self._groups()
+
+    def block_of(self, species: Ints) -> Ints:
+        return np.zeros_like(species) if self.is_joint else species
 
     def _add(self, name: str, species: int, year: int, start: float) -> int:
         self.names.append(name)
@@ -94,9 +107,9 @@ class Unknowns:
     def _groups(self) -> Ints:
         counts: dict[tuple[int, int, bool], int] = {}
         keys = []
-        for index, (species, year, _) in enumerate(self._elements):
-            kind = (species, year, index >= len(self.paths))
+        for index, (block, year) in enumerate(zip(self.block.tolist(), self.first_year.tolist(), strict=True)):
+            kind = (block, year, index >= len(self.paths))
             counts[kind] = counts.get(kind, 0) + 1
-            keys.append((*kind[1:], counts[kind]) if species != SHARED else None)
+            keys.append((*kind[1:], counts[kind]) if block != SHARED else None)
         numbers = {key: number for number, key in enumerate(sorted(set(filter(None, keys))))}
         return np.array([numbers[key] if key else ABSENT for key in keys])
