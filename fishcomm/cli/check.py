@@ -14,7 +14,8 @@ def check(
 
     Args:
         file: A table (CSV, TSV or xlsx), or a scenario as `run` takes it.
-        kind: species, interaction, gear, effort, catch, environment or mortality. Without it, the headers decide.
+        kind: species, interaction, gear, effort, catch, survey, environment or mortality.
+            Without it, the headers decide.
         columns: The table's columns in order, as in k,Linf,Lmat, if it has no header row.
     """
     from fishcomm.analysis.summary import json_safe

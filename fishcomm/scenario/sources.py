@@ -21,6 +21,7 @@ _READERS = {
     "scenario": "scenarios.loading:load_scenario",
     "observations": "tables.observations:read_observations",
     "species": "scenarios.read_species:read_species",
+    "fitted species": "scenarios.read_species:read_fitted_species",
     "interaction": "tables.pairs:read_interaction",
     "catch": "tables.catch:read_fleet_catch",
     "catches": "tables.catch:read_fitted_catches",

@@ -22,11 +22,13 @@ from fishcomm.scenario.completion.traits import complete_species
 from fishcomm.scenario.life_history import LifeHistory
 from fishcomm.scenario.scenario import Scenario
 from fishcomm.support.arrays import Floats
-from fishcomm.support.errors import InputError
+from fishcomm.support.errors import InputError, shortened_list
+from fishcomm.support.fields import POSITIVE
 
 MODEL = DYNAMIC_MODELS["age-structured"]
 RULES = LifeHistory(**{trait: GENERAL_LIFE_HISTORY.rules[trait] for trait in ("growth", "maturity")})
 M_OVER_K, LEAST_M, MOST_M = 1.3, 0.1, 0.7  # total M at the length at maturity, per year
+TOTAL_M = "total_natural_mortality"  # among a species' extras, it takes the place of that rule
 LEAST_SIZE_DEPENDENT_M = 0.03  # per year, at that length
 OLDEST_SURVIVAL, MOST_AGES = 0.02, 25
 STEEPNESS = 0.75
@@ -81,6 +83,11 @@ def default_scenario(
         f"Beverton-Holt recruitment has a prior steepness of {STEEPNESS}, and gives an MSY near the upper quartile of "
         "the catches. Recruits enter at age 1, so younger fish are neither counted nor eaten.",
     ]
+    if stated := [each.name for each in species if TOTAL_M in each.extras]:
+        assumed.notes.append(
+            f"For these, the prior of natural mortality at maturity is instead the M that was given, which is taken "
+            f"to include predation: {shortened_list(stated, 12)}."
+        )
     about = About(
         name="fit",
         title=f"{len(stocks)} stocks fitted to their catches and surveys",
@@ -96,19 +103,35 @@ def _with_life_history(species: Species) -> Species:
     """The species with a smooth ogive, a natural mortality that falls with length, and a lifespan to match."""
     length, changes = maturity_length(species), dict[str, object]()
     total = float(np.clip(M_OVER_K * (getattr(species.growth, "k", None) or 0.3), LEAST_M, MOST_M))
+    least_rest, extras = LEAST_SIZE_DEPENDENT_M, dict(species.extras)
+    if TOTAL_M in extras:
+        total = _stated_total_m(species)
+        least_rest = 0.01 * extras.pop(TOTAL_M)  # a prior needs a median above 0
     if isinstance(species.maturity, KnifeEdge) and species.maturity.age is None:
         changes["maturity"] = ogive(length)
     if species.mortality is None or type(species.mortality) is Constant:
         m1 = total / 2 if species.mortality is None else species.mortality.value
-        rest, exponent = max(total - m1, LEAST_SIZE_DEPENDENT_M), -1 / species.length_weight.b
+        rest, exponent = max(total - m1, least_rest), -1 / species.length_weight.b
         total = m1 + rest
         changes["mortality"] = ConstantPlusPower(m1, rest / species.length_weight.weight(length) ** exponent, exponent)
     if species.lifespan is None and isinstance(species.growth, VonBertalanffy):
         mature = float(species.growth.age_at(np.array([length]))[0])
         changes["lifespan"] = math.ceil(max(min(1 - math.log(OLDEST_SURVIVAL) / total, MOST_AGES), mature + 3))
-    is_told = "trophic_level" in species.extras or species.prey_preference is not None
+    is_told = bool(extras.pop("eats_fish", 0)) or "trophic_level" in extras or species.prey_preference is not None
     changes["eats_fish"] = species.eats_fish and (is_told or species.asymptotic_length >= PISCIVORE_LENGTH)
-    return attrs.evolve(species, **changes)  # type: ignore[arg-type]
+    return attrs.evolve(species, extras=extras, **changes)  # type: ignore[arg-type]
+
+
+def _stated_total_m(species: Species) -> float:
+    """The total natural mortality at maturity that the user gave, per year."""
+    total, m1 = species.extras[TOTAL_M], species.mortality or Constant(0.0)
+    POSITIVE.check(f"Species {species.name!r}: M", total)
+    if type(m1) is not Constant or m1.value > total:
+        raise InputError(
+            f"Species {species.name!r}: M is {total:g}, and includes M1, which is {getattr(m1, 'value', m1)}. "
+            "Give only one of them, or a constant M1 that is not above M."
+        )
+    return float(total)
 
 
 def _with_recruitment(species: Species, fish: Fish, msy: float) -> Species:

@@ -51,7 +51,8 @@ def fit_inputs(scenario: ScenarioLike | None, data: Any, species: Any, catch: An
             )
     if left_out:
         notes.append(
-            f"These have no asymptotic size, and are left out with their data: {shortened_list(left_out, 12)}."
+            f"Left out of the fit, with any catches and surveys, for want of growth: {shortened_list(left_out, 12)}. "
+            "To include a species, give its linf."
         )
         given = [_without(each, left_out) for each in given]
     return FitInputs(base, stocks, tuple(given), tuple(notes))
@@ -60,7 +61,7 @@ def fit_inputs(scenario: ScenarioLike | None, data: Any, species: Any, catch: An
 def _species(given: Any, notes: list[str], left_out: list[str]) -> tuple[Species, ...]:
     is_objects = isinstance(given, Species | Iterable) and not isinstance(given, str) and not names_table(given)
     rules = RULES.with_rules(eats_fish={"from_trophic_level": PISCIVOROUS})
-    species = as_tuple(given if is_objects else read("species", given, rules, notes, left_out))
+    species = as_tuple(given if is_objects else read("fitted species", given, rules, notes, left_out))
     if not species or not all(isinstance(each, Species) for each in species):
         raise InputError("species holds none that can be fitted. Give Species objects, or a table with a column linf.")
     return species

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
+from fishcomm.analysis.fitting.data import of_species
 from fishcomm.io.tables import environment as environment_table
 from fishcomm.io.tables import gears as gear_table
 from fishcomm.io.tables.catch import CATCH_HEADER, catches_by_fleet, catches_of, is_catch_header
@@ -14,6 +15,7 @@ from fishcomm.io.tables.reader import Source, Table, read_table
 from fishcomm.io.tables.rows import YEAR_HEADERS, is_any_name
 from fishcomm.io.tables.species_columns import per_group_column, species_vocabulary
 from fishcomm.io.tables.stocks import STOCKS, read_stocks
+from fishcomm.io.tables.surveys import is_survey_table, read_surveys
 from fishcomm.support.errors import InputError, Problems
 
 Rows = list[dict[str, Any]]
@@ -36,6 +38,8 @@ def kind_of(source: Source) -> str:
         headers = read_table(source, is_catch_header).headers
         if any(map(CATCH_HEADER.fullmatch, headers)) and any(name_key(header) in YEAR_HEADERS for header in headers):
             return "catch"
+    if is_survey_table(source):
+        return "survey"
     with suppress(InputError):  # the species reader will say what is wrong
         if kind := _kind_of_matrix(read_table(source, is_any_name), is_known):
             return kind
@@ -128,6 +132,16 @@ def _catch(source: Source, notes: list[str], problems: Problems) -> Rows:
     return rows
 
 
+def _survey(source: Source, notes: list[str], problems: Problems) -> Rows:
+    return [
+        {"survey": survey.name, "species": name, "year": year, "index": index, "cv": survey.cv_of(name, year)}
+        | {"timing": of_species(survey.time, name), "first_age": of_species(survey.first_age, name)}
+        for survey in read_surveys(source, None, notes)
+        for name, series in survey.index.items()
+        for year, index in series.items()
+    ]
+
+
 def _gear(source: Source, notes: list[str], problems: Problems) -> Rows:
     table = read_table(source, GEAR_VOCABULARY.recognises)
     column = GEAR_VOCABULARY.match(table, []).get("species")
@@ -156,6 +170,7 @@ READERS: Mapping[str, Callable[[Source, list[str], Problems], Rows]] = {
     "gear": _gear,
     "effort": _effort,
     "catch": _catch,
+    "survey": _survey,
     "environment": _environment,
     "mortality": _mortality,
 }

@@ -171,6 +171,8 @@ def _with_header(columns: tuple[str, ...], rows: list[Row], name: str, recognise
 
 def _frame_rows(frame: Any) -> list[Row]:
     """The header and rows of a DataFrame. Its index is the first column, unless it only numbers the rows."""
+    if frame.index.nlevels > 1:  # as groupby gives
+        frame = frame.reset_index(allow_duplicates=True)
     index = (
         [] if frame.index.name is None and frame.index.dtype.kind == "i" and 0 in frame.index else [frame.index.name]
     )

@@ -43,12 +43,17 @@ class SpeciesTable:
 
 
 def read_species_table(
-    source: Source, groups: Sequence[str] | None = None, ignored: Sequence[str] = (), *, from_mizer: bool = False
+    source: Source,
+    groups: Sequence[str] | None = None,
+    ignored: Sequence[str] = (),
+    *,
+    from_mizer: bool = False,
+    m_is_total: bool = False,
 ) -> SpeciesTable:
     """Read a species table.
 
     `groups` are the size groups that columns such as `years_small` may name; by default any are accepted. The columns
-    in `ignored` are skipped without a note.
+    in `ignored` are skipped without a note. With `m_is_total`, a column M is total natural mortality, and not M1.
     """
     standard_columns = species_vocabulary(groups or ())
     table = read_table(
@@ -68,6 +73,9 @@ def read_species_table(
     if isinstance(source, HeaderlessTable):
         table = _with_names(table, standard_columns, notes)
     table = _with_mizer_headers(_with_recruitment_headers(table, notes), from_mizer, notes)
+    if m_is_total:
+        headers_of_m = (re.sub(r"^M(?=\s*[(\[]|$)", "total_natural_mortality", header) for header in table.headers)
+        table = attrs.evolve(table, headers=tuple(headers_of_m))
     table = _with_capitals_renamed(table, standard_columns, from_mizer, ignored, notes)
     extras = list(filter(is_extra, table.headers))
     vocabulary = species_vocabulary(list(dict.fromkeys(header_groups)) if groups is None else groups, extras)

@@ -40,6 +40,7 @@ COLUMNS = (
     Column("extras.biomass_observed", "biomass_observed biomass observed_biomass", "g"),
     Column("extras.ssb_observed", "ssb_observed SSB observed_ssb", "g"),
     Column("extras.biomass_cutoff", "biomass_cutoff", "g"),
+    Column("extras.total_natural_mortality", "total_natural_mortality", "1/yr"),
     Column("extras.trophic_level", "trophic_level"),
     *LEMANS_COLUMNS,
     *MIZER_COLUMNS,

@@ -115,6 +115,18 @@ def is_survey_header(header: str) -> bool:
     return bool(INDEX_HEADER.fullmatch(header)) or any(name_key(header) in names for names in LABEL_HEADERS.values())
 
 
+def is_survey_table(source: Source) -> bool:
+    """Whether the table has years, and a column that names a survey or holds the species' index."""
+    try:
+        table = read_table(source, is_survey_header)
+    except InputError:
+        return False
+    keys = set(map(name_key, table.headers))
+    roles = {role for role, names in LABEL_HEADERS.items() if keys.intersection(names)}
+    has_index = any(map(INDEX_HEADER.fullmatch, other_columns(table, {}).values()))
+    return "year" in roles and ("survey" in roles or ("species" in roles and has_index))
+
+
 def _records(table: Table, species: Sequence[str] | None, notes: list[str]) -> dict[str, dict[str, _Series]]:
     """The table's values by survey, species and year."""
     labels = label_columns(table, LABEL_HEADERS)
