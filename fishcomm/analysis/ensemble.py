@@ -10,7 +10,6 @@ import attrs
 import numpy as np
 
 from fishcomm.analysis.indicators import QUANTITIES, fleet_outputs
-from fishcomm.analysis.runs.joint_draws import JointDraws
 from fishcomm.analysis.runs.outcomes import (
     Variant,
     check_parameter_paths,
@@ -19,6 +18,7 @@ from fishcomm.analysis.runs.outcomes import (
     stacked,
     stored_names,
 )
+from fishcomm.analysis.runs.outlook import JointDraws, Outlook, OutlookLike
 from fishcomm.analysis.runs.running import run_variants
 from fishcomm.analysis.runs.saving import ONLY_TOTALS
 from fishcomm.analysis.runs.varied import warn_of_ineffective
@@ -29,7 +29,7 @@ from fishcomm.engine.state import seeded
 from fishcomm.engine.yearly_series import every_year
 from fishcomm.processes.effort import unfished
 from fishcomm.scenario.inputs import plain_inputs
-from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario, origin_of, was_fitted, with_values
+from fishcomm.scenario.scenario import Scenario, origin_of, was_fitted, with_values
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, located, shortened_list, unknown, warn
@@ -114,7 +114,7 @@ class _Unfished:
 
 @python_arguments
 def ensemble(
-    scenario: ScenarioLike,
+    scenario: OutlookLike,
     draw: Mapping[str, Any] | None = None,
     *,
     members: int = 100,
@@ -131,8 +131,9 @@ def ensemble(
 
     Parameters
     ----------
-    scenario : Scenario, str or path
-        A scenario, the name of a shipped one, or the path of a scenario file.
+    scenario : Scenario, Fit, str or path
+        A scenario, the name of a shipped one, or the path of a scenario file. A `Fit`, or the folder that it was saved
+        in, stands for its `forecast()` with its `draws`.
     draw : mapping, optional
         For each parameter's dotted path: a distribution, or a list with a value for each member. A distribution is one
         from `scipy.stats`, or the text "uniform(low, high)", "normal(mean, sd)", "lognormal(median, sd of the
@@ -166,13 +167,14 @@ def ensemble(
     >>> runs.dataset.sizes["member"], runs.dataset.catch.dims
     (4, ('member', 'year', 'species'))
     """
-    base = as_scenario(scenario)
+    outlook = Outlook.of(scenario)
+    base = outlook.scenario
     POSITIVE_INTEGER.check("members", members)
     SEED.check("seed", seed)
     below = 0.2 if risk is None else risk
     POSITIVE.check("risk", below)
     limits.within("members", members, limits.RUNS, "Run fewer.")
-    values_by_path = drawn_values(base, draw, members, seed)
+    values_by_path = outlook.draws(members, seed, draw or ()) | drawn_values(base, draw, members, seed)
     if hasattr(base.solver, "seed") and "seed" not in values_by_path:
         values_by_path["seed"] = member_seeds(seed, members)
     if not values_by_path:
@@ -200,7 +202,7 @@ def ensemble(
         observe=observe,
     )
     report_failures(outcomes)
-    if not isinstance(draw, JointDraws):
+    if not isinstance(draw, JointDraws) and (draw or not outlook.sample):
         warn_of_ineffective(base, variants, outcomes, list(draw) if draw else None)  # a run's seed may well be idle
     variables = stacked(outcomes[:members], ("member",), (members,))
     if "ssb" in (unfished_outputs := stacked(outcomes[members:], ("member",), (len(unfished_variants),))):

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from fishcomm.analysis.runs.outlook import Outlook
     from fishcomm.report.tables.text import TextTable
     from fishcomm.scenario.scenario import Scenario
 
@@ -70,6 +71,19 @@ def load_and_check_folder(
         if not (holds_scenario and note == UNCALIBRATED):
             print_message(f"note: {note}")
     return loaded_scenario, folder
+
+
+def load_outlook(scenario: str, overrides: Mapping[str, Any], out: Path | None, suffix: str) -> tuple["Outlook", Path]:
+    """Do as `load_and_check_folder`, but take a fit's folder to mean its forecast, with its draws."""
+    from fishcomm.analysis.runs.outlook import Outlook
+    from fishcomm.io.forecasts import forecast_file, with_stored_draws
+
+    file = forecast_file(scenario)
+    loaded_scenario, folder = load_and_check_folder(str(file or scenario), overrides, out, suffix)
+    if not file:
+        return Outlook.of(loaded_scenario), folder
+    print_message(f"note: the scenario is {file}, with the fit's uncertainty.")
+    return with_stored_draws(loaded_scenario, file), folder
 
 
 @contextmanager

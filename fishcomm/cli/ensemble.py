@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fishcomm.cli.console import load_and_check_folder, resumable, save_and_print
+from fishcomm.cli.console import load_outlook, resumable, save_and_print
 from fishcomm.cli.options import (
     Cluster,
     Json,
@@ -42,9 +42,7 @@ def ensemble(
     from fishcomm.analysis.ensemble import ensemble as run_ensemble
 
     distributions = texts_by_key("--draw", draw, "KEY=DISTRIBUTION, such as 'fishing.effort=normal(0.7,0.1)'")
-    loaded_scenario, folder = load_and_check_folder(scenario, overrides_from(settings), out, "ensemble")
+    outlook, folder = load_outlook(scenario, overrides_from(settings), out, "ensemble")
     with resumable(folder, members * (1 + bool(risk))) as options:
         options |= {"members": members, "seed": seed, "risk": risk, "workers": workers, "cluster": cluster}
-        save_and_print(
-            run_ensemble(loaded_scenario, distributions, **options), folder, json, loaded_scenario.about.heading
-        )
+        save_and_print(run_ensemble(outlook, distributions, **options), folder, json, outlook.scenario.about.heading)

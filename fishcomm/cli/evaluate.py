@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from fishcomm.cli.console import load_and_check_folder, print_message, resumable, save_and_print
+from fishcomm.cli.console import load_outlook, print_message, resumable, save_and_print
 from fishcomm.cli.options import (
     Cluster,
     Json,
@@ -56,6 +56,7 @@ def evaluate(
         out: The folder to write. By default NAME-evaluation, in the working folder.
     """
     from fishcomm.analysis.management.evaluate import planned, run_plan
+    from fishcomm.io.forecasts import forecast_file, read_forecast
     from fishcomm.io.scenarios.loading import load_scenario
     from fishcomm.io.scenarios.strategies import strategies_beside
 
@@ -63,18 +64,22 @@ def evaluate(
     limits = {name: values[0] for name, values in numbers_by_key("--blim", blim, "=", "SPECIES=GRAMS").items()}
     distributions = texts_by_key("--draw", draw, "KEY=DISTRIBUTION, such as 'fishing.effort=normal(0.7,0.1)'")
     overrides = overrides_from(settings)
-    first, folder = load_and_check_folder(scenario, overrides, out, "evaluation")
-    models = {scenario: first} | {name: load_scenario(name, overrides) for name in others}
-    if strategies is None and (strategies := strategies_beside(scenario)):
+    first, folder = load_outlook(scenario, overrides, out, "evaluation")
+    models = {scenario: first} | {
+        name: read_forecast(name, overrides) or load_scenario(name, overrides) for name in others
+    }
+    if strategies is None and (
+        strategies := strategies_beside(str(file.parent) if (file := forecast_file(scenario)) else scenario)
+    ):
         print_message(f"note: the strategies are those in {strategies}.")
     given: dict[str, Any] = {"members": members, "years": years, "seed": seed, "first_year": first_year}
     given |= {"period": _years(period), "blim": limits, "draw": distributions, "recruitment_sd": recruitment_sd}
     plan = planned(models if others else first, strategies, overrides, **given)
     with resumable(folder, plan.runs) as options:
         evaluation = run_plan(plan, workers=workers, cluster=cluster, **options)
-        save_and_print(evaluation, folder, json, first.about.heading)
+        save_and_print(evaluation, folder, json, first.scenario.about.heading)
     for note in evaluation.about.notes:
-        if note not in first.about.notes:
+        if note not in first.scenario.about.notes:
             print_message(f"note: {note}")
 
 

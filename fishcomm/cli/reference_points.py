@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fishcomm.cli.console import announcing_compilation, load_and_check_folder, progress, save_and_print
+from fishcomm.cli.console import announcing_compilation, load_outlook, progress, save_and_print
 from fishcomm.cli.options import Cluster, Json, Overrides, Repeated, ScenarioName, Whole, Workers, overrides_from
 from fishcomm.support.errors import ConvergenceError
 
@@ -19,6 +19,7 @@ def reference_points(
     no_nash: bool = False,
     tolerance: float = 1e-3,
     rounds: Whole = 3,
+    members: Whole = 40,
     out: Path | None = None,
     settings: Overrides = None,
     workers: Workers = None,
@@ -38,14 +39,15 @@ def reference_points(
         no_nash: Leave out the Nash equilibrium, which takes most of the time.
         tolerance: The largest relative gain in yield that any species may still have at the Nash equilibrium.
         rounds: How many times the search for the Nash equilibrium may restart.
+        members: For the folder of a fit, how many of its draws give limits to FMSY and MSY. 0 leaves them out.
         out: The folder to write.
     """
     from fishcomm.analysis.fishing.reference_points import reference_points as find_reference_points
 
-    loaded_scenario, folder = load_and_check_folder(scenario, overrides_from(settings), out, "reference-points")
+    outlook, folder = load_outlook(scenario, overrides_from(settings), out, "reference-points")
     with announcing_compilation(), progress(None, "runs") as advance:
         solution = find_reference_points(
-            loaded_scenario,
+            outlook,
             max_effort=max_effort,
             points=points,
             lost_below=lost_below,
@@ -54,10 +56,11 @@ def reference_points(
             nash=not no_nash,
             tolerance=tolerance,
             rounds=rounds,
+            members=members,
             workers=workers,
             cluster=cluster,
             observe=advance,
         )
-    save_and_print(solution, folder, json, loaded_scenario.about.heading)
+    save_and_print(solution, folder, json, outlook.scenario.about.heading)
     if "nash_converged" in solution and not solution.array("nash_converged"):
         raise ConvergenceError(f"The Nash search did not converge. The other reference points are in {folder}.")

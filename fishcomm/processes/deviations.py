@@ -10,6 +10,7 @@ import numpy as np
 
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.random_series import BLOCK, innovations
+from fishcomm.engine.scheduler import Scheduler
 from fishcomm.engine.state import State
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, located
@@ -27,6 +28,7 @@ from fishcomm.support.fields import (
 from fishcomm.support.forms import register
 
 FACTOR_OF = {"recruitment": "recruit_factor", "mortality": "mortality_factor"}
+LEFT_OUT = "The yearly deviations are left out at equilibrium: their multipliers are 1, which is their mean."
 
 
 def _by_species(values: Any) -> Any:
@@ -117,3 +119,11 @@ class Deviations(BoundProcess):
         drawn = mean + rho * ((earlier[-1] if earlier else mean) - mean) + sd * math.sqrt(1 - rho**2) * draws
         pairs = zip(self.values.values(), drawn, strict=True)
         return np.array([series[place] if place < len(series) else value for series, value in pairs])
+
+
+def without_deviations(scheduler: Scheduler) -> Scheduler:
+    """The schedule without its `Deviations`. It is the same object if it has none."""
+    for process in scheduler.processes:
+        if isinstance(process, Deviations):
+            scheduler = scheduler.without_process(process.name)
+    return scheduler

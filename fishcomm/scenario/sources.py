@@ -29,6 +29,7 @@ _READERS = {
     "series": "tables.series:read_series",
     "table file": "tables.reader:read_table_file",
     "strategies": "scenarios.strategies:read_strategies",
+    "forecast": "forecasts:read_forecast",
     "checkpoint": "checkpoint:Checkpoint",
 }
 

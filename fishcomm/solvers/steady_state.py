@@ -18,6 +18,7 @@ from fishcomm.engine.run import Run, Start, check_community_and_scheduler
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.engine.state import Clock
 from fishcomm.engine.state_vector import RESOURCES
+from fishcomm.processes.deviations import LEFT_OUT, without_deviations
 from fishcomm.processes.fishing import Fishing
 from fishcomm.solvers.auxiliary_state import AuxiliaryState
 from fishcomm.solvers.diagnosis import TIME_STEPPING, TOLERANCE_SETTING, above_tolerance, diagnose, drifting_memory
@@ -45,8 +46,9 @@ class SteadyState:
     $$N^* = G(N^*)$$
 
     It is sought in log numbers by Anderson acceleration and then, if that fails, by a Newton-Krylov method. It is
-    stable if every eigenvalue of the Jacobian of $G$ has a modulus below 1. Stochastic processes are refused.
-    A given catch can have two equilibria, so the search then starts from the unfished one.
+    stable if every eigenvalue of the Jacobian of $G$ has a modulus below 1. `Deviations` are left out, with a
+    warning, and other stochastic processes are refused. A given catch can have two equilibria, so the search then
+    starts from the unfished one.
 
     Parameters
     ----------
@@ -99,6 +101,9 @@ class SteadyState:
             extinct species (`lost_species`).
         """
         check_community_and_scheduler(community, scheduler)
+        if (steady := without_deviations(scheduler)) is not scheduler:
+            warn(LEFT_OUT)
+            return attrs.evolve(self.solve(community, steady, start=start), scheduler=scheduler)
         held_year = _held_year(community, self.year)
         _check_catches_are_given(community, held_year)
         if start is None and any(fleet.responds_to_stocks for fleet in community.fleets):

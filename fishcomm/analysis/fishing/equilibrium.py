@@ -21,6 +21,7 @@ from fishcomm.engine.process import applies, name_of
 from fishcomm.engine.result import Result
 from fishcomm.engine.run import Run, Start
 from fishcomm.engine.state import Clock
+from fishcomm.processes.deviations import LEFT_OUT, without_deviations
 from fishcomm.processes.effort import at_effort, fishing_processes, unfished
 from fishcomm.processes.fishing import Fishing
 from fishcomm.scenario.scenario import Scenario
@@ -150,6 +151,9 @@ class Fishery:
         if year is not None:
             INTEGER.check("year", year)
         fleets = constant_fleets(scenario, getattr(scenario.solver, "year", None) if year is None else year, notes)
+        if (steady := without_deviations(scheduler)) is not scheduler:
+            scenario, scheduler = attrs.evolve(scenario, scheduler=steady), steady
+            notes.append(LEFT_OUT)
         if any(fleet.discards_fish for fleet in fleets):
             notes.append("Some fish are discarded, so yield means landings. F counts landings and dead discards.")
         community = attrs.evolve(community, fleets=fleets)

@@ -1,6 +1,8 @@
 """Yield curves, MSY and FMSY, the Nash equilibrium, and the fishing effort at which each species collapses."""
 
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -17,14 +19,15 @@ from fishcomm.analysis.fishing.yield_search import (
     with_species_effort,
 )
 from fishcomm.analysis.indicators import Names
+from fishcomm.analysis.runs.outlook import JointDraws, Outlook, OutlookLike
 from fishcomm.community.community import Community
 from fishcomm.engine.labelled import LabelledArrays, Variable
 from fishcomm.engine.result import About
-from fishcomm.scenario.scenario import ScenarioLike, as_scenario
-from fishcomm.solvers.steady_state import NEGLIGIBLE_BIOMASS
+from fishcomm.scenario.scenario import Scenario, with_values
+from fishcomm.solvers.steady_state import NEGLIGIBLE_BIOMASS, SteadyState
 from fishcomm.support.arrays import Flags, Floats, Ints
-from fishcomm.support.errors import InputError, warn
-from fishcomm.support.fields import FRACTION, POSITIVE, POSITIVE_INTEGER, names
+from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError, warn
+from fishcomm.support.fields import FRACTION, NON_NEGATIVE_INTEGER, POSITIVE, POSITIVE_INTEGER, SEED, names
 from fishcomm.support.scalars import python_arguments
 
 MAX_POINTS = 1000  # in the grid of efforts
@@ -80,7 +83,7 @@ class ReferencePoints(LabelledArrays):
 
 @python_arguments
 def yield_curves(
-    scenario: ScenarioLike,
+    scenario: OutlookLike,
     *,
     max_effort: float = 3.0,
     points: int = 16,
@@ -96,8 +99,9 @@ def yield_curves(
 
     Parameters
     ----------
-    scenario : Scenario, str or path
-        A scenario, the name of a shipped one, or the path of a scenario file.
+    scenario : Scenario, Fit, str or path
+        A scenario, the name of a shipped one, or the path of a scenario file. A `Fit`, or the folder that it was saved
+        in, stands for the steady states of its `forecast()`.
     max_effort : float
         The highest effort to try, as a multiplier of every fleet's effort.
     points : int
@@ -127,14 +131,15 @@ def yield_curves(
     >>> (total / total.max()).values.round(2).tolist()
     [0.0, 0.84, 1.0]
     """
-    search = _Search.of(Fishery.of(as_scenario(scenario), year, workers=workers, cluster=cluster), max_effort, points)
+    base = _at_equilibrium(Outlook.of(scenario), year)
+    search = _Search.of(Fishery.of(base, year, workers=workers, cluster=cluster), max_effort, points)
     search.common_effort(lost_below)
     return search.result()
 
 
 @python_arguments
 def reference_points(
-    scenario: ScenarioLike,
+    scenario: OutlookLike,
     *,
     max_effort: float = 3.0,
     points: int = 16,
@@ -144,6 +149,8 @@ def reference_points(
     nash: bool = True,
     tolerance: float = 1e-3,
     rounds: int = 3,
+    members: int = 40,
+    seed: int = 0,
     workers: int | None = None,
     cluster: Any = None,
     observe: Callable[[], object] | None = None,
@@ -163,8 +170,9 @@ def reference_points(
 
     Parameters
     ----------
-    scenario : Scenario, str or path
-        A scenario, the name of a shipped one, or the path of a scenario file.
+    scenario : Scenario, Fit, str or path
+        A scenario, the name of a shipped one, or the path of a scenario file. A `Fit`, or the folder that it was saved
+        in, stands for the steady states of its `forecast()`.
     max_effort : float
         The highest effort to try, as a multiplier of every fleet's effort.
     points : int
@@ -182,6 +190,8 @@ def reference_points(
         The proportion of its maximum yield that a species may still forgo at the Nash equilibrium.
     rounds : int
         The maximum number of times that the search for the Nash equilibrium is started.
+    members, seed : int
+        For a `Fit`: the number of draws that give 90% limits to FMSY and MSY, or 0 for none; and their seed.
     workers : int, optional
         The number of worker processes on this machine. By default one for each core, if the job is long enough to gain
         from them.
@@ -194,6 +204,7 @@ def reference_points(
     -------
     ReferencePoints
         By species: `msy_f` (FMSY, per year), `msy_catch` (MSY, g a year), `nash_f`, `nash_catch` and more.
+        For a `Fit`, also `msy_f_low`, `msy_f_high`, `msy_catch_low` and `msy_catch_high`.
 
     Examples
     --------
@@ -205,9 +216,10 @@ def reference_points(
     """
     FRACTION.check("tolerance", tolerance)
     POSITIVE_INTEGER.check("rounds", rounds)
-    search = _Search.of(
-        Fishery.of(as_scenario(scenario), year, workers=workers, cluster=cluster, observe=observe), max_effort, points
-    )
+    NON_NEGATIVE_INTEGER.check("members", members)
+    SEED.check("seed", seed)
+    base = _at_equilibrium(outlook := Outlook.of(scenario), year)
+    search = _Search.of(Fishery.of(base, year, workers=workers, cluster=cluster, observe=observe), max_effort, points)
     community, species = search.fishery.scenario.community, names(species)
     requested_indices = [community.index(name) for name in species or community.names]
     fished = np.intersect1d(requested_indices, search.fishery.fished)
@@ -217,7 +229,22 @@ def reference_points(
     responses = search.species_msy(fished)
     if nash and not species:
         search.nash(responses, tolerance, rounds)
+    if members and (draws := outlook.draws(members, seed)):
+        search.msy_limits(base, year, draws, fished)
     return search.result()
+
+
+def _at_equilibrium(outlook: Outlook, year: int | None) -> Scenario:
+    """The scenario. A fit's forecast is too short for a long-term mean, so it gets the steady-state solver."""
+    scenario = outlook.scenario
+    if not outlook.sample or isinstance(scenario.solver, SteadyState):
+        return scenario
+    if year is not None and year < (first := getattr(scenario.solver, "first_year", year)):
+        raise InputError(
+            f"year is {year}, and the fit's forecast begins in {first}. For the fishing of a fitted year, give the "
+            "fit's scenario: fit.scenario, or scenario.toml in its folder."
+        )
+    return attrs.evolve(scenario, solver=SteadyState())
 
 
 @attrs.frozen
@@ -361,6 +388,39 @@ class _Search:
             ("effort", "species"), np.array(yield_on_grid), "g", "yield when only this species' effort varies"
         )
         return responses
+
+    def msy_limits(self, base: Scenario, year: int | None, draws: JointDraws, fished: Ints) -> None:
+        """Record the 5% and 95% quantiles of FMSY and MSY over joint draws of the parameters of `base`."""
+        rows = [dict(zip(draws, values, strict=True)) for values in zip(*draws.values(), strict=True)]
+        found = []
+        for values in rows:
+            with suppress(ConvergenceError), warnings.catch_warnings(action="ignore", category=FishcommWarning):
+                found.append(self._msy_of(with_values(base, values), year, fished))
+        note = f"The 90% limits of FMSY and MSY are quantiles of {len(found)} draws from the fit."
+        self.fishery.notes.append(
+            note + f" {len(rows) - len(found)} more had no equilibrium." * (len(found) < len(rows))
+        )
+        if not found:
+            return
+        f, catch, at_edge = np.moveaxis(found, 1, 0)
+        for name, values in (("msy_f", f), ("msy_catch", catch)):
+            point = self.outputs[name]
+            for end, word, quantile in (("low", "lower", 0.05), ("high", "upper", 0.95)):
+                limit = self._by_species(np.quantile(values, quantile, axis=0), fished)
+                self._record(f"{name}_{end}", limit, point.unit, f"{word} 90% limit of {point.meaning}")
+        self._note_species(
+            self._by_species(at_edge.mean(axis=0), fished) > 0.05,
+            "The upper limit of FMSY is cut short by the edge of the range for {}. Raise max_effort.",
+        )
+
+    def _msy_of(self, drawn: Scenario, year: int | None, fished: Ints) -> Floats:
+        """FMSY, MSY and whether it is at the edge, by species. The range of F is at least that of the estimate."""
+        own = self.fishery
+        fishery = Fishery.of(drawn, year, workers=own.workers, cluster=own.cluster, observe=own.observe)
+        grid = self.grid * max(1.0, (own.apical_f[fished] / fishery.apical_f[fished]).max())
+        best = best_responses(fishery, np.full(len(own.apical_f), fishery.current_effort), grid, fished)
+        f = np.where(best.catch > 0, best.effort * fishery.apical_f[fished], 0.0)
+        return np.array([f, best.catch, best.effort == grid[-1]])
 
     def nash(self, responses: YieldMaxima, tolerance: float, rounds: int) -> None:
         """Record the Nash equilibrium. If none is found, record NaN and warn."""

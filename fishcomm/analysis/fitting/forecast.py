@@ -13,7 +13,7 @@ from fishcomm.analysis.fitting.history import SeaHistory
 from fishcomm.analysis.fitting.laplace import Laplace
 from fishcomm.analysis.fitting.objective import Posterior
 from fishcomm.analysis.fitting.reconstruction import Trajectory
-from fishcomm.analysis.runs.joint_draws import JointDraws
+from fishcomm.analysis.runs.outlook import JointDraws
 from fishcomm.biology.curves import Constant
 from fishcomm.community.fleet import Fleet, GearChange
 from fishcomm.engine.state import seeded

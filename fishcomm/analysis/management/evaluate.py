@@ -16,6 +16,7 @@ from fishcomm.analysis.management.plan import Plan, operating_models
 from fishcomm.analysis.management.projection import Outputs, Projection
 from fishcomm.analysis.management.settings import Settings
 from fishcomm.analysis.runs.outcomes import Outcome, stacked
+from fishcomm.analysis.runs.outlook import Fitted
 from fishcomm.analysis.runs.running import run_variants
 from fishcomm.community.controls import NoisyEstimate
 from fishcomm.engine.labelled import Variable
@@ -29,7 +30,7 @@ from fishcomm.support.scalars import python_arguments
 
 @python_arguments
 def evaluate(
-    scenario: ScenarioLike | Mapping[str, ScenarioLike] | Sequence[ScenarioLike],
+    scenario: ScenarioLike | Fitted | Mapping[str, ScenarioLike | Fitted] | Sequence[ScenarioLike | Fitted],
     strategies: Mapping[str, Any] | str | os.PathLike[str] | None = None,
     *,
     members: int | None = None,
@@ -55,8 +56,9 @@ def evaluate(
 
     Parameters
     ----------
-    scenario : Scenario, str, path, or a dict or list of them
+    scenario : Scenario, Fit, str, path, or a dict or list of them
         The truth, or operating model. Several must have the same species, and give the result a dimension `model`.
+        A `Fit`, or the folder that it was saved in, is managed from the year after its data, with its `draws`.
     strategies : dict or path, optional
         By name: None for the status quo; a rule, a list of rules, a function, a `Quota` or an `EffortControl`, whose
         advice the fleets share; or a dict. Its keys are fleets' names for their own controls, "control" for a shared
@@ -139,7 +141,7 @@ def planned(scenario: Any, strategies: Any, overrides: Mapping[str, Any] | None 
     models, has_model_axis = operating_models(scenario, changes)
     if not settings.strategies:
         assumed: dict[str, Any] = {n: value for n, value in advice.ASSUMED.items() if getattr(settings, n) is None}
-        if any(map(is_stochastic, models.values())):
+        if any(is_stochastic(each.scenario) for each in models.values()):
             assumed.pop("recruitment_sd", None)
         notes = [f"{name} is assumed to be {value}." for name, value in assumed.items()]
         settings = attrs.evolve(
@@ -160,8 +162,8 @@ def run_plan(plan: Plan, *, workers: int | None = None, cluster: Any = None, **o
     seeds = member_seeds(settings.seed, settings.members)
     futures = [
         (past.for_member({key: values[member] for key, values in drawn.items()}, seed), seed)
-        for past in pasts
-        for drawn in [drawn_values(past.model, settings.draw, settings.members, settings.seed)]
+        for past, posterior in zip(pasts, plan.posteriors.values(), strict=True)
+        for drawn in [posterior | drawn_values(past.model, settings.draw, settings.members, settings.seed)]
         for member, seed in enumerate(seeds)
     ]
     # Neighbouring runs have one strategy, so that they can be stepped together.
@@ -182,7 +184,8 @@ def run_plan(plan: Plan, *, workers: int | None = None, cluster: Any = None, **o
     in_order = [outcome for runs in by_strategy.values() for outcome in runs]
     blim = np.array([[each[name] for name in species] for each in blims], dtype=float)
     variables = {name: Variable((name,), np.array(labels)) for name, labels in axes.items()}
-    variables |= member_labels(plan.drawn | {"seed": seeds}, settings.members)
+    shared = {} if plan.has_model_axis else next(iter(plan.posteriors.values()))
+    variables |= member_labels(shared | plan.drawn | {"seed": seeds}, settings.members)
     variables |= stacked(in_order, tuple(axes), tuple(map(len, axes.values())))
     variables["blim"] = Variable(
         (*tuple(axes)[1:-1], "species"), blim if plan.has_model_axis else blim[0], "g", "limit SSB, Blim"

@@ -13,6 +13,7 @@ from fishcomm.community.harvest_rules import Observed
 from fishcomm.engine.process import draws_by_chance, name_of
 from fishcomm.engine.result import Result
 from fishcomm.engine.scheduler import Scheduler
+from fishcomm.processes.deviations import Deviations
 from fishcomm.processes.recruitment_deviations import RecruitmentNoise
 from fishcomm.scenario.scenario import Scenario, with_values
 from fishcomm.solvers.steady_state import SteadyState
@@ -56,7 +57,7 @@ def with_recruitment_sd(scheduler: Scheduler, sd: float | None) -> Scheduler:
     if sd is None:
         return scheduler
     for process in scheduler.processes:
-        if isinstance(process, RecruitmentNoise):
+        if isinstance(process, RecruitmentNoise) or (isinstance(process, Deviations) and process.of == "recruitment"):
             return scheduler.changing_process(name_of(process), sd=sd)
     return scheduler.with_process(RecruitmentNoise(sd=sd))
 

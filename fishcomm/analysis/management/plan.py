@@ -11,23 +11,28 @@ from fishcomm.analysis.management.performance import checked_period
 from fishcomm.analysis.management.settings import Settings
 from fishcomm.analysis.management.strategies import Strategy
 from fishcomm.analysis.runs.outcomes import check_parameter_paths
+from fishcomm.analysis.runs.outlook import JointDraws, Outlook
 from fishcomm.engine.run import Run
 from fishcomm.engine.state import Clock
 from fishcomm.scenario.overrides import SOLVER_PATHS
 from fishcomm.scenario.paths import split_path
-from fishcomm.scenario.scenario import Scenario, as_scenario, with_values
+from fishcomm.scenario.scenario import Scenario, with_values
+from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support import limits
 from fishcomm.support.errors import InputError, Problems, located, shortened_list
 from fishcomm.support.fields import check_unique
 
 
-def operating_models(given: Any, changes: Mapping[str, Any]) -> tuple[dict[str, Scenario], bool]:
-    """The scenarios by name, and whether they were given as a collection."""
+def operating_models(given: Any, changes: Mapping[str, Any]) -> tuple[dict[str, Outlook], bool]:
+    """The scenarios by name, each with its fit's draws if it has any, and whether they were given as a collection."""
     is_collection = isinstance(given, Mapping | list | tuple)
+    outlooks = list(
+        map(Outlook.of, given.values() if isinstance(given, Mapping) else given if is_collection else [given])
+    )
+    models = [_before_management(each) for each in outlooks]
     if isinstance(given, Mapping):
-        names, models = list(map(str, given)), list(map(as_scenario, given.values()))
+        names = list(map(str, given))
     else:
-        models = list(map(as_scenario, given if is_collection else [given]))
         names = [model.about.name for model in models]
         if len(set(names)) < len(names) or "" in names:
             names = [f"{name or 'model'} {number}" for number, name in enumerate(names, 1)]
@@ -42,7 +47,16 @@ def operating_models(given: Any, changes: Mapping[str, Any]) -> tuple[dict[str, 
             )
     with located("set"):
         models = [with_values(model, changes) if changes else model for model in models]
-    return dict(zip(names, models, strict=True)), is_collection
+    outlooks = [attrs.evolve(each, scenario=model) for each, model in zip(outlooks, models, strict=True)]
+    return dict(zip(names, outlooks, strict=True)), is_collection
+
+
+def _before_management(outlook: Outlook) -> Scenario:
+    """The scenario whose run is the history. That of a fit is over, so none of its forecast is run."""
+    scenario = outlook.scenario
+    if outlook.sample and isinstance(scenario.solver, TimeStepping):
+        return attrs.evolve(scenario, solver=attrs.evolve(scenario.solver, years=0))
+    return scenario
 
 
 @attrs.frozen
@@ -57,13 +71,15 @@ class Plan:
     first_year: int
     period: tuple[int, int]
     lag: int
+    posteriors: Mapping[str, JointDraws]  # by model; empty for one that is not a fit
 
     @property
     def runs(self) -> int:
         return len(self.models) * len(self.strategies) * self.settings.members
 
     @staticmethod
-    def of(models: Mapping[str, Scenario], has_model_axis: bool, settings: Settings) -> "Plan":
+    def of(outlooks: Mapping[str, Outlook], has_model_axis: bool, settings: Settings) -> "Plan":
+        models = {name: each.scenario for name, each in outlooks.items()}
         base, *others = models.values()
         first_year = first_managed_year(base, settings.first_year)
         if any(first_managed_year(model, settings.first_year) != first_year for model in others):
@@ -96,11 +112,14 @@ class Plan:
                     controls = [fleet.management for fleet in managed.community.fleets]
                     lags += [control.observe.lag for control in controls if control and control.observe]
         problems.raise_any()
-        return Plan(models, has_model_axis, settings, strategies, drawn, first_year, period, max(lags))
+        posteriors = {name: each.draws(settings.members, settings.seed, drawn) for name, each in outlooks.items()}
+        return Plan(models, has_model_axis, settings, strategies, drawn, first_year, period, max(lags), posteriors)
 
     def describe_futures(self) -> Iterator[str]:
         """Yield notes on what differs between the members."""
         settings, controls = self.settings, [c for each in self.strategies.values() for c in each.controls]
+        if any(self.posteriors.values()):
+            yield "Each member has its own parameters, starting numbers and last F, drawn jointly from the fit."
         if settings.recruitment_sd:
             yield f"Log recruitment has a standard deviation of {settings.recruitment_sd:g} in the managed years."
         elif not (self.drawn or any(map(is_stochastic, self.models.values()))):

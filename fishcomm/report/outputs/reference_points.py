@@ -109,7 +109,21 @@ def tables(solution: ReferencePoints) -> list[TextTable]:
     notes.append(f"Collapse: SSB below {threshold:g}% of unfished SSB, when the effort of all fleets changes together.")
     rows = json_safe(list(zip(*columns.values(), strict=True)))
     economics = [_economics_table(solution, unit)] if "mey_effort" in solution else []
-    return [community, *economics, text_table("By species", list(columns), rows, "\n".join([*notes, *solution.notes]))]
+    species = text_table("By species", list(columns), rows, "\n".join([*notes, *solution.notes]))
+    limits = [_limits_table(solution, unit)] if "msy_f_low" in solution else []
+    return [community, *economics, *limits, species]
+
+
+def _limits_table(solution: ReferencePoints, unit: Unit) -> TextTable:
+    ends = ("_low", "", "_high")
+    rows = zip(
+        species_labels(solution, solution.array("species").tolist()),
+        *(solution.array(f"msy_f{end}").tolist() for end in ends),
+        *(map(unit.rounded, solution.array(f"msy_catch{end}")) for end in ends),
+        strict=True,
+    )
+    headers = ["species", "FMSY, 5%", "FMSY", "FMSY, 95%", "MSY, 5%", unit.label("MSY"), "MSY, 95%"]
+    return text_table("FMSY and MSY, with 90% limits from the fit", headers, json_safe(list(rows)))
 
 
 def _fields(solution: ReferencePoints, dims: tuple[str, ...]) -> dict[str, Any]:
