@@ -68,9 +68,8 @@ def evaluate(
     models = {scenario: first} | {
         name: read_forecast(name, overrides) or load_scenario(name, overrides) for name in others
     }
-    if strategies is None and (
-        strategies := strategies_beside(str(file.parent) if (file := forecast_file(scenario)) else scenario)
-    ):
+    home = str(file.parent) if (file := forecast_file(scenario)) else scenario
+    if strategies is None and (strategies := strategies_beside(home)):
         print_message(f"note: the strategies are those in {strategies}.")
     given: dict[str, Any] = {"members": members, "years": years, "seed": seed, "first_year": first_year}
     given |= {"period": _years(period), "blim": limits, "draw": distributions, "recruitment_sd": recruitment_sd}

@@ -402,7 +402,7 @@ class _Search:
         )
         if not found:
             return
-        f, catch, at_edge = np.moveaxis(found, 1, 0)
+        f, catch, at_edge = np.array(found).swapaxes(0, 1)
         for name, values in (("msy_f", f), ("msy_catch", catch)):
             point = self.outputs[name]
             for end, word, quantile in (("low", "lower", 0.05), ("high", "upper", 0.95)):
