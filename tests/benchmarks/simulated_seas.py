@@ -42,14 +42,14 @@ def simulated_stock(name, years, random):
         z, ssb = m + f, numbers @ (weight * mature)
         catch = (numbers * -np.expm1(-z) * f / z) @ (0.01 * mid_length**3)
         indices = [(numbers * np.exp(-z * time)) @ (weight * surveyed) for time in (0.2, 0.8)]
-        rows.append((year, name, ssb / 1e6, catch / 1e6, *(1e-9 * np.array(indices) * random.lognormal(0, 0.3, 2))))
+        rows.append((year, name, ssb / 1e6, f.max(), catch / 1e6, *(1e-9 * np.array(indices) * random.lognormal(0, 0.3, 2))))
         s, deviation = ssb / unfished, 0.4 * deviation + random.normal(0, sd)
         beverton_holt = 4 * steepness * s / (1 - steepness + s * (5 * steepness - 1))
         expected = s * (5 * steepness) ** (1.25 * (1 - s)) if is_ricker else beverton_holt
         survivors = numbers * np.exp(-z)
         numbers = np.concatenate([[recruits * expected * np.exp(deviation - sd**2 / 1.68)], survivors[:-1]])
         numbers[-1] += survivors[-1]
-    history = pd.DataFrame(rows[30:], columns=["year", "species", "ssb_t", "catch_t", "spring", "autumn"])
+    history = pd.DataFrame(rows[30:], columns=["year", "species", "ssb_t", "f", "catch_t", "spring", "autumn"])
     return {"species": name, "linf": linf, "k": k, "lmat": lmat, "a": 0.01, "b": 3.0}, history
 
 
@@ -61,4 +61,4 @@ def simulated_sea(stocks, seed, years=40):
     survey = history.melt(["year", "species"], ["spring", "autumn"], "survey", "index")
     survey["timing"] = survey.survey.map({"spring": 0.2, "autumn": 0.8})
     tables = {"species": pd.DataFrame(species), "catch": history[["year", "species", "catch_t"]], "survey": survey}
-    return tables, history[["year", "species", "ssb_t"]]
+    return tables, history[["year", "species", "ssb_t", "f"]]
