@@ -1,0 +1,119 @@
+"""A fit, whose folder also holds the fitted scenario and the data."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fishcomm.analysis.fitting.estimates import limits_of_the_data
+from fishcomm.analysis.fitting.fit import Fit
+from fishcomm.io.csv_out import write_csv
+from fishcomm.io.scenarios.write import write_scenario
+from fishcomm.io.tables.fit_data import write_fit_data
+from fishcomm.report.document import Page, Picture, Section, picture
+from fishcomm.report.plots.fit import fit_indices, fit_residuals, fit_stocks
+from fishcomm.report.plots.palette import Palette
+from fishcomm.report.tables.fit import (
+    NOT_AN_ASSESSMENT,
+    estimates_tables,
+    predation_tables,
+    ratio,
+    stocks_table,
+    surveys_table,
+)
+from fishcomm.report.tables.text import TextTable
+from fishcomm.support.errors import shortened_list
+from fishcomm.support.version import VERSION
+
+HOLDS_SCENARIO = True  # tells `save` that the folder will contain a scenario.toml
+INTERVAL = "The band is the 90% interval."
+SCALE = (
+    "A relative index gives a stock's trend, and not its size. The size comes from how the stock responds to its "
+    "catches, and from the priors. The intervals take the model's growth, maturity and fishery selectivity as known."
+)
+
+
+def write(fit: Fit, folder: Path) -> dict[str, Any]:
+    stocks, estimates, variation = fit.stocks(), fit.estimates().reset_index(), fit.variation()
+    write_scenario(fit.scenario, folder)
+    write_fit_data(folder, fit.data, fit.inputs.species_table if fit.inputs else None)
+    for name, table in {"stocks": stocks, "index": fit.indices(), "estimates": estimates, "variation": variation}.items():
+        write_csv(folder / f"{name}.csv", list(table), table.itertuples(index=False))
+    years = fit.array("year").tolist()
+    return {
+        "scenario": fit.about.name,
+        "converged": fit.converged,
+        "first_year": years[0],
+        "last_year": years[-1],
+        "stocks": stocks[stocks.year == years[-1]].to_dict("records"),
+        "predation": fit.predation,
+        "estimates": estimates.to_dict("records"),
+        "notes": fit.about.notes,
+    }
+
+
+def tables(fit: Fit) -> list[TextTable]:
+    return [stocks_table(fit), surveys_table(fit), *predation_tables(fit)]
+
+
+def page(fit: Fit) -> Page:
+    def stocks(variable: str, title: str, caption: str = "") -> Picture:
+        return picture(title, f"{caption} {INTERVAL}".strip(), partial(fit_stocks, fit, variable))
+
+    about, years, is_eaten = fit.about, fit.array("year"), fit.array("m2").any()
+    limits = limits_of_the_data(fit._laplace, dict(fit.variables))
+    surveys = [
+        picture(
+            "Indices",
+            "Dots are observed, and the line is the model. The band should hold nine dots in ten. The scale is logarithmic.",
+            partial(fit_indices, fit),
+        ),
+        picture(
+            "Residuals",
+            "Bars above 0 are years in which the survey found more than the model. Long runs of one sign are a misfit.",
+            partial(fit_residuals, fit),
+        ),
+    ]
+    history = [
+        stocks("ssb", "Spawning stock biomass", "At the start of each year."),
+        stocks("f", "Fishing mortality"),
+        stocks("recruits", "Recruitment", "The last years rest on few observations."),
+        *([stocks("m2", "Predation mortality", "By the modelled species only.")] if is_eaten else []),
+    ]
+    predation = predation_tables(fit)
+    return Page(
+        title=about.heading,
+        description=_answer(fit),
+        source=about.source,
+        facts=[
+            ("Years", f"{years[0]} to {years[-1]}"),
+            ("Survey values", f"{np.isfinite(fit.array('observed_index')).sum():,}"),
+            ("Converged", "yes" if fit.converged else "no"),
+            ("fishcomm", VERSION),
+        ],
+        notes=[
+            *([] if fit.converged else about.notes[:1]),
+            f"{NOT_AN_ASSESSMENT} It has not been reviewed, and a stock's size is less certain than its trend.",
+        ],
+        sections=[
+            Section("The stocks", [stocks_table(fit)], history),
+            Section("The surveys", [surveys_table(fit)], surveys),
+            Section("Predation", predation, notes=[] if predation else ["No fish are eaten in this fit."]),
+            Section("What the data cannot tell", notes=[*limits, SCALE]),
+            Section("Assumptions and estimates", estimates_tables(fit), notes=[n for n in about.notes if n not in limits]),
+        ],
+    )
+
+
+def _answer(fit: Fit) -> str:
+    """The state of the stocks, in a few sentences."""
+    if not fit.converged:
+        return "The fit did not converge. This page shows what it had found when it stopped; do not rely on it."
+    years, ssb, f = fit.array("year"), fit.array("ssb"), fit.array("f")
+    names, levels = list(map(Palette.of(fit.scenario).label, fit.array("species"))), ratio(ssb[-1], ssb.mean(axis=0))
+    low = [f"{names[i]} ({levels[i]:.0%})" for i in np.argsort(levels) if levels[i] < 1]
+    return (
+        f"In {years[-1]}, SSB is below its mean since {years[0]} in {len(low)} of {len(names)} stocks"
+        f"{': ' * bool(low)}{shortened_list(low, 8)}. F is below its mean in {(f[-1] < f.mean(axis=0)).sum()}."
+    )
