@@ -63,6 +63,7 @@ nav:
       - sweeps.md
       - ensembles.md
       - management.md
+      - fitting.md
       - calibration.md
       - sensitivity.md
       - grid-error.md

@@ -6,6 +6,7 @@ from fishcomm.report.plots.calibration import calibration_residuals, calibration
 from fishcomm.report.plots.composition import size_group_pie, size_group_shares, species_by_size, species_shares
 from fishcomm.report.plots.ensemble import ensemble_bands, risk_curves
 from fishcomm.report.plots.fishing import changes, reference_points, yield_curves
+from fishcomm.report.plots.fit import fit_forecast, fit_indices, fit_residuals, fit_stocks
 from fishcomm.report.plots.groups import group_regressions
 from fishcomm.report.plots.life_cycle import life_cycle, size_groups_by_age
 from fishcomm.report.plots.life_history import habitat_through_year, life_history_panels, life_history_policy
@@ -36,6 +37,10 @@ __all__ = [
     "diet_at_size",
     "ensemble_bands",
     "feeding_level",
+    "fit_forecast",
+    "fit_indices",
+    "fit_residuals",
+    "fit_stocks",
     "food_web",
     "group_regressions",
     "growth_curves",

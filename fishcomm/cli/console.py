@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fishcomm.scenario.scenario import Scenario
 
 PROGRESS_DELAY = 0.5  # seconds before a progress bar appears
+LINE_INTERVAL = 5.0  # seconds between lines of progress in a log
 
 
 def print_result(text: str = "") -> None:
@@ -140,6 +141,27 @@ def progress(total: int | None, unit: str) -> Iterator[Callable[..., None] | Non
                 next_refresh = time.monotonic() + 0.05
 
         yield advance
+
+
+@contextmanager
+def progress_lines() -> Iterator[Callable[[str], object]]:
+    """Yield a function that shows a line of progress: in place on a terminal, and otherwise every few seconds."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.text import Text
+
+        with Console(stderr=True).status("starting") as status:
+            yield lambda text: status.update(Text(_printable(text, sys.stderr.encoding)))
+        return
+    due = 0.0
+
+    def show(text: str) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            print_message(text)
+            due = time.monotonic() + LINE_INTERVAL
+
+    yield show
 
 
 def _printable(text: str, encoding: str | None) -> str:

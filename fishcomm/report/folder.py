@@ -26,6 +26,7 @@ OUTPUTS = {  # for each class that can be saved, the name of its module in `outp
     "ReferencePoints": "reference_points",
     "Comparison": "comparison",
     "Calibration": "calibration",
+    "Fit": "fit",
     "Sensitivity": "sensitivity",
     "GridError": "grid_error",
 }
@@ -45,7 +46,7 @@ class Output(Protocol):
 def output_of(answer: object) -> Output:
     """The module that tabulates and writes this kind of object."""
     for cls in type(answer).__mro__:
-        if cls.__name__ in OUTPUTS:
+        if cls.__name__ in OUTPUTS and ".analysis.mortality." not in cls.__module__:  # which has a Fit of its own
             return import_module(f"fishcomm.report.outputs.{OUTPUTS[cls.__name__]}")
     raise InputError(f"A {type(answer).__name__} cannot be saved. Give one of {', '.join(OUTPUTS)}.")
 
@@ -62,7 +63,7 @@ def save(answer: object, folder: str | os.PathLike[str], *, report: bool = True)
     ----------
     answer : object
         A `Scenario`, `Result`, `Sweep`, `Ensemble`, `Evaluation`, `ReferencePoints`, `Comparison`, `Calibration`,
-        `Sensitivity` or `GridError`.
+        `Fit`, `Sensitivity` or `GridError`.
     folder : str or path
         The folder to write.
     report : bool

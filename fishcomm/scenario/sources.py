@@ -19,6 +19,7 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 
 _READERS = {
     "scenario": "scenarios.loading:load_scenario",
+    "fitted tables": "scenarios.fitted:tables_beside",
     "observations": "tables.observations:read_observations",
     "species": "scenarios.read_species:read_species",
     "fitted species": "scenarios.read_species:read_fitted_species",

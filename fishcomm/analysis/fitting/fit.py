@@ -11,7 +11,7 @@ from fishcomm.analysis.fitting.data import Data, Series, Survey
 from fishcomm.analysis.fitting.estimates import BY_SPECIES, Z90, limits_of_the_data, yearly_estimates
 from fishcomm.analysis.fitting.fitted_scenario import fitted_scenario
 from fishcomm.analysis.fitting.forecast import forecast_draws, forecast_scenario
-from fishcomm.analysis.fitting.inputs import fit_inputs
+from fishcomm.analysis.fitting.inputs import FitInputs, fit_inputs
 from fishcomm.analysis.fitting.laplace import Laplace
 from fishcomm.analysis.fitting.objective import FitObjective
 from fishcomm.analysis.fitting.optimiser import MOST_ITERATIONS, Optimum, Progress
@@ -71,6 +71,7 @@ class Fit(LabelledArrays):
     data: tuple[Data, ...]
     predation: Mapping[str, Mapping[str, float]]
     _laplace: Laplace
+    inputs: FitInputs | None = None
 
     def __repr__(self) -> str:
         years, state = self.array("year"), "" if self.converged else ", not converged"
@@ -184,7 +185,8 @@ def fit(
     Parameters
     ----------
     scenario : Scenario or str or path, optional
-        The scenario to fit, under any dynamic model. Its values are the medians of the priors.
+        The scenario to fit, under any dynamic model. Its values are the medians of the priors. Given alone,
+        "north-sea-history", "georges-bank" or a saved fit's folder is fitted afresh from the three tables in it.
     data : sequence of Survey and Catches
         The observations. A fleet's own `catch` counts as well.
     species : sequence of Species, DataFrame or path, optional
@@ -221,7 +223,7 @@ def fit(
     """
     inputs = fit_inputs(scenario, data, species, catch, survey)
     settings = FitSettings(parameters, variation, predation, max_iterations)
-    return fit_of(search(inputs, settings, progress or (lambda _: None)))
+    return attrs.evolve(fit_of(search(inputs, settings, progress or (lambda _: None))), inputs=inputs)
 
 
 def fit_of(found: Search) -> Fit:

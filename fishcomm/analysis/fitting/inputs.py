@@ -1,5 +1,6 @@
 """Turns the arguments of `fit` and `hindcast` into objects, reading any tables once."""
 
+import os
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -8,9 +9,10 @@ import attrs
 from fishcomm.analysis.fitting.data import Catches, Data, Survey
 from fishcomm.analysis.fitting.default_model import RULES, default_scenario
 from fishcomm.community.species import Species
+from fishcomm.engine.result import About
 from fishcomm.scenario.completion.defaults import PISCIVOROUS
 from fishcomm.scenario.scenario import Scenario, ScenarioLike, as_scenario
-from fishcomm.scenario.sources import names_table, read
+from fishcomm.scenario.sources import TableLike, names_table, read
 from fishcomm.support.errors import InputError, shortened_list
 from fishcomm.support.fields import as_tuple
 
@@ -22,18 +24,30 @@ class FitInputs(NamedTuple):
     species: tuple[Species, ...]
     data: tuple[Data, ...]
     notes: tuple[str, ...]
+    species_table: TableLike | None = None  # kept if it and the tables of catches and surveys are the whole input
+    earlier: About | None = None  # of the saved fit whose tables these are
 
     def starting_scenario(self) -> Scenario:
         if self.scenario:
             about = attrs.evolve(self.scenario.about, notes=(*self.scenario.about.notes, *self.notes))
             return Scenario(self.scenario.community, self.scenario.scheduler, self.scenario.solver, about=about)
         records = [pair for each in self.data if isinstance(each, Catches) for pair in each.catch.items()]
-        return default_scenario(self.species, {name: list(series.values()) for name, series in records}, self.notes)
+        built = default_scenario(self.species, {name: list(series.values()) for name, series in records}, self.notes)
+        credit = {field: getattr(self.earlier or built.about, field) for field in ("name", "title", "source")}
+        return Scenario(built.community, built.scheduler, built.solver, about=attrs.evolve(built.about, **credit))
 
 
 def fit_inputs(scenario: ScenarioLike | None, data: Any, species: Any, catch: Any, survey: Any) -> FitInputs:
     if (scenario is None) == (species is None):
         raise InputError("Give either a scenario to fit, or the species from which one is to be built.")
+    has_no_data = catch is None and survey is None and isinstance(data, tuple | list) and not data
+    if has_no_data and isinstance(scenario, str | os.PathLike) and (tables := read("fitted tables", scenario)):
+        inputs, earlier = fit_inputs(None, (), *tables), as_scenario(scenario).about
+        note = f"This is fitted afresh from the species, catch and survey tables of {earlier.name}."
+        return inputs._replace(notes=(note, *inputs.notes), earlier=earlier)
+    is_tables = all(map(names_table, (species, catch, survey))) and isinstance(data, tuple | list) and not data
+    if is_tables:
+        species = species.copy() if hasattr(species, "itertuples") else read("table file", species)
     notes, left_out = list[str](), list[str]()
     base = None if scenario is None else as_scenario(scenario)
     stocks = () if base else _species(species, notes, left_out)
@@ -55,7 +69,7 @@ def fit_inputs(scenario: ScenarioLike | None, data: Any, species: Any, catch: An
             "To include a species, give its linf."
         )
         given = [_without(each, left_out) for each in given]
-    return FitInputs(base, stocks, tuple(given), tuple(notes))
+    return FitInputs(base, stocks, tuple(given), tuple(notes), species if is_tables else None)
 
 
 def _species(given: Any, notes: list[str], left_out: list[str]) -> tuple[Species, ...]:

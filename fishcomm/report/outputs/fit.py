@@ -6,27 +6,31 @@ from typing import Any
 
 import numpy as np
 
+from fishcomm.analysis.ensemble import Ensemble, ensemble
 from fishcomm.analysis.fitting.estimates import limits_of_the_data
 from fishcomm.analysis.fitting.fit import Fit
 from fishcomm.io.csv_out import write_csv
 from fishcomm.io.scenarios.write import write_scenario
 from fishcomm.io.tables.fit_data import write_fit_data
 from fishcomm.report.document import Page, Picture, Section, picture
-from fishcomm.report.plots.fit import fit_indices, fit_residuals, fit_stocks
+from fishcomm.report.plots.fit import fit_forecast, fit_indices, fit_residuals, fit_stocks
 from fishcomm.report.plots.palette import Palette
 from fishcomm.report.tables.fit import (
     NOT_AN_ASSESSMENT,
     estimates_tables,
+    forecast_table,
     predation_tables,
     ratio,
     stocks_table,
     surveys_table,
 )
 from fishcomm.report.tables.text import TextTable
-from fishcomm.support.errors import shortened_list
+from fishcomm.support.errors import ConvergenceError, InputError, shortened_list
 from fishcomm.support.version import VERSION
 
 HOLDS_SCENARIO = True  # tells `save` that the folder will contain a scenario.toml
+FORECAST_YEARS, FORECAST_MEMBERS = 10, 100
+CHANGE = 0.2  # the proportion by which SSB must rise or fall for the opening sentences to say so
 INTERVAL = "The band is the 90% interval."
 SCALE = (
     "A relative index gives a stock's trend, and not its size. The size comes from how the stock responds to its "
@@ -38,7 +42,12 @@ def write(fit: Fit, folder: Path) -> dict[str, Any]:
     stocks, estimates, variation = fit.stocks(), fit.estimates().reset_index(), fit.variation()
     write_scenario(fit.scenario, folder)
     write_fit_data(folder, fit.data, fit.inputs.species_table if fit.inputs else None)
-    for name, table in {"stocks": stocks, "index": fit.indices(), "estimates": estimates, "variation": variation}.items():
+    for name, table in {
+        "stocks": stocks,
+        "index": fit.indices(),
+        "estimates": estimates,
+        "variation": variation,
+    }.items():
         write_csv(folder / f"{name}.csv", list(table), table.itertuples(index=False))
     years = fit.array("year").tolist()
     return {
@@ -65,8 +74,8 @@ def page(fit: Fit) -> Page:
     limits = limits_of_the_data(fit._laplace, dict(fit.variables))
     surveys = [
         picture(
-            "Indices",
-            "Dots are observed, and the line is the model. The band should hold nine dots in ten. The scale is logarithmic.",
+            "Indices, on a log scale",
+            "Dots are observed, and the line is the model. The band should hold nine dots in ten.",
             partial(fit_indices, fit),
         ),
         picture(
@@ -81,10 +90,10 @@ def page(fit: Fit) -> Page:
         stocks("recruits", "Recruitment", "The last years rest on few observations."),
         *([stocks("m2", "Predation mortality", "By the modelled species only.")] if is_eaten else []),
     ]
-    predation = predation_tables(fit)
+    predation, (forecast, outlook) = predation_tables(fit), _forecast(fit)
     return Page(
         title=about.heading,
-        description=_answer(fit),
+        description=f"{_answer(fit)}\n\n{outlook}",
         source=about.source,
         facts=[
             ("Years", f"{years[0]} to {years[-1]}"),
@@ -99,11 +108,46 @@ def page(fit: Fit) -> Page:
         sections=[
             Section("The stocks", [stocks_table(fit)], history),
             Section("The surveys", [surveys_table(fit)], surveys),
+            forecast,
             Section("Predation", predation, notes=[] if predation else ["No fish are eaten in this fit."]),
             Section("What the data cannot tell", notes=[*limits, SCALE]),
-            Section("Assumptions and estimates", estimates_tables(fit), notes=[n for n in about.notes if n not in limits]),
+            Section(
+                "Assumptions and estimates", estimates_tables(fit), notes=[n for n in about.notes if n not in limits]
+            ),
         ],
     )
+
+
+def _forecast(fit: Fit) -> tuple[Section, str]:
+    """The section on the years after the last, and the sentence that sums it up."""
+    title = "If fishing goes on"
+    if not fit.converged:
+        return Section(title, notes=["There is no forecast from a fit that did not converge."]), ""
+    try:
+        scenario = fit.forecast(FORECAST_YEARS - 1)  # a run also gives the SSB with which the next year begins
+        runs = ensemble(scenario, fit.draws(FORECAST_MEMBERS), members=FORECAST_MEMBERS, workers=1)
+    except (InputError, ConvergenceError) as error:
+        return Section(title, notes=[f"The forecast could not be made. {error}"]), ""
+    caption = (
+        f"Each fleet keeps its F of {fit.array('year')[-1]}, unless the scenario gives it a later effort or a control. "
+        "Blue is fitted, and orange is the median of the forecasts. Both bands are 90% intervals."
+    )
+    drawn = picture("Spawning stock biomass", caption, partial(fit_forecast, fit, runs))
+    return Section(title, [forecast_table(fit, runs)], [drawn]), _outlook(fit, runs)
+
+
+def _outlook(fit: Fit, runs: Ensemble) -> str:
+    change = ratio(np.nanmedian(runs.array("ssb")[:, -1], axis=0), fit.array("ssb")[-1]) - 1
+    names = np.array(_names(fit))
+    fall, rise = (shortened_list(names[sign * change > CHANGE], 8) or "no stock" for sign in (-1, 1))
+    return (
+        f"If fishing goes on as it is, the median forecast of SSB for {runs.array('year')[-1]} is over {CHANGE:.0%} "
+        f"lower for {fall}; it is over {CHANGE:.0%} higher for {rise}. See the intervals below before relying on that."
+    )
+
+
+def _names(fit: Fit) -> list[str]:
+    return list(map(Palette.of(fit.scenario).label, fit.array("species").tolist()))
 
 
 def _answer(fit: Fit) -> str:
@@ -111,7 +155,7 @@ def _answer(fit: Fit) -> str:
     if not fit.converged:
         return "The fit did not converge. This page shows what it had found when it stopped; do not rely on it."
     years, ssb, f = fit.array("year"), fit.array("ssb"), fit.array("f")
-    names, levels = list(map(Palette.of(fit.scenario).label, fit.array("species"))), ratio(ssb[-1], ssb.mean(axis=0))
+    names, levels = _names(fit), ratio(ssb[-1], ssb.mean(axis=0))
     low = [f"{names[i]} ({levels[i]:.0%})" for i in np.argsort(levels) if levels[i] < 1]
     return (
         f"In {years[-1]}, SSB is below its mean since {years[0]} in {len(low)} of {len(names)} stocks"

@@ -5,13 +5,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
+from fishcomm.analysis.ensemble import Ensemble
 from fishcomm.analysis.fitting.fit import Fit
 from fishcomm.report.plots import style
 from fishcomm.report.plots.palette import Palette
 from fishcomm.report.plots.panels import year_panels
 from fishcomm.report.units import Unit, count_unit, weight_unit
 from fishcomm.support.arrays import Floats, Ints
-from fishcomm.support.errors import unknown
+from fishcomm.support.errors import InputError, unknown
 
 HEADINGS = {
     "ssb": "SSB",
@@ -20,7 +21,7 @@ HEADINGS = {
     "recruits": "Recruits",
     "m2": "Predation mortality of the youngest class, M2",
 }
-FITTED = style.colour_of(0)
+FITTED, FORECAST = style.colour_of(0), style.colour_of(6)
 HEADROOM = 3.0  # an axis ends at this many times the highest estimate, however high the upper limit
 
 
@@ -117,6 +118,40 @@ def fit_residuals(fit: Fit) -> Figure:
         ax.vlines(years[seen], 0, values, [FITTED if value > 0 else style.colour_of(2) for value in values])
         ax.set_ylim(-limit, limit)
         ax.yaxis.set_major_formatter(style.Numbers())
+    return style.figure_of(panels[0])
+
+
+def fit_forecast(fit: Fit, runs: Ensemble) -> Figure:
+    """Plot each stock's fitted SSB, and then the median and 90% interval of an ensemble that goes on from it.
+
+    Parameters
+    ----------
+    fit : Fit
+        The result of `fit`.
+    runs : Ensemble
+        An ensemble of `fit.forecast()`, or of a variant of it.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> survey = fc.Survey("nets", {"perch": {2001: 5.0, 2002: 4.1, 2003: 4.4}})
+    >>> perch = fc.Species(name="perch", growth=fc.VonBertalanffy(35, 0.25))
+    >>> fit = fc.fit(species=[perch], catch={"perch": {2001: 2e6}}, survey=survey)
+    >>> figure = fc.plots.fit_forecast(fit, fc.ensemble(fit.forecast(5), fit.draws(10), members=10, workers=1))
+    """
+    if not isinstance(runs, Ensemble) or runs.array("species").tolist() != fit.array("species").tolist():
+        raise InputError("runs is not an ensemble of the fitted species. Give ensemble(fit.forecast(), fit.draws()).")
+    years, later, unit = fit.array("year"), runs.array("year"), _unit_of(fit, "ssb")
+    future = np.nanquantile(runs.array("ssb"), (0.05, 0.5, 0.95), axis=0).transpose(2, 0, 1) / unit.size
+    panels = year_panels(_stock_titles(fit), unit.label("SSB, fitted and forecast"), years[0], later[-1])
+    for ax, fitted, forecast in zip(panels, _with_limits(fit, "ssb") / unit.size, future, strict=True):
+        _band(ax, years, fitted, FITTED)
+        _band(ax, later, forecast, FORECAST)
+        _from_zero(ax, np.hstack([fitted, forecast]))
     return style.figure_of(panels[0])
 
 

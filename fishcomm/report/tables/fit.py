@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fishcomm.analysis.ensemble import Ensemble
 from fishcomm.analysis.fitting.fit import Fit
 from fishcomm.report.names import species_labels
 from fishcomm.report.tables.text import TextTable, text_table
@@ -31,13 +32,34 @@ def stocks_table(fit: Fit) -> TextTable:
     return _by_species(fit, f"The stocks in {years[-1]}" + " (not converged)" * (not fit.converged), columns, note)
 
 
+def forecast_table(fit: Fit, runs: Ensemble) -> TextTable:
+    now, then = fit.array("year")[-1], runs.array("year")[-1]
+    ssb = runs.array("ssb")[:, -1]
+    ssb = ssb[np.isfinite(ssb).all(axis=1)]
+    unit, (low, median, high) = weight_unit(fit.array("ssb")[-1], fit), np.quantile(ssb, (0.05, 0.5, 0.95), axis=0)
+    columns = {
+        unit.label(f"SSB in {now}"): fit.array("ssb")[-1] / unit.size,
+        f"median in {then}": median / unit.size,
+        "low": low / unit.size,
+        "high": high / unit.size,
+    }
+    note = (
+        f"From {len(ssb)} runs, each with its own draw from the posterior and its own future deviations. Nine in ten "
+        "end between low and high. Recruitment returns towards its fitted curve, so a stock whose recent recruitment "
+        "was poor recovers in this forecast, which it may not do in the sea."
+    )
+    return _by_species(fit, f"The stocks in {then}", columns, note)
+
+
 def surveys_table(fit: Fit) -> TextTable:
     observed, surveys = fit.array("observed_index"), fit.array("series_survey").tolist()
     counts = np.isfinite(observed).sum(axis=0)
     rmse = np.sqrt(np.nanmean(np.log(observed / fit.array("index")) ** 2, axis=0))
     spread = np.nanstd(np.log(observed), axis=0)
     names = fit.array("series_species").tolist()
-    rows = zip(species_labels(fit.scenario, names), surveys, counts.tolist(), _rounded(rmse), _rounded(spread), strict=True)
+    rows = zip(
+        species_labels(fit.scenario, names), surveys, counts.tolist(), _rounded(rmse), _rounded(spread), strict=True
+    )
     return text_table(
         "Fit to the surveys",
         ["species", "survey", "values", "RMSE", "RMSE of a constant"],
@@ -56,7 +78,9 @@ def predation_tables(fit: Fit) -> list[TextTable]:
             for name, each in fit.predation.items()
         ]
         note = "A higher log evidence makes the data more probable. A difference below 1 means little."
-        tables.append(text_table("With and without predation", ["fit", "log evidence", "survey RMSE", "used"], rows, note))
+        tables.append(
+            text_table("With and without predation", ["fit", "log evidence", "survey RMSE", "used"], rows, note)
+        )
     if eaten.any():
         unit = weight_unit([eaten, caught], fit).per_year
         columns = {
@@ -80,7 +104,9 @@ def estimates_tables(fit: Fit) -> list[TextTable]:
             "Low and high are 90% limits. Learned is the proportion by which the data narrow the prior: near 0, the "
             "prior decides the value.",
         ),
-        text_table("Yearly variation", ["kind", "of", "SD of the log"], fit.variation().round(2).itertuples(index=False)),
+        text_table(
+            "Yearly variation", ["kind", "of", "SD of the log"], fit.variation().round(2).itertuples(index=False)
+        ),
     ]
 
 
