@@ -126,6 +126,11 @@ def test_check_recognises_a_survey(saved):
     assert (inspection.kind, [row["index"] for row in inspection.rows]) == ("survey table", [12, 0, 9, 3])
 
 
+def test_a_remark_full_of_known_words_is_not_the_header(saved):
+    table = saved('species,linf,k,source\ncod,120,0.2,"so a b linf k t0 lmat are from weight at age"')
+    assert inspect_file(str(table), {}).species[0]["asymptotic_length_cm"] == 120
+
+
 def test_fleets_are_added_up_unless_the_scenario_has_them(saved):
     rows = "1,cod,trawl,1\n2,cod,trawl,2\n3,cod,trawl,3\n4,cod,trawl,4\n2,cod,nets,10\n4,cod,nets,20"
     catch = saved(f"year,species,fleet,catch_g\n{rows}", "catch.csv")

@@ -39,8 +39,11 @@ def text_rows(text: str, name: str, recognises: Recogniser) -> list[Row]:
             return _numeric_score(rows, delimiter), delimiter in ";\t|"
         return find_header(rows, recognises)[0], all(len(row.cells) > 1 for row in rows[-2:])
 
+    scores = {delimiter: score(delimiter) for delimiter in delimiters}
+    if len(scores) > 1 and any(known > 2 and is_split for mark, (known, is_split) in scores.items() if mark != " "):
+        del scores[" "]  # the words of a remark, such as "linf, k and t0 from ...", must not outvote the header
     try:
-        split = list(_split(text, max(delimiters, key=score), strict=True))
+        split = list(_split(text, max(scores, key=scores.__getitem__), strict=True))
         check_shape(name, len(split), max((len(cells) for _, cells in split), default=0))
         return non_empty_rows(split)
     except csv.Error as error:
