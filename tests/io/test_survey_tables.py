@@ -131,6 +131,11 @@ def test_a_remark_full_of_known_words_is_not_the_header(saved):
     assert inspect_file(str(table), {}).species[0]["asymptotic_length_cm"] == 120
 
 
+def test_a_fit_takes_a_table_for_each_survey(saved):
+    tables = [saved(f"year,species,index\n{LONG}", f"{name}.csv") for name in ("spring", "fall")]
+    assert [each.name for each in fit_inputs(None, (), saved(SPECIES), None, tables).data] == ["spring", "fall"]
+
+
 def test_fleets_are_added_up_unless_the_scenario_has_them(saved):
     rows = "1,cod,trawl,1\n2,cod,trawl,2\n3,cod,trawl,3\n4,cod,trawl,4\n2,cod,nets,10\n4,cod,nets,20"
     catch = saved(f"year,species,fleet,catch_g\n{rows}", "catch.csv")

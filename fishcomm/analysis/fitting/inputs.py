@@ -55,9 +55,8 @@ def fit_inputs(scenario: ScenarioLike | None, data: Any, species: Any, catch: An
     given = [data] if names_table(data) else list(as_tuple(data))
     if catch is not None:
         given += _catches(catch, names, [fleet.name for fleet in base.community.fleets] if base else [], notes)
-    if survey is not None:
-        is_objects = isinstance(survey, Survey | list | tuple)
-        given += as_tuple(survey) if is_objects else read("surveys", survey, names, notes)
+    for each in survey if isinstance(survey, list | tuple) else [] if survey is None else [survey]:
+        given += [each] if isinstance(each, Data) else _surveys(each, names, notes)
     for each in given:
         if not isinstance(each, Data):
             raise InputError(
@@ -79,6 +78,12 @@ def _species(given: Any, notes: list[str], left_out: list[str]) -> tuple[Species
     if not species or not all(isinstance(each, Species) for each in species):
         raise InputError("species holds none that can be fitted. Give Species objects, or a table with a column linf.")
     return species
+
+
+def _surveys(given: Any, species: list[str], notes: list[str]) -> list[Survey]:
+    if isinstance(given, Mapping):
+        raise InputError("survey is a mapping. Give it a name and a timing, as in Survey('spring', index, time=0.25).")
+    return list(read("surveys", given, species, notes))
 
 
 def _catches(given: Any, species: list[str], fleets: list[str], notes: list[str]) -> list[Catches]:

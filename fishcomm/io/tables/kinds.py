@@ -134,7 +134,8 @@ def _catch(source: Source, notes: list[str], problems: Problems) -> Rows:
 
 def _survey(source: Source, notes: list[str], problems: Problems) -> Rows:
     return [
-        {"survey": survey.name, "species": name, "year": year, "index": index, "cv": survey.cv_of(name, year)}
+        {"survey": survey.name, "species": name, "year": year, "index": index}
+        | ({"cv": cv} if (cv := survey.cv_of(name, year)) else {})
         | {"timing": of_species(survey.time, name), "first_age": of_species(survey.first_age, name)}
         for survey in read_surveys(source, None, notes)
         for name, series in survey.index.items()

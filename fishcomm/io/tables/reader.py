@@ -27,6 +27,7 @@ from fishcomm.support.errors import InputError, located, shortened_list
 if TYPE_CHECKING:
     import pandas as pd
 
+FRAME_NAME = "the DataFrame"
 NO_HEADER_ADVICE = (
     "Columns are never guessed from their order: add a first row that names them, "
     "or give their names to check or import, as in --columns k,Linf,Lmat."
@@ -121,7 +122,7 @@ def read_table(source: Source, recognises: Recogniser, rearrange: Rearranger | N
     """
     notes: list[str] = []
     if hasattr(source, "itertuples"):
-        return _table_from_rows("the DataFrame", _frame_rows(source), recognises, notes, rearrange)
+        return _table_from_rows(FRAME_NAME, _frame_rows(source), recognises, notes, rearrange)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{source!r} is not a table. Give the path of a file, or a pandas DataFrame.")
     columns = source.columns if isinstance(source, HeaderlessTable) else ()

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from statistics import fmean, median
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from fishcomm.io.tables.catch import GRAMS
 from fishcomm.io.tables.cells import name_key
 from fishcomm.io.tables.headers import note_unused_columns
 from fishcomm.io.tables.labels import LABELS, Names, label_columns, label_in, other_columns, year_columns, year_in
-from fishcomm.io.tables.reader import Source, Table, read_table
+from fishcomm.io.tables.reader import FRAME_NAME, Source, Table, read_table
 from fishcomm.io.tables.rows import YEAR_HEADERS, Row, is_any_name
 from fishcomm.support.errors import InputError, Problems, shortened_list, warn
 from fishcomm.support.fields import NON_NEGATIVE
@@ -38,7 +39,6 @@ MONTHS = "january february march april may june july august september october no
 PERIODS = {"month": 12, "quarter": 4}  # in a year
 MAX_USUAL_CV = 3.0  # a median above it must be a percentage
 NOTED_SPREAD = 1.01 / 12  # yr, between the earliest and the latest timing of a series
-UNNAMED = "survey"
 
 
 class _IndexColumn(NamedTuple):
@@ -81,7 +81,8 @@ def read_survey(source: Source, *, species: Sequence[str] | None = None) -> list
     Returns
     -------
     list of Survey
-        One for each survey that the table names, in its order.
+        One for each survey that the table names, in its order. If it names none, the survey is named after the file
+        or sheet.
 
     Examples
     --------
@@ -133,11 +134,12 @@ def _records(table: Table, species: Sequence[str] | None, notes: list[str]) -> d
     columns = _index_columns(table, labels, notes)
     records, lines = dict[str, dict[str, _Series]](), dict[tuple[str, str, int], int]()
     problems, names, surveys = Problems(), Names(table.source, species, notes), Names(table.source, None, notes)
+    unnamed = "survey" if table.source == FRAME_NAME else Path(table.source.rpartition("#")[2]).stem
     for row in table.rows:
         for column in columns:
             with problems.gathered():
                 parts = [label_in(table, row, labels[role]) for role in NAME_ROLES if role in labels]
-                survey = surveys.of(" ".join(parts) or UNNAMED, "")
+                survey = surveys.of(" ".join(parts) or unnamed, "")
                 place = table.source if column.species else table.place(row, labels["species"])
                 name = names.of(column.species or label_in(table, row, labels["species"]), place)
                 year = year_in(table, row, labels["year"]) if column.year is None else column.year
