@@ -150,7 +150,8 @@ def test_fleets_are_added_up_unless_the_scenario_has_them(saved):
 
 def test_a_species_without_growth_is_named_once(saved):
     species = saved("species,linf,source\ncod,,a book\nsprat,14,a book", "species.csv")
-    inputs = fit_inputs(None, (), species, None, saved(f"year,species,index\n{LONG}"))
+    of_cod = fc.Survey("of cod", {"cod": INDEX["cod"]}, time={"cod": 0.5})
+    inputs = fit_inputs(None, (), species, None, [saved(f"year,species,index\n{LONG}"), of_cod])
     assert [list(each.index) for each in inputs.data] == [["sprat"]]
     notes = " ".join(inputs.starting_scenario().about.notes)
     assert (notes.count("cod"), notes.count("source")) == (1, 0)

@@ -67,7 +67,7 @@ def fit_inputs(scenario: ScenarioLike | None, data: Any, species: Any, catch: An
             f"Left out of the fit, with any catches and surveys, for want of growth: {shortened_list(left_out, 12)}. "
             "To include a species, give its linf."
         )
-        given = [_without(each, left_out) for each in given]
+        given = [rest for each in given if (rest := _without(each, left_out))]
     return FitInputs(base, stocks, tuple(given), tuple(notes), species if is_tables else None)
 
 
@@ -114,6 +114,12 @@ def _catches(given: Any, species: list[str], fleets: list[str], notes: list[str]
     return [Catches(None, totals)]
 
 
-def _without(data: Data, names: list[str]) -> Data:
+def _without(data: Data, names: list[str]) -> Data | None:
+    """The data of the other species, or None if there are none. The first mapping holds the observations."""
     fields = {name: value for name, value in attrs.asdict(data, recurse=False).items() if isinstance(value, Mapping)}
-    return attrs.evolve(data, **{name: {k: v for k, v in by.items() if k not in names} for name, by in fields.items()})
+    kept = {name: {k: v for k, v in by.items() if k not in names} for name, by in fields.items()}
+    if not next(iter(kept.values())):
+        return None
+    defaults = attrs.fields_dict(type(data))
+    changes: dict[str, Any] = {name: by or defaults[name].default for name, by in kept.items()}
+    return attrs.evolve(data, **changes)
