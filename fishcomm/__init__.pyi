@@ -16,6 +16,8 @@ from .analysis.fishing.comparison import compare as compare
 from .analysis.fishing.reference_points import ReferencePoints as ReferencePoints
 from .analysis.fishing.reference_points import reference_points as reference_points
 from .analysis.fishing.reference_points import yield_curves as yield_curves
+from .analysis.fitting.compositions import Diet as Diet
+from .analysis.fitting.compositions import SizeComposition as SizeComposition
 from .analysis.fitting.data import Catches as Catches
 from .analysis.fitting.data import Survey as Survey
 from .analysis.fitting.fit import Fit as Fit

@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from fishcomm.analysis.fitting.compositions import Diet, SizeComposition
 from fishcomm.analysis.fitting.priors import LogNormalPrior
 from fishcomm.biology.curves import as_curve, check_curve
 from fishcomm.biology.fish import Curve
@@ -176,4 +177,4 @@ class Catches:
         return f"<Catches of {len(self.catch)} species{f' by {self.fleet!r}' * bool(self.fleet)}>"
 
 
-Data = Survey | Catches
+Data = Survey | Catches | SizeComposition | Diet

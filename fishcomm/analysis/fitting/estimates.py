@@ -44,6 +44,8 @@ def yearly_estimates(laplace: Laplace, full: Trajectory) -> dict[str, Variable]:
         variables
         | _with_limits("m2", m2, _m2_error(laplace))
         | _catches(posterior, full)
+        | posterior.sizes.variables(full.sums[:, posterior.sums_of[posterior.sizes]])
+        | posterior.diets.variables(full.sums[:, posterior.sums_of[posterior.diets]])
         | _indices(posterior, values[-1], errors[-1])
     )
 
@@ -73,7 +75,7 @@ def predation_mortality(trajectory: Trajectory) -> Floats:
     model = trajectory.model
     hazards = [a.out.hazard for a in model.coupling if a.deaths is not None and cause_of(a.process) == "predation"]
     total = np.zeros((len(trajectory.sums), *model.compiled.layout.shape))
-    for array, recorded in zip(model.coupled, trajectory.coupling, strict=True):
+    for array, recorded in zip(model.coupled, trajectory.coupling, strict=False):
         if any(array is hazard for hazard in hazards):
             total += recorded[BURN_IN:].mean(axis=1)
     return total
@@ -132,7 +134,10 @@ def _indices(posterior: Posterior, fitted: Floats, log_error: Floats) -> dict[st
 
 def limits_of_the_data(laplace: Laplace, variables: dict[str, Variable]) -> list[str]:
     """Notes on what the data cannot tell, and on where the model does not fit them."""
-    posterior, notes, names = laplace.posterior, [], variables["species"].data.tolist()
+    posterior, notes, names = laplace.posterior, list[str](), variables["species"].data.tolist()
+    notes += posterior.sizes.notes + posterior.diets.notes
+    if pairs := posterior.diets.never_eaten(laplace.base.sums[:, posterior.sums_of[posterior.diets]]):
+        notes.append(f"These are in the diets, but are never eaten in the model: {shortened_list(pairs, 12)}.")
     with np.errstate(invalid="ignore", divide="ignore"):
         factors = np.nanmedian(variables["ssb_high"].data / variables["ssb"].data, axis=0)
     if vague := [

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from fishcomm.analysis.fitting.composition_terms import DIET_LABELS, LENGTH_LABELS
 from fishcomm.analysis.fitting.data import Data, Series, Survey
 from fishcomm.analysis.fitting.estimates import BY_SPECIES, Z90, limits_of_the_data, yearly_estimates
 from fishcomm.analysis.fitting.fitted_scenario import fitted_scenario
@@ -40,7 +41,8 @@ class Fit(LabelledArrays):
 
     Its `dataset` has, by year and species, `ssb`, `biomass`, `recruits`, `f` and `m2`, each with 90% limits such as
     `ssb_low` and `ssb_high`; and `catch`, `observed_catch` and `eaten`. By year and survey series it has `index`,
-    `observed_index` and `residual`. The limits of `index` are those of a new observation.
+    `observed_index` and `residual`. The limits of `index` are those of a new observation. Size compositions and
+    diets add `length_proportion` and `diet_proportion`, with `observed_length_proportion` and the like.
 
     Attributes
     ----------
@@ -160,7 +162,8 @@ class Fit(LabelledArrays):
         return pd.DataFrame(columns | {name: each.ravel() for name, each in values.items()})
 
     def _coordinates(self) -> list[str]:
-        return ["series_species", "series_survey", "series_unit"]
+        labels = ("series_species", "series_survey", "series_unit", *LENGTH_LABELS, *DIET_LABELS)
+        return [name for name in labels if name in self]
 
 
 @python_arguments
@@ -187,7 +190,7 @@ def fit(
     scenario : Scenario or str or path, optional
         The scenario to fit, under any dynamic model. Its values are the medians of the priors. Given alone,
         "north-sea-history", "georges-bank" or a saved fit's folder is fitted afresh from the three tables in it.
-    data : sequence of Survey and Catches
+    data : sequence of Survey, Catches, SizeComposition and Diet
         The observations. A fleet's own `catch` counts as well.
     species : sequence of Species, DataFrame or path, optional
         In place of a scenario: the species of an age-structured one, whose priors come from their life history.
@@ -267,6 +270,8 @@ def _score(optimum: Optimum, found: Search) -> dict[str, float]:
 def _on_predation(scores: Mapping[str, Mapping[str, float]]) -> list[str]:
     if "with" not in scores:
         return ["The species do not eat each other in this fit."] if scores else []
+    if "without" not in scores:
+        return ["Predation is on, as there are diets to fit."]
     together, alone = scores["with"], scores["without"]
     return [
         f"Predation is {'on' if together['chosen'] else 'off'}. It changes the log evidence by "

@@ -60,7 +60,8 @@ def fit_inputs(scenario: ScenarioLike | None, data: Any, species: Any, catch: An
     for each in given:
         if not isinstance(each, Data):
             raise InputError(
-                f"The data hold a {type(each).__name__}. Give Survey and Catches, or tables as survey and catch."
+                f"The data hold a {type(each).__name__}. Give Survey, Catches, SizeComposition or Diet objects, or "
+                "tables as survey and catch."
             )
     if left_out:
         notes.append(

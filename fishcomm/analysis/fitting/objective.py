@@ -6,6 +6,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fishcomm.analysis.fitting.composition_terms import DietTerm, SizeTerm
 from fishcomm.analysis.fitting.history import SeaHistory
 from fishcomm.analysis.fitting.priors import Priors, YearlyVariation, fitted_paths
 from fishcomm.analysis.fitting.reconstruction import Reconstruction
@@ -37,13 +38,17 @@ class Posterior:
         self, history: SeaHistory, priors: Priors | None, variation: YearlyVariation, *, joins: bool = False
     ) -> None:
         self.history, self.variation = history, variation
-        self.unknowns = unknowns = Unknowns(history, fitted_paths(history.parts, priors), variation, joins)
+        self.sizes, self.diets = SizeTerm(history), DietTerm(history)
+        paths = fitted_paths(history.parts, priors, self.sizes.default_sds | self.diets.default_sds)
+        self.unknowns = self.sizes.unknowns = unknowns = Unknowns(history, paths, variation, joins)
         self.catches, self.surveys, self.stocks = CatchTerm(history), SurveyTerm(history, unknowns), StockTerm(history)
-        self.terms: list[Term] = [self.catches, self.surveys, self.stocks, PriorTerm(history, unknowns, variation)]
+        prior = PriorTerm(history, unknowns, variation)
+        self.terms: list[Term] = [self.catches, self.surveys, self.stocks, self.sizes, prior, self.diets]
         rows = [row for term in self.terms for row in term.rows]
         samples = [sample for term in self.terms for sample in term.samples]
         self.rows_of = dict(zip(self.terms, _slices([len(term.rows) for term in self.terms]), strict=True))
         counts = [sum(sample.sums for sample in term.samples) for term in self.terms]
+        counts[-1] = len(self.diets.pairs)  # the weights eaten follow the samples' sums
         self.sums_of = dict(zip(self.terms, _slices(counts), strict=True))
         self.groups = list(dict.fromkeys(row.group for row in rows if row.group))
         self.prior_sds = np.array([getattr(variation, kind) for kind, _ in self.groups])
@@ -52,7 +57,7 @@ class Posterior:
         self.group = np.array([places[row.group] if row.group else ABSENT for row in rows])
         self.species, self.known = np.array([row.species for row in rows]), np.array([row.known for row in rows])
         self._share = np.array([row.share if row.group else 0.0 for row in rows])
-        self.reconstruction = Reconstruction(history, unknowns, samples, self._weights)
+        self.reconstruction = Reconstruction(history, unknowns, samples, self._weights, self.diets.pairs)
 
     def variance(self) -> Floats:
         variance, catches = self.known + self._share * self.sds[self.group] ** 2, self.rows_of[self.catches]

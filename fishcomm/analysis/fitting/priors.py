@@ -86,11 +86,14 @@ class FittedPath(NamedTuple):
     species: int
 
 
-def fitted_paths(parts: Parts, given: Priors | None) -> list[FittedPath]:
-    """The default priors, with the user's in their place. None takes a parameter out of the fit."""
+def fitted_paths(parts: Parts, given: Priors | None, informed: Mapping[str, float]) -> list[FittedPath]:
+    """The default priors, with the user's in their place. None takes a parameter out of the fit.
+
+    `informed` has the prior sd of each further parameter that size compositions or diets inform.
+    """
     if not isinstance(given, Mapping | None):
         raise InputError(f"parameters is {given!r}. Give a dict from each dotted path to a LogNormalPrior, or to None.")
-    priors: dict[str, LogNormalPrior | None] = dict(_default_priors(parts))
+    priors: dict[str, LogNormalPrior | None] = dict(_default_priors(parts, informed))
     for pattern, prior in (given or {}).items():
         if not isinstance(prior, LogNormalPrior | None):
             raise InputError(f"parameters: {pattern} is {prior!r}. Give LogNormalPrior(sd=...), or None to hold it.")
@@ -98,13 +101,13 @@ def fitted_paths(parts: Parts, given: Priors | None) -> list[FittedPath]:
     return [_fitted(parts, path, prior) for path, prior in priors.items() if prior]
 
 
-def _default_priors(parts: Parts) -> dict[str, LogNormalPrior]:
+def _default_priors(parts: Parts, informed: Mapping[str, float]) -> dict[str, LogNormalPrior]:
     """Priors on each species' recruitment and residual natural mortality."""
     community, sds = parts.community, dict[str, float]()
     for name in map(quoted_name, community.names):
         for trait, fields in TRAIT_SDS.items():
             sds |= {f"traits.{name}.{trait}.{field}": sd for field, sd in fields.items()}
-    return {path: LogNormalPrior(sd=sd) for path, sd in sds.items() if object_value(parts, path) in POSITIVE}
+    return {path: LogNormalPrior(sd=sd) for path, sd in {**sds, **informed}.items() if object_value(parts, path) in POSITIVE}
 
 
 def _matching(parts: Parts, pattern: str) -> list[str]:

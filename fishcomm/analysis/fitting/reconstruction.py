@@ -8,6 +8,7 @@ from typing import ClassVar, NamedTuple
 import attrs
 import numpy as np
 
+from fishcomm.analysis.fitting.diet_counter import DietCounter, PredatorsAndPrey
 from fishcomm.analysis.fitting.history import SeaHistory
 from fishcomm.analysis.fitting.sampling import Sample, Samples, set_fishing, take_samples
 from fishcomm.analysis.fitting.unknowns import ABSENT, BEFORE, Unknowns
@@ -28,7 +29,8 @@ from fishcomm.support.lanes import RUNS
 BURN_IN = 20  # years at a constant F, which give the first year its age structure
 ABUNDANCE = {"numbers", "biomass", "ssb", "resource"}
 
-Held = list[Floats]  # each contribution of the processes that couple the species, by year and step
+# Each contribution of the processes that couple the species, by year and step; then any diets, by fitted year.
+Held = list[Floats]
 Pairs = Sequence[tuple[Floats, Floats]]  # arrays to copy to and from
 Weights = Callable[[Layout, Floats], Floats]  # the weight of each class in each of the samples' sums, for a vector
 
@@ -53,7 +55,7 @@ def _couples_species(active: ActiveProcess) -> bool:
 class Model:
     """The compiled model at one value of the scenario's parameters, with its fishing left to be set each year."""
 
-    def __init__(self, parts: Parts, first_year: int) -> None:
+    def __init__(self, parts: Parts, first_year: int, pairs: PredatorsAndPrey) -> None:
         clock = Clock(first_year, parts.scheduler.steps_per_year)
         with warnings.catch_warnings(action="ignore", category=FishcommWarning):  # the fitted scenario gives them
             self.run = Run(parts.community, parts.scheduler, clock, years=0)
@@ -65,17 +67,18 @@ class Model:
         self.factors = {kind: array for arrays in factors for kind, array in arrays.items()}
         self.coupling = [active for active in compiled.active if _couples_species(active)]
         self.coupled = [array for active in self.coupling for array in active.out.arrays.values()]
+        self.diets = DietCounter(compiled, self.coupling, pairs)
         self._members: dict[bool, Member | None] = {}
         self._tasks = [t for t in compiled.tasks if not (t.process and isinstance(t.process.process, Fishing))]
 
     def tasks(self, holds: bool) -> list[Task]:
-        return [task for task in self._tasks if not (holds and self._is_coupling(task))]
+        return [task for task in self._tasks if not self._is_coupling(task)] if holds else self.diets.among(self._tasks)
 
     def probing_tasks(self, computed: Sequence[Floats], given: Sequence[Floats]) -> list[Task]:
         """Tasks that copy what the coupling processes compute to `computed`, and go on with `given` in its place."""
         tasks, places = [], {id(array): place for place, array in enumerate(self.coupled)}
         for task in self._tasks:
-            tasks.append(task)
+            tasks += self.diets.among([task])
             for array in task.process.out.arrays.values() if task.process and self._is_coupling(task) else ():
                 place = places[id(array)]
                 calls = [partial(np.copyto, computed[place], array), partial(np.copyto, array, given[place])]
@@ -87,6 +90,8 @@ class Model:
 
     def member(self, holds: bool) -> Member | None:
         """The model as one of several runs that are stepped together, or None if it cannot be."""
+        if self.diets.pairs and not holds:
+            return None
         if holds not in self._members:
             try:
                 self._members[holds] = Member(self.run, self.tasks(holds))
@@ -138,12 +143,13 @@ class Trajectory(NamedTuple):
 
 
 class Reconstruction:
-    """Gives the samples' sums in each fitted year, followed by each species' recruits, for any vector.
+    """Gives the samples' sums in each fitted year, then the g eaten for each of `pairs`, and then the recruits.
 
     Where the species are fitted jointly, the full model is always run, and nothing is held.
     """
 
-    def __init__(self, history: SeaHistory, unknowns: Unknowns, samples: Sequence[Sample], weights: Weights) -> None:
+    def __init__(self, history: SeaHistory, unknowns: Unknowns, samples: Sequence[Sample], weights: Weights, pairs: PredatorsAndPrey) -> None:
+        self._pairs = pairs
         self._history, self._unknowns, self._weights_of = history, unknowns, weights
         scheduler = history.parts.scheduler
         self._factors = {"recruit_factor": unknowns.recruitment, "mortality_factor": unknowns.mortality}
@@ -152,6 +158,7 @@ class Reconstruction:
             scheduler = scheduler.with_process(_Factor(f"fitted {kind}", (kind,)))
         self._parts = attrs.evolve(history.parts, scheduler=scheduler)
         self._samples = Samples.of(samples, scheduler.steps_per_year)
+        self._eaten = slice(self._samples.offsets[-1], self._samples.offsets[-1] + len(pairs))
         self._years = np.concatenate([np.repeat(history.years[0], BURN_IN), history.years])
         self._periods = history.gear.periods_of(self._years)
         per_f = 1 / np.maximum(history.gear.fully_selected[self._periods[BURN_IN:]], 1e-300)
@@ -191,6 +198,10 @@ class Reconstruction:
         playing = list(zip([array[..., None] for array in given], held or (), strict=False))
         recording = list(zip(coupling, computed, strict=False))
         sums = self._step(_Runs.single(model, tasks), x[None], playing, recording=recording, states=states)
+        if held is not None and not probes:
+            self._hold_diets(sums, held)
+        elif self._pairs:
+            coupling.append(sums[0, :, self._eaten].copy())
         return Trajectory(x, model, sums[0], states, coupling)
 
     def sums(self, vectors: Floats, held: Held | None = None, near: Trajectory | None = None) -> Floats:
@@ -206,10 +217,17 @@ class Reconstruction:
             for x in some:
                 runs = _Runs.single(model := self.model(x), model.tasks(held is not None))
                 results.append(self._from_first_change(runs, x[None], held, near))
-        return np.concatenate(results)
+        sums = np.concatenate(results)
+        if held is not None:
+            self._hold_diets(sums, held)
+        return sums
+
+    def _hold_diets(self, sums: Floats, held: Held) -> None:
+        if self._pairs:
+            sums[..., self._eaten] = held[-1]
 
     def _build(self, key: bytes) -> Model:
-        return Model(overridden(self._parts, self.values(np.frombuffer(key))), int(self._years[0]))
+        return Model(overridden(self._parts, self.values(np.frombuffer(key))), int(self._years[0]), self._pairs)
 
     def _from_first_change(self, runs: _Runs, vectors: Floats, held: Held | None, near: Trajectory | None) -> Floats:
         playing = list(zip(map(runs.array, runs.models[0].coupled), held or (), strict=False))
@@ -253,8 +271,8 @@ class Reconstruction:
         state, numbers, born, deaths = map(
             runs.array, (compiled.state.values, compiled.numbers, compiled.born, compiled.deaths)
         )
-        run_year = self._year_runner(runs, drivers, playing, recording)
-        sums = np.zeros((len(self._history.years), len(drivers.weights) + len(born), len(vectors)))
+        run_year, eaten = self._year_runner(runs, drivers, playing, recording), runs.models[0].diets.eaten
+        sums = np.zeros((len(self._history.years), self._eaten.stop + len(born), len(vectors)))
         if start:
             state[:] = start[1][:, None]
         else:
@@ -265,14 +283,14 @@ class Reconstruction:
                 run_year(t, None)
             numbers *= drivers.abundance
         for year in range(start[0] if start else 0, len(sums)):
-            deaths.fill(0.0)
-            born.fill(0.0)
+            for total in (deaths, born, eaten):
+                total.fill(0.0)
             for out, values in drivers.factors:
                 out[...] = values[year]
             if states is not None:
                 states[year] = state[:, 0]
             run_year(BURN_IN + year, sums[year])
-            sums[year, -len(born) :] = born
+            sums[year, self._eaten], sums[year, -len(born) :] = eaten[:, None], born
         if states is not None:
             states[-1] = state[:, 0]
         return np.moveaxis(sums, -1, 0)

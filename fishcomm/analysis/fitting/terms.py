@@ -8,7 +8,7 @@ import numpy as np
 
 from fishcomm.analysis.fitting.data import of_species
 from fishcomm.analysis.fitting.default_model import ogive
-from fishcomm.analysis.fitting.history import CATCH_CV, SeaHistory
+from fishcomm.analysis.fitting.history import CATCH_CV, IndexSeries, SeaHistory
 from fishcomm.analysis.fitting.priors import LogNormalPrior, YearlyVariation
 from fishcomm.analysis.fitting.sampling import Sample
 from fishcomm.analysis.fitting.unknowns import ABSENT, Unknowns
@@ -63,6 +63,17 @@ class CatchTerm:
         return np.asarray(self._observed + self.shifts - np.log(sums[:, self._at[0], self._at[1]] + TINY))
 
 
+def survey_selection(series: IndexSeries, length: int, layout: Layout, x: Floats) -> Floats:
+    """A survey's selectivity for each of a species' classes. `length` is the index of its fitted midpoint, if any."""
+    fish, survey = layout.community.fish[series.species], series.survey
+    if length == ABSENT:
+        selected = evaluate(of_species(survey.selectivity, series.name), fish, f"selectivity of {survey.name!r}")
+    else:
+        selected = np.asarray(ogive(math.exp(x[length]))(fish))
+    first_age = of_species(survey.first_age, series.name, 0.0)
+    return selected * (fish.age >= first_age) if first_age else selected
+
+
 class SurveyTerm:
     """The log of each index over the model's. Catchability has a closed form: the weighted mean of the log ratios.
 
@@ -96,15 +107,8 @@ class SurveyTerm:
     def weights(self, layout: Layout, x: Floats) -> Floats:
         weights = np.zeros((len(self._series), layout.shape[1]))
         for row, each, length in zip(weights, self._series, self._lengths, strict=True):
-            fish, survey = layout.community.fish[each.species], each.survey
-            if length == ABSENT:
-                selected = evaluate(of_species(survey.selectivity, each.name), fish, f"selectivity of {survey.name!r}")
-            else:
-                selected = ogive(math.exp(x[length]))(fish)
-            if first_age := of_species(survey.first_age, each.name, 0.0):
-                selected = selected * (fish.age >= first_age)
-            row[layout.first[each.species] : layout.stop[each.species]] = selected * fish.weight
-        return weights
+            row[layout.live[each.species]] = survey_selection(each, length, layout, x)
+        return np.asarray(weights * layout.weight[[each.species for each in self._series]])
 
     def precision(self, variance: Floats) -> Floats:
         """`[series]` the inverse of the variance of log catchability, were the stock known."""
