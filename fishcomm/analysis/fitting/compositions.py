@@ -61,7 +61,7 @@ def _has_levels(value: Any, levels: int) -> bool:
     return levels > 0 and bool(value) and all(_has_levels(each, levels - 1) for each in value.values())
 
 
-@attrs.frozen(repr=False)
+@attrs.frozen(repr=False, kw_only=True)
 class SizeComposition:
     r"""The proportions by length of the fish in a survey or in a fleet's catch.
 
@@ -103,11 +103,11 @@ class SizeComposition:
     <SizeComposition of 1 species in 'nets'>
     """
 
-    proportions: Mapping[str, Mapping[int, Mapping[float, float]]] = attrs.field(converter=as_nested)
+    proportions: Mapping[str, Mapping[int, Mapping[float, float]]] = attrs.field(converter=as_nested, kw_only=False)
     width: float | Mapping[str, float] = quantities("cm", POSITIVE)
-    survey: str | None = attrs.field(default=None, kw_only=True)
-    fleet: str | None = attrs.field(default=None, kw_only=True)
-    sample_size: float | Mapping[str, Any] = attrs.field(default=20.0, converter=as_nested, kw_only=True)
+    survey: str | None = None
+    fleet: str | None = None
+    sample_size: float | Mapping[str, Any] = attrs.field(default=20.0, converter=as_nested)
     length_cv: float = quantity("", POSITIVE, default=0.1)
 
     def __attrs_post_init__(self) -> None:

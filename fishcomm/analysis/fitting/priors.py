@@ -107,7 +107,9 @@ def _default_priors(parts: Parts, informed: Mapping[str, float]) -> dict[str, Lo
     for name in map(quoted_name, community.names):
         for trait, fields in TRAIT_SDS.items():
             sds |= {f"traits.{name}.{trait}.{field}": sd for field, sd in fields.items()}
-    return {path: LogNormalPrior(sd=sd) for path, sd in {**sds, **informed}.items() if object_value(parts, path) in POSITIVE}
+    return {
+        path: LogNormalPrior(sd=sd) for path, sd in {**sds, **informed}.items() if object_value(parts, path) in POSITIVE
+    }
 
 
 def _matching(parts: Parts, pattern: str) -> list[str]:

@@ -148,7 +148,14 @@ class Reconstruction:
     Where the species are fitted jointly, the full model is always run, and nothing is held.
     """
 
-    def __init__(self, history: SeaHistory, unknowns: Unknowns, samples: Sequence[Sample], weights: Weights, pairs: PredatorsAndPrey) -> None:
+    def __init__(
+        self,
+        history: SeaHistory,
+        unknowns: Unknowns,
+        samples: Sequence[Sample],
+        weights: Weights,
+        pairs: PredatorsAndPrey,
+    ) -> None:
         self._pairs = pairs
         self._history, self._unknowns, self._weights_of = history, unknowns, weights
         scheduler = history.parts.scheduler

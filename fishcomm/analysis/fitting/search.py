@@ -1,10 +1,13 @@
 """Fits a scenario, and for the default one also decides whether predation belongs in it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from fishcomm.analysis.fitting.compositions import Diet
+from fishcomm.analysis.fitting.data import Data
 from fishcomm.analysis.fitting.default_model import FISH_EATEN, PREDATION, PREDATION_SD, with_predation
 from fishcomm.analysis.fitting.estimates import predation_mortality
 from fishcomm.analysis.fitting.history import history_of
@@ -46,8 +49,8 @@ class Search(NamedTuple):
 
 
 def search(inputs: FitInputs, settings: FitSettings, progress: Progress, last_year: int | None = None) -> Search:
-    def posterior_of(scenario: Scenario, priors: Priors | None) -> Posterior:
-        history = history_of(scenario, inputs.data, last_year)
+    def posterior_of(scenario: Scenario, priors: Priors | None, data: Sequence[Data] = inputs.data) -> Posterior:
+        history = history_of(scenario, data, last_year)
         return Posterior(history, priors, settings.variation, joins=inputs.scenario is not None)
 
     def solve(posterior: Posterior, stage: str, start: dict[str, float], held: Held | None = None) -> Optimum:
@@ -62,17 +65,25 @@ def search(inputs: FitInputs, settings: FitSettings, progress: Progress, last_ye
         if inputs.scenario:
             return Search(solve(posterior_of(scenario, given), "", {}), {})
         tries = settings.predation is not False and any(each.eats_fish for each in scenario.community.species)
+        no_diets = [each for each in inputs.data if not (isinstance(each, Diet) and each.proportions)]
+        has_diets = len(no_diets) < len(inputs.data)
+        if has_diets and not tries:
+            raise InputError("Diets need predation. Leave out predation=False, and give the predators a trophic_level.")
         if settings.predation and not tries:
             raise InputError("predation is asked for, but no species eats fish. Give a predator's trophic_level.")
         own = {k: v for k, v in given.items() if not _is_of_predation(k)} if tries and given else given
-        alone = solve(posterior_of(scenario, own), "without predation, " * tries, {})
+        alone = solve(posterior_of(scenario, own, no_diets), "without predation, " * tries, {})
         if not tries:
             return Search(alone, {False: alone})
         estimate = dict(zip(alone.laplace.posterior.unknowns.names, alone.laplace.x.tolist(), strict=True))
-        scenario, held = _with_scaled_predation(scenario, alone, posterior_of(with_predation(scenario, 1.0), own))
+        same_unknowns = {**(own or {}), "interaction.*.*": None} if has_diets else own
+        probe = posterior_of(with_predation(scenario, 1.0), same_unknowns)
+        scenario, held = _with_scaled_predation(scenario, alone, probe)
         posterior = posterior_of(scenario, {PREDATION: LogNormalPrior(sd=PREDATION_SD), **(given or {})})
         start = {name: value for name, value in estimate.items() if not name.endswith(".mortality.coefficient")}
         together = solve(posterior, "with predation, ", start, held)
+        if has_diets:
+            return Search(together, {True: together})
         is_harmless = together.laplace.log_evidence() >= alone.laplace.log_evidence() - HARMLESS
     is_kept = settings.predation or (is_harmless and len(together.unsettled) <= len(alone.unsettled))
     return Search(together if is_kept else alone, {False: alone, True: together})
