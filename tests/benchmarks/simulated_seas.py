@@ -42,7 +42,9 @@ def simulated_stock(name, years, random):
         z, ssb = m + f, numbers @ (weight * mature)
         catch = (numbers * -np.expm1(-z) * f / z) @ (0.01 * mid_length**3)
         indices = [(numbers * np.exp(-z * time)) @ (weight * surveyed) for time in (0.2, 0.8)]
-        rows.append((year, name, ssb / 1e6, f.max(), catch / 1e6, *(1e-9 * np.array(indices) * random.lognormal(0, 0.3, 2))))
+        rows.append(
+            (year, name, ssb / 1e6, f.max(), catch / 1e6, *(1e-9 * np.array(indices) * random.lognormal(0, 0.3, 2)))
+        )
         s, deviation = ssb / unfished, 0.4 * deviation + random.normal(0, sd)
         beverton_holt = 4 * steepness * s / (1 - steepness + s * (5 * steepness - 1))
         expected = s * (5 * steepness) ** (1.25 * (1 - s)) if is_ricker else beverton_holt

@@ -33,6 +33,22 @@ def as_nested(value: Any) -> Any:
     return nested
 
 
+def _as_samples(value: Any) -> Any:
+    """Nested mappings, less the species that have no samples."""
+    nested = as_nested(value)
+    return {name: each for name, each in nested.items() if each != {}} if isinstance(nested, dict) else nested
+
+
+def _as_lengths(value: Any) -> Any:
+    """The same with each length as a float, so that only years are integers."""
+    if not _has_levels(nested := _as_samples(value), 3):
+        return nested
+    return {
+        name: {year: {float(k) if type(k) is int else k: v for k, v in bins.items()} for year, bins in by_year.items()}
+        for name, by_year in nested.items()
+    }
+
+
 def sample_size_of(given: Any, species: str, year: int | None) -> float:
     """The effective sample size, from one value, or one for each species, or one for each species and year."""
     for key in (species, year):
@@ -103,7 +119,7 @@ class SizeComposition:
     <SizeComposition of 1 species in 'nets'>
     """
 
-    proportions: Mapping[str, Mapping[int, Mapping[float, float]]] = attrs.field(converter=as_nested, kw_only=False)
+    proportions: Mapping[str, Mapping[int, Mapping[float, float]]] = attrs.field(converter=_as_lengths, kw_only=False)
     width: float | Mapping[str, float] = quantities("cm", POSITIVE)
     survey: str | None = None
     fleet: str | None = None
@@ -148,10 +164,6 @@ class SizeComposition:
             raise InputError(f"{species!r} has only one length bin. Give at least two, or leave the species out.")
         return np.asarray(first + width * np.arange(round(span) + 1), dtype=float)
 
-    def _until(self, last_year: int) -> "SizeComposition":
-        """A copy without the later years."""
-        return attrs.evolve(self, proportions=_years_until(self.proportions, last_year))
-
 
 @attrs.frozen(repr=False)
 class Diet:
@@ -184,7 +196,7 @@ class Diet:
     <Diet of 1 species>
     """
 
-    proportions: Mapping[str, Mapping[Any, Any]] = attrs.field(converter=as_nested)
+    proportions: Mapping[str, Mapping[Any, Any]] = attrs.field(converter=_as_samples)
     sample_size: float | Mapping[str, Any] = attrs.field(default=20.0, converter=as_nested, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
@@ -208,15 +220,3 @@ class Diet:
         """A predator's diets by year. None stands for all the years together."""
         diet = self.proportions[predator]
         return diet if _has_levels(diet, 2) else {None: diet}
-
-    def _until(self, last_year: int) -> "Diet":
-        """A copy without the later years. A diet that has no year stays."""
-        return attrs.evolve(self, proportions=_years_until(self.proportions, last_year))
-
-
-def _years_until(proportions: Mapping[str, Mapping[Any, Any]], last_year: int) -> dict[str, Any]:
-    return {
-        species: kept
-        for species, samples in proportions.items()
-        if (kept := {key: each for key, each in samples.items() if isinstance(key, str) or key <= last_year})
-    }
