@@ -30,6 +30,8 @@ from .analysis.global_sensitivity import global_sensitivity as global_sensitivit
 from .analysis.grid_error import GridError as GridError
 from .analysis.grid_error import grid_error as grid_error
 from .analysis.growth_curves import growth_curves as growth_curves
+from .analysis.hindcasting.hindcast import hindcast as hindcast
+from .analysis.hindcasting.result import Hindcast as Hindcast
 from .analysis.indicators import indicators as indicators
 from .analysis.life_history_species import species_from_life_history as species_from_life_history
 from .analysis.management.evaluate import evaluate as evaluate

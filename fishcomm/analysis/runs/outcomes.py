@@ -49,7 +49,7 @@ class Outcome:
 
 def run_variant(scenario: Scenario, extract: Extractor, variant: Variant, years: YearsNeeded = "all") -> Outcome:
     """Apply the variant to the scenario, run it and extract its outputs. An error is returned, not raised."""
-    return _outcome(lambda: extract(run_unreviewed(_changed(scenario, variant, years))))
+    return outcome_of(lambda: extract(run_unreviewed(_changed(scenario, variant, years))))
 
 
 def _changed(scenario: Scenario, variant: Variant, years: YearsNeeded) -> Scenario:
@@ -58,12 +58,23 @@ def _changed(scenario: Scenario, variant: Variant, years: YearsNeeded) -> Scenar
     )
 
 
-def _outcome(outputs: Callable[[], Mapping[str, Variable]]) -> Outcome:
+def outcome_of(outputs: Callable[[], Mapping[str, Variable]]) -> Outcome:
     try:
         return Outcome(outputs())
     except Exception as error:  # a user's process may raise anything
         error.__context__ = error.__cause__ = None  # their frames would keep the whole run in memory
         return Outcome(error=error.with_traceback(None))
+
+
+def own_forms() -> list[tuple[str, str, type]]:
+    """The family, name and class of each functional form that the user has registered."""
+    forms = [(family, name, cls) for family in FAMILIES for name, cls in forms_of(family).items()]
+    return [form for form in forms if not form[2].__module__.startswith("fishcomm.")]
+
+
+def register_forms(forms: Iterable[tuple[str, str, type]]) -> None:
+    for family, name, cls in forms:
+        register(family, name)(cls)
 
 
 @attrs.frozen
@@ -80,19 +91,16 @@ class Job:
     def of(
         scenario: Scenario, extract: Extractor, years: YearsNeeded = "all", variants: Sequence[Variant] = ()
     ) -> "Job":
-        forms = [(family, name, cls) for family in FAMILIES for name, cls in forms_of(family).items()]
-        own_forms = [form for form in forms if not form[2].__module__.startswith("fishcomm.")]
         typical = next((each(scenario) for each in variants[:1] if isinstance(each, SteppedSolver)), scenario)
         width = RUNS if gains_from_lockstep(saving(typical, years), len(variants)) else 1
-        return Job(scenario, extract, own_forms, years, width)
+        return Job(scenario, extract, own_forms(), years, width)
 
     def windows(self, variants: Batch) -> list[Batch]:
         """The variants in windows that depend only on their indices, and so not on where they are run."""
         return [list(window) for _, window in groupby(variants, key=lambda indexed: indexed[0] // self.width)]
 
     def run(self, batch: Batch) -> dict[int, Outcome]:
-        for family, name, cls in self.forms:
-            register(family, name)(cls)
+        register_forms(self.forms)
         outcomes: dict[int, Outcome] = {}
         for window in self.windows(batch):
             together = self._run_together(window) if len(window) > 1 else {}
@@ -106,7 +114,7 @@ class Job:
             with suppress(Exception):  # it is tried again alone, and reported then
                 scenarios[index] = _changed(self.scenario, variant, self.years)
         return {
-            index: _outcome(partial(self._outputs, scenarios[index], result))
+            index: outcome_of(partial(self._outputs, scenarios[index], result))
             for index, result in results_together(scenarios).items()
         }
 

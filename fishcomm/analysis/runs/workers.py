@@ -1,12 +1,12 @@
 """Running batches of variants in worker processes. A batch is retried if its worker dies."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, wait
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
-from fishcomm.analysis.runs.outcomes import Batch, Job, Outcome
+from fishcomm.analysis.runs.outcomes import Outcome
 from fishcomm.analysis.runs.transport import Packed, pack, unpack
 
 SINGLE_THREAD_ENVIRONMENT = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -14,8 +14,14 @@ WORKER_DIED_MESSAGE = "its worker process died each time that it ran, perhaps fo
 IDLE_SECONDS = 10  # workers wait this long for the next iteration of a search
 MAX_RETRIES = 3
 
+Batch = Sequence[tuple[int, Any]]  # a job's variants, with their indices
 
-def on_cores(job: Job, batches: list[Batch], workers: int) -> Iterator[dict[int, Outcome]]:
+
+class Job(Protocol):
+    def run(self, batch: Batch, /) -> dict[int, Outcome]: ...
+
+
+def on_cores(job: Job, batches: Sequence[Batch], workers: int) -> Iterator[dict[int, Outcome]]:
     """Yield the outcomes of each batch, run in worker processes on this machine.
 
     After repeated crashes a batch's variants are run one at a time, so that only the one at fault is abandoned.

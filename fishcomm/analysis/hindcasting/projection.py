@@ -1,0 +1,126 @@
+"""The true forecast: an ordinary run from the end of a fit, in which the later catches are only removed."""
+
+from collections.abc import Mapping, Sequence
+
+import attrs
+import numpy as np
+from scipy.special import ndtr
+
+from fishcomm.analysis.fitting.fitted_scenario import deviations_of, starting_from
+from fishcomm.analysis.fitting.laplace import Laplace
+from fishcomm.analysis.fitting.objective import Posterior
+from fishcomm.analysis.fitting.reconstruction import Trajectory
+from fishcomm.analysis.fitting.sampling import Samples
+from fishcomm.analysis.fitting.terms import TINY
+from fishcomm.community.fleet import Fleet
+from fishcomm.engine.run import Run
+from fishcomm.engine.state import Clock, seeded
+from fishcomm.processes.deviations import Deviations
+from fishcomm.scenario.overrides import overridden
+from fishcomm.support.arrays import Flags, Floats
+
+MAX_F = 1.5  # 1/yr, so that a catch cannot wipe out a stock that the forecast has too small
+LIMITS = np.array([0.05, 0.95])
+BISECTIONS = 40
+
+
+def log_catchability(posterior: Posterior, trajectory: Trajectory) -> Floats:
+    surveys = posterior.surveys
+    variance = posterior.variance()[posterior.rows_of[surveys]]
+    return np.asarray(surveys.log_catchability(trajectory.sums[None, :, posterior.sums_of[surveys]], variance)[0])
+
+
+@attrs.frozen
+class Projection:
+    """Forecasts of the `horizon` years after a fit's last. `fleets` hold the catches of all years."""
+
+    laplace: Laplace
+    fleets: Sequence[Fleet]
+    horizon: int
+
+    def expected(self) -> tuple[Floats, Flags]:
+        """The `[lead, series]` log indices at the estimate, and the `[lead, species]` catches that were capped."""
+        logs, run = self._run(self.laplace.x, None)
+        shortfall = run.variables().get("shortfall")
+        if shortfall is None:
+            return logs, np.zeros((self.horizon, len(run.model.numbers)), bool)
+        return logs, np.asarray((shortfall.data[1:-1] > 0).any(axis=1))
+
+    def limits(self, members: int) -> Floats:
+        """`[limit, lead, series]` the 90% limits of a new log index: each draw's, with the survey's error around it."""
+        posterior = self.laplace.posterior
+        vectors = self.laplace.x + self.laplace.departures(members, seeded(0, "hindcast"))
+        logs = np.array([self._run(x, seed)[0] for seed, x in enumerate(vectors)])
+        variance = 1 / posterior.surveys.precision(posterior.variance()[posterior.rows_of[posterior.surveys]])
+        for place, each in enumerate(posterior.history.series):
+            variance[place] += each.variance.mean()
+            variance[place] += posterior.sd_of("survey", f"{each.name} in {each.survey.name}") ** 2
+        return mixture_quantiles(logs, np.sqrt(variance), LIMITS)
+
+    def _run(self, x: Floats, seed: int | None) -> tuple[Floats, Run]:
+        """The run repeats the last fitted year, so that a species with no later record of its catch keeps that F."""
+        posterior, history = self.laplace.posterior, self.laplace.posterior.history
+        trajectory = posterior.reconstruction.trajectory(x)
+        parts = overridden(history.parts, posterior.reconstruction.values(x))
+        community = attrs.evolve(parts.community, fleets=self._fleets(parts.community.fleets, trajectory))
+        scheduler = parts.scheduler
+        for process in deviations_of(posterior, x):
+            scheduler = scheduler.with_process(_at_expected_logs(process, self.horizon) if seed is None else process)
+        clock = Clock(int(history.years[-1]), scheduler.steps_per_year, seed or 0)
+        run = Run(starting_from(community, trajectory, -2), scheduler, clock, years=self.horizon + 1)
+        run.run(1)
+        samples = Samples.of(posterior.surveys.samples, scheduler.steps_per_year)
+        weights = posterior.surveys.weights(run.model.layout, x)
+        surveyed = np.array([_surveyed_in_year(run, samples, weights) for _ in range(self.horizon)])
+        return np.log(surveyed + TINY) + log_catchability(posterior, trajectory), run
+
+    def _fleets(self, fitted: Sequence[Fleet], trajectory: Trajectory) -> list[Fleet]:
+        posterior, history = self.laplace.posterior, self.laplace.posterior.history
+        cut, given, fleets = int(history.years[-1]), {fleet.name: fleet for fleet in self.fleets}, []
+        caught = trajectory.sums[-1, posterior.sums_of[posterior.catches]].tolist()
+        for fleet in fitted:
+            records, effort = given[fleet.name].catch, given[fleet.name].effort
+            if not records:
+                fleets.append(attrs.evolve(fleet, effort=effort))
+                continue
+            catch = {
+                name: {cut: last} | {y: g for y, g in records.get(name, {}).items() if cut < y <= cut + self.horizon}
+                for (owner, name), last in zip(history.rows, caught, strict=True)
+                if owner.name == fleet.name
+            }
+            end = max(map(max, catch.values()))
+            later = {year: each for year, each in effort.items() if year > end} if isinstance(effort, Mapping) else {}
+            fleets.append(attrs.evolve(fleet, catch=catch, effort=later or 1.0, max_f=min(fleet.max_f, MAX_F)))
+        return fleets
+
+
+def _at_expected_logs(process: Deviations, years: int) -> Deviations:
+    """The deviations with each later one at its expected value, which makes the forecast that of the log index."""
+    assert isinstance(process.sd, Mapping)
+    remaining, values = process.autocorrelation ** np.arange(1, years + 1), {}
+    for name, known in process.values.items():
+        mean = -(process.sd[name] ** 2) / 2
+        values[name] = (*known, *(mean + remaining * (known[-1] - mean)).tolist())
+    return attrs.evolve(process, values=values)
+
+
+def _surveyed_in_year(run: Run, samples: Samples, weights: Floats) -> Floats:
+    """Step one year, and return what each survey would count if its catchability were 1."""
+    sums = np.zeros(len(weights))
+    for step in range(run.clock.steps_per_year):
+        opening = run.model.numbers[samples.species]
+        run.step()
+        surviving = np.exp(-run.model.hazards.sum(axis=0)[samples.species] * samples.elapsed[:, None])
+        sums += (samples.step == step) * (weights * opening * surviving).sum(axis=1)
+    return sums
+
+
+def mixture_quantiles(means: Floats, sd: Floats, probabilities: Floats) -> Floats:
+    """The quantiles of an equal mixture of normal distributions, whose means lie along the first axis."""
+    wanted = probabilities.reshape(-1, *[1] * (means.ndim - 1))
+    low, high = means.min(axis=0) - 6 * sd + 0 * wanted, means.max(axis=0) + 6 * sd + 0 * wanted
+    for _ in range(BISECTIONS):
+        middle = (low + high) / 2
+        is_below = ndtr((middle[:, None] - means) / sd).mean(axis=1) < wanted
+        low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
+    return np.asarray((low + high) / 2)
