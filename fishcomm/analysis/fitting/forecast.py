@@ -1,6 +1,6 @@
 """The scenario that goes on from a fit's last year, and joint draws of all that is uncertain in it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
@@ -74,7 +74,7 @@ def forecast_draws(laplace: Laplace, full: Trajectory, members: int, seed: int) 
     posterior, departures = laplace.posterior, laplace.departures(members, seeded(seed, "posterior"))
     rows = [_values_at(posterior, full, x) for x in laplace.x + departures]
     draws: dict[str, list[Any]] = {path: [row[path] for row in rows] for path in rows[0]}
-    numbers = _last_numbers(full) * np.exp(_log_changes(laplace, departures))
+    numbers = numbers_at(full, -1) * np.exp(linear_changes(laplace, departures, lambda each: log_numbers_at(each, -1)))
     layout = full.model.compiled.layout
     for i, name in enumerate(layout.community.names):
         draws[f"{joined('traits', name)}.initial_numbers"] = numbers[:, i, layout.live[i]].tolist()
@@ -93,30 +93,33 @@ def _values_at(posterior: Posterior, full: Trajectory, x: Floats) -> dict[str, f
     return values
 
 
-def _last_numbers(trajectory: Trajectory) -> Floats:
+def numbers_at(trajectory: Trajectory, year: int) -> Floats:
     compiled = trajectory.model.compiled
-    compiled.state.values[:] = trajectory.states[-1]
+    compiled.state.values[:] = trajectory.states[year]
     return np.array(compiled.numbers)
 
 
-def _log_changes(laplace: Laplace, departures: Floats) -> Floats:
-    """`[draw, species, stage]` the change in the last log numbers, to first order, as in the fit's own intervals.
+def log_numbers_at(trajectory: Trajectory, year: int) -> Floats:
+    return np.asarray(np.log(np.maximum(numbers_at(trajectory, year), 1e-300)))
+
+
+def linear_changes(laplace: Laplace, departures: Floats, quantity: Callable[[Trajectory], Floats]) -> Floats:
+    """`[draw, ...]` the change in a quantity of the trajectory, to first order, as in the fit's own intervals.
 
     A run at the drawn vector itself would no longer match the catches, since the posterior is curved.
     """
     run = laplace.posterior.reconstruction.trajectory
 
     def held(departure: Floats) -> Floats:
-        return np.log(np.maximum(_last_numbers(run(laplace.x + SHRINK * departure, laplace.held)), 1e-300)) / SHRINK
+        return quantity(run(laplace.x + SHRINK * departure, laplace.held)) / SHRINK
 
     def coupled(departure: Floats) -> Floats:
         x = laplace.x + SHRINK * departure
-        numbers = _last_numbers(run(x, run(x, laplace.held, probes=True).coupling))
-        return np.log(np.maximum(numbers, 1e-300)) / SHRINK
+        return quantity(run(x, run(x, laplace.held, probes=True).coupling)) / SHRINK
 
     own, none = departures.copy(), np.zeros_like(laplace.x)
     own[:, laplace.shared] = 0.0
     changes = np.array(list(map(held, own))) - held(none)
     for place in laplace.shared:  # such a parameter acts through predation, which cannot be held for it
-        changes += departures[:, place, None, None] * (coupled(np.arange(len(none)) == place) - coupled(none))
+        changes += np.multiply.outer(departures[:, place], coupled(np.arange(len(none)) == place) - coupled(none))
     return np.asarray(changes)

@@ -99,9 +99,7 @@ def _stocks(history: SeaHistory, cuts: Sequence[int], horizon: int, outcomes: Ou
             capped[row] = found["capped"].data
     return {
         "ssb": Variable(("year", "species"), ssb[-1], "g", "SSB of the fit to all data"),
-        "retrospective_ssb": Variable(
-            ("cut", "year", "species"), ssb[:-1], "g", "SSB fitted up to the cut"
-        ),
+        "retrospective_ssb": Variable(("cut", "year", "species"), ssb[:-1], "g", "SSB fitted up to the cut"),
         "capped": Variable(("cut", "lead", "species"), capped > 0, "", "the true forecast could not take the catch"),
     }
 
@@ -115,7 +113,7 @@ def _failures(outcomes: Outcomes) -> Iterator[str]:
 
 
 def _notes(variables: Mapping[str, Variable], outcomes: Outcomes) -> Iterator[str]:
-    cuts, capped = variables["cut"].data, variables["capped"].data.any(axis=1).T
+    cuts, capped = variables["cut"].data, np.asarray(variables["capped"].data.any(axis=1)).T
     pairs = zip(variables["species"].data, capped, strict=True)
     if listed := [f"{name} (after {', '.join(map(str, cuts[at]))})" for name, at in pairs if at.any()]:
         yield (

@@ -1,12 +1,14 @@
 """The true forecast: an ordinary run from the end of a fit, in which the later catches are only removed."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import attrs
 import numpy as np
 from scipy.special import ndtr
 
 from fishcomm.analysis.fitting.fitted_scenario import deviations_of, starting_from
+from fishcomm.analysis.fitting.forecast import linear_changes, log_numbers_at
 from fishcomm.analysis.fitting.laplace import Laplace
 from fishcomm.analysis.fitting.objective import Posterior
 from fishcomm.analysis.fitting.reconstruction import Trajectory
@@ -22,6 +24,7 @@ from fishcomm.support.arrays import Flags, Floats
 MAX_F = 1.5  # 1/yr, so that a catch cannot wipe out a stock that the forecast has too small
 LIMITS = np.array([0.05, 0.95])
 BISECTIONS = 40
+LAST_FITTED = -2  # the place, among a trajectory's states, of the start of its last year
 
 
 def log_catchability(posterior: Posterior, trajectory: Trajectory) -> Floats:
@@ -40,7 +43,8 @@ class Projection:
 
     def expected(self) -> tuple[Floats, Flags]:
         """The `[lead, series]` log indices at the estimate, and the `[lead, species]` catches that were capped."""
-        logs, run = self._run(self.laplace.x, None)
+        run = self._run(self.laplace.x, None)
+        logs = self._log_surveyed(run, self.laplace.x) + log_catchability(self.laplace.posterior, self._full)
         shortfall = run.variables().get("shortfall")
         if shortfall is None:
             return logs, np.zeros((self.horizon, len(run.model.numbers)), bool)
@@ -49,35 +53,48 @@ class Projection:
     def limits(self, members: int) -> Floats:
         """`[limit, lead, series]` the 90% limits of a new log index: each draw's, with the survey's error around it."""
         posterior = self.laplace.posterior
-        vectors = self.laplace.x + self.laplace.departures(members, seeded(0, "hindcast"))
-        logs = np.array([self._run(x, seed)[0] for seed, x in enumerate(vectors)])
+        departures, count = self.laplace.departures(members, seeded(0, "hindcast")), len(posterior.history.series)
+
+        def q_and_numbers(trajectory: Trajectory) -> Floats:
+            return np.append(log_catchability(posterior, trajectory), log_numbers_at(trajectory, LAST_FITTED))
+
+        changes = linear_changes(self.laplace, departures, q_and_numbers)
+        logs = (log_catchability(posterior, self._full) + changes[:, None, :count]).repeat(self.horizon, axis=1)
+        for seed, x in enumerate(self.laplace.x + departures):
+            run = self._run(x, seed)
+            run.model.numbers[:] *= np.exp(changes[seed, count:]).reshape(run.model.numbers.shape)
+            logs[seed] += self._log_surveyed(run, x)
         variance = 1 / posterior.surveys.precision(posterior.variance()[posterior.rows_of[posterior.surveys]])
         for place, each in enumerate(posterior.history.series):
             variance[place] += each.variance.mean()
             variance[place] += posterior.sd_of("survey", f"{each.name} in {each.survey.name}") ** 2
         return mixture_quantiles(logs, np.sqrt(variance), LIMITS)
 
-    def _run(self, x: Floats, seed: int | None) -> tuple[Floats, Run]:
+    @cached_property
+    def _full(self) -> Trajectory:
+        return self.laplace.posterior.reconstruction.trajectory(self.laplace.x)
+
+    def _run(self, x: Floats, seed: int | None) -> Run:
         """The run repeats the last fitted year, so that a species with no later record of its catch keeps that F."""
         posterior, history = self.laplace.posterior, self.laplace.posterior.history
-        trajectory = posterior.reconstruction.trajectory(x)
         parts = overridden(history.parts, posterior.reconstruction.values(x))
-        community = attrs.evolve(parts.community, fleets=self._fleets(parts.community.fleets, trajectory))
+        community = attrs.evolve(parts.community, fleets=self._fleets(parts.community.fleets))
         scheduler = parts.scheduler
         for process in deviations_of(posterior, x):
             scheduler = scheduler.with_process(_at_expected_logs(process, self.horizon) if seed is None else process)
         clock = Clock(int(history.years[-1]), scheduler.steps_per_year, seed or 0)
-        run = Run(starting_from(community, trajectory, -2), scheduler, clock, years=self.horizon + 1)
-        run.run(1)
-        samples = Samples.of(posterior.surveys.samples, scheduler.steps_per_year)
-        weights = posterior.surveys.weights(run.model.layout, x)
-        surveyed = np.array([_surveyed_in_year(run, samples, weights) for _ in range(self.horizon)])
-        return np.log(surveyed + TINY) + log_catchability(posterior, trajectory), run
+        return Run(starting_from(community, self._full, LAST_FITTED), scheduler, clock, years=self.horizon + 1)
 
-    def _fleets(self, fitted: Sequence[Fleet], trajectory: Trajectory) -> list[Fleet]:
+    def _log_surveyed(self, run: Run, x: Floats) -> Floats:
+        surveys = self.laplace.posterior.surveys
+        samples, weights = Samples.of(surveys.samples, run.clock.steps_per_year), surveys.weights(run.model.layout, x)
+        run.run(1)
+        return np.log(np.array([_surveyed_in_year(run, samples, weights) for _ in range(self.horizon)]) + TINY)
+
+    def _fleets(self, fitted: Sequence[Fleet]) -> list[Fleet]:
         posterior, history = self.laplace.posterior, self.laplace.posterior.history
         cut, given, fleets = int(history.years[-1]), {fleet.name: fleet for fleet in self.fleets}, []
-        caught = trajectory.sums[-1, posterior.sums_of[posterior.catches]].tolist()
+        caught = self._full.sums[-1, posterior.sums_of[posterior.catches]].tolist()
         for fleet in fitted:
             records, effort = given[fleet.name].catch, given[fleet.name].effort
             if not records:
