@@ -123,6 +123,10 @@ def _with_catches(
     for name, catch in records.items():
         if years := [year for series in catch.values() for year in series]:
             effort = fleets[name].effort
+            if replaced := [species for species in catch if species in (fleets[name].catch or {})]:
+                notes.append(f"The data replace the fleet {name!r}'s own catch of {shortened_list(replaced, 12)}.")
+            if effort != 1 and min(fleets[name].effort_years, default=min(years)) <= max(years):
+                notes.append(f"The effort of the fleet {name!r} up to {max(years)} is replaced by F from its catches.")
             later = {y: e for y, e in effort.items() if y > max(years)} if isinstance(effort, Mapping) else {}
             fleets[name] = attrs.evolve(
                 fleets[name], catch={**(fleets[name].catch or {}), **catch}, effort=later or 1.0

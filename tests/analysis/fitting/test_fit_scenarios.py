@@ -47,6 +47,12 @@ def test_a_star_stands_for_any_name_and_none_holds_a_parameter():
     assert not [name for name in names if name.endswith("slope")]
 
 
+def test_what_the_data_replace_in_a_fleet_is_noted():
+    for fleet, note in ((gillnets(catch=CATCH), "own catch of pike"), (gillnets(effort=0.3), "up to 2006 is replaced")):
+        history = posterior_of(lake(fleet), SURVEY, fc.Catches("gillnets", {"pike": CATCH["pike"]})).history
+        assert note in " ".join(history.notes)
+
+
 def test_a_known_history_is_recovered_from_priors_that_are_wrong():
     effort = dict(enumerate([0.1, 0.3, 0.6, 0.8, 0.6, 0.3, 0.1, 0.05, 0.05, 0.1], 2001))
     fished = lake(gillnets(effort={1900: 0.1} | effort))
@@ -101,7 +107,6 @@ def test_a_fit_that_does_not_converge_warns_and_keeps_what_it_found():
         ({"data": attrs.evolve(SURVEY, first_age=500)}, "counts no 'pike'"),
         ({"data": [SURVEY, fc.Catches("trawl", CATCH)]}, "fleet.*'trawl'"),
         ({"data": [SURVEY, fc.Catches(None, CATCH), fc.Catches(None, CATCH)]}, "given twice"),
-        ({"data": [SURVEY, fc.Catches("gillnets", {"pike": {2001: 1.0}})]}, "given twice"),
         ({"data": fc.Survey("nets", {"pike": {201: 1}})}, "Check the years"),
         ({"parameters": {"traits.*.recruitment.maxmum": None}}, "no parameter traits.*maxmum"),
         ({"parameters": {"traits.pike.growth.k": 0.3}}, "Give LogNormalPrior"),
