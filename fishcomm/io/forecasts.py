@@ -25,11 +25,15 @@ STORED_DRAWS = 200
 
 def write_forecast(fit: Fitted, folder: Path, members: int = STORED_DRAWS) -> None:
     """Write the forecast and its draws into `folder`. A dotted path can be any text, so the variables are numbered."""
-    outlook = Outlook.of(fit)
-    with tempfile.TemporaryDirectory() as scratch:
-        write_scenario(outlook.scenario, Path(scratch))
-        (folder / FORECAST_FILE).write_bytes((Path(scratch) / SCENARIO_FILE).read_bytes())
-    draws, variables = outlook.draws(members, 0), {}
+    try:
+        outlook = Outlook.of(fit)
+        draws, variables = outlook.draws(members, 0), {}
+        with tempfile.TemporaryDirectory() as scratch:
+            write_scenario(outlook.scenario, Path(scratch))
+            (folder / FORECAST_FILE).write_bytes((Path(scratch) / SCENARIO_FILE).read_bytes())
+    except (InputError, ArithmeticError, np.linalg.LinAlgError) as error:  # the rest of the fit is worth keeping
+        warn(f"{FORECAST_FILE} is not saved, so other commands cannot go on from this fit: {error}")
+        return
     for number, (path, values) in enumerate(draws.items()):
         dims = (f"class_{number}",) * np.ndim(values[0])
         variables[f"estimate_{number}"] = Variable(dims, np.array(outlook.estimate(path), float), meaning=path)

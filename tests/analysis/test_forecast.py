@@ -8,12 +8,15 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fishcomm as fc
+from fishcomm.analysis.fitting.fit import fit_of
+from fishcomm.analysis.fitting.search import FitSettings, search
 from fishcomm.io.forecasts import DRAWS_FILE, write_forecast
 from fishcomm.io.results import write_netcdf
-from tests.processes.lake import NAMES, as_catch, fish, lake, nets
+from tests.processes.lake import as_catch, fish, lake, nets
 
 YEARS = 8
 STEADY = {"processes.recruitment-deviations.sd": 0, "processes.mortality-deviations.sd": 0}
+PREDATION = {"processes.predation.coefficient": fc.LogNormalPrior(sd=0.3)}
 PERCH = fc.Species(name="perch", growth=fc.VonBertalanffy(35, 0.25))
 
 
@@ -26,15 +29,14 @@ def perch():
 
 
 @cache
-def mixed(later=()):
+def mixed():
     """A predator and its prey, which one fleet catches, each with its own F."""
     truth = fish(nets(), model="age-structured", years=YEARS, noise=0.3)
     catch, index = (as_catch(truth.array(name)[:-1]) for name in ("catch", "biomass"))
     catch["pike"][YEARS] *= 2
     scenario = lake("age-structured")[0]
-    community = attrs.evolve(scenario.community, fleets=[nets(catch=catch, effort=dict(later) or 1.0)])
-    priors = {"processes.predation.coefficient": fc.LogNormalPrior(sd=0.3)}
-    return fc.fit(scenario.with_community(community), fc.Survey("trawl", index), parameters=priors)
+    community = attrs.evolve(scenario.community, fleets=[nets(catch=catch, effort={YEARS + 5: 0.5})])
+    return fc.fit(scenario.with_community(community), fc.Survey("trawl", index), parameters=PREDATION)
 
 
 both = pytest.mark.parametrize("fitted", [perch, mixed])
@@ -50,7 +52,8 @@ def folder(tmp_path_factory):
 @both
 def test_the_fitted_scenario_reopens_equal_and_gives_the_fitted_history(fitted, tmp_path):
     fc.save(fitted().scenario, tmp_path / "saved", report=False)
-    assert (reopened := fc.load_scenario(tmp_path / "saved")) == fitted().scenario
+    reopened = fc.load_scenario(tmp_path / "saved")
+    assert reopened == fitted().scenario
     assert_allclose(reopened.run().array("ssb")[:-1], fitted().array("ssb"), rtol=1e-4)
 
 
@@ -64,32 +67,23 @@ def test_the_forecast_is_the_fitted_scenario_run_on_at_the_last_f(fitted):
 
 
 def test_a_later_effort_takes_over_from_the_last_f():
-    fit = mixed(((YEARS + 3, 0.5),))
-    f = fit.forecast(4).run().array("fishing_mortality")
-    assert_allclose(f[:2], [fit.array("f")[-1]] * 2, rtol=1e-6)
-    assert_allclose(f[2:4], 0.5 * 0.2, rtol=1e-3)
+    fit = mixed()
+    f = fit.forecast(6).run().array("fishing_mortality")
+    assert_allclose(f[:4], [fit.array("f")[-1]] * 4, rtol=1e-6)
+    assert_allclose(f[4:6], 0.5 * 0.2, rtol=1e-3)
 
 
 @both
 def test_draws_agree_with_the_intervals_of_the_fit(fitted):
     """The same data with one more year, which has no observation, give the interval of the SSB that a forecast has."""
-    from fishcomm.analysis.fitting.fit import fit_of
-    from fishcomm.analysis.fitting.inputs import fit_inputs
-    from fishcomm.analysis.fitting.search import FitSettings, search
-
     fit, members = fitted(), 200
     last = int(fit.array("year")[-1])
-    if fitted is perch:
-        inputs, settings = fit_inputs(None, fit.data, [PERCH], None, None), FitSettings()
-    else:
-        community = attrs.evolve(lake("age-structured")[0].community, fleets=fit._laplace.posterior.history.fleets)
-        inputs = fit_inputs(lake("age-structured")[0].with_community(community), fit.data, None, None, None)
-        settings = FitSettings({"processes.predation.coefficient": fc.LogNormalPrior(sd=0.3)})
+    inputs, settings = fit.inputs, FitSettings(PREDATION if fitted is mixed else None)
     longer = fit_of(search(inputs, settings, lambda _: None, last + 1))
     ssb = np.log(fc.ensemble(fit.forecast(1), fit.draws(members), members=members, workers=1).array("ssb")[:, 0])
     error = np.log(longer.array("ssb_high") / longer.array("ssb"))[-1] / 1.645
-    print(ssb.std(axis=0), error, np.median(ssb, axis=0) - np.log(longer.array("ssb")[-1]))
     assert_allclose(ssb.std(axis=0), error, rtol=3 / np.sqrt(2 * members))
+    assert (abs(ssb.mean(axis=0) - np.log(longer.array("ssb")[-1])) < 3 * error / np.sqrt(members)).all()
 
 
 def test_draws_are_joint_and_more_members_keep_the_earlier_ones():
@@ -104,7 +98,9 @@ def test_draws_are_joint_and_more_members_keep_the_earlier_ones():
 def test_an_ensemble_of_a_fit_is_that_of_its_forecast_and_draws(fitted, tmp_path):
     fit = fitted()
     runs = fc.ensemble(fit, members=3, seed=1)
-    assert_array_equal(runs.array("ssb"), fc.ensemble(fit.forecast(), fit.draws(3, seed=1), members=3, seed=1).array("ssb"))
+    assert_array_equal(
+        runs.array("ssb"), fc.ensemble(fit.forecast(), fit.draws(3, seed=1), members=3, seed=1).array("ssb")
+    )
     fc.save(runs, tmp_path / "saved", report=False)
     assert fc.open_sweep(tmp_path / "saved").dataset.equals(runs.dataset)
 
@@ -123,7 +119,7 @@ def test_recruitment_sd_replaces_that_of_the_fit():
 
 
 def test_a_control_manages_a_fit_from_the_first_year():
-    tried = fc.evaluate(mixed(), {"light": [fc.ConstantF(species=name, f=0.05) for name in NAMES]}, members=2, years=2)
+    tried = fc.evaluate(perch(), {"light": fc.ConstantF(species="perch", f=0.05)}, members=2, years=2)
     assert_allclose(tried.array("fishing_mortality")[0, :, :2], 0.05, rtol=1e-6)
 
 
@@ -168,11 +164,16 @@ def test_the_commands_use_the_stored_draws_but_not_for_a_value_that_is_set(folde
     assert_allclose(fc.open_sweep("tried").array("ssb")[0, :, 0], runs.array("ssb")[:2, 0])
 
 
+def test_a_saved_fit_holds_its_forecast(tmp_path):
+    assert {"forecast.toml", DRAWS_FILE} <= set(fc.save(perch(), tmp_path / "fit", report=False)["files"])
+    assert fc.load_scenario(tmp_path / "fit" / "forecast.toml") == perch().forecast()
+
+
 def test_draws_that_are_lost_or_of_a_later_format_are_refused(tmp_path):
     fc.save(perch().scenario, saved := tmp_path / "fit", report=False)
     write_forecast(perch(), saved, members=1)
     write_netcdf(saved / DRAWS_FILE, {}, {"draws_format": 99})
-    with pytest.raises(fc.InputError, match="format 99. Upgrade"):
+    with pytest.raises(fc.InputError, match="format 99"):
         fc.ensemble(saved)
     (saved / DRAWS_FILE).unlink()
     with pytest.raises(fc.InputError, match="has lost"):

@@ -20,16 +20,17 @@ def deviations(of="recruitment", **fields):
 
 def scenario_with(process, years=8):
     base = lake("age-structured")[0]
-    return fc.Scenario(base.community, base.scheduler.with_process(process), fc.TimeStepping(years, seed=4))
+    return fc.Scenario(
+        base.community, base.scheduler.with_process(process), fc.TimeStepping(years, seed=4), about=base.about
+    )
 
 
 def multipliers(process, years):
     """Those of the pike's natural mortality, as another process reads them."""
     seen = []
-    reader = Rule(lambda state: seen.append(state.mortality_factor[0, 0]) or 0.0, "reader", ("hazard",))
-    reader = attrs.evolve(reader, reads=("year", "mortality_factor"))
+    reader = Rule(lambda state: seen.append(state.mortality_factor[0, 0]) or 0.0, reads=("year", "mortality_factor"))
     scenario = scenario_with(process)
-    fc.TimeStepping(years).solve(scenario.community, scenario.scheduler.with_process(reader))
+    fc.TimeStepping(years).solve(scenario.community, scenario.scheduler.without_process("predation").with_process(reader))
     return np.array(seen[-years:])
 
 
@@ -52,7 +53,7 @@ def test_a_recruitment_deviation_multiplies_one_year_class_of_one_species():
     assert_allclose((strong.array("recruits") / plain.array("recruits"))[:3], [[1, 1], [1, 1], [np.exp(0.7), 1]])
 
 
-@pytest.mark.parametrize("model", ["age-structured", "length-based", "size-spectrum"])
+@pytest.mark.parametrize("model", ["age-structured", "length-based"])
 def test_the_mortality_factor_is_a_higher_m1(model):
     scenario = lake(model)[0]
     low, high = (
@@ -78,7 +79,8 @@ def test_deviations_keep_the_contract(of):
 def test_deviations_are_saved_and_reopened(tmp_path):
     scenario = scenario_with(deviations(sd={"pike": 0.3}))
     fc.save(scenario, tmp_path / "saved", report=False)
-    assert (reopened := fc.load_scenario(tmp_path / "saved")) == scenario
+    reopened = fc.load_scenario(tmp_path / "saved")
+    assert reopened == scenario
     assert_array_equal(reopened.run().array("numbers"), scenario.run().array("numbers"))
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import attrs
 import numpy as np
+from scipy.special import logsumexp
 
 from fishcomm.analysis.fishing.pattern import scaled_curve
 from fishcomm.analysis.fitting.estimates import SHRINK
@@ -74,7 +75,8 @@ def forecast_draws(laplace: Laplace, full: Trajectory, members: int, seed: int) 
     posterior, departures = laplace.posterior, laplace.departures(members, seeded(seed, "posterior"))
     rows = [_values_at(posterior, full, x) for x in laplace.x + departures]
     draws: dict[str, list[Any]] = {path: [row[path] for row in rows] for path in rows[0]}
-    numbers = numbers_at(full, -1) * np.exp(linear_changes(laplace, departures, lambda each: log_numbers_at(each, -1)))
+    changes = linear_changes(laplace, departures, lambda each: log_numbers_at(each, -1))
+    numbers = _drawn_numbers(full, changes)
     layout = full.model.compiled.layout
     for i, name in enumerate(layout.community.names):
         draws[f"{joined('traits', name)}.initial_numbers"] = numbers[:, i, layout.live[i]].tolist()
@@ -97,6 +99,17 @@ def numbers_at(trajectory: Trajectory, year: int) -> Floats:
     compiled = trajectory.model.compiled
     compiled.state.values[:] = trajectory.states[year]
     return np.array(compiled.numbers)
+
+
+def _drawn_numbers(full: Trajectory, log_changes: Floats) -> Floats:
+    """The changed numbers, scaled so that log SSB also changes to first order, and so has the fit's own interval."""
+    numbers, layout = numbers_at(full, -1), full.model.compiled.layout
+    ssb = numbers * layout.weight * layout.maturity
+    has_ssb = ssb.any(axis=1, keepdims=True)
+    weights = np.where(has_ssb, ssb, layout.live)
+    weights /= weights.sum(axis=1, keepdims=True)
+    excess = logsumexp(log_changes, axis=2, b=weights) - (weights * log_changes).sum(axis=2)
+    return np.asarray(numbers * np.exp(log_changes - excess[..., None]))
 
 
 def log_numbers_at(trajectory: Trajectory, year: int) -> Floats:

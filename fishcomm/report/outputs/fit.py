@@ -10,6 +10,7 @@ from fishcomm.analysis.ensemble import Ensemble, ensemble
 from fishcomm.analysis.fitting.estimates import limits_of_the_data
 from fishcomm.analysis.fitting.fit import Fit
 from fishcomm.io.csv_out import write_csv
+from fishcomm.io.forecasts import write_forecast
 from fishcomm.io.scenarios.write import write_scenario
 from fishcomm.io.tables.fit_data import write_fit_data
 from fishcomm.report.document import Page, Picture, Section, picture
@@ -41,6 +42,7 @@ SCALE = (
 def write(fit: Fit, folder: Path) -> dict[str, Any]:
     stocks, estimates, variation = fit.stocks(), fit.estimates().reset_index(), fit.variation()
     write_scenario(fit.scenario, folder)
+    write_forecast(fit, folder)
     write_fit_data(folder, fit.data, fit.inputs.species_table if fit.inputs else None)
     for name, table in {
         "stocks": stocks,
