@@ -96,13 +96,13 @@ def _assignments(table: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
         if isinstance(value, dict) and value:
             yield from _assignments(value, f"{key}.")
         else:
-            yield f"{key} = {_inline(value)}"
+            yield f"{key} = {inline_toml(value)}"
 
 
-def _inline(value: Any) -> str:
+def inline_toml(value: Any) -> str:
     if isinstance(value, dict):
         return "{" + ", ".join(_assignments(value)) + "}"
-    return f"[{', '.join(map(_inline, value))}]" if isinstance(value, list) else tomlkit.item(value).as_string()
+    return f"[{', '.join(map(inline_toml, value))}]" if isinstance(value, list) else tomlkit.item(value).as_string()
 
 
 def _differing_keys(one: Document, other: Document) -> set[str]:
