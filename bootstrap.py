@@ -1,6 +1,6 @@
 """Run fishcomm or its tests from a checkout, with nothing installed but Python 3.11 or later.
 
-    python3 bootstrap.py run north-sea-stocks    any fishcomm command
+    python3 bootstrap.py fit north-sea-history   any fishcomm command
     python3 bootstrap.py test                    the tests; further arguments go to pytest
 
 The first call makes `.venv` beside this file and installs fishcomm there.

@@ -12,6 +12,7 @@ import tomllib
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import fishcomm as fc
 from fishcomm.io.scenarios.copy import inline_toml
@@ -72,6 +73,19 @@ def refit(name):
         np.testing.assert_allclose(fc.load_scenario(file).run().array("ssb")[:-1], fit.array("ssb"), rtol=AGREEMENT)
     (folder / "scenario.toml").write_text(text, "utf-8")
     print(f"{name}: {fit!r}")
+    if (folder / "assessment.csv").exists():
+        print(comparison(fit, pd.read_csv(folder / "assessment.csv", index_col="species")))
+
+
+def comparison(fit, assessed):
+    """The rows of the table in docs/north-sea.md."""
+    mean, rows = fit.dataset[["ssb", "m2", "eaten"]].mean("year").to_dataframe(), []
+    for name, ours in mean.iterrows():
+        theirs = assessed.loc[name]
+        cells = [f"{ours.ssb / 1e9:,.0f}", f"{theirs.ssb_t / 1e3:,.0f}", f"{ours.m2:.2f}", f"{theirs.m2_age1:.2f}"]
+        cells += [f"{tonnes / 1e3:,.0f}" for tonnes in (ours.eaten / 1e6, theirs.eaten_by_these_t, theirs.eaten_t)]
+        rows.append(f"| {fit.scenario.community[name].common_name} | {' | '.join(cells)} |")
+    return "\n".join(rows)
 
 
 def rounded(value):

@@ -30,7 +30,9 @@ def multipliers(process, years):
     seen = []
     reader = Rule(lambda state: seen.append(state.mortality_factor[0, 0]) or 0.0, reads=("year", "mortality_factor"))
     scenario = scenario_with(process)
-    fc.TimeStepping(years).solve(scenario.community, scenario.scheduler.without_process("predation").with_process(reader))
+    fc.TimeStepping(years).solve(
+        scenario.community, scenario.scheduler.without_process("predation").with_process(reader)
+    )
     return np.array(seen[-years:])
 
 

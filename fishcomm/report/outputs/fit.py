@@ -32,7 +32,7 @@ from fishcomm.support.version import VERSION
 HOLDS_SCENARIO = True  # tells `save` that the folder will contain a scenario.toml
 FORECAST_YEARS, FORECAST_MEMBERS = 10, 100
 CHANGE = 0.2  # the proportion by which SSB must rise or fall for the opening sentences to say so
-INTERVAL = "The band is the 90% interval."
+INTERVAL = "The band is the 90% interval, and a very wide one runs off its panel."
 SCALE = (
     "A relative index gives a stock's trend, and not its size. The size comes from how the stock responds to its "
     "catches, and from the priors. The intervals take the model's growth, maturity and fishery selectivity as known."
@@ -77,7 +77,7 @@ def page(fit: Fit) -> Page:
     surveys = [
         picture(
             "Indices, on a log scale",
-            "Dots are observed, and the line is the model. The band should hold nine dots in ten.",
+            "Dots are observed, and the line is the model. The band is the 90% interval of a new observation.",
             partial(fit_indices, fit),
         ),
         picture(
@@ -144,7 +144,8 @@ def _outlook(fit: Fit, runs: Ensemble) -> str:
     fall, rise = (shortened_list(names[sign * change > CHANGE], 8) or "no stock" for sign in (-1, 1))
     return (
         f"If fishing goes on as it is, the median forecast of SSB for {runs.array('year')[-1]} is over {CHANGE:.0%} "
-        f"lower for {fall}; it is over {CHANGE:.0%} higher for {rise}. See the intervals below before relying on that."
+        f"lower for {fall}; it is over {CHANGE:.0%} higher for {rise}. That assumes that recruitment returns to "
+        "its fitted curve, which can be far too hopeful for a depleted stock."
     )
 
 

@@ -85,7 +85,7 @@ def fit_indices(fit: Fit) -> Figure:
         ax.plot(years, observed[place], "o", color=style.INK, markersize=2.2)
         style.log_axes(ax, "y")
         low, high = ax.get_ylim()
-        if high > 30 * low:
+        if high > 200 * low:
             ax.yaxis.set_major_locator(LogLocator(numticks=6))
     return style.figure_of(panels[0])
 
