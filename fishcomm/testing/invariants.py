@@ -18,6 +18,7 @@ from fishcomm.engine.result import Result
 from fishcomm.engine.state_vector import LAST_CATCH
 from fishcomm.io.results import open_result
 from fishcomm.io.scenarios.loading import load_scenario
+from fishcomm.processes.deviations import without_deviations
 from fishcomm.report.folder import save
 from fishcomm.scenario.inputs import Unavailable, plain_inputs
 from fishcomm.scenario.own_objects import unstorable
@@ -218,7 +219,8 @@ class _Trial:
             _compare(self.whole, self.run(reopened).variables, "its own run", "that of the reopened scenario")
 
     def steady_state(self) -> None:
-        stepping, community, scheduler = self._require_stepping(), self.scenario.community, self.scenario.scheduler
+        stepping, community = self._require_stepping(), self.scenario.community
+        scheduler = without_deviations(self.scenario.scheduler)  # as an equilibrium leaves them out
         scenario_solver = self.scenario.solver
         solver = attrs.evolve(
             scenario_solver if isinstance(scenario_solver, SteadyState) else SteadyState(most_steps=60),

@@ -33,7 +33,10 @@ def test_every_listed_parameter_can_be_set_and_read_back():
         assert base_value(scenario.with_overrides({key: changed}), key, zero_allowed=True) == changed, key
 
 
-@pytest.mark.parametrize("name", shipped_scenarios())
+STORED_AS_OBJECTS = {"north-sea-history", "georges-bank"}  # so there are no rules to build them from
+
+
+@pytest.mark.parametrize("name", sorted(shipped_scenarios().keys() - STORED_AS_OBJECTS))
 def test_setting_a_value_on_the_objects_gives_what_building_from_the_file_gives(name):
     scenario = fc.load_scenario(name)
     origin, names = origin_of(scenario), scenario.community.names
