@@ -23,3 +23,8 @@ def test_every_format_opens_reruns_and_goes_on(version):
                 np.testing.assert_allclose(again.array(name), held.data, rtol=1e-9, err_msg=name)
     assert fc.continue_run(stored, 2).array("year").tolist() == [2004, 2005, 2006]
     np.testing.assert_allclose(fc.open_sweep(folder).array("biomass")[1], stored.array("biomass")[-1], rtol=1e-9)
+
+
+def test_a_stored_forecast_opens_with_its_draws():
+    ssb = fc.ensemble(HERE / "forecast-1", members=2).array("ssb")
+    np.testing.assert_allclose(ssb[:, 0, 0], [20808355, 14791043], rtol=1e-6)
