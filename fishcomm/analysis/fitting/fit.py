@@ -18,7 +18,7 @@ from fishcomm.analysis.fitting.objective import FitObjective
 from fishcomm.analysis.fitting.optimiser import MOST_ITERATIONS, Optimum, Progress
 from fishcomm.analysis.fitting.priors import Priors, YearlyVariation
 from fishcomm.analysis.fitting.reconstruction import Trajectory
-from fishcomm.analysis.fitting.search import FitSettings, Search, search
+from fishcomm.analysis.fitting.search import AGREEMENT, FitSettings, Search, search
 from fishcomm.community.species import Species
 from fishcomm.engine.labelled import LabelledArrays, Variable
 from fishcomm.engine.result import About
@@ -31,8 +31,6 @@ from fishcomm.support.scalars import python_arguments
 
 if TYPE_CHECKING:
     import pandas as pd
-
-AGREEMENT = 0.02  # relative, between the SSB of the search, which holds predation, and that of the scenario's own run
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)

@@ -31,16 +31,16 @@ class Posterior:
     least_catch_sd
         Loosens the catches while the search is far from the optimum.
 
-    With `joins`, a scenario that is small enough is fitted jointly, as `Unknowns.is_joint` describes.
+    With at most `most_joint` unknowns, the species are fitted jointly, as `Unknowns.is_joint` describes.
     """
 
     def __init__(
-        self, history: SeaHistory, priors: Priors | None, variation: YearlyVariation, *, joins: bool = False
+        self, history: SeaHistory, priors: Priors | None, variation: YearlyVariation, most_joint: int = 0
     ) -> None:
         self.history, self.variation = history, variation
         self.sizes, self.diets = SizeTerm(history), DietTerm(history)
         paths = fitted_paths(history.parts, priors, self.sizes.default_sds | self.diets.default_sds)
-        self.unknowns = self.sizes.unknowns = unknowns = Unknowns(history, paths, variation, joins)
+        self.unknowns = self.sizes.unknowns = unknowns = Unknowns(history, paths, variation, most_joint)
         self.catches, self.surveys, self.stocks = CatchTerm(history), SurveyTerm(history, unknowns), StockTerm(history)
         prior = PriorTerm(history, unknowns, variation)
         self.terms: list[Term] = [self.catches, self.surveys, self.stocks, self.sizes, prior, self.diets]

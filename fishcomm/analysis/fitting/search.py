@@ -21,6 +21,8 @@ from fishcomm.support.errors import InputError
 from fishcomm.support.fields import POSITIVE_INTEGER
 
 HARMLESS = 1.0  # predation is kept unless it lowers the log evidence by more than this (Kass and Raftery 1995)
+AGREEMENT = 0.02  # relative, between the SSB of the search, which holds predation, and that of the full model
+JOINT_AT_ONCE, MOST_JOINT = 600, 2500  # unknowns. A joint fit needs a run for each, and not only for one species'.
 
 
 class FitSettings(NamedTuple):
@@ -50,8 +52,7 @@ class Search(NamedTuple):
 
 def search(inputs: FitInputs, settings: FitSettings, progress: Progress, last_year: int | None = None) -> Search:
     def posterior_of(scenario: Scenario, priors: Priors | None, data: Sequence[Data] = inputs.data) -> Posterior:
-        history = history_of(scenario, data, last_year)
-        return Posterior(history, priors, settings.variation, joins=inputs.scenario is not None)
+        return Posterior(history_of(scenario, data, last_year), priors, settings.variation)
 
     def solve(posterior: Posterior, stage: str, start: dict[str, float], held: Held | None = None) -> Optimum:
         x = np.array(
@@ -63,7 +64,11 @@ def search(inputs: FitInputs, settings: FitSettings, progress: Progress, last_ye
     scenario, given = inputs.starting_scenario(), settings.parameters
     with threadpool_limits(1):  # the matrices are small, and threads only wait for each other
         if inputs.scenario:
-            return Search(solve(posterior_of(scenario, given), "", {}), {})
+            history = history_of(scenario, inputs.data, last_year)
+            found = solve(Posterior(history, given, settings.variation, JOINT_AT_ONCE), "", {})
+            if _needs_joint_fit(found):
+                found = solve(Posterior(history, given, settings.variation, MOST_JOINT), "jointly, ", {})
+            return Search(found, {})
         tries = settings.predation is not False and any(each.eats_fish for each in scenario.community.species)
         no_diets = [each for each in inputs.data if not (isinstance(each, Diet) and each.proportions)]
         has_diets = len(no_diets) < len(inputs.data)
@@ -87,6 +92,16 @@ def search(inputs: FitInputs, settings: FitSettings, progress: Progress, last_ye
         is_harmless = together.laplace.log_evidence() >= alone.laplace.log_evidence() - HARMLESS
     is_kept = settings.predation or (is_harmless and len(together.unsettled) <= len(alone.unsettled))
     return Search(together if is_kept else alone, {False: alone, True: together})
+
+
+def _needs_joint_fit(found: Optimum) -> bool:
+    """Whether a search that held predation has failed, as it does where the species depend strongly on each other."""
+    laplace, posterior = found.laplace, found.laplace.posterior
+    if posterior.unknowns.is_joint or not laplace.held or len(laplace.x) > MOST_JOINT:
+        return False
+    runs = (posterior.reconstruction.trajectory(laplace.x), laplace.base)
+    full_ssb, held_ssb = (each.sums[:, posterior.sums_of[posterior.stocks]][:, ::2] for each in runs)
+    return bool(found.unsettled) or not np.allclose(full_ssb, held_ssb, rtol=AGREEMENT)
 
 
 def _is_of_predation(path: str) -> bool:

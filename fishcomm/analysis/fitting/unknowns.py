@@ -19,7 +19,6 @@ SURVEY_LENGTH, SURVEY_LENGTH_SD = 0.6, 0.3  # at half selection, over the length
 EARLIER_F, EARLIER_F_SD = 0.2, 1.0
 ABUNDANCE_SD = 0.6
 FIRST_GUESS_OF_F = 0.25
-MOST_JOINT = 600  # elements. A joint fit needs one run for each, and not only for each of one species.
 
 
 class Unknowns:
@@ -42,7 +41,7 @@ class Unknowns:
     """
 
     def __init__(
-        self, history: SeaHistory, paths: Sequence[FittedPath], variation: YearlyVariation, joins: bool = False
+        self, history: SeaHistory, paths: Sequence[FittedPath], variation: YearlyVariation, most_joint: int = 0
     ) -> None:
         self.paths, self.names, self.priors = paths, list[str](), dict[int, tuple[float, float]]()
         self._elements: list[tuple[int, int, float]] = []  # species, first year that it acts in, starting value
@@ -63,7 +62,7 @@ class Unknowns:
         self.recruitment = self._deviations("recruitment", variation.recruitment > 0)
         self.mortality = self._deviations("mortality", variation.mortality > 0 and has_m1)
         self.species, self.first_year, self.start = (np.array(column) for column in zip(*self._elements, strict=True))
-        self.is_joint = joins and len(self.names) <= MOST_JOINT
+        self.is_joint = len(self.names) <= most_joint
         self.block_names = [shortened_list(community.names, 12)] if self.is_joint else list(community.names)
         self.block = self.block_of(self.species)
         self.groups = self._groups()

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fishcomm.analysis.ensemble import Ensemble, ensemble
+from fishcomm.analysis.fitting.composition_terms import DIET_LABELS, LENGTH_LABELS
 from fishcomm.analysis.fitting.estimates import limits_of_the_data
 from fishcomm.analysis.fitting.fit import Fit
 from fishcomm.io.csv_out import write_csv
@@ -51,6 +52,10 @@ def write(fit: Fit, folder: Path) -> dict[str, Any]:
         "variation": variation,
     }.items():
         write_csv(folder / f"{name}.csv", list(table), table.itertuples(index=False))
+    for kind, labels in (("length", LENGTH_LABELS), ("diet", DIET_LABELS)):
+        if f"{kind}_proportion" in fit:
+            columns = [*labels, f"observed_{kind}_proportion", f"{kind}_proportion"]
+            write_csv(folder / f"{kind}_fit.csv", columns, zip(*(fit.array(c).tolist() for c in columns), strict=True))
     years = fit.array("year").tolist()
     return {
         "scenario": fit.about.name,

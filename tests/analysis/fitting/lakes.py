@@ -41,7 +41,7 @@ def lake(*fleets, model="age-structured", process=None):
 
 
 def posterior_of(scenario, *data, parameters=None, joins=False):
-    return Posterior(history_of(scenario, data), parameters, fc.YearlyVariation(), joins=joins)
+    return Posterior(history_of(scenario, data), parameters, fc.YearlyVariation(), most_joint=1000 * joins)
 
 
 def scattered(posterior, count=1):

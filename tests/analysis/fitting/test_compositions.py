@@ -81,7 +81,7 @@ def test_the_diet_agrees_with_the_weight_that_an_ordinary_run_has_eaten(model):
     np.testing.assert_allclose(fitted, eaten / eaten.sum(), rtol=0.05)
 
 
-def test_diets_force_predation_on_and_are_met_by_the_interactions():
+def test_diets_force_predation_on_and_are_met_by_the_interactions(tmp_path):
     diet = fc.Diet({"pike": dict.fromkeys([1990, *YEARS], STOMACHS["pike"])}, sample_size=100)
     fit = fc.fit(data=diet, species=[PIKE, ROACH], catch=CATCH, survey=SURVEY)
     assert fit.converged
@@ -92,6 +92,8 @@ def test_diets_force_predation_on_and_are_met_by_the_interactions():
     notes = " ".join(fit.about.notes)
     assert "left out of the diets: frogs" in notes
     assert "pike in 1990" in notes
+    fc.save(fit, tmp_path / "fit", report=False)
+    np.testing.assert_allclose(pd.read_csv(tmp_path / "fit/diet_fit.csv").diet_proportion, fit.array("diet_proportion"))
 
 
 @pytest.mark.parametrize(
