@@ -123,18 +123,22 @@ def test_a_control_manages_a_fit_from_the_first_year():
     assert_allclose(tried.array("fishing_mortality")[0, :, :2], 0.05, rtol=1e-6)
 
 
-def test_the_limits_of_msy_are_the_quantiles_of_each_draw_s_own():
+def test_the_limits_of_msy_are_those_of_the_delta_method():
+    """Here the slopes come from central differences of long runs, and not from steady states."""
     fit, options = perch(), {"nash": False, "max_effort": 10, "workers": 1}
-    points, draws = fc.reference_points(fit, members=4, **options), fit.draws(4)
-    steady = fit.forecast(300, random=False)
-    each = [
-        fc.reference_points(steady.with_overrides({k: v[i] for k, v in draws.items()}), **options | {"max_effort": 40})
-        for i in range(4)
-    ]
+    points, run = fc.reference_points(fit, members=3, **options), fit.forecast(300, random=False)
+    draws = {path: each for path, each in fit.draws(3).items() if ".recruitment." in path or ".mortality." in path}
+    estimates = fit.estimates().estimate
+
+    def logs(member, step):
+        values = {path: estimates[path] * (each[member] / estimates[path]) ** step for path, each in draws.items()}
+        found = fc.reference_points(run.with_overrides(values), **options)
+        return np.log([found.array("msy_f"), found.array("msy_catch")])
+
+    error = np.sqrt(np.mean([((logs(i, 0.1) - logs(i, -0.1)) / 0.2) ** 2 for i in range(3)], axis=0))
+    widths = [np.log(points.array(f"{name}_high") / points.array(f"{name}_low")) for name in ("msy_f", "msy_catch")]
+    assert_allclose(widths, 2 * 1.645 * error, rtol=0.1)
     assert "deviations are left out" in " ".join(points.notes)
-    for name in ("msy_f", "msy_catch"):
-        limits = [points.array(f"{name}_{end}") for end in ("low", "high")]
-        assert_allclose(limits, np.quantile([one.array(name) for one in each], [0.05, 0.95], axis=0), rtol=0.02)
     with pytest.raises(fc.InputError, match="forecast begins in 2009"):
         fc.reference_points(fit, year=2003)
 

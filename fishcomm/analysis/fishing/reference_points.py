@@ -1,8 +1,9 @@
 """Yield curves, MSY and FMSY, the Nash equilibrium, and the fishing effort at which each species collapses."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from statistics import NormalDist
 from typing import Any
 
 import attrs
@@ -19,7 +20,7 @@ from fishcomm.analysis.fishing.yield_search import (
     with_species_effort,
 )
 from fishcomm.analysis.indicators import Names
-from fishcomm.analysis.runs.outlook import JointDraws, Outlook, OutlookLike
+from fishcomm.analysis.runs.outlook import Outlook, OutlookLike
 from fishcomm.community.community import Community
 from fishcomm.engine.labelled import LabelledArrays, Variable
 from fishcomm.engine.result import About
@@ -30,6 +31,8 @@ from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputErro
 from fishcomm.support.fields import FRACTION, NON_NEGATIVE_INTEGER, POSITIVE, POSITIVE_INTEGER, SEED, names
 from fishcomm.support.scalars import python_arguments
 
+Z90 = NormalDist().inv_cdf(0.95)
+SHRINK = 0.1  # of a draw's distance from the estimate: small, yet far above the precision of the search for FMSY
 MAX_POINTS = 1000  # in the grid of efforts
 MAX_MISMATCH = 1e-3  # between the yields that a continuation and the solver find at one effort
 MAX_DRIFT = 0.05  # a long-term mean has not converged if biomass changes by more between its two halves
@@ -229,8 +232,8 @@ def reference_points(
     responses = search.species_msy(fished)
     if nash and not species:
         search.nash(responses, tolerance, rounds)
-    if members and (draws := outlook.draws(members, seed)):
-        search.msy_limits(base, year, draws, fished)
+    if members and outlook.sample:
+        search.msy_limits([with_values(base, each) for each in outlook.shrunk(members, seed, SHRINK)], year, fished)
     return search.result()
 
 
@@ -389,38 +392,27 @@ class _Search:
         )
         return responses
 
-    def msy_limits(self, base: Scenario, year: int | None, draws: JointDraws, fished: Ints) -> None:
-        """Record the 5% and 95% quantiles of FMSY and MSY over joint draws of the parameters of `base`."""
-        rows = [dict(zip(draws, values, strict=True)) for values in zip(*draws.values(), strict=True)]
-        found = []
-        for values in rows:
-            with suppress(ConvergenceError), warnings.catch_warnings(action="ignore", category=FishcommWarning):
-                found.append(self._msy_of(with_values(base, values), year, fished))
-        note = f"The 90% limits of FMSY and MSY are quantiles of {len(found)} draws from the fit."
-        self.fishery.notes.append(
-            note + f" {len(rows) - len(found)} more had no equilibrium." * (len(found) < len(rows))
-        )
-        if not found:
-            return
-        f, catch, at_edge = np.array(found).swapaxes(0, 1)
-        for name, values in (("msy_f", f), ("msy_catch", catch)):
-            point = self.outputs[name]
-            for end, word, quantile in (("low", "lower", 0.05), ("high", "upper", 0.95)):
-                limit = self._by_species(np.quantile(values, quantile, axis=0), fished)
-                self._record(f"{name}_{end}", limit, point.unit, f"{word} 90% limit of {point.meaning}")
-        self._note_species(
-            self._by_species(at_edge.mean(axis=0), fished) > 0.05,
-            "The upper limit of FMSY is cut short by the edge of the range for {}. Raise max_effort.",
-        )
+    def msy_limits(self, nearby: Sequence[Scenario], year: int | None, fished: Ints) -> None:
+        """Record 90% limits of FMSY and MSY by the delta method, from draws that are shrunk towards the estimate.
 
-    def _msy_of(self, drawn: Scenario, year: int | None, fished: Ints) -> Floats:
-        """FMSY, MSY and whether it is at the edge, by species. The range of F is at least that of the estimate."""
-        own = self.fishery
-        fishery = Fishery.of(drawn, year, workers=own.workers, cluster=own.cluster, observe=own.observe)
-        grid = self.grid * max(1.0, (own.apical_f[fished] / fishery.apical_f[fished]).max())
-        best = best_responses(fishery, np.full(len(own.apical_f), fishery.current_effort), grid, fished)
-        f = np.where(best.catch > 0, best.effort * fishery.apical_f[fished], 0.0)
-        return np.array([f, best.catch, best.effort == grid[-1]])
+        The draws themselves would give too low an MSY, as they leave the curved ridge of the posterior.
+        """
+        own, found = self.fishery, []
+        for scenario in nearby:
+            with suppress(ConvergenceError), warnings.catch_warnings(action="ignore", category=FishcommWarning):
+                fishery = Fishery.of(scenario, year, workers=own.workers, cluster=own.cluster, observe=own.observe)
+                best = best_responses(fishery, np.full(len(own.apical_f), fishery.current_effort), self.grid, fished)
+                found.append([best.effort * fishery.apical_f[fished], best.catch])
+        failures = f" {len(nearby) - len(found)} more had no equilibrium." * (len(found) < len(nearby))
+        own.notes.append(f"The 90% limits of FMSY and MSY come from {len(found)} draws from the fit.{failures}")
+        for name, values in zip(("msy_f", "msy_catch"), zip(*found, strict=True), strict=False):
+            point = self.outputs[name]
+            with np.errstate(divide="ignore", invalid="ignore"):
+                error = np.sqrt(np.square(np.log(np.array(values) / point.data[fished])).mean(axis=0)) / SHRINK
+            error = np.where(self.outputs["msy_at_edge"].data, np.nan, self._by_species(error, fished))
+            for end, word, sign in (("low", "lower", -1), ("high", "upper", 1)):
+                limit = point.data * np.exp(sign * Z90 * error)
+                self._record(f"{name}_{end}", limit, point.unit, f"{word} 90% limit of {point.meaning}")
 
     def nash(self, responses: YieldMaxima, tolerance: float, rounds: int) -> None:
         """Record the Nash equilibrium. If none is found, record NaN and warn."""

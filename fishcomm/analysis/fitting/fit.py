@@ -44,6 +44,8 @@ class Fit(LabelledArrays):
 
     Attributes
     ----------
+    variables : mapping of str to Variable
+        The arrays behind `dataset`.
     scenario : Scenario
         Gives the fitted history when it is run.
     converged : bool

@@ -61,6 +61,15 @@ class Outlook:
             if path not in changed and not any(split_path(path)[: len(other)] == other for other in replaced)
         )
 
+    def shrunk(self, members: int, seed: int, factor: float) -> list[dict[str, float]]:
+        """Each member's positive parameters, at `factor` times their distance from the estimate on the log scale."""
+        rows: list[dict[str, float]] = [{} for _ in range(members)]
+        for path, values in self.draws(members, seed).items():
+            if np.ndim(estimate := self.estimate(path)) == 0 and min(estimate, *values) > 0:
+                for row, value in zip(rows, values, strict=True):
+                    row[path] = float(estimate * (value / estimate) ** factor)
+        return rows
+
 
 OutlookLike = ScenarioLike | Fitted | Outlook
 
