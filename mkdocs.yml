@@ -64,6 +64,7 @@ nav:
       - ensembles.md
       - management.md
       - fitting.md
+      - hindcast.md
       - calibration.md
       - sensitivity.md
       - grid-error.md

@@ -8,6 +8,7 @@ from fishcomm.report.plots.ensemble import ensemble_bands, risk_curves
 from fishcomm.report.plots.fishing import changes, reference_points, yield_curves
 from fishcomm.report.plots.fit import fit_forecast, fit_indices, fit_residuals, fit_stocks
 from fishcomm.report.plots.groups import group_regressions
+from fishcomm.report.plots.hindcast import hindcast_forecasts, hindcast_retrospective, hindcast_skill
 from fishcomm.report.plots.life_cycle import life_cycle, size_groups_by_age
 from fishcomm.report.plots.life_history import habitat_through_year, life_history_panels, life_history_policy
 from fishcomm.report.plots.management import trade_offs, worms
@@ -45,6 +46,9 @@ __all__ = [
     "group_regressions",
     "growth_curves",
     "habitat_through_year",
+    "hindcast_forecasts",
+    "hindcast_retrospective",
+    "hindcast_skill",
     "indicator_through_time",
     "life_cycle",
     "life_history_panels",

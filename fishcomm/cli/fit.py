@@ -9,16 +9,36 @@ from fishcomm.cli.console import announcing_compilation, print_message, progress
 from fishcomm.cli.options import Json, OptionalWhole
 from fishcomm.support.errors import ConvergenceError
 
+SpeciesTable = Annotated[
+    str | None,
+    Parameter(help="A table with a row for each species: species, linf, and any of k, t0, lmat, a, b and M1."),
+]
+CatchTable = Annotated[str | None, Parameter(help="A table with the columns year, species and catch_t.")]
+SurveyTable = Annotated[
+    str | None,
+    Parameter(
+        help="A table with the columns year, species, survey and index, and any of unit, cv, timing and first_age."
+    ),
+]
+Predation = Annotated[
+    bool | None,
+    Parameter(
+        negative="--no-predation",
+        help="Whether the species eat each other. By default both are fitted, and the data decide.",
+    ),
+]
+MaxIterations = Annotated[OptionalWhole, Parameter(help="The most iterations of the search.")]
+
 
 def fit(
     scenario: str | None = None,
     /,
     *,
-    species: str | None = None,
-    catch: str | None = None,
-    survey: str | None = None,
-    predation: Annotated[bool | None, Parameter(negative="--no-predation")] = None,
-    max_iterations: OptionalWhole = None,
+    species: SpeciesTable = None,
+    catch: CatchTable = None,
+    survey: SurveyTable = None,
+    predation: Predation = None,
+    max_iterations: MaxIterations = None,
     out: Path | None = None,
     json: Json = False,
 ) -> None:
@@ -27,20 +47,12 @@ def fit(
     Args:
         scenario: A scenario to fit, in place of --species. With no tables, north-sea-history, georges-bank or a
             folder that this command wrote is fitted afresh from the three tables in it.
-        species: A table with a row for each species: species, linf, and any of k, t0, lmat, a, b and M1.
-        catch: A table with the columns year, species and catch_t.
-        survey: A table with the columns year, species, survey and index, and any of unit, cv, timing and first_age.
-        predation: Whether the species eat each other. By default both are fitted, and the data decide.
-        max_iterations: The most iterations of the search.
         out: The folder to write. By default NAME-fit, or fit if no scenario is named, in the working folder.
     """
     from fishcomm.analysis.fitting.fit import fit as run_fit
     from fishcomm.analysis.fitting.optimiser import MOST_ITERATIONS
-    from fishcomm.io.folders import check_replaceable
-    from fishcomm.io.scenarios.loading import load_scenario
 
-    folder = out or Path("fit" if scenario is None else f"{load_scenario(scenario).about.name}-fit")
-    check_replaceable(folder, holds_scenario=True)
+    folder = checked_folder(scenario, out, "fit", holds_scenario=True)
     with announcing_compilation(), progress_lines() as show:
         found = run_fit(
             scenario,
@@ -56,3 +68,13 @@ def fit(
     save_and_print(found, folder, json, found.about.heading)
     if not found.converged:
         raise ConvergenceError(f"The fit did not converge. {folder} holds what it had found; do not rely on it.")
+
+
+def checked_folder(scenario: str | None, out: Path | None, suffix: str, *, holds_scenario: bool = False) -> Path:
+    """The output folder, which is checked before any work."""
+    from fishcomm.io.folders import check_replaceable
+    from fishcomm.io.scenarios.loading import load_scenario
+
+    folder = out or Path(suffix if scenario is None else f"{load_scenario(scenario).about.name}-{suffix}")
+    check_replaceable(folder, holds_scenario=holds_scenario)
+    return folder

@@ -27,6 +27,7 @@ OUTPUTS = {  # for each class that can be saved, the name of its module in `outp
     "Comparison": "comparison",
     "Calibration": "calibration",
     "Fit": "fit",
+    "Hindcast": "hindcast",
     "Sensitivity": "sensitivity",
     "GridError": "grid_error",
 }
@@ -63,7 +64,7 @@ def save(answer: object, folder: str | os.PathLike[str], *, report: bool = True)
     ----------
     answer : object
         A `Scenario`, `Result`, `Sweep`, `Ensemble`, `Evaluation`, `ReferencePoints`, `Comparison`, `Calibration`,
-        `Fit`, `Sensitivity` or `GridError`.
+        `Fit`, `Hindcast`, `Sensitivity` or `GridError`.
     folder : str or path
         The folder to write.
     report : bool

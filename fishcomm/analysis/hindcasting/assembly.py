@@ -16,7 +16,7 @@ from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import shortened_list
 
 Outcomes = Mapping[Refit, Outcome]
-BY_METHOD = ("method", "cut", "lead", "series")
+BY_APPROACH = ("approach", "cut", "lead", "series")
 
 
 def observed_indices(history: SeaHistory) -> Floats:
@@ -37,21 +37,21 @@ def assembled(history: SeaHistory, cuts: Sequence[int], horizon: int, outcomes: 
         "series_unit": [each.survey.unit for each in series],
     }
     held_out, last_index, baselines = _without_model(observed, np.array(cuts) - history.years[0] + 1, horizon)
-    by_method = _of_fits(outcomes, cuts, names, horizon) | baselines
-    forecast, low, high = np.exp(np.stack(list(by_method.values()), axis=1))
+    by_approach = _of_fits(outcomes, cuts, names, horizon) | baselines
+    forecast, low, high = np.exp(np.stack(list(by_approach.values()), axis=1))
     variables = {
-        "method": Variable(("method",), np.array(list(by_method))),
+        "approach": Variable(("approach",), np.array(list(by_approach))),
         "cut": Variable(("cut",), np.array(cuts), "yr", "the last year whose surveys were fitted"),
         "lead": Variable(("lead",), np.arange(1, horizon + 1), "yr", "years after the cut"),
         "year": Variable(("year",), history.years, "yr"),
         "species": Variable(("species",), np.array(history.parts.community.names)),
         **{name: Variable(("series",), np.array(values)) for name, values in labels.items()},
         "observed_index": Variable(("year", "series"), observed, "", "the survey's index"),
-        "held_out": Variable(BY_METHOD[1:], held_out, "", "the indices that are scored"),
+        "held_out": Variable(BY_APPROACH[1:], held_out, "", "the indices that are scored"),
         "last_index": Variable(("cut", "series"), last_index, "", "the last index up to the cut"),
-        "forecast": Variable(BY_METHOD, forecast, "", "the forecast of the index"),
-        "forecast_low": Variable(BY_METHOD, low, "", "lower 90% limit of a new index"),
-        "forecast_high": Variable(BY_METHOD, high, "", "upper 90% limit of a new index"),
+        "forecast": Variable(BY_APPROACH, forecast, "", "the forecast of the index"),
+        "forecast_low": Variable(BY_APPROACH, low, "", "lower 90% limit of a new index"),
+        "forecast_high": Variable(BY_APPROACH, high, "", "upper 90% limit of a new index"),
         **_stocks(history, cuts, horizon, outcomes),
     }
     failures = tuple(_failures(outcomes))
@@ -75,18 +75,18 @@ def _without_model(observed: Floats, ends: Sequence[int], horizon: int) -> tuple
 
 
 def _of_fits(outcomes: Outcomes, cuts: Sequence[int], series: list[str], horizon: int) -> dict[str, Floats]:
-    """For each method, the `[forecast or limit, cut, lead, series]` logs."""
+    """For each approach, the `[forecast or limit, cut, lead, series]` logs."""
     sources = {way: (way, ["forecast", "low", "high"]) for way in WAYS}
     if any("unsettled" in outcome.variables for outcome in outcomes.values()):
         sources |= {f"{way}, {kind}": (way, [kind]) for way in WAYS for kind in PREDATION.values()}
-    by_method = {method: np.full((3, len(cuts), horizon, len(series)), np.nan) for method in sources}
-    for method, (way, names) in sources.items():
+    by_approach = {approach: np.full((3, len(cuts), horizon, len(series)), np.nan) for approach in sources}
+    for approach, (way, names) in sources.items():
         for row, cut in enumerate(cuts):
             if found := outcomes[Refit(cut, way)].variables:
                 columns = [series.index(name) for name in found["series"].data]
-                for logs, name in zip(by_method[method], names, strict=False):
+                for logs, name in zip(by_approach[approach], names, strict=False):
                     logs[row][:, columns] = found[name].data
-    return by_method
+    return by_approach
 
 
 def _stocks(history: SeaHistory, cuts: Sequence[int], horizon: int, outcomes: Outcomes) -> dict[str, Variable]:

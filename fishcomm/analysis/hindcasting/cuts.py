@@ -62,11 +62,13 @@ def known_at(inputs: FitInputs, cut: int, last_catch: int) -> FitInputs:
     return inputs._replace(scenario=scenario, data=data)
 
 
-def _until(value: Any, last: int) -> Any:
-    """Nested mappings, less every entry whose key is a year after `last`."""
-    if not isinstance(value, Mapping):
-        return value
-    return {key: _until(each, last) for key, each in value.items() if not (isinstance(key, int) and key > last)}
+def _until(by_species: Mapping[str, Any], last: int) -> dict[str, Any]:
+    """The values, less the years after `last` of each species that has them by year."""
+
+    def shortened(series: Mapping[Any, Any]) -> dict[Any, Any]:
+        return {key: value for key, value in series.items() if not (isinstance(key, int) and key > last)}
+
+    return {name: shortened(each) if isinstance(each, Mapping) else each for name, each in by_species.items()}
 
 
 def _observed_until(data: Data, last: int) -> Data:

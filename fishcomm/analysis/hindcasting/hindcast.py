@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from fishcomm.analysis.fitting.data import Data, Series, Survey
+from fishcomm.analysis.fitting.fitted_scenario import FITTED
 from fishcomm.analysis.fitting.history import MOST_YEARS, history_of
 from fishcomm.analysis.fitting.inputs import fit_inputs
 from fishcomm.analysis.fitting.optimiser import MOST_ITERATIONS, Progress
@@ -54,7 +55,7 @@ def hindcast(
     Parameters
     ----------
     scenario, data, species, catch, survey, parameters, variation, predation, max_iterations
-        As in `fit`. A scenario's values are the medians of the priors, so do not give one that was fitted to these
+        As in `fit`. A scenario's values are the medians of the priors, so they must not come from the later
         surveys.
     cuts : sequence of int, optional
         The last year of surveys that each fit sees. By default every third year, back from `horizon` years before the
@@ -89,6 +90,11 @@ def hindcast(
     inputs = fit_inputs(scenario, data, species, catch, survey)
     settings = FitSettings(parameters, variation, predation, max_iterations)
     settings.check(inputs)
+    if inputs.scenario and FITTED in inputs.scenario.about.labels.values():
+        raise InputError(
+            "The scenario is the result of a fit, so its values would carry the later surveys into every cut. Give the "
+            "scenario or the species that it was fitted from."
+        )
     history = history_of(inputs.starting_scenario(), inputs.data)
     years = chosen_cuts(cuts, horizon, history.years, np.log(observed_indices(history)))
     refits = [Refit(int(history.years[-1])), *(Refit(cut, way) for cut in reversed(years) for way in WAYS)]

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class Hindcast(LabelledArrays):
     """The result of `hindcast`.
 
-    Its `dataset` has `forecast`, `forecast_low` and `forecast_high` by method, cut, lead and series; the `held_out`
+    Its `dataset` has `forecast`, `forecast_low` and `forecast_high` by approach, cut, lead and series; the `held_out`
     indices that they are scored against; and `retrospective_ssb` by cut, beside the `ssb` of the fit to all data.
 
     Attributes
@@ -54,7 +54,7 @@ class Hindcast(LabelledArrays):
         return not self.failures
 
     def skill(self, by: str | None = None) -> "pd.DataFrame":
-        """Return the scores of each method, all on the log scale of the index.
+        """Return the scores of each approach, all on the log scale of the index.
 
         `rmse` is the mean over the cuts of each cut's root mean square error, and `ratio` is that over the `rmse` of
         persistence. `mase` is the mean absolute error over that of the last index up to the cut. `coverage` is the
@@ -63,28 +63,28 @@ class Hindcast(LabelledArrays):
         Parameters
         ----------
         by : str, optional
-            "cut", "lead" or "series", for a row for each of these and each method.
+            "cut", "lead" or "series", for a row for each of these and each approach.
         """
         import pandas as pd
 
-        axes, methods = ["cut", "lead", "series"], self.array("method").tolist()
+        axes, approaches = ["cut", "lead", "series"], self.array("approach").tolist()
         if by is None:
-            return pd.DataFrame(self._scores(self.array("held_out")), pd.Index(methods, name="method"))
+            return pd.DataFrame(self._scores(self.array("held_out")), pd.Index(approaches, name="approach"))
         if by not in axes:
             raise unknown("dimension", by, axes)
         tables, held_out = {}, self.array("held_out")
         for place, label in enumerate(self.array(by).tolist()):
             part = np.where(np.indices(held_out.shape)[axes.index(by)] == place, held_out, np.nan)
             if np.isfinite(part).any():
-                tables[label] = pd.DataFrame(self._scores(part), methods)
-        return pd.concat(tables, names=[by, "method"])
+                tables[label] = pd.DataFrame(self._scores(part), approaches)
+        return pd.concat(tables, names=[by, "approach"])
 
     def forecasts(self) -> "pd.DataFrame":
         """Return every forecast with its 90% limits, beside the index that was observed if it is scored."""
         import pandas as pd
 
-        method, cut, lead, series = at = np.nonzero(np.isfinite(self.array("forecast")))
-        columns = {"method": self.array("method")[method], "cut": self.array("cut")[cut]}
+        approach, cut, lead, series = at = np.nonzero(np.isfinite(self.array("forecast")))
+        columns = {"approach": self.array("approach")[approach], "cut": self.array("cut")[cut]}
         columns["year"] = columns["cut"] + self.array("lead")[lead]
         columns |= {name: self.array(f"series_{name}")[series] for name in ("species", "survey")}
         columns |= {name: self.array(name)[at] for name in ("forecast", "forecast_low", "forecast_high")}
@@ -103,10 +103,10 @@ class Hindcast(LabelledArrays):
         return pd.Series(_mean(ratios - 1, [0]), pd.Index(self.array("species"), name="species"), name="mohns_rho")
 
     def _scores(self, observed: Floats) -> dict[str, Any]:
-        """A method is compared with persistence on only those observations for which it has a forecast."""
+        """An approach is compared with persistence on only those observations for which it has a forecast."""
         errors = np.log(self.array("forecast") / observed)
         where_made, low, high = 0 * errors, self.array("forecast_low"), self.array("forecast_high")
-        persistence = errors[self.array("method").tolist().index(PERSISTENCE)] + where_made
+        persistence = errors[self.array("approach").tolist().index(PERSISTENCE)] + where_made
         naive = np.log(self.array("last_index")[:, None] / observed) + where_made
         rmse, to_beat = (_mean(np.sqrt(_mean(each**2, [2, 3])), [1]) for each in (errors, persistence))
         inside = np.where(np.isnan(low), np.nan, (low <= observed) & (observed <= high)) + where_made
