@@ -10,9 +10,10 @@ import pytest
 from scipy.stats import norm
 
 import fishcomm as fc
+from fishcomm.analysis.fitting.inputs import FitInputs
 from fishcomm.analysis.hindcasting import refits
 from fishcomm.analysis.hindcasting.baselines import SIGNAL_TO_NOISE, can_be_scored, filtered_random_walk
-from fishcomm.analysis.hindcasting.cuts import chosen_cuts
+from fishcomm.analysis.hindcasting.cuts import chosen_cuts, known_at
 from fishcomm.analysis.hindcasting.projection import mixture_quantiles
 
 TRUE, EVIDENCE, CUT = "true forecast", "later catches as evidence", 2007
@@ -105,8 +106,13 @@ def test_the_true_forecast_is_the_fits_own_forecast_under_the_later_catches():
 
 
 def test_with_no_later_catches_the_two_ways_agree():
-    """Both then keep the last F and let the deviations fade: one by the optimiser, and the other by a run."""
-    found = hindcast(**lake(catch=until_cut(CATCH)), members=150)
+    """Both then keep the last F and let the deviations fade: one by the optimiser, and the other by runs.
+
+    The first's intervals are linear, so the priors are narrow. 150 draws give a width to about 7%.
+    """
+    narrow = {f"traits.*.{path}": None for path in ("recruitment.maximum", "recruitment.slope")}
+    variation = fc.YearlyVariation(recruitment=0.3, fishing=0.05, survey=0.05)
+    found = hindcast(**lake(catch=until_cut(CATCH), cv=0.05), parameters=narrow, variation=variation, members=150)
     true, evidence = forecasts(found, TRUE), forecasts(found, EVIDENCE)
     np.testing.assert_allclose(true[0], evidence[0], rtol=0.05)
     np.testing.assert_allclose(np.log(true[2] / true[1]), np.log(evidence[2] / evidence[1]), rtol=0.2)
@@ -196,6 +202,13 @@ def test_the_default_cuts():
 def test_bad_arguments(arguments, message):
     with pytest.raises(fc.InputError, match=message):
         hindcast(**lake(), **arguments)
+
+
+def test_later_sizes_and_diets_are_erased():
+    sizes = {"perch": {7: {5: 0.4, 10: 0.6}, 8: {5: 0.5, 10: 0.5}}, "pike": {8: {30: 0.5, 35: 0.5}}}
+    data = fc.SizeComposition(sizes, width=5, survey="nets"), fc.Diet({"pike": {8: {"perch": 0.5, "pike": 0.5}}})
+    known = known_at(FitInputs(None, (), data, ()), 7, 10).data
+    assert [each.proportions for each in known] == [{"perch": {7: {5: 0.4, 10: 0.6}}}, {}]
 
 
 def test_a_fitted_scenario_is_refused(fit_to_cut):

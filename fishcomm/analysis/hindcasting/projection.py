@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 from scipy.special import ndtr
 
+from fishcomm.analysis.fitting.estimates import SHRINK
 from fishcomm.analysis.fitting.fitted_scenario import deviations_of, starting_from
 from fishcomm.analysis.fitting.forecast import linear_changes, log_numbers_at
 from fishcomm.analysis.fitting.laplace import Laplace
@@ -86,10 +87,15 @@ class Projection:
         return Run(starting_from(community, self._full, LAST_FITTED), scheduler, clock, years=self.horizon + 1)
 
     def _log_surveyed(self, run: Run, x: Floats) -> Floats:
-        surveys = self.laplace.posterior.surveys
-        samples, weights = Samples.of(surveys.samples, run.clock.steps_per_year), surveys.weights(run.model.layout, x)
+        """A drawn selectivity acts to first order, as it does on the catchability that makes up for it."""
+        surveys, estimate = self.laplace.posterior.surveys, self.laplace.x
+        samples, near = Samples.of(surveys.samples, run.clock.steps_per_year), estimate + SHRINK * (x - estimate)
         run.run(1)
-        return np.log(np.array([_surveyed_in_year(run, samples, weights) for _ in range(self.horizon)]) + TINY)
+        numbers = np.array([_numbers_at_surveys(run, samples) for _ in range(self.horizon)])
+        logs, changed = (
+            np.log((numbers * surveys.weights(run.model.layout, at)).sum(axis=-1) + TINY) for at in (estimate, near)
+        )
+        return np.asarray(logs + (changed - logs) / SHRINK)
 
     def _fleets(self, fitted: Sequence[Fleet]) -> list[Fleet]:
         posterior, history = self.laplace.posterior, self.laplace.posterior.history
@@ -121,15 +127,15 @@ def _at_expected_logs(process: Deviations, years: int) -> Deviations:
     return attrs.evolve(process, values=values)
 
 
-def _surveyed_in_year(run: Run, samples: Samples, weights: Floats) -> Floats:
-    """Step one year, and return what each survey would count if its catchability were 1."""
-    sums = np.zeros(len(weights))
+def _numbers_at_surveys(run: Run, samples: Samples) -> Floats:
+    """Step one year, and return the `[series, stage]` numbers at the time of each survey."""
+    numbers = np.zeros_like(run.model.numbers[samples.species])
     for step in range(run.clock.steps_per_year):
         opening = run.model.numbers[samples.species]
         run.step()
         surviving = np.exp(-run.model.hazards.sum(axis=0)[samples.species] * samples.elapsed[:, None])
-        sums += (samples.step == step) * (weights * opening * surviving).sum(axis=1)
-    return sums
+        numbers += (samples.step == step)[:, None] * opening * surviving
+    return numbers
 
 
 def mixture_quantiles(means: Floats, sd: Floats, probabilities: Floats) -> Floats:
