@@ -23,7 +23,7 @@ WIRING = re.compile(
 GIVEN_BY_FISHCOMM = (
     "State", "Contributions", "Result", "Sweep", "Ensemble", "Sensitivity", "Comparison", "ReferencePoints",
     "GridError", "Calibration", "History", "Fish", "Situation", "Cohort", "mortality.Fit", "mortality.Prior",
-    "mortality.Diagnostics", "mortality.FTest", "mortality.GroupComparison", "Fit", "FitObjective",
+    "mortality.Diagnostics", "mortality.FTest", "mortality.GroupComparison", "Fit", "FitObjective", "Hindcast",
 )  # fmt: skip
 """Classes whose constructors are no promise."""
 
