@@ -119,7 +119,8 @@ def test_with_no_later_catches_the_two_ways_agree():
 
 
 def test_a_catch_that_is_too_large_is_capped_and_named(test):
-    found = hindcast(**lake(catch=CATCH | {2009: 6e7}))
+    with pytest.warns(fc.FishcommWarning, match="did not converge"):
+        found = hindcast(**lake(catch=CATCH | {2009: 6e8}), max_iterations=3)
     assert found.array("capped")[0, :2, 0].tolist() == [False, True]
     assert any("capped F at 1.5" in note and "perch (after 2007)" in note for note in found.about.notes)
     assert not test.array("capped").any()
@@ -130,7 +131,8 @@ def test_a_scenarios_own_later_catches_are_hidden_too():
         base = fc.Scenario.from_species([PERCH], "age-structured", biomass={"perch": 2e7})
         fleet = fc.Fleet(name="nets", selectivity=fc.Logistic(length=18, steepness=0.7), catch={"perch": catch})
         scenario = fc.Scenario(attrs.evolve(base.community, fleets=[fleet]), base.scheduler, about=base.about)
-        return hindcast(scenario=scenario, survey=lake()["survey"], members=2)
+        with pytest.warns(fc.FishcommWarning, match="did not converge"):
+            return hindcast(scenario=scenario, survey=lake()["survey"], members=2, max_iterations=2)
 
     plain, heavier = of_scenario(CATCH), of_scenario(after_cut(CATCH, 1.3))
     np.testing.assert_array_equal(plain.array("retrospective_ssb"), heavier.array("retrospective_ssb"))

@@ -25,6 +25,8 @@ class Hindcast(LabelledArrays):
 
     Attributes
     ----------
+    variables : Mapping[str, Variable]
+        The arrays of the `dataset`.
     about : About
         Its notes say what was capped or not scored, and how often predation was chosen.
     failures : tuple of str
