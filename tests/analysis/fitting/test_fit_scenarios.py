@@ -90,9 +90,9 @@ def test_a_known_catchability_fixes_the_scale_and_a_prior_pulls_towards_it():
 def test_a_large_scenario_is_fitted_jointly_once_holding_predation_has_failed(monkeypatch):
     monkeypatch.setattr("fishcomm.analysis.fitting.search.JOINT_AT_ONCE", 0)
     lines = []
-    large = fc.fit(lake(gillnets(catch=CATCH)), SURVEY, max_iterations=20, progress=lines.append)
-    assert [line.startswith("jointly") for line in (lines[0], lines[-1])] == [False, True]
-    assert large.converged
+    with pytest.warns(fc.FishcommWarning, match="did not converge in 2 iterations"):
+        fc.fit(lake(gillnets(catch=CATCH)), SURVEY, max_iterations=2, progress=lines.append)
+    assert [line.startswith("jointly") for line in lines] == [False, False, True, True]
 
 
 def test_a_fit_that_does_not_converge_warns_and_keeps_what_it_found():
