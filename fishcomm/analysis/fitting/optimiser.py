@@ -48,7 +48,8 @@ def optimise(posterior: Posterior, x: Floats, held: Held | None, progress: Progr
         laplace = Laplace(posterior, base, held)
         gains = np.array([block.gain for block in laplace.blocks])
         shared_step, shared_gain = laplace.shared_step() if gains.max() < NEARLY_SETTLED else (x, 0.0)
-        progress(f"iteration {iteration}: {(gains < TOLERANCE).sum()} of {len(gains)} species have settled")
+        settled = gains[posterior.unknowns.block_of(np.arange(len(posterior.unknowns.abundance)))] < TOLERANCE
+        progress(f"iteration {iteration}: {settled.sum()} of {len(settled)} species have settled")
         unsettled = [name for name, gain in zip(names, gains, strict=True) if gain >= TOLERANCE or rounds < ROUNDS]
         unsettled += ["the shared parameters"] * (shared_gain >= TOLERANCE)
         if not unsettled or iteration == most_iterations:
