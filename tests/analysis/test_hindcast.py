@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from pathlib import Path
 
 import attrs
@@ -251,7 +252,7 @@ def test_the_command_keeps_what_did_not_converge(cli):
     tables = [word for each in ("species", "catch", "survey") for word in (f"--{each}", f"{each}.csv")]
     done = cli("hindcast", *tables, "--cuts", 2006, CUT, "--members", 2, "--max-iterations", 2, "--workers", 1)
     assert done.status == 3
-    assert "did not converge for the cut at 2006 (true forecast)" in done.err
+    assert re.search(r"the cut at 2006 \(true forecast\).*did not converge.*perch", done.err)
     summary, report = (
         json.loads(Path("hindcast/summary.json").read_text()),
         Path("hindcast/report.html").read_text("utf-8"),

@@ -108,8 +108,8 @@ def _failures(outcomes: Outcomes) -> Iterator[str]:
     for refit, outcome in outcomes.items():
         if outcome.error:
             yield f"There is no result for {refit}, so the scores leave it out. {outcome.reason}"
-        elif not outcome.variables["converged"].data:
-            yield f"The search did not converge for {refit}. What it had found is used."
+        elif problem := outcome.variables["problem"].data.item():
+            yield f"For {refit}, what the search had found is used. {problem}"
 
 
 def _notes(variables: Mapping[str, Variable], outcomes: Outcomes) -> Iterator[str]:

@@ -79,7 +79,7 @@ def _observed_until(data: Data, last: int) -> Data:
     unseen = [
         name for name, series in fields["index" if isinstance(data, Survey) else "proportions"].items() if not series
     ]
-    kept = {field: {name: each for name, each in by.items() if name not in unseen} for field, by in fields.items()}
+    kept: Any = {field: {name: each for name, each in by.items() if name not in unseen} for field, by in fields.items()}
     return attrs.evolve(data, **kept)
 
 

@@ -58,7 +58,7 @@ class RefitJob:
         found = search(known_at(self.inputs, refit.cut, last), self.settings, lambda _: None, last)
         fit = fit_of(found)
         outputs = {name: fit.variables[name] for name in ("year", "series", "ssb")}
-        outputs["converged"] = Variable((), np.array(fit.converged))
+        outputs["problem"] = Variable((), np.array("" if fit.converged else fit.about.notes[0]))
         outputs["has_predation"] = Variable((), np.array(found.by_predation.get(True) is found.chosen))
         if refit.way == TRUE_FORECAST:
             return outputs | self._true_forecast(found)

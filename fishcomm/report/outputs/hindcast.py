@@ -91,7 +91,7 @@ def page(test: Hindcast) -> Page:
 
 
 def _by(test: Hindcast, dimension: str, score: str) -> pd.DataFrame:
-    return test.skill(dimension)[score].unstack()
+    return test.skill(dimension)[score].unstack().sort_index()
 
 
 def _table(title: str, table: pd.DataFrame, note: str = "") -> TextTable:
