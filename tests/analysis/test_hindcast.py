@@ -60,7 +60,10 @@ def test_spoiling_the_later_surveys_changes_no_forecast():
     def of_two_species(factor):
         index = {"perch": after_cut(INDEX, factor), "pike": after_cut(dict.fromkeys(YEARS, 2.0), 1 / factor)}
         cv = {"perch": after_cut({year: 0.2 for year in YEARS if year != 2003}, factor)}  # 2003 takes the mean
-        surveys = [fc.Survey("nets", index, 0.5, cv), fc.Survey("new", {"pike": {2009: factor, 2010: 1.0}})]
+        surveys = [
+            fc.Survey("nets", index, 0.5, cv),
+            fc.Survey("new", {"pike": {2009: factor, 2010: 1.0}}, {"pike": 0.3}),
+        ]
         catch = {"perch": CATCH, "pike": dict.fromkeys(YEARS, 2e5)}
         return hindcast(species=[PERCH, PIKE], catch=catch, survey=surveys)
 
@@ -209,7 +212,10 @@ def test_bad_arguments(arguments, message):
 
 def test_later_sizes_and_diets_are_erased():
     sizes = {"perch": {7: {5: 0.4, 10: 0.6}, 8: {5: 0.5, 10: 0.5}}, "pike": {8: {30: 0.5, 35: 0.5}}}
-    data = fc.SizeComposition(sizes, width=5, survey="nets"), fc.Diet({"pike": {8: {"perch": 0.5, "pike": 0.5}}})
+    data = (
+        fc.SizeComposition(sizes, width={"perch": 5, "pike": 5}, survey="nets"),
+        fc.Diet({"pike": {8: {"perch": 0.5, "pike": 0.5}}}),
+    )
     known = known_at(FitInputs(None, (), data, ()), 7, 10).data
     assert [each.proportions for each in known] == [{"perch": {7: {5: 0.4, 10: 0.6}}}, {}]
 

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fishcomm.analysis.fitting.data import Catches, Data, Series, Survey
+from fishcomm.analysis.fitting.data import Catches, Data, Series
 from fishcomm.analysis.fitting.inputs import FitInputs
 from fishcomm.analysis.hindcasting.baselines import FEWEST_VALUES, RECENT_YEARS, can_be_scored
 from fishcomm.community.fleet import Fleet
@@ -72,15 +72,12 @@ def _until(by_species: Mapping[str, Any], last: int) -> dict[str, Any]:
 
 
 def _observed_until(data: Data, last: int) -> Data:
-    """A species with only later observations is left out."""
-    fields = {
-        name: _until(by, last) for name, by in attrs.asdict(data, recurse=False).items() if isinstance(by, Mapping)
-    }
-    unseen = [
-        name for name, series in fields["index" if isinstance(data, Survey) else "proportions"].items() if not series
-    ]
-    kept: Any = {field: {name: each for name, each in by.items() if name not in unseen} for field, by in fields.items()}
-    return attrs.evolve(data, **kept)
+    """A species whose sizes or diets were all sampled later is left out of them."""
+    given = attrs.asdict(data, recurse=False)
+    fields: Any = {name: _until(by, last) for name, by in given.items() if isinstance(by, Mapping)}
+    if "proportions" in fields:
+        fields["proportions"] = {name: series for name, series in fields["proportions"].items() if series}
+    return attrs.evolve(data, **fields)
 
 
 def _catches_until(catch: Series, last: int) -> Series:
