@@ -14,8 +14,8 @@ from fishcomm.support.fields import AUTOCORRELATION, NON_NEGATIVE, POSITIVE, fla
 
 SHARED = -1  # in place of a species' index, for a parameter or a residual that concerns several
 TRAIT_SDS = {
-    "recruitment": {"slope": 0.8, "maximum": 1.2, "recruits": 1.2, "decay": 1.2, "crowding": 1.2},
-    "mortality": {"value": 0.2, "ratio": 0.3, "coefficient": 0.5},
+    "recruitment": {"slope": 0.5, "maximum": 1.2, "recruits": 1.2, "decay": 1.2, "crowding": 1.2},
+    "mortality": {"value": 0.2, "ratio": 0.3, "coefficient": 0.2},
 }
 
 

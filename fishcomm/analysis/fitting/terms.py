@@ -19,7 +19,9 @@ from fishcomm.support.errors import InputError
 
 TINY = 1e-300
 SMALL_CATCH = 0.05  # of the mean catch. Below it, changes in the catch say little about abundance.
-HIGH_F, HIGH_F_SD = 1.0, 0.4  # the log of a higher F is penalised
+# The log of a higher F is gently penalised in each year. Without that, the mode prefers a small stock that is fished
+# hard, since small deviations in its recruitment then explain much.
+HIGH_F, HIGH_F_SD = 0.3, 3.2
 ROUNDING = 0.15  # of the corner where that penalty begins
 KNOWN_SD = 1e-4  # of a catchability that is given as a number
 
