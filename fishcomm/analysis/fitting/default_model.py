@@ -34,6 +34,7 @@ OLDEST_SURVIVAL, MOST_AGES = 0.02, 25
 STEEPNESS = 0.75
 MSY_QUANTILE = 0.75  # of the recorded catches
 OGIVE_STEEPNESS = 14.0  # times the midpoint: half of the fish of one age are within 8% of their mean length
+CAPTURE_LENGTH = 0.9  # at half selection, over the length at maturity
 SMALL_FISH = 35.0  # cm; gear is not scaled up in full for fish that mature beyond this
 PISCIVORE_LENGTH = 40.0  # cm of asymptotic length
 FISH_EATEN = 0.5  # g of the modelled fish that a g of piscivore eats in a year
@@ -59,7 +60,7 @@ def maturity_length(species: Species) -> float:
 
 def default_fleet(species: Species) -> Fleet:
     """A fleet named after the species, which half selects it at its `capture_length` or a little before it matures."""
-    near_maturity = 0.9 * maturity_length(species)
+    near_maturity = CAPTURE_LENGTH * maturity_length(species)
     length = species.extras.get("capture_length") or min(near_maturity, math.sqrt(near_maturity * SMALL_FISH))
     return Fleet(name=species.name, selectivity={species.name: ogive(length)})
 

@@ -116,7 +116,8 @@ class Laplace:
         volume = sum(float(np.log(np.diag(block.factor)).sum()) for block in self.blocks)
         volume += np.log(posterior.surveys.precision(variance[posterior.rows_of[posterior.surveys]])).sum() / 2
         volume -= np.linalg.slogdet(self._border[1])[1] / 2
-        return float(-(self.residuals @ self.residuals + np.log(variance).sum()) / 2 - volume)
+        remaining = sum(block.gain for block in self.blocks)  # mostly from catches that are not yet met exactly
+        return float(remaining - (self.residuals @ self.residuals + np.log(variance).sum()) / 2 - volume)
 
     def standard_errors(self, quantities: Callable[[Floats, Floats], Floats], species: Ints) -> Floats:
         """By the delta method. `quantities(vectors, sums)` gives `[vector, ..., quantity]`, each of one species."""
