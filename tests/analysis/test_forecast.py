@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fishcomm as fc
+from fishcomm.analysis.fitting.estimates import STRUCTURAL_SD
 from fishcomm.analysis.fitting.fit import fit_of
 from fishcomm.analysis.fitting.search import FitSettings, search
 from fishcomm.io.forecasts import DRAWS_FILE, write_forecast
@@ -82,6 +83,7 @@ def test_draws_agree_with_the_intervals_of_the_fit(fitted):
     longer = fit_of(search(inputs, settings, lambda _: None, last + 1))
     ssb = np.log(fc.ensemble(fit.forecast(1), fit.draws(members), members=members, workers=1).array("ssb")[:, 0])
     error = np.log(longer.array("ssb_high") / longer.array("ssb"))[-1] / 1.645
+    error = np.sqrt(error**2 - STRUCTURAL_SD**2)  # the draws carry only the error of estimation
     assert_allclose(ssb.std(axis=0), error, rtol=3 / np.sqrt(2 * members))
     assert (abs(ssb.mean(axis=0) - np.log(longer.array("ssb")[-1])) < 3 * error / np.sqrt(members)).all()
 

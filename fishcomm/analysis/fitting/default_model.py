@@ -27,11 +27,11 @@ from fishcomm.support.fields import POSITIVE
 
 MODEL = DYNAMIC_MODELS["age-structured"]
 RULES = LifeHistory(**{trait: GENERAL_LIFE_HISTORY.rules[trait] for trait in ("growth", "maturity")})
-M_OVER_K, LEAST_M, MOST_M = 1.3, 0.1, 0.7  # total M at the length at maturity, per year
+M_OVER_K, LEAST_M, MOST_M = 1.3, 0.1, 0.5  # total M at the length at maturity, per year
 TOTAL_M = "total_natural_mortality"  # among a species' extras, it takes the place of that rule
 LEAST_SIZE_DEPENDENT_M = 0.03  # per year, at that length
 OLDEST_SURVIVAL, MOST_AGES = 0.02, 25
-STEEPNESS = 0.75
+STEEPNESS = 0.8
 MSY_QUANTILE = 0.75  # of the recorded catches
 OGIVE_STEEPNESS = 14.0  # times the midpoint: half of the fish of one age are within 8% of their mean length
 CAPTURE_LENGTH = 0.9  # at half selection, over the length at maturity

@@ -21,6 +21,9 @@ STOCK_QUANTITIES = {
     "recruits": ("fish", "recruits during the year"),
     "f": ("1/yr", "fishing mortality of fully selected fish"),
 }
+# The error in a stock's scale that comes from what the fit takes as known, such as maturity and the shape of
+# selectivity. Without it, 90% intervals held 78% of the true values on simulated seas.
+STRUCTURAL_SD = 0.2
 VAGUE_SCALE, UNINFORMED, POOR_CATCH = 2.0, 0.9, 4.0
 
 
@@ -38,7 +41,9 @@ def yearly_estimates(laplace: Laplace, full: Trajectory) -> dict[str, Variable]:
     errors = np.split(laplace.standard_errors(logs, owners), edges, axis=1)
     variables = {"year": Variable(("year",), history.years, "yr"), "species": Variable(("species",), np.array(names))}
     for (name, described), value, error in zip(STOCK_QUANTITIES.items(), values, errors, strict=False):
-        variables |= _with_limits(name, Variable(BY_SPECIES, np.where(value > 2 * TINY, value, 0), *described), error)
+        variables |= _with_limits(
+            name, Variable(BY_SPECIES, np.where(value > 2 * TINY, value, 0), *described), np.hypot(error, STRUCTURAL_SD)
+        )
     m2 = Variable(BY_SPECIES, _first_class_m2(full), "1/yr", "predation mortality of the first age or size class")
     return (
         variables

@@ -200,7 +200,7 @@ def fit(
         Survey indices, as `read_survey` reads or gives them.
     parameters : Mapping[str, LogNormalPrior or None], optional
         Priors by dotted path, in which `*` stands for any name. They add to the defaults, which are on each species'
-        recruitment and natural mortality. None holds a parameter at the scenario's value.
+        recruitment, natural mortality and length at capture. None holds a parameter at the scenario's value.
     variation : YearlyVariation
         The expected sizes of the deviations, and of the surveys' errors.
     predation : bool, optional

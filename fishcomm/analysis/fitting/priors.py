@@ -17,6 +17,7 @@ TRAIT_SDS = {
     "recruitment": {"slope": 0.5, "maximum": 1.2, "recruits": 1.2, "decay": 1.2, "crowding": 1.2},
     "mortality": {"value": 0.2, "ratio": 0.3, "coefficient": 0.2},
 }
+SELECTIVITY_SD = 0.12
 
 
 @attrs.frozen(kw_only=True)
@@ -67,7 +68,7 @@ class YearlyVariation:
     """
 
     recruitment: float = quantity("", NON_NEGATIVE, default=0.6)
-    mortality: float = quantity("", NON_NEGATIVE, default=0.1)
+    mortality: float = quantity("", NON_NEGATIVE, default=0.15)
     autocorrelation: float = quantity("", AUTOCORRELATION, default=0.6)
     fishing: float = quantity("", POSITIVE, default=0.35)
     survey: float = quantity("", POSITIVE, default=0.35)
@@ -102,11 +103,15 @@ def fitted_paths(parts: Parts, given: Priors | None, informed: Mapping[str, floa
 
 
 def _default_priors(parts: Parts, informed: Mapping[str, float]) -> dict[str, LogNormalPrior]:
-    """Priors on each species' recruitment and residual natural mortality."""
+    """Priors on each species' recruitment and M1, and on the length at which each fleet begins to catch it."""
     community, sds = parts.community, dict[str, float]()
     for name in map(quoted_name, community.names):
         for trait, fields in TRAIT_SDS.items():
             sds |= {f"traits.{name}.{trait}.{field}": sd for field, sd in fields.items()}
+    for fleet in community.fleets:
+        for name, curve in fleet.selectivity.items() if isinstance(fleet.selectivity, Mapping) else ():
+            if hasattr(curve, "steepness"):  # a knife edge has no derivative
+                sds[f"fishing.fleets.{quoted_name(fleet.name)}.selectivity.{quoted_name(name)}.length"] = SELECTIVITY_SD
     return {
         path: LogNormalPrior(sd=sd) for path, sd in {**sds, **informed}.items() if object_value(parts, path) in POSITIVE
     }

@@ -21,7 +21,7 @@ TINY = 1e-300
 SMALL_CATCH = 0.05  # of the mean catch. Below it, changes in the catch say little about abundance.
 # The log of a higher F is gently penalised in each year. Without that, the mode prefers a small stock that is fished
 # hard, since small deviations in its recruitment then explain much.
-HIGH_F, HIGH_F_SD = 0.3, 3.2
+HIGH_F, HIGH_F_SD = 0.3, 2.3
 ROUNDING = 0.15  # of the corner where that penalty begins
 KNOWN_SD = 1e-4  # of a catchability that is given as a number
 
