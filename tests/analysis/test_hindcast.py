@@ -126,7 +126,7 @@ def test_a_catch_that_is_too_large_is_capped_and_named(test):
     with pytest.warns(fc.FishcommWarning, match="did not converge"):
         found = hindcast(**lake(catch=CATCH | {2009: 6e8}), max_iterations=3)
     assert found.array("capped")[0, :2, 0].tolist() == [False, True]
-    assert any("capped F at 1.5" in note and "perch (after 2007)" in note for note in found.about.notes)
+    assert any("capped F at 0.9" in note and "perch (after 2007)" in note for note in found.about.notes)
     assert not test.array("capped").any()
 
 

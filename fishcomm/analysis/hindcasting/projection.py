@@ -22,7 +22,7 @@ from fishcomm.processes.deviations import Deviations
 from fishcomm.scenario.overrides import overridden
 from fishcomm.support.arrays import Flags, Floats
 
-MAX_F = 1.5  # 1/yr, so that a catch cannot wipe out a stock that the forecast has too small
+MAX_F = 0.9  # 1/yr, so that a catch cannot wipe out a stock that the forecast has too small
 LIMITS = np.array([0.05, 0.95])
 BISECTIONS = 40
 LAST_FITTED = -2  # the place, among a trajectory's states, of the start of its last year
