@@ -45,7 +45,7 @@ LABELS = {
     },
     "fishing": {
         "status": "fitted",
-        "note": "Each year's effort, which takes the recorded catch. Selectivity is assumed.",
+        "note": "Each year's effort, which takes the recorded catch, and the length at half selection.",
     },
     "processes": {"status": "fitted", "note": "The yearly deviations, and the strength of any predation."},
 }

@@ -56,7 +56,7 @@ class Fit(LabelledArrays):
         The surveys and catches that were fitted.
     predation : Mapping[str, Mapping[str, float]]
         For the default model, "with" and "without" predation: the `log_evidence`, the `survey_rmse` of the log
-        indices, and whether the fit was `chosen`.
+        indices, and whether the fit `converged` and was `chosen`.
 
     Examples
     --------
@@ -264,7 +264,8 @@ def _score(optimum: Optimum, found: Search) -> dict[str, float]:
     laplace, posterior = optimum.laplace, optimum.laplace.posterior
     errors = (laplace.residuals * np.sqrt(posterior.variance()))[posterior.rows_of[posterior.surveys]]
     rmse = float(np.sqrt(np.square(errors).mean()))
-    return {"log_evidence": laplace.log_evidence(), "survey_rmse": rmse, "chosen": optimum is found.chosen}
+    state = {"converged": not optimum.unsettled, "chosen": optimum is found.chosen}
+    return {"log_evidence": laplace.log_evidence(), "survey_rmse": rmse, **state}
 
 
 def _on_predation(scores: Mapping[str, Mapping[str, float]]) -> list[str]:

@@ -36,7 +36,7 @@ CHANGE = 0.2  # the proportion by which SSB must rise or fall for the opening se
 INTERVAL = "The band is the 90% interval, and a very wide one runs off its panel."
 SCALE = (
     "A relative index gives a stock's trend, and not its size. The size comes from how the stock responds to its "
-    "catches, and from the priors. The intervals take the model's growth, maturity and fishery selectivity as known."
+    "catches, and from the priors. The intervals allow only roughly for errors in growth, maturity and the model."
 )
 
 
@@ -51,7 +51,7 @@ def write(fit: Fit, folder: Path) -> dict[str, Any]:
         "estimates": estimates,
         "variation": variation,
     }.items():
-        write_csv(folder / f"{name}.csv", list(table), table.itertuples(index=False))
+        write_csv(folder / f"{name}.csv", table.columns.tolist(), table.itertuples(index=False))
     for kind, labels in (("length", LENGTH_LABELS), ("diet", DIET_LABELS)):
         if f"{kind}_proportion" in fit:
             columns = [*labels, f"observed_{kind}_proportion", f"{kind}_proportion"]
@@ -164,7 +164,7 @@ def _answer(fit: Fit) -> str:
         return "The fit did not converge. This page shows what it had found when it stopped; do not rely on it."
     years, ssb, f = fit.array("year"), fit.array("ssb"), fit.array("f")
     names, levels = _names(fit), ratio(ssb[-1], ssb.mean(axis=0))
-    low = [f"{names[i]} ({levels[i]:.0%})" for i in np.argsort(levels) if levels[i] < 1]
+    low = [f"{names[i]} (at {levels[i]:.0%})" for i in np.argsort(levels) if levels[i] < 1]
     return (
         f"In {years[-1]}, SSB is below its mean since {years[0]} in {len(low)} of {len(names)} stocks"
         f"{': ' * bool(low)}{shortened_list(low, 8)}. F is below its mean in {(f[-1] < f.mean(axis=0)).sum()}."

@@ -74,12 +74,21 @@ def predation_tables(fit: Fit) -> list[TextTable]:
     tables, eaten, caught = [], fit.array("eaten").mean(axis=0), fit.array("catch").mean(axis=0)
     if len(fit.predation) > 1:
         rows = [
-            [f"{name} predation", round(each["log_evidence"], 1), round(each["survey_rmse"], 3), bool(each["chosen"])]
+            [
+                f"{name} predation",
+                round(each["log_evidence"], 1),
+                round(each["survey_rmse"], 3),
+                each["converged"],
+                each["chosen"],
+            ]
             for name, each in fit.predation.items()
         ]
         note = "A higher log evidence makes the data more probable. A difference below 1 means little."
+        note += " It is not reliable for a fit that did not converge." * (not all(row[3] for row in rows))
         tables.append(
-            text_table("With and without predation", ["fit", "log evidence", "survey RMSE", "used"], rows, note)
+            text_table(
+                "With and without predation", ["fit", "log evidence", "survey RMSE", "converged", "used"], rows, note
+            )
         )
     if eaten.any():
         unit = weight_unit([eaten, caught], fit).per_year
