@@ -74,15 +74,20 @@ def refit(name):
     (folder / "scenario.toml").write_text(text, "utf-8")
     print(f"{name}: {fit!r}")
     if (folder / "assessment.csv").exists():
-        print(comparison(fit, pd.read_csv(folder / "assessment.csv", index_col="species")))
+        print(
+            comparison(fit, fc.fit(folder, predation=True), pd.read_csv(folder / "assessment.csv", index_col="species"))
+        )
 
 
-def comparison(fit, assessed):
+def comparison(fit, with_predation, assessed):
     """The rows of the table in docs/north-sea.md."""
-    mean, rows = fit.dataset[["ssb", "m2", "eaten"]].mean("year").to_dataframe(), []
+    print(repr(with_predation))
+    mean, rows = with_predation.dataset[["ssb", "m2", "eaten"]].mean("year").to_dataframe(), []
     for name, ours in mean.iterrows():
         theirs = assessed.loc[name]
-        cells = [f"{ours.ssb / 1e9:,.0f}", f"{theirs.ssb_t / 1e3:,.0f}", f"{ours.m2:.2f}", f"{theirs.m2_age1:.2f}"]
+        ssb = fit.dataset.ssb.sel(species=name).mean().item()
+        cells = [f"{tonnes / 1e3:,.0f}" for tonnes in (ssb / 1e6, ours.ssb / 1e6, theirs.ssb_t)]
+        cells += [f"{ours.m2:.2f}", f"{theirs.m2_age1:.2f}"]
         cells += [f"{tonnes / 1e3:,.0f}" for tonnes in (ours.eaten / 1e6, theirs.eaten_by_these_t, theirs.eaten_t)]
         rows.append(f"| {fit.scenario.community[name].common_name} | {' | '.join(cells)} |")
     return "\n".join(rows)
