@@ -57,9 +57,9 @@ def check_fleet_names(existing: Iterable[str], fields_by_fleet: Mapping[str, Ite
     """
     existing = list(existing)
     known_names = [*existing, *(name for name, fields in fields_by_fleet.items() if set(fields) - {"effort"})]
-    for name in fields_by_fleet:
+    for name in (name for name in fields_by_fleet if name not in existing):
         case_variants = [other for other in known_names if other != name and other.casefold() == name.casefold()]
-        if known_names and (name not in known_names or (case_variants and name not in existing)):
+        if known_names and (name not in known_names or case_variants):
             raise InputError(
                 f"fishing.fleets: {unknown('fleet or gear', name, case_variants or known_names)} "
                 "A new one needs a selectivity, and a name of its own."
@@ -79,9 +79,7 @@ def _edited_species(community: Community, common_edit: Edit | None, traits: Edit
             with problems.gathered(), located(f"Species {each.name!r}"):
                 species[index] = _edited_one_species(each, common_edit, "life_history")
     for name, edit in species_edits.items():
-        if dotted_names := [
-            full_name for full_name in community.names if name not in community.names and f"{name}." in full_name
-        ]:
+        if name not in community.names and (dotted_names := [full for full in community.names if f"{name}." in full]):
             problems.add(
                 f"traits: a name that holds a dot goes in double quotes, as in {joined('traits', dotted_names[0])}."
             )

@@ -1,6 +1,6 @@
 """The fleets' gear as arrays, and the fishing mortality that it causes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 
 import attrs
@@ -32,12 +32,14 @@ class FleetMortality:
         fleets = layout.community.fleets
         years = sorted({change.year for fleet in fleets for change in fleet.gear_changes})
         gears = [[fleet.with_gear_of(year) for fleet in fleets] for year in (min(years, default=1) - 1, *years)]
+        all_fish = layout.community.fish
+        places = {fish.species: i for i, fish in enumerate(all_fish)}
         rates = {
             (period, f, i): values
             for period, in_period in enumerate(gears)
             for f, fleet in enumerate(in_period)
-            for i, fish in enumerate(layout.community.fish)
-            if (values := fleet.mortality_per_effort(fish)) is not None
+            for i in map(places.__getitem__, fleet.selectivity if isinstance(fleet.selectivity, Mapping) else places)
+            if (values := fleet.mortality_per_effort(all_fish[i])) is not None
         }
         rows = {pair: row for row, pair in enumerate(sorted({key[1:] for key in rates}))}
         per_effort = np.zeros((len(gears), len(rows), layout.shape[1]))
