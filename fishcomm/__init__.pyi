@@ -135,6 +135,7 @@ from .processes.encounter_feeding import EncounterFeeding as EncounterFeeding
 from .processes.energy import EggRecruitment as EggRecruitment
 from .processes.energy import EnergyAllocation as EnergyAllocation
 from .processes.energy import Starvation as Starvation
+from .processes.external_food import ExternalFood as ExternalFood
 from .processes.fishing import Fishing as Fishing
 from .processes.growth import Ageing as Ageing
 from .processes.growth import GrowthByCurve as GrowthByCurve

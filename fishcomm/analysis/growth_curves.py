@@ -89,7 +89,7 @@ def _warn_of_seasons(result: Result) -> None:
     kinds = {
         "growth",
         "growth_factor",
-        *(("intake", "feeding_factor", "metabolism_factor") if growth_depends_on_food else ()),
+        *(("encounter", "intake", "feeding_factor", "metabolism_factor") if growth_depends_on_food else ()),
     }
     for process in processes:
         if kinds & set(process.writes) and "time" in (reads_of(process) or ()):

@@ -28,7 +28,7 @@ LEAST_KILLED = 1e-30
 GEAR = ("selectivity", "catchability", "retention", "discard_survival")
 
 
-def _as_curves(value: Any) -> Any:
+def as_curves(value: Any) -> Any:
     if hasattr(value, "items"):
         return {python_value(species): as_curve(curve) for species, curve in value.items()}
     return None if value is None else as_curve(value)
@@ -48,7 +48,7 @@ def _as_catches(value: Any) -> Any:
     return {python_value(name): by_year(series) for name, series in value.items()} if hasattr(value, "items") else value
 
 
-def _check_curves(owner: object, roles: Iterable[str]) -> None:
+def check_curves(owner: object, roles: Iterable[str]) -> None:
     for role in roles:
         curves = getattr(owner, role)
         if isinstance(curves, Mapping):
@@ -105,16 +105,16 @@ class GearChange:
     """
 
     year: int = quantity("", INTEGER)
-    selectivity: BySpecies | None = part("curve", default=None, converter=_as_curves)
-    catchability: BySpecies | None = part("curve", unit="1/yr per unit of effort", default=None, converter=_as_curves)
-    retention: BySpecies | None = part("curve", default=None, converter=_as_curves)
-    discard_survival: BySpecies | None = part("curve", default=None, converter=_as_curves)
+    selectivity: BySpecies | None = part("curve", default=None, converter=as_curves)
+    catchability: BySpecies | None = part("curve", unit="1/yr per unit of effort", default=None, converter=as_curves)
+    retention: BySpecies | None = part("curve", default=None, converter=as_curves)
+    discard_survival: BySpecies | None = part("curve", default=None, converter=as_curves)
 
     def __attrs_post_init__(self) -> None:
         with located(f"GearChange of {self.year}"):
             if all(getattr(self, role) is None for role in GEAR):
                 raise InputError(f"nothing changes. Give one of {', '.join(GEAR)}.")
-            _check_curves(self, GEAR)
+            check_curves(self, GEAR)
 
 
 @attrs.frozen(kw_only=True)
@@ -179,19 +179,19 @@ class Fleet:
     """
 
     name: str = label()
-    selectivity: BySpecies = part("curve", default=Constant(1.0), converter=_as_curves)
-    catchability: BySpecies = part("curve", unit="1/yr per unit of effort", default=Constant(1.0), converter=_as_curves)
+    selectivity: BySpecies = part("curve", default=Constant(1.0), converter=as_curves)
+    catchability: BySpecies = part("curve", unit="1/yr per unit of effort", default=Constant(1.0), converter=as_curves)
     effort: float | Mapping[int, float] = quantities("", NON_NEGATIVE, default=1.0)
     catch: Mapping[str, Mapping[int, float]] | None = attrs.field(
         default=None, converter=_as_catches, metadata={"unit": "g", "allowed": NON_NEGATIVE}
     )
-    retention: BySpecies | None = part("curve", default=None, converter=_as_curves)
-    discard_survival: BySpecies | None = part("curve", default=None, converter=_as_curves)
+    retention: BySpecies | None = part("curve", default=None, converter=as_curves)
+    discard_survival: BySpecies | None = part("curve", default=None, converter=as_curves)
     gear_changes: tuple[GearChange, ...] = attrs.field(default=(), converter=as_tuple)
     control: Control | Rule | tuple[Rule, ...] | None = part("control", default=None, converter=as_rules)
     control_from: int | None = quantity("", INTEGER, default=None)
     max_f: float = quantity("1/yr", POSITIVE, default=5.0)
-    price_per_kg: BySpecies | None = part("curve", unit="currency/kg", default=None, converter=_as_curves)
+    price_per_kg: BySpecies | None = part("curve", unit="currency/kg", default=None, converter=as_curves)
     cost_per_effort: float | None = quantity("currency/yr", NON_NEGATIVE, default=None)
 
     def __attrs_post_init__(self) -> None:
@@ -203,7 +203,7 @@ class Fleet:
             for role in ("selectivity", "catchability"):
                 if getattr(self, role) is None:
                     raise InputError(f"{role} is None. Give a number or a curve.")
-            _check_curves(self, (*GEAR, "price_per_kg"))
+            check_curves(self, (*GEAR, "price_per_kg"))
             self._check_gear()
             self._check_catch()
             self._check_control()

@@ -57,6 +57,7 @@ KINDS = {
     "hazard": Kind("cohort", "1/yr"),
     "growth": Kind("cohort", ""),
     "recruits": Kind("species", "fish/yr"),
+    "encounter": Kind("cohort", "g/yr"),
     "intake": Kind("cohort", "g/yr"),
     "eggs": Kind("cohort", "1/yr"),
     "grazing": Kind("resource", "1/yr"),
@@ -79,6 +80,8 @@ class Contributions:
         `[species, stage]` cm or g per year, as the size groups are measured; 1 for a year of age.
     recruits : ndarray
         `[species]` fish per year that enter the first class.
+    encounter : ndarray
+        `[species, stage]` g of food from outside the size spectrum that one fish encounters in a year.
     intake : ndarray
         `[species, stage]` g eaten by one fish in a year.
     eggs : ndarray
@@ -112,6 +115,7 @@ class Contributions:
     hazard: "_Filled"
     growth: "_Filled"
     recruits: "_Filled"
+    encounter: "_Filled"
     intake: "_Filled"
     eggs: "_Filled"
     grazing: "_Filled"

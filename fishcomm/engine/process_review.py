@@ -2,7 +2,7 @@
 
 from fishcomm.community.community import Community
 from fishcomm.engine.process import Process, cause_of, name_of, reads_of
-from fishcomm.engine.state import FACTORS
+from fishcomm.engine.state import CONDITIONS
 from fishcomm.support.errors import warn
 
 
@@ -11,12 +11,14 @@ def review_processes(community: Community, processes: list[Process]) -> None:
     for process in processes:
         if review := getattr(process, "review", None):
             review(community, processes)
-    undeclared = any(reads_of(each) is None and not set(FACTORS) & set(each.writes) for each in processes)
-    read = set(FACTORS) if undeclared else {name for process in processes for name in reads_of(process) or ()}
+    undeclared = any(reads_of(each) is None and not set(CONDITIONS) & set(each.writes) for each in processes)
+    read = set(CONDITIONS) if undeclared else {name for process in processes for name in reads_of(process) or ()}
     for process in processes:
-        for kind in set(FACTORS).intersection(process.writes) - read:
+        for kind in set(CONDITIONS).intersection(process.writes) - read:
+            written = "an encounter rate" if kind == "encounter" else f"a {kind}"
             warn(
-                f"Process {name_of(process)!r} writes a {kind}, which nothing in this model reads, so it has no effect."
+                f"Process {name_of(process)!r} writes {written}, which nothing in this model reads, "
+                "so it has no effect."
             )
         if "growth_factor" in process.writes and community.stages == "age":
             warn(

@@ -18,7 +18,8 @@ from fishcomm.support.errors import InputError
 FIXED = ("weight", "length", "age", "maturity", "budgets", "preferences", "resource_preferences")
 YEARLY = ("year", "last_year")
 FACTORS = ("feeding_factor", "metabolism_factor", "mortality_factor")
-PUBLISHED = ("intake", "eggs", *FACTORS)  # contributions that processes in later phases can read
+CONDITIONS = (*FACTORS, "encounter")  # what a time step's first phase makes available, if any process writes it
+PUBLISHED = ("intake", "eggs", *CONDITIONS)  # contributions that processes in later phases can read
 CHANGING = ("numbers", "biomass", "ssb", "resource", *PUBLISHED, "memory", "time", "random")
 
 
@@ -207,6 +208,11 @@ class State:
     def eggs(self) -> Floats:
         """The eggs a year that one fish lays, as an earlier phase has made them available."""
         return self._array("eggs")
+
+    @property
+    def encounter(self) -> Floats | None:
+        """The g a year that one fish encounters outside the size spectrum; None if no earlier phase gives any."""
+        return self._array("encounter") if "encounter" in self._arrays else None
 
     @property
     def feeding_factor(self) -> Floats | None:

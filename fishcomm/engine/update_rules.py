@@ -9,7 +9,7 @@ import numpy as np
 
 from fishcomm.engine import stochastic
 from fishcomm.engine.call import Call, kernel_call
-from fishcomm.engine.state import FACTORS
+from fishcomm.engine.state import CONDITIONS
 from fishcomm.engine.update_context import UpdateContext
 from fishcomm.support.arrays import Floats, Ints, read_only
 from fishcomm.support.compiled import nonallocating_kernel
@@ -103,24 +103,25 @@ class Publish:
     Parameters
     ----------
     kind : str
-        "intake", "eggs", or "factors" for the multipliers of feeding, metabolism and mortality.
+        "intake", "eggs", or "factors" for the multipliers of feeding, metabolism and mortality, together with
+        the food that is encountered outside the size spectrum.
 
     Examples
     --------
     >>> import fishcomm as fc
-    >>> fc.Publish("factors").takes
-    ('feeding_factor', 'metabolism_factor', 'mortality_factor')
+    >>> fc.Publish("intake").takes
+    ('intake',)
     """
 
     kind: str = choice("intake", "eggs", "factors")
 
     @property
     def takes(self) -> tuple[str, ...]:
-        return FACTORS if self.kind == "factors" else (self.kind,)
+        return CONDITIONS if self.kind == "factors" else (self.kind,)
 
     def bind(self, context: UpdateContext) -> list[Call]:
         for kind in self.takes:
-            if kind not in FACTORS or len(context.contributions[kind]):
+            if kind not in CONDITIONS or len(context.contributions[kind]):
                 context.readable[kind] = read_only(context.total(kind))
         return []
 

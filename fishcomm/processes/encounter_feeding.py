@@ -25,7 +25,7 @@ class EncounterFeeding(BoundProcess):
     For a predator class $p$, and prey classes $q$ of fish and resources:
 
     $$
-    E_p = \gamma_p \sum_q \phi_{pq} N_q w_q \tag{1}
+    E_p = \gamma_p \sum_q \phi_{pq} N_q w_q + X_p \tag{1}
     $$
 
     $$
@@ -39,7 +39,8 @@ class EncounterFeeding(BoundProcess):
     $N$ is numbers, $w$ is weight (g), and $\phi$ is the size preference times the species' interaction. $\gamma$ is
     the search volume and $h$ the maximum consumption (g/yr), both from the species' `GrowthFromFood`. $E$ is the
     encounter rate (g/yr), $f$ the feeding level, $I$ the intake (g/yr), $S$ the search rate of the whole class, and
-    $M2$ the predation mortality (1/yr). A `feeding_factor` multiplies both $\gamma$ and $h$.
+    $M2$ the predation mortality (1/yr). $X$ is the food from outside the size spectrum (g/yr) that other processes
+    write as `encounter`, such as `ExternalFood`. A `feeding_factor` multiplies $\gamma$, $X$ and $h$.
 
     References
     ----------
@@ -55,7 +56,7 @@ class EncounterFeeding(BoundProcess):
     """
 
     name: ClassVar = "predation"
-    reads: ClassVar = ("numbers", "resource", "feeding_factor")
+    reads: ClassVar = ("numbers", "resource", "encounter", "feeding_factor")
     writes: ClassVar = ("intake", "hazard", "grazing")
 
     def bind(self, state: State, out: Contributions) -> list[Call]:
@@ -87,6 +88,7 @@ class EncounterFeeding(BoundProcess):
             _feed,
             numbers=state.numbers,
             available=available,
+            external=np.zeros(layout.shape) if state.encounter is None else state.encounter,
             search_volume=budgets.search,
             handling_time=1 / budgets.max_consumption,
             stop=layout.stop,
@@ -108,6 +110,7 @@ class EncounterFeeding(BoundProcess):
 def _feed(
     numbers: Floats,
     available: Floats,
+    external: Floats,
     search_volume: Floats,
     handling_time: Floats,
     stop: Ints,
@@ -118,11 +121,11 @@ def _feed(
 ) -> None:
     """Eqs 1 to 3 of `EncounterFeeding`: fill `encounter` (E), `feeding_level` (f), `intake` (I) and `search_rate` (S).
 
-    `available` is the sum over prey in Eq. 1, `search_volume` is γ, and `handling_time` is 1 / h.
+    `available` is the sum over prey in Eq. 1, `external` is X, `search_volume` is γ, and `handling_time` is 1 / h.
     """
     for i in range(len(stop)):
         for j in range(stop[i]):
-            encountered = search_volume[i, j] * (available[0, i, j] + available[1, i, j])
+            encountered = search_volume[i, j] * (available[0, i, j] + available[1, i, j]) + external[i, j]
             unsatiated = 1.0 / (1.0 + encountered * handling_time[i, j])
             encounter[i, j], feeding_level[i, j], intake[i, j] = (
                 encountered,

@@ -1,7 +1,7 @@
 """The published models, each as a schedule of phases and processes. Each docstring lists the model's equations.
 
 Every model with a "conditions" phase starts its time step there. That phase is empty until a process is added that
-multiplies feeding or metabolism by a factor.
+multiplies feeding or metabolism by a factor, or that supplies food from outside the size spectrum.
 """
 
 from collections.abc import Callable

@@ -12,6 +12,7 @@ import fishcomm.community.controls
 import fishcomm.processes.constant_mortality
 import fishcomm.processes.deviations
 import fishcomm.processes.effort
+import fishcomm.processes.external_food
 import fishcomm.processes.recruitment_deviations
 import fishcomm.processes.schedules
 import fishcomm.solvers.coexistence
