@@ -45,6 +45,7 @@ from .analysis.year_classes import year_class as year_class
 from .biology.by_class import ByClass as ByClass
 from .biology.by_class import LateStages as LateStages
 from .biology.by_class import RisingByStage as RisingByStage
+from .biology.by_weight import ByWeight as ByWeight
 from .biology.curves import ByAge as ByAge
 from .biology.curves import ByGroup as ByGroup
 from .biology.curves import Constant as Constant
@@ -71,6 +72,7 @@ from .biology.preference import BoxPreference as BoxPreference
 from .biology.preference import GaussianMixturePreference as GaussianMixturePreference
 from .biology.preference import LogNormalPreference as LogNormalPreference
 from .biology.preference import PowerLawPreference as PowerLawPreference
+from .biology.preference import TabulatedPreference as TabulatedPreference
 from .biology.preference import TruncatedLogNormalPreference as TruncatedLogNormalPreference
 from .biology.recruitment import BevertonHolt as BevertonHolt
 from .biology.recruitment import ConstantRecruitment as ConstantRecruitment

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
+from fishcomm.biology.curves import as_curve, check_curve
+from fishcomm.biology.fish import Curve
 from fishcomm.biology.growth import VonBertalanffy
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
@@ -19,7 +21,7 @@ from fishcomm.support.fields import (
     quantities,
     quantity,
 )
-from fishcomm.support.forms import register
+from fishcomm.support.forms import part, register
 
 MAX_TO_ASYMPTOTIC_WEIGHT = 1.5  # the default ratio of maximum weight to asymptotic weight
 
@@ -85,6 +87,12 @@ class GrowthFromFood:
     resource_interaction : float or Mapping[str, float]
         A dimensionless multiplier of the encounter rate with all resources, or with each by name. A resource that is
         not named has 1.
+    search_by_size, intake_by_size, metabolism_by_size : Curve, optional
+        A curve, such as `ByWeight`, in place of $w^q$, $w^n$ or $w^p$. It is multiplied by `search`, `intake` or
+        `metabolism`, whose default is then 1.
+    spawning_by_size : Curve, optional
+        The proportion of $E_r$ that goes to reproduction, in place of the rule above. `spawning_weight` then only
+        extends the size classes, if it is above `largest_weight`.
 
     References
     ----------
@@ -118,6 +126,15 @@ class GrowthFromFood:
     spawning_exponent: float = quantity("", FINITE, default=1.0)
     reproductive_efficiency: float = quantity("", NON_NEGATIVE, default=1.0)
     resource_interaction: float | Mapping[str, float] = quantities("", NON_NEGATIVE, default=1.0)
+    search_by_size: Curve | None = part("curve", default=None, converter=as_curve)
+    intake_by_size: Curve | None = part("curve", default=None, converter=as_curve)
+    metabolism_by_size: Curve | None = part("curve", default=None, converter=as_curve)
+    spawning_by_size: Curve | None = part("curve", default=None, converter=as_curve)
+
+    def __attrs_post_init__(self) -> None:
+        for name in ("search_by_size", "intake_by_size", "metabolism_by_size", "spawning_by_size"):
+            if (curve := getattr(self, name)) is not None:
+                check_curve(f"GrowthFromFood: {name}", curve)
 
     def age_at(self, length: Floats) -> Floats:
         """Return the age in years by the observed growth curve, or NaN without `k`. Modelled growth may differ.

@@ -8,7 +8,15 @@ import numpy as np
 from fishcomm.biology.curves import SIZE_TOLERANCE, logistic
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
-from fishcomm.support.fields import FINITE, NON_NEGATIVE, POSITIVE, POSITIVE_OR_INFINITE, quantities, quantity
+from fishcomm.support.fields import (
+    FINITE,
+    NON_NEGATIVE,
+    POSITIVE,
+    POSITIVE_OR_INFINITE,
+    check_table,
+    quantities,
+    quantity,
+)
 from fishcomm.support.forms import register
 
 
@@ -213,6 +221,40 @@ class GaussianMixturePreference:
         heights = np.divide(self.shares, self.widths)
         gaussians = np.exp(-0.5 * ((np.log(ratio)[..., None] - self.log_ratios) / self.widths) ** 2)
         return np.asarray(gaussians @ (heights / heights.sum()))
+
+
+@register("preference", "tabulated")
+@attrs.frozen(kw_only=True)
+class TabulatedPreference:
+    """A size preference that is tabulated by predator-prey mass ratio, such as one from stomach contents.
+
+    It is interpolated linearly in the logarithm of the ratio, and is 0 beyond the ends of the table.
+
+    Parameters
+    ----------
+    ratios : tuple[float, ...]
+        Predator weight over prey weight, in increasing order.
+    values : tuple[float, ...]
+        The preference at each ratio, dimensionless.
+
+    Examples
+    --------
+    >>> import fishcomm as fc
+    >>> import numpy as np
+    >>> kernel = fc.TabulatedPreference(ratios=[10, 1000], values=[1.0, 0.5])
+    >>> kernel(np.array([5, 10, 100, 2000])).round(2).tolist()
+    [0.0, 1.0, 0.75, 0.0]
+    """
+
+    ratios: tuple[float, ...] = quantities("", POSITIVE)
+    values: tuple[float, ...] = quantities("", NON_NEGATIVE)
+
+    def __attrs_post_init__(self) -> None:
+        check_table(self, "ratios", self.ratios, self.values)
+
+    def __call__(self, ratio: Floats) -> Floats:
+        in_range = BoxPreference(self.ratios[0], self.ratios[-1])(ratio)
+        return in_range * np.interp(np.log(ratio), np.log(self.ratios), self.values)
 
 
 @attrs.frozen

@@ -1,15 +1,12 @@
 """Selectivity that is not an ogive: domes, for gears that miss the smallest and the largest fish, and tables."""
 
-from itertools import pairwise
-
 import attrs
 import numpy as np
 
 from fishcomm.biology.curves import logistic
 from fishcomm.biology.fish import Fish
 from fishcomm.support.arrays import Floats
-from fishcomm.support.errors import InputError
-from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, quantities, quantity
+from fishcomm.support.fields import NON_NEGATIVE, POSITIVE, check_table, quantities, quantity
 from fishcomm.support.forms import register
 
 
@@ -119,17 +116,7 @@ class ByLength:
     values: tuple[float, ...] = quantities("", NON_NEGATIVE)
 
     def __attrs_post_init__(self) -> None:
-        for name, column in (("lengths", self.lengths), ("values", self.values)):
-            if not isinstance(column, tuple) or not column:
-                raise InputError(f"ByLength: {name} is {column!r}. Give a list of numbers.")
-        if len(self.lengths) != len(self.values):
-            raise InputError(
-                f"ByLength: there are {len(self.lengths)} lengths and {len(self.values)} values. "
-                "Give one value for each length."
-            )
-        for shorter, longer in pairwise(self.lengths):
-            if longer <= shorter:
-                raise InputError(f"ByLength: lengths has {longer:g} after {shorter:g}. Give them in increasing order.")
+        check_table(self, "lengths", self.lengths, self.values)
 
     def __call__(self, fish: Fish) -> Floats:
         return np.interp(fish.length, self.lengths, self.values)

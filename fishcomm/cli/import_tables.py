@@ -11,7 +11,7 @@ from fishcomm.cli.console import announcing_compilation, print_message, print_re
 if TYPE_CHECKING:
     from fishcomm.io.importers.common import PeerFiles
 
-app = App(name="import", help="Turn another package's tables into a scenario.")
+app = App(name="import", help="Turn another package's model into a scenario.")
 
 
 @app.command
@@ -47,6 +47,7 @@ def lemans(
 def mizer(
     *,
     out: Path,
+    model: Path | None = None,
     species: Path | None = None,
     interaction: Path | None = None,
     gears: Path | None = None,
@@ -54,10 +55,12 @@ def mizer(
     settings: Path | None = None,
     columns: str | None = None,
 ) -> None:
-    """Turn mizer's tables into a size-spectrum scenario.
+    """Turn a saved mizer model, or its tables, into a size-spectrum scenario.
 
     Args:
         out: A new or empty folder for the scenario.
+        model: An .rds, .rda or .RData file with a model or a run, in place of all the tables. If it holds several,
+            choose one as FILE#NAME.
         species: A row for each species, with at least w_inf, w_max or l_max. Only the trait model does without it.
         interaction: A row for each predator and a column for each prey. By default every interaction is 1.
         gears: A row for each gear and species. Without it, the species table's gear columns are used.
@@ -69,7 +72,21 @@ def mizer(
     from fishcomm.io.importers.common import PeerFiles
 
     files = PeerFiles(species=species, interaction=interaction, gears=gears, effort=effort, settings=settings)
-    _import("mizer", files, columns, out)
+    if model is None:
+        _import("mizer", files, columns, out)
+    else:
+        _import_saved(model, files, columns, out)
+
+
+def _import_saved(model: Path, files: "PeerFiles", columns: str | None, folder: Path) -> None:
+    from fishcomm.io.folders import SCENARIO_FILE
+    from fishcomm.io.importers.importing import import_saved_model
+
+    with announcing_compilation():
+        _, notes = import_saved_model(model, files, columns, folder)
+    for note in notes:
+        print_message(f"note: {note}")
+    print_result(f"Wrote {SCENARIO_FILE} in {folder}. Next: fishcomm run {shlex.quote(str(folder))}")
 
 
 def _import(package: str, files: "PeerFiles", columns: str | None, folder: Path) -> None:

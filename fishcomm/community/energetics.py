@@ -65,23 +65,31 @@ def _with_defaults(species: Species, fish: Fish, community: Community) -> Energe
         if name not in resource_names:
             raise unknown("resource", name, resource_names)
     maturity_weight = _maturity_weight(species, fish)
-    intake = _default_intake(species, growth, maturity_weight) if growth.intake is None else growth.intake
-    if math.isinf(intake) and None in (growth.search, growth.metabolism):
+    intake, search, metabolism = (_coefficient(growth, name) for name in ("intake", "search", "metabolism"))
+    if intake is None:
+        intake = _default_intake(species, growth, maturity_weight)
+    if growth.intake_by_size is not None and None in (search, metabolism):
+        raise InputError("it has intake_by_size, so search (gamma) and metabolism (ks) have no default. Give both.")
+    if math.isinf(intake) and None in (search, metabolism):
         raise InputError(
             "its intake (h) is infinite, so search (gamma) and metabolism (ks) have no default. Give both."
         )
-    metabolism = growth.metabolism
     if metabolism is None:
         weight_factor = maturity_weight ** (growth.intake_exponent - growth.metabolism_exponent)
         metabolism = growth.critical_feeding_level * growth.assimilation * intake * weight_factor
     resource_exponent = community.resources[0].exponent if community.resources else RESOURCE_EXPONENT
-    search = growth.search
     if search is None:
         search = intake * growth.feeding_level / (1 - growth.feeding_level) / _food_at_one_gram(species, community)
     exponent = (
         resource_exponent - 2 + growth.intake_exponent if growth.search_exponent is None else growth.search_exponent
     )
     return Energetics(growth, *weight_limits(species, growth), intake, metabolism, exponent, search)
+
+
+def _coefficient(growth: GrowthFromFood, rate: str) -> float | None:
+    """Return the coefficient that was given for a rate. If there is none, and a curve gives the rate, it is 1."""
+    given: float | None = getattr(growth, rate)
+    return 1.0 if given is None and getattr(growth, f"{rate}_by_size") is not None else given
 
 
 def _maturity_weight(species: Species, fish: Fish) -> float:

@@ -1,6 +1,7 @@
 """Importing this module registers every form that comes with fishcomm."""
 
 import fishcomm.biology.by_class
+import fishcomm.biology.by_weight
 import fishcomm.biology.curves
 import fishcomm.biology.estimators.curve
 import fishcomm.biology.growth

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from numbers import Integral, Real
 from typing import Any
 
@@ -104,6 +105,23 @@ def check_each(subject: str, value: Any, allowed: Range, unit: str = "") -> None
     for key, item in value.items() if isinstance(value, Mapping) else enumerate(value):
         if item not in allowed:
             allowed.check(f"{subject}[{key!r}]", item, unit)
+
+
+def check_table(instance: object, name: str, points: Any, values: Any) -> None:
+    """Check that a table has one value at each of its `points`, which are in increasing order and called `name`."""
+    for field, column in ((name, points), ("values", values)):
+        if not isinstance(column, tuple) or not column:
+            raise InputError(f"{owner(instance)}: {field} is {column!r}. Give a list of numbers.")
+    if len(points) != len(values):
+        raise InputError(
+            f"{owner(instance)}: there are {len(points)} {name} and {len(values)} values. "
+            f"Give one value for each {name.removesuffix('s')}."
+        )
+    for lower, higher in pairwise(points):
+        if higher <= lower:
+            raise InputError(
+                f"{owner(instance)}: {name} has {higher:g} after {lower:g}. Give them in increasing order."
+            )
 
 
 def defensive_copy(value: Any) -> Any:

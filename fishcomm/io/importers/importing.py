@@ -6,21 +6,24 @@ from pathlib import Path
 
 import attrs
 
-from fishcomm.io.folders import SCENARIO_FILE, check_replaceable
+from fishcomm.io.folders import SCENARIO_FILE, check_replaceable, replacing
 from fishcomm.io.importers.common import Imported, PeerFiles
 from fishcomm.io.importers.lemans import translate_lemans
 from fishcomm.io.importers.mizer import translate_mizer
+from fishcomm.io.importers.saved_mizer.translate import translate_saved_model
 from fishcomm.io.scenarios.loading import load_scenario
+from fishcomm.io.scenarios.write import write_scenario
 from fishcomm.io.tables.reader import Source, with_columns
 from fishcomm.scenario.scenario import Scenario
-from fishcomm.support.errors import InputError, warn
+from fishcomm.support.errors import InputError, located, warn
 
 TRANSLATORS: dict[str, Callable[[PeerFiles], Imported]] = {"mizer": translate_mizer, "LeMaRns": translate_lemans}
 
 
 def import_mizer(
     *,
-    out: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    model: str | os.PathLike[str] | None = None,
     species: Source | None = None,
     interaction: Source | None = None,
     gears: Source | None = None,
@@ -28,15 +31,21 @@ def import_mizer(
     settings: Source | None = None,
     columns: str | None = None,
 ) -> Scenario:
-    """Convert the input tables of a mizer model to a size-spectrum scenario, write it to a folder, and load it.
+    """Convert a saved mizer model, or its input tables, to a size-spectrum scenario.
 
     This is `fishcomm import mizer` from Python. Its notes and warnings are issued as `FishcommWarning`s, and the
     defaults that it assumed are written as comments in the scenario file.
 
+    A saved model starts from its saved state and effort. Its parameters are kept wherever they give its saved arrays.
+    Elsewhere the arrays are kept, and a note says so. R is not needed, and nothing in the file is run.
+
     Parameters
     ----------
-    out : str or path
-        A new or empty folder for the scenario and its tables.
+    out : str or path, optional
+        A new or empty folder for the scenario and its tables. Only a saved model can do without it.
+    model : str or path, optional
+        An .rds, .rda or .RData file that holds a model or a run, and unpacks to at most 500 MB. If it holds several,
+        choose one as in `"models.RData#baltic"`. It takes the place of all the tables.
     species : path or DataFrame, optional
         mizer's species parameters, with weights in g. Required unless the settings choose the trait-based model.
     interaction : path or DataFrame, optional
@@ -53,7 +62,7 @@ def import_mizer(
     Returns
     -------
     Scenario
-        The scenario that was written to `out`.
+        The scenario, as written to `out`.
 
     References
     ----------
@@ -69,6 +78,12 @@ def import_mizer(
     [33, 40000]
     """
     files = PeerFiles(species=species, interaction=interaction, gears=gears, effort=effort, settings=settings)
+    if model is not None:
+        scenario, notes = import_saved_model(model, files, columns, None if out is None else Path(out))
+        warn(*filter(None, ["\n".join(notes)]))
+        return scenario
+    if out is None:
+        raise InputError("import_mizer needs a saved model as model, or tables and a folder as out. Give one.")
     return _import_and_load("mizer", files, columns, Path(out))
 
 
@@ -124,6 +139,27 @@ def import_lemans(
     """
     files = PeerFiles(species=species, interaction=interaction, gears=gears, effort=effort, settings=settings)
     return _import_and_load("LeMaRns", files, columns, Path(out))
+
+
+def import_saved_model(
+    model: str | os.PathLike[str], files: PeerFiles, columns: str | None, folder: Path | None
+) -> tuple[Scenario, list[str]]:
+    """The scenario of a saved mizer model, written to `folder` if there is one, and the import's notes."""
+    if not isinstance(model, str | os.PathLike):
+        raise InputError(f"model is a {type(model).__name__}. Give the path of an .rds, .rda or .RData file.")
+    given = attrs.asdict(files, recurse=False) | {"columns": columns}
+    if tables := [name for name, value in given.items() if value is not None]:
+        raise InputError(f"A saved model is complete, so {' and '.join(tables)} would not be used. Give it alone.")
+    if folder:
+        check_replaceable(folder, earlier_output=False)
+    notes: list[str] = []
+    scenario = translate_saved_model(model, notes)
+    with located(os.fspath(model)):
+        scenario.check()
+    if folder:
+        with replacing(folder, earlier_output=False) as staged:
+            write_scenario(scenario, staged)
+    return scenario, notes
 
 
 def write_import(package: str, files: PeerFiles, columns: str | None, folder: Path) -> Imported:

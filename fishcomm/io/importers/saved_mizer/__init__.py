@@ -1,0 +1,1 @@
+"""Importing a model that mizer saved as an R file."""

@@ -1,0 +1,80 @@
+"""The predation kernels of a saved model, from its transformed or explicit arrays."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from fishcomm.biology.preference import Preference, TabulatedPreference
+from fishcomm.io.importers.saved_mizer.model import SavedModel
+from fishcomm.io.importers.saved_mizer.rebuilding import KeptArrays, agree, rebuilt
+from fishcomm.io.tables.mizer_columns import KERNELS
+from fishcomm.scenario.plain import part_from_plain
+from fishcomm.support.arrays import Floats
+from fishcomm.support.errors import InputError
+
+NOISE = 1e-14  # of a Fourier transform, relative to a kernel's sum
+
+
+def preferences_of(model: SavedModel, bin_ratio: float, kept: KeptArrays) -> tuple[list[Preference], bool]:
+    """Each species' size preference, and whether all of them eat only smaller prey."""
+    explicit = getattr(model.slots.get("pred_kernel"), "comment", None) is not None
+    distances, kernels = _explicit(model) if explicit else _transformed(model)
+    only_smaller = not kernels[:, distances <= 0].any()
+    if only_smaller:
+        distances, kernels = distances[distances > 0], kernels[:, distances > 0]
+    ratios, preferences = bin_ratio ** distances.astype(float), []
+    for i, kernel in enumerate(kernels):
+        preference = rebuilt(partial(_from_table, model, i), lambda rule: rule(ratios), kernel, 10 * _noise(kernel))
+        if preference is None:
+            kept.species["predation kernel"].append(model.names[i])
+        preferences.append(preference or TabulatedPreference(ratios=ratios, values=kernel))
+    return preferences, only_smaller
+
+
+def untransformed(model: SavedModel, slot: str) -> Floats:
+    """The inverse Fourier transform of a slot, as `[species, distance in bins]`, without its rounding noise."""
+    transformed = model.slots.get(slot)
+    if np.shape(transformed) != (len(model.names), len(model.slots["w_full"])):
+        raise InputError(f"its slot {slot} lacks a value for each species and size. Check it with validParams() in R.")
+    kernels = np.fft.ifft(np.asarray(transformed)).real
+    return np.where(np.abs(kernels) <= _noise(kernels), 0.0, kernels)
+
+
+def _noise(kernels: Floats) -> Any:
+    return NOISE * np.abs(kernels).sum(axis=-1, keepdims=True)
+
+
+def _transformed(model: SavedModel) -> tuple[Any, Floats]:
+    kernels = untransformed(model, "ft_pred_kernel_e")
+    if model.function("second_order_w", "bin_average") is None:
+        predation = np.roll(untransformed(model, "ft_pred_kernel_p")[:, ::-1], 1, axis=1)
+        for name, one, other in zip(model.names, kernels, predation, strict=True):
+            if not agree(one, other, 10 * _noise(one)):
+                raise InputError(
+                    f"species {name!r} has one kernel for encounter and another for predation (ft_pred_kernel_e and "
+                    "ft_pred_kernel_p). In R, make them agree with setPredKernel()."
+                )
+    return np.arange(kernels.shape[1]), kernels
+
+
+def _explicit(model: SavedModel) -> tuple[Any, Floats]:
+    bins, full_bins = len(model.slots["w"]), len(model.slots["w_full"])
+    pairs = model.array("pred_kernel", len(model.names), bins, full_bins)
+    position = np.arange(bins)[:, None] - np.arange(full_bins) + full_bins - 1
+    kernels = np.zeros((len(pairs), bins + full_bins - 1))
+    kernels[:, position] = pairs
+    for name, kernel, saved in zip(model.names, kernels, pairs, strict=True):
+        if not agree(kernel[position], saved, _noise(kernel)):
+            raise InputError(
+                f"the pred_kernel of species {name!r} depends on more than the predator-prey mass ratio, which a size "
+                "preference cannot. Write its feeding as a process: see 'Extending' in the manual."
+            )
+    return np.arange(1 - bins, full_bins), kernels
+
+
+def _from_table(model: SavedModel, species: int) -> Preference:
+    form = str(model.cell("pred_kernel_type", species, "lognormal")).replace("_", "-")
+    fields = {field: model.cell(column, species) for column, field in KERNELS[form].items()}
+    preference: Preference = part_from_plain("preference", {"form": form, **fields}, "")
+    return preference
