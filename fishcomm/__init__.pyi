@@ -146,6 +146,8 @@ from .processes.proportional_predation import ProportionalPredation as Proportio
 from .processes.ratio_predation import RatioDependentPredation as RatioDependentPredation
 from .processes.ration_predation import RationPredation as RationPredation
 from .processes.recruitment_deviations import RecruitmentNoise as RecruitmentNoise
+from .processes.scavenging import Carrion as Carrion
+from .processes.scavenging import Detritus as Detritus
 from .processes.schedules import age_structured as age_structured
 from .processes.schedules import length_based as length_based
 from .processes.schedules import ration_based as ration_based

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from fishcomm.analysis.external_foods import external_food_names, external_intake
 from fishcomm.analysis.food_web import trophic_levels, yearly_flows
 from fishcomm.analysis.predation_attribution import predators_of, processes_applied_by, report_unattributed
 from fishcomm.engine.labelled import Variable, as_dataset
@@ -33,7 +34,8 @@ def diet(result: Result, year: int | None = None) -> "xr.DataArray":
     Returns
     -------
     xarray.DataArray
-        Consumption in g, by `predator` and `prey`. The prey are the fish species and the resources.
+        Consumption in g, by `predator` and `prey`. The prey are the fish species, the resources, and foods from
+        outside the size spectrum, each under the name of its process.
 
     Examples
     --------
@@ -132,7 +134,8 @@ def trophic_level_array(
 
 
 def prey_names(result: Result) -> list[str]:
-    return [str(name) for kind in ("species", "resource") if kind in result for name in result.array(kind)]
+    modelled = [str(name) for kind in ("species", "resource") if kind in result for name in result.array(kind)]
+    return [*modelled, *external_food_names(result)]
 
 
 def diet_rates(result: Result, year: int | None = None) -> Floats:
@@ -165,6 +168,8 @@ def diet_rates(result: Result, year: int | None = None) -> Floats:
     has_no_fish = numbers <= 0
     model.advance(1, before=add_feeding)
     report_unattributed(unattributed, model)
+    for prey, intake in enumerate(external_intake(model), start=len(numbers) + len(model.resource)):
+        rates[..., prey] = intake
     rates[has_no_fish] = np.nan
     return rates
 

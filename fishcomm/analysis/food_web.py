@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
+from fishcomm.analysis.external_foods import external_biomass, external_food_names, external_intake
 from fishcomm.analysis.indicators import last_flow_row
 from fishcomm.analysis.predation_attribution import predators_of, processes_applied_by, report_unattributed
 from fishcomm.community.graph import nodes_at
@@ -34,7 +35,7 @@ class Flows:
     biomass: Floats  # as the year starts
     eaten: Floats  # [predator, prey]
     other_food: Floats
-    resources: int = 0  # the number of nodes, at the end, that are resources
+    resources: int = 0  # the number of nodes, at the end, that are resources or external foods
 
 
 @python_arguments
@@ -49,7 +50,8 @@ def food_web(
     T_i = 1 + \sum_j p_{ij} T_j.
     $$
 
-    Each resource is a node too, at `other_food_level`. Other food is at that level as well. In each time step, it is
+    Each resource is a node too, at `other_food_level`, and so is each food from outside the size spectrum, such as
+    `Carrion`. Other food is at that level as well. In each time step, it is
     the surviving fish's ration minus the prey fish that they ate. Fish with food-dependent growth eat no other food.
     If no process gives a ration, Peters' $3.504 w^{0.82}$ g a year is assumed, for a weight $w$ in g.
 
@@ -69,6 +71,7 @@ def food_web(
     networkx.DiGraph
         Edges lead from predator to prey, and have the year's `flow` in g. Nodes have their `biomass` at the start of
         the year and the `other_food` eaten, in g, and a `trophic_level`, which is NaN where there are no fish.
+        The biomass of `ExternalFood` is NaN too.
 
     References
     ----------
@@ -116,11 +119,15 @@ def yearly_flows(result: Result, year: int | None = None, level: str = "species"
     fish, resource_weights = len(nodes), result.community.resource_grid.weight
     for resource in result.community.resources:
         nodes[resource.name + " (resource)" * (resource.name in nodes)] = {"resource": True}
+    first_external = len(nodes)
+    nodes |= {name: {"resource": True} for name in external_food_names(result)}
     biomass = _by_node(model.numbers * layout.weight, node_of, len(nodes))
-    biomass[fish:] = model.resource @ resource_weights
+    biomass[fish:] = [*model.resource @ resource_weights, *external_biomass(model)]
     eaten, other_food = np.zeros((len(nodes), len(nodes))), np.zeros(layout.shape)
     unattributed: dict[str, float] = {}
-    for kills, survivors, resources in _predation_by_step(model, unattributed):
+    for kills, numbers, survivors, resources in _predation_by_step(model, unattributed):
+        for column, intake in enumerate(external_intake(model), start=first_external):
+            eaten[:, column] += _by_node(intake * numbers, node_of, len(nodes)) / model.clock.steps_per_year
         ration_deficit = survivors * _ration([terms for terms, _ in kills], layout.weight) / model.clock.steps_per_year
         for terms, killed in kills:
             ration_deficit -= _attribute_to_predators(terms, killed, node_of, eaten)
@@ -168,11 +175,11 @@ def _last_year_run(result: Result) -> int:
 
 def _predation_by_step(
     model: CompiledModel, unattributed: dict[str, float]
-) -> Iterator[tuple[list[tuple[PredationTerms, Floats]], Floats, Floats]]:
-    """Run one year, and yield three things for each time step.
+) -> Iterator[tuple[list[tuple[PredationTerms, Floats]], Floats, Floats, Floats]]:
+    """Run one year, and yield four things for each time step.
 
-    They are each process's predation terms paired with the biomass that it killed (g), the numbers of surviving fish,
-    and the resource numbers at the start of the step.
+    They are each process's predation terms paired with the biomass that it killed (g), the numbers of fish
+    at the start of the step, those that survived it, and the resource numbers at the start of the step.
     """
     weight, biomass = model.layout.weight, np.zeros(model.layout.shape)
     mortality_processes = [active_process for active_process in model.active if active_process.deaths is not None]
@@ -196,7 +203,7 @@ def _predation_by_step(
         numbers, resources, previous_deaths[:] = model.numbers.copy(), model.resource.copy(), model.deaths[:-1]
         kills.clear()
         model.advance(1, before=record_biomass, after=record_kills)
-        yield kills, np.maximum(numbers - (model.deaths[:-1] - previous_deaths).sum(axis=0), 0.0), resources
+        yield kills, numbers, np.maximum(numbers - (model.deaths[:-1] - previous_deaths).sum(axis=0), 0.0), resources
 
 
 def _grazed(terms: PredationTerms, biomass: Floats) -> Iterator[Floats]:

@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from fishcomm.analysis.summary import averaged_years
+from fishcomm.engine.allocation import block_name
 from fishcomm.engine.binding import Binding, bind
 from fishcomm.engine.layout import Layout
-from fishcomm.engine.process import Process, applies, cause_of
+from fishcomm.engine.process import Process, applies, cause_of, memory_of, name_of
 from fishcomm.engine.result import Result
 from fishcomm.engine.state import FACTORS, PUBLISHED, Clock
 from fishcomm.support.arrays import Flags, Floats
@@ -30,6 +31,11 @@ class MeanState:
         self._arrays = {"numbers": self.numbers.copy()}
         if "resource" in result.variables:
             self._arrays["resource"] = result.array("resource_numbers")[years].mean(axis=0)
+        self._memory = {
+            name_of(process): {key: result.array(block_name(process, key))[years].mean(axis=0) for key in memory}
+            for process in self._processes
+            if (memory := memory_of(process)) and "encounter" in process.writes  # the stock of a food
+        }
         for process in self._processes:
             if kinds := [kind for kind in process.writes if kind in PUBLISHED]:
                 outputs = _evaluate(self._bind(process))
@@ -60,7 +66,9 @@ class MeanState:
         return np.array(responses)
 
     def _bind(self, process: Process) -> Binding:
-        return bind(process, self.layout, self._clock, self._arrays, 1 / self._clock.steps_per_year)
+        means = self._memory.get(name_of(process))
+        memory = means and {key: np.array(mean) for key, mean in means.items()}
+        return bind(process, self.layout, self._clock, self._arrays, 1 / self._clock.steps_per_year, memory=memory)
 
 
 def _evaluate(binding: Binding) -> dict[str, Floats]:

@@ -23,7 +23,8 @@ from fishcomm.support.fields import (
 )
 from fishcomm.support.reuse import reused
 
-DYNAMICS = ("semichemostat", "logistic", "constant")
+SELF_RENEWING = ("semichemostat", "logistic", "constant")  # the dynamics that need no supply from a process
+DYNAMICS = (*SELF_RENEWING, "pool")
 
 
 @attrs.frozen(kw_only=True)
@@ -52,7 +53,9 @@ class Resource:
     renewal_exponent : float
         $\rho$, dimensionless.
     dynamics : str
-        "semichemostat", as above; "logistic", with growth $r N (1 - N / c)$; or "constant", which never changes.
+        "semichemostat", as above; "logistic", with growth $r N (1 - N / c)$; "constant", which never changes; or
+        "pool", such as detritus. A pool keeps the shape of its initial spectrum, and has no renewal or carrying
+        capacity. Its biomass follows the `supply` of processes such as `Detritus`, and grazing.
     capacity : tuple[float, ...], optional
         Individuals per g in every bin of `Community.resource_grid`, in place of the power law.
     initial : tuple[float, ...], optional
@@ -149,6 +152,13 @@ def _resource_grid(resources: Sequence[Resource], grid: Grid) -> ResourceGrid:
         )
         capacity[row] *= resource.capacity_factor
         initial[row] = _values_per_bin(resource, "initial", capacity[row])
+        if resource.dynamics == "pool":
+            capacity[row] = initial[row]  # it marks the bins that the pool fills
+            if not initial[row].any():
+                raise InputError(
+                    f"Resource {resource.name!r}: initial is 0 in every bin, so the pool has no size distribution. "
+                    "Give some positive values."
+                )
         rate[row] = _values_per_bin(resource, "rate", resource.renewal * weight**resource.renewal_exponent)
     return ResourceGrid(weight, width, below, capacity * width, initial * width, rate)
 

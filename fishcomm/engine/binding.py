@@ -1,17 +1,19 @@
 """Binding one process to the arrays that it reads and writes."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
 
 import attrs
 
 from fishcomm.engine.call import Call
-from fishcomm.engine.contributions import KINDS, Contributions
+from fishcomm.engine.contributions import KINDS, Contributions, check_contributions
 from fishcomm.engine.energy_budgets import EnergyBudgets
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.memory import check_memory
 from fishcomm.engine.predation import CommunityPreferences
 from fishcomm.engine.preferences.operators import preferences_of, resource_preferences
-from fishcomm.engine.process import Process, calls_of, memory_of, name_of, reads_of
+from fishcomm.engine.process import Process, calls_of, memory_of, name_of, reads_of, responds
 from fishcomm.engine.state import CHANGING, YEARLY, Clock, LastYear, State
 from fishcomm.support.arrays import Floats, read_only
 from fishcomm.support.errors import InputError, located
@@ -36,11 +38,29 @@ PREFERENCES = {"fish": _for_fish, "resources": _for_resources}
 
 @attrs.frozen
 class Binding:
-    """`calls` bring `out` up to date with `state`, and then advance the process's memory."""
+    """`calls` bring `out` up to date with `state`, and then advance the process's memory.
+
+    If the process has a response, the memory is advanced after that instead, by `closing`.
+    """
 
     state: State
     out: Contributions
     calls: Sequence[Call]
+    closing: Sequence[Call] = ()
+
+    def response(self, process: Any, readable: Mapping[str, Floats]) -> "Binding":
+        """The binding of the process's response, which reads these arrays."""
+        state = self.state._for_response(readable)
+        calls = _checked(process.bind_response(state, self.out), name_of(process), "bind_response")
+        return Binding(state, self.out, [*calls, partial(check_contributions, state, self.out), *self.closing])
+
+
+def _checked(calls: Sequence[Call], process: str, method: str) -> Sequence[Call]:
+    if not isinstance(calls, list | Sequence) or not all(map(callable, calls)):
+        raise InputError(
+            f"Process {process!r}: {method} gave {calls!r}. Return a list of calls that take no arguments."
+        )
+    return calls
 
 
 def initial_memory(process: Process, layout: Layout) -> dict[str, Floats]:
@@ -54,7 +74,7 @@ def initial_memory(process: Process, layout: Layout) -> dict[str, Floats]:
 def when_to_run(process: Process, phase_when: str) -> str | None:
     """When a process must run again: "step", "year start" or "year end". None if nothing that it reads changes."""
     reads = reads_of(process)
-    if reads is None or memory_of(process) or any(name in CHANGING for name in reads):
+    if reads is None or memory_of(process) or responds(process) or any(name in CHANGING for name in reads):
         return phase_when
     return "year start" if any(name in YEARLY for name in reads) else None
 
@@ -84,9 +104,7 @@ def bind(
     if written is None:
         written = {kind: KINDS[kind].blank(layout) for kind in process.writes}
     out = Contributions(name, written, {key: values.copy() for key, values in present.items()})
-    calls = [] if planned else calls_of(process, state, out)
-    if not isinstance(calls, list | Sequence) or not all(map(callable, calls)):
-        raise InputError(f"Process {name!r}: bind gave {calls!r}. Return a list of calls that take no arguments.")
+    calls = [] if planned else _checked(calls_of(process, state, out), name, "bind")
 
     def offer_memory() -> None:
         for key, values in present.items():
@@ -97,4 +115,6 @@ def bind(
             check_memory(name, key, declared[key], out.memory[key], layout)
             values[...] = out.memory[key]
 
+    if present and responds(process):
+        return Binding(state, out, [offer_memory, *calls], [advance_memory])
     return Binding(state, out, [offer_memory, *calls, advance_memory] if present else calls)

@@ -8,21 +8,22 @@ import numpy as np
 
 from fishcomm.community.community import Community
 from fishcomm.engine.allocation import RunArrays, applying_phase, block_name
-from fishcomm.engine.binding import PREFERENCES, bind, when_to_run
+from fishcomm.engine.binding import PREFERENCES, Binding, bind, when_to_run
 from fishcomm.engine.call import Call
 from fishcomm.engine.contributions import Contributions
 from fishcomm.engine.death_totals import weight_of
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.per_fish import transport
 from fishcomm.engine.planning import Planner, PlanningContext, YearTrials, planner_of
-from fishcomm.engine.process import Process, applies, cause_of, memory_of, name_of, reads_of
+from fishcomm.engine.process import Process, applies, cause_of, memory_of, name_of, reads_of, responds
 from fishcomm.engine.process_review import review_processes
 from fishcomm.engine.scheduler import Phase, Scheduler
-from fishcomm.engine.state import Clock, LastYear, State
+from fishcomm.engine.state import HAZARD, NOTED, Clock, LastYear, State
 from fishcomm.engine.state_vector import LAST_CATCH, NUMBERS, RESOURCES
 from fishcomm.engine.update_context import OLD_AGE, UpdateContext
 from fishcomm.support import limits
 from fishcomm.support.arrays import Floats, read_only
+from fishcomm.support.errors import InputError
 
 UpdateHook = Callable[[UpdateContext], object]
 
@@ -128,8 +129,14 @@ class CompiledModel:
         self.last_year = LastYear(partial(read_only, self.state[LAST_CATCH]))
         self.last_year.is_read = any("last_year" in (reads_of(process) or ()) for process in processes)
         self.tracks_catch = self.last_year.is_read or any(reads_of(process) is None for process in processes)
+        self._awaiting_response: list[tuple[ActiveProcess, Binding, Phase]] = []
         for index, phase in enumerate(scheduler.phases):
             self._bind_phase(index, phase)
+        for active, _, phase in self._awaiting_response:
+            raise InputError(
+                f"Process {name_of(active.process)!r} has a response, but no phase from {phase.name!r} on applies "
+                "mortality as often as that one runs. Put it in another phase."
+            )
         self._carry_over_year_end()
         self._track_custom_fishing()
         self.steps = plan_of(self.tasks, scheduler.steps_per_year)
@@ -260,6 +267,8 @@ class CompiledModel:
             self._bind_process(process, phase, dt)
         if phase.commit is None:
             return
+        if "hazard" in phase.takes:
+            self._bind_responses(phase)
         rows_to_apply = {
             kind: self._arrays.applied_by.get((index, kind), slice(0, 0)) for kind in (*phase.takes, "hazard")
         }
@@ -284,6 +293,20 @@ class CompiledModel:
             self.tasks.append(Task(transport(phase.commit, context, self.state[name], initial), phase.when))
         self.tasks.append(Task(calls, phase.when, context))
 
+    def _bind_responses(self, phase: Phase) -> None:
+        """Let processes respond to the rates of the others, which are all known by now and not yet applied."""
+        due = [each for each in self._awaiting_response if each[2].when == phase.when]
+        self._awaiting_response = [each for each in self._awaiting_response if each[2].when != phase.when]
+        for active, bound, _ in due:
+            readable = dict(self._readable)
+            for other in self.active:
+                if not responds(other.process):
+                    readable |= {NOTED + name: read_only(note[0]) for name, note in other.out.notes.items()}
+                    if other.deaths is not None:
+                        key = f"{HAZARD}{cause_of(other.process)}\n{name_of(other.process)}"
+                        readable[key] = read_only(other.out.hazard)
+            self.tasks.append(Task(bound.response(active.process, readable).calls, phase.when))
+
     def _bind_process(self, process: Process, phase: Phase, dt: float) -> None:
         bound = bind(
             process,
@@ -300,6 +323,8 @@ class CompiledModel:
         planner = self.planners.get(name_of(process))
         active = ActiveProcess(process, bound.state, bound.out, deaths if "hazard" in process.writes else None, planner)
         self.active.append(active)
+        if responds(process):
+            self._awaiting_response.append((active, bound, phase))
         if when := when_to_run(process, phase.when):
             inputs = [*active.changing_inputs.values(), *memory.values(), *[self.state[LAST_CATCH]] * self.tracks_catch]
             outputs = [*bound.out.arrays.values(), *memory.values()]

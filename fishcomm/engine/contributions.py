@@ -41,15 +41,15 @@ class Kind:
 
     @property
     def dims(self) -> tuple[str, ...]:
-        return {"cohort": BY_STAGE, "species": ("species",), "resource": BY_BIN}[self.by]
+        return {"cohort": BY_STAGE, "species": ("species",), "resource": BY_BIN, "pool": ("resource",)}[self.by]
 
     def blank(self, layout: Layout, *rows: int) -> Floats:
         shape = (*rows, *self.shape(layout))
         return np.ones(shape) if self.factor and all(rows) else np.zeros(shape)
 
     def shape(self, layout: Layout) -> tuple[int, ...]:
-        if self.by == "resource":
-            return layout.community.resource_grid.capacity.shape
+        if self.dims[0] == "resource":
+            return layout.community.resource_grid.capacity.shape[: len(self.dims)]
         return layout.shape if self.by == "cohort" else layout.shape[:1]
 
 
@@ -61,6 +61,7 @@ KINDS = {
     "intake": Kind("cohort", "g/yr"),
     "eggs": Kind("cohort", "1/yr"),
     "grazing": Kind("resource", "1/yr"),
+    "supply": Kind("pool", "g/yr"),
     "growth_factor": Kind("cohort", factor=True),
     "feeding_factor": Kind("cohort", factor=True),
     "metabolism_factor": Kind("cohort", factor=True),
@@ -88,6 +89,8 @@ class Contributions:
         `[species, stage]` eggs laid by one fish in a year.
     grazing : ndarray
         `[resource, bin]` mortality of the resources, per year.
+    supply : ndarray
+        `[resource]` g a year that are added to a resource whose dynamics is "pool".
     growth_factor : ndarray
         `[species, stage]` multiplier of growth.
     feeding_factor : ndarray
@@ -119,6 +122,7 @@ class Contributions:
     intake: "_Filled"
     eggs: "_Filled"
     grazing: "_Filled"
+    supply: "_Filled"
     growth_factor: "_Filled"
     feeding_factor: "_Filled"
     metabolism_factor: "_Filled"
@@ -209,7 +213,7 @@ def check_contributions(state: State, out: Contributions) -> None:
     for kind, array in out.arrays.items():
         if array.size and not (array.min() >= 0 and array.max() < np.inf):
             index = tuple(np.argwhere(~((array >= 0) & (array < np.inf)))[0])
-            populations = state.community.resources if KINDS[kind].by == "resource" else state.community.species
+            populations = state.community.resources if KINDS[kind].dims[0] == "resource" else state.community.species
             raise InputError(
                 f"Process {out._writer!r} gives {populations[index[0]].name!r} a {kind} of {array[index]}. "
                 "It must be finite and not negative."

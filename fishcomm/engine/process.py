@@ -32,6 +32,7 @@ class Process(Protocol):
     - `reports_fleets`, true if it fishes and its `outputs` give the catch variables, as `Fishing`'s do;
     - `applies_to(community)`, false where it has nothing to do;
     - `review(community, processes)`, called once with the run's processes, so that it can warn of a conflict;
+    - `bind_response(state, out)`, which returns calls that are made just before each step's deaths are applied;
     - `outputs(history)`, more variables for the result;
     - `planner(layout)`, if it sets a year's mortality by trying that year out, as `Fishing` does to meet a quota.
 
@@ -117,6 +118,10 @@ def reads_of(process: Process) -> tuple[str, ...] | None:
 
 def memory_of(process: Process) -> Mapping[str, Memory]:
     return getattr(process, "memory", None) or {}
+
+
+def responds(process: Process) -> bool:
+    return hasattr(process, "bind_response")
 
 
 def draws_by_chance(process: Process) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 
 from fishcomm.community.resources import DYNAMICS
 from fishcomm.engine.call import Call
+from fishcomm.engine.pools import pool_calls
 from fishcomm.engine.update_context import UpdateContext
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import nonallocating_kernel
@@ -28,7 +29,8 @@ class Renew:
     $$
 
     $n$ is the numbers in a size bin, $K$ its carrying capacity, $r$ the renewal rate (1/yr), and $\mu$ the grazing
-    mortality (1/yr), which is constant during the step.
+    mortality (1/yr), which is constant during the step. The biomass $B$ of a pool follows $dB/dt = P - \bar\mu B$,
+    where $P$ is its `supply` (g/yr) and $\bar\mu$ the mean of $\mu$, weighted by biomass.
 
     Examples
     --------
@@ -37,7 +39,7 @@ class Renew:
     Renew()
     """
 
-    takes: ClassVar = ("grazing",)
+    takes: ClassVar = ("grazing", "supply")
 
     def bind(self, context: UpdateContext) -> list[Call]:
         return self._calls(context, context.dt)
@@ -51,7 +53,8 @@ class Renew:
         if not resources:
             return []
         dynamics = np.array([DYNAMICS.index(resource.dynamics) for resource in resources])
-        return [partial(_renew, context.resource, context.total("grazing"), grid.rate, grid.capacity, dynamics, dt)]
+        renew = partial(_renew, context.resource, context.total("grazing"), grid.rate, grid.capacity, dynamics, dt)
+        return [renew, *pool_calls(context, dt)]
 
 
 @with_run_axis()

@@ -1,5 +1,6 @@
 """What a process may read."""
 
+import copy
 import zlib
 from collections.abc import Callable, Mapping
 
@@ -20,7 +21,8 @@ YEARLY = ("year", "last_year")
 FACTORS = ("feeding_factor", "metabolism_factor", "mortality_factor")
 CONDITIONS = (*FACTORS, "encounter")  # what a time step's first phase makes available, if any process writes it
 PUBLISHED = ("intake", "eggs", *CONDITIONS)  # contributions that processes in later phases can read
-CHANGING = ("numbers", "biomass", "ssb", "resource", *PUBLISHED, "memory", "time", "random")
+CHANGING = ("numbers", "biomass", "ssb", "resource", *PUBLISHED, "rates", "memory", "time", "random")
+HAZARD, NOTED = "rates/hazard/", "rates/noted/"  # the prefixes of the arrays that reading "rates" gives access to
 
 
 @attrs.define
@@ -100,6 +102,7 @@ class State:
         self._last_year, self._preferences = last_year, preferences or {}
         self.layout = layout
         self.dt = dt
+        self._is_response = False
         self._clock, self._arrays, self._reader, self._reads = clock, arrays, reader, reads
         self._extras: dict[tuple[str, float | None], Floats] = {}
         self._random: tuple[tuple[int, int], np.random.Generator] | None = None
@@ -228,6 +231,46 @@ class State:
     def mortality_factor(self) -> Floats | None:
         """The multiplier of residual natural mortality from earlier phases; None if there is none."""
         return self._array("mortality_factor") if "mortality_factor" in self._arrays else None
+
+    def hazard_of(self, cause: str) -> Floats:
+        """This step's mortality rate from one cause, per year. It is 0 if no process has that cause.
+
+        It can be read only in a response, and leaves out the processes that have a response themselves.
+
+        Parameters
+        ----------
+        cause : str
+            Such as "fishing", "predation" or "background".
+        """
+        rates = self._rates(HAZARD)
+        return sum((rates[key] for key in rates if key.partition("\n")[0] == cause), np.zeros(self.layout.shape))
+
+    def noted(self, name: str) -> Floats:
+        """An array that a process has given to `out.note`, with this step's values. It can be read only in a response.
+
+        Parameters
+        ----------
+        name : str
+            Such as "feeding_level".
+        """
+        if name not in (notes := self._rates(NOTED)):
+            raise InputError(
+                f"Process {self._reader!r} needs {name!r}, which no process of this model notes. "
+                "Check the name, or use size_spectrum()."
+            )
+        return notes[name]
+
+    def _rates(self, prefix: str) -> dict[str, Floats]:
+        self._declared("rates")
+        if not self._is_response:
+            raise InputError(f"Process {self._reader!r} uses this step's rates too early. Read them in bind_response.")
+        return {key.removeprefix(prefix): array for key, array in self._arrays.items() if key.startswith(prefix)}
+
+    def _for_response(self, arrays: Mapping[str, Floats]) -> "State":
+        """A copy that reads `arrays`, which include this step's rates."""
+        later = copy.copy(self)
+        later._arrays, later._is_response = arrays, True
+        return later
 
     @property
     def year(self) -> int:

@@ -16,6 +16,8 @@ from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.forms import register
 from fishcomm.support.run_axis import with_run_axis
 
+EXTERNAL_UPTAKE = "external_uptake"  # the name of a note
+
 
 @register("process", "encounter-feeding")
 @attrs.frozen
@@ -102,7 +104,18 @@ class EncounterFeeding(BoundProcess):
                 *(partial(np.multiply, rate, factor, rate) for rate in (encounter, search_rate, out.intake)),
                 *sum_predators,
             ]
-        return [*sum_prey, feed, *sum_predators]
+        return [*sum_prey, feed, *sum_predators, *_external_uptake(state, out, feeding_level)]
+
+
+def _external_uptake(state: State, out: Contributions, feeding_level: Floats) -> list[Call]:
+    """The calls that note how much of X is eaten: 1 - f, times any factor. There are none without external food."""
+    if state.encounter is None:
+        return []
+    uptake = np.zeros(state.layout.shape)
+    out.note(EXTERNAL_UPTAKE, uptake, "1", "g eaten for each g of food encountered outside the size spectrum")
+    calls: list[Call] = [partial(np.multiply, feeding_level, -1.0, uptake), partial(np.add, uptake, 1.0, uptake)]
+    factors = [factor for factor in (state.feeding_factor,) if factor is not None]
+    return [*calls, *(partial(np.multiply, uptake, factor, uptake) for factor in factors)]
 
 
 @with_run_axis()

@@ -1,17 +1,21 @@
 """The use of consumed food: growth, egg production and recruitment, or starvation."""
 
+from collections.abc import Mapping
 from typing import ClassVar
 
 import attrs
 
+from fishcomm.community.fleet import as_curves
 from fishcomm.engine.call import kernel_call
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
+from fishcomm.processes.by_species import evaluated
 from fishcomm.processes.factors import scaled
 from fishcomm.processes.stock_recruitment import recruitment_calls
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import nonallocating_kernel
-from fishcomm.support.fields import NON_NEGATIVE, quantity
+from fishcomm.support.errors import InputError
+from fishcomm.support.fields import NON_NEGATIVE, quantities
 from fishcomm.support.forms import register
 from fishcomm.support.run_axis import with_run_axis
 
@@ -82,8 +86,13 @@ class Starvation(BoundProcess):
 
     Parameters
     ----------
-    coefficient : float
-        $c$, the mortality rate per unit of weight-specific energy deficit. Dimensionless.
+    coefficient : float or Mapping
+        $c$, the mortality rate per unit of weight-specific energy deficit. Dimensionless. With a mapping by species,
+        those that are not named do not starve.
+
+    References
+    ----------
+    The form of mizerStarvation.
 
     Examples
     --------
@@ -92,14 +101,21 @@ class Starvation(BoundProcess):
     Starvation(coefficient=5.0)
     """
 
-    coefficient: float = quantity("", NON_NEGATIVE, default=10.0)
+    coefficient: float | Mapping[str, float] = quantities("", NON_NEGATIVE, default=10.0)
 
     name: ClassVar = "starvation"
     reads: ClassVar = ("intake", "metabolism_factor")
     writes: ClassVar = ("hazard",)
 
+    def __attrs_post_init__(self) -> None:
+        if isinstance(self.coefficient, tuple):
+            raise InputError(
+                f"Starvation: coefficient is {self.coefficient!r}. Give a number, or a mapping by species."
+            )
+
     def bind(self, state: State, out: Contributions) -> list[Call]:
-        budgets, mortality_per_deficit = state.budgets, self.coefficient / state.weight
+        coefficient = evaluated(as_curves(self.coefficient), state.layout, "coefficient of Starvation")
+        budgets, mortality_per_deficit = state.budgets, coefficient / state.weight
         metabolism, scaling = scaled(budgets.metabolism, state.metabolism_factor)
         starve = kernel_call(
             _starve,

@@ -15,6 +15,7 @@ import fishcomm.processes.deviations
 import fishcomm.processes.effort
 import fishcomm.processes.external_food
 import fishcomm.processes.recruitment_deviations
+import fishcomm.processes.scavenging
 import fishcomm.processes.schedules
 import fishcomm.solvers.coexistence
 import fishcomm.solvers.life_history

@@ -14,8 +14,8 @@ from fishcomm.community.fleet import Fleet
 from fishcomm.engine.binding import bind, initial_memory
 from fishcomm.engine.contributions import KINDS, check_contributions
 from fishcomm.engine.layout import Layout
-from fishcomm.engine.process import Process, applies, check_declarations, memory_of, name_of, reads_of
-from fishcomm.engine.state import Clock, LastYear
+from fishcomm.engine.process import Process, applies, check_declarations, memory_of, name_of, reads_of, responds
+from fishcomm.engine.state import HAZARD, NOTED, Clock, LastYear
 from fishcomm.engine.state_vector import BY_STAGE
 from fishcomm.support.arrays import Flags, Floats, read_only
 from fishcomm.support.errors import InputError
@@ -25,6 +25,10 @@ from fishcomm.testing.strategies import communities
 
 SEASONS = 8  # one for each state that is tried
 OUTPUT_KIND_OF_STATE = {"intake": "intake", "eggs": "eggs", "resource": "grazing"}  # for their shapes
+RATES = (  # stand-ins for what a response may read
+    *(HAZARD + cause for cause in ("fishing", "background", "predation")),
+    *(NOTED + name for name in ("feeding_level", "encounter", "external_uptake")),
+)
 
 
 def check_process(
@@ -152,6 +156,7 @@ class _Trial:
         self._name, self._layout = name_of(process), layout
         self._clock, self._numbers = Clock(start.year, steps_per_year, step=start.step), start.numbers.copy()
         self._other_state = {name: np.zeros(KINDS[kind].shape(layout)) for name, kind in OUTPUT_KIND_OF_STATE.items()}
+        self._other_state |= {name: np.zeros(layout.shape) for name in RATES}
         self._catch = np.zeros(layout.shape[0])
         self._fill_other_state()
         readable = {name: read_only(array) for name, array in {"numbers": self._numbers, **self._other_state}.items()}
@@ -161,7 +166,8 @@ class _Trial:
             bound = bind(
                 process, layout, self._clock, readable, 1 / steps_per_year, memory=self._memory, last_year=last_year
             )
-        self._state, self._out, self._calls = bound.state, bound.out, bound.calls
+            calls = [*bound.calls, *(bound.response(process, readable).calls if responds(process) else ())]
+        self._state, self._out, self._calls = bound.state, bound.out, calls
 
     @property
     def is_stochastic(self) -> bool:
@@ -186,6 +192,8 @@ class _Trial:
         level = self._numbers / (self._numbers + 1e3)
         self._other_state["intake"][:] = 40 * level * self._layout.weight ** (2 / 3)
         self._catch[:] = 0.2 * (self._numbers * self._layout.weight).sum(axis=1)
+        for name in RATES:
+            self._other_state[name][:] = level / 2
         self._other_state["eggs"][:] = 100 * level * self._layout.weight
         self._other_state["resource"][:] = self._layout.community.resource_grid.capacity * level.max()
 

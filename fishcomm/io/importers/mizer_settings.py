@@ -2,7 +2,7 @@
 
 import attrs
 
-from fishcomm.community.resources import DYNAMICS
+from fishcomm.community.resources import SELF_RENEWING
 from fishcomm.io.importers.common import source_name
 from fishcomm.io.importers.settings_table import TIME_STEP, read_settings, steps_per_year_of
 from fishcomm.io.tables.reader import Source
@@ -24,7 +24,7 @@ TRAIT_ONLY = (
 )
 MULTISPECIES_ONLY = ("w_pp_cutoff", "z0pre", "max_w")
 R_FUNCTIONS = {  # mizer's R function names, and the setting that each stands for
-    "resource_dynamics": {f"resource_{name}": name for name in DYNAMICS},
+    "resource_dynamics": {f"resource_{name}": name for name in SELF_RENEWING},
     "recruitment": {
         "BevertonHoltRDD": "beverton_holt",
         "RickerRDD": "ricker",
@@ -50,7 +50,7 @@ class MizerSettings:
     r_pp: float = quantity("", POSITIVE, default=10.0)
     w_pp_cutoff: float = quantity("g", POSITIVE_OR_INFINITE, default=10.0)
     z0pre: float = quantity("", NON_NEGATIVE, default=0.6)
-    resource_dynamics: str = choice(*DYNAMICS, *R_FUNCTIONS["resource_dynamics"], default="semichemostat")
+    resource_dynamics: str = choice(*SELF_RENEWING, *R_FUNCTIONS["resource_dynamics"], default="semichemostat")
     recruitment: str = choice(
         *R_FUNCTIONS["recruitment"].values(), *R_FUNCTIONS["recruitment"], default="beverton_holt"
     )

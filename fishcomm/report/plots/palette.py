@@ -7,7 +7,9 @@ from typing import Any
 import attrs
 from matplotlib.colors import is_color_like, to_hex, to_rgba
 
+from fishcomm.analysis.external_foods import external_food_names
 from fishcomm.engine.labelled import LabelledArrays
+from fishcomm.engine.result import Result
 from fishcomm.report.names import community_names
 from fishcomm.report.plots import style
 from fishcomm.support.errors import warn
@@ -29,6 +31,8 @@ class Palette:
         if isinstance(source, LabelledArrays) and "species" in source:  # a sweep's members may bring others
             present = list(dict.fromkeys([*present, *source.array("species").tolist()]))
         styles = _assign_styles([*roster, *sorted(set(present).difference(roster))], set(present))
+        if isinstance(source, Result):
+            resources = [*resources, *external_food_names(source)]
         styles |= {name: index * len(style.COLOURS) for index, name in enumerate(resources)}
         colours = dict.fromkeys(resources, style.RESOURCE)
         for name, _, colour in species:

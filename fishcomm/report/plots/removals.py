@@ -134,7 +134,7 @@ def diet(result: Result, year: int | None = None, *, species: Names = None, ax: 
     eaten = yearly_flows(result, year).eaten[: len(selection.names)]
     percents = np.array([amounts.percentages(row) for row in eaten])
     prey = [(selection.palette.label(name), selection.palette.fill(name)) for name in prey_names(result)]
-    label = f"Proportion of the {'food' if 'resource' in result else 'fish'} eaten (%)"
+    label = f"Proportion of the {'food' if len(prey) > len(selection.names) else 'fish'} eaten (%)"
     return _stacked(percents, selection.largest(eaten.sum(axis=1)), prey, label, ax)
 
 

@@ -71,7 +71,7 @@ def food_web(
             flows.nodes,
             flows.eaten / unit.size,
             trophic_levels(flows),
-            flows.biomass,
+            np.nan_to_num(flows.biomass),
         )
         title = f"Flows in year {flows.year}"
     elif year is None:
