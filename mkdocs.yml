@@ -54,6 +54,7 @@ nav:
       - tutorial.md
   - How to:
       - parameters.md
+      - foods.md
       - food-web.md
       - year-classes.md
       - steady-state.md
