@@ -20,6 +20,10 @@ class Draft:
     notes: list[str]
     first_year: int = 1
 
+    def resource_name(self, name: str) -> str:
+        """The name, with a suffix if a species has it too."""
+        return name + " (resource)" * (name in self.model.names)
+
     def rows(self, array: Floats) -> dict[str, Floats]:
         """Each species' row of a `[species, size]` array, in the size classes that the species has."""
         return {fish.species: row[fish.group] for fish, row in zip(self.community.fish, array, strict=True)}

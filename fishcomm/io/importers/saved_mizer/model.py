@@ -54,6 +54,20 @@ class SavedModel:
             )
         return np.array(values)
 
+    def part(self, *path: str) -> "SavedModel":
+        """A list within a slot, such as an extension's parameters, whose entries are then read as slots are."""
+        entries: Any = self.slots
+        for name in path:
+            if not isinstance(entries := entries.get(name), Mapping):
+                raise InputError(f"it lacks the list {'$'.join(path)}. Check it with validParams() in R.")
+        return SavedModel(entries)
+
+    def number(self, slot: str) -> float:
+        """A slot's one finite number."""
+        if not isinstance(value := scalar(self.slots.get(slot)), float) or math.isinf(value):
+            raise InputError(f"its {slot} is not one finite number. Set it in R.")
+        return value
+
     def by_size(self, slot: str, *, infinite: bool = False) -> Floats:
         """A `[species, size]` slot."""
         return self.array(slot, len(self.names), len(self.slots["w"]), infinite=infinite)

@@ -12,7 +12,7 @@ from fishcomm.biology.curves import Constant, PowerOfWeight
 from fishcomm.biology.fish import Curve, Grid
 from fishcomm.community.community import Community
 from fishcomm.community.fleet import Fleet
-from fishcomm.community.resources import DYNAMICS, Resource, bin_ratio, resource_grid
+from fishcomm.community.resources import SELF_RENEWING, Resource, bin_ratio, resource_grid
 from fishcomm.community.size_groups import SizeGroup, grid_of, weight_classes
 from fishcomm.io.importers.saved_mizer.draft import Draft
 from fishcomm.io.importers.saved_mizer.kernels import preferences_of
@@ -28,7 +28,7 @@ from fishcomm.support.fields import FINITE, POSITIVE
 
 PLAIN_FEATURES = frozenset(
     [Feature("rates_funcs", "RDD", name) for name in RECRUITMENT_FORMS]
-    + [Feature("resource_dynamics", name=f"resource_{name}") for name in DYNAMICS]
+    + [Feature("resource_dynamics", name=f"resource_{name}") for name in SELF_RENEWING]
 )
 
 
@@ -78,7 +78,7 @@ def _resource(model: SavedModel, grid: Grid, kept: KeptArrays) -> Resource:
     ):
         if (value := scalar(given.get(name))) in allowed:
             fields[field] = value - 1 if name == "n" else value
-    resource = Resource(**fields, dynamics=dynamics if dynamics in DYNAMICS else "constant")
+    resource = Resource(**fields, dynamics=dynamics if dynamics in SELF_RENEWING else "constant")
     bins = resource_grid([resource], grid)
     tables: dict[str, Any] = {"initial": model.array("initial_n_pp", len(weight))}
     for field, slot, power_law in (("capacity", "cc_pp", bins.capacity[0] / bins.width), ("rate", "rr_pp", bins.rate)):
