@@ -2,6 +2,7 @@ import itertools
 import subprocess
 import sys
 
+import attrs
 import networkx as nx
 import numpy as np
 import pytest
@@ -46,9 +47,20 @@ def test_size_spectrum_processes_keep_the_contract(process):
     check_process(process, spectra(), examples=10, steps_per_year=10)
 
 
+FOODS = [fc.ExternalFood(encounter=1.0), fc.Detritus(), fc.Carrion(search=1e-9, decomposition=5.0, gear_mortality=0.3)]
+
+
+@pytest.mark.parametrize("process", FOODS, ids=lambda process: type(process).__name__)
+def test_foods_keep_the_contract(process):
+    pool = fc.Resource(name="detritus", dynamics="pool")
+    check_process(
+        process, spectra().map(lambda each: attrs.evolve(each, resources=[*each.resources, pool])), examples=3
+    )
+
+
 def test_every_built_in_process_is_checked():
     shipped = {cls for cls in forms_of("process").values() if cls.__module__.startswith("fishcomm.")}
-    assert shipped == set(map(type, BUILT_IN + BY_SIZE + BY_FOOD))
+    assert shipped == set(map(type, BUILT_IN + BY_SIZE + FOODS + BY_FOOD))
 
 
 @pytest.mark.parametrize(
