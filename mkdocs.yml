@@ -58,6 +58,7 @@ nav:
       - food-web.md
       - year-classes.md
       - steady-state.md
+      - temperature.md
       - fleets.md
       - comparing.md
       - reference-points.md

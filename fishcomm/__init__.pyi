@@ -85,6 +85,10 @@ from .biology.selectivity import ByLength as ByLength
 from .biology.selectivity import DoubleLogistic as DoubleLogistic
 from .biology.selectivity import LogGaussian as LogGaussian
 from .biology.tabulated import TabulatedGrowth as TabulatedGrowth
+from .biology.thermal import Q10 as Q10
+from .biology.thermal import Arrhenius as Arrhenius
+from .biology.thermal import BoundedArrhenius as BoundedArrhenius
+from .biology.thermal import ThermalPerformance as ThermalPerformance
 from .biology.traits import ByAsymptoticLength as ByAsymptoticLength
 from .biology.traits import ProportionalToK as ProportionalToK
 from .community.cohorts import Cohort as Cohort
@@ -139,6 +143,7 @@ from .processes.energy import EnergyAllocation as EnergyAllocation
 from .processes.energy import Starvation as Starvation
 from .processes.external_food import ExternalFood as ExternalFood
 from .processes.fishing import Fishing as Fishing
+from .processes.forced_resource import ForcedResource as ForcedResource
 from .processes.growth import Ageing as Ageing
 from .processes.growth import GrowthByCurve as GrowthByCurve
 from .processes.mortality import BackgroundMortality as BackgroundMortality
@@ -154,6 +159,8 @@ from .processes.schedules import ration_based as ration_based
 from .processes.schedules import size_spectrum as size_spectrum
 from .processes.spawning import SaturatingSpawning as SaturatingSpawning
 from .processes.stock_recruitment import StockRecruitment as StockRecruitment
+from .processes.temperature import Habitat as Habitat
+from .processes.temperature import Temperature as Temperature
 from .report.folder import save as save
 from .scenario.life_history import Allometry as Allometry
 from .scenario.life_history import LifeHistory as LifeHistory

@@ -86,11 +86,8 @@ def _warn_of_seasons(result: Result) -> None:
     growth_depends_on_food = any(
         "growth" in process.writes and "intake" in (reads_of(process) or ()) for process in processes
     )
-    kinds = {
-        "growth",
-        "growth_factor",
-        *(("encounter", "intake", "feeding_factor", "metabolism_factor") if growth_depends_on_food else ()),
-    }
+    by_food = ("encounter", "intake", "forced_resource", "encounter_factor", "feeding_factor", "metabolism_factor")
+    kinds = {"growth", "growth_factor", *(by_food if growth_depends_on_food else ())}
     for process in processes:
         if kinds & set(process.writes) and "time" in (reads_of(process) or ()):
             warn(

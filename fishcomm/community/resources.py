@@ -24,7 +24,7 @@ from fishcomm.support.fields import (
 from fishcomm.support.reuse import reused
 
 SELF_RENEWING = ("semichemostat", "logistic", "constant")  # the dynamics that need no supply from a process
-DYNAMICS = (*SELF_RENEWING, "pool")
+DYNAMICS = (*SELF_RENEWING, "pool", "forced")
 
 
 @attrs.frozen(kw_only=True)
@@ -53,8 +53,9 @@ class Resource:
     renewal_exponent : float
         $\rho$, dimensionless.
     dynamics : str
-        "semichemostat", as above; "logistic", with growth $r N (1 - N / c)$; "constant", which never changes; or
-        "pool", such as detritus. A pool keeps the shape of its initial spectrum, and has no renewal or carrying
+        "semichemostat", as above; "logistic", with growth $r N (1 - N / c)$; "constant", which never changes;
+        "forced", which follows a process such as `ForcedResource`; or "pool", such as detritus.
+        A pool keeps the shape of its initial spectrum, and has no renewal or carrying
         capacity. Its biomass follows the `supply` of processes such as `Detritus`, and grazing.
     capacity : tuple[float, ...], optional
         Individuals per g in every bin of `Community.resource_grid`, in place of the power law.

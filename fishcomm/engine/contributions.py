@@ -62,6 +62,8 @@ KINDS = {
     "eggs": Kind("cohort", "1/yr"),
     "grazing": Kind("resource", "1/yr"),
     "supply": Kind("pool", "g/yr"),
+    "forced_resource": Kind("resource"),
+    "encounter_factor": Kind("cohort", factor=True),
     "growth_factor": Kind("cohort", factor=True),
     "feeding_factor": Kind("cohort", factor=True),
     "metabolism_factor": Kind("cohort", factor=True),
@@ -91,6 +93,10 @@ class Contributions:
         `[resource, bin]` mortality of the resources, per year.
     supply : ndarray
         `[resource]` g a year that are added to a resource whose dynamics is "pool".
+    forced_resource : ndarray
+        `[resource, bin]` individuals with which a resource whose dynamics are "forced" ends the time step.
+    encounter_factor : ndarray
+        `[species, stage]` multiplier of search volume and external food, but not of maximum consumption.
     growth_factor : ndarray
         `[species, stage]` multiplier of growth.
     feeding_factor : ndarray
@@ -123,6 +129,8 @@ class Contributions:
     eggs: "_Filled"
     grazing: "_Filled"
     supply: "_Filled"
+    forced_resource: "_Filled"
+    encounter_factor: "_Filled"
     growth_factor: "_Filled"
     feeding_factor: "_Filled"
     metabolism_factor: "_Filled"

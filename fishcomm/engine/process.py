@@ -27,6 +27,7 @@ class Process(Protocol):
     - `memory`, its own state variables, as a mapping from names to `Memory`;
     - `phase`, by default the first that applies something that it writes;
     - `draws_by_chance`, true if it draws random numbers other than through `state.random`;
+    - `table_years`, the range of years of a table that it follows, whose last an equilibrium holds by default;
     - `vectorised`, true if one call can serve several runs, whose arrays then have a first axis for the run;
     - `cause`, to which its deaths are attributed: "predation", "fishing", or by default its name;
     - `reports_fleets`, true if it fishes and its `outputs` give the catch variables, as `Fishing`'s do;
@@ -122,6 +123,14 @@ def memory_of(process: Process) -> Mapping[str, Memory]:
 
 def responds(process: Process) -> bool:
     return hasattr(process, "bind_response")
+
+
+def table_years_of(process: Process) -> Sequence[int]:
+    return getattr(process, "table_years", ())
+
+
+def last_table_years(processes: Sequence[Process]) -> list[int]:
+    return [year for process in processes for year in table_years_of(process)[-1:]]
 
 
 def draws_by_chance(process: Process) -> bool:

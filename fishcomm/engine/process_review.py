@@ -15,7 +15,7 @@ def review_processes(community: Community, processes: list[Process]) -> None:
     read = set(CONDITIONS) if undeclared else {name for process in processes for name in reads_of(process) or ()}
     for process in processes:
         for kind in set(CONDITIONS).intersection(process.writes) - read:
-            written = "an encounter rate" if kind == "encounter" else f"a {kind}"
+            written = "an encounter rate" if kind == "encounter" else f"{'an' if kind[0] == 'e' else 'a'} {kind}"
             warn(
                 f"Process {name_of(process)!r} writes {written}, which nothing in this model reads, "
                 "so it has no effect."
@@ -25,5 +25,9 @@ def review_processes(community: Community, processes: list[Process]) -> None:
                 f"Process {name_of(process)!r} writes a growth_factor, which in an age-structured model makes fish "
                 "age faster or slower. For growth in size, use a model with size classes."
             )
+    forced = {getattr(process, "resource", None) for process in processes if "forced_resource" in process.writes}
+    for resource in community.resources:
+        if resource.dynamics == "forced" and not forced & {resource.name, None}:
+            warn(f"Resource {resource.name!r} is forced, but no process sets it, so it is 0. Add a ForcedResource.")
     if community.fleets and "fishing" not in map(cause_of, processes):
         warn("The community has fleets, but no process fishes. Add Fishing() to the scheduler.")

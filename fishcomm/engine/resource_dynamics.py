@@ -31,6 +31,7 @@ class Renew:
     $n$ is the numbers in a size bin, $K$ its carrying capacity, $r$ the renewal rate (1/yr), and $\mu$ the grazing
     mortality (1/yr), which is constant during the step. The biomass $B$ of a pool follows $dB/dt = P - \bar\mu B$,
     where $P$ is its `supply` (g/yr) and $\bar\mu$ the mean of $\mu$, weighted by biomass.
+    A resource whose dynamics are "forced" is set to what the processes write as `forced_resource`.
 
     Examples
     --------
@@ -39,7 +40,7 @@ class Renew:
     Renew()
     """
 
-    takes: ClassVar = ("grazing", "supply")
+    takes: ClassVar = ("grazing", "supply", "forced_resource")
 
     def bind(self, context: UpdateContext) -> list[Call]:
         return self._calls(context, context.dt)
@@ -54,7 +55,10 @@ class Renew:
             return []
         dynamics = np.array([DYNAMICS.index(resource.dynamics) for resource in resources])
         renew = partial(_renew, context.resource, context.total("grazing"), grid.rate, grid.capacity, dynamics, dt)
-        return [renew, *pool_calls(context, dt)]
+        forced = [row for row, resource in enumerate(resources) if resource.dynamics == "forced"]
+        given = context.total("forced_resource")
+        forcing = [partial(np.copyto, context.resource[row], given[row]) for row in forced]
+        return [renew, *pool_calls(context, dt), *forcing]
 
 
 @with_run_axis()

@@ -18,7 +18,7 @@ from fishcomm.support.errors import InputError
 # The attributes of `State`, grouped by how often they change: never, once a year, or in any time step.
 FIXED = ("weight", "length", "age", "maturity", "budgets", "preferences", "resource_preferences")
 YEARLY = ("year", "last_year")
-FACTORS = ("feeding_factor", "metabolism_factor", "mortality_factor")
+FACTORS = ("encounter_factor", "feeding_factor", "metabolism_factor", "mortality_factor")
 CONDITIONS = (*FACTORS, "encounter")  # what a time step's first phase makes available, if any process writes it
 PUBLISHED = ("intake", "eggs", *CONDITIONS)  # contributions that processes in later phases can read
 CHANGING = ("numbers", "biomass", "ssb", "resource", *PUBLISHED, "rates", "memory", "time", "random")
@@ -216,6 +216,11 @@ class State:
     def encounter(self) -> Floats | None:
         """The g a year that one fish encounters outside the size spectrum; None if no earlier phase gives any."""
         return self._array("encounter") if "encounter" in self._arrays else None
+
+    @property
+    def encounter_factor(self) -> Floats | None:
+        """The multiplier of the encounter rate from earlier phases; None if there is none."""
+        return self._array("encounter_factor") if "encounter_factor" in self._arrays else None
 
     @property
     def feeding_factor(self) -> Floats | None:

@@ -10,6 +10,7 @@ from fishcomm.engine.call import kernel_call
 from fishcomm.engine.preferences.by_bin import BinPreferences
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
+from fishcomm.processes.factors import scaled
 from fishcomm.processes.requirements import require_stages
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import nonallocating_kernel
@@ -42,7 +43,8 @@ class EncounterFeeding(BoundProcess):
     the search volume and $h$ the maximum consumption (g/yr), both from the species' `GrowthFromFood`. $E$ is the
     encounter rate (g/yr), $f$ the feeding level, $I$ the intake (g/yr), $S$ the search rate of the whole class, and
     $M2$ the predation mortality (1/yr). $X$ is the food from outside the size spectrum (g/yr) that other processes
-    write as `encounter`, such as `ExternalFood`. A `feeding_factor` multiplies $\gamma$, $X$ and $h$.
+    write as `encounter`, such as `ExternalFood`. A `feeding_factor` multiplies $\gamma$, $X$ and $h$, and an
+    `encounter_factor` only $\gamma$ and $X$.
 
     References
     ----------
@@ -58,7 +60,7 @@ class EncounterFeeding(BoundProcess):
     """
 
     name: ClassVar = "predation"
-    reads: ClassVar = ("numbers", "resource", "encounter", "feeding_factor")
+    reads: ClassVar = ("numbers", "resource", "encounter", "encounter_factor", "feeding_factor")
     writes: ClassVar = ("intake", "hazard", "grazing")
 
     def bind(self, state: State, out: Contributions) -> list[Call]:
@@ -86,12 +88,15 @@ class EncounterFeeding(BoundProcess):
                 sum_prey.append(resources.over_prey(resource_biomass, available[1]))
                 sum_predators.append(resources.over_predators(search_rate, out.grazing))
         out.hunts(fish, search_rate, out.intake, resources)
+        external = np.zeros(layout.shape) if state.encounter is None else state.encounter
+        external, external_scaling = scaled(external, state.encounter_factor)
+        search_volume, search_scaling = scaled(budgets.search, state.encounter_factor)
         feed = kernel_call(
             _feed,
             numbers=state.numbers,
             available=available,
-            external=np.zeros(layout.shape) if state.encounter is None else state.encounter,
-            search_volume=budgets.search,
+            external=external,
+            search_volume=search_volume,
             handling_time=1 / budgets.max_consumption,
             stop=layout.stop,
             encounter=encounter,
@@ -104,7 +109,8 @@ class EncounterFeeding(BoundProcess):
                 *(partial(np.multiply, rate, factor, rate) for rate in (encounter, search_rate, out.intake)),
                 *sum_predators,
             ]
-        return [*sum_prey, feed, *sum_predators, *_external_uptake(state, out, feeding_level)]
+        uptake = _external_uptake(state, out, feeding_level)
+        return [*sum_prey, *external_scaling, *search_scaling, feed, *sum_predators, *uptake]
 
 
 def _external_uptake(state: State, out: Contributions, feeding_level: Floats) -> list[Call]:
@@ -114,7 +120,7 @@ def _external_uptake(state: State, out: Contributions, feeding_level: Floats) ->
     uptake = np.zeros(state.layout.shape)
     out.note(EXTERNAL_UPTAKE, uptake, "1", "g eaten for each g of food encountered outside the size spectrum")
     calls: list[Call] = [partial(np.multiply, feeding_level, -1.0, uptake), partial(np.add, uptake, 1.0, uptake)]
-    factors = [factor for factor in (state.feeding_factor,) if factor is not None]
+    factors = [factor for factor in (state.encounter_factor, state.feeding_factor) if factor is not None]
     return [*calls, *(partial(np.multiply, uptake, factor, uptake) for factor in factors)]
 
 

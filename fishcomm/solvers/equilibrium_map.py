@@ -34,7 +34,8 @@ class EquilibriumMap:
         layout = model.layout
         self.model, self.auxiliary, self.evaluations = model, auxiliary, 0
         renewed = np.array([resource.dynamics != "constant" for resource in layout.community.resources])[:, None] > 0
-        sustained = renewed & (layout.community.resource_grid.capacity > 0)
+        forced = np.array([resource.dynamics == "forced" for resource in layout.community.resources])[:, None] > 0
+        sustained = forced | renewed & (layout.community.resource_grid.capacity > 0)
         model.resource[renewed & ~sustained] = 0.0
         self._numbers = model.state.values
         self._cells: Ints = np.flatnonzero(np.concatenate([layout.live.ravel(), sustained.ravel()]))

@@ -11,7 +11,7 @@ from fishcomm.biology.fish import Fish
 from fishcomm.community.community import Community
 from fishcomm.engine.contributions import KINDS, Contributions
 from fishcomm.engine.layout import Layout
-from fishcomm.engine.process import Process, calls_of, draws_by_chance, memory_of, name_of, reads_of
+from fishcomm.engine.process import Process, calls_of, draws_by_chance, last_table_years, memory_of, name_of, reads_of
 from fishcomm.engine.scheduler import Scheduler
 from fishcomm.engine.state import FACTORS, FIXED, Clock, State
 from fishcomm.solvers.diagnosis import TIME_STEPPING
@@ -60,9 +60,9 @@ class RatesBySize:
     def at(
         fish: Sequence[Fish], community: Community, scheduler: Scheduler, solver: object, *, seasons: bool
     ) -> "RatesBySize":
-        """Build one for the solver's `year`, or else for the last year in which any fleet's effort is given."""
+        """Build one for the solver's `year`, or else the last year of any fleet's effort or process's table."""
         year = getattr(solver, "year", None)
-        year = max(community.effort_years, default=1) if year is None else year
+        year = max(community.effort_years + last_table_years(scheduler.processes), default=1) if year is None else year
         return RatesBySize(type(solver).__name__, scheduler, _SolverLayout(community, fish), year, seasons)
 
     def of(self, process: Process, kinds: Sequence[str]) -> dict[str, Floats]:

@@ -12,7 +12,7 @@ import numpy as np
 from fishcomm.community.community import Community
 from fishcomm.engine.compiled_model import CompiledModel
 from fishcomm.engine.labelled import Variable
-from fishcomm.engine.process import Process, draws_by_chance, name_of, reads_of
+from fishcomm.engine.process import Process, draws_by_chance, last_table_years, name_of, reads_of
 from fishcomm.engine.result import Result
 from fishcomm.engine.run import Run, Start, check_community_and_scheduler
 from fishcomm.engine.scheduler import Scheduler
@@ -58,7 +58,8 @@ class SteadyState:
         Whether to test local stability too, which takes longer than finding the equilibrium.
     year : int, optional
         The year whose fishing effort and other conditions are held constant. By default, the last year in which
-        an effort, a catch or a gear is given, a control begins or a species arrives, or else 1.
+        an effort, a catch, a gear, a temperature or a forced resource is given, a control begins or a species
+        arrives, or else 1.
     most_steps : int
         The maximum number of iterations of each method.
 
@@ -104,7 +105,7 @@ class SteadyState:
         if (steady := without_deviations(scheduler)) is not scheduler:
             warn(LEFT_OUT)
             return attrs.evolve(self.solve(community, steady, start=start), scheduler=scheduler)
-        held_year = _held_year(community, self.year)
+        held_year = _held_year(community, scheduler, self.year)
         _check_catches_are_given(community, held_year)
         if start is None and any(fleet.responds_to_stocks for fleet in community.fleets):
             start = self._unfished(community, scheduler, held_year)
@@ -194,7 +195,7 @@ def search(equilibrium: EquilibriumMap, guess: Floats, accuracy: float, most_ste
 
 def first_year_run(community: Community, scheduler: Scheduler, year: int | None, start: Result | None = None) -> Run:
     """A run that is ready to repeat the year whose conditions are held. Stochastic processes are refused."""
-    clock = _DeterministicClock(_held_year(community, year), scheduler.steps_per_year)
+    clock = _DeterministicClock(_held_year(community, scheduler, year), scheduler.steps_per_year)
     run = Run(community, scheduler, clock, start=Start(start) if start else None, years=1)
     for each in run.model.active:
         if draws_by_chance(each.process):
@@ -204,8 +205,9 @@ def first_year_run(community: Community, scheduler: Scheduler, year: int | None,
     return run
 
 
-def _held_year(community: Community, year: int | None) -> int:
+def _held_year(community: Community, scheduler: Scheduler, year: int | None) -> int:
     event_years = community.effort_years + [s.arrival_year for s in community.species if s.arrival_year is not None]
+    event_years += last_table_years(scheduler.processes)
     return max(event_years, default=1) if year is None else year
 
 

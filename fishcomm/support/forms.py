@@ -13,7 +13,10 @@ import attrs
 from fishcomm.support.errors import InputError, unknown
 
 ENTRY_POINT_GROUP = "fishcomm.forms"
-FAMILIES = ("growth", "curve", "recruitment", "preference", "submodel", "control", "process", "commit", "solver")
+FAMILIES = (
+    *("growth", "curve", "recruitment", "preference", "submodel", "response"),
+    *("control", "process", "commit", "solver"),
+)
 
 _classes: dict[str, dict[str, type]] = {family: {} for family in FAMILIES}
 _names: dict[type, str] = {}
@@ -30,7 +33,7 @@ def register(family: str, name: str) -> Callable[[C], C]:
     ----------
     family : str
         What the class is: "growth", "curve", "recruitment", "preference", "submodel" (of a `Forager`), "control"
-        (a harvest rule), "process", "commit" (a rule that updates the state) or "solver".
+        (a harvest rule), "response" (to temperature), "process", "commit" (a rule that updates the state) or "solver".
     name : str
         Its name, which must be unique within the family.
 

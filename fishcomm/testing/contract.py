@@ -14,7 +14,16 @@ from fishcomm.community.fleet import Fleet
 from fishcomm.engine.binding import bind, initial_memory
 from fishcomm.engine.contributions import KINDS, check_contributions
 from fishcomm.engine.layout import Layout
-from fishcomm.engine.process import Process, applies, check_declarations, memory_of, name_of, reads_of, responds
+from fishcomm.engine.process import (
+    Process,
+    applies,
+    check_declarations,
+    memory_of,
+    name_of,
+    reads_of,
+    responds,
+    table_years_of,
+)
 from fishcomm.engine.state import HAZARD, NOTED, Clock, LastYear
 from fishcomm.engine.state_vector import BY_STAGE
 from fishcomm.support.arrays import Flags, Floats, read_only
@@ -221,6 +230,8 @@ def _check_on(process: Process, community: Community, steps_per_year: int) -> No
     order = np.roll(np.arange(len(community.species)), 1)
     reordered = Layout(attrs.evolve(community, species=[community.species[i] for i in order]))
     cases = _test_states(layout, steps_per_year)
+    if years := table_years_of(process):
+        cases = [attrs.evolve(case, year=years[index * len(years) // len(cases)]) for index, case in enumerate(cases)]
     dims = {kind: KINDS[kind].dims for kind in process.writes}
     dims |= {f"memory {name!r}": memory.dims for name, memory in memory_of(process).items()}
     by_species = {name for name in dims if dims[name][:1] == ("species",)}
