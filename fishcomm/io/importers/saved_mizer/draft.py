@@ -19,6 +19,7 @@ class Draft:
     scheduler: Scheduler
     notes: list[str]
     first_year: int = 1
+    years: int = 100  # as in mizer's project()
 
     def resource_name(self, name: str) -> str:
         """The name, with a suffix if a species has it too."""

@@ -14,7 +14,6 @@ from fishcomm.solvers.time_stepping import TimeStepping
 from fishcomm.support.errors import InputError, located
 
 EXTENSIONS = [module.EXTENSION for module in (resources, starvation, shelf, temperature, diffusion, second_order)]
-YEARS = 100  # as in mizer's project()
 KINDS = {
     "class": "class",
     "extensions": "extension package",
@@ -43,7 +42,7 @@ def translate_saved_model(source: str | os.PathLike[str], notes: list[str]) -> S
                 extension.add(draft)
     notes += draft.notes
     about = About(title=f"A size-spectrum community, imported from mizer's {path.name}", notes=tuple(draft.notes))
-    solver = TimeStepping(years=YEARS, first_year=draft.first_year)
+    solver = TimeStepping(years=draft.years, first_year=draft.first_year)
     return Scenario(draft.community, draft.scheduler, solver, about=about)
 
 
