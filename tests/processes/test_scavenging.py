@@ -71,8 +71,15 @@ def test_at_equilibrium_carrion_and_detritus_lose_what_they_gain(steady):
     assert eaten.sel(prey="detritus").item() == pytest.approx(faeces + decomposed + 1e12, rel=1e-8)
 
 
+class Cold:
+    writes = ("encounter_factor", "feeding_factor")
+
+    def contribute(self, state, out):
+        out.encounter_factor, out.feeding_factor = 0.7, 0.9
+
+
 def test_the_foods_of_a_diet_add_up_to_the_intake():
-    schedule = SHELF.with_process(fc.ExternalFood(encounter=fc.PowerOfWeight(2.0, 2 / 3)))
+    schedule = SHELF.with_process(Cold()).with_process(fc.ExternalFood(encounter=fc.PowerOfWeight(2.0, 2 / 3)))
     result = run(shelf(), 1, schedule)
     rates = fc.diet_at_size(result, 1)
     assert rates.prey.values.tolist() == ["perch", "detritus", "carrion", "external food"]
