@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from fishcomm.biology.food_growth import GrowthFromFood
 from fishcomm.community.resources import SELF_RENEWING, Resource, resource_grid
 from fishcomm.io.importers.saved_mizer.draft import Draft, Extension
 from fishcomm.io.importers.saved_mizer.model import Feature, cell_of
@@ -52,10 +53,11 @@ def add_resources(draft: Draft) -> None:
         resources[row] = attrs.evolve(resource, **tables)
     names = [resource.name for resource in resources]
     interaction = parameters.array("interaction", len(model.names), count).tolist()
-    species = [
-        attrs.evolve(each, growth=attrs.evolve(each.growth, resource_interaction=dict(zip(names, row, strict=True))))
-        for each, row in zip(community.species, interaction, strict=True)
-    ]
+    species = []
+    for each, row in zip(community.species, interaction, strict=True):
+        assert isinstance(each.growth, GrowthFromFood)
+        growth = attrs.evolve(each.growth, resource_interaction=dict(zip(names, row, strict=True)))
+        species.append(attrs.evolve(each, growth=growth))
     draft.community = attrs.evolve(community, species=species, resources=resources)
     draft.notes[:] = [note for note in draft.notes if "for the resource," not in note] + kept.notes()
     if model.array("initial_n_pp").any():
