@@ -34,7 +34,7 @@ def preferences_of(model: SavedModel, bin_ratio: float, kept: KeptArrays) -> tup
 
 def untransformed(model: SavedModel, slot: str) -> Floats:
     """The inverse Fourier transform of a slot, as `[species, distance in bins]`, without its rounding noise."""
-    transformed = model.slots.get(slot)
+    transformed = model.slots.get(slot, ())
     if np.shape(transformed) != (len(model.names), len(model.slots["w_full"])):
         raise InputError(f"its slot {slot} lacks a value for each species and size. Check it with validParams() in R.")
     kernels = np.fft.ifft(np.asarray(transformed)).real

@@ -38,16 +38,15 @@ class SavedModel:
     @cached_property
     def names(self) -> list[str]:
         """The names of the species."""
-        cells = [self.cell("species", i) for i in range(len(self.slots.get("species_params", {}).get("species", ())))]
-        return [f"{name:g}" if isinstance(name, float) else name for name in cells]
+        return [as_name(self.cell("species", i)) for i in range(len(self.slots["species_params"]["species"]))]
 
-    def array(self, slot: str, *shape: int, infinite: bool = False) -> Floats:
-        """A slot's numbers, checked to be 0 or more and, if it is given, to have the shape."""
+    def array(self, slot: str, *shape: int, any_values: bool = False) -> Floats:
+        """A slot's numbers, checked to have the shape if it is given, and normally to be finite and 0 or more."""
         values = self.slots.get(slot)
         if not isinstance(values, RArray) or values.dtype != float or (shape and values.shape != shape):
             size = f" of shape {shape}" if shape else ""
             raise InputError(f"its slot {slot} is not an array of numbers{size}. Check it with validParams() in R.")
-        for index in np.argwhere(~(values >= 0) | (np.isinf(values) & (not infinite)))[:1]:
+        for index in np.argwhere(~(np.isfinite(values) & (values >= 0) | any_values))[:1]:
             species = f" for {self.names[index[0]]!r}" if values.ndim == 2 and len(values) == len(self.names) else ""
             raise InputError(
                 f"its slot {slot} has the value {values[tuple(index)]:g}{species}. Give finite numbers of 0 or more."
@@ -68,9 +67,9 @@ class SavedModel:
             raise InputError(f"its {slot} is not one finite number. Set it in R.")
         return value
 
-    def by_size(self, slot: str, *, infinite: bool = False) -> Floats:
+    def by_size(self, slot: str, *, any_values: bool = False) -> Floats:
         """A `[species, size]` slot."""
-        return self.array(slot, len(self.names), len(self.slots["w"]), infinite=infinite)
+        return self.array(slot, len(self.names), len(self.slots["w"]), any_values=any_values)
 
     def cell(self, column: str, species: int, default: Any = None) -> Any:
         """One species' value in the species table, or `default` if it is missing."""
@@ -122,6 +121,11 @@ def scalar(value: Any, default: Any = None) -> Any:
     return default if value is None or (isinstance(value, float) and math.isnan(value)) else value
 
 
+def as_name(cell: Any) -> Any:
+    """A name that R stores as a number, as text."""
+    return f"{cell:.15g}" if isinstance(cell, float) else cell
+
+
 def cell_of(table: Mapping[str, Any], column: str, row: int, default: Any = None) -> Any:
     """One cell of a data frame, whose column may be a vector, a factor, a matrix or a list."""
     values = table.get(column)
@@ -156,6 +160,8 @@ def read_model(path: Path, name: str | None, notes: list[str]) -> SavedModel:
     slots = found.get("params", found)
     if "rates_funcs" not in slots:
         raise InputError(f"{path} {OLD_VERSION}")
+    if not isinstance(slots["species_params"], dict) or "species" not in slots["species_params"]:
+        raise InputError(f"{path}: its species table has no column 'species'. Check it with validParams() in R.")
     if slots is found:
         return SavedModel(slots)
     model = _at_end_of_run(found)
@@ -167,7 +173,7 @@ def _models_in(value: Any, label: str) -> Iterator[tuple[str, Slots]]:
     """Each model or run in an object, or in the lists that it holds, with its name."""
     if isinstance(value, Slots):
         params = value.get("params", value)
-        if isinstance(params, Slots) and {"species_params", "w_full"} <= params.keys():
+        if isinstance(params, Slots) and {"species_params", "w", "w_full"} <= params.keys():
             yield label, value
     elif isinstance(value, dict | list):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value, 1):

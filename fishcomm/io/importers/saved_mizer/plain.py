@@ -16,8 +16,8 @@ from fishcomm.community.resources import SELF_RENEWING, Resource, bin_ratio, res
 from fishcomm.community.size_groups import SizeGroup, grid_of, weight_classes
 from fishcomm.io.importers.saved_mizer.draft import Draft
 from fishcomm.io.importers.saved_mizer.kernels import preferences_of
-from fishcomm.io.importers.saved_mizer.model import Feature, SavedModel, cell_of, scalar
-from fishcomm.io.importers.saved_mizer.rebuilding import KeptArrays, agree
+from fishcomm.io.importers.saved_mizer.model import Feature, SavedModel, as_name, cell_of, scalar
+from fishcomm.io.importers.saved_mizer.rebuilding import TOLERANCE, KeptArrays, agree
 from fishcomm.io.importers.saved_mizer.species import RECRUITMENT_FORMS, species_of
 from fishcomm.io.tables.gears import gear_row
 from fishcomm.io.tables.mizer_columns import SELECTIVITY_COLUMNS
@@ -48,10 +48,10 @@ def plain_draft(model: SavedModel) -> Draft:
         resources=_resource(model, grid, kept),
     )
     community = community.with_fleets(*_fleets(model, community, kept))
-    scheduler = size_spectrum()
-    if food := _external_food(model, community, kept):
+    scheduler, notes = size_spectrum(), list[str]()
+    if food := _external_food(model, community, kept, notes):
         scheduler = scheduler.with_process(ExternalFood(encounter=food))
-    return Draft(model, community, scheduler, kept.notes())
+    return Draft(model, community, scheduler, kept.notes(names) + notes)
 
 
 def _size_groups(model: SavedModel) -> tuple[SizeGroup, ...]:
@@ -98,7 +98,7 @@ def _fleets(model: SavedModel, community: Community, kept: KeptArrays) -> list[F
     efforts = dict(zip(model.slots["initial_effort"].labels[0] or gears, effort.tolist(), strict=False))
     table = model.slots.get("gear_params") or {}
     rows = {
-        (_name(cell_of(table, "gear", row)), _name(cell_of(table, "species", row))): row
+        (as_name(cell_of(table, "gear", row)), as_name(cell_of(table, "species", row))): row
         for row in range(len(table.get("gear", ())))
     }
     fleets = []
@@ -118,10 +118,6 @@ def _fleets(model: SavedModel, community: Community, kept: KeptArrays) -> list[F
     return fleets
 
 
-def _name(cell: Any) -> Any:
-    return f"{cell:g}" if isinstance(cell, float) else cell
-
-
 def _selectivity(table: Mapping[str, Any], rows: Mapping[tuple[str, str], int], gear: str, species: str) -> Curve:
     row = rows[gear, species]
     cells = {column.target: cell_of(table, column.target.lower(), row) for column in SELECTIVITY_COLUMNS}
@@ -129,14 +125,21 @@ def _selectivity(table: Mapping[str, Any], rows: Mapping[tuple[str, str], int], 
     return gear_row(cells, {}).selectivity({})
 
 
-def _external_food(model: SavedModel, community: Community, kept: KeptArrays) -> dict[str, Curve]:
+def _external_food(model: SavedModel, community: Community, kept: KeptArrays, notes: list[str]) -> dict[str, Curve]:
     def power_law(i: int) -> Curve:
         return PowerOfWeight(model.cell("E_ext", i), model.cell("n", i))
 
     if "ext_encounter" not in model.slots:
         return {}
-    return {
-        fish.species: kept.curve("ext_encounter", fish, row, partial(power_law, i))
-        for i, (fish, row) in enumerate(zip(community.fish, model.by_size("ext_encounter"), strict=True))
-        if row.any()
-    }
+    saved, food = model.by_size("ext_encounter", any_values=True), {}
+    for i, (species, fish, row) in enumerate(zip(community.species, community.fish, saved, strict=True)):
+        if (negative := row[fish.group] < -TOLERANCE * np.abs(row).max()).any():
+            biomass = np.array(species.initial_numbers) * fish.weight
+            notes.append(
+                f"The saved ext_encounter of {fish.species} is negative at some sizes from "
+                f"{fish.weight[negative][0]:.3g} g, which hold {100 * biomass[negative].sum() / (biomass.sum() or 1):.2g}% "
+                "of its biomass. It is taken as 0 there, so those fish eat more than in mizer."
+            )
+        if row.any():
+            food[fish.species] = kept.curve("ext_encounter", fish, row.clip(0), partial(power_law, i))
+    return food

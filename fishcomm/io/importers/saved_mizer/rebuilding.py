@@ -38,15 +38,22 @@ class KeptArrays:
 
     def table(self, slot: str, fish: Fish, row: Floats) -> Curve:
         """One species' saved row, as a curve."""
+        values = row[fish.group]
+        for j in np.flatnonzero(~(np.isfinite(values) & (values >= 0)))[:1]:
+            raise InputError(
+                f"the saved {slot} of {fish.species!r} is {values[j]:g} at {fish.weight[j]:.3g} g. "
+                "In R, set it to finite numbers of 0 or more."
+            )
         self.species[slot].append(fish.species)
-        return ByWeight(weights=fish.weight, values=row[fish.group])
+        return ByWeight(weights=tuple(fish.weight), values=tuple(values))
 
     def curve(self, slot: str, fish: Fish, row: Floats, build: Callable[[], Curve]) -> Curve:
         """The curve that `build` makes if it gives the saved row, and otherwise the row itself."""
         return rebuilt(build, lambda curve: curve(fish), row[fish.group]) or self.table(slot, fish, row)
 
-    def notes(self) -> list[str]:
+    def notes(self, all_species: list[str]) -> list[str]:
         return [
-            f"The model's parameters do not give its saved {slot} for {', '.join(names)}, so the saved values are kept."
+            f"The model's parameters do not give the saved {slot} of "
+            f"{'any species' if names == all_species else ', '.join(names)}, so the saved array is kept in their place."
             for slot, names in self.species.items()
         ]

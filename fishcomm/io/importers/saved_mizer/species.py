@@ -36,7 +36,7 @@ MATURITY_FLOOR = 1e-8  # mizer takes a smaller proportion as 0
 
 def species_of(model: SavedModel, grid: Grid, kept: KeptArrays) -> list[Species]:
     """The model's species, as yet without size preferences."""
-    arrays = {slot: model.by_size(slot, infinite=slot == "intake_max") for slot in RATE_SLOTS}
+    arrays = {slot: model.by_size(slot, any_values=slot != "initial_n") for slot in RATE_SLOTS}
     species = []
     for i, name in enumerate(model.names):
         with located(f"species {name!r}"):
@@ -77,7 +77,7 @@ class _SavedSpecies:
             maturity=maturity,
             mortality=self.kept.curve("ext_mort (mu_b)", fish, self.rows["mu_b"], self._mortality),
             recruitment=self._recruitment(),
-            initial_numbers=numbers[fish.group],
+            initial_numbers=tuple(numbers[fish.group]),
             extras=self._observations(),
         )
 
@@ -148,7 +148,8 @@ class _SavedSpecies:
         if half >= fish.asymptotic_weight:
             raise InputError("w_mat is not below w_inf.")
         exponent = 10.0 if quarter is None else math.log(3) / math.log(half / quarter)
-        return LogLogistic(weight=half, exponent=exponent, zero_below=MATURITY_FLOOR)
+        floor = MATURITY_FLOOR if self.rows["maturity"][fish.group[0]] == 0 else 0.0  # mizer 2.0 has none
+        return LogLogistic(weight=half, exponent=exponent, zero_below=floor)
 
     def _mortality(self) -> Curve:
         if coefficient := self.number("z_ext"):
