@@ -1,4 +1,5 @@
 # Writes variants.RData: small models that each use one of mizer's options, and mizer's biomass in each for 5 years.
+if (!exists("%||%")) `%||%` <- rlang::`%||%`  # mizer needs it, and R has it only from 4.4
 suppressMessages(library(mizer))
 table <- data.frame(species = c("small", "large"), w_inf = c(90, 4000), w_mat = c(20, 700), w_min = c(0.001, 0.01),
                     beta = c(300, 80), sigma = c(0.8, 0.7), h = c(25, 35), R_max = c(2e10, 1e9), erepro = 0.1,
