@@ -1,5 +1,6 @@
 """What a process gives: the kinds of contribution, and the arrays that it fills."""
 
+import sys
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -34,6 +35,7 @@ class Kind:
     by: str
     unit: str = "1"
     factor: bool = False
+    signed: bool = False  # whether a process may take some away
 
     @property
     def neutral(self) -> float:
@@ -57,7 +59,7 @@ KINDS = {
     "hazard": Kind("cohort", "1/yr"),
     "growth": Kind("cohort", ""),
     "recruits": Kind("species", "fish/yr"),
-    "encounter": Kind("cohort", "g/yr"),
+    "encounter": Kind("cohort", "g/yr", signed=True),
     "intake": Kind("cohort", "g/yr"),
     "eggs": Kind("cohort", "1/yr"),
     "grazing": Kind("resource", "1/yr"),
@@ -84,7 +86,8 @@ class Contributions:
     recruits : ndarray
         `[species]` fish per year that enter the first class.
     encounter : ndarray
-        `[species, stage]` g of food from outside the size spectrum that one fish encounters in a year.
+        `[species, stage]` g of food from outside the size spectrum that one fish encounters in a year. It alone
+        may be negative, which takes from the food encountered within the spectrum.
     intake : ndarray
         `[species, stage]` g eaten by one fish in a year.
     eggs : ndarray
@@ -219,10 +222,11 @@ class Contributions:
 def check_contributions(state: State, out: Contributions) -> None:
     """Refuse a value that would make numbers negative or not finite, naming the species that has it."""
     for kind, array in out.arrays.items():
-        if array.size and not (array.min() >= 0 and array.max() < np.inf):
-            index = tuple(np.argwhere(~((array >= 0) & (array < np.inf)))[0])
+        least = -sys.float_info.max if KINDS[kind].signed else 0.0
+        if array.size and not (array.min() >= least and array.max() < np.inf):
+            index = tuple(np.argwhere(~((array >= least) & (array < np.inf)))[0])
             populations = state.community.resources if KINDS[kind].dims[0] == "resource" else state.community.species
             raise InputError(
                 f"Process {out._writer!r} gives {populations[index[0]].name!r} a {kind} of {array[index]}. "
-                "It must be finite and not negative."
+                f"It must be finite{'' if least else ' and not negative'}."
             )

@@ -144,7 +144,7 @@ def _feed(
     """
     for i in range(len(stop)):
         for j in range(stop[i]):
-            encountered = search_volume[i, j] * (available[0, i, j] + available[1, i, j]) + external[i, j]
+            encountered = max(search_volume[i, j] * (available[0, i, j] + available[1, i, j]) + external[i, j], 0.0)
             unsatiated = 1.0 / (1.0 + encountered * handling_time[i, j])
             encounter[i, j], feeding_level[i, j], intake[i, j] = (
                 encountered,

@@ -25,6 +25,9 @@ class ExternalFood:
     encounter : Curve or float or Mapping
         The food that one fish encounters, in g a year: a curve or a number for all species, or a mapping from species
         to either. A species that is not named encounters none.
+    deduction : Curve or float or Mapping, optional
+        Food that is taken off the encounter rate, in g a year, for fish that find less than the spectrum offers. It is
+        mizer's negative external encounter rate. $E$ never falls below 0.
 
     References
     ----------
@@ -39,13 +42,16 @@ class ExternalFood:
     """
 
     encounter: Curve | Mapping[str, Curve] = curves_field("g/yr")
+    deduction: Curve | Mapping[str, Curve] | None = curves_field("g/yr", default=None)
 
     name: ClassVar = "external food"
     reads: ClassVar = ()
     writes: ClassVar = ("encounter",)
 
     def __attrs_post_init__(self) -> None:
-        check_curves(self, ["encounter"])
+        check_curves(self, ["encounter", "deduction"])
 
     def contribute(self, state: State, out: Contributions) -> None:
         out.encounter = evaluated(self.encounter, state.layout, "encounter of ExternalFood")
+        if self.deduction is not None:
+            out.encounter -= evaluated(self.deduction, state.layout, "deduction of ExternalFood")

@@ -17,7 +17,7 @@ from fishcomm.community.size_groups import SizeGroup, grid_of, weight_classes
 from fishcomm.io.importers.saved_mizer.draft import Draft
 from fishcomm.io.importers.saved_mizer.kernels import preferences_of
 from fishcomm.io.importers.saved_mizer.model import Feature, SavedModel, as_name, cell_of, scalar
-from fishcomm.io.importers.saved_mizer.rebuilding import TOLERANCE, KeptArrays, agree
+from fishcomm.io.importers.saved_mizer.rebuilding import KeptArrays, agree
 from fishcomm.io.importers.saved_mizer.species import RECRUITMENT_FORMS, species_of
 from fishcomm.io.tables.gears import gear_row
 from fishcomm.io.tables.mizer_columns import SELECTIVITY_COLUMNS
@@ -48,10 +48,10 @@ def plain_draft(model: SavedModel) -> Draft:
         resources=_resource(model, grid, kept),
     )
     community = community.with_fleets(*_fleets(model, community, kept))
-    scheduler, notes = size_spectrum(), list[str]()
-    if food := _external_food(model, community, kept, notes):
-        scheduler = scheduler.with_process(ExternalFood(encounter=food))
-    return Draft(model, community, scheduler, kept.notes(names) + notes)
+    scheduler = size_spectrum()
+    if food := _external_food(model, community, kept):
+        scheduler = scheduler.with_process(food)
+    return Draft(model, community, scheduler, kept.notes(names))
 
 
 def _size_groups(model: SavedModel) -> tuple[SizeGroup, ...]:
@@ -125,21 +125,16 @@ def _selectivity(table: Mapping[str, Any], rows: Mapping[tuple[str, str], int], 
     return gear_row(cells, {}).selectivity({})
 
 
-def _external_food(model: SavedModel, community: Community, kept: KeptArrays, notes: list[str]) -> dict[str, Curve]:
+def _external_food(model: SavedModel, community: Community, kept: KeptArrays) -> ExternalFood | None:
     def power_law(i: int) -> Curve:
         return PowerOfWeight(model.cell("E_ext", i), model.cell("n", i))
 
     if "ext_encounter" not in model.slots:
-        return {}
-    saved, food = model.by_size("ext_encounter", any_values=True), {}
-    for i, (species, fish, row) in enumerate(zip(community.species, community.fish, saved, strict=True)):
-        if (negative := row[fish.group] < -TOLERANCE * np.abs(row).max()).any():
-            biomass = np.array(species.initial_numbers) * fish.weight
-            notes.append(
-                f"The saved ext_encounter of {fish.species} is negative at some sizes from "
-                f"{fish.weight[negative][0]:.3g} g, which hold {100 * biomass[negative].sum() / (biomass.sum() or 1):.2g}% "
-                "of its biomass. It is taken as 0 there, so those fish eat more than in mizer."
-            )
-        if row.any():
-            food[fish.species] = kept.curve("ext_encounter", fish, row.clip(0), partial(power_law, i))
-    return food
+        return None
+    encounter, deduction = {}, {}
+    for i, (fish, row) in enumerate(zip(community.fish, model.by_size("ext_encounter", any_values=True), strict=True)):
+        if row[fish.group].any():
+            encounter[fish.species] = kept.curve("ext_encounter", fish, row.clip(0), partial(power_law, i))
+        if row[fish.group].min() < 0:
+            deduction[fish.species] = kept.table("negative ext_encounter", fish, (-row).clip(0))
+    return ExternalFood(encounter=encounter, deduction=deduction or None) if encounter else None

@@ -33,17 +33,22 @@ def translate_saved_model(source: str | os.PathLike[str], notes: list[str]) -> S
         path = path.with_name(file or "#")
     model = read_model(path, name, notes)
     with located(str(path)):
-        _refuse_unknown(model)
-        draft: Draft = plain_draft(model)
-        if model.time is not None:
-            draft.first_year = math.floor(model.time) + (model.time < 1)
-        for extension in EXTENSIONS:
-            if set(model.features) & set(extension.features):
-                extension.add(draft)
-    notes += draft.notes
-    about = About(title=f"A size-spectrum community, imported from mizer's {path.name}", notes=tuple(draft.notes))
+        scenario = scenario_of(model, f"A size-spectrum community, imported from mizer's {path.name}")
+    notes += scenario.about.notes
+    return scenario
+
+
+def scenario_of(model: SavedModel, title: str) -> Scenario:
+    """The model as a scenario, whose notes say what the import could not keep as parameters."""
+    _refuse_unknown(model)
+    draft: Draft = plain_draft(model)
+    if model.time is not None:
+        draft.first_year = math.floor(model.time) + (model.time < 1)
+    for extension in EXTENSIONS:
+        if set(model.features) & set(extension.features):
+            extension.add(draft)
     solver = TimeStepping(years=draft.years, first_year=draft.first_year)
-    return Scenario(draft.community, draft.scheduler, solver, about=about)
+    return Scenario(draft.community, draft.scheduler, solver, about=About(title=title, notes=tuple(draft.notes)))
 
 
 def _refuse_unknown(model: SavedModel) -> None:
