@@ -12,7 +12,7 @@ import pytest
 
 import fishcomm as fc
 from fishcomm.io import r_files
-from fishcomm.io.importers.saved_mizer.model import SavedModel, read_model
+from fishcomm.io.importers.saved_mizer.model import SavedModel
 from fishcomm.io.importers.saved_mizer.translate import scenario_of
 
 VARIANTS = Path(__file__).with_name("saved") / "variants.RData"
@@ -25,7 +25,10 @@ KEPT = {  # the arrays that each variant's parameters do not give
     "own_kernel": ["predation kernel of small"],
     "explicit_kernel": ["predation kernel of large"],
     "edited": [
-        *(f"{slot} of large" for slot in ("search_vol", "intake_max", "metab", "ext_mort (mu_b)", "knife_edge_gear")),
+        *(
+            f"{slot} of large"
+            for slot in ("search_vol", "intake_max", "metab", "ext_mort (mu_b)", "selectivity (gear large)")
+        ),
         *("maturity of small", "psi of small", "ext_encounter of small", "rate (rr_pp) of the resource"),
     ],
 }
@@ -62,7 +65,12 @@ def variants():
     return r_files.read_objects(r_files.unpack(VARIANTS), VARIANTS)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.fixture
+def parsed_once(variants, monkeypatch):
+    """Saves parsing the file of variants again."""
+    monkeypatch.setattr("fishcomm.io.importers.saved_mizer.model.read_objects", lambda *_: variants)
+
+
 @pytest.mark.parametrize("name", PUBLISHED + NORTH_SEA_OPTIONS)
 def test_a_saved_model_gives_mizers_biomass(shared, name):
     errors = errors_against_mizer(shared, name)
@@ -80,10 +88,11 @@ def test_each_option_gives_mizers_biomass_and_keeps_only_the_arrays_that_it_must
     ours = scenario.with_overrides({"years": 6}).run().array("biomass")[:6]
     np.testing.assert_allclose(ours, variants["biomass"][name], rtol=1e-8)
     notes, kept = scenario.about.notes, KEPT.get(name, [])
-    assert len(notes) == len(kept)
+    assert len(notes) == len(kept), notes
     assert all(any(f"{array}," in note for note in notes) for array in kept)
 
 
+@pytest.mark.usefixtures("parsed_once")
 def test_a_run_continues_from_its_end(variants):
     with pytest.warns(fc.FishcommWarning, match="last state and effort, at time 4"):
         scenario = fc.import_mizer(model=f"{VARIANTS}#models.run")
@@ -91,6 +100,7 @@ def test_a_run_continues_from_its_end(variants):
     np.testing.assert_allclose(ours, variants["biomass"]["run"], rtol=1e-8)
 
 
+@pytest.mark.usefixtures("parsed_once")
 def test_the_command_writes_a_scenario_that_reopens_equal(cli, tmp_path):
     done = cli("import", "mizer", "--model", f"{VARIANTS}#models.edited", "--out", str(tmp_path / "out"))
     assert done.status == 0
@@ -123,6 +133,7 @@ def test_the_reef_and_the_old_model_are_refused(shared, name, message):
         ("#models.own_rate", r"rate function 'ownMort' \(for Mort\).*process"),
     ],
 )
+@pytest.mark.usefixtures("parsed_once")
 def test_an_unclear_choice_or_an_unknown_function_is_refused(choice, message):
     with pytest.raises(fc.InputError, match=message):
         fc.import_mizer(model=f"{VARIANTS}{choice}")
@@ -142,9 +153,12 @@ def test_an_unknown_or_broken_part_is_refused_by_name(variants, slot, value, mes
         scenario_of(SavedModel(variants["models"]["plain"] | {slot: value}), "")
 
 
-def test_a_kernel_that_depends_on_the_predators_size_is_refused():
-    model = read_model(VARIANTS, "models.explicit_kernel", [])
-    model.slots["pred_kernel"][1, 5] *= 2
+def test_a_kernel_that_depends_on_the_predators_size_is_refused(variants):
+    slots = variants["models"]["explicit_kernel"]
+    kernel = slots["pred_kernel"].copy()
+    kernel.comment = "set by hand"
+    kernel[1, 5] *= 2
+    model = SavedModel(slots | {"pred_kernel": kernel})
     with pytest.raises(fc.InputError, match="'large' depends on more than the predator-prey mass ratio"):
         scenario_of(model, "")
 

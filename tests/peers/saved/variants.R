@@ -21,7 +21,7 @@ models <- list(
     fixed_resource = build(table, resource_dynamics = "resource_constant"),
     own_kernel = build(cbind(table, pred_kernel_type = c("humped", "lognormal"))),
     explicit_kernel = setPredKernel(plain, pred_kernel = getPredKernel(plain) * c(1, 0.7)),
-    unsated = build(cbind(transform(table, h = Inf), gamma = 1e-11, ks = 2)),
+    unsated = build(cbind(transform(table, h = Inf), gamma = 1e-10, ks = 2)),
     numbered = build(transform(table, species = 1:2)),
     background = markBackground(plain, "small"),
     external = build(cbind(table, E_ext = c(0, 4), z_ext = c(0.3, 0)))
@@ -31,7 +31,7 @@ wave <- 1 + 0.3 * sin(seq_along(w(plain)))
 for (name in c("search_vol", "intake_max", "metab", "mu_b")) slot(edited, name)[2, ] <- slot(edited, name)[2, ] * wave
 edited@psi[1, ] <- pmin(1, (w(plain) / 400)^2)
 edited@maturity[1, ] <- edited@maturity[1, ]^2
-edited@selectivity[1, 2, ] <- edited@selectivity[1, 2, ] / wave
+edited@selectivity["large", "large", ] <- edited@selectivity["large", "large", ] / wave
 edited@ext_encounter[1, ] <- wave * w(plain)^0.7
 edited@rr_pp[] <- 3
 models$edited <- edited

@@ -14,6 +14,7 @@ from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError, shortened_list, suggest
 
 FUNCTION_SLOTS = ("rates_funcs", "other_dynamics", "other_encounter", "other_mort")
+SLOW_TO_PARSE_BYTES = 1_000_000
 OLD_VERSION = (
     "is from mizer 1.x, which kept its recruitment as R code. In R, convert it with upgradeParams() of mizer 2, "
     "or import its tables."
@@ -139,7 +140,8 @@ def read_model(path: Path, name: str | None, notes: list[str]) -> SavedModel:
     """The model in a file, or the one called `name` if there are several."""
     contents = unpack(path)
     try:
-        objects = read_objects(contents, path)
+        is_large_without_model = len(contents) > SLOW_TO_PARSE_BYTES and b"w_full" not in contents
+        objects = {} if is_large_without_model else read_objects(contents, path)
     except InputError:
         if b"MizerParams" in contents and b"\0\0\0\3srr" in contents and b"rates_funcs" not in contents:
             raise InputError(f"{path} {OLD_VERSION}") from None

@@ -108,7 +108,7 @@ def _fleets(model: SavedModel, community: Community, kept: KeptArrays) -> list[F
         caught = [(fish, q, row) for fish, q, row in zip(community.fish, by_species, curves, strict=True) if q]
         selection = {
             fish.species: kept.curve(
-                f"selectivity of {gear}", fish, row, partial(_selectivity, table, rows, gear, fish.species)
+                f"selectivity (gear {gear})", fish, row, partial(_selectivity, table, rows, gear, fish.species)
             )
             for fish, _, row in caught
             if row.any()
