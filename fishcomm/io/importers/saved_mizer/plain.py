@@ -51,7 +51,7 @@ def plain_draft(model: SavedModel) -> Draft:
     scheduler = size_spectrum()
     if food := _external_food(model, community, kept):
         scheduler = scheduler.with_process(food)
-    return Draft(model, community, scheduler, kept.notes(names))
+    return Draft(model, community, scheduler, kept.notes())
 
 
 def _size_groups(model: SavedModel) -> tuple[SizeGroup, ...]:

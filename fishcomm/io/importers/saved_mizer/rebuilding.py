@@ -51,9 +51,8 @@ class KeptArrays:
         """The curve that `build` makes if it gives the saved row, and otherwise the row itself."""
         return rebuilt(build, lambda curve: curve(fish), row[fish.group]) or self.table(slot, fish, row)
 
-    def notes(self, all_species: list[str]) -> list[str]:
+    def notes(self) -> list[str]:
         return [
-            f"The model's parameters do not give the saved {slot} of "
-            f"{'any species' if names == all_species else ', '.join(names)}, so the saved array is kept in their place."
+            f"The model's parameters do not give the saved {slot} of {', '.join(names)}, so the saved array is kept."
             for slot, names in self.species.items()
         ]
