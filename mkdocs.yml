@@ -68,6 +68,7 @@ nav:
       - fitting.md
       - hindcast.md
       - calibration.md
+      - tuning.md
       - sensitivity.md
       - grid-error.md
       - importing.md

@@ -179,3 +179,7 @@ from .support.errors import InputError as InputError
 from .support.forms import register as register
 
 __version__: str
+from .analysis.cycles import Cycle as Cycle
+from .analysis.cycles import find_cycle as find_cycle
+from .analysis.tuning.tune import Tuning as Tuning
+from .analysis.tuning.tune import tune as tune

@@ -27,6 +27,7 @@ from fishcomm.cli import (
     sensitivity,
     surroundings,
     sweep,
+    tune,
 )
 from fishcomm.cli.console import print_message
 from fishcomm.support.errors import ConvergenceError, FishcommWarning, InputError
@@ -56,6 +57,7 @@ for command in (
     fit.fit,
     hindcast.hindcast,
     calibrate.calibrate,
+    tune.tune,
     sensitivity.sensitivity,
     grid_error.grid_error,
     mortality.mortality,

@@ -64,7 +64,7 @@ def _with_defaults(species: Species, fish: Fish, community: Community) -> Energe
     for name in growth.resource_interaction if isinstance(growth.resource_interaction, dict) else ():
         if name not in resource_names:
             raise unknown("resource", name, resource_names)
-    maturity_weight = _maturity_weight(species, fish)
+    maturity_weight = maturity_weight_of(species, fish)
     intake, search, metabolism = (_coefficient(growth, name) for name in ("intake", "search", "metabolism"))
     if intake is None:
         intake = _default_intake(species, growth, maturity_weight)
@@ -92,7 +92,7 @@ def _coefficient(growth: GrowthFromFood, rate: str) -> float | None:
     return 1.0 if given is None and getattr(growth, f"{rate}_by_size") is not None else given
 
 
-def _maturity_weight(species: Species, fish: Fish) -> float:
+def maturity_weight_of(species: Species, fish: Fish) -> float:
     """Return the weight in g at which half of the fish are mature."""
     curve = species.maturity
     if curve is None:

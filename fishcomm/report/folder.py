@@ -26,6 +26,7 @@ OUTPUTS = {  # for each class that can be saved, the name of its module in `outp
     "ReferencePoints": "reference_points",
     "Comparison": "comparison",
     "Calibration": "calibration",
+    "Tuning": "tuning",
     "Fit": "fit",
     "Hindcast": "hindcast",
     "Sensitivity": "sensitivity",
@@ -64,7 +65,7 @@ def save(answer: object, folder: str | os.PathLike[str], *, report: bool = True)
     ----------
     answer : object
         A `Scenario`, `Result`, `Sweep`, `Ensemble`, `Evaluation`, `ReferencePoints`, `Comparison`, `Calibration`,
-        `Fit`, `Hindcast`, `Sensitivity` or `GridError`.
+        `Tuning`, `Fit`, `Hindcast`, `Sensitivity` or `GridError`.
     folder : str or path
         The folder to write.
     report : bool

@@ -33,7 +33,7 @@ RUN_LENGTH_KEYS = ("years", "first_year", "save_every", "start", "whole_fish")
 DEPENDS_ON_SOLVER = ("years", "seed", "start", "save_every", "whole_fish", "solvers")  # which may yet be changed
 SOLVER_CONTROLS = ("tolerance", "most_steps", "check_stability", "threads")
 DESCRIPTIVE_TRAITS = ("common_name", "scientific_name", "colour", "habitat")
-OBSERVATIONS = ("biomass_observed", "ssb_observed", "biomass_cutoff")
+OBSERVATIONS = ("biomass_observed", "ssb_observed", "biomass_cutoff", "yield_observed")
 
 
 def is_not_a_model_input(key: str) -> bool:

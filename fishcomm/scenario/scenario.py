@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 BY_CALIBRATION = "By least squares to"
+BY_TUNING = "By tuning to"
 UNCALIBRATED = (
     "This scenario is not calibrated, so its stocks may be far from the biomass in its species table. "
     "`fishcomm calibrate` writes one that matches."
@@ -48,8 +49,10 @@ UNCALIBRATED = (
 
 
 def was_fitted(labels: Mapping[str, Label]) -> bool:
-    """Whether `calibrate` set some value. A published constant that is labelled "fitted" does not count."""
-    return any(label.status == "fitted" and label.note.startswith(BY_CALIBRATION) for label in labels.values())
+    """Whether `calibrate` or `tune` set some value. A published constant that is labelled "fitted" does not count."""
+    return any(
+        label.status == "fitted" and label.note.startswith((BY_CALIBRATION, BY_TUNING)) for label in labels.values()
+    )
 
 
 @attrs.frozen

@@ -105,7 +105,7 @@ class SteadyState:
         if (steady := without_deviations(scheduler)) is not scheduler:
             warn(LEFT_OUT)
             return attrs.evolve(self.solve(community, steady, start=start), scheduler=scheduler)
-        held_year = _held_year(community, scheduler, self.year)
+        held_year = held_year_of(community, scheduler, self.year)
         _check_catches_are_given(community, held_year)
         if start is None and any(fleet.responds_to_stocks for fleet in community.fleets):
             start = self._unfished(community, scheduler, held_year)
@@ -134,7 +134,7 @@ class SteadyState:
         if stability.stable is False:
             warn(
                 f"The steady state is unstable: a perturbation grows {stability.growth_factor:.3g}-fold a year, so the "
-                f"community would not stay in it. See what it does with {TIME_STEPPING}."
+                f"community would not stay in it. See what it does with {TIME_STEPPING}, or find_cycle."
             )
         convergence = {"residual": residual, "method": method, "evaluations": equilibrium.evaluations}
         if community.effort_years or any(_depends_on_time(each.process) for each in run.model.active):
@@ -195,7 +195,7 @@ def search(equilibrium: EquilibriumMap, guess: Floats, accuracy: float, most_ste
 
 def first_year_run(community: Community, scheduler: Scheduler, year: int | None, start: Result | None = None) -> Run:
     """A run that is ready to repeat the year whose conditions are held. Stochastic processes are refused."""
-    clock = _DeterministicClock(_held_year(community, scheduler, year), scheduler.steps_per_year)
+    clock = _DeterministicClock(held_year_of(community, scheduler, year), scheduler.steps_per_year)
     run = Run(community, scheduler, clock, start=Start(start) if start else None, years=1)
     for each in run.model.active:
         if draws_by_chance(each.process):
@@ -205,7 +205,7 @@ def first_year_run(community: Community, scheduler: Scheduler, year: int | None,
     return run
 
 
-def _held_year(community: Community, scheduler: Scheduler, year: int | None) -> int:
+def held_year_of(community: Community, scheduler: Scheduler, year: int | None) -> int:
     event_years = community.effort_years + [s.arrival_year for s in community.species if s.arrival_year is not None]
     event_years += last_table_years(scheduler.processes)
     return max(event_years, default=1) if year is None else year

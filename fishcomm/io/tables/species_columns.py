@@ -39,6 +39,7 @@ COLUMNS = (
     Column("extras.capture_length", "capture_length Lc length_at_capture", "cm"),
     Column("extras.biomass_observed", "biomass_observed biomass observed_biomass", "g"),
     Column("extras.ssb_observed", "ssb_observed SSB observed_ssb", "g"),
+    Column("extras.yield_observed", "yield_observed observed_yield", "g"),
     Column("extras.biomass_cutoff", "biomass_cutoff", "g"),
     Column("extras.total_natural_mortality", "total_natural_mortality", "1/yr"),
     Column("extras.trophic_level", "trophic_level"),

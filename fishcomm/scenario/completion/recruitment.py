@@ -4,6 +4,7 @@ from collections.abc import Collection
 from contextlib import suppress
 
 import attrs
+from numpy.typing import ArrayLike
 
 from fishcomm.biology.fish import Fish
 from fishcomm.biology.recruitment import BevertonHolt, ConstantRecruitment
@@ -23,11 +24,11 @@ def beverton_holt_curves(equilibrium: Result, names: Collection[str]) -> tuple[d
     A stock's compensation is the slope of its curve at the origin, over its recruits per unit of spawning at
     equilibrium. Unfished it is `4 h / (1 - h)` for a steepness `h`, and it falls with spawning per recruit.
     """
-    spawning = unfished = _spawning(equilibrium, names)
+    spawning = unfished = spawning_at(equilibrium, names)
     if equilibrium.community.fleets:
         with suppress(ConvergenceError):  # a species that only fishing holds in check; the fished state then stands in
             community = attrs.evolve(equilibrium.community, fleets=())
-            unfished = _spawning(EQUILIBRIUM.solve(community, equilibrium.scheduler, start=equilibrium), names)
+            unfished = spawning_at(EQUILIBRIUM.solve(community, equilibrium.scheduler, start=equilibrium), names)
     curves, steepened_species = {}, []
     for name in names:
         if not spawning[name] > 0:
@@ -48,13 +49,14 @@ def _recruits(equilibrium: Result, name: str) -> float:
     return constant_recruitment.recruits
 
 
-def _spawning(equilibrium: Result, names: Collection[str]) -> dict[str, float]:
+def spawning_at(equilibrium: Result, names: Collection[str]) -> dict[str, float]:
     """Return the input to each species' stock-recruit curve: SSB at spawning time, or egg production."""
     spawning_by_species: dict[str, float] = {}
 
-    def recording(spawning: float, fish: Fish) -> float:
+    def recording(spawning: float, fish: Fish) -> ArrayLike:
         spawning_by_species[fish.species] = spawning
-        return _recruits(equilibrium, fish.species)
+        curve = community[fish.species].recruitment
+        return spawning if curve is None else curve(spawning, fish)
 
     community = equilibrium.community
     species = [attrs.evolve(each, recruitment=recording) if each.name in names else each for each in community.species]

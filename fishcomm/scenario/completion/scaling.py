@@ -16,6 +16,7 @@ from fishcomm.engine.result import Result
 from fishcomm.scenario.completion.models import Model
 from fishcomm.scenario.completion.stocks import Target
 from fishcomm.scenario.plausibility import predation_mortality
+from fishcomm.solvers.broyden import broyden, error_of
 from fishcomm.solvers.steady_state import SteadyState
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import ConvergenceError, InputError
@@ -26,8 +27,6 @@ LARVAL_WEIGHT = 0.1  # g
 NO_PREDATION = 1e-8  # the relative strength of predation that stands for none
 FIRST_STRENGTH = 0.1
 TOLERANCE = 1e-6
-MAX_ITERATIONS = 60
-MAX_STEP = 1.5  # in any logarithm
 
 EQUILIBRIUM = SteadyState(check_stability=False)
 
@@ -112,35 +111,17 @@ def scale(community: Community, model: Model, targets: Mapping[str, Target]) -> 
     x += per_recruit.residual
     x[-1] = math.log(FIRST_STRENGTH)
     problem = attrs.evolve(problem, biomass=float(biomass) or problem.biomass)
-    if _error(found := _broyden(problem, x)) < TOLERANCE:
+    if error_of(found := _broyden(problem, x)) < TOLERANCE:
         return found
     # The search can go back and forth between two limits on predation. The biomass matters more than either.
     return _broyden(attrs.evolve(problem, predation_is_fixed=True), found.unknowns)
 
 
 def _broyden(problem: _ScalingProblem, x: Floats) -> ScaledEquilibrium:
-    best = now = problem.solve(x, None)
-    inverse = np.eye(len(x))  # the step that would remove each residual
-    step_limit = MAX_STEP
-    for _ in range(MAX_ITERATIONS):
-        if _error(now) < TOLERANCE:
-            break
-        step = inverse @ now.residual
-        step *= min(1.0, step_limit / np.abs(step).max())
-        try:
-            after = problem.solve(x + step, now.result)
-        except ConvergenceError:
-            step_limit, inverse = step_limit / 2, np.eye(len(x))
-            continue
-        removed = inverse @ (now.residual - after.residual)
-        if after.limit != now.limit or not step @ removed > 1e-3 * (step @ step):
-            inverse = np.eye(len(x))
-        else:
-            inverse += np.outer(step - removed, step @ inverse) / (step @ removed)
-        x, now = x + step, after
-        best = min(best, now, key=_error)
-    return best
-
-
-def _error(scaled: ScaledEquilibrium) -> float:
-    return float(np.abs(scaled.residual).max())
+    return broyden(
+        lambda x, last: problem.solve(x, last.result),
+        x,
+        problem.solve(x, None),
+        TOLERANCE,
+        same_equations=lambda one, other: one.limit == other.limit,
+    )

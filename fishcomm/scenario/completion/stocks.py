@@ -36,7 +36,7 @@ class Target:
 
 def with_biomass(species: Sequence[Species], biomass: Mapping[str, float] | None) -> list[Species]:
     """The species, each with its given biomass as `extras.biomass_observed`, in place of any that it had."""
-    given = _by_species("biomass", biomass, species, POSITIVE, "g")
+    given = by_species("biomass", biomass, species, POSITIVE, "g")
     extras: dict[str, Any] = {each.name: dict(each.extras) for each in species}
     for name, grams in given.items():
         extras[name]["biomass_observed"] = grams
@@ -45,7 +45,7 @@ def with_biomass(species: Sequence[Species], biomass: Mapping[str, float] | None
 
 def targets_of(species: Sequence[Species], assumed: Assumptions) -> dict[str, Target]:
     """The biomass to match for each species, except those with their own recruitment curve and no biomass."""
-    targets = {each.name: target for each in species if (target := _given_target(each))}
+    targets = {each.name: target for each in species if (target := given_target(each))}
     both = [each.name for each in species if each.extras.keys() >= OBSERVED.keys()]
     assumed.note_for(both, "Both biomass and SSB are given, and it is the biomass that is matched")
     if too_small := [s.name for s in species if s.name in targets and targets[s.name].grams < s.asymptotic_weight]:
@@ -61,7 +61,7 @@ def targets_of(species: Sequence[Species], assumed: Assumptions) -> dict[str, Ta
     return targets | dict.fromkeys(lacking, Target(typical, given=False))
 
 
-def _given_target(species: Species) -> Target | None:
+def given_target(species: Species) -> Target | None:
     for extra, measure in OBSERVED.items():
         if extra in species.extras:
             POSITIVE.check(f"Species {species.name!r}: {extra}", species.extras[extra], "g")
@@ -82,7 +82,7 @@ def fleets_of(
         rates = {}
     if fishing_mortality is not None and not hasattr(fishing_mortality, "items"):
         fishing_mortality = dict.fromkeys((each.name for each in species), fishing_mortality)
-    rates |= _by_species("fishing_mortality", fishing_mortality, species, NON_NEGATIVE, "a year")
+    rates |= by_species("fishing_mortality", fishing_mortality, species, NON_NEGATIVE, "a year")
     fished = [each for each in species if each.name in rates]
     from_maturity = [each.name for each in fished if "capture_length" not in each.extras]
     assumed.note_for(from_maturity, "No length at capture is given, so a fleet named after it takes the mature fish")
@@ -91,7 +91,7 @@ def fleets_of(
     return [*fleets, *(fleet_of_one_species(each, rates[each.name]) for each in fished)]
 
 
-def _by_species(what: str, given: Any, species: Sequence[Species], allowed: Range, unit: str) -> dict[str, float]:
+def by_species(what: str, given: Any, species: Sequence[Species], allowed: Range, unit: str) -> dict[str, float]:
     if given is None:
         return {}
     names = [each.name for each in species]

@@ -1,0 +1,1 @@
+"""Tuning a model so that its equilibrium has the observed biomass, catch and growth."""

@@ -1,0 +1,71 @@
+"""A tuning, whose folder also holds the tuned scenario."""
+
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from fishcomm.analysis.tuning.tune import Tuning
+from fishcomm.io.csv_out import write_csv
+from fishcomm.io.scenarios.write import write_scenario
+from fishcomm.report.document import Page, Section
+from fishcomm.report.tables.text import TextTable, text_table
+from fishcomm.report.units import plot_unit
+from fishcomm.scenario.plain import to_plain
+from fishcomm.support.version import VERSION
+
+HOLDS_SCENARIO = True  # tells `save` that the folder will contain a scenario.toml
+QUANTITIES = {"ssb": "SSB", "maturity_age": "age at maturity", "reproduction_level": "reproduction level"}
+
+
+def write(tuning: Tuning, folder: Path) -> dict[str, Any]:
+    targets = [attrs.asdict(each) for each in tuning.targets]
+    write_scenario(tuning.scenario, folder)
+    write_csv(folder / "targets.csv", list(targets[0]), (list(row.values()) for row in targets))
+    return {
+        "scenario": tuning.scenario.about.name,
+        "targets": targets,
+        "values": _values(tuning),
+        "steady_state": tuning.equilibrium.findings["steady_state"],
+        "cycle": tuning.cycle and attrs.asdict(tuning.cycle),
+        "notes": tuning.notes,
+    }
+
+
+def _values(tuning: Tuning) -> dict[str, Any]:
+    return {
+        path: value if isinstance(value, float) else to_plain(value, "form") for path, value in tuning.values.items()
+    }
+
+
+def tables(tuning: Tuning) -> list[TextTable]:
+    unit, rows = plot_unit(tuning.scenario), []
+    for each in tuning.targets:
+        amounts, shown = list[float | None]([each.target, each.achieved]), each.unit
+        if each.unit.startswith("g"):
+            amounts, shown = [unit.rounded(each.target), unit.rounded(each.achieved)], unit.name + each.unit[1:]
+        quantity = QUANTITIES.get(each.quantity, each.quantity) + f" ({shown})" * bool(shown)
+        rows.append([each.species, quantity, *amounts, each.met, each.reason])
+    stability = {True: "stable", False: "unstable", None: "neither clearly stable nor unstable"}
+    note = f"The equilibrium is {stability[tuning.equilibrium.findings['steady_state']['stable']]}."
+    found = [text_table("Targets", ["species", "quantity", "target", "achieved", "met", "why not"], rows, note)]
+    if cycle := tuning.cycle:
+        columns = {name: getattr(cycle, name) for name in ("minimum", "mean", "maximum", "amplitude")}
+        ranges = [[name, *(unit.rounded(column[name]) for column in columns.values())] for name in cycle.mean]
+        found.append(
+            text_table(f"Biomass over the cycle ({unit.name})", ["species", *columns], ranges, cycle.description)
+        )
+    return found
+
+
+def page(tuning: Tuning) -> Page:
+    values = [text_table("Fitted values", ["parameter", "value"], _values(tuning).items())] if tuning.values else []
+    return Page(
+        title=f"Tuning: {tuning.scenario.about.heading}",
+        facts=[
+            ("Targets met", f"{len(tuning.targets) - len(tuning.unmet)} of {len(tuning.targets)}"),
+            ("fishcomm", VERSION),
+        ],
+        notes=tuning.notes,
+        sections=[Section("Equilibrium", tables(tuning)), Section("Parameters", values)],
+    )
