@@ -49,12 +49,12 @@ class Cycle:
     >>> import fishcomm as fc
     >>> stock = fc.Species(
     ...     name="salmon", growth=fc.VonBertalanffy(80, 0.5), lifespan=3, maturity=fc.KnifeEdge(age=3),
-    ...     mortality=0.2, recruitment=fc.Ricker(slope=0.008, decay=1e-6), initial_numbers=100,
+    ...     mortality=0.2, recruitment=fc.Ricker(slope=0.009, decay=1e-6), initial_numbers=100,
     ... )
     >>> river = fc.Scenario.from_species([stock], "age-structured")
     >>> cycle = fc.find_cycle(river)
-    >>> round(cycle.period), cycle.converged
-    (6, True)
+    >>> round(cycle.period, 1), cycle.converged
+    (5.3, True)
     """
 
     period: float | None

@@ -64,7 +64,7 @@ def test_other_models_get_their_recruitment_and_fishing_back(model, form):
     guess = fc.SteadyState().solve(truth.community, truth.scheduler)
     field, curve = "maximum", truth.community["pike"].recruitment
     if form == "ricker":
-        field, curve = "decay", fc.Ricker(slope=curve.slope, decay=0.2 * curve.slope / curve.maximum)
+        field, curve = "decay", fc.Ricker(slope=curve.slope, decay=0.4 * curve.slope / curve.maximum)
         truth = truth.with_overrides({"traits.pike.recruitment": curve})
     known = fc.SteadyState().solve(truth.community, truth.scheduler, start=guess)
     spoilt = {f"traits.pike.recruitment.{field}": getattr(curve, field) * 5, "fishing.fleets.pike.catchability": 0.05}

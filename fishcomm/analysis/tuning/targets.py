@@ -69,7 +69,8 @@ def goals_of(
     """Return the targets that were given, with the species' own observations for each kind that was not."""
     species = community.species
     if biomass is None:
-        stocks = {each.name: target for each in species if (target := given_target(each))}
+        observed = [each for each in species if each.extras.get("biomass_observed") != 0]  # mizer's 0 means unknown
+        stocks = {each.name: target for each in observed if (target := given_target(each))}
     else:
         stocks = {
             name: Target(grams, cutoff=community[name].extras.get("biomass_cutoff", 0.0))
@@ -101,9 +102,13 @@ def _observed_maturity_ages(community: Community) -> dict[str, float]:
     """The age at maturity of each species that grows from its food, as given or by its von Bertalanffy curve."""
     ages = {}
     for species, fish in zip(community.species, community.fish, strict=True):
-        if isinstance(growth := species.growth, GrowthFromFood) and (growth.maturity_age or growth.k):
+        if not isinstance(growth := species.growth, GrowthFromFood):
+            continue
+        if given := growth.maturity_age or species.extras.get("age_mat"):
+            ages[species.name] = given
+        elif growth.k:
             length = species.length_weight.length(maturity_weight_of(species, fish))
-            ages[species.name] = growth.maturity_age or float(growth.age_at(np.array(length)))
+            ages[species.name] = float(growth.age_at(np.array(length)))
     return ages
 
 
@@ -139,8 +144,6 @@ def _growth(goal: Goal, community: Community) -> Lever | str:
     rates = {name: getattr(budget, name) for name in ("search", "intake", "metabolism")}
     rates["activity"] = budget.given.activity
     values = {trait_path(goal.species, f"growth.{name}"): v for name, v in rates.items() if v not in (0, math.inf)}
-    if any(_scaled(value, 1.0) is None for value in values.values()):
-        return "its energy budget has a curve that cannot be scaled"
     return Lever(goal, values, -math.log(MAX_GROWTH_FACTOR), math.log(MAX_GROWTH_FACTOR), "energy budget")
 
 

@@ -13,6 +13,7 @@ from fishcomm.analysis.cycles import Cycle, cycle_around, equilibrium_solver
 from fishcomm.analysis.tuning import reproduction
 from fishcomm.analysis.tuning.search import search
 from fishcomm.analysis.tuning.targets import UNITS, Goal, goals_of, lever_of, trait_path
+from fishcomm.biology.food_growth import GrowthFromFood
 from fishcomm.biology.recruitment import ConstantRecruitment
 from fishcomm.engine.result import Label, Result
 from fishcomm.processes.deviations import LEFT_OUT, without_deviations
@@ -195,18 +196,20 @@ def _solve(
     sought = [goal for goal in goals if goal not in reasons and goal.quantity != "reproduction_level"]
     try:
         recruits, start = _first_guess(parts, solver, [goal for goal in sought if goal.is_stock])
+        held = _held_while_growth_changes(parts, sought, recruits)
         levers = {goal: lever_of(goal, community, year, effort, recruits.get(goal.species, 1.0)) for goal in sought}
-        trial, given_up = search(parts, solver, [each for each in levers.values() if not isinstance(each, str)], start)
+        usable = [each for each in levers.values() if not isinstance(each, str)]
+        trial, given_up = search(_held(parts, {name: recruits[name] for name in held}), solver, usable, start)
     except ConvergenceError as error:
         raise ConvergenceError(f"The tuning has no equilibrium to start from. {error}") from None
     reasons |= given_up | {goal: each for goal, each in levers.items() if isinstance(each, str)}
 
-    stocks = {goal.species: goal for goal in sought if goal.is_stock and goal not in reasons}
+    stocks = held | {goal.species: goal for goal in sought if goal.is_stock and goal not in reasons}
     values = {path: value for path, value in trial.values.items() if not isinstance(value, ConstantRecruitment)}
     for name, spawning in spawning_at(trial.result, stocks.keys() | levels.keys()).items():
         fish, level = community.fish[community.index(name)], levels[name].value if name in levels else None
-        held = reproduction.recruits_at(trial.result.community[name], fish, spawning)
-        found = reproduction.through(community[name], fish, spawning, held, level)
+        recruitment = reproduction.recruits_at(trial.result.community[name], fish, spawning)
+        found = reproduction.through(community[name], fish, spawning, recruitment, level)
         values |= found.values
         notes += filter(None, [found.note])
         for goal, problem in ((stocks.get(name), found.stock_problem), (levels.get(name), found.level_problem)):
@@ -215,6 +218,25 @@ def _solve(
         if found.stock_problem and name not in stocks:
             reasons[levels[name]] = found.stock_problem
     return trial.result, values, reasons
+
+
+def _held(parts: Parts, recruits: Mapping[str, float]) -> Parts:
+    curves = {trait_path(name, "recruitment"): ConstantRecruitment(recruits=each) for name, each in recruits.items()}
+    return overridden(parts, curves)
+
+
+def _held_while_growth_changes(parts: Parts, goals: Sequence[Goal], recruits: Mapping[str, float]) -> dict[str, Goal]:
+    """The goal of each species that has one for its growth and none for its stock, and so keeps its recruits."""
+    stocks = {goal.species for goal in goals if goal.is_stock}
+    return {
+        goal.species: goal
+        for goal in goals
+        if goal.quantity == "maturity_age"
+        and goal.species not in stocks
+        and recruits.get(goal.species)
+        and isinstance(parts.community[goal.species].growth, GrowthFromFood)
+        and not _why_not_adjustable(parts, goal.species, has_level=False)
+    }
 
 
 def _why_not_adjustable(parts: Parts, name: str, has_level: bool) -> str:
@@ -226,7 +248,7 @@ def _why_not_adjustable(parts: Parts, name: str, has_level: bool) -> str:
 
 
 def _first_guess(parts: Parts, solver: SteadyState, stocks: Sequence[Goal]) -> tuple[dict[str, float], Result | None]:
-    """Return a guess at each stock's recruits, and an equilibrium near that guess.
+    """Return a guess at each species' recruits, and an equilibrium near that guess.
 
     A stock keeps the recruits of the scenario's own equilibrium if it is anywhere near its target there. Any other
     starts well below its target, as too many recruits would eat up their food and stop growing.
@@ -234,16 +256,13 @@ def _first_guess(parts: Parts, solver: SteadyState, stocks: Sequence[Goal]) -> t
     community, recruits, own = parts.community, {}, None
     with suppress(ConvergenceError):
         own = solver.solve(community, parts.scheduler)
-        recruits = {
-            goal.species: float(own.array("recruits")[0, community.index(goal.species)])
-            for goal in stocks
-            if RARE < goal.measured_in(own) / goal.value < 1 / RARE
-        }
+        far_off = {goal.species for goal in stocks if not RARE < goal.measured_in(own) / goal.value < 1 / RARE}
+        by_species = zip(community.names, own.array("recruits")[0].tolist(), strict=True)
+        recruits = {name: each for name, each in by_species if name not in far_off}
     if not (others := [goal for goal in stocks if not recruits.get(goal.species)]):
         return recruits, own
     recruits |= {goal.species: RARE * goal.value / community[goal.species].asymptotic_weight for goal in others}
-    held = {trait_path(name, "recruitment"): ConstantRecruitment(recruits=each) for name, each in recruits.items()}
-    rare = solver.solve(overridden(parts, held).community, parts.scheduler)
+    rare = solver.solve(_held(parts, {g.species: recruits[g.species] for g in stocks}).community, parts.scheduler)
     for goal in others:
         recruits[goal.species] *= FIRST_PROPORTION * goal.value / (goal.measured_in(rare) or goal.value)
     return recruits, rare
