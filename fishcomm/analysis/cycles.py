@@ -126,7 +126,9 @@ def equilibrium_solver(scenario: Scenario) -> SteadyState:
     if isinstance(solver, TimeStepping):
         return SteadyState(year=solver.first_year, check_stability=False)
     if isinstance(solver, SteadyState):
-        return attrs.evolve(solver, year=held_year_of(scenario.community, solver.year), check_stability=False)
+        return attrs.evolve(
+            solver, year=held_year_of(scenario.community, scenario.scheduler, solver.year), check_stability=False
+        )
     raise InputError(
         f"{type(solver).__name__} does not project a community through time. Use TimeStepping or SteadyState."
     )
