@@ -106,6 +106,14 @@ def test_the_equilibrium_of_a_year_is_that_of_the_model_with_its_rates():
         np.testing.assert_allclose(found.array("biomass"), expected.array("biomass"), rtol=1e-7)
 
 
+def test_a_length_based_equilibrium_with_twice_the_rates_and_the_same_recruits_has_half_the_fish():
+    community = attrs.evolve(SEA, species=attrs.evolve(COD, recruitment=fc.ConstantRecruitment(1e6)))
+    schedule = fc.length_based().with_process(attrs.evolve(YEARLY, growth=DOUBLING))
+    cool = fc.SteadyState(year=2000).solve(community, schedule)
+    warm = fc.SteadyState(year=2001).solve(community, attrs.evolve(schedule, steps_per_year=20))
+    np.testing.assert_allclose(warm.array("numbers"), cool.array("numbers") / 2, rtol=1e-8)
+
+
 def layered():
     habitats = [
         fc.Habitat(name="top", temperature=[9, 12], time_spent={"perch": 0.25}, exposure={"perch": 0.9}),
