@@ -13,6 +13,7 @@ from fishcomm.processes.effort import ScaledFishing
 from fishcomm.support.forms import forms_of
 from fishcomm.testing import check_process, communities, species, spectra
 from tests.community.examples import Rule, pond
+from tests.processes.test_temperature import FORCED_POND, PLANKTON, layered
 
 BUILT_IN = [
     fc.RatioDependentPredation(),
@@ -58,9 +59,17 @@ def test_foods_keep_the_contract(process):
     )
 
 
+FORCED = [layered(), PLANKTON, fc.Deviations(of="recruitment", first_year=2000, values={"perch": [0.5, -0.2]})]
+
+
+@pytest.mark.parametrize("process", FORCED, ids=lambda process: process.name)
+def test_processes_that_follow_a_table_keep_the_contract(process):
+    check_process(process, FORCED_POND)
+
+
 def test_every_built_in_process_is_checked():
     shipped = {cls for cls in forms_of("process").values() if cls.__module__.startswith("fishcomm.")}
-    assert shipped == set(map(type, BUILT_IN + BY_SIZE + FOODS + BY_FOOD))
+    assert shipped == set(map(type, BUILT_IN + FORCED + BY_SIZE + FOODS + BY_FOOD))
 
 
 @pytest.mark.parametrize(

@@ -107,7 +107,8 @@ def test_the_equilibrium_of_a_year_is_that_of_the_model_with_its_rates():
 
 
 def test_a_length_based_equilibrium_with_twice_the_rates_and_the_same_recruits_has_half_the_fish():
-    community = attrs.evolve(SEA, species=attrs.evolve(COD, recruitment=fc.ConstantRecruitment(1e6)))
+    cod = attrs.evolve(COD, maturity=1.0, recruitment=fc.ConstantRecruitment(recruits=1e6))
+    community = attrs.evolve(SEA, species=cod)
     schedule = fc.length_based().with_process(attrs.evolve(YEARLY, growth=DOUBLING))
     cool = fc.SteadyState(year=2000).solve(community, schedule)
     warm = fc.SteadyState(year=2001).solve(community, attrs.evolve(schedule, steps_per_year=20))
@@ -152,11 +153,6 @@ def test_both_are_saved_and_continued(tmp_path):
     fc.save(run(FORCED_POND, schedule), tmp_path / "run")
     later = fc.continue_run(fc.open_result(tmp_path / "run"), 1)
     np.testing.assert_array_equal(later.array("numbers")[-1], run(FORCED_POND, schedule, 2).array("numbers")[-1])
-
-
-@pytest.mark.parametrize("process", [layered(), PLANKTON])
-def test_both_keep_the_contract(process):
-    fc.testing.check_process(process, FORCED_POND)
 
 
 @pytest.mark.parametrize(
