@@ -71,6 +71,7 @@ nav:
       - tuning.md
       - sensitivity.md
       - grid-error.md
+      - Second order and diffusion: numerical-schemes.md
       - importing.md
   - Models:
       - models.md

@@ -109,6 +109,7 @@ from .community.size_groups import SizeGroup as SizeGroup
 from .community.size_groups import length_classes as length_classes
 from .community.size_groups import weight_classes as weight_classes
 from .community.species import Species as Species
+from .engine.finite_volume import FiniteVolume as FiniteVolume
 from .engine.history import History as History
 from .engine.labelled import Variable as Variable
 from .engine.memory import Memory as Memory
@@ -135,8 +136,12 @@ from .io.sweeps import open_sweep as open_sweep
 from .io.tables.catch import read_catch as read_catch
 from .io.tables.environment import read_environment as read_environment
 from .io.tables.surveys import read_survey as read_survey
+from .processes.bin_averages import BinAveragedFeeding as BinAveragedFeeding
+from .processes.bin_averages import BinAveragedRecruitment as BinAveragedRecruitment
 from .processes.constant_mortality import ConstantMortality as ConstantMortality
 from .processes.deviations import Deviations as Deviations
+from .processes.diffusion import ExternalDiffusion as ExternalDiffusion
+from .processes.diffusion import PredationDiffusion as PredationDiffusion
 from .processes.encounter_feeding import EncounterFeeding as EncounterFeeding
 from .processes.energy import EggRecruitment as EggRecruitment
 from .processes.energy import EnergyAllocation as EnergyAllocation

@@ -9,6 +9,7 @@ import numpy as np
 
 from fishcomm.analysis.indicators import QUANTITIES, last_flow_row
 from fishcomm.analysis.refinement import refined
+from fishcomm.engine.finite_volume import FiniteVolume, at_middles
 from fishcomm.engine.labelled import LabelledArrays, Variable
 from fishcomm.engine.process import draws_by_chance, name_of
 from fishcomm.engine.update_rules import MoveUp
@@ -96,7 +97,7 @@ def grid_error(scenario: ScenarioLike, *, tolerance: float = 0.01) -> GridError:
     p = \log_2 \frac{y_1 - y_2}{y_2 - y_4}, \qquad y_\infty = y_4 - \frac{y_2 - y_4}{2^p - 1}.
     $$
 
-    First order is assumed if $p$ is outside 0.7 to 2.2.
+    The scheme's own order, 1 or 2, is assumed if $p$ is outside 0.7 to 2.2.
 
     Parameters
     ----------
@@ -137,7 +138,9 @@ def grid_error(scenario: ScenarioLike, *, tolerance: float = 0.01) -> GridError:
             _outputs(refined(base, 2, step_factor)),
             _outputs(refined(finest_scenario, 1, step_factor)),
         ]
-    (grid, grid_order), (step, step_order) = _richardson(np.array(by_grid)), _richardson(np.array(by_step))
+    in_size, in_time = _orders(scenario)
+    grid, grid_order = _richardson(np.array(by_grid), in_size)
+    step, step_order = _richardson(np.array(by_step), in_time)
 
     log_tolerance = math.log1p(tolerance)
     step_allowance = min(log_tolerance / 2, np.nanmax(np.abs(step), initial=0.0))
@@ -151,12 +154,14 @@ def grid_error(scenario: ScenarioLike, *, tolerance: float = 0.01) -> GridError:
             "grid_error": Variable(dims, np.expm1(grid), "1", "relative error from the size classes"),
             "step_error": Variable(dims, np.expm1(step), "1", "relative error from the time step"),
             "total_error": Variable(dims, np.expm1(grid + step), "1", "relative error from both"),
-            "grid_order": Variable(dims, grid_order, "1", "observed order in the class width; NaN if 1 is assumed"),
-            "step_order": Variable(dims, step_order, "1", "observed order in the step; NaN if 1 is assumed"),
+            "grid_order": Variable(
+                dims, grid_order, "1", f"observed order in the class width; NaN if {in_size} is assumed"
+            ),
+            "step_order": Variable(dims, step_order, "1", f"observed order in the step; NaN if {in_time} is assumed"),
         },
         tolerance=tolerance,
-        split=_parts_needed(grid, grid_order, log_tolerance - step_allowance),
-        shorten=_parts_needed(step, step_order, log_tolerance / 2),
+        split=_parts_needed(grid, np.fmin(grid_order, in_size), log_tolerance - step_allowance),
+        shorten=_parts_needed(step, np.fmin(step_order, in_time), log_tolerance / 2),
         notes=_notes(scenario, np.abs(grid) + np.abs(step), np.max(by_grid + by_step, axis=0)),
     )
 
@@ -196,7 +201,14 @@ def _outputs(scenario: Scenario) -> Floats:
     return np.array([result.array(name)[row] for name, row in zip(QUANTITIES, rows, strict=True)])
 
 
-def _richardson(values: Floats) -> tuple[Floats, Floats]:
+def _orders(scenario: Scenario) -> tuple[int, int]:
+    """The order of the scenario's scheme in the class width and in the time step."""
+    rules = [phase.commit for phase in scenario.scheduler.phases if isinstance(phase.commit, FiniteVolume)]
+    in_size = any(rule.flux != "upwind" for rule in rules) and at_middles(scenario.community.grid)
+    return 1 + in_size, 1 + any(rule.predictor for rule in rules)
+
+
+def _richardson(values: Floats, scheme_order: int) -> tuple[Floats, Floats]:
     """Return the coarsest run's error, as ln(value / limit), and the observed order of convergence.
 
     `values` holds three runs, each twice as fine as the last. Extrapolating logarithms keeps the limit positive.
@@ -208,16 +220,16 @@ def _richardson(values: Floats) -> tuple[Floats, Floats]:
     order[~((order >= PLAUSIBLE_ORDERS[0]) & (order <= PLAUSIBLE_ORDERS[1]) & (np.abs(fine_change) > SOLVER_ERROR))] = (
         np.nan
     )
-    error = coarse_change + fine_change + fine_change / (2 ** np.nan_to_num(order, nan=1.0) - 1)
+    error = coarse_change + fine_change + fine_change / (2 ** np.nan_to_num(order, nan=scheme_order) - 1)
     return np.where(np.abs(error) < SOLVER_ERROR, 0.0, error), order
 
 
 def _parts_needed(error: Floats, order: Floats, log_tolerance: float) -> int:
     """Return the refinement factor that brings every logarithmic error within `log_tolerance`.
 
-    An order above 1 is not relied on, as a first-order term dominates on finer grids.
+    `order` must not exceed the scheme's own, whose term dominates on finer grids.
     """
-    return math.ceil(np.nanmax((np.abs(error) / log_tolerance) ** (1 / np.fmin(order, 1.0)), initial=1.0))
+    return math.ceil(np.nanmax((np.abs(error) / log_tolerance) ** (1 / order), initial=1.0))
 
 
 def _notes(scenario: Scenario, error: Floats, values: Floats) -> tuple[str, ...]:

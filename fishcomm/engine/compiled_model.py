@@ -15,6 +15,7 @@ from fishcomm.engine.death_totals import weight_of
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.per_fish import transport
 from fishcomm.engine.planning import Planner, PlanningContext, YearTrials, planner_of
+from fishcomm.engine.prediction import mean_rates
 from fishcomm.engine.process import Process, applies, cause_of, memory_of, name_of, reads_of, responds
 from fishcomm.engine.process_review import review_processes
 from fishcomm.engine.scheduler import Phase, Scheduler
@@ -55,6 +56,7 @@ class Task:
     context: UpdateContext | None = None  # of the update rule whose calls these are
     process: ActiveProcess | None = None  # whose calls these are
     arrays: tuple[Sequence[Floats], Sequence[Floats]] | None = None  # all that they read and write, if that is known
+    predicts: bool = False  # whether they only improve the rates of a step, so that an equilibrium needs none of them
 
 
 def plan_of(
@@ -97,6 +99,9 @@ class CompiledModel:
         The state vector: all that carries from one year into the next.
     auxiliary
         The names of its blocks of memory, and of contributions that are carried over the year's end.
+    scheme_blocks
+        Those of its blocks in which an update rule remembers the step before. They follow from the numbers at
+        equilibrium.
     planners
         The `Planner` of each process that has one, by the process's name.
     custom_fishing
@@ -121,7 +126,10 @@ class CompiledModel:
         self.tasks: list[Task] = []
         self.planners = {name_of(p): planner for p in processes if (planner := planner_of(p, self.layout))}
         planned = [block for planner in self.planners.values() for block in planner.blocks]
-        self._arrays = RunArrays(self.layout, scheduler, self._by_phase, planned)
+        self.scheme_blocks = [block for phase in scheduler.phases for block in getattr(phase.commit, "blocks", ())]
+        self._arrays = RunArrays(self.layout, scheduler, self._by_phase, [*planned, *self.scheme_blocks])
+        predicts = any(getattr(phase.commit, "predictor", None) for phase in scheduler.phases)
+        self._predicted = np.zeros(self.layout.shape) if predicts else None
         self.state, self.auxiliary = self._arrays.state, self._arrays.auxiliary
         self.hazards = self._arrays.stacks["hazard"]  # row for row with `deaths`
         self.numbers, self.resource = self.state[NUMBERS], self.state[RESOURCES]
@@ -137,6 +145,8 @@ class CompiledModel:
                 f"Process {name_of(active.process)!r} has a response, but no phase from {phase.name!r} on applies "
                 "mortality as often as that one runs. Put it in another phase."
             )
+        if self._predicted is not None:
+            self._add_prediction(self._predicted)
         self._carry_over_year_end()
         self._track_custom_fishing()
         self.steps = plan_of(self.tasks, scheduler.steps_per_year)
@@ -225,6 +235,36 @@ class CompiledModel:
     def clear_births_and_deaths(self) -> None:
         self.deaths[:] = self.born[:] = 0.0
 
+    def _add_prediction(self, predicted: Floats) -> None:
+        """Before a step's rules change anything, replace the rates by their mean over its start and predicted end."""
+        rules = {phase.name: phase.commit for phase in self.scheduler.phases}
+        steps = [task for task in self.tasks if task.when == "step"]
+        updates = [task for task in steps if task.context and task.calls]
+        split = next((index for index, task in enumerate(steps) if task.context and task.calls), 0)
+        if not updates or any(task.process for task in steps[split:]):
+            raise InputError(
+                "A second-order time method needs a rule that runs in every step, and all rates from one state. Put "
+                "every process in or before the first phase that changes numbers, or use the method 'euler'."
+            )
+        contexts = [task.context for task in steps if task.context]
+        predict: list[Call] = []
+        for context in (task.context for task in updates if task.context):
+            rule, uncounted = rules[context.phase], context.uncounted()
+            calls = (getattr(rule, "predictor", None) or rule).bind(uncounted)  # type: ignore[union-attr]
+            predict += [*uncounted.preparations, *calls]
+        step = mean_rates(
+            rates=[call for task in steps[:split] for call in task.calls],
+            predict=predict,
+            readers=[active.state for active in self.active],
+            contributions=[stack for stack in self._arrays.stacks.values() if stack.size],
+            clock=self.clock,
+            state=self.state,
+            predicted=predicted,
+        )
+        totals = [call for context in contexts for call in context.preparations]
+        place = next(index for index, task in enumerate(self.tasks) if task is updates[0])
+        self.tasks.insert(place, Task([step, *totals], "step", predicts=True))
+
     def _carry_over_year_end(self) -> None:
         """Copy into the state what the next year needs from this one, and back as that year starts."""
         opening: list[Call] = [partial(np.copyto, row, self.state[name]) for name, row in self._arrays.carried.items()]
@@ -284,6 +324,8 @@ class CompiledModel:
             deaths=self.deaths[rows_to_apply["hazard"]],
             old_age_deaths=self.deaths[-1],
             born=self.born,
+            state={block.name: self.state[block.name] for block in self.scheme_blocks},
+            predicted=self._predicted,
         )
         calls = phase.commit.bind(context)
         # A total that is made available to later phases is read in every step, so it must be computed in each.

@@ -58,6 +58,7 @@ class Kind:
 KINDS = {
     "hazard": Kind("cohort", "1/yr"),
     "growth": Kind("cohort", ""),
+    "diffusion": Kind("cohort", ""),
     "recruits": Kind("species", "fish/yr"),
     "encounter": Kind("cohort", "g/yr", signed=True),
     "intake": Kind("cohort", "g/yr"),
@@ -83,6 +84,8 @@ class Contributions:
         `[species, stage]` instantaneous mortality rate, per year. A stage is an age or size class.
     growth : ndarray
         `[species, stage]` cm or g per year, as the size groups are measured; 1 for a year of age.
+    diffusion : ndarray
+        `[species, stage]` g² or cm² per year: the rate at which variation in growth adds to the variance in size.
     recruits : ndarray
         `[species]` fish per year that enter the first class.
     encounter : ndarray
@@ -126,6 +129,7 @@ class Contributions:
 
     hazard: "_Filled"
     growth: "_Filled"
+    diffusion: "_Filled"
     recruits: "_Filled"
     encounter: "_Filled"
     intake: "_Filled"

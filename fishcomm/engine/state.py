@@ -34,6 +34,7 @@ class Clock:
     seed: int = 0
     whole_fish: bool = False
     step: int = 0
+    lead: int = 0  # 1 while the rates are found at the predicted end of the step
 
     def random(self, stream: str) -> np.random.Generator:
         """Draws that depend only on the seed, the moment and `stream`, so a run can be split or replayed."""
@@ -287,7 +288,7 @@ class State:
     def time(self) -> float:
         """The year, with the proportion of it that had passed as this step began."""
         self._declared("time")
-        return self._clock.year + self._clock.step / self._clock.steps_per_year
+        return self._clock.year + (self._clock.step + self._clock.lead) / self._clock.steps_per_year
 
     @property
     def random(self) -> np.random.Generator:

@@ -32,6 +32,13 @@ class UpdateContext:
     old_age_deaths: Floats  # [species, stage]
     born: Floats  # [species] recruits
     preparations: list[Call] = attrs.field(factory=list)  # run just before the rule's own calls
+    state: Mapping[str, Floats] = attrs.field(factory=dict)  # the `blocks` that update rules keep, by name
+    predicted: Floats | None = None  # the numbers at the end of the step, if a rule has a `predictor`
+
+    def uncounted(self) -> "UpdateContext":
+        """A context on the same numbers and rates for a trial step, whose births and deaths are not counted."""
+        counts = {name: np.zeros_like(getattr(self, name)) for name in ("deaths", "old_age_deaths", "born")}
+        return attrs.evolve(self, preparations=[], predicted=None, **counts)
 
     def total(self, kind: str) -> Floats:
         """An array that holds the sum over the processes, or the product of factors, whenever the rule's calls run."""

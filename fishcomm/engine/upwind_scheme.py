@@ -2,13 +2,13 @@
 
 import math
 from functools import partial
-from typing import ClassVar
 
 import attrs
 import numpy as np
 
 from fishcomm.engine import stochastic
 from fishcomm.engine.call import Call, kernel_call
+from fishcomm.engine.finite_volume import FiniteVolume
 from fishcomm.engine.preferences.vectors import LANES, load, piece_length, store
 from fishcomm.engine.update_context import UpdateContext
 from fishcomm.engine.update_rules import GROWTH, RECRUITMENT
@@ -31,6 +31,7 @@ class ImplicitSweep:
 
     $Z$ is total mortality (1/yr), and $\lambda = g / \Delta x$ is the rate of leaving a class: growth rate over
     class width. Recruitment is the inflow to the first class. No step length gives negative numbers.
+    If a process writes `diffusion`, the step is that of `FiniteVolume`, of which this is the case without diffusion.
 
     Parameters
     ----------
@@ -47,9 +48,13 @@ class ImplicitSweep:
 
     exact_survival: bool = False
 
-    takes: ClassVar = ("hazard", *GROWTH, *RECRUITMENT)
+    @property
+    def takes(self) -> tuple[str, ...]:
+        return ("hazard", *GROWTH, *RECRUITMENT) if self.exact_survival else FiniteVolume.takes
 
     def bind(self, context: UpdateContext) -> list[Call]:
+        if len(context.contributions.get("diffusion", ())):
+            return FiniteVolume().bind(context)
         layout, recruits = context.layout, context.recruits()
         rates, calls = self._rates(context)
         if context.clock.whole_fish:
@@ -73,6 +78,8 @@ class ImplicitSweep:
 
     def balance(self, context: UpdateContext) -> list[Call]:
         """The calls that set the numbers to their equilibrium under the current rates."""
+        if len(context.contributions.get("diffusion", ())):
+            return FiniteVolume().balance(context)
         rates, calls = self._rates(context)
         span = np.stack([context.layout.first, context.layout.stop])
         return [*calls, partial(_equilibrium, rates, context.recruits(), span, context.numbers)]

@@ -1,12 +1,13 @@
 """Feeding by encounter, with a type II functional response."""
 
 from functools import partial
-from typing import ClassVar
+from typing import ClassVar, TypeVar
 
 import attrs
 import numpy as np
 
 from fishcomm.engine.call import kernel_call
+from fishcomm.engine.predation import PreferenceSums
 from fishcomm.engine.preferences.by_bin import BinPreferences
 from fishcomm.engine.process import BoundProcess, Call, Contributions
 from fishcomm.engine.state import State
@@ -16,6 +17,8 @@ from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import nonallocating_kernel
 from fishcomm.support.forms import register
 from fishcomm.support.run_axis import with_run_axis
+
+Sums = TypeVar("Sums", bound=PreferenceSums)
 
 EXTERNAL_UPTAKE = "external_uptake"  # the name of a note
 
@@ -79,15 +82,18 @@ class EncounterFeeding(BoundProcess):
             sum_prey.append(partial(np.multiply, state.resource, weight, resource_biomass))
         if isinstance(fish, BinPreferences) and isinstance(resources, BinPreferences):
             both = fish.joined(resources)
-            sum_prey += both.over_all_prey([biomass, resource_biomass], available[0])
-            sum_predators = both.over_predators_of_all(search_rate, [out.hazard, out.grazing])
+            sum_prey += self._sums_for("encounter", both).over_all_prey([biomass, resource_biomass], available[0])
+            sum_predators = self._sums_for("mortality", both).over_predators_of_all(
+                search_rate, [out.hazard, out.grazing]
+            )
         else:
-            sum_prey.append(fish.over_prey(biomass, available[0]))
-            sum_predators = [fish.over_predators(search_rate, out.hazard)]
+            sum_prey.append(self._sums_for("encounter", fish).over_prey(biomass, available[0]))
+            sum_predators = [self._sums_for("mortality", fish).over_predators(search_rate, out.hazard)]
             if resources:
-                sum_prey.append(resources.over_prey(resource_biomass, available[1]))
-                sum_predators.append(resources.over_predators(search_rate, out.grazing))
-        out.hunts(fish, search_rate, out.intake, resources)
+                sum_prey.append(self._sums_for("encounter", resources).over_prey(resource_biomass, available[1]))
+                sum_predators.append(self._sums_for("mortality", resources).over_predators(search_rate, out.grazing))
+        grazed = resources and self._sums_for("mortality", resources)
+        out.hunts(self._sums_for("mortality", fish), search_rate, out.intake, grazed)
         external = np.zeros(layout.shape) if state.encounter is None else state.encounter
         external, external_scaling = scaled(external, state.encounter_factor)
         search_volume, search_scaling = scaled(budgets.search, state.encounter_factor)
@@ -111,6 +117,10 @@ class EncounterFeeding(BoundProcess):
             ]
         uptake = _external_uptake(state, out, feeding_level)
         return [*sum_prey, *external_scaling, *search_scaling, feed, *sum_predators, *uptake]
+
+    def _sums_for(self, use: str, sums: Sums) -> Sums:
+        """The preferences to use for "encounter" or for "mortality"."""
+        return sums
 
 
 def _external_uptake(state: State, out: Contributions, feeding_level: Floats) -> list[Call]:

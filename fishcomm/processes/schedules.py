@@ -6,11 +6,13 @@ multiplies feeding or metabolism by a factor, or that supplies food from outside
 
 from collections.abc import Callable
 
+from fishcomm.engine.finite_volume import FiniteVolume
 from fishcomm.engine.process import Process
 from fishcomm.engine.resource_dynamics import Renew
 from fishcomm.engine.scheduler import Phase, Scheduler
 from fishcomm.engine.update_rules import Die, Enter, MoveUp, Publish
 from fishcomm.engine.upwind_scheme import ImplicitSweep
+from fishcomm.processes.bin_averages import BinAveragedRecruitment
 from fishcomm.processes.encounter_feeding import EncounterFeeding
 from fishcomm.processes.energy import EggRecruitment, EnergyAllocation
 from fishcomm.processes.fishing import Fishing
@@ -21,6 +23,7 @@ from fishcomm.processes.ratio_predation import RatioDependentPredation
 from fishcomm.processes.ration_predation import RationPredation
 from fishcomm.processes.spawning import SaturatingSpawning
 from fishcomm.processes.stock_recruitment import StockRecruitment
+from fishcomm.support.errors import InputError
 
 CONDITIONS = Phase("conditions", Publish("factors"))  # for processes that scale others' rates
 
@@ -146,7 +149,7 @@ def ration_based() -> Scheduler:
     )
 
 
-def size_spectrum() -> Scheduler:
+def size_spectrum(order: int = 1) -> Scheduler:
     r"""The multispecies size-spectrum model of mizer, in which growth and reproduction depend on food.
 
     Each time step, for the numbers $N$ of each species and weight class, all rates come from the same state:
@@ -161,6 +164,13 @@ def size_spectrum() -> Scheduler:
     7. `Renew`: each resource regrows, by semichemostat or logistic dynamics, while it is grazed.
 
     Each process's docstring defines its symbols.
+
+    Parameters
+    ----------
+    order : int
+        The order of accuracy in the class width and the time step. 1 is mizer's default scheme. 2 uses `FiniteVolume`
+        with the centred flux and TR-BDF2, and `BinAveragedRecruitment`. It needs classes that are represented by
+        their middles: `weight_classes(edges, at="middle")`.
 
     Returns
     -------
@@ -177,13 +187,17 @@ def size_spectrum() -> Scheduler:
     >>> fc.size_spectrum()
     <Scheduler of predation, growth, fishing, background, recruitment>
     """
-    turnover: list[Process] = [Fishing(), BackgroundMortality(), EggRecruitment()]
+    if isinstance(order, bool) or order not in (1, 2):
+        raise InputError(f"The size-spectrum model's order is {order!r}. Give 1 or 2.")
+    rule = ImplicitSweep() if order == 1 else FiniteVolume(flux="centred", method="tr-bdf2")
+    recruitment = EggRecruitment() if order == 1 else BinAveragedRecruitment()
+    turnover: list[Process] = [Fishing(), BackgroundMortality(), recruitment]
     return Scheduler(
         [
             CONDITIONS,
             Phase("feeding", Publish("intake"), [EncounterFeeding()]),
             Phase("allocation", Publish("eggs"), [EnergyAllocation()]),
-            Phase("turnover", ImplicitSweep(), turnover),
+            Phase("turnover", rule, turnover),
             Phase("resources", Renew()),
         ],
         steps_per_year=10,

@@ -13,6 +13,7 @@ import fishcomm.biology.traits
 import fishcomm.community.controls
 import fishcomm.processes.constant_mortality
 import fishcomm.processes.deviations
+import fishcomm.processes.diffusion
 import fishcomm.processes.effort
 import fishcomm.processes.external_food
 import fishcomm.processes.forced_resource

@@ -20,7 +20,9 @@ class AuxiliaryState:
     def __init__(self, model: CompiledModel) -> None:
         self._model, state = model, model.state
         self.has_catch = model.last_year.is_read
-        blocks = [state.slices[name] for name in (*[LAST_CATCH] * self.has_catch, *model.auxiliary)]
+        derived = {block.name for block in model.scheme_blocks}
+        names = [name for name in model.auxiliary if name not in derived]
+        blocks = [state.slices[name] for name in (*[LAST_CATCH] * self.has_catch, *names)]
         self.cells: Ints = np.array([cell for block in blocks for cell in range(block.start, block.stop)], dtype=int)
         self._scale, self._signed = np.ones(len(self.cells)), state.values[self.cells] < 0
         if len(self.cells):

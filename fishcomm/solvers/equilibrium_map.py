@@ -63,6 +63,8 @@ class EquilibriumMap:
         )
         if self._has_auxiliary:
             self._numbers[self.auxiliary.cells] = self.auxiliary.values(x[count:])
+        for block in self.model.scheme_blocks:  # so that an iteration depends on `x` alone
+            self.model.state[block.name][...] = block.initial
         if empty is not None:
             self._numbers[self._cells[empty[:count]]] = 0.0
 
@@ -144,7 +146,7 @@ def _direct_calls(model: CompiledModel) -> list[Call] | None:
     rates: list[Call] = []
     balances: list[Call] = []
     for task in model.tasks:
-        if task.when == "year start":
+        if task.when == "year start" or task.predicts:
             continue
         if task.context is None or not task.calls:
             rates += task.calls

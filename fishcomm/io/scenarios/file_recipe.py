@@ -12,7 +12,7 @@ from fishcomm.io.scenarios.document import FILE_KEYS, Document, with_overrides
 from fishcomm.io.scenarios.error_sources import ErrorSources
 from fishcomm.io.scenarios.settings import Settings
 from fishcomm.processes.effort import custom_fishing_at
-from fishcomm.processes.schedules import MODELS
+from fishcomm.processes.schedules import MODELS, size_spectrum
 from fishcomm.scenario.editing import Edit
 from fishcomm.scenario.ineffective import unreached_species
 from fishcomm.scenario.observed import has_observations
@@ -22,7 +22,7 @@ from fishcomm.scenario.paths import SOLVER_KEYS, split_path, value_at
 from fishcomm.scenario.plain import from_plain
 from fishcomm.scenario.run_overrides import edited_scheduler, solver_from
 from fishcomm.scenario.scenario import UNCALIBRATED, was_fitted
-from fishcomm.support.errors import located, unknown
+from fishcomm.support.errors import InputError, located, unknown
 from fishcomm.support.fields import NON_NEGATIVE
 
 RECIPE_KEYS = ("life_history", "trait_species", "size_classes", "size_groups", "maturity_by_class", "initial_numbers")
@@ -78,6 +78,8 @@ class FileRecipe:
                 raise unknown("model", settings.model, MODELS)
             stages, schedule = MODELS[settings.model]
             scheduler = schedule()
+            if settings.order is not None:
+                settings, scheduler = _of_order(settings, settings.order, notes)
             if settings.steps_per_year is not None:
                 scheduler = attrs.evolve(scheduler, steps_per_year=settings.steps_per_year)
             scheduler = edited_scheduler(scheduler, {k: Edit(v) for k, v in settings.processes.items()}, notes)
@@ -141,6 +143,17 @@ class FileRecipe:
     def _has_key(self, key: str) -> bool:
         """Whether the file, or any of its options, has this top-level key."""
         return key in self.document or any(key in option for option in self.document.get("options", {}).values())
+
+
+def _of_order(settings: Settings, order: int, notes: list[str]) -> tuple[Settings, Scheduler]:
+    """The size-spectrum schedule of this order, and the settings with the size classes that it needs."""
+    if settings.model != "size-spectrum":
+        raise InputError(f"order is for the size-spectrum model, and the model is {settings.model!r}. Remove it.")
+    scheduler, classes = size_spectrum(order), settings.size_classes
+    if order == 2 and classes is not None and classes.at != "middle":
+        notes.append("With order = 2, each size class is represented by its middle, and not by its lower edge.")
+        settings = attrs.evolve(settings, size_classes=attrs.evolve(classes, at="middle"))
+    return settings, scheduler
 
 
 def _without_default_fleet(settings: Settings, scheduler: Scheduler) -> Settings:

@@ -60,6 +60,7 @@ class Settings:
     environment: EnvironmentSettings | None = None
     processes: Mapping[str, Mapping[str, Any] | bool] = attrs.field(factory=dict)
     steps_per_year: int | None = None
+    order: int | None = None
 
     solver: str = "time-stepping"
     solvers: Tables = attrs.field(factory=dict)

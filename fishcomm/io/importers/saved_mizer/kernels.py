@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fishcomm.biology.preference import Preference, TabulatedPreference
+from fishcomm.biology.preference import Preference, SmallerPreyOnly, TabulatedPreference
+from fishcomm.engine.preferences.averaged import AveragedPreference
 from fishcomm.io.importers.saved_mizer.model import SavedModel
 from fishcomm.io.importers.saved_mizer.rebuilding import KeptArrays, agree, rebuilt
 from fishcomm.io.tables.mizer_columns import KERNELS
@@ -18,7 +19,9 @@ NOISE = 1e-14  # of a Fourier transform, relative to a kernel's sum
 
 def preferences_of(model: SavedModel, bin_ratio: float, kept: KeptArrays) -> tuple[list[Preference], bool]:
     """Each species' size preference, and whether all of them eat only smaller prey."""
-    explicit = getattr(model.slots.get("pred_kernel"), "comment", None) is not None
+    explicit = model.has_explicit_kernel
+    if model.has_bin_averages and not explicit:
+        return [_before_averaging(model, i, bin_ratio) for i in range(len(model.names))], True
     distances, kernels = _explicit(model) if explicit else _transformed(model)
     only_smaller = not kernels[:, distances <= 0].any()
     if only_smaller:
@@ -47,15 +50,33 @@ def _noise(kernels: Floats) -> Any:
 
 def _transformed(model: SavedModel) -> tuple[Any, Floats]:
     kernels = untransformed(model, "ft_pred_kernel_e")
-    if model.function("second_order_w", "bin_average") is None:
-        predation = np.roll(untransformed(model, "ft_pred_kernel_p")[:, ::-1], 1, axis=1)
-        for name, one, other in zip(model.names, kernels, predation, strict=True):
-            if not agree(one, other, 10 * _noise(one)):
-                raise InputError(
-                    f"species {name!r} has one kernel for encounter and another for predation (ft_pred_kernel_e and "
-                    "ft_pred_kernel_p). In R, make them agree with setPredKernel()."
-                )
+    for name, one, other in zip(model.names, kernels, _for_predation(model), strict=True):
+        if not agree(one, other, 10 * _noise(one)):
+            raise InputError(
+                f"species {name!r} has one kernel for encounter and another for predation (ft_pred_kernel_e and "
+                "ft_pred_kernel_p). In R, make them agree with setPredKernel()."
+            )
     return np.arange(kernels.shape[1]), kernels
+
+
+def _before_averaging(model: SavedModel, species: int, bin_ratio: float) -> Preference:
+    """The species table's preference, whose bin averages must be the saved kernels."""
+    saved = np.array([untransformed(model, "ft_pred_kernel_e")[species], _for_predation(model)[species]])
+    ratios = bin_ratio ** np.arange(saved.shape[1], dtype=float)
+
+    def averages(rule: Preference) -> list[Floats]:
+        return [AveragedPreference(SmallerPreyOnly(rule), bin_ratio, use)(ratios) for use in ("encounter", "mortality")]
+
+    if preference := rebuilt(partial(_from_table, model, species), averages, saved, 10 * _noise(saved).max()):
+        return preference
+    raise InputError(
+        f"it uses bin_average, and the kernel parameters of species {model.names[species]!r} do not give its saved "
+        "kernels. In R, make them again with setPredKernel(), or turn bin_average off."
+    )
+
+
+def _for_predation(model: SavedModel) -> Floats:
+    return np.roll(untransformed(model, "ft_pred_kernel_p")[:, ::-1], 1, axis=1)
 
 
 def _explicit(model: SavedModel) -> tuple[Any, Floats]:

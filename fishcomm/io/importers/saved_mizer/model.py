@@ -89,6 +89,14 @@ class SavedModel:
         slot = "ext_diffusion" if "ext_diffusion" in self.slots else "diffusion"
         return slot if slot in self.slots and self.by_size(slot).any() else None
 
+    @property
+    def has_explicit_kernel(self) -> bool:
+        return getattr(self.slots.get("pred_kernel"), "comment", None) is not None
+
+    @property
+    def has_bin_averages(self) -> bool:
+        return Feature("second_order_w", "bin_average") in self.features
+
     @cached_property
     def features(self) -> list[Feature]:
         """The functions, packages, class and options that the model names, apart from mizer's standard rates."""

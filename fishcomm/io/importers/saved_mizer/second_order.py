@@ -1,8 +1,9 @@
 """Importing mizer's second-order options."""
 
+from fishcomm.engine.finite_volume import FiniteVolume
 from fishcomm.io.importers.saved_mizer.draft import Draft, Extension
 from fishcomm.io.importers.saved_mizer.model import Feature
-from fishcomm.support.errors import InputError
+from fishcomm.processes.bin_averages import BinAveragedFeeding, BinAveragedRecruitment
 
 FEATURES = (
     Feature("second_order_w", "flux", "van_leer"),
@@ -12,7 +13,17 @@ FEATURES = (
 
 
 def add_second_order(draft: Draft) -> None:
-    raise InputError("it uses mizer's second-order options, which cannot be imported yet.")
+    model = draft.model
+    rule = FiniteVolume(flux=(model.function("second_order_w", "flux") or "upwind").replace("_", "-"))
+    draft.scheduler = draft.scheduler.changing_phase("turnover", commit=rule)
+    if model.has_bin_averages:
+        draft.scheduler = draft.scheduler.replacing_process("recruitment", BinAveragedRecruitment())
+        if not model.has_explicit_kernel:
+            draft.scheduler = draft.scheduler.replacing_process("predation", BinAveragedFeeding())
+        draft.notes.append(
+            "With bin_average, mizer reports biomass and yield at each bin's mean weight. These results use its lower "
+            f"edge, so mizer's are {(1 + model.array('w')[1] / model.array('w')[0]) / 2:.3f} times as large."
+        )
 
 
 EXTENSION = Extension(FEATURES, add_second_order)
