@@ -1,6 +1,7 @@
 """The finite-volume update rule, for diffusion in growth and for second order in size and time."""
 
 import math
+from collections.abc import Mapping
 from functools import partial
 from typing import ClassVar
 
@@ -18,8 +19,8 @@ from fishcomm.engine.update_context import UpdateContext
 from fishcomm.engine.update_rules import GROWTH, RECRUITMENT
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.compiled import nonallocating_kernel
-from fishcomm.support.errors import InputError, warn
-from fishcomm.support.fields import choice
+from fishcomm.support.errors import InputError, unknown, warn
+from fishcomm.support.fields import POSITIVE, choice, quantities
 from fishcomm.support.forms import register
 
 METHODS = ("euler", "predictor-corrector", "tr-bdf2")
@@ -61,6 +62,8 @@ class FiniteVolume:
         "euler" is a first-order, semi-implicit step. The second-order methods use that step as a prediction, and
         step again with the mean of the rates at the start and at the prediction. "predictor-corrector" does so by the
         trapezoidal rule (Crank-Nicolson), and "tr-bdf2" by TR-BDF2, which damps oscillations in long steps.
+    largest_weight : float or Mapping[str, float], optional
+        The maximum weight in g of all species, or of each by name, if it is less than that of the species' growth.
 
     References
     ----------
@@ -72,11 +75,12 @@ class FiniteVolume:
     >>> import fishcomm as fc
     >>> schedule = fc.size_spectrum().changing_phase("turnover", commit=fc.FiniteVolume(flux="van-leer"))
     >>> schedule.phases[3].commit
-    FiniteVolume(flux='van-leer', method='euler')
+    FiniteVolume(flux='van-leer', method='euler', largest_weight=None)
     """
 
     flux: str = choice("upwind", "van-leer", "centred", default="upwind")
     method: str = choice(*METHODS, default="euler")
+    largest_weight: float | Mapping[str, float] | None = quantities("g", POSITIVE, default=None)
 
     takes: ClassVar = ("hazard", *GROWTH, "diffusion", *RECRUITMENT)
 
@@ -90,6 +94,10 @@ class FiniteVolume:
         """The rule that predicts the end of each step, if the method needs one."""
         return None if self.method == "euler" else attrs.evolve(self, method="euler")
 
+    @property
+    def _is_first_order(self) -> bool:
+        return (self.flux, self.method) == ("upwind", "euler")
+
     def bind(self, context: UpdateContext) -> list[Call]:
         self._check(context)
         span = self._span(context.layout)
@@ -102,7 +110,7 @@ class FiniteVolume:
             recruits=context.recruits(),
             dt=context.dt,
             method=METHODS.index(self.method),
-            clips=self != FiniteVolume(),
+            clips=not self._is_first_order,
             span=span,
             scratch=np.zeros((3, context.layout.shape[1])),
             deaths=context.deaths,
@@ -126,7 +134,7 @@ class FiniteVolume:
             raise InputError(
                 "Diffusion and the second-order schemes have no demographic stochasticity. Set whole_fish to false."
             )
-        if self != FiniteVolume() and not np.shares_memory(context.numbers, context.readable["numbers"]):
+        if not self._is_first_order and not np.shares_memory(context.numbers, context.readable["numbers"]):
             raise InputError(
                 "Year classes and per-fish memory cannot be followed through a second-order scheme, which can make "
                 "their numbers negative. Use order 1 on finer size classes."
@@ -140,11 +148,23 @@ class FiniteVolume:
     def _span(self, layout: Layout) -> Ints:
         """Each species' first class, the end of the classes in which its fish can stay, and the end of all."""
         community, top = layout.community, layout.stop.copy()
+        given = self.largest_weight
+        limits = given if isinstance(given, Mapping) else dict.fromkeys(community.names, given or math.inf)
+        for name in limits.keys() - set(community.names):
+            raise unknown("species in FiniteVolume's largest_weight called", name, community.names)
         for i, species in enumerate(community.species):
-            if isinstance(species.growth, GrowthFromFood) and community.grid.measure == "weight":
-                largest = weight_limits(species, species.growth)[0] * (1 + SIZE_TOLERANCE)
-                # The upwind flux carries fish out of the class that holds the maximum size, into one more.
-                top[i] = min(top[i], np.searchsorted(community.grid.lower, largest) + (self.flux == "upwind"))
+            largest, grid = limits.get(species.name, math.inf), community.grid
+            if isinstance(species.growth, GrowthFromFood):
+                largest = min(largest, weight_limits(species, species.growth)[0])
+            lower = grid.lower if grid.measure == "weight" else species.length_weight.weight(grid.lower)
+            end = np.searchsorted(lower, largest * (1 + SIZE_TOLERANCE))
+            if end <= layout.first[i]:
+                raise InputError(
+                    f"Species {species.name!r}: FiniteVolume's largest_weight is {largest:g} g, below its first size "
+                    "class. Raise it, or check that it is in g."
+                )
+            # The upwind flux carries fish out of the class that holds the maximum size, into one more.
+            top[i] = min(top[i], end + (self.flux == "upwind"))
         return np.stack([layout.first, top, layout.stop])
 
     def _rates(self, context: UpdateContext, span: Ints, *, remembers: bool) -> tuple[Floats, list[Call]]:

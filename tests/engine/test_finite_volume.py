@@ -102,8 +102,9 @@ def test_the_kernels_equal_dense_matrices(flux, method):
 def test_order_in_size_against_a_power_law(flux, order):
     # At equilibrium, numbers per ln w fall as w^-k, where D k² / 2 + (g - D / 2) k = Z. They add up to R / Z.
     k = np.roots([0.1, 0.9, -3.0]).max()
-    results = [run(pond(bins, top=1e6), Rates(mortality=3.0), 25, 2, flux=flux) for bins in (1000, 2000, 4000)]
-    errors = np.array([each.array("biomass")[-1, 0] for each in results]) / (k / (k - 1) / 3.0) - 1
+    results = [run(pond(bins, top=1e6), Rates(mortality=3.0), 25, 2, flux=flux) for bins in (800, 1600, 3200)]
+    exact = [(each.array("size_lower") ** -k - each.array("size_upper") ** -k) / 3.0 for each in results]
+    errors = np.array([abs(a.array("numbers")[-1, 0] - b).sum() for a, b in zip(results, exact, strict=True)])
     assert np.log2(errors[:-1] / errors[1:]) == pytest.approx(order, abs=0.15)
 
 

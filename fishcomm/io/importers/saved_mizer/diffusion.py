@@ -3,6 +3,7 @@
 from fishcomm.io.importers.saved_mizer.draft import Draft, Extension
 from fishcomm.io.importers.saved_mizer.model import Feature
 from fishcomm.io.importers.saved_mizer.rebuilding import KeptArrays
+from fishcomm.io.importers.saved_mizer.second_order import use_finite_volumes
 from fishcomm.processes.diffusion import ExternalDiffusion, PredationDiffusion
 
 FEATURES = (
@@ -13,6 +14,7 @@ FEATURES = (
 
 def add_diffusion(draft: Draft) -> None:
     model = draft.model
+    use_finite_volumes(draft)
     if slot := model.diffusion_slot:
         rows = zip(draft.community.fish, model.by_size(slot), strict=True)
         curves = {fish.species: KeptArrays().table(slot, fish, row) for fish, row in rows if row.any()}

@@ -89,6 +89,9 @@ class SavedModel:
         slot = "ext_diffusion" if "ext_diffusion" in self.slots else "diffusion"
         return slot if slot in self.slots and self.by_size(slot).any() else None
 
+    def max_weight(self, species: int) -> float:
+        return float(self.cell("w_max", species) or self.cell("w_inf", species))
+
     @property
     def has_explicit_kernel(self) -> bool:
         return getattr(self.slots.get("pred_kernel"), "comment", None) is not None

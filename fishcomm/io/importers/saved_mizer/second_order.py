@@ -12,10 +12,19 @@ FEATURES = (
 )
 
 
+def use_finite_volumes(draft: Draft) -> None:
+    """Step with the model's flux, and remove the fish that pass w_max, as mizer does in all but a plain model."""
+    model = draft.model
+    rule = FiniteVolume(
+        flux=(model.function("second_order_w", "flux") or "upwind").replace("_", "-"),
+        largest_weight={name: model.max_weight(index) for index, name in enumerate(model.names)},
+    )
+    draft.scheduler = draft.scheduler.changing_phase("turnover", commit=rule)
+
+
 def add_second_order(draft: Draft) -> None:
     model = draft.model
-    rule = FiniteVolume(flux=(model.function("second_order_w", "flux") or "upwind").replace("_", "-"))
-    draft.scheduler = draft.scheduler.changing_phase("turnover", commit=rule)
+    use_finite_volumes(draft)
     if model.has_bin_averages:
         draft.scheduler = draft.scheduler.replacing_process("recruitment", BinAveragedRecruitment())
         if not model.has_explicit_kernel:

@@ -98,6 +98,9 @@ class _SavedSpecies:
             spawning = weight[max(last - 1, min(egg + 1, len(weight) - 1))]
         elif last > np.searchsorted(weight, spawning * (1 + SIZE_TOLERANCE)):
             largest = max(largest, weight[last])
+        if {"ext_diffusion", "use_predation_diffusion"} & {each.slot for each in self.model.features}:
+            after = np.searchsorted(weight, self.model.max_weight(self.index) * (1 + SIZE_TOLERANCE))
+            largest = max(largest, weight[min(after, len(weight) - 1)])  # fish diffuse into the bin after w_max's
         return GrowthFromFood(
             asymptotic_length=length_weight.length(self.number("w_inf", largest, POSITIVE)),
             k=self.number("k_vb", None, POSITIVE),
