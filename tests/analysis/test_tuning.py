@@ -87,6 +87,23 @@ def test_the_default_targets_are_the_observations_of_the_species():
     assert tuning.table.achieved[COD, "maturity_age"] == pytest.approx(age, rel=1e-5)
 
 
+def test_a_saved_mizer_model_is_tuned_to_its_own_observations(shared):
+    with warnings.catch_warnings(action="ignore", category=fc.FishcommWarning):
+        scenario = fc.import_mizer(model=next((shared / "peers/mizer/saved/toothfish").glob("model.*")))
+        run = fc.tune(scenario).scenario.with_overrides({"years": 2}).run()
+    for each, weight, numbers in zip(
+        scenario.community.species, run.array("weight"), run.array("numbers")[-1], strict=True
+    ):
+        counted = weight >= each.extras.get("biomass_cutoff", 0)
+        assert (numbers * weight)[counted].sum() == pytest.approx(each.extras["biomass_observed"], rel=1e-5)
+
+
+def test_a_species_with_only_a_growth_target_keeps_its_recruits():
+    tuning = tune_quietly(spectrum(), maturity_age={COD: 5.0})
+    assert tuning.table.achieved.item() == pytest.approx(5.0, rel=1e-5)
+    assert tuning.equilibrium.array("recruits")[0, 1] == pytest.approx(spectrum().run().array("recruits")[0, 1])
+
+
 def test_an_impossible_catch_is_named_and_the_other_targets_are_met():
     with pytest.warns(fc.FishcommWarning, match="The catch of sprat is not met.*max_f"):
         tuning = fc.tune(spectrum(), biomass={SPRAT: 1e10, COD: 1e11}, catch={SPRAT: 1e12, COD: 1e10}, maturity_age={})

@@ -97,7 +97,7 @@ def through(species: Species, fish: Fish, spawning: float, recruits: float, leve
         )
 
     new: Any = _curve(curve if level is None else None, slope, spawning, recruits, max(compensation, 1.0))
-    if type(new) is type(curve):
+    if isinstance(curve, WITH_SLOPE) and type(new) is type(curve):
         changed = {name: value for name, value in attrs.asdict(new).items() if value != getattr(curve, name)}
         found.values |= {f"{path}.{name}": value for name, value in changed.items()}
     else:
