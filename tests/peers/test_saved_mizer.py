@@ -163,6 +163,13 @@ def test_a_kernel_that_depends_on_the_predators_size_is_refused(variants):
         scenario_of(model, "")
 
 
+def test_mizers_cut_of_predation_at_w_max_is_named_where_it_matters(variants):
+    slots = variants["models"]["plain"]
+    table = slots["species_params"] | {"w_max": np.array([90.0, 100.0])}
+    (note,) = scenario_of(SavedModel(slots | {"species_params": table}), "").about.notes
+    assert note.startswith("large can grow well past w_max")
+
+
 def test_a_bad_file_gets_a_clear_message(tmp_path, monkeypatch):
     packed = VARIANTS.read_bytes()
     null = b"X\n" + np.array([2, 0x40202, 0x20300, 254], ">i4").tobytes()

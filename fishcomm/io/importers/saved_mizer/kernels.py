@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fishcomm.biology.preference import Preference, SmallerPreyOnly, TabulatedPreference
+from fishcomm.community.community import Community
 from fishcomm.engine.preferences.averaged import AveragedPreference
 from fishcomm.io.importers.saved_mizer.model import SavedModel
 from fishcomm.io.importers.saved_mizer.rebuilding import KeptArrays, agree, rebuilt
@@ -14,6 +15,7 @@ from fishcomm.scenario.plain import part_from_plain
 from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
 
+NEGLIGIBLE_MORTALITY = 1e-3  # 1/yr
 NOISE = 1e-14  # of a Fourier transform, relative to a kernel's sum
 
 
@@ -33,6 +35,27 @@ def preferences_of(model: SavedModel, bin_ratio: float, kept: KeptArrays) -> tup
             kept.species["predation kernel"].append(model.names[i])
         preferences.append(preference or TabulatedPreference(ratios=ratios, values=kernel))
     return preferences, only_smaller
+
+
+def unmasked_predation(model: SavedModel, community: Community) -> list[str]:
+    """A note, if some species grow so far past w_max that mizer's cut of their predation at that weight matters."""
+    if model.has_explicit_kernel or model.diffusion_slot:
+        return []  # mizer does not cut an explicit kernel, and with diffusion it removes those fish
+    affected, search = [], model.by_size("search_vol", any_values=True)
+    for i, (species, fish) in enumerate(zip(community.species, community.fish, strict=True)):
+        rule, numbers = community.size_rule_of(species), np.array(species.initial_numbers)
+        prey = fish.weight[fish.weight >= model.cell("w_max", i, model.cell("w_inf", i))]
+        if rule and prey.size and numbers.any():
+            last = np.flatnonzero(numbers)[-1]  # its fish may yet grow into the empty classes above
+            predators = np.where(np.arange(len(numbers)) > last, numbers[last], numbers)
+            mortality = (search[i, fish.group] * predators) @ rule(fish.weight[:, None] / prey)
+            if mortality.max() * community.interaction_of(species).max() > NEGLIGIBLE_MORTALITY:
+                affected.append(species.name)
+    note = (
+        f"{', '.join(affected)} can grow well past w_max. In mizer they then eat prey heavier than w_max without "
+        "killing them. Here those prey die, so the results may differ. To avoid that, raise w_max in R."
+    )
+    return [note] if affected else []
 
 
 def untransformed(model: SavedModel, slot: str) -> Floats:

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fishcomm.biology.curves import SIZE_TOLERANCE, Constant, ConstantPlusPower, LogLogistic
+from fishcomm.biology.curves import SIZE_TOLERANCE, ConstantPlusPower, LogLogistic
 from fishcomm.biology.fish import Curve, Fish, Grid
 from fishcomm.biology.food_growth import GrowthFromFood
 from fishcomm.biology.growth import LengthWeight
@@ -155,9 +155,8 @@ class _SavedSpecies:
         return LogLogistic(weight=half, exponent=exponent, zero_below=floor)
 
     def _mortality(self) -> Curve:
-        if coefficient := self.number("z_ext"):
-            return ConstantPlusPower(self.number("z0"), coefficient, self.number("d", self.number("n", 2 / 3) - 1))
-        return Constant(self.number("z0"))
+        exponent = self.number("d", self.number("n", 2 / 3) - 1)
+        return ConstantPlusPower(self.number("z0"), self.number("z_ext", 0.0), exponent)
 
     def _recruitment(self) -> Recruitment:
         form = RECRUITMENT_FORMS[self.model.function("rates_funcs", "RDD") or ""]
