@@ -85,6 +85,7 @@ class _SavedSpecies:
         """The growth without its rates. Its size classes hold every saved fish, and all that they grow to."""
         weight = self.grid.lower
         largest = self.number("w_max", None, POSITIVE) or self.required("w_inf")
+        asymptote = self.number("w_inf", largest, POSITIVE)
         egg_weight = max(self.required("w_min"), weight[0])
         egg = int(np.searchsorted(weight, egg_weight * (1 + SIZE_TOLERANCE))) - 1
         occupied = np.flatnonzero(self.rows["initial_n"])
@@ -102,12 +103,12 @@ class _SavedSpecies:
             after = np.searchsorted(weight, self.model.max_weight(self.index) * (1 + SIZE_TOLERANCE))
             largest = max(largest, weight[min(after, len(weight) - 1)])  # fish diffuse into the bin after w_max's
         return GrowthFromFood(
-            asymptotic_length=length_weight.length(self.number("w_inf", largest, POSITIVE)),
+            asymptotic_length=length_weight.length(asymptote),
             k=self.number("k_vb", None, POSITIVE),
             t0=self.number("t0", 0.0),
             egg_weight=egg_weight,
             largest_weight=largest,
-            spawning_weight=spawning,
+            spawning_weight=None if spawning == asymptote else spawning,
             assimilation=self.required("alpha"),
             reproductive_efficiency=self.required("erepro"),
             resource_interaction=self.model.cell("interaction_resource", self.index, 1.0),
@@ -121,7 +122,7 @@ class _SavedSpecies:
         return agree(psi, self.rows["psi"][classes])
 
     def _spawning(self, fish: Fish, growth: GrowthFromFood) -> dict[str, Any]:
-        if self._gives_psi(growth.spawning_weight or math.nan, fish.group):
+        if self._gives_psi(growth.spawning_weight or fish.asymptotic_weight, fish.group):
             return {"spawning_exponent": self.number("m", 1.0)}
         return {"spawning_by_size": self.kept.table("psi", fish, self.rows["psi"])}
 
