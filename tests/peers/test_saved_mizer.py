@@ -170,6 +170,12 @@ def test_mizers_cut_of_predation_at_w_max_is_named_where_it_matters(variants):
     assert note.startswith("large can grow well past w_max")
 
 
+def test_mizers_floor_on_predation_is_named_where_it_matters(variants):
+    slots = variants["models"]["plain"]
+    (note,) = scenario_of(SavedModel(slots | {"interaction": slots["interaction"] * 1e15}), "").about.notes
+    assert "up to 0.001 a year" in note
+
+
 def test_a_bad_file_gets_a_clear_message(tmp_path, monkeypatch):
     packed = VARIANTS.read_bytes()
     null = b"X\n" + np.array([2, 0x40202, 0x20300, 254], ">i4").tobytes()

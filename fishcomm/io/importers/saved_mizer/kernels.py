@@ -16,6 +16,7 @@ from fishcomm.support.arrays import Floats
 from fishcomm.support.errors import InputError
 
 NEGLIGIBLE_MORTALITY = 1e-3  # 1/yr
+MIZER_FLOOR = 1e-18
 NOISE = 1e-14  # of a Fourier transform, relative to a kernel's sum
 
 
@@ -56,6 +57,17 @@ def unmasked_predation(model: SavedModel, community: Community) -> list[str]:
         "killing them. Here those prey die, so the results may differ. To avoid that, raise w_max in R."
     )
     return [note] if affected else []
+
+
+def floored_predation(model: SavedModel) -> list[str]:
+    """A note, if the interactions are so large that mizer's rounding of small predation sums to 0 matters."""
+    largest = max(model.array("interaction").max(), model.column("interaction_resource", 1.0).max())
+    if model.has_explicit_kernel or largest * MIZER_FLOOR < NEGLIGIBLE_MORTALITY / 10:
+        return []
+    return [
+        f"mizer takes predation sums below {MIZER_FLOOR:g} as 0. With interactions of up to {largest:.2g}, it loses up "
+        f"to {largest * MIZER_FLOOR:.2g} a year of mortality from each predator. fishcomm keeps it, so the two differ."
+    ]
 
 
 def untransformed(model: SavedModel, slot: str) -> Floats:

@@ -15,7 +15,7 @@ from fishcomm.community.fleet import Fleet
 from fishcomm.community.resources import SELF_RENEWING, Resource, bin_ratio, resource_grid
 from fishcomm.community.size_groups import SizeGroup, grid_of, weight_classes
 from fishcomm.io.importers.saved_mizer.draft import Draft
-from fishcomm.io.importers.saved_mizer.kernels import preferences_of, unmasked_predation
+from fishcomm.io.importers.saved_mizer.kernels import floored_predation, preferences_of, unmasked_predation
 from fishcomm.io.importers.saved_mizer.model import Feature, SavedModel, as_name, cell_of, scalar
 from fishcomm.io.importers.saved_mizer.rebuilding import KeptArrays, agree
 from fishcomm.io.importers.saved_mizer.species import RECRUITMENT_FORMS, species_of
@@ -51,7 +51,9 @@ def plain_draft(model: SavedModel) -> Draft:
     scheduler = size_spectrum()
     if food := _external_food(model, community, kept):
         scheduler = scheduler.with_process(food)
-    return Draft(model, community, scheduler, kept.notes() + unmasked_predation(model, community))
+    return Draft(
+        model, community, scheduler, kept.notes() + unmasked_predation(model, community) + floored_predation(model)
+    )
 
 
 def _size_groups(model: SavedModel) -> tuple[SizeGroup, ...]:

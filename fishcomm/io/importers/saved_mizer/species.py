@@ -160,7 +160,8 @@ class _SavedSpecies:
         return ConstantPlusPower(self.number("z0"), self.number("z_ext", 0.0), exponent)
 
     def _recruitment(self) -> Recruitment:
-        form = RECRUITMENT_FORMS[self.model.function("rates_funcs", "RDD") or ""]
+        if (form := RECRUITMENT_FORMS.get(self.model.function("rates_funcs", "RDD") or "")) is None:
+            raise InputError("rates_funcs names no recruitment function (RDD). Check it with validParams() in R.")
         fields = {field: self.required(column) for column, field in RECRUITMENTS.get(form, {}).items()}
         if fields.get("maximum") == 0:
             form, fields = "constant", {"recruits": 0.0}
