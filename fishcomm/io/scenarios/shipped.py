@@ -18,7 +18,8 @@ def shipped_scenarios() -> dict[str, Path]:
 
 def shipped_titles() -> dict[str, str]:
     """The title of each shipped scenario, by name."""
-    return {name: tomllib.loads(path.read_text("utf-8"))["title"] for name, path in shipped_scenarios().items()}
+    documents = {name: tomllib.loads(path.read_text("utf-8")) for name, path in shipped_scenarios().items()}
+    return {name: each.get("title") or each["objects"]["about"]["title"] for name, each in documents.items()}
 
 
 def find_scenario(name_or_path: str | os.PathLike[str]) -> Path:
