@@ -101,7 +101,7 @@ class _SavedSpecies:
             largest = max(largest, weight[last])
         if {"ext_diffusion", "use_predation_diffusion"} & {each.slot for each in self.model.features}:
             after = np.searchsorted(weight, self.model.max_weight(self.index) * (1 + SIZE_TOLERANCE))
-            largest = max(largest, weight[min(after, len(weight) - 1)])  # fish diffuse into the bin after w_max's
+            largest = max(largest, weight[min(int(after), len(weight) - 1)])  # fish diffuse into the bin after w_max's
         return GrowthFromFood(
             asymptotic_length=length_weight.length(asymptote),
             k=self.number("k_vb", None, POSITIVE),
