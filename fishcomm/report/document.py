@@ -1,6 +1,7 @@
 """A self-contained HTML page of tables and pictures, independent of what they show."""
 
 import base64
+import hashlib
 import io
 import warnings
 from collections.abc import Callable, Sequence
@@ -15,6 +16,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from fishcomm.report.charts.chart import Chart
+from fishcomm.report.charts.encoding import as_json, scripts
 from fishcomm.support.errors import InputError, warn
 
 if TYPE_CHECKING:
@@ -25,12 +28,14 @@ MAX_VECTOR_POINTS = 60_000  # a figure with more points is smaller if its lines 
 
 @attrs.frozen
 class Picture:
-    """An image for a page. `address` is its `data:` URL, or `problem` says why it could not be drawn."""
+    """A figure for a page: an image's `data:` URL in `address`, a `chart` as JSON, or the `problem` that stopped it."""
 
     title: str
     caption: str
     address: str = ""
     problem: str = ""
+    chart: str = ""
+    wide: bool = False
 
 
 @attrs.frozen
@@ -43,9 +48,15 @@ class Section:
 
 @attrs.frozen(kw_only=True)
 class Page:
-    """The contents of an HTML report. All text is escaped when the page is rendered."""
+    """The contents of an HTML report. All text is escaped when the page is rendered.
+
+    It leads with the `answer`, a few sentences, and the `key_figures`, each a name and a value. The sections follow,
+    each with its pictures before its tables. The description, source, `facts` and `notes` close the page.
+    """
 
     title: str
+    answer: Sequence[str] = ()
+    key_figures: Sequence[tuple[str, str]] = ()
     description: str = ""
     source: str = ""
     facts: Sequence[tuple[str, str]] = ()
@@ -56,22 +67,36 @@ class Page:
         nonempty_sections = [
             section for section in self.sections if section.tables or section.pictures or section.notes
         ]
-        return template("page.html").render(page=self, sections=nonempty_sections)
+        has_charts = any(picture.chart for section in self.sections for picture in section.pictures)
+        needed = scripts() if has_charts else ()
+        return template("page.html").render(
+            page=self, sections=nonempty_sections, scripts=needed, allowed=" ".join(map(_digest, needed)) or "'none'"
+        )
 
 
-def picture(title: str, caption: str, draw: Callable[[], Figure]) -> Picture:
-    """Draw a figure for embedding. If that fails, the picture holds the reason, and an unexpected failure warns."""
+def picture(title: str, caption: str, draw: Callable[[], Figure | Chart]) -> Picture:
+    """Draw a figure or a chart for a page. If that fails, the picture holds the reason, and a bug also warns."""
     with warnings.catch_warnings(), _default_plot_settings():
         # The browser renders an SVG's text, and has fonts that matplotlib lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         try:
-            return Picture(title, caption, address=_data_address(draw()))
+            drawn = draw()
+            if isinstance(drawn, Chart):
+                wide = len({series.panel for series in drawn.series}) > 2
+                return Picture(title, f"{caption} {drawn.note}".strip(), chart=as_json(drawn), wide=wide)
+            return Picture(title, caption, address=_data_address(drawn))
         except InputError as error:
             return Picture(title, caption, problem=str(error))
         except Exception as error:
             problem = f"{type(error).__name__}: {error}"
     warn(f"The figure {title!r} could not be drawn ({problem}), so the report lacks it.")
     return Picture(title, caption, problem=problem)
+
+
+@cache
+def _digest(script: str) -> str:
+    """The name by which a page's security policy allows this script, and no other."""
+    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
 
 
 def _default_plot_settings() -> AbstractContextManager[None]:

@@ -1,0 +1,1 @@
+"""The interactive charts of reports."""

@@ -1,0 +1,195 @@
+// Hands each chart of a report to BokehJS. The data are from charts/encoding.py. Users' text is only ever set as text.
+"use strict";
+const DASHES = [[], [8, 3], [2, 3], [9, 3, 2, 3], [4, 4]], MOST_PANELS = 12, GREY = "#c9cfd5";
+const unique = (values) => [...new Set(values)];
+const largest = (values) => values.reduce((most, value) => (value > most ? value : most), -Infinity);
+const number = (value, digits = 4) =>
+  value && (Math.abs(value) < 1e-3 || Math.abs(value) >= 1e7)
+    ? Number(value.toPrecision(digits)).toExponential().replace("e+", "e")
+    : value.toLocaleString("en", { maximumSignificantDigits: digits, useGrouping: Math.abs(value) >= 1e4 });
+
+function add(parent, tag, properties = {}) {
+  return parent.appendChild(Object.assign(document.createElement(tag), properties));
+}
+
+// Sort the series of a panel into rows for Bokeh's glyphs. If a series is chosen, the others are grey.
+function glyphRows(chart, series, chosen, names) {
+  const rows = { patches: [], quad: [], multi_line: [], hspan: [], vspan: [], scatter: [], targets: [] };
+  const [along, amount] = chart.named.y && !chart.named.x ? ["y", "x"] : ["x", "y"], stack = new Map();
+  const place = (axis, value) =>
+    value === null || (chart.log[axis] && !(value > 0)) ? NaN : chart.named[axis] ? names[axis].indexOf(value) + 0.5 : value;
+  const most = (kind) => largest(series.flatMap((s) => (s.kind === kind && s.value) || [])) || 1;
+  const top = { heat: most("heat"), links: most("links"), points: most("points") };
+  for (const s of series) {
+    const faded = chosen !== null && s.name !== chosen, color = faded ? GREY : s.colour;
+    const put = (glyph, row) => rows[glyph][faded ? "unshift" : "push"]({ color, alpha: 1, ...row });
+    const stroke = (xs, ys, more) => put("multi_line", { xs, ys, line_width: faded ? 1 : 2, line_dash: [], ...more });
+    const at = { x: s.x.map((x) => place("x", x)), y: s.y.map((y) => place("y", y)) };
+    const share = (i) => Math.sqrt(Math.max(s.value[i], 0) / top[s.kind]);
+    const text = (i) => [
+      chart.texts[s.labels?.[i] ?? s.name],
+      ...["x", "y", "value"].filter((key) => s[key]?.[i] != null).map((key) =>
+        (chart.label[key] && `${chart.label[key]}: `) + (chart.named[key] ? chart.texts[s[key][i]] : number(s[key][i], 6))),
+      s.low?.[i] != null && s.high?.[i] != null && `Range: ${number(s.low[i])} to ${number(s.high[i])}`,
+    ].filter(Boolean).join("\n");
+    const target = (i, x, y) => faded && s.kind !== "points" || rows.targets.push({ x, y, text: text(i) });
+    const band = (low, high, alpha) => {
+      const known = at.x.map((_, i) => i).filter((i) => !isNaN(at.x[i] + low[i] + high[i])), back = [...known].reverse();
+      put("patches", { xs: [...known, ...back].map((i) => at.x[i]), ys: [...known.map((i) => low[i]), ...back.map((i) => high[i])], alpha });
+    };
+    const base = at[along].map((position) => stack.get(position) ?? 0), end = base.map((below, i) => below + (s[amount][i] ?? 0));
+    const [low, high] = [s.low, s.high].map((limits) => limits?.map((limit) => place(amount, limit)));
+    if (s.kind === "bars" || s.kind === "area") at[along].forEach((position, i) => stack.set(position, end[i]));
+    if (s.kind === "level") {
+      for (const [glyph, axis] of [["hspan", "y"], ["vspan", "x"]])
+        at[axis].forEach((value, i) => rows[glyph].push({ [axis]: value, line_color: s.colour, line_dash: DASHES[s.dash || 1], text: text(i) }));
+    } else if (s.kind === "line") {
+      if (low && high) band(low, high, 0.22);
+      stroke(at.x, at.y, { line_dash: faded ? [] : DASHES[s.dash] });
+      at.x.forEach((x, i) => {
+        target(i, x, at.y[i]);
+        if (isNaN(at.y[i - 1]) && isNaN(at.y[i + 1])) put("scatter", { x, y: at.y[i], size: 6, text: text(i) });
+      });
+    } else if (s.kind === "area") {
+      band(base, end, 1 - 0.18 * s.dash);
+      at.x.forEach((x, i) => s.y[i] && target(i, x, (base[i] + end[i]) / 2));
+    } else if (s.kind === "links") {
+      for (let i = 0; i < at.x.length && !faded; i += 2) {
+        stroke(at.x.slice(i, i + 2), at.y.slice(i, i + 2), { line_width: 0.5 + 5 * share(i), alpha: 0.45 });
+      }
+    } else {
+      const gap = (axis) => (chart.named[axis] || unique(at[axis]).length < 2 ? 1
+        : -largest(unique(at[axis]).sort((a, b) => a - b).map((value, i, all) => all[i - 1] - value)));
+      const half = { x: gap("x") / 2, y: gap("y") / 2 };
+      at.x.forEach((x, i) => {
+        const y = at.y[i], position = at[along][i];
+        if (s.kind === "points") put("scatter", { x, y, size: s.value ? 6 + 18 * share(i) : 7, text: text(i) });
+        if (s.kind === "heat" && s.value[i] !== null)
+          put("quad", { left: x - half.x, right: x + half.x, bottom: y - half.y, top: y + half.y, alpha: share(i), text: text(i) });
+        if (s.kind === "bars") {
+          const box = { [along]: [position - 0.8 * half[along], position + 0.8 * half[along]], [amount]: [base[i], end[i]] };
+          put("quad", { left: box.x[0], right: box.x[1], bottom: box.y[0], top: box.y[1], alpha: 1 - 0.18 * s.dash, text: text(i) });
+        }
+        if (low && high) {
+          const whisker = { [along]: [position, position], [amount]: [low[i], high[i]] };
+          stroke(whisker.x, whisker.y, { line_width: 1.2, color: s.kind === "bars" ? "#1f2933" : color });
+        }
+      });
+    }
+  }
+  return rows;
+}
+
+function drawPanel(holder, chart, series, chosen, small) {
+  const names = { x: unique(series.flatMap((s) => s.x)), y: unique(series.flatMap((s) => s.y)).reverse() };
+  const amount = chart.named.y ? "x" : "y", rows = glyphRows(chart, series, chosen, names), options = {};
+  for (const axis of "xy") {
+    if (chart.named[axis]) options[`${axis}_range`] = new Bokeh.FactorRange({ factors: names[axis].map((name) => chart.texts[name]) });
+    else if (chart.log[axis]) options[`${axis}_axis_type`] = "log";
+  }
+  const plot = Bokeh.Plotting.figure({
+    ...options, tools: "box_zoom,pan,reset", sizing_mode: "stretch_width", toolbar_location: small ? null : "above",
+    frame_height: chart.named.y ? Math.max(120, 17 * names.y.length) : small ? 140 : 290, outline_line_color: null, min_border_right: 16,
+    height_policy: "auto", height: null,
+  });
+  plot.toolbar.logo = null;
+  // A mouse drags a box to zoom, and a finger scrolls the page.
+  plot.toolbar.active_drag = matchMedia("(pointer: coarse)").matches ? null : plot.toolbar.tools[0];
+  const draw = (glyph, data, fixed = {}) => {
+    const keys = Object.keys(data[0]), source = new Bokeh.ColumnDataSource({ data: Object.fromEntries(keys.map((key) => [key, data.map((row) => row[key])])) });
+    const fields = keys.filter((key) => key !== "text").map((key) => [key, { field: key }]);
+    const positional = { hspan: [{ field: "y" }], vspan: [{ field: "x" }] }[glyph] ?? [];
+    return plot[glyph](...positional, { ...Object.fromEntries(fields), ...fixed, source });
+  };
+  const fixed = { patches: { line_color: null }, quad: { line_color: null }, targets: { size: 14, alpha: 0 } }, hovered = [];
+  for (const [glyph, data] of Object.entries(rows).filter(([, data]) => data.length)) {
+    const renderer = draw(glyph === "targets" ? "scatter" : glyph, data, fixed[glyph]);
+    if ("text" in data[0]) hovered.push(renderer);
+  }
+  plot.add_tools(new Bokeh.HoverTool({ renderers: hovered, limit: 2, sort_by: "$distance", tooltips: '<div style="white-space: pre-line; max-width: 16rem">@text</div>' }));
+  const amounts = series.flatMap((s) => [...s[amount], ...(s.low ?? [])]), range = plot[`${amount}_range`];
+  if (!chart.named[amount] && !series.some((s) => s.kind === "heat")) {
+    const floor = largest(amounts) * 1e-16; // a series that dwindles for ever must not flatten the others
+    if (chart.log[amount] && amounts.some((value) => value > 0 && value < floor)) range.setv({ start: floor, end: floor * 5e16 });
+    if (!chart.log[amount] && chart.fromZero && !amounts.some((value) => value < 0))
+      draw("scatter", [{ ...(rows.targets[0] ?? rows.scatter[0] ?? { x: rows.quad[0]?.left, y: rows.quad[0]?.top }), [amount]: 0 }], { alpha: 0 });
+  }
+  for (const [name, axis] of [["x", plot.below[0]], ["y", plot.left[0]]]) {
+    axis.setv({ minor_tick_line_color: null, axis_line_color: "#5f6b76", major_tick_line_color: "#5f6b76", formatter: chart.named[name] ? axis.formatter : new Bokeh.BasicTickFormatter() });
+    axis.formatter.doFormat = (ticks) => ticks.map((tick) => (chart.named[name] ? (tick.length > 26 ? `${tick.slice(0, 14)}…${tick.slice(-11)}` : tick) : number(tick, 8)));
+    if (!chart.named[name]) axis.ticker.desired_num_ticks = small ? 3 : 5;
+    else if (name === "x" && names.x.length > 3) axis.major_label_orientation = "vertical";
+    if (name === "x" && !chart.named.x && !chart.log.x && !chart.named.y && names.x.every(Number.isInteger)) axis.ticker.min_interval = 1;
+  }
+  return Bokeh.Plotting.show(plot, holder);
+}
+
+function download(chart, title) {
+  const keys = ["panel", "name", "labels", "x", "y", "low", "high", "value"], quoted = (text) => `"${text.replaceAll('"', '""')}"`;
+  const used = keys.filter((key) => chart.series.some((s) => (key === "panel" ? chart.texts[s.panel] : key in s)));
+  const cell = (s, key, i) => {
+    const value = Array.isArray(s[key]) ? s[key][i] : s[key];
+    return value == null ? "" : chart.named[key] || keys.indexOf(key) < 3 ? quoted(chart.cells[value]) : value;
+  };
+  const rows = chart.series.flatMap((s) => (s.x.length ? s.x : s.y).map((_, i) => used.map((key) => cell(s, key, i))));
+  const lines = [used.map((key) => quoted(chart.headings[keys.indexOf(key)])), ...rows].map((row) => `${row.join(",")}\n`);
+  const href = URL.createObjectURL(new Blob(lines, { type: "text/csv" }));
+  Object.assign(document.createElement("a"), { href, download: `${title.toLowerCase().replace(/[^a-z0-9]+/g, "-")}.csv` }).click();
+}
+
+function setUp(figure) {
+  const chart = JSON.parse(figure.querySelector("script").textContent), area = figure.querySelector(".chart");
+  const panels = unique(chart.series.map((s) => s.panel)), byPanel = panels.length > 1;
+  const choices = byPanel ? panels : unique(chart.series.filter((s) => s.kind !== "level").map((s) => s.name));
+  const controls = add(area, "div", { className: "controls" }), label = add(controls, "label", { textContent: `${chart.choice} `, hidden: choices.length < 2 });
+  const select = add(label, "select"), crowded = byPanel && panels.length > MOST_PANELS;
+  select.add(new Option(crowded ? `First ${MOST_PANELS} of ${panels.length}` : "All", "some"));
+  if (crowded) select.add(new Option(`All ${panels.length}`, "all"));
+  for (const name of [...choices].sort((a, b) => chart.texts[a].localeCompare(chart.texts[b], "en", { numeric: true }))) select.add(new Option(chart.texts[name], name));
+  add(controls, "button", { textContent: "Reset zoom", hidden: !byPanel, onclick: () => draw() });
+  add(controls, "button", { textContent: "Download CSV", onclick: () => download(chart, figure.querySelector("h3").textContent) });
+  add(area, "p", { className: "axis", textContent: chart.label.y });
+  const grid = add(area, "div");
+  add(area, "p", { className: "axis across", textContent: chart.label.x });
+  const legend = add(area, "div", { className: "legend" });
+  let views = [];
+  const watcher = new IntersectionObserver((entries) => {
+    for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
+      watcher.unobserve(target);
+      views.push(target.draw().then((view) => (target.classList.add("drawn"), (target.view = view))));
+    }
+  }, { rootMargin: "300px" });
+  function draw() {
+    const chosen = isNaN(select.value) ? null : Number(select.value);
+    const shown = byPanel && chosen !== null ? [chosen] : panels.slice(0, select.value === "all" ? undefined : MOST_PANELS);
+    watcher.disconnect();
+    views.splice(0).forEach((view) => view.then((drawn) => drawn.remove()));
+    grid.replaceChildren();
+    legend.replaceChildren();
+    grid.className = shown.length > 1 ? "panels" : "";
+    for (const panel of shown) {
+      const cell = add(grid, "div"), series = chart.series.filter((s) => s.panel === panel);
+      add(cell, "h4", { textContent: chart.texts[panel] });
+      const holder = add(cell, "div", { className: "plot", draw: () => drawPanel(holder, chart, series, byPanel ? null : chosen, shown.length > 1) });
+      watcher.observe(holder);
+    }
+    const keyed = new Map(chart.series.filter((s) => shown.includes(s.panel) && s.name !== s.panel && s.kind !== "heat" && chart.texts[s.name]).reverse().map((s) => [s.name, s]));
+    for (const s of keyed.size > 1 || byPanel ? [...keyed.values()].sort((a, b) => chart.series.indexOf(a) - chart.series.indexOf(b)) : []) {
+      const entry = add(legend, "span", { className: byPanel || chosen === null || chosen === s.name ? "" : "faded" });
+      add(entry, "i", { className: `${s.kind} dash-${s.dash}` }).style.color = s.colour;
+      entry.append(chart.texts[s.name]);
+      if (!byPanel && choices.includes(s.name)) entry.onclick = () => choose(chart.choice, chosen === s.name ? null : chart.texts[s.name]);
+    }
+  }
+  select.onchange = () => (select.value === "all" ? draw() : choose(chart.choice, chart.texts[select.value] ?? null));
+  draw();
+  return (choice, text) => {
+    const value = String(choices.find((name) => chart.texts[name] === text) ?? "some");
+    if (choice === chart.choice) (select.value = value), draw();
+  };
+}
+
+// What is chosen in one chart is chosen in all that offer it.
+Bokeh.set_log_level("warn");
+const followers = [...document.querySelectorAll("figure:has(.chart)")].map(setUp);
+const choose = (choice, text) => followers.forEach((follow) => follow(choice, text));
