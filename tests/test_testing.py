@@ -41,11 +41,22 @@ def test_size_based_processes_keep_the_contract(process):
 
 
 BY_FOOD = [fc.EncounterFeeding(), fc.EnergyAllocation(), fc.Starvation(), fc.EggRecruitment()]
+SECOND_ORDER = [
+    fc.BinAveragedFeeding(),
+    fc.BinAveragedRecruitment(),
+    fc.ExternalDiffusion(diffusion=0.1),
+    fc.PredationDiffusion(),
+]
 
 
 @pytest.mark.parametrize("process", BY_FOOD, ids=lambda process: type(process).__name__)
 def test_size_spectrum_processes_keep_the_contract(process):
     check_process(process, spectra(), examples=10, steps_per_year=10)
+
+
+@pytest.mark.parametrize("process", SECOND_ORDER, ids=lambda process: type(process).__name__)
+def test_bin_averages_and_diffusion_keep_the_contract(process):
+    check_process(process, spectra(), examples=3, steps_per_year=10)
 
 
 FOODS = [fc.ExternalFood(encounter=1.0), fc.Detritus(), fc.Carrion(search=1e-9, decomposition=5.0, gear_mortality=0.3)]
@@ -69,7 +80,7 @@ def test_processes_that_follow_a_table_keep_the_contract(process):
 
 def test_every_built_in_process_is_checked():
     shipped = {cls for cls in forms_of("process").values() if cls.__module__.startswith("fishcomm.")}
-    assert shipped == set(map(type, BUILT_IN + FORCED + BY_SIZE + FOODS + BY_FOOD))
+    assert shipped == set(map(type, BUILT_IN + FORCED + BY_SIZE + FOODS + BY_FOOD + SECOND_ORDER))
 
 
 @pytest.mark.parametrize(

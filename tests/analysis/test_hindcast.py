@@ -115,6 +115,7 @@ def test_with_no_later_catches_the_two_ways_agree():
     The first's intervals are linear, so the priors are narrow. 150 draws give a width to about 7%.
     """
     narrow = {f"traits.*.{path}": None for path in ("recruitment.maximum", "recruitment.slope")}
+    narrow["fishing.fleets.*.selectivity.*.length"] = None
     variation = fc.YearlyVariation(recruitment=0.3, fishing=0.05, survey=0.05)
     found = hindcast(**lake(catch=until_cut(CATCH), cv=0.05), parameters=narrow, variation=variation, members=150)
     true, evidence = forecasts(found, TRUE), forecasts(found, EVIDENCE)

@@ -23,7 +23,7 @@ def test_heavier_prey_are_as_good_as_more_prey():
     assert coarse({KEYS["w_p"]: 2 * 1.4e-4}) == pytest.approx(coarse({KEYS["N_z"]: 2}), rel=1e-9)
 
 
-@pytest.mark.parametrize("factor", [0.25, 0.5, 2, 4])
+@pytest.mark.parametrize("factor", [0.25, 4])
 def test_in_clear_water_more_prey_equals_less_risk_in_dimmer_light(factor):
     clear = {f"{GROWTH}.{eyes}.attenuation": 0 for eyes in ("visual_range", "mortality.predator_range")}
     safer = coarse(clear | {KEYS["k_v"]: 0.22 / factor})

@@ -63,6 +63,7 @@ def assert_same_biomass(cli, peer, tolerance):
     np.testing.assert_allclose(ours, pd.read_csv("biomass.csv", index_col=0), rtol=tolerance)
 
 
+@pytest.mark.filterwarnings("ignore:The reproductive efficiency")
 def test_mizers_exports_give_its_numbers(cli, tmp_path, monkeypatch):
     run_in_r("mizer", "export_mizer.R", MIZER, tmp_path)
     for name in ("constant", "historical", "tuned", "unlimited", "levelled"):

@@ -165,7 +165,9 @@ def test_every_plot_is_in_the_manual_and_only_those_of_several_panels_lack_ax():
     page = (Path(__file__).parents[2] / "docs/plots.md").read_text("utf-8")
     assert [name for name in plots.__all__ if f"`{name}" not in page] == []
     lacking = {name for name in plots.__all__ if "ax" not in inspect.signature(getattr(plots, name)).parameters}
-    assert lacking == {"species_by_size", "refit_residuals", "year_class", "trade_offs", "worms"} | {
+    by_stock = {f"fit_{x}" for x in ("forecast", "indices", "residuals", "stocks")}
+    by_stock |= {"hindcast_forecasts", "hindcast_retrospective"}
+    assert lacking == {"species_by_size", "refit_residuals", "year_class", "trade_offs", "worms"} | by_stock | {
         f"life_history_{x}" for x in ("panels", "policy", "scaling")
     }
 

@@ -63,8 +63,11 @@ def optimise(posterior: Posterior, x: Floats, held: Held | None, progress: Progr
             if posterior.variation.estimate and rounds:
                 posterior.sds = _with_true_catches(laplace).estimated_sds()
             rounds, in_round = rounds + 1, 0
-    laplace = _with_true_catches(laplace)
     posterior.least_catch_sd, posterior.catches.shifts[:] = 0.0, 0.0
+    laplace = Laplace(posterior, laplace.base, laplace.held)
+    if not unsettled:  # one more step, with the catches' true errors, takes up what the shifts have left
+        x = improved(laplace, [Stepper() for _ in names], np.ones(len(names), bool))
+        laplace = Laplace(posterior, run(x, held), held)
     return Optimum(laplace, iteration, unsettled)
 
 
