@@ -57,6 +57,15 @@ def announce(summary: Mapping[str, Any], folder: Path, json: bool, title: str, t
     print_result(f"Wrote {', '.join(summary['files'])}{ending}")
 
 
+def default_folder(scenario: str, suffix: str) -> Path:
+    """NAME-suffix, where NAME is that of the scenario's folder or file. A fit's forecast takes its folder's name."""
+    from fishcomm.io.forecasts import FORECAST_FILE
+    from fishcomm.io.scenarios.shipped import find_scenario, name_of_file
+
+    file = find_scenario(scenario)
+    return Path(f"{file.resolve().parent.name if file.name == FORECAST_FILE else name_of_file(file)}-{suffix}")
+
+
 def load_and_check_folder(
     scenario: str, overrides: Mapping[str, Any], out: Path | None, suffix: str, *, holds_scenario: bool = False
 ) -> tuple["Scenario", Path]:
@@ -66,7 +75,7 @@ def load_and_check_folder(
     from fishcomm.scenario.scenario import UNCALIBRATED
 
     loaded_scenario = load_scenario(scenario, overrides)
-    folder = out or Path(f"{loaded_scenario.about.name}-{suffix}")
+    folder = out or default_folder(scenario, suffix)
     check_replaceable(folder, holds_scenario=holds_scenario)
     for note in loaded_scenario.about.notes:
         if not (holds_scenario and note == UNCALIBRATED):

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from fishcomm.cli.console import announcing_compilation, print_message, progress_lines, save_and_print
+from fishcomm.cli.console import announcing_compilation, default_folder, print_message, progress_lines, save_and_print
 from fishcomm.cli.options import Json, OptionalWhole
 from fishcomm.support.errors import ConvergenceError
 
@@ -73,8 +73,7 @@ def fit(
 def checked_folder(scenario: str | None, out: Path | None, suffix: str, *, holds_scenario: bool = False) -> Path:
     """The output folder, which is checked before any work."""
     from fishcomm.io.folders import check_replaceable
-    from fishcomm.io.scenarios.loading import load_scenario
 
-    folder = out or Path(suffix if scenario is None else f"{load_scenario(scenario).about.name}-{suffix}")
+    folder = out or (Path(suffix) if scenario is None else default_folder(scenario, suffix))
     check_replaceable(folder, holds_scenario=holds_scenario)
     return folder

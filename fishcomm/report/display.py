@@ -14,21 +14,28 @@ from fishcomm.report.tables.text import TextTable
 
 WIDTH = 160  # columns, where there is no terminal to fit
 COMPACT_WIDTH = 120  # columns; a wider table has its units on a second line of the headings
+MAX_ROWS, MAX_CELL = 150, 300  # the rows of a table, and the characters of a cell, that a notebook shows
 
 
 def tables_of(subject: object) -> list[TextTable]:
     """Return the tables that describe an object, with its scenario's notes under the last one."""
+    tables = _tables_without_notes(subject)
+    if tables and (notes := [f"Note: {note}" for note in _notes(subject)]):
+        tables[-1] = attrs.evolve(tables[-1], note="\n".join(filter(None, [tables[-1].note, *notes])))
+    return tables
+
+
+def _tables_without_notes(subject: object) -> list[TextTable]:
     for cls, describe in DESCRIPTIONS.items():
         if isinstance(subject, cls):
             return describe(subject)
     from fishcomm.report.folder import output_of  # loads matplotlib
 
-    *first_tables, last_table = output_of(subject).tables(subject)
-    notes = subject.about.notes if hasattr(subject, "about") else ()
-    return [
-        *first_tables,
-        attrs.evolve(last_table, note="\n".join(filter(None, [last_table.note, *(f"Note: {note}" for note in notes)]))),
-    ]
+    return output_of(subject).tables(subject)
+
+
+def _notes(subject: object) -> tuple[str, ...]:
+    return subject.about.notes if hasattr(subject, "about") else ()
 
 
 def as_text(subject: object) -> str:
@@ -41,11 +48,29 @@ def as_text(subject: object) -> str:
 
 
 def as_html(subject: object) -> str:
-    from fishcomm.report.document import template
+    """Return the overview and the first table, with the other tables and the notes folded away.
 
+    An object that has no overview shows all its tables.
+    """
+    from fishcomm.report.document import template
+    from fishcomm.report.overviews import overview_of
+
+    overview, tables = overview_of(subject), [_bounded(table) for table in _tables_without_notes(subject)]
+    open_count = 1 if overview else len(tables)
     return template("notebook.html").render(
-        heading=repr(subject).strip("<>") * repr(subject).startswith("<"), tables=tables_of(subject)
+        heading=repr(subject).strip("<>") * (repr(subject).startswith("<") and not overview),
+        overview=overview,
+        tables=tables[:open_count],
+        folded_tables=tables[open_count:],
+        notes=_notes(subject),
     )
+
+
+def _bounded(table: TextTable) -> TextTable:
+    """Return the table with at most `MAX_ROWS` rows, and `MAX_CELL` characters in a cell."""
+    rows = [[cell[:MAX_CELL] + "…" * (len(cell) > MAX_CELL) for cell in row] for row in table.rows[:MAX_ROWS]]
+    left_out = f"These are the first {MAX_ROWS} of {len(table.rows):,} rows. print() shows them all.\n"
+    return attrs.evolve(table, rows=rows, note=(left_out * (len(table.rows) > MAX_ROWS) + table.note).strip())
 
 
 def print_tables(console: Console, tables: Iterable[TextTable], sanitise: Callable[[str], str] = str) -> None:

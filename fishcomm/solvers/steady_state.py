@@ -132,8 +132,10 @@ class SteadyState:
                 f"Raise {TOLERANCE_SETTING}, or use {TIME_STEPPING}."
             )
         if stability.stable is False:
+            factor = stability.growth_factor or 1.0
+            growth = f"{factor:.3g}-fold" if factor >= 2 else f"by {100 * (factor - 1):.3g}%"
             warn(
-                f"The steady state is unstable: a perturbation grows {stability.growth_factor:.3g}-fold a year, so the "
+                f"The steady state is unstable: a perturbation grows {growth} a year, so the "
                 f"community would not stay in it. See what it does with {TIME_STEPPING}, or find_cycle."
             )
         convergence = {"residual": residual, "method": method, "evaluations": equilibrium.evaluations}

@@ -40,6 +40,12 @@ def test_run_prints_a_table_and_writes_four_files(cli, tmp_path):
     np.testing.assert_allclose(cod.biomass_g, fc.open_result(folder).dataset.biomass.sel(species="Gm"), rtol=1e-14)
 
 
+def test_a_saved_scenario_writes_to_a_folder_named_after_its_own(cli, tmp_path):
+    fc.save(fc.load_scenario("newfoundland", {"years": 2}), "my-sea", report=False)
+    assert cli("run", "my-sea").status == 0
+    assert {path.name for path in tmp_path.iterdir()} == {"my-sea", "my-sea-results"}
+
+
 def test_json_prints_the_summary_and_nothing_else(cli, tmp_path):
     done = cli("run", "newfoundland", *SHORT, "--json", "--out", "here")
     assert json.loads(done.out) == json.loads((tmp_path / "here" / "summary.json").read_text())
@@ -53,6 +59,13 @@ def test_new_then_check_then_run(cli):
     again = cli("new", "mine")
     assert again.status == 2
     assert "already holds" in again.err
+
+
+def test_the_copy_of_a_fit_has_its_tables_and_their_licence(cli, tmp_path):
+    assert cli("new", "mine", "--from", "georges-bank").status == 0
+    for name in ("species.csv", "catch.csv", "survey.csv", "LICENSE"):
+        original = Path(__file__).parents[2] / "scenarios/georges-bank" / name
+        assert (tmp_path / "mine" / name).read_bytes() == original.read_bytes()
 
 
 def test_check_shows_the_good_rows_beside_the_bad(cli, write):

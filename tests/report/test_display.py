@@ -1,4 +1,5 @@
 import pytest
+from markupsafe import escape
 
 import fishcomm as fc
 from tests.community.examples import community, fish, run
@@ -34,6 +35,38 @@ def test_names_stay_text():
         assert NAME in str(shown)
         assert "&lt;b&gt;[red]cod" in shown._repr_html_()
         assert "<b>" not in shown._repr_html_()
+
+
+def test_a_result_leads_with_its_biomass_and_a_plot():
+    lake = fc.Scenario.from_species(
+        [fc.Species(name=name, growth=fc.VonBertalanffy(size, 0.2)) for name, size in (("pike", 90), ("perch", 35))],
+        biomass={"pike": 5e6, "perch": 15e6},
+    )
+    answer, rest = lake.run()._repr_html_().split("<img", 1)
+    assert "Total biomass at equilibrium is 20 t. The largest stock is perch, with 75% of it." in answer
+    assert all(str(escape(note)) in rest for note in lake.about.notes)
+
+
+def test_a_large_sea_is_shown_briefly():
+    sea = fc.load_scenario("north-sea", {"solver": "time-stepping", "years": 1})
+    for shown in (sea, sea.community, sea.run()):
+        html = shown._repr_html_()
+        assert len(html) < 150_000
+        assert html.split("<details>")[0].count("<table>") == 1
+
+
+def test_a_long_table_says_what_it_leaves_out(monkeypatch):
+    monkeypatch.setattr("fishcomm.report.display.MAX_ROWS", 2)
+    html = fc.load_scenario("pope-key").community._repr_html_()
+    assert "the first 2 of 13 rows" in html
+    assert "<td>L30</td>" not in html
+
+
+def test_an_evaluation_names_the_strategies_that_are_safe():
+    ssb = fc.load_scenario("pope-key").run().dataset.ssb[0].to_series()
+    strategies = {"as now": None, "<b>hard": {"fishing.effort": 1.5}}
+    html = fc.evaluate("pope-key", strategies, members=2, years=3, blim=(0.9 * ssb).to_dict())._repr_html_()
+    assert "at 5% or less: as now. Mean landings are highest under: &lt;b&gt;hard." in html
 
 
 def test_a_species_repr_rebuilds_it():

@@ -12,20 +12,28 @@ from tomlkit.exceptions import TOMLKitError
 
 from fishcomm.io.folders import SCENARIO_FILE, replacing
 from fishcomm.io.scenarios.document import Document, merges, parent_of, read_document, with_tables
+from fishcomm.io.scenarios.fitted import tables_beside
 from fishcomm.io.scenarios.shipped import find_scenario
 from fishcomm.io.scenarios.write import copy_table
 from fishcomm.io.text import decode, read_bytes
 from fishcomm.scenario.sources import TableFile
 from fishcomm.support.errors import InputError, warn
 
+DATA_NOTICES = ("README.md", "LICENSE")
 _LAYOUT_ERRORS = (TOMLKitError, ValueError, TypeError, LookupError, AttributeError)  # of editing unusual layouts
 
 
 def copy_scenario(name_or_path: str | os.PathLike[str], folder: Path) -> None:
-    """Copy a scenario and its tables into a new or empty folder. Any `based_on` file is merged in."""
+    """Copy a scenario and its tables into a new or empty folder. Any `based_on` file is merged in.
+
+    The copy of a fit has the three tables that it was fitted to, with their description and licence if they have any.
+    """
     path = find_scenario(name_or_path)
     original = read_document(path, [])
     with replacing(folder, earlier_output=False) as staged:
+        if tables := tables_beside(path):
+            for file in (*tables, *filter(Path.is_file, map(path.with_name, DATA_NOTICES))):
+                (staged / file.name).write_bytes(read_bytes(file))
         document = with_tables(original, lambda _, table: copy_table(table, staged, Path(table.file).stem))
         for text, rewritten_keys in _layouts(path, document):
             (staged / SCENARIO_FILE).write_text(text, "utf-8")

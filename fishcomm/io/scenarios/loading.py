@@ -2,14 +2,12 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Any
 
 from fishcomm.engine.result import About
-from fishcomm.io.folders import SCENARIO_FILE
 from fishcomm.io.scenarios.document import Document, read_document, with_overrides
 from fishcomm.io.scenarios.file_recipe import FileRecipe
-from fishcomm.io.scenarios.shipped import find_scenario, shipped_scenarios
+from fishcomm.io.scenarios.shipped import find_scenario, name_of_file, shipped_scenarios
 from fishcomm.processes.effort import custom_fishing_at
 from fishcomm.scenario.effects import Review
 from fishcomm.scenario.ineffective import ineffective_overrides
@@ -50,7 +48,7 @@ def load_scenario(name_or_path: str | os.PathLike[str], overrides: Mapping[str, 
     50
     """
     path, notes, overrides = find_scenario(name_or_path), list[str](), overrides or {}
-    name = _name_of(path)
+    name = name_of_file(path)
     place = f"scenario {name!r}" if path in shipped_scenarios().values() else str(path)
     document = read_document(path, notes)
     if OBJECTS in document:
@@ -103,7 +101,3 @@ def _with_nones(value: Any) -> Any:
     if isinstance(value, dict):
         return None if value == NULL else {name: _with_nones(item) for name, item in value.items()}
     return [_with_nones(item) for item in value] if isinstance(value, list) else value
-
-
-def _name_of(path: Path) -> str:
-    return path.resolve().parent.name if path.name == SCENARIO_FILE else path.stem

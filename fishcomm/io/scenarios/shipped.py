@@ -33,3 +33,8 @@ def find_scenario(name_or_path: str | os.PathLike[str]) -> Path:
     if os.path.isdir(path):  # noqa: PTH112
         raise InputError(f"The folder {path} holds no {SCENARIO_FILE}. Make one with `fishcomm new`.")
     raise InputError(f"There is no scenario, file or folder {str(path)!r}. {suggest(str(path), shipped)}")
+
+
+def name_of_file(path: Path) -> str:
+    """The name that a scenario's file gives it: that of its folder, unless the file has a name of its own."""
+    return path.resolve().parent.name if path.name == SCENARIO_FILE else path.stem

@@ -74,7 +74,7 @@ def _scenario(scenario: Scenario) -> list[TextTable]:
     return [
         *_community(scenario.community),
         *_scheduler(scenario.scheduler),
-        text_table("Solver", list(solver), [list(solver.values())], "\n".join(scenario.about.notes)),
+        text_table("Solver", list(solver), [list(solver.values())]),
     ]
 
 

@@ -1,0 +1,136 @@
+"""What a notebook shows first of a community, a scenario, a result, a fit or an evaluation: sentences and a plot."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+from matplotlib.figure import Figure
+
+from fishcomm.analysis.fitting.fit import Fit
+from fishcomm.analysis.management.evaluation import Evaluation
+from fishcomm.analysis.management.performance import statistics
+from fishcomm.community.community import Community
+from fishcomm.engine.process import name_of
+from fishcomm.engine.result import Result
+from fishcomm.report.plots import style
+from fishcomm.report.plots.fit import fit_stocks
+from fishcomm.report.plots.management import ACCEPTED_RISK, trade_offs
+from fishcomm.report.plots.time_series import through_time
+from fishcomm.report.tables.text import format_value
+from fishcomm.report.units import weight_unit
+from fishcomm.scenario.scenario import Scenario
+from fishcomm.solvers.steady_state import SteadyState
+from fishcomm.solvers.time_stepping import TimeStepping
+from fishcomm.support.errors import shortened_list
+
+MAX_NAMES = 6  # in a sentence
+LINEAR_RANGE = 30  # stocks that differ by a larger factor are drawn on a log scale
+ENOUGH_MEMBERS = 100  # to estimate a risk of 5% with a standard error of about 2%
+MAX_PANELS = 12  # a fit of more stocks has no plot
+
+
+@attrs.frozen
+class Overview:
+    """A few sentences, and a plot as a `data:` URL with its caption."""
+
+    answer: str
+    image: str = ""
+    caption: str = ""
+
+
+def overview_of(subject: object) -> Overview | None:
+    """Return the object's overview, or None if its tables say it all. No model is run."""
+    return next((build(subject) for cls, build in OVERVIEWS.items() if isinstance(subject, cls)), None)
+
+
+def _community(community: Community) -> Overview:
+    fleets = shortened_list((fleet.name for fleet in community.fleets), MAX_NAMES)
+    names = shortened_list(community.names, MAX_NAMES)
+    return Overview(f"Species, in {community.stages} classes: {names}. Fleets: {fleets or 'none'}.")
+
+
+def _scenario(scenario: Scenario) -> Overview:
+    solver = scenario.solver
+    task = f"uses the solver {type(solver).__name__}"
+    if isinstance(solver, TimeStepping):
+        task = f"projects {solver.years} year{'s' * (solver.years != 1)}, from year {solver.first_year}"
+    elif isinstance(solver, SteadyState):
+        task = "finds the equilibrium"
+    processes = ", ".join(name_of(each) for phase in scenario.scheduler.phases for each in phase.processes)
+    title = f"{scenario.about.title}\n" * bool(scenario.about.title)
+    return Overview(f"{title}{_community(scenario.community).answer}\nProcesses: {processes or 'none'}. run() {task}.")
+
+
+def _result(result: Result) -> Overview | None:
+    if "numbers" not in result:
+        return None
+    biomass, years, names = result.array("biomass"), result.array("year"), result.array("species")
+    unit = weight_unit(biomass.sum(axis=1), result)
+    first, last = (f"{format_value(biomass[row].sum() / unit.size, 3)} {unit.name}" for row in (0, -1))
+    if equilibrium := result.findings.get("steady_state"):
+        answer = f"Total biomass at equilibrium is {first}."
+        answer += " The equilibrium is unstable, so it would not persist." * (equilibrium["stable"] is False)
+        biomass = biomass[:1]
+    else:
+        answer = f"Total biomass is {first} in year {years[0]}, and {last} in year {years[-1]}."
+    if (total := biomass[-1].sum()) > 0:
+        answer += f" The largest stock is {names[biomass[-1].argmax()]}, with {biomass[-1].max() / total:.0%} of it."
+    extinct = equilibrium["lost_species"] if equilibrium else names[biomass[-1] == 0].tolist()
+    answer += f" No fish are left of {shortened_list(extinct, MAX_NAMES)}." * bool(extinct)
+    drawn = style.largest(biomass.mean(axis=0), len(style.COLOURS))
+    peaks = biomass[:, drawn].max(axis=0)
+    log = bool(peaks.max() > LINEAR_RANGE * peaks.min())
+    image = _image(lambda: through_time(result, "biomass", species=names[drawn].tolist(), log=log, total=False))
+    return Overview(answer, image, f"These are the {len(drawn)} largest stocks." * (len(drawn) < len(names)))
+
+
+def _fit(fit: Fit) -> Overview:
+    years, ssb, names = fit.array("year"), fit.array("ssb"), fit.array("species")
+    low = names[ssb[-1] < ssb.mean(axis=0)].tolist()
+    answer = (
+        f"In {years[-1]}, SSB is below its mean since {years[0]} in {len(low)} of {len(names)} stocks"
+        f"{': ' * bool(low)}{shortened_list(low, MAX_NAMES)}."
+    )
+    if not fit.converged:
+        answer = "The fit did not converge. This is what it had found when it stopped; do not rely on it."
+    if len(names) > MAX_PANELS:
+        return Overview(answer, caption=f"fc.plots.fit_stocks(fit) draws the history of the {len(names)} stocks.")
+    return Overview(answer, _image(lambda: fit_stocks(fit)), "The bands are 90% intervals.")
+
+
+def _evaluation(evaluation: Evaluation) -> Overview:
+    found, strategies = statistics(evaluation, evaluation.period), evaluation.array("strategy")
+    risk = found["prob3"].data.reshape(len(strategies), -1).max(axis=1)  # over the species and any operating models
+    landings = found["total_landings"].data.reshape(len(strategies), -1).mean(axis=1)
+    safe = shortened_list(strategies[risk <= ACCEPTED_RISK].tolist(), MAX_NAMES)
+    limit = f"every stock's annual risk of falling below Blim at {ACCEPTED_RISK:.0%} or less"
+    answer = f"These strategies keep {limit}: {safe}." if safe else f"No strategy keeps {limit}."
+    if len(strategies) > 1 and np.isfinite(landings).any():
+        answer += f" Mean landings are highest under: {strategies[np.nanargmax(landings)]}."
+    if (members := len(evaluation.array("member"))) < ENOUGH_MEMBERS:
+        answer += f" The risks are rough: use {ENOUGH_MEMBERS} members or more, not {members}."
+    answer += f" Failed runs, which are left out: {len(evaluation.failures):,}." * bool(evaluation.failures)
+    caption = "The dotted line is the accepted risk. The bars reach two Monte Carlo standard errors each way."
+    return Overview(answer, _image(lambda: trade_offs(evaluation)), caption)
+
+
+def _image(draw: Callable[[], Figure]) -> str:
+    """Return the figure as a PNG `data:` URL, which every notebook viewer shows without a script."""
+    image = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # the tables below show every name
+        draw().savefig(image, format="png", dpi=110)
+    return f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
+
+
+OVERVIEWS: Mapping[type, Callable[[Any], Overview | None]] = {
+    Community: _community,
+    Scenario: _scenario,
+    Result: _result,
+    Fit: _fit,
+    Evaluation: _evaluation,
+}
