@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import attrs
+import numpy as np
 
-from fishcomm.analysis.calibration.fit import Calibration
+from fishcomm.analysis.calibration.fit import Calibration, FittedKey
 from fishcomm.analysis.calibration.observation import is_weight
 from fishcomm.io.csv_out import write_csv
 from fishcomm.io.scenarios.write import write_scenario
@@ -16,6 +17,7 @@ from fishcomm.report.names import species_labels
 from fishcomm.report.plots.calibration import calibration_residuals, calibration_series
 from fishcomm.report.tables.text import TextTable, text_table
 from fishcomm.report.units import Unit, plot_unit
+from fishcomm.report.wording import counted, listed, number
 from fishcomm.support.version import VERSION
 
 HOLDS_SCENARIO = True  # tells `save` that the folder will contain a scenario.toml
@@ -107,3 +109,27 @@ def page(fit: Calibration) -> Page:
         notes=fit.notes,
         sections=[Section("Parameters", estimates), Section("Fit", [residuals], pictures, omission_notes)],
     )
+
+
+def _answer(fit: Calibration) -> list[str]:
+    """The estimates, which of them cannot be trusted, and the size of the residuals."""
+
+    def estimate(key: str, each: FittedKey) -> str:
+        interval = f" (95% interval {number(each.low)} to {number(each.high)})" * math.isfinite(each.standard_error)
+        return f"{key} from {number(each.before)} to {number(each.value)}{interval}"
+
+    sentences = [f"Calibration takes {listed(estimate(*item) for item in fit.estimates.items())}."]
+    if at_bound := listed(key for key, each in fit.estimates.items() if each.at_bound):
+        sentences.append(f"At a bound: {at_bound}.")
+    if unidentified := listed(key for key, each in fit.estimates.items() if not each.identified):
+        sentences.append(f"The observations do not identify {unidentified}.")
+    if fit.degrees_of_freedom < 1:
+        return [*sentences, "No degrees of freedom are left, so a close fit does not test the model."]
+    worst, scale = np.abs(fit.residuals).argmax(), "standard deviations" if fit.errors_given else "on the log scale"
+    observation = fit.observations[worst]
+    return [
+        *sentences,
+        f"Over {counted(len(fit.observations), 'observation')}, the root mean square residual is "
+        f"{number(np.sqrt(np.mean(fit.residuals**2)))} {scale}. The largest is {number(fit.residuals[worst])}, for "
+        f"{observation.series}{f' in year {observation.year}' * (observation.year is not None)}.",
+    ]

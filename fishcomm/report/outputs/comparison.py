@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fishcomm.analysis.fishing.comparison import VERDICTS, Comparison
+from fishcomm.analysis.fishing.comparison import SIGN, VERDICTS, Comparison
 from fishcomm.analysis.summary import json_safe
 from fishcomm.io.csv_out import write_csv
 from fishcomm.report.document import Page, Section, picture
@@ -16,6 +16,7 @@ from fishcomm.report.names import in_words, species_labels
 from fishcomm.report.plots.fishing import changes
 from fishcomm.report.tables.text import TextTable, format_value, text_table
 from fishcomm.report.units import weight_unit
+from fishcomm.report.wording import listed, ranked, signed_percent
 
 CSV_COLUMNS = ("model", "quantity", "species", "before", "after", "relative_change", "verdict")
 
@@ -150,3 +151,30 @@ def page(comparison: Comparison) -> Page:
         )
         sections.append(Section(f"Change in {_label(name)}", [table], [change_picture]))
     return Page(title=comparison_title(comparison), sections=sections)
+
+
+def _answer(comparison: Comparison) -> list[str]:
+    """The change in the totals, then the species that gain and lose most, or on which the models disagree."""
+    models, quantities = comparison.array("model").tolist(), _quantities(comparison)
+    names, sentences = species_labels(comparison, comparison.array("species").tolist()), []
+    for name in ("ssb", "catch"):
+        before, after = (comparison.array(when)[:, quantities.index(name)].sum(axis=1) for when in ("before", "after"))
+        if before.all():
+            changes = [signed_percent(change) for change in after / before - 1]
+            each = listed(f"{change} in {model}" for change, model in zip(changes, models, strict=True))
+            sentences.append(f"Total {_label(name)} changes by {each if len(models) > 1 else changes[0]}.")
+    row = quantities.index("ssb")
+    if len(models) > 1:
+        verdicts = comparison.array("verdict")[row]
+        counts = ", ".join(f"“{verdict}” for {n}" for verdict, n in _counts(comparison)["ssb"].items() if n)
+        opposed = listed(name for name, verdict in zip(names, verdicts, strict=True) if verdict == SIGN)
+        sentences.append(f"On the SSB of the {len(names)} species, the verdict across the models is {counts}.")
+        return sentences + [f"They disagree on whether SSB rises or falls for {opposed}."] * bool(opposed)
+    change = comparison.array("change")[0, row]
+    for sign, verb in ((1, "rises"), (-1, "falls")):
+        moved = ranked(names, sign * change, sign * change >= comparison.negligible)
+        each = listed(f"{name} ({signed_percent(sign * value)})" for name, value in moved)
+        sentences += [f"SSB {verb} for {len(moved)} of {len(names)} species: {each}."] * bool(moved)
+    if (abs(change) < comparison.negligible).all():
+        sentences.append(f"No species' SSB changes by as much as {100 * comparison.negligible:g}%.")
+    return sentences

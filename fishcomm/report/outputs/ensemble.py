@@ -6,18 +6,21 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fishcomm.analysis.ensemble import QUANTILES, Ensemble, quantiles_of, risk_array
 from fishcomm.analysis.indicators import QUANTITIES
 from fishcomm.io.csv_out import write_csv
 from fishcomm.io.sweeps import SWEEP_FILE, write_sweep
 from fishcomm.report.document import Page, Picture, Section, picture
-from fishcomm.report.names import species_labels
-from fishcomm.report.outputs.sweep import shared_summary
+from fishcomm.report.names import in_words, species_labels
+from fishcomm.report.outputs.sweep import shared_summary, unstable_equilibria
 from fishcomm.report.plots.ensemble import ensemble_bands, risk_curves
 from fishcomm.report.plots.lines import label_of
 from fishcomm.report.tables.inputs import describe_inputs
 from fishcomm.report.tables.text import TextTable, text_table
 from fishcomm.report.units import weight_unit
+from fishcomm.report.wording import amount, counted, listed, number, ranked
 
 MAX_FAILURES_LISTED = 20
 
@@ -70,8 +73,7 @@ def tables(members: Ensemble) -> list[TextTable]:
         for row in _rows(members)
         if row[1] == "" and row[0] not in ("drawn_seed", "steady_state_stable")
     ]
-    if "steady_state_stable" in members and (unstable := (members.array("steady_state_stable") == 0).sum()):
-        note = f"{unstable} of the equilibria are unstable, so they would not persist. {note}".strip()
+    note = " ".join([*unstable_equilibria(members), note]).strip()
     failure_rows = [[values["member"], reason] for values, reason in members.failures]
     text_tables = [
         text_table(unit.label("Final SSB"), ["species", *percentiles, risk], by_species, note),
@@ -116,3 +118,31 @@ def _pictures(members: Ensemble) -> Iterator[Picture]:
             "Each member's SSB is compared with that of the same member without fishing.",
             partial(risk_curves, members),
         )
+
+
+def _answer(members: Ensemble) -> list[str]:
+    """The spread of the final SSB, and the species at risk. Without species, the spread of the first outputs."""
+    count, failed = len(members.array("member")), len(members.failures)
+    sentences = [f"{failed:,} of {counted(count, 'member')} failed, and the rest are summarised."] * bool(failed)
+    if "ssb" not in members:
+        outputs = [row for row in _rows(members) if not row[0].startswith("drawn_")]
+        return sentences + [
+            f"The median {in_words(name)} is {number(median)} (90% interval {number(low)} to {number(high)})."
+            for name, _, _, low, _, median, _, high in outputs[:3]
+        ]
+    years, ssb = members.array("year"), members.array("ssb")[:, -1]
+    low, _, median, _, high = quantiles_of(np.nansum(ssb[~np.isnan(ssb).all(axis=1)], axis=1))
+    unit, names = weight_unit(median, members), species_labels(members, members.array("species").tolist())
+    sentences.append(
+        f"Over {counted(count - failed, 'member')}, total SSB {f'in year {years[-1]} ' * (len(years) > 1)}has a median "
+        f"of {amount(median, unit)}, with a 90% interval of {number(low / unit.size)} to {amount(high, unit)}."
+    )
+    if "unfished_ssb" in members and np.isfinite(risk := risk_array(members, members.risk_below)[-1]).any():
+        below = f"below {100 * members.risk_below:g}% of its unfished SSB"
+        at_risk = listed(f"{value:.0%} for {name}" for name, value in ranked(names, risk, risk > 0))
+        sentences.append(
+            f"The probability that a species ends {below} is {at_risk}."
+            if at_risk
+            else f"No species ends {below} in any member."
+        )
+    return sentences + unstable_equilibria(members)

@@ -15,12 +15,14 @@ from fishcomm.engine.labelled import Variable
 from fishcomm.io.csv_out import write_csv
 from fishcomm.io.sweeps import SWEEP_FILE, write_sweep
 from fishcomm.report.document import Page, Picture, Section, picture
+from fishcomm.report.names import species_labels
 from fishcomm.report.outputs.ensemble import MAX_FAILURES_LISTED
 from fishcomm.report.outputs.sweep import shared_summary
-from fishcomm.report.plots.management import trade_offs, worms
+from fishcomm.report.plots.management import ACCEPTED_RISK, trade_offs, worms
 from fishcomm.report.tables.inputs import describe_inputs
 from fishcomm.report.tables.text import TextTable, format_value, text_table
 from fishcomm.report.units import weight_unit
+from fishcomm.report.wording import amount, counted, listed, ranked
 
 MAX_SPECIES_DRAWN = 12
 SERIES = ("ssb", "catch", "landings", "discards", "fishing_mortality")
@@ -210,3 +212,29 @@ def _worms(evaluation: Evaluation) -> Iterator[Picture]:
     )
     for name in species[order[:MAX_SPECIES_DRAWN]].tolist():
         yield picture(f"SSB of {name}", caption, partial(worms, evaluation, "ssb", name))
+
+
+def _answer(evaluation: Evaluation, found: Statistics) -> list[str]:
+    """Which strategy lands most, and which are precautionary. A strategy's risk is its highest in any model."""
+    names, members = evaluation.array("strategy").tolist(), len(evaluation.array("member"))
+    species = species_labels(evaluation, evaluation.array("species").tolist())
+    landings = found["total_landings"].data.reshape(len(names), -1).mean(axis=1)
+    risks = np.fmax.reduce(found["prob3"].data.reshape(len(names), -1, len(species)), axis=1)
+    risk, unit = np.fmax.reduce(risks, axis=1), weight_unit(landings, evaluation).per_year
+    sentences = [f"{counted(len(evaluation.failures), 'run')} failed."] * bool(evaluation.failures)
+    if by_landings := ranked(names, landings):
+        years = "In years {} to {}".format(*evaluation.period) + ", averaged over the models" * ("model" in evaluation)
+        each = listed(f"{amount(value, unit)} under “{name}”" for name, value in by_landings)
+        sentences.append(f"{years}, mean landings are {each}.")
+    limit = f"every stock's risk of SSB below Blim (Prob3) at or under {ACCEPTED_RISK:.0%}"
+    limit += " in every model" * ("model" in evaluation)
+    if safe := ranked(names, landings, risk <= ACCEPTED_RISK):
+        sentences.append(f"The strategies that keep {limit} are: {listed(f'“{name}”' for name, _ in safe)}.")
+        if (bound := 1 - 0.05 ** (1 / members)) > ACCEPTED_RISK:
+            sentences.append(f"With only {counted(members, 'member')}, a risk of 0 may truly be up to {bound:.0%}.")
+    elif np.isfinite(risk).any():
+        sentences.append(f"No strategy keeps {limit}.")
+    for name, highest in ranked(names, risk, risk > ACCEPTED_RISK)[:1]:
+        stock = species[np.nanargmax(risks[names.index(name)])]
+        sentences.append(f"The highest risk is {highest:.0%}, for {stock} under “{name}”.")
+    return sentences

@@ -4,11 +4,14 @@ import math
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fishcomm.analysis.grid_error import GridError
 from fishcomm.analysis.indicators import QUANTITIES
 from fishcomm.report.document import Page, Section
-from fishcomm.report.names import species_labels
+from fishcomm.report.names import in_words, species_labels
 from fishcomm.report.tables.text import TextTable
+from fishcomm.report.wording import signed_percent
 
 
 def write(estimate: GridError, folder: Path) -> dict[str, Any]:
@@ -52,14 +55,32 @@ def tables(estimate: GridError) -> list[TextTable]:
         [name, *("" if math.isnan(errors[index]) else f"{100 * errors[index]:+.2f}" for errors in columns.values())]
         for index, name in enumerate(species_labels(community, community.names))
     ]
-    target = f"every error within {100 * estimate.tolerance:g}%"
-    advice = (
-        f"For {target}, use about {estimate.classes_needed:,} size classes and {estimate.steps_needed:,} steps a year."
-    )
-    if estimate.split == estimate.shorten == 1:
-        advice = f"These classes and steps keep {target}."
     title = (
         f"Estimated discretisation error (%) with {len(community.size_groups)} size classes and {steps} steps a year"
     )
     numeric = [False] + [True] * len(columns)
-    return [TextTable(title, ["species", *columns], rows, numeric, "\n".join([advice, *estimate.notes]))]
+    return [TextTable(title, ["species", *columns], rows, numeric, "\n".join([_advice(estimate), *estimate.notes]))]
+
+
+def _answer(estimate: GridError) -> list[str]:
+    """The largest error, where it comes from, and the classes and steps that meet the tolerance."""
+    total, community = np.abs(estimate.array("total_error")), estimate.scenario.community
+    if np.isnan(total).all():
+        return ["No error could be estimated."]
+    at = np.unravel_index(np.nanargmax(total), total.shape)
+    both, grid, step = (signed_percent(estimate.array(f"{source}_error")[at]) for source in ("total", "grid", "step"))
+    return [
+        f"The largest estimated discretisation error is {both}, in the {in_words(QUANTITIES[at[0]])} of "
+        f"{species_labels(community, community.names)[at[1]]}: {grid} from the size classes, and {step} from the "
+        "time step.",
+        _advice(estimate),
+    ]
+
+
+def _advice(estimate: GridError) -> str:
+    target = f"every error within {100 * estimate.tolerance:g}%"
+    if estimate.split == estimate.shorten == 1:
+        return f"These classes and steps keep {target}."
+    return (
+        f"For {target}, use about {estimate.classes_needed:,} size classes and {estimate.steps_needed:,} steps a year."
+    )

@@ -4,15 +4,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fishcomm.analysis.hindcasting.baselines import BASELINES, PERSISTENCE
-from fishcomm.analysis.hindcasting.refits import WAYS
+from fishcomm.analysis.hindcasting.refits import TRUE_FORECAST, WAYS
 from fishcomm.analysis.hindcasting.result import Hindcast
 from fishcomm.io.csv_out import write_csv
 from fishcomm.report.document import Page, Section, picture
 from fishcomm.report.plots.hindcast import hindcast_forecasts, hindcast_retrospective, hindcast_skill
 from fishcomm.report.tables.text import TextTable, text_table
+from fishcomm.report.wording import counted
 from fishcomm.support.version import VERSION
 
 TWO_WAYS = (
@@ -98,3 +100,25 @@ def _table(title: str, table: pd.DataFrame, note: str = "") -> TextTable:
     rounded = table.round(3).reset_index()
     rows = ([None if pd.isna(value) else value for value in row] for row in rounded.itertuples(index=False))
     return text_table(title, [HEADINGS.get(name, name) for name in rounded.columns], rows, note)
+
+
+def _answer(test: Hindcast) -> list[str]:
+    """How the true forecast compares with persistence, how well its intervals cover, and the retrospective bias."""
+    scores, horizon = test.skill(), counted(len(test.array("lead")), "year")
+    rmse, ratio, coverage, count = (
+        scores[name][TRUE_FORECAST] for name in ("rmse", "ratio", "coverage", "observations")
+    )
+    sentences = [] if test.converged else ["Some fits did not converge, and they are scored with the rest."]
+    if np.isfinite(ratio):
+        by_series = _by(test, "series", "ratio")[TRUE_FORECAST].dropna()
+        sentences.append(
+            f"Up to {horizon} ahead, the true forecast {'beats' if ratio < 1 else 'does not beat'} persistence (the "
+            f"mean of the last three years): its RMSE of the log index is {rmse:.3f}, which is {ratio:.2f} times that "
+            f"of persistence. It has the smaller error in {(by_series < 1).sum()} of {len(by_series)} survey series."
+        )
+    if np.isfinite(coverage):
+        sentences.append(f"Its 90% intervals hold {coverage:.0%} of the {counted(count, 'held-out value')}.")
+    if len(rho := test.mohns_rho().dropna()):
+        name = rho.abs().idxmax()
+        sentences.append(f"The retrospective bias in SSB is largest for {name}, with a Mohn's rho of {rho[name]:+.2f}.")
+    return sentences

@@ -15,6 +15,7 @@ from fishcomm.report.names import species_labels
 from fishcomm.report.plots.fishing import reference_points, yield_curves
 from fishcomm.report.tables.text import TextTable, text_table
 from fishcomm.report.units import Unit, weight_unit
+from fishcomm.report.wording import amount, listed, number, ranked
 
 EFFORT_AND_F_NOTE = (
     "Effort is a multiplier on every fleet's effort. F is fully selected (apical) fishing mortality, per year."
@@ -155,3 +156,34 @@ def page(solution: ReferencePoints) -> Page:
             Section("Each species", [species], [points, *[single_species_picture] * ("own_catch" in solution)]),
         ],
     )
+
+
+def _answer(solution: ReferencePoints) -> list[str]:
+    """The multispecies MSY, what collapses on the way to it, and which species are fished above FMSY."""
+    msy, effort, now = (
+        float(solution.array(name)) for name in ("community_msy", "community_msy_effort", "present_effort")
+    )
+    unit, names = weight_unit(msy, solution).per_year, species_labels(solution, solution.array("species").tolist())
+    peak = f"{amount(msy, unit)}, at an effort of {number(effort)}; the current effort is {number(now)}."
+    sentences = [
+        f"The highest total yield found is {peak} That is an end of the range searched, so it may not be the MSY."
+        if solution.array("community_msy_at_edge")
+        else f"The multispecies MSY is {peak}"
+    ]
+    collapse = solution.array("lost_effort")
+    if collapsed := [name for name, _ in ranked(names, -collapse, collapse <= effort)]:
+        sentences.append(
+            f"By that effort, {len(collapsed)} of {len(names)} species have collapsed, to below "
+            f"{100 * solution.array('lost_below'):g}% of unfished SSB: {listed(collapsed)}."
+        )
+    if "msy_effort" in solution:
+        own = solution.array("msy_effort")
+        above = [name for name, _ in ranked(names, -own, own < now)]
+        sentences.append(
+            f"Current F is above FMSY for {len(above)} of the {np.isfinite(own).sum()} species that have one"
+            f"{': ' * bool(above)}{listed(above)}."
+        )
+    if "mey_effort" in solution:
+        at_edge = ", an end of the range searched" * bool(solution.array("mey_at_edge"))
+        sentences.append(f"Profit is highest at an effort of {number(float(solution.array('mey_effort')))}{at_edge}.")
+    return sentences

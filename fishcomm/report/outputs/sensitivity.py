@@ -10,15 +10,18 @@ from fishcomm.analysis.sensitivity import Sensitivity
 from fishcomm.engine.labelled import Variable
 from fishcomm.io.csv_out import write_csv
 from fishcomm.report.document import Page, Section, picture
+from fishcomm.report.names import in_words
 from fishcomm.report.plots.sensitivity import sensitivity_bars
 from fishcomm.report.tables.text import TextTable, text_table
-from fishcomm.report.units import as_drawn
+from fishcomm.report.units import Unit, as_drawn, with_unit
+from fishcomm.report.wording import amount, signed_percent
 
 if TYPE_CHECKING:
     import xarray as xr
 
 MAIN_OUTPUTS = ("total_biomass", "total_ssb", "total_catch", "large_fish_indicator", "net_reproductive_rate")
-MAX_OUTPUTS_SHOWN = 8
+MAX_OUTPUTS_SHOWN, MAX_OUTPUTS_DESCRIBED = 8, 3
+MAIN_INDEX = {"index": "index", "morris": "mu_star", "sobol": "total"}  # by method
 COLUMNS_IN_OUTPUT_UNITS = ("base", "value", "mu", "mu_star", "mu_star_margin", "sigma")
 HEADINGS = {"key": "parameter", "key_value": "parameter value", "base": "baseline", "value": "perturbed", "mu": "μ"}
 HEADINGS |= {"mu_star": "μ*", "mu_star_margin": "μ* margin", "sigma": "σ"}
@@ -45,10 +48,10 @@ def tables(indices: Sensitivity) -> list[TextTable]:
     header, rows = _rows(indices.dataset.sel(output=output_names))
     scaled_columns = [header.index(name) for name in COLUMNS_IN_OUTPUT_UNITS if name in header]
     for row in rows:
-        unit_value = as_drawn(Variable((), np.ones(()), row[1], row[0]), indices)
-        row[1] = unit_value.unit * (unit_value.unit != "1")
+        unit = _display_unit(indices, row[0], row[1])
+        row[1] = unit.name
         for column in scaled_columns:
-            row[column] = float(f"{row[column] * float(unit_value.data):.4g}")
+            row[column] = unit.rounded(row[column])
     note = f"{len(output_names)} of {count} outputs; sensitivity.csv has them all." if len(output_names) < count else ""
     return [
         text_table(TITLES[indices.method], [HEADINGS.get(name, name.replace("_", " ")) for name in header], rows, note)
@@ -66,3 +69,32 @@ def _rows(indices: "xr.Dataset") -> tuple[list[str], list[list[Any]]]:
     header = ["output", "unit", "key", *settings, *map(str, indices.data_vars)]
     frame = indices.to_dataframe(dim_order=["output", row_dimension]).reset_index()
     return header, [list(row) for row in frame[header].itertuples(index=False)]
+
+
+def _answer(indices: Sensitivity) -> list[str]:
+    """For each of the first outputs, the parameter to which it is most sensitive."""
+    sentences = []
+    for output in _outputs_to_show(indices)[:MAX_OUTPUTS_DESCRIBED]:
+        found, label = (
+            indices.dataset.sel(output=output),
+            with_unit(in_words(output) if output in MAIN_OUTPUTS else output, ""),
+        )
+        size = np.abs(found[MAIN_INDEX[indices.method]].values)
+        if not (size > 0).any():
+            sentences.append(f"{label} has no index above 0: it does not vary, or some runs lack it.")
+            continue
+        top = found.isel({found["key"].dims[0]: np.nanargmax(size)})
+        if indices.method == "index":
+            detail = f"multiplying it by {top['factor'].item():g} gives {signed_percent(top['ratio'].item() - 1)}"
+        elif indices.method == "sobol":
+            detail = f"its total effect is {top['total'].item():.2f} ± {top['total_margin'].item():.2f} of the variance"
+        else:
+            unit = _display_unit(indices, output, top["unit"].item())
+            detail = f"its mean absolute effect over its range is {amount(top['mu_star'].item(), unit)}"
+        sentences.append(f"{label} is most sensitive to {top['key'].item()}: {detail}.")
+    return sentences
+
+
+def _display_unit(indices: Sensitivity, output: str, stored_unit: str) -> Unit:
+    one = as_drawn(Variable((), np.ones(()), stored_unit, output), indices)
+    return Unit(one.unit * (one.unit != "1"), 1 / float(one.data))

@@ -16,8 +16,9 @@ from fishcomm.report.outputs.result import SPECIES_COLUMNS
 from fishcomm.report.plots.lines import label_of
 from fishcomm.report.plots.sweep import sweep_contours, sweep_curves
 from fishcomm.report.tables.inputs import describe_inputs
-from fishcomm.report.tables.text import TextTable, text_table
-from fishcomm.report.units import Unit, weight_unit
+from fishcomm.report.tables.text import TextTable, format_value, text_table
+from fishcomm.report.units import Unit, weight_unit, with_unit
+from fishcomm.report.wording import amount, counted
 
 MAX_ROWS, MAX_COLUMNS = 40, 6
 COLUMN_HEADINGS = {  # each variable's column heading
@@ -75,8 +76,7 @@ def tables(sweep: Sweep) -> list[TextTable]:
         for run_index in listed_runs
     ]
     notes = [f"These are {len(listed_runs)} of {len(run_indices):,} runs."] * (len(listed_runs) < len(run_indices))
-    if "steady_state_stable" in sweep and (unstable := (sweep.array("steady_state_stable") == 0).sum()):
-        notes.append(f"{unstable} of the equilibria are unstable, so they would not persist.")
+    notes += unstable_equilibria(sweep)
     if "flow_year" in sweep and (sweep.array("flow_year") < sweep.array("final_year")).any():
         notes.append("Catch and weight eaten are those of the last saved year that was run.")
     headers = [*sweep.keys, *(unit.label(heading) for heading, unit in columns.values()), "remark"]
@@ -170,3 +170,33 @@ def _pictures(sweep: Sweep) -> Iterator[Picture]:
         if np.nan_to_num(sweep.array(name)).any():
             draw = sweep_contours if contoured else partial(sweep_curves, log=LOG_AXIS_BY_VARIABLE.get(name, False))
             yield picture(label_of(sweep.variables[name], sweep), caption, partial(draw, sweep, name, at=at))
+
+
+def unstable_equilibria(sweep: Sweep) -> list[str]:
+    """A sentence that counts the unstable equilibria, if there are any."""
+    unstable = (sweep.array("steady_state_stable") == 0).sum() if "steady_state_stable" in sweep else 0
+    return [f"{unstable} of the equilibria are unstable, so they would not persist."] * bool(unstable)
+
+
+def _answer(sweep: Sweep) -> list[str]:
+    """The runs in which the main outputs are lowest and highest."""
+    columns, failure = _columns(sweep), sweep.array("failure")
+    sentences = [f"{len(sweep.failures):,} of {counted(failure.size, 'run')} failed."] * bool(sweep.failures)
+
+    def extreme(name: str, flat_index: Any) -> str:
+        at = tuple(map(int, np.unravel_index(flat_index, failure.shape)))
+        where = ", ".join(f"{key} = {format_value(value)}" for key, value in sweep.values_at(at).items())
+        return f"{amount(sweep.array(name)[at], columns[name][1])} (at {where})"
+
+    for name in ("total_catch", "total_ssb") if "numbers" in sweep else list(columns)[:3]:
+        values, label = sweep.array(name), with_unit(in_words(name), "")
+        if values.dtype.kind not in "fi" or np.isnan(values).all():
+            continue
+        if np.nanmin(values) == np.nanmax(values):
+            sentences.append(f"{label} is {amount(np.nanmax(values), columns[name][1])} throughout.")
+        else:
+            low, high = (extreme(name, find(values)) for find in (np.nanargmin, np.nanargmax))
+            sentences.append(f"{label} ranges from {low} to {high}.")
+    if "lost" in sweep and (runs := (np.nansum(sweep.array("lost"), axis=-1) > 0).sum()):
+        sentences.append(f"At least one species is extinct in {runs:,} of {counted(failure.size, 'run')}.")
+    return sentences + unstable_equilibria(sweep)

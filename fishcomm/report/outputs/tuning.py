@@ -11,6 +11,7 @@ from fishcomm.io.scenarios.write import write_scenario
 from fishcomm.report.document import Page, Section
 from fishcomm.report.tables.text import TextTable, text_table
 from fishcomm.report.units import plot_unit
+from fishcomm.report.wording import counted, listed
 from fishcomm.scenario.plain import to_plain
 from fishcomm.support.version import VERSION
 
@@ -46,8 +47,7 @@ def tables(tuning: Tuning) -> list[TextTable]:
             amounts, shown = [unit.rounded(each.target), unit.rounded(each.achieved)], unit.name + each.unit[1:]
         quantity = QUANTITIES.get(each.quantity, each.quantity) + f" ({shown})" * bool(shown)
         rows.append([each.species, quantity, *amounts, each.met, each.reason])
-    stability = {True: "stable", False: "unstable", None: "neither clearly stable nor unstable"}
-    note = f"The equilibrium is {stability[tuning.equilibrium.findings['steady_state']['stable']]}."
+    note = _stability(tuning)
     found = [text_table("Targets", ["species", "quantity", "target", "achieved", "met", "why not"], rows, note)]
     if cycle := tuning.cycle:
         columns = {name: getattr(cycle, name) for name in ("minimum", "mean", "maximum", "amplitude")}
@@ -69,3 +69,20 @@ def page(tuning: Tuning) -> Page:
         notes=tuning.notes,
         sections=[Section("Equilibrium", tables(tuning)), Section("Parameters", values)],
     )
+
+
+def _answer(tuning: Tuning) -> list[str]:
+    """The targets that were met and missed, and whether the community stays at the tuned equilibrium."""
+    met, changed = len(tuning.targets) - len(tuning.unmet), counted(len(tuning.values), "parameter")
+    missed = listed(f"{QUANTITIES.get(each.quantity, each.quantity)} of {each.species}" for each in tuning.unmet)
+    return [
+        f"Tuning meets {met} of {counted(len(tuning.targets), 'target')}, by changing {changed}.",
+        *[f"It misses {missed}."] * bool(missed),
+        _stability(tuning),
+        *([tuning.cycle.description] if tuning.cycle else []),
+    ]
+
+
+def _stability(tuning: Tuning) -> str:
+    stability = {True: "stable", False: "unstable", None: "neither clearly stable nor unstable"}
+    return f"The equilibrium is {stability[tuning.equilibrium.findings['steady_state']['stable']]}."
