@@ -8,15 +8,28 @@ import attrs
 
 from fishcomm.io.csv_out import write_csv
 from fishcomm.papers import gislason2010, murillo2001
-from fishcomm.papers.checks import RULE, Check, Evidence, Reproduction
+from fishcomm.papers.checks import (
+    AFTER_REFIT,
+    FITTED_TO,
+    NOT_REPRODUCED,
+    REPRODUCED,
+    RULE,
+    UNCHECKED,
+    VERDICTS,
+    Check,
+    Evidence,
+    Reproduction,
+)
 from fishcomm.papers.fidelity_page import fidelity_page, index_page
 from fishcomm.papers.gislason2008 import comparison as gislason2008
 from fishcomm.papers.pope2006 import comparison as pope2006
 from fishcomm.papers.rosland1997 import comparison as rosland1997
 from fishcomm.papers.tables import REFIT_NOTE, further_evidence, verdict_counts
+from fishcomm.report.charts.chart import Chart, Series
 from fishcomm.report.document import Page, Section, picture
 from fishcomm.report.folder import report_drawing, write_folder
 from fishcomm.report.tables.text import TextTable, text_table
+from fishcomm.report.wording import counted
 from fishcomm.support.version import VERSION
 
 TITLE = "The papers beside fishcomm"
@@ -64,11 +77,35 @@ def save_reproduction(papers: Mapping[str, Reproduction], folder: Path) -> dict[
 
 
 def _page(papers: Mapping[str, Reproduction]) -> Page:
-    sections = [
-        Section("Summary", [_verdicts_table(papers)]),
-        *(s for paper in papers.values() for s in _sections(paper)),
+    counts = {verdict: [len(paper.with_verdict(verdict)) for paper in papers.values()] for verdict in VERDICTS}
+    titles = [paper.title for paper in papers.values()]
+    bars = [Series(verdict, values, titles, kind="bars") for verdict, values in counts.items()]
+    chart = Chart(series=bars, x_label="Published values", choice="Verdict")
+    totals = {verdict: sum(values) for verdict, values in counts.items()}
+    return Page(
+        title=TITLE,
+        answer=_answer(papers, totals),
+        key_figures=[(f"Values {verdict}", f"{total:,}") for verdict, total in totals.items() if verdict != UNCHECKED],
+        facts=[("fishcomm", VERSION)],
+        sections=[
+            Section("Summary", [_verdicts_table(papers)], [picture("Verdicts", "", lambda: chart)]),
+            *(section for paper in papers.values() for section in _sections(paper)),
+        ],
+    )
+
+
+def _answer(papers: Mapping[str, Reproduction], totals: Mapping[str, int]) -> list[str]:
+    """How many of the published values and conclusions fishcomm reproduces."""
+    fitted = sum(check.refit == FITTED_TO for paper in papers.values() for check in paper.with_verdict(AFTER_REFIT))
+    judged = [claim.holds for paper in papers.values() for claim in paper.conclusions if claim.holds is not None]
+    refit = f"Another {totals[AFTER_REFIT]:,} are reproduced after a refit, and {fitted:,} of those were fitted to."
+    return [
+        f"Of {sum(totals.values()) - totals[UNCHECKED]:,} published values checked in {counted(len(papers), 'paper')}, "
+        f"{totals[REPRODUCED]:,} are reproduced with no refit.",
+        *[refit] * bool(totals[AFTER_REFIT]),
+        f"That leaves {totals[NOT_REPRODUCED]:,} not reproduced.",
+        *[f"Of the {len(judged)} conclusions that could be judged, {sum(judged)} hold."] * bool(judged),
     ]
-    return Page(title=TITLE, facts=[("fishcomm", VERSION)], sections=sections)
 
 
 def _record(check: Check) -> dict[str, Any]:
@@ -78,8 +115,8 @@ def _record(check: Check) -> dict[str, Any]:
 def _sections(paper: Reproduction) -> Iterator[Section]:
     notes = [paper.citation, *paper.readings]
     tables = [*map(_as_text, further_evidence(paper)), _values_table("Published values", paper)]
-    yield Section(paper.title, tables, notes=[note.replace("`", "") for note in notes])
     yield Section(f"{paper.title}: figures", pictures=[picture(*figure) for figure in paper.figures])
+    yield Section(paper.title, tables, notes=[note.replace("`", "") for note in notes])
 
 
 def _values_table(title: str, paper: Reproduction) -> TextTable:

@@ -12,16 +12,16 @@ from fishcomm.analysis.calibration.fit import Calibration, FittedKey
 from fishcomm.analysis.calibration.observation import is_weight
 from fishcomm.io.csv_out import write_csv
 from fishcomm.io.scenarios.write import write_scenario
+from fishcomm.report.charts import calibration as charts
 from fishcomm.report.document import Page, Section, picture
-from fishcomm.report.names import species_labels
-from fishcomm.report.plots.calibration import calibration_residuals, calibration_series
+from fishcomm.report.names import in_words, species_labels
 from fishcomm.report.tables.text import TextTable, text_table
-from fishcomm.report.units import Unit, plot_unit
-from fishcomm.report.wording import counted, listed, number
+from fishcomm.report.units import Unit, plot_unit, with_unit
+from fishcomm.report.wording import MAX_NAMED, counted, listed, number
 from fishcomm.support.version import VERSION
 
 HOLDS_SCENARIO = True  # tells `save` that the folder will contain a scenario.toml
-MAX_ROWS, MAX_SERIES = 30, 12
+MAX_ROWS = 30
 HEADINGS = {"key": "parameter", "sd": "SD", "cv": "CV"}
 
 
@@ -93,21 +93,23 @@ def _residuals(fit: Calibration) -> list[dict[str, Any]]:
 
 def page(fit: Calibration) -> Page:
     about, (*estimates, residuals) = fit.scenario.about, tables(fit)
-    series_names = list(
-        dict.fromkeys(observation.series for observation in fit.observations if observation.year is not None)
-    )
-    pictures = [picture("Residuals", "A point for each observation.", partial(calibration_residuals, fit))]
-    pictures += [picture(name, "", partial(calibration_series, fit, name)) for name in series_names[:MAX_SERIES]]
-    omission_notes = (
-        [f"The first {MAX_SERIES} of {len(series_names)} time series are drawn."]
-        if len(series_names) > MAX_SERIES
-        else []
-    )
+    kinds = dict.fromkeys((each.quantity, each.year is not None) for each in fit.observations)
+    pictures = [
+        picture(
+            with_unit(in_words(name), ""),
+            "Black dots are observed.",
+            partial(charts.observations, fit, name, by_year=by_year),
+        )
+        for name, by_year in kinds
+    ]
+    pictures.append(picture("Residuals", "A point for each observation.", partial(charts.residuals, fit)))
     return Page(
         title=f"Calibration: {about.heading}",
+        answer=_answer(fit),
+        key_figures=[(key, number(each.value)) for key, each in fit.estimates.items()][:MAX_NAMED],
         facts=[("Observations", str(len(fit.observations))), ("fishcomm", VERSION)],
         notes=fit.notes,
-        sections=[Section("Parameters", estimates), Section("Fit", [residuals], pictures, omission_notes)],
+        sections=[Section("Fit", [residuals], pictures), Section("Parameters", estimates)],
     )
 
 

@@ -11,12 +11,13 @@ import numpy as np
 from fishcomm.analysis.fishing.comparison import SIGN, VERDICTS, Comparison
 from fishcomm.analysis.summary import json_safe
 from fishcomm.io.csv_out import write_csv
+from fishcomm.report.charts import fishing as charts
 from fishcomm.report.document import Page, Section, picture
 from fishcomm.report.names import in_words, species_labels
-from fishcomm.report.plots.fishing import changes
 from fishcomm.report.tables.text import TextTable, format_value, text_table
 from fishcomm.report.units import weight_unit
 from fishcomm.report.wording import listed, ranked, signed_percent
+from fishcomm.support.arrays import Floats
 
 CSV_COLUMNS = ("model", "quantity", "species", "before", "after", "relative_change", "verdict")
 
@@ -137,20 +138,34 @@ def _rows(comparison: Comparison) -> Iterator[list[Any]]:
 
 
 def page(comparison: Comparison) -> Page:
-    if len(comparison.array("model")) == 1:
-        pictures = [
-            picture(f"Change in {_label(name)}", "", partial(changes, comparison, name))
-            for name in (*_quantities(comparison), "indicators")
-        ]
-        return Page(title=comparison_title(comparison), sections=[Section("Changes", tables(comparison), pictures)])
-    counts, *by_quantity = _all_tables(comparison)
-    sections = [Section("Agreement", [counts])]
-    for name, table in zip(("indicators", *_quantities(comparison)), by_quantity, strict=True):
-        change_picture = picture(
-            table.title, "Each model is compared with its own baseline.", partial(changes, comparison, name)
-        )
-        sections.append(Section(f"Change in {_label(name)}", [table], [change_picture]))
-    return Page(title=comparison_title(comparison), sections=sections)
+    is_single = len(comparison.array("model")) == 1
+    caption = "At equilibrium." if is_single else "Each model is compared with its own baseline."
+    pictures = [
+        picture(f"Change in {_label(name)}", caption, partial(charts.changes, comparison, name))
+        for name in (*_quantities(comparison), "indicators")
+    ]
+    return Page(
+        title=comparison_title(comparison),
+        answer=_answer(comparison),
+        key_figures=_key_figures(comparison),
+        sections=[Section("Changes", tables(comparison) if is_single else _all_tables(comparison), pictures)],
+    )
+
+
+def _total_changes(comparison: Comparison, quantity: str) -> Floats:
+    """The relative change in a quantity's total over the species, by model. It is NaN from a baseline of 0."""
+    row = _quantities(comparison).index(quantity)
+    before, after = (comparison.array(when)[:, row].sum(axis=1) for when in ("before", "after"))
+    return np.asarray(after / np.where(before > 0, before, np.nan) - 1)
+
+
+def _key_figures(comparison: Comparison) -> list[tuple[str, str]]:
+    """The change in each total, or its range over the models."""
+    changes = {name: _total_changes(comparison, name) for name in _quantities(comparison)}
+    return [
+        (f"Total {_label(name)}", " to ".join(dict.fromkeys(map(signed_percent, (each.min(), each.max())))))
+        for name, each in changes.items()
+    ]
 
 
 def _answer(comparison: Comparison) -> list[str]:
@@ -158,9 +173,8 @@ def _answer(comparison: Comparison) -> list[str]:
     models, quantities = comparison.array("model").tolist(), _quantities(comparison)
     names, sentences = species_labels(comparison, comparison.array("species").tolist()), []
     for name in ("ssb", "catch"):
-        before, after = (comparison.array(when)[:, quantities.index(name)].sum(axis=1) for when in ("before", "after"))
-        if before.all():
-            changes = [signed_percent(change) for change in after / before - 1]
+        if np.isfinite(totals := _total_changes(comparison, name)).any():
+            changes = list(map(signed_percent, totals))
             each = listed(f"{change} in {model}" for change, model in zip(changes, models, strict=True))
             sentences.append(f"Total {_label(name)} changes by {each if len(models) > 1 else changes[0]}.")
     row = quantities.index("ssb")

@@ -12,10 +12,10 @@ from fishcomm.analysis.ensemble import QUANTILES, Ensemble, quantiles_of, risk_a
 from fishcomm.analysis.indicators import QUANTITIES
 from fishcomm.io.csv_out import write_csv
 from fishcomm.io.sweeps import SWEEP_FILE, write_sweep
+from fishcomm.report.charts import ensemble as charts
 from fishcomm.report.document import Page, Picture, Section, picture
 from fishcomm.report.names import in_words, species_labels
 from fishcomm.report.outputs.sweep import shared_summary, unstable_equilibria
-from fishcomm.report.plots.ensemble import ensemble_bands, risk_curves
 from fishcomm.report.plots.lines import label_of
 from fishcomm.report.tables.inputs import describe_inputs
 from fishcomm.report.tables.text import TextTable, text_table
@@ -41,6 +41,8 @@ def page(members: Ensemble) -> Page:
     about = members.about
     return Page(
         title=f"Ensemble: {about.heading}",
+        answer=_answer(members),
+        key_figures=_key_figures(members),
         description=about.description,
         facts=[
             ("Scenario", about.name),
@@ -49,8 +51,8 @@ def page(members: Ensemble) -> Page:
         ],
         notes=about.notes,
         sections=[
-            Section("Summary", tables=tables(members)),
             Section("Plots", pictures=list(_pictures(members))),
+            Section("Summary", tables=tables(members)),
             Section("Inputs before any parameter is sampled", tables=describe_inputs(members.inputs, about)),
         ],
     )
@@ -110,14 +112,34 @@ def _final_by_species(members: Ensemble) -> list[dict[str, Any]]:
 def _pictures(members: Ensemble) -> Iterator[Picture]:
     for name in QUANTITIES:
         if name in members.variables and (members.array(name) > 0).any():
-            caption = "The distribution over the ensemble's members."
-            yield picture(label_of(members.variables[name], members), caption, partial(ensemble_bands, members, name))
+            caption = "The median of the members, and their 90% interval."
+            yield picture(label_of(members.variables[name], members), caption, partial(charts.bands, members, name))
     if "unfished_ssb" in members.variables:
         yield picture(
             "Risk",
             "Each member's SSB is compared with that of the same member without fishing.",
-            partial(risk_curves, members),
+            partial(charts.risks, members),
         )
+    if "ssb" not in members and (outputs := [row[0] for row in _scalar_outputs(members)]):
+        yield picture("Outputs", "The distribution over the members.", partial(charts.distributions, members, outputs))
+
+
+def _scalar_outputs(members: Ensemble) -> list[list[Any]]:
+    return [row for row in _rows(members) if row[1] == "" and not row[0].startswith("drawn_")]
+
+
+def _key_figures(members: Ensemble) -> list[tuple[str, str]]:
+    """The median of each total, in the last year that has one."""
+    figures = []
+    for name in filter(members.__contains__, QUANTITIES):
+        medians = quantiles_of(members.array(name).sum(axis=2))[2]
+        for row in np.flatnonzero(np.isfinite(medians))[-1:]:
+            unit, when = (
+                weight_unit(medians[row], members),
+                f" in year {members.array('year')[row]}" * (len(medians) > 1),
+            )
+            figures.append((f"Median total {in_words(name)}{when}", amount(medians[row], unit)))
+    return figures
 
 
 def _answer(members: Ensemble) -> list[str]:
@@ -125,10 +147,9 @@ def _answer(members: Ensemble) -> list[str]:
     count, failed = len(members.array("member")), len(members.failures)
     sentences = [f"{failed:,} of {counted(count, 'member')} failed, and the rest are summarised."] * bool(failed)
     if "ssb" not in members:
-        outputs = [row for row in _rows(members) if not row[0].startswith("drawn_")]
         return sentences + [
             f"The median {in_words(name)} is {number(median)} (90% interval {number(low)} to {number(high)})."
-            for name, _, _, low, _, median, _, high in outputs[:3]
+            for name, _, _, low, _, median, _, high in _scalar_outputs(members)[:3]
         ]
     years, ssb = members.array("year"), members.array("ssb")[:, -1]
     low, _, median, _, high = quantiles_of(np.nansum(ssb[~np.isnan(ssb).all(axis=1)], axis=1))

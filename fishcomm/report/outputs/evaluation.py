@@ -14,17 +14,17 @@ from fishcomm.analysis.management.performance import statistics
 from fishcomm.engine.labelled import Variable
 from fishcomm.io.csv_out import write_csv
 from fishcomm.io.sweeps import SWEEP_FILE, write_sweep
+from fishcomm.report.charts import management as charts
 from fishcomm.report.document import Page, Picture, Section, picture
 from fishcomm.report.names import species_labels
 from fishcomm.report.outputs.ensemble import MAX_FAILURES_LISTED
 from fishcomm.report.outputs.sweep import shared_summary
-from fishcomm.report.plots.management import ACCEPTED_RISK, trade_offs, worms
+from fishcomm.report.plots.management import ACCEPTED_RISK
 from fishcomm.report.tables.inputs import describe_inputs
 from fishcomm.report.tables.text import TextTable, format_value, text_table
 from fishcomm.report.units import weight_unit
-from fishcomm.report.wording import amount, counted, listed, ranked
+from fishcomm.report.wording import MAX_NAMED, amount, counted, listed, ranked
 
-MAX_SPECIES_DRAWN = 12
 SERIES = ("ssb", "catch", "landings", "discards", "fishing_mortality")
 Statistics = Mapping[str, Variable]
 
@@ -58,10 +58,12 @@ def write(evaluation: Evaluation, folder: Path) -> dict[str, Any]:
 
 
 def page(evaluation: Evaluation) -> Page:
-    about, years = evaluation.about, evaluation.array("year")
+    about, years, found = evaluation.about, evaluation.array("year"), statistics(evaluation, evaluation.period)
     strategies = zip(evaluation.array("strategy").tolist(), evaluation.array("description").tolist(), strict=True)
     return Page(
         title=f"Management strategies: {about.heading}",
+        answer=_answer(evaluation, found),
+        key_figures=_key_figures(evaluation, found),
         description=about.description,
         facts=[
             ("Scenario", about.name),
@@ -71,9 +73,10 @@ def page(evaluation: Evaluation) -> Page:
         ],
         notes=about.notes,
         sections=[
-            Section("Performance", tables=tables(evaluation)),
             Section("Trade-offs", pictures=list(_trade_offs(evaluation))),
-            Section("Worm plots", pictures=list(_worms(evaluation))),
+            Section("The stocks", pictures=_stocks(evaluation)),
+            Section("Worm plots", pictures=_worms(evaluation)),
+            Section("Performance", tables=tables(evaluation)),
             Section("Strategies", tables=[text_table("As run", ["strategy", "definition"], strategies)]),
             Section("Inputs before any draw or strategy", tables=describe_inputs(evaluation.inputs, about)),
         ],
@@ -193,25 +196,35 @@ def _quantile_rows(evaluation: Evaluation) -> Iterator[list[Any]]:
 
 
 def _trade_offs(evaluation: Evaluation) -> Iterator[Picture]:
-    bars = "The bars reach two Monte Carlo standard errors each way."
+    bars = "The whiskers reach two Monte Carlo standard errors up and down."
     for y, title, caption in (
-        ("prob3", "Yield and risk", f"The risk is that of the stock most at risk, and the dotted line is 5%. {bars}"),
+        ("prob3", "Yield and risk", f"The risk is that of the stock most at risk, and the dashed line is 5%. {bars}"),
         ("catch_variability", "Yield and its variability", bars),
         ("large_fish_indicator", "Yield and large fish", bars),
     ):
-        yield picture(title, caption, partial(trade_offs, evaluation, "landings", y))
+        yield picture(title, caption, partial(charts.trade_off, evaluation, y))
 
 
-def _worms(evaluation: Evaluation) -> Iterator[Picture]:
-    caption = "The median, the 50% and 90% intervals, and the same three members in each panel."
-    yield picture("Total landings", caption, partial(worms, evaluation, "landings"))
-    species, risk = evaluation.array("species"), statistics(evaluation, evaluation.period)["prob3"].data
-    order = np.argsort(-np.nan_to_num(risk).reshape(-1, len(species)).max(axis=0), kind="stable")
-    caption += " The dashed line is Blim." + " Only the stocks most at risk are drawn." * (
-        len(order) > MAX_SPECIES_DRAWN
-    )
-    for name in species[order[:MAX_SPECIES_DRAWN]].tolist():
-        yield picture(f"SSB of {name}", caption, partial(worms, evaluation, "ssb", name))
+def _stocks(evaluation: Evaluation) -> list[Picture]:
+    caption = "The median and the 90% interval under each strategy. The stocks most at risk come first."
+    titles = {"ssb": "SSB", "landings": "Landings"}
+    return [picture(title, caption, partial(charts.by_species, evaluation, name)) for name, title in titles.items()]
+
+
+def _worms(evaluation: Evaluation) -> list[Picture]:
+    caption = "The median, the 90% interval, and the same members in each panel. Each panel has its own scale."
+    titles = {"landings": "Total landings", "ssb": "Total SSB"}
+    return [picture(title, caption, partial(charts.worms, evaluation, name)) for name, title in titles.items()]
+
+
+def _key_figures(evaluation: Evaluation, found: Statistics) -> list[tuple[str, str]]:
+    """The highest risk under each of the first strategies."""
+    names = evaluation.array("strategy").tolist()
+    risks = np.fmax.reduce(found["prob3"].data.reshape(len(names), -1), axis=1)
+    figures = [
+        (f"Highest risk under “{name}”", f"{risk:.0%}") for name, risk in zip(names, risks, strict=True) if risk >= 0
+    ]
+    return figures[:MAX_NAMED]
 
 
 def _answer(evaluation: Evaluation, found: Statistics) -> list[str]:

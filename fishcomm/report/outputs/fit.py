@@ -14,9 +14,9 @@ from fishcomm.io.csv_out import write_csv
 from fishcomm.io.forecasts import write_forecast
 from fishcomm.io.scenarios.write import write_scenario
 from fishcomm.io.tables.fit_data import write_fit_data
+from fishcomm.report.charts import fit as charts
 from fishcomm.report.document import Page, Picture, Section, picture
-from fishcomm.report.plots.fit import fit_forecast, fit_indices, fit_residuals, fit_stocks
-from fishcomm.report.plots.palette import Palette
+from fishcomm.report.plots.fit import stock_titles
 from fishcomm.report.tables.fit import (
     NOT_AN_ASSESSMENT,
     estimates_tables,
@@ -27,6 +27,8 @@ from fishcomm.report.tables.fit import (
     surveys_table,
 )
 from fishcomm.report.tables.text import TextTable
+from fishcomm.report.units import weight_unit
+from fishcomm.report.wording import amount, counted
 from fishcomm.support.errors import ConvergenceError, InputError, shortened_list
 from fishcomm.support.version import VERSION
 
@@ -75,7 +77,7 @@ def tables(fit: Fit) -> list[TextTable]:
 
 def page(fit: Fit) -> Page:
     def stocks(variable: str, title: str, caption: str = "") -> Picture:
-        return picture(title, f"{caption} {INTERVAL}".strip(), partial(fit_stocks, fit, variable))
+        return picture(title, f"{caption} {INTERVAL}".strip(), partial(charts.stocks, fit, variable))
 
     about, years, is_eaten = fit.about, fit.array("year"), fit.array("m2").any()
     limits = limits_of_the_data(fit._laplace, dict(fit.variables))
@@ -83,12 +85,12 @@ def page(fit: Fit) -> Page:
         picture(
             "Indices, on a log scale",
             "Dots are observed, and the line is the model. The band is the 90% interval of a new observation.",
-            partial(fit_indices, fit),
+            partial(charts.indices, fit),
         ),
         picture(
             "Residuals",
             "Bars above 0 are years in which the survey found more than the model. Long runs of one sign are a misfit.",
-            partial(fit_residuals, fit),
+            partial(charts.residuals, fit),
         ),
     ]
     history = [
@@ -100,7 +102,8 @@ def page(fit: Fit) -> Page:
     predation, (forecast, outlook) = predation_tables(fit), _forecast(fit)
     return Page(
         title=about.heading,
-        description=f"{_answer(fit)}\n\n{outlook}",
+        answer=[*_answer(fit), *filter(None, [outlook]), NOT_AN_ASSESSMENT],
+        key_figures=_key_figures(fit),
         source=about.source,
         facts=[
             ("Years", f"{years[0]} to {years[-1]}"),
@@ -110,7 +113,7 @@ def page(fit: Fit) -> Page:
         ],
         notes=[
             *([] if fit.converged else about.notes[:1]),
-            f"{NOT_AN_ASSESSMENT} It has not been reviewed, and a stock's size is less certain than its trend.",
+            "This fit has not been reviewed, and a stock's size is less certain than its trend.",
         ],
         sections=[
             Section("The stocks", [stocks_table(fit)], history),
@@ -139,13 +142,13 @@ def _forecast(fit: Fit) -> tuple[Section, str]:
         f"Each fleet keeps its F of {fit.array('year')[-1]}, unless the scenario gives it a later effort or a control. "
         "Blue is fitted, and orange is the median of the forecasts. Both bands are 90% intervals."
     )
-    drawn = picture("Spawning stock biomass", caption, partial(fit_forecast, fit, runs))
+    drawn = picture("Spawning stock biomass", caption, partial(charts.forecast, fit, runs))
     return Section(title, [forecast_table(fit, runs)], [drawn]), _outlook(fit, runs)
 
 
 def _outlook(fit: Fit, runs: Ensemble) -> str:
     change = ratio(np.nanmedian(runs.array("ssb")[:, -1], axis=0), fit.array("ssb")[-1]) - 1
-    names = np.array(_names(fit))
+    names = np.array(stock_titles(fit))
     fall, rise = (shortened_list(names[sign * change > CHANGE], 8) or "no stock" for sign in (-1, 1))
     return (
         f"If fishing goes on as it is, the median forecast of SSB for {runs.array('year')[-1]} is over {CHANGE:.0%} "
@@ -154,18 +157,28 @@ def _outlook(fit: Fit, runs: Ensemble) -> str:
     )
 
 
-def _names(fit: Fit) -> list[str]:
-    return list(map(Palette.of(fit.scenario).label, fit.array("species").tolist()))
-
-
-def _answer(fit: Fit) -> str:
-    """The state of the stocks, in a few sentences."""
+def _answer(fit: Fit) -> list[str]:
+    """The state of the stocks in the last year, against their own history."""
     if not fit.converged:
-        return "The fit did not converge. This page shows what it had found when it stopped; do not rely on it."
+        return ["The fit did not converge. This page shows what it had found when it stopped; do not rely on it."]
     years, ssb, f = fit.array("year"), fit.array("ssb"), fit.array("f")
-    names, levels = _names(fit), ratio(ssb[-1], ssb.mean(axis=0))
+    names, levels = stock_titles(fit), ratio(ssb[-1], ssb.mean(axis=0))
     low = [f"{names[i]} (at {levels[i]:.0%})" for i in np.argsort(levels) if levels[i] < 1]
-    return (
-        f"In {years[-1]}, SSB is below its mean since {years[0]} in {len(low)} of {len(names)} stocks"
-        f"{': ' * bool(low)}{shortened_list(low, 8)}. F is below its mean in {(f[-1] < f.mean(axis=0)).sum()}."
-    )
+    return [
+        f"In {years[-1]}, SSB is below its mean since {years[0]} in {len(low)} of {counted(len(names), 'stock')}"
+        f"{': ' * bool(low)}{shortened_list(low, 8)}.",
+        f"F is below its mean in {(f[-1] < f.mean(axis=0)).sum()} of {len(names)}.",
+    ]
+
+
+def _key_figures(fit: Fit) -> list[tuple[str, str]]:
+    if not fit.converged:
+        return []
+    last, ssb, catch = fit.array("year")[-1], fit.array("ssb").sum(axis=1), fit.array("catch")[-1].sum()
+    unit, errors = weight_unit(ssb, fit), np.log(fit.array("observed_index") / fit.array("index"))
+    return [
+        (f"Total SSB in {last}", amount(ssb[-1], unit)),
+        (f"Its mean since {fit.array('year')[0]}", amount(ssb.mean(), unit)),
+        (f"Fitted catch in {last}", amount(catch, unit)),
+        ("RMSE of the log indices", f"{np.sqrt(np.nanmean(errors**2)):.2f}"),
+    ]

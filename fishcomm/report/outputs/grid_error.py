@@ -1,6 +1,7 @@
 """An estimate of the discretisation error from the size classes and the time step."""
 
 import math
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,8 @@ import numpy as np
 
 from fishcomm.analysis.grid_error import GridError
 from fishcomm.analysis.indicators import QUANTITIES
-from fishcomm.report.document import Page, Section
+from fishcomm.report.charts import sensitivity as charts
+from fishcomm.report.document import Page, Section, picture
 from fishcomm.report.names import in_words, species_labels
 from fishcomm.report.tables.text import TextTable
 from fishcomm.report.wording import signed_percent
@@ -19,7 +21,24 @@ def write(estimate: GridError, folder: Path) -> dict[str, Any]:
 
 
 def page(estimate: GridError) -> Page:
-    return Page(title=f"Grid error: {estimate.scenario.about.heading}", sections=[Section("Errors", tables(estimate))])
+    caption = "Above 0, the value is higher than it would be with infinitely fine size classes or time steps."
+    pictures = [
+        picture(f"Error in {in_words(name)}", caption, partial(charts.grid_errors, estimate, name))
+        for name in QUANTITIES
+    ]
+    scenario = estimate.scenario
+    return Page(
+        title=f"Grid error: {scenario.about.heading}",
+        answer=_answer(estimate),
+        key_figures=[
+            (
+                "Size classes, used and needed",
+                f"{len(scenario.community.size_groups):,} and {estimate.classes_needed:,}",
+            ),
+            ("Steps a year, used and needed", f"{scenario.scheduler.steps_per_year:,} and {estimate.steps_needed:,}"),
+        ],
+        sections=[Section("Errors", tables(estimate), pictures)],
+    )
 
 
 def summary(estimate: GridError) -> dict[str, Any]:

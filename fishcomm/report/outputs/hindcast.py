@@ -11,10 +11,10 @@ from fishcomm.analysis.hindcasting.baselines import BASELINES, PERSISTENCE
 from fishcomm.analysis.hindcasting.refits import TRUE_FORECAST, WAYS
 from fishcomm.analysis.hindcasting.result import Hindcast
 from fishcomm.io.csv_out import write_csv
+from fishcomm.report.charts import hindcast as charts
 from fishcomm.report.document import Page, Section, picture
-from fishcomm.report.plots.hindcast import hindcast_forecasts, hindcast_retrospective, hindcast_skill
 from fishcomm.report.tables.text import TextTable, text_table
-from fishcomm.report.wording import counted
+from fishcomm.report.wording import counted, number
 from fishcomm.support.version import VERSION
 
 TWO_WAYS = (
@@ -67,15 +67,14 @@ def tables(test: Hindcast) -> list[TextTable]:
 
 def page(test: Hindcast) -> Page:
     skill, mase, rho = tables(test)
-    caption = (
-        "Dots are the observations. Each colour is the forecast from one cut, with its 90% interval. A forecast that "
-        "is far from every observation leaves its panel."
-    )
-    forecasts = [picture(way.capitalize(), caption, partial(hindcast_forecasts, test, way)) for way in WAYS]
+    caption = "Dots are the observations. Each colour is the forecast from one cut, with its 90% interval."
+    forecasts = [picture(way.capitalize(), caption, partial(charts.forecasts, test, way)) for way in WAYS]
     by_cut = _table("RMSE by cut", _by(test, "cut", "rmse")[[*WAYS, *BASELINES]].rename(index=str))
-    peels = "Each colour is the fit to the data up to one cut, and black is the fit to all data. ρ is Mohn's rho."
+    peels = "Each colour is the fit to the data up to one cut, and black is the fit to all data."
     return Page(
         title=f"Hindcast: {test.about.heading}",
+        answer=_answer(test),
+        key_figures=_key_figures(test),
         source=test.about.source,
         facts=[
             ("Cuts", str(len(test.array("cut")))),
@@ -84,9 +83,9 @@ def page(test: Hindcast) -> Page:
         ],
         notes=test.failures,
         sections=[
-            Section("Skill", [skill, by_cut], [picture("Error by lead time", "", partial(hindcast_skill, test))]),
+            Section("Skill", [skill, by_cut], [picture("Error by lead time", "", partial(charts.skill, test))]),
             Section("Forecasts of the surveys", [mase], forecasts),
-            Section("Retrospective", [rho], [picture("SSB", peels, partial(hindcast_retrospective, test))]),
+            Section("Retrospective", [rho], [picture("SSB", peels, partial(charts.retrospective, test))]),
             Section("Notes", notes=test.about.notes[len(test.failures) :]),
         ],
     )
@@ -100,6 +99,12 @@ def _table(title: str, table: pd.DataFrame, note: str = "") -> TextTable:
     rounded = table.round(3).reset_index()
     rows = ([None if pd.isna(value) else value for value in row] for row in rounded.itertuples(index=False))
     return text_table(title, [HEADINGS.get(name, name) for name in rounded.columns], rows, note)
+
+
+def _key_figures(test: Hindcast) -> list[tuple[str, str]]:
+    scores = test.skill()
+    labels = {"rmse": "RMSE of the true forecast", "ratio": "Ratio to persistence", "mase": "MASE"}
+    return [(label, number(scores[name][TRUE_FORECAST])) for name, label in labels.items()]
 
 
 def _answer(test: Hindcast) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fishcomm.analysis.mortality.regression import Fit
 from fishcomm.biology.estimators.catalogue import ESTIMATORS
@@ -12,6 +12,9 @@ from fishcomm.biology.estimators.prior import ASSUMED_SD_LOG, pooled_prior
 from fishcomm.io.csv_out import write_csv
 from fishcomm.report.outputs.regression_tests import plain_tests
 from fishcomm.report.tables.text import TextTable
+
+if TYPE_CHECKING:
+    from fishcomm.report.document import Page
 
 Estimates = Mapping[str, Estimate]
 PLOT_DPI = 130
@@ -75,6 +78,7 @@ def fit_table(name: str, fit: Fit) -> TextTable:
 
 
 def save_estimates(folder: Path, stocks: Mapping[str, Estimates]) -> list[str]:
+    from fishcomm.report.outputs.mortality_pages import estimates_page
     from fishcomm.report.plots.mortality import mortality_by_stock, mortality_estimates
 
     plain = {stock: plain_estimates(estimates, prior=True) for stock, estimates in stocks.items()}
@@ -90,7 +94,9 @@ def save_estimates(folder: Path, stocks: Mapping[str, Estimates]) -> list[str]:
         figure.savefig(path, dpi=PLOT_DPI)
 
     header = ("stock", "method", "m", "low", "high")
-    return _save(folder, {"stocks": plain}, "mortality", header, rows, {"mortality.png": draw})
+    return _save(
+        folder, {"stocks": plain}, "mortality", header, rows, {"mortality.png": draw}, partial(estimates_page, stocks)
+    )
 
 
 def save_fits(folder: Path, fits: Mapping[str, Fit]) -> list[str]:
@@ -98,6 +104,7 @@ def save_fits(folder: Path, fits: Mapping[str, Fit]) -> list[str]:
 
     Plot files are numbered, because a fit's name may contain text that is unsafe in a file name.
     """
+    from fishcomm.report.outputs.mortality_pages import fits_page
     from fishcomm.report.plots.mortality import refit_data, refit_residuals
 
     rows = [
@@ -117,7 +124,15 @@ def save_fits(folder: Path, fits: Mapping[str, Fit]) -> list[str]:
         if fit.model.variables[1:]:
             figures[f"data-{number}.png"] = partial(draw, refit_data, name)
     summary = {"fits": {name: plain_fit(fit) for name, fit in fits.items()}}
-    return _save(folder, summary, "coefficients", ("fit", "coefficient", "value", "low", "high"), rows, figures)
+    return _save(
+        folder,
+        summary,
+        "coefficients",
+        ("fit", "coefficient", "value", "low", "high"),
+        rows,
+        figures,
+        partial(fits_page, fits),
+    )
 
 
 def _save(
@@ -127,14 +142,15 @@ def _save(
     header: Sequence[str],
     rows: Sequence[Any],
     figures: Mapping[str, Callable[[Path], object]],
+    page: "Callable[[], Page]",
 ) -> list[str]:
-    from fishcomm.report.folder import write_folder
+    from fishcomm.report.folder import report_drawing, write_folder
 
     def write_data(staged: Path) -> Mapping[str, Any]:
         write_csv(staged / f"{name}.csv", header, rows)
         return summary
 
-    return list(write_folder(folder, write_data, figures)["files"])
+    return list(write_folder(folder, write_data, {**figures, **report_drawing(page)})["files"])
 
 
 def _cells(estimate: Estimate) -> list[str]:

@@ -10,9 +10,9 @@ import numpy as np
 from fishcomm.analysis.fishing.reference_points import ReferencePoints
 from fishcomm.analysis.summary import json_safe
 from fishcomm.io.csv_out import write_csv
+from fishcomm.report.charts import fishing as charts
 from fishcomm.report.document import Page, Section, picture
 from fishcomm.report.names import species_labels
-from fishcomm.report.plots.fishing import reference_points, yield_curves
 from fishcomm.report.tables.text import TextTable, text_table
 from fishcomm.report.units import Unit, weight_unit
 from fishcomm.report.wording import amount, listed, number, ranked
@@ -133,27 +133,36 @@ def _fields(solution: ReferencePoints, dims: tuple[str, ...]) -> dict[str, Any]:
 
 
 def page(solution: ReferencePoints) -> Page:
-    pictures = [
-        picture(f"Yield by {by}", "All fleets change their effort together.", partial(yield_curves, solution, by))
-        for by in ("species", "fleet")
-    ]
+    together = "At equilibrium, as all fleets change their effort together."
+    pictures = [picture("Total yield", together, partial(charts.total_yield, solution))]
     if "profit" in solution:
-        caption = "Totals over the fleets, as all change their effort together."
-        pictures.append(picture("Revenue, cost and profit", caption, partial(yield_curves, solution, "profit")))
-    single_species_picture = picture(
-        "Yield against each species' own F",
-        "The other species are fished at the current effort.",
-        partial(yield_curves, solution, "own"),
+        pictures.append(picture("Revenue, cost and profit", together, partial(charts.profits, solution)))
+    pictures += [
+        picture("Effort by species", EFFORT_AND_F_NOTE, partial(charts.efforts, solution)),
+        picture("Yield by species", together, partial(charts.species_yields, solution)),
+    ]
+    own = []
+    if "own_catch" in solution:
+        caption = "The other species are fished at the current effort."
+        own.append(picture("Yield against each species' own F", caption, partial(charts.own_yields, solution)))
+    msy, peak = (
+        float(solution.array("community_msy")),
+        "Highest yield found" if solution.array("community_msy_at_edge") else "Multispecies MSY",
     )
-    points = picture("Effort by species", EFFORT_AND_F_NOTE, partial(reference_points, solution))
     *community, species = tables(solution)
     return Page(
         title=f"Reference points: {solution.about.heading}",
+        answer=_answer(solution),
+        key_figures=[
+            (peak, amount(msy, weight_unit(msy, solution).per_year)),
+            ("At an effort of", number(float(solution.array("community_msy_effort")))),
+            ("Current effort", number(float(solution.array("present_effort")))),
+        ],
         source=solution.about.source,
         notes=solution.about.notes,
         sections=[
             Section("The community", community, pictures),
-            Section("Each species", [species], [points, *[single_species_picture] * ("own_catch" in solution)]),
+            Section("Each species", [species], own),
         ],
     )
 

@@ -9,9 +9,9 @@ import numpy as np
 from fishcomm.analysis.sensitivity import Sensitivity
 from fishcomm.engine.labelled import Variable
 from fishcomm.io.csv_out import write_csv
+from fishcomm.report.charts import sensitivity as charts
 from fishcomm.report.document import Page, Section, picture
 from fishcomm.report.names import in_words
-from fishcomm.report.plots.sensitivity import sensitivity_bars
 from fishcomm.report.tables.text import TextTable, text_table
 from fishcomm.report.units import Unit, as_drawn, with_unit
 from fishcomm.report.wording import amount, signed_percent
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 MAIN_OUTPUTS = ("total_biomass", "total_ssb", "total_catch", "large_fish_indicator", "net_reproductive_rate")
 MAX_OUTPUTS_SHOWN, MAX_OUTPUTS_DESCRIBED = 8, 3
-MAIN_INDEX = {"index": "index", "morris": "mu_star", "sobol": "total"}  # by method
 COLUMNS_IN_OUTPUT_UNITS = ("base", "value", "mu", "mu_star", "mu_star_margin", "sigma")
 HEADINGS = {"key": "parameter", "key_value": "parameter value", "base": "baseline", "value": "perturbed", "mu": "μ"}
 HEADINGS |= {"mu_star": "μ*", "mu_star_margin": "μ* margin", "sigma": "σ"}
@@ -35,9 +34,14 @@ def write(indices: Sensitivity, folder: Path) -> dict[str, Any]:
 
 
 def page(indices: Sensitivity) -> Page:
-    pictures = [picture(name, "", partial(sensitivity_bars, indices, name)) for name in _outputs_to_show(indices)]
+    units = dict(zip(indices.array("output").tolist(), indices.array("unit").tolist(), strict=True))
+    pictures = [
+        picture(_label(name), "", partial(charts.indices, indices, name, _display_unit(indices, name, units[name])))
+        for name in _outputs_to_show(indices)
+    ]
     return Page(
         title=f"Sensitivity: {indices.about.heading}",
+        answer=_answer(indices),
         facts=[(name.replace("_", " "), str(value)) for name, value in indices._attributes().items()],
         sections=[Section("Indices", tables(indices), pictures)],
     )
@@ -75,17 +79,14 @@ def _answer(indices: Sensitivity) -> list[str]:
     """For each of the first outputs, the parameter to which it is most sensitive."""
     sentences = []
     for output in _outputs_to_show(indices)[:MAX_OUTPUTS_DESCRIBED]:
-        found, label = (
-            indices.dataset.sel(output=output),
-            with_unit(in_words(output) if output in MAIN_OUTPUTS else output, ""),
-        )
-        size = np.abs(found[MAIN_INDEX[indices.method]].values)
+        found, label = indices.dataset.sel(output=output), _label(output)
+        size = np.abs(found[charts.MAIN_INDEX[indices.method]].values)
         if not (size > 0).any():
             sentences.append(f"{label} has no index above 0: it does not vary, or some runs lack it.")
             continue
         top = found.isel({found["key"].dims[0]: np.nanargmax(size)})
         if indices.method == "index":
-            detail = f"multiplying it by {top['factor'].item():g} gives {signed_percent(top['ratio'].item() - 1)}"
+            detail = f"multiplying it by {top['factor'].item():g} changes the output by {signed_percent(top['ratio'].item() - 1)}"
         elif indices.method == "sobol":
             detail = f"its total effect is {top['total'].item():.2f} ± {top['total_margin'].item():.2f} of the variance"
         else:
@@ -93,6 +94,10 @@ def _answer(indices: Sensitivity) -> list[str]:
             detail = f"its mean absolute effect over its range is {amount(top['mu_star'].item(), unit)}"
         sentences.append(f"{label} is most sensitive to {top['key'].item()}: {detail}.")
     return sentences
+
+
+def _label(output: str) -> str:
+    return with_unit(in_words(output), "") if output in MAIN_OUTPUTS else output
 
 
 def _display_unit(indices: Sensitivity, output: str, stored_unit: str) -> Unit:

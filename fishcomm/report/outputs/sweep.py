@@ -1,20 +1,22 @@
 """A sweep over a grid of values."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from fishcomm.analysis.indicators import QUANTITIES
 from fishcomm.analysis.sweep import Sweep
 from fishcomm.io.csv_out import write_csv
 from fishcomm.io.sweeps import SWEEP_FILE, write_sweep
+from fishcomm.report.charts import sweep as charts
 from fishcomm.report.document import Page, Picture, Section, picture
 from fishcomm.report.names import in_words
 from fishcomm.report.outputs.result import SPECIES_COLUMNS
 from fishcomm.report.plots.lines import label_of
-from fishcomm.report.plots.sweep import sweep_contours, sweep_curves
+from fishcomm.report.plots.sweep import sweep_contours
 from fishcomm.report.tables.inputs import describe_inputs
 from fishcomm.report.tables.text import TextTable, format_value, text_table
 from fishcomm.report.units import Unit, weight_unit, with_unit
@@ -30,15 +32,8 @@ COLUMN_HEADINGS = {  # each variable's column heading
     "large_fish_indicator": "large fish indicator",
 }
 COMMUNITY_OUTPUTS = (*COLUMN_HEADINGS, "spectrum_intercept", "m2_max", "mean_weight", "mean_maximum_length")
-# The variables that have a line for each species or size, and whether their axis is logarithmic.
-LOG_AXIS_BY_VARIABLE = {
-    "biomass": True,
-    "ssb": True,
-    "catch": False,
-    "catch_by_linf": False,
-    "m2": False,
-    "spectrum": True,
-}
+# The variables that have a value for each size, and whether their axis is logarithmic.
+LOG_AXIS_BY_VARIABLE = {"catch_by_linf": False, "m2": False, "spectrum": True}
 
 
 def write(sweep: Sweep, folder: Path) -> dict[str, Any]:
@@ -144,13 +139,15 @@ def page(sweep: Sweep) -> Page:
     about = sweep.about
     return Page(
         title=f"Sweep: {about.heading}",
+        answer=_answer(sweep),
+        key_figures=_key_figures(sweep),
         description=about.description,
         source=about.source,
         facts=[("Scenario", about.name), ("Varied", ", ".join(sweep.keys)), ("fishcomm", sweep.version)],
         notes=about.notes,
         sections=[
-            Section("Summary", tables=tables(sweep)),
             Section("Plots", pictures=list(_pictures(sweep))),
+            Section("Summary", tables=tables(sweep)),
             Section("Inputs before any parameter is varied", tables=describe_inputs(sweep.inputs, about)),
         ],
     )
@@ -159,17 +156,35 @@ def page(sweep: Sweep) -> Page:
 def _pictures(sweep: Sweep) -> Iterator[Picture]:
     varied_keys = [key for key in sweep.keys if len(sweep.array(key)) > 1] or [sweep.keys[0]]
     at = {key: sweep.array(key).item(0) for key in sweep.keys if key not in varied_keys[:2]}
-    contoured = len(varied_keys) > 1 and all(sweep.array(key).dtype.kind not in "UO" for key in varied_keys[:2])
     caption = f"The final state of each run, against {' and '.join(varied_keys[:2])}."
-    community = "numbers" in sweep.variables
-    for name in (
-        (*COMMUNITY_OUTPUTS, *(LOG_AXIS_BY_VARIABLE if len(varied_keys) == 1 else ()))
-        if community
-        else _scalar_variables(sweep)[:MAX_ROWS]
-    ):
-        if np.nan_to_num(sweep.array(name)).any():
-            draw = sweep_contours if contoured else partial(sweep_curves, log=LOG_AXIS_BY_VARIABLE.get(name, False))
-            yield picture(label_of(sweep.variables[name], sweep), caption, partial(draw, sweep, name, at=at))
+    caption += "".join(f" {key} is {format_value(value)}." for key, value in at.items())
+
+    def nonzero(names: Iterable[str]) -> dict[str, str]:
+        return {
+            name: label_of(sweep.variables[name], sweep) for name in names if np.nan_to_num(sweep.array(name)).any()
+        }
+
+    is_community = "numbers" in sweep
+    if outputs := list(nonzero(COMMUNITY_OUTPUTS if is_community else _scalar_variables(sweep)[:MAX_ROWS])):
+        yield picture(
+            "The community" if is_community else "Outputs", caption, partial(charts.outputs, sweep, outputs, at)
+        )
+    for name, title in nonzero(QUANTITIES if is_community else ()).items():
+        yield picture(title, caption, partial(charts.by_species, sweep, name, at))
+    if len(varied_keys) == 1:
+        for name, title in nonzero(LOG_AXIS_BY_VARIABLE if is_community else ()).items():
+            yield picture(title, "", partial(charts.by_size, sweep, name, at, log=LOG_AXIS_BY_VARIABLE[name]))
+    elif all(sweep.array(key).dtype.kind not in "UO" for key in varied_keys[:2]):
+        for name, title in nonzero(outputs).items():
+            yield picture(f"{title}: contours", caption, partial(sweep_contours, sweep, name, at=at))
+
+
+def _key_figures(sweep: Sweep) -> list[tuple[str, str]]:
+    figures = [("Runs", f"{sweep.array('failure').size:,}")]
+    for name, (_, unit) in list(_columns(sweep).items())[:3]:
+        if np.isfinite(values := sweep.array(name).astype(float)).any():
+            figures.append((f"Highest {in_words(name)}", amount(np.nanmax(values), unit)))
+    return figures
 
 
 def unstable_equilibria(sweep: Sweep) -> list[str]:

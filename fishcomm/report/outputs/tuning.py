@@ -1,5 +1,6 @@
 """A tuning, whose folder also holds the tuned scenario."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +9,10 @@ import attrs
 from fishcomm.analysis.tuning.tune import Tuning
 from fishcomm.io.csv_out import write_csv
 from fishcomm.io.scenarios.write import write_scenario
-from fishcomm.report.document import Page, Section
+from fishcomm.report.charts import calibration as charts
+from fishcomm.report.document import Page, Section, picture
 from fishcomm.report.tables.text import TextTable, text_table
-from fishcomm.report.units import plot_unit
+from fishcomm.report.units import plot_unit, with_unit
 from fishcomm.report.wording import counted, listed
 from fishcomm.scenario.plain import to_plain
 from fishcomm.support.version import VERSION
@@ -60,14 +62,19 @@ def tables(tuning: Tuning) -> list[TextTable]:
 
 def page(tuning: Tuning) -> Page:
     values = [text_table("Fitted values", ["parameter", "value"], _values(tuning).items())] if tuning.values else []
+    headings = {each.quantity: QUANTITIES.get(each.quantity, each.quantity) for each in tuning.targets}
+    caption = "Bars are the tuned equilibrium, and dots are the targets."
+    pictures = [
+        picture(with_unit(heading, ""), caption, partial(charts.targets, tuning, name, heading))
+        for name, heading in headings.items()
+    ]
     return Page(
         title=f"Tuning: {tuning.scenario.about.heading}",
-        facts=[
-            ("Targets met", f"{len(tuning.targets) - len(tuning.unmet)} of {len(tuning.targets)}"),
-            ("fishcomm", VERSION),
-        ],
+        answer=_answer(tuning),
+        key_figures=[("Targets met", f"{len(tuning.targets) - len(tuning.unmet)} of {len(tuning.targets)}")],
+        facts=[("fishcomm", VERSION)],
         notes=tuning.notes,
-        sections=[Section("Equilibrium", tables(tuning)), Section("Parameters", values)],
+        sections=[Section("Equilibrium", tables(tuning), pictures), Section("Parameters", values)],
     )
 
 

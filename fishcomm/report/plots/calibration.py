@@ -98,7 +98,7 @@ def calibration_series(fit: Calibration, series: str, *, ax: Axes | None = None)
         Palette.of(fit.scenario),
     )
     years, *values = np.array(points).T
-    variable = _observed_variable(fit, first.quantity)._replace(data=np.array(values))
+    variable = observed_variable(fit, first.quantity)._replace(data=np.array(values))
     observed, fitted = as_drawn(variable, fit.scenario).data
     legend, name = style.Legend(["Observed", "Fitted"], ax), first.species or ""
     ax, colour = legend.axes(2.2), palette.colour(name) if name in fit.scenario.community.names else style.colour_of(0)
@@ -112,7 +112,7 @@ def calibration_series(fit: Calibration, series: str, *, ax: Axes | None = None)
     return style.figure_of(ax)
 
 
-def _observed_variable(fit: Calibration, quantity: str) -> Variable:
+def observed_variable(fit: Calibration, quantity: str) -> Variable:
     """Return a variable with a quantity's unit and meaning. A user-defined quantity has only its name."""
     scenario, variables = fit.scenario, {}
     if isinstance(scenario.solver, TimeStepping):

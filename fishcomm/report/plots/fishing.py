@@ -102,10 +102,10 @@ def yield_curves(
         if "mey_effort" in found:
             mey = found.array("mey_catch").sum(keepdims=True) / unit.size
             marks.append(("MEY", found.array("mey_effort")[None], mey, MEY_MARK))
-    return _against_effort(found, marks, title, unit.label(_yield_label(found)), log, ax)
+    return _against_effort(found, marks, title, unit.label(yield_label(found)), log, ax)
 
 
-def _yield_label(found: ReferencePoints) -> str:
+def yield_label(found: ReferencePoints) -> str:
     return "Landings" if "landings" in found else "Yield"
 
 
@@ -181,7 +181,7 @@ def _single_species_yields(found: ReferencePoints, species: Names, log: bool, ax
         ax,
         selection.title("Equilibrium yield"),
         "The species' fully selected F (1/yr)",
-        unit.label(_yield_label(found)),
+        unit.label(yield_label(found)),
     )
     style.amount_axis(ax, np.vstack([catch.T, found.array("msy_catch") / unit.size])[:, selection.indices], log=log)
     return style.figure_of(ax)
@@ -209,15 +209,8 @@ def reference_points(found: ReferencePoints, *, species: Names = None, ax: Axes 
     >>> points = fc.reference_points("pope-key", points=3, species="L50", workers=1)
     >>> figure = fc.plots.reference_points(points)
     """
-    labels = {
-        "msy_effort": "Effort at FMSY",
-        "nash_effort": "Nash equilibrium",
-        "lost_effort": "Collapse (all fleets together)",
-    }
     selection, edge = SpeciesSelection.of(found, species), float(found.array("effort")[-1])
-    series = {label: found.array(name)[selection.indices] for name, label in labels.items() if name in found}
-    if "nash_effort" in found and not found.array("nash_converged"):
-        del series[labels["nash_effort"]]
+    series = {label: values[selection.indices] for label, values in efforts_by_species(found).items()}
     ax = _dots(selection.labels, series, {"Limit of the effort range": VERTICAL_LINE}, ax)
     ax.axvline(edge, **VERTICAL_LINE)
     ax.set_xlim(0, 1.04 * edge)
@@ -247,15 +240,7 @@ def changes(compared: Comparison, quantity: str = "biomass", *, ax: Axes | None 
     >>> compared = fc.compare("pope-key", {"fishing.effort": 1}, workers=1)
     >>> figure = fc.plots.changes(compared, "ssb")
     """
-    quantities = compared.array("quantity").tolist()
-    if quantity == "indicators":
-        names = [with_unit(in_words(name), "") for name in compared.array("indicator")]
-        relative, verdicts = compared.array("indicator_change"), compared.array("indicator_verdict")
-    elif quantity in quantities:
-        row, names = quantities.index(quantity), compared.array("species").tolist()
-        relative, verdicts = compared.array("change")[:, row], compared.array("verdict")[row]
-    else:
-        raise unknown("quantity", quantity, (*quantities, "indicators"))
+    names, relative, verdicts = changes_in(compared, quantity)
     models, brief = (
         compared.array("model").tolist(),
         re.sub(r"\b(fishing\.fleets|traits|processes)\.", "", compared.change),
@@ -274,6 +259,30 @@ def changes(compared: Comparison, quantity: str = "biomass", *, ax: Axes | None 
         "",
     )
     return style.figure_of(ax)
+
+
+def efforts_by_species(found: ReferencePoints) -> dict[str, Floats]:
+    """The effort at each kind of reference point that was found, by its label."""
+    labels = {
+        "msy_effort": "Effort at FMSY",
+        "nash_effort": "Nash equilibrium",
+        "lost_effort": "Collapse (all fleets together)",
+    }
+    if "nash_effort" in found and not found.array("nash_converged"):
+        del labels["nash_effort"]
+    return {label: found.array(name) for name, label in labels.items() if name in found}
+
+
+def changes_in(compared: Comparison, quantity: str) -> tuple[list[str], Floats, Any]:
+    """The names of the species or indicators, their relative changes by model, and the verdict on each."""
+    quantities = compared.array("quantity").tolist()
+    if quantity == "indicators":
+        names = [with_unit(in_words(name), "") for name in compared.array("indicator")]
+        return names, compared.array("indicator_change"), compared.array("indicator_verdict")
+    if quantity not in quantities:
+        raise unknown("quantity", quantity, (*quantities, "indicators"))
+    row = quantities.index(quantity)
+    return compared.array("species").tolist(), compared.array("change")[:, row], compared.array("verdict")[row]
 
 
 def _dots(

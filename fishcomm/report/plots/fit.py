@@ -48,9 +48,9 @@ def fit_stocks(fit: Fit, variable: str = "ssb") -> Figure:
     """
     if variable not in HEADINGS:
         raise unknown("fitted variable", variable, HEADINGS)
-    years, unit = fit.array("year"), _unit_of(fit, variable)
-    panels = year_panels(_stock_titles(fit), unit.label(HEADINGS[variable]), years[0], years[-1])
-    for ax, values in zip(panels, _with_limits(fit, variable) / unit.size, strict=True):
+    years, unit = fit.array("year"), unit_of(fit, variable)
+    panels = year_panels(stock_titles(fit), unit.label(HEADINGS[variable]), years[0], years[-1])
+    for ax, values in zip(panels, with_limits(fit, variable) / unit.size, strict=True):
         _band(ax, years, values, FITTED)
         _from_zero(ax, values)
         if not values.any():
@@ -77,7 +77,7 @@ def fit_indices(fit: Fit) -> Figure:
     >>> perch = fc.Species(name="perch", growth=fc.VonBertalanffy(35, 0.25))
     >>> figure = fc.plots.fit_indices(fc.fit(species=[perch], catch={"perch": {2001: 2e6}}, survey=survey))
     """
-    years, fitted, observed = fit.array("year"), _with_limits(fit, "index"), fit.array("observed_index").T
+    years, fitted, observed = fit.array("year"), with_limits(fit, "index"), fit.array("observed_index").T
     units = set(fit.array("series_unit").tolist())
     heading = Unit(style.short(units.pop()) if len(units) == 1 else "each in its own unit").label("Survey index")
     for place, ax in (panels := _series_panels(fit, heading)).items():
@@ -145,37 +145,40 @@ def fit_forecast(fit: Fit, runs: Ensemble) -> Figure:
     """
     if not isinstance(runs, Ensemble) or runs.array("species").tolist() != fit.array("species").tolist():
         raise InputError("runs is not an ensemble of the fitted species. Give ensemble(fit.forecast(), fit.draws()).")
-    years, later, unit = fit.array("year"), runs.array("year"), _unit_of(fit, "ssb")
+    years, later, unit = fit.array("year"), runs.array("year"), unit_of(fit, "ssb")
     future = np.nanquantile(runs.array("ssb"), (0.05, 0.5, 0.95), axis=0).transpose(2, 0, 1) / unit.size
-    panels = year_panels(_stock_titles(fit), unit.label("SSB, fitted and forecast"), years[0], later[-1])
-    for ax, fitted, forecast in zip(panels, _with_limits(fit, "ssb") / unit.size, future, strict=True):
+    panels = year_panels(stock_titles(fit), unit.label("SSB, fitted and forecast"), years[0], later[-1])
+    for ax, fitted, forecast in zip(panels, with_limits(fit, "ssb") / unit.size, future, strict=True):
         _band(ax, years, fitted, FITTED)
         _band(ax, later, forecast, FORECAST)
         _from_zero(ax, np.hstack([fitted, forecast]))
     return style.figure_of(panels[0])
 
 
-def _unit_of(fit: Fit, variable: str) -> Unit:
+def unit_of(fit: Fit, variable: str) -> Unit:
     unit = {"ssb": weight_unit, "biomass": weight_unit, "recruits": count_unit}.get(variable)
     return unit(fit.array(variable), fit) if unit else Unit("per year")
 
 
-def _with_limits(fit: Fit, variable: str) -> Floats:
+def with_limits(fit: Fit, variable: str) -> Floats:
     """`[panel, (low, estimate, high), year]`"""
     return np.stack([fit.array(variable + end).T for end in ("_low", "", "_high")], axis=1)
 
 
-def _stock_titles(fit: Fit) -> list[str]:
+def stock_titles(fit: Fit) -> list[str]:
     return list(map(Palette.of(fit.scenario).label, fit.array("species").tolist()))
 
 
-def _series_panels(fit: Fit, heading: str) -> dict[int, Axes]:
-    """The panel of each series by its index, with those of one species side by side."""
-    names, surveys, years = fit.array("series_species").tolist(), fit.array("series_survey"), fit.array("year")
+def series_titles(fit: Fit) -> dict[int, str]:
+    """The title of each survey series by its index, with those of one species side by side."""
+    names, surveys, palette = fit.array("series_species").tolist(), fit.array("series_survey"), Palette.of(fit.scenario)
     order = sorted(range(len(names)), key=lambda place: fit.scenario.community.index(names[place]))
-    palette = Palette.of(fit.scenario)
-    titles = [f"{palette.label(names[place])}, {surveys[place]}" for place in order]
-    return dict(zip(order, year_panels(titles, heading, years[0], years[-1]), strict=True))
+    return {place: f"{palette.label(names[place])}, {surveys[place]}" for place in order}
+
+
+def _series_panels(fit: Fit, heading: str) -> dict[int, Axes]:
+    titles, years = series_titles(fit), fit.array("year")
+    return dict(zip(titles, year_panels(list(titles.values()), heading, years[0], years[-1]), strict=True))
 
 
 def _band(ax: Axes, years: Ints, values: Floats, colour: str) -> None:

@@ -46,8 +46,10 @@ def trade_offs(evaluation: Evaluation, x: str = "landings", y: str = "prob3", sp
     >>> strategies = {"as now": None, "less": {"fishing.effort": 0.3}}
     >>> figure = fc.plots.trade_offs(fc.evaluate("pope-key", strategies, members=2, years=3, recruitment_sd=0.3))
     """
-    found, rows = statistics(evaluation, evaluation.period), _rows(evaluation)
-    (xs, x_errors, x_label), (ys, y_errors, y_label) = (_statistic(evaluation, found, name, species) for name in (x, y))
+    found, rows = statistics(evaluation, evaluation.period), case_labels(evaluation)
+    (xs, x_errors, x_label), (ys, y_errors, y_label) = (
+        statistic_by_case(evaluation, found, name, species) for name in (x, y)
+    )
     figure = style.Plot(figsize=(style.WIDTH, 3.7 + style.ROW * math.ceil(len(rows) / 2)), layout="constrained")
     ax = figure.add_subplot()
     for row, (label, strategy, model) in enumerate(rows):
@@ -63,7 +65,7 @@ def trade_offs(evaluation: Evaluation, x: str = "landings", y: str = "prob3", sp
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(lambda value, _: style.number(value))
     handles: list[Any] = ax.containers
-    labels = [label for label, *_ in rows]
+    labels = [style.short(label) for label, *_ in rows]
     legend = figure.legend(handles, labels, loc="outside lower center", ncols=2, frameon=False, fontsize=style.SMALL)
     for text in legend.get_texts():
         text.set_parse_math(False)
@@ -95,7 +97,7 @@ def worms(evaluation: Evaluation, variable: str = "ssb", species: str | None = N
     >>> tried = fc.evaluate("pope-key", {"as now": None}, members=3, years=3, recruitment_sd=0.3)
     >>> figure = fc.plots.worms(tried, "ssb", "L130")
     """
-    values, years, rows = evaluation.array(variable), evaluation.array("year"), _rows(evaluation)
+    values, years, rows = evaluation.array(variable), evaluation.array("year"), case_labels(evaluation)
     dims, unit = evaluation.variables[variable].dims[len(evaluation.keys) :], evaluation.variables[variable].unit
     if dims not in (("year",), ("year", "species")):
         raise InputError(f"{variable!r} is no time series of a species or the community. Give one such as 'ssb'.")
@@ -117,7 +119,7 @@ def worms(evaluation: Evaluation, variable: str = "ssb", species: str | None = N
         if variable == "ssb" and species is not None:
             blim = np.atleast_2d(evaluation.array("blim"))[model, species_indices(evaluation, species)[0]]
             ax.axhline(blim / size, color=style.INK, linestyle="--", linewidth=1)
-        style.label_axes(ax, label, "", "")
+        style.label_axes(ax, style.short(label), "", "")
         ax.locator_params(axis="x", integer=True, nbins=5)
         ax.yaxis.set_major_formatter(lambda value, _: style.number(value))
     for ax in axes[len(rows) :]:
@@ -131,25 +133,25 @@ def worms(evaluation: Evaluation, variable: str = "ssb", species: str | None = N
     return figure
 
 
-def _rows(evaluation: Evaluation) -> list[tuple[str, int, int]]:
+def case_labels(evaluation: Evaluation) -> list[tuple[str, int, int]]:
     """The label of each pair of a strategy and a model, with their positions."""
     models = evaluation.array("model").tolist() if "model" in evaluation else [None]
     return [
-        (style.short(strategy if model is None else f"{strategy}, {model}"), s, m)
+        (strategy if model is None else f"{strategy}, {model}", s, m)
         for s, strategy in enumerate(evaluation.array("strategy").tolist())
         for m, model in enumerate(models)
     ]
 
 
-def _statistic(evaluation: Evaluation, found: Any, name: str, species: str | None) -> tuple[Floats, Floats, str]:
-    """A statistic and its standard error for each of `_rows`, and its axis label."""
+def statistic_by_case(evaluation: Evaluation, found: Any, name: str, species: str | None) -> tuple[Floats, Floats, str]:
+    """A statistic and its standard error for each of `case_labels`, and its axis label."""
     if f"{name}_se" not in found or name in ("choke", "effort"):
         known = [each for each in found if f"{each}_se" in found and "fleet" not in found[each].dims]
         raise unknown("statistic", name, known)
     if f"total_{name}" in found and (species is None or "fleet" in found[name].dims):
         name = f"total_{name}"
     label, unit = in_words(name), found[name].unit
-    values, errors = (found[each].data.reshape(len(_rows(evaluation)), -1) for each in (name, f"{name}_se"))
+    values, errors = (found[each].data.reshape(len(case_labels(evaluation)), -1) for each in (name, f"{name}_se"))
     column = np.nan_to_num(values, nan=-np.inf).argmax(axis=1)
     if "species" in found[name].dims and species is None:
         label += ", highest of any species"

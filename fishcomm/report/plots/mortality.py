@@ -146,7 +146,9 @@ def refit_data(fit: Fit, variable: str | None = None, *, ax: Axes | None = None)
     panels = _panels(len(variables)) if ax is None else [ax]
     for index, (panel, name) in enumerate(zip(panels, variables, strict=True)):
         _scatter(panel, name, fit.data[name], fit.data[response])
-        style.label_axes(panel, "" if index else f"n = {fit.n}", _label(name), "" if index % 2 else _label(response))
+        style.label_axes(
+            panel, "" if index else f"n = {fit.n}", variable_label(name), "" if index % 2 else variable_label(response)
+        )
         if fit.data[response].min() > 0:
             style.log_axes(panel, "y")
     return style.figure_of(panels[0])
@@ -177,7 +179,7 @@ def refit_residuals(fit: Fit) -> Figure:
         ax.axhline(0, color=style.MUTED, linewidth=0.8)
         _scatter(ax, name if index else None, values, fit.residuals)
         title = "" if index else f"n = {fit.n}, R² = {fit.r_squared:.2f}, RMSE = {fit.rmse:.3g}"
-        style.label_axes(ax, title, _label(name), "" if index % 2 else f"Residual in {fit.model.scale}")
+        style.label_axes(ax, title, variable_label(name), "" if index % 2 else f"Residual in {fit.model.scale}")
     return style.figure_of(panels[0])
 
 
@@ -195,7 +197,7 @@ def _scatter(ax: Axes, variable: str | None, x: Floats, y: Floats) -> None:
         style.log_axes(ax, "x")
 
 
-def _label(name: str) -> str:
+def variable_label(name: str) -> str:
     unit = INPUTS[name].unit if name in INPUTS else {"m": "1/yr", "lmat": "cm"}.get(name)
     return name if unit is None else with_unit(SYMBOLS.get(name, name.replace("_", " ")), unit)
 

@@ -56,7 +56,7 @@ def sweep_curves(
     >>> swept = fc.sweep("pope-key", {"fishing.effort": [0.5, 1]}, workers=1)
     >>> figure = fc.plots.sweep_curves(swept, "ssb")
     """
-    data, palette = _select(swept, variable, at), Palette.of(swept)
+    data, palette = select(swept, variable, at), Palette.of(swept)
     free_keys = [key for key in swept.keys if key in data.dims]
     if not free_keys or data.ndim > 2:
         raise InputError(
@@ -64,7 +64,7 @@ def sweep_curves(
         )
     data = data.transpose(free_keys[0], ...)
     lines: list[Line] = [(variable, data.values, style.line_of(0))]
-    title = _fixed_labels(swept, data, palette)
+    title = fixed_labels(swept, data, palette)
     if "species" in data.coords and not data["species"].ndim:
         lines = [(variable, data.values, palette.line(data["species"].item()))]
     if data.ndim == 2 and data.dims[1] == "species":
@@ -75,13 +75,13 @@ def sweep_curves(
     elif data.ndim == 2:
         lines, by = (
             _lines_across(swept, data, user_selected=data.dims[1] in (at or {})),
-            _dimension_label(swept, data.dims[1], palette),
+            dimension_label(swept, data.dims[1], palette),
         )
         omission_note = f", {len(lines)} of {data.shape[1]}" * (len(lines) < data.shape[1])
         title = "; ".join(
             filter(None, [f"Lines: {by}{omission_note}" if len(lines) != 1 else f"{by} = {lines[0][0]}", title])
         )
-    x_label, y_label = _dimension_label(swept, free_keys[0], palette), label_of(swept.variables[variable], swept)
+    x_label, y_label = dimension_label(swept, free_keys[0], palette), label_of(swept.variables[variable], swept)
     return line_plot(data[free_keys[0]].values, lines, title, x_label, y_label, log=log, ax=ax)
 
 
@@ -135,7 +135,7 @@ def sweep_contours(
     >>> swept = fc.sweep("pope-key", grid, workers=1)
     >>> figure = fc.plots.sweep_contours(swept)
     """
-    data, palette = _select(swept, variable, at), Palette.of(swept)
+    data, palette = select(swept, variable, at), Palette.of(swept)
     if data.ndim != 2 or any(data[dim].dtype.kind in "UO" or data.sizes[dim] < 2 for dim in data.dims):
         raise InputError(
             f"Contours need two dimensions of two or more numbers, and {variable} has {dict(data.sizes)}. "
@@ -145,9 +145,9 @@ def sweep_contours(
     x, y = (data[dim] for dim in data.dims)
     if ax is None:
         (ax,) = style.new_plot(3.6, left=0.8)
-    title = "; ".join(filter(None, [label_of(swept.variables[variable], swept), _fixed_labels(swept, data, palette)]))
+    title = "; ".join(filter(None, [label_of(swept.variables[variable], swept), fixed_labels(swept, data, palette)]))
     style.label_axes(
-        ax, title, _dimension_label(swept, x.name, palette), _dimension_label(swept, y.name, palette), grid=""
+        ax, title, dimension_label(swept, x.name, palette), dimension_label(swept, y.name, palette), grid=""
     )
     if data.max() > data.min():
         filled = ax.contourf(x.values, y.values, data.values.T, levels=10, cmap="viridis")
@@ -159,7 +159,7 @@ def sweep_contours(
     return style.figure_of(ax)
 
 
-def _select(swept: Sweep, variable: str, at: Mapping[str, Any] | None) -> Any:
+def select(swept: Sweep, variable: str, at: Mapping[str, Any] | None) -> Any:
     """The variable in display units, with the labels in `at` selected."""
     valid_names = [name for name in swept.dataset.data_vars if name != "failure"]
     if variable not in valid_names:
@@ -175,18 +175,18 @@ def _select(swept: Sweep, variable: str, at: Mapping[str, Any] | None) -> Any:
     return data
 
 
-def _dimension_label(swept: Sweep, dim: str, palette: Palette) -> str:
+def dimension_label(swept: Sweep, dim: str, palette: Palette) -> str:
     if dim in swept.keys:
         return parameter_label(dim, swept.inputs, palette)
     return with_unit(dim.replace("_", " ").replace("linf", "L∞"), swept.variables[dim].unit)
 
 
-def _fixed_labels(swept: Sweep, data: Any, palette: Palette) -> str:
+def fixed_labels(swept: Sweep, data: Any, palette: Palette) -> str:
     """Title text for the dimensions that `at` has fixed at one label."""
     return "; ".join(
         f"{style.short(palette.label(label.item()))} only"
         if dim == "species"
-        else f"{_dimension_label(swept, dim, palette)} = {label.item()}"
+        else f"{dimension_label(swept, dim, palette)} = {label.item()}"
         for dim, label in data.coords.items()
         if label.ndim == 0
     )
