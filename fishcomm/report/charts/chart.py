@@ -53,6 +53,7 @@ class Chart:
     value_label: str = ""
     log_x: bool = False
     log_y: bool = False
+    headroom: float | None = None  # a linear y axis ends at this many times the highest y, however high a band is
     from_zero: bool = True  # whether a linear axis of amounts includes 0
     choice: str = "Species"
     note: str = ""  # follows the caption

@@ -38,6 +38,7 @@ def as_json(chart: Chart) -> str:
         "cells": [safe_cell(text) for text in texts],
         "headings": [safe_cell(heading) for heading in (*headings, chart.value_label or "Value")],
         "label": {"x": chart.x_label, "y": chart.y_label, "value": chart.value_label},
+        "headroom": chart.headroom,
         "log": {"x": chart.log_x, "y": chart.log_y},
         "named": {axis: _holds_names(chart, axis) for axis in "xy"},
         "fromZero": chart.from_zero,

@@ -26,7 +26,8 @@ def estimates_page(stocks: Mapping[str, Estimates]) -> Page:
         ((stock, estimates),) = stocks.items()
         prior = priors[stock]
         answer = [
-            f"The pooled prior for M is {number(prior.m)} per year, with a 95% interval of {number(prior.low)} to {number(prior.high)}."
+            f"The pooled prior for M is {number(prior.m)} per year, with a 95% interval of "
+            f"{number(prior.low)} to {number(prior.high)}."
         ]
         answer += [f"Over {len(estimates)} methods, M {_range(estimates)}."] * (len(estimates) > 1)
     return Page(

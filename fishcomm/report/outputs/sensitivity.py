@@ -86,7 +86,8 @@ def _answer(indices: Sensitivity) -> list[str]:
             continue
         top = found.isel({found["key"].dims[0]: np.nanargmax(size)})
         if indices.method == "index":
-            detail = f"multiplying it by {top['factor'].item():g} changes the output by {signed_percent(top['ratio'].item() - 1)}"
+            change = signed_percent(top["ratio"].item() - 1)
+            detail = f"multiplying it by {top['factor'].item():g} changes the output by {change}"
         elif indices.method == "sobol":
             detail = f"its total effect is {top['total'].item():.2f} ± {top['total_margin'].item():.2f} of the variance"
         else:

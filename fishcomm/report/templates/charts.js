@@ -111,6 +111,8 @@ function drawPanel(holder, chart, series, chosen, small) {
   if (!chart.named[amount] && !series.some((s) => s.kind === "heat")) {
     const floor = largest(amounts) * 1e-16; // a series that dwindles for ever must not flatten the others
     if (chart.log[amount] && amounts.some((value) => value > 0 && value < floor)) range.setv({ start: floor, end: floor * 5e16 });
+    const ceiling = chart.headroom * largest(series.flatMap((s) => s.y));
+    if (ceiling > 0 && series.some((s) => s.high?.some((value) => value > ceiling))) range.setv({ start: 0, end: ceiling });
     if (!chart.log[amount] && chart.fromZero && !amounts.some((value) => value < 0))
       draw("scatter", [{ ...(rows.targets[0] ?? rows.scatter[0] ?? { x: rows.quad[0]?.left, y: rows.quad[0]?.top }), [amount]: 0 }], { alpha: 0 });
   }
