@@ -265,7 +265,7 @@ def test_the_command_keeps_what_did_not_converge(cli):
         Path("hindcast/report.html").read_text("utf-8"),
     )
     assert (summary["converged"], summary["cuts"]) == (False, [2006, CUT])
-    assert report.count("data:image/svg") == 4
+    assert report.count('<div class="chart">') == 4
     assert name not in report
     first = next(csv.DictReader(Path("hindcast/forecasts.csv").read_text().splitlines()))
     assert [first[each] for each in ("approach", "year", "species", "observed")] == [TRUE, "2007", f"'{name}", "3.9"]

@@ -9,20 +9,20 @@ from fishcomm.report.charts.chart import Chart, Series
 from fishcomm.report.plots import style
 from fishcomm.report.plots.management import ACCEPTED_RISK, WORMS, case_labels, statistic_by_case
 from fishcomm.report.plots.palette import Palette
-from fishcomm.report.units import plot_unit
+from fishcomm.report.units import plot_unit, weight_unit
 from fishcomm.support.arrays import Floats
 
 
 def trade_off(evaluation: Evaluation, statistic: str) -> Chart:
     """A statistic against total landings, with a point for each strategy and operating model."""
     found = statistics(evaluation, evaluation.period)
-    (x, _, x_label), (y, error, y_label) = (
-        statistic_by_case(evaluation, found, name, None) for name in ("landings", statistic)
-    )
+    y, error, y_label = statistic_by_case(evaluation, found, statistic, None)
+    unit = weight_unit(found["total_landings"].data, evaluation).per_year
+    x, x_label = found["total_landings"].data.ravel() / unit.size, unit.label("Total landings")
     low, high = y - 2 * error, y + 2 * error
     series = [
-        Series(label, [x[i]], [y[i]], low=[low[i]], high=[high[i]], kind="points", colour=style.colour_of(strategy))
-        for i, (label, strategy, _) in enumerate(case_labels(evaluation))
+        Series(label, [x[i]], [y[i]], low=[low[i]], high=[high[i]], kind="points")
+        for i, (label, *_) in enumerate(case_labels(evaluation))
     ]
     if statistic == "prob3":
         series.append(Series(f"{ACCEPTED_RISK:.0%} risk", [], [ACCEPTED_RISK], kind="level", colour=style.MUTED))

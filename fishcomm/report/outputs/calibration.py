@@ -128,7 +128,7 @@ def _answer(fit: Calibration) -> list[str]:
     if fit.degrees_of_freedom < 1:
         return [*sentences, "No degrees of freedom are left, so a close fit does not test the model."]
     worst, scale = np.abs(fit.residuals).argmax(), "standard deviations" if fit.errors_given else "on the log scale"
-    observation = fit.observations[worst]
+    observation = fit.observations[int(worst)]
     return [
         *sentences,
         f"Over {counted(len(fit.observations), 'observation')}, the root mean square residual is "

@@ -24,6 +24,7 @@ from fishcomm.report.tables.inputs import describe_inputs
 from fishcomm.report.tables.text import TextTable, format_value, text_table
 from fishcomm.report.units import weight_unit
 from fishcomm.report.wording import MAX_NAMED, amount, counted, listed, ranked
+from fishcomm.support.arrays import Floats
 
 SERIES = ("ssb", "catch", "landings", "discards", "fishing_mortality")
 Statistics = Mapping[str, Variable]
@@ -217,14 +218,18 @@ def _worms(evaluation: Evaluation) -> list[Picture]:
     return [picture(title, caption, partial(charts.worms, evaluation, name)) for name, title in titles.items()]
 
 
+def _risks(evaluation: Evaluation, found: Statistics) -> Floats:
+    """`[strategy, species]`: the highest Prob3 in any operating model."""
+    shape = len(evaluation.array("strategy")), -1, len(evaluation.array("species"))
+    return np.asarray(np.fmax.reduce(found["prob3"].data.reshape(shape), axis=1))
+
+
 def _key_figures(evaluation: Evaluation, found: Statistics) -> list[tuple[str, str]]:
-    """The highest risk under each of the first strategies."""
-    names = evaluation.array("strategy").tolist()
-    risks = np.fmax.reduce(found["prob3"].data.reshape(len(names), -1), axis=1)
-    figures = [
-        (f"Highest risk under “{name}”", f"{risk:.0%}") for name, risk in zip(names, risks, strict=True) if risk >= 0
+    return [
+        (f"Stocks at risk under “{name}”", f"{(risks > ACCEPTED_RISK).sum()} of {np.isfinite(risks).sum()}")
+        for name, risks in zip(evaluation.array("strategy")[:MAX_NAMED], _risks(evaluation, found), strict=False)
+        if np.isfinite(risks).any()
     ]
-    return figures[:MAX_NAMED]
 
 
 def _answer(evaluation: Evaluation, found: Statistics) -> list[str]:
@@ -232,7 +237,7 @@ def _answer(evaluation: Evaluation, found: Statistics) -> list[str]:
     names, members = evaluation.array("strategy").tolist(), len(evaluation.array("member"))
     species = species_labels(evaluation, evaluation.array("species").tolist())
     landings = found["total_landings"].data.reshape(len(names), -1).mean(axis=1)
-    risks = np.fmax.reduce(found["prob3"].data.reshape(len(names), -1, len(species)), axis=1)
+    risks = _risks(evaluation, found)
     risk, unit = np.fmax.reduce(risks, axis=1), weight_unit(landings, evaluation).per_year
     sentences = [f"{counted(len(evaluation.failures), 'run')} failed."] * bool(evaluation.failures)
     if by_landings := ranked(names, landings):
@@ -247,7 +252,8 @@ def _answer(evaluation: Evaluation, found: Statistics) -> list[str]:
             sentences.append(f"With only {counted(members, 'member')}, a risk of 0 may truly be up to {bound:.0%}.")
     elif np.isfinite(risk).any():
         sentences.append(f"No strategy keeps {limit}.")
-    for name, highest in ranked(names, risk, risk > ACCEPTED_RISK)[:1]:
-        stock = species[np.nanargmax(risks[names.index(name)])]
-        sentences.append(f"The highest risk is {highest:.0%}, for {stock} under “{name}”.")
+    for name, _ in by_landings[:1]:
+        own = risks[names.index(name)]
+        if each := listed(f"{stock} ({value:.0%})" for stock, value in ranked(species, own, own > ACCEPTED_RISK)):
+            sentences.append(f"Under “{name}”, the risk is above {ACCEPTED_RISK:.0%} for {each}.")
     return sentences

@@ -112,7 +112,7 @@ def page(fit: Fit) -> Page:
             ("fishcomm", VERSION),
         ],
         notes=[
-            *([] if fit.converged else about.notes[:1]),
+            *(note for note in about.notes if note not in limits),
             "This fit has not been reviewed, and a stock's size is less certain than its trend.",
         ],
         sections=[
@@ -121,9 +121,7 @@ def page(fit: Fit) -> Page:
             forecast,
             Section("Predation", predation, notes=[] if predation else ["No fish are eaten in this fit."]),
             Section("What the data cannot tell", notes=[*limits, SCALE]),
-            Section(
-                "Assumptions and estimates", estimates_tables(fit), notes=[n for n in about.notes if n not in limits]
-            ),
+            Section("Estimates", estimates_tables(fit)),
         ],
     )
 

@@ -124,6 +124,6 @@ def _answer(test: Hindcast) -> list[str]:
     if np.isfinite(coverage):
         sentences.append(f"Its 90% intervals hold {coverage:.0%} of the {counted(count, 'held-out value')}.")
     if len(rho := test.mohns_rho().dropna()):
-        name = rho.abs().idxmax()
+        name = str(rho.abs().idxmax())
         sentences.append(f"The retrospective bias in SSB is largest for {name}, with a Mohn's rho of {rho[name]:+.2f}.")
     return sentences

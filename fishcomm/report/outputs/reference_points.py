@@ -179,17 +179,19 @@ def _answer(solution: ReferencePoints) -> list[str]:
         if solution.array("community_msy_at_edge")
         else f"The multispecies MSY is {peak}"
     ]
+    if "community_msy_unsettled" in solution and solution.array("community_msy_unsettled"):
+        sentences.append("There the equilibrium is unstable, or the long-term mean has not converged.")
     collapse = solution.array("lost_effort")
     if collapsed := [name for name, _ in ranked(names, -collapse, collapse <= effort)]:
         sentences.append(
-            f"By that effort, {len(collapsed)} of {len(names)} species have collapsed, to below "
+            f"By an effort of {number(effort)}, {len(collapsed)} of {len(names)} species have collapsed, to below "
             f"{100 * solution.array('lost_below'):g}% of unfished SSB: {listed(collapsed)}."
         )
     if "msy_effort" in solution:
-        own = solution.array("msy_effort")
+        own = np.where(solution.array("msy_at_edge"), np.nan, solution.array("msy_effort"))
         above = [name for name, _ in ranked(names, -own, own < now)]
         sentences.append(
-            f"Current F is above FMSY for {len(above)} of the {np.isfinite(own).sum()} species that have one"
+            f"Current F is above FMSY for {len(above)} of the {np.isfinite(own).sum()} species that have one in the range searched"
             f"{': ' * bool(above)}{listed(above)}."
         )
     if "mey_effort" in solution:

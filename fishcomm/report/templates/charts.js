@@ -87,6 +87,8 @@ function drawPanel(holder, chart, series, chosen, small) {
     if (chart.named[axis]) options[`${axis}_range`] = new Bokeh.FactorRange({ factors: names[axis].map((name) => chart.texts[name]) });
     else if (chart.log[axis]) options[`${axis}_axis_type`] = "log";
   }
+  const ceiling = chart.headroom * largest(series.flatMap((s) => s.y));
+  if (ceiling > 0 && series.some((s) => s.high?.some((value) => value > ceiling))) options.y_range = [0, ceiling];
   const plot = Bokeh.Plotting.figure({
     ...options, tools: "box_zoom,pan,reset", sizing_mode: "stretch_width", toolbar_location: small ? null : "above",
     frame_height: chart.named.y ? Math.max(120, 17 * names.y.length) : small ? 140 : 290, outline_line_color: null, min_border_right: 16,
@@ -111,8 +113,6 @@ function drawPanel(holder, chart, series, chosen, small) {
   if (!chart.named[amount] && !series.some((s) => s.kind === "heat")) {
     const floor = largest(amounts) * 1e-16; // a series that dwindles for ever must not flatten the others
     if (chart.log[amount] && amounts.some((value) => value > 0 && value < floor)) range.setv({ start: floor, end: floor * 5e16 });
-    const ceiling = chart.headroom * largest(series.flatMap((s) => s.y));
-    if (ceiling > 0 && series.some((s) => s.high?.some((value) => value > ceiling))) range.setv({ start: 0, end: ceiling });
     if (!chart.log[amount] && chart.fromZero && !amounts.some((value) => value < 0))
       draw("scatter", [{ ...(rows.targets[0] ?? rows.scatter[0] ?? { x: rows.quad[0]?.left, y: rows.quad[0]?.top }), [amount]: 0 }], { alpha: 0 });
   }
