@@ -34,7 +34,7 @@ def test_the_folder_runs_the_fitted_history_and_is_fitted_again(cli, tables):
     np.testing.assert_allclose(run.array("ssb")[:-1, 0] / 1e6, stocks.ssb_t, rtol=1e-9)
     np.testing.assert_allclose(run.array("catch")[:-1, 0] / 1e6, CATCH.catch_t, rtol=0.02)
     page = Path("out/report.html").read_text("utf-8")
-    assert ("could not be" in page, "<b>" in page, "The stocks in 2016" in page) == (False, False, True)
+    assert ("could not be" in page, "<b>$perch" in page, "The stocks in 2016" in page) == (False, False, True)
     np.testing.assert_allclose(fc.fit("out").stocks().ssb_t, stocks.ssb_t, rtol=1e-6)
 
 

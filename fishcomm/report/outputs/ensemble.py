@@ -138,7 +138,12 @@ def _key_figures(members: Ensemble) -> list[tuple[str, str]]:
                 weight_unit(medians[row], members),
                 f" in year {members.array('year')[row]}" * (len(medians) > 1),
             )
-            figures.append((f"Median total {in_words(name)}{when}", amount(medians[row], unit)))
+            figures.append(
+                (
+                    f"Median total {in_words(name)}{when}",
+                    amount(medians[row], unit.per_year if name == "catch" else unit),
+                )
+            )
     return figures
 
 

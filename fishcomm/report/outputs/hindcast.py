@@ -81,12 +81,11 @@ def page(test: Hindcast) -> Page:
             ("Converged", "yes" if test.converged else "no"),
             ("fishcomm", VERSION),
         ],
-        notes=test.failures,
+        notes=test.about.notes,
         sections=[
             Section("Skill", [skill, by_cut], [picture("Error by lead time", "", partial(charts.skill, test))]),
             Section("Forecasts of the surveys", [mase], forecasts),
             Section("Retrospective", [rho], [picture("SSB", peels, partial(charts.retrospective, test))]),
-            Section("Notes", notes=test.about.notes[len(test.failures) :]),
         ],
     )
 
@@ -121,8 +120,10 @@ def _answer(test: Hindcast) -> list[str]:
             f"mean of the last three years): its RMSE of the log index is {rmse:.3f}, which is {ratio:.2f} times that "
             f"of persistence. It has the smaller error in {(by_series < 1).sum()} of {len(by_series)} survey series."
         )
+    if np.isfinite(mase := scores["mase"][TRUE_FORECAST]):
+        sentences.append(f"It {'beats' if mase < 1 else 'does not beat'} the last index, with a MASE of {mase:.2f}.")
     if np.isfinite(coverage):
-        sentences.append(f"Its 90% intervals hold {coverage:.0%} of the {counted(count, 'held-out value')}.")
+        sentences.append(f"The forecast's 90% intervals hold {coverage:.0%} of the {counted(count, 'held-out value')}.")
     if len(rho := test.mohns_rho().dropna()):
         name = str(rho.abs().idxmax())
         sentences.append(f"The retrospective bias in SSB is largest for {name}, with a Mohn's rho of {rho[name]:+.2f}.")

@@ -191,8 +191,8 @@ def _answer(solution: ReferencePoints) -> list[str]:
         own = np.where(solution.array("msy_at_edge"), np.nan, solution.array("msy_effort"))
         above = [name for name, _ in ranked(names, -own, own < now)]
         sentences.append(
-            f"Current F is above FMSY for {len(above)} of the {np.isfinite(own).sum()} species that have one in the range searched"
-            f"{': ' * bool(above)}{listed(above)}."
+            f"Current F is above FMSY for {len(above)} of the {np.isfinite(own).sum()} species that have one "
+            f"in the range searched{': ' * bool(above)}{listed(above)}."
         )
     if "mey_effort" in solution:
         at_edge = ", an end of the range searched" * bool(solution.array("mey_at_edge"))

@@ -14,7 +14,7 @@ from fishcomm.report.document import Page, Section, picture
 from fishcomm.report.names import in_words
 from fishcomm.report.tables.text import TextTable, text_table
 from fishcomm.report.units import Unit, as_drawn, with_unit
-from fishcomm.report.wording import amount, signed_percent
+from fishcomm.report.wording import amount, number, signed_percent
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -42,6 +42,7 @@ def page(indices: Sensitivity) -> Page:
     return Page(
         title=f"Sensitivity: {indices.about.heading}",
         answer=_answer(indices),
+        key_figures=[("Parameters", str(len(set(indices.array("key"))))), ("Outputs", f"{len(units):,}")],
         facts=[(name.replace("_", " "), str(value)) for name, value in indices._attributes().items()],
         sections=[Section("Indices", tables(indices), pictures)],
     )
@@ -88,6 +89,7 @@ def _answer(indices: Sensitivity) -> list[str]:
         if indices.method == "index":
             change = signed_percent(top["ratio"].item() - 1)
             detail = f"multiplying it by {top['factor'].item():g} changes the output by {change}"
+            detail += f", an index of {number(top['index'].item())}"
         elif indices.method == "sobol":
             detail = f"its total effect is {top['total'].item():.2f} ± {top['total_margin'].item():.2f} of the variance"
         else:
