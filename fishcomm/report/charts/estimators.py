@@ -21,12 +21,12 @@ def estimates(stocks: Mapping[str, Mapping[str, Estimate]]) -> Chart:
             own = {name: each for name, each in by_method.items() if ESTIMATORS[name].family == family}
             series.append(_points(family, own, stock))
         series.append(_points("pooled prior", {"pooled prior": pooled_prior(by_method)}, stock, style.INK))
-    return Chart(series=series, x_label="M (1/yr)", log_x=True, choice="Stock" if len(stocks) > 1 else "Based on")
+    return Chart(series=series, x_label="M (1/yr)", choice="Stock" if len(stocks) > 1 else "Based on")
 
 
 def priors(stocks: Mapping[str, Mapping[str, Estimate]]) -> Chart:
     points = _points("Pooled prior", {stock: pooled_prior(each) for stock, each in stocks.items()})
-    return Chart(series=[points], x_label="M (1/yr)", log_x=True)
+    return Chart(series=[points], x_label="M (1/yr)")
 
 
 def observed_and_fitted(fit: Fit) -> Chart:

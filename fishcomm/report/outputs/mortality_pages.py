@@ -34,7 +34,7 @@ def estimates_page(stocks: Mapping[str, Estimates]) -> Page:
         title="Natural mortality",
         answer=answer,
         key_figures=[
-            (f"M of {stock} (1/yr)", number(each.m)) for stock, each in priors.items() if len(stocks) <= MAX_NAMED
+            (f"{stock}: M (1/yr)", number(each.m)) for stock, each in priors.items() if len(stocks) <= MAX_NAMED
         ],
         facts=[("fishcomm", VERSION)],
         sections=[Section("Estimates", [estimates_table(*item) for item in stocks.items()], pictures)],
