@@ -165,7 +165,7 @@ class Contributions:
             if name == "memory":
                 raise InputError(f"Process {self._writer!r} replaces out.memory. Set out.memory[name] instead.")
             if name not in KINDS:
-                raise unknown("kind of contribution", name, KINDS)
+                raise unknown_kind(name)
             array = getattr(self, name)
             try:
                 array[...] = np.asarray(value)[..., 0] if np.shape(value) == (*array.shape, 1) else value
@@ -234,3 +234,9 @@ def check_contributions(state: State, out: Contributions) -> None:
                 f"Process {out._writer!r} gives {populations[index[0]].name!r} a {kind} of {array[index]}. "
                 f"It must be finite{'' if least else ' and not negative'}."
             )
+
+
+def unknown_kind(name: str) -> InputError:
+    if name == "mortality":  # the nearest spelling, mortality_factor, is another thing
+        return InputError("There is no kind of contribution 'mortality'. A mortality rate is written as 'hazard'.")
+    return unknown("kind of contribution", name, KINDS)

@@ -11,7 +11,7 @@ from fishcomm.community.community import Community
 from fishcomm.engine.call import Call as Call
 from fishcomm.engine.contributions import KINDS as KINDS
 from fishcomm.engine.contributions import Contributions as Contributions
-from fishcomm.engine.contributions import check_contributions
+from fishcomm.engine.contributions import check_contributions, unknown_kind
 from fishcomm.engine.memory import Memory
 from fishcomm.engine.state import CHANGING, FIXED, YEARLY, State
 from fishcomm.support.errors import InputError, located, unknown
@@ -177,7 +177,7 @@ def check_declarations(process: Process) -> None:
             raise InputError(f"reads is {reads!r}. Give a tuple, such as ('numbers',).")
         for kind in writes:
             if kind not in KINDS:
-                raise unknown("kind of contribution", kind, KINDS)
+                raise unknown_kind(kind)
         if len(set(writes)) < len(writes):
             raise InputError(f"writes is {writes!r}. Name each kind once.")
         for name in reads or ():

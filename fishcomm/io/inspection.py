@@ -11,7 +11,7 @@ import attrs
 
 from fishcomm.biology.growth import LengthWeight
 from fishcomm.engine.result import About
-from fishcomm.io.scenarios.build_species import SpeciesBuilder
+from fishcomm.io.scenarios.build_species import SpeciesBuilder, other_meanings
 from fishcomm.io.scenarios.loading import load_scenario
 from fishcomm.io.tables.cells import match_option
 from fishcomm.io.tables.kinds import READERS, kind_of
@@ -113,6 +113,7 @@ def _inspect_species(table: SpeciesTable, inspection: Inspection) -> None:
     if not mizer_builder and (unused := SpeciesBuilder().unused_columns(table)):
         inspection.warnings.append(
             f"{table.source}: only a size-spectrum model uses these columns: {', '.join(unused)}."
+            + other_meanings(table, unused)
         )
     for table_row in table.rows:
         row = attrs.evolve(table_row, values=with_asymptote(table_row.values))

@@ -14,7 +14,7 @@ from fishcomm.scenario.catch_tables import TABLE_KEYS, with_catch_read
 from fishcomm.scenario.editing import KEEP, Edit, chooses_form, edited
 from fishcomm.scenario.paths import fields_of, joined
 from fishcomm.scenario.plain import from_plain, typed_fields
-from fishcomm.scenario.sources import names_table
+from fishcomm.scenario.sources import names_table, read
 from fishcomm.support.errors import InputError, Problems, located, unknown
 from fishcomm.support.fields import POSITIVE
 
@@ -98,6 +98,9 @@ def _edited_one_species(species: Species, edit: Edit, path: str) -> Species:
         species, edit = edit.value, Edit(KEEP, edit.inside)
     fields = dict(_edits_inside(edit, path))
     length, weight = fields.pop("asymptotic_length", None), fields.pop("asymptotic_weight", None)
+    for name in sorted(fields.keys() - fields_of(Species).keys() - {"form"}):
+        if field_path := read("column path", name):
+            raise InputError(f"{path}.{name} is not a known key. A table's {name} is {path}.{field_path} here.")
     if length and weight:
         raise InputError(f"{path} is given both an asymptotic_length and an asymptotic_weight. Set one.")
     if weight:

@@ -18,6 +18,7 @@ TableLike = Union[str, os.PathLike[str], "pd.DataFrame"]
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 
 _READERS = {
+    "column path": "scenarios.build_species:path_of_column",
     "scenario": "scenarios.loading:load_scenario",
     "fitted tables": "scenarios.fitted:tables_beside",
     "observations": "tables.observations:read_observations",

@@ -4,6 +4,8 @@ import functools
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
+from fishcomm.support.wrong_objects import refuse_wrong_object
+
 P = ParamSpec("P")
 T = TypeVar("T")
 
@@ -36,10 +38,18 @@ def python_value(value: Any) -> Any:
 
 
 def python_arguments(function: Callable[P, T]) -> Callable[P, T]:
-    """Decorate a public function so that each of its arguments goes through `python_value`."""
+    """Decorate a public function so that each of its arguments goes through `python_value`.
+
+    If the function fails because its first argument is another of fishcomm's objects than it takes, the error says so.
+    """
 
     @functools.wraps(function)
     def converting(*arguments: P.args, **keywords: P.kwargs) -> T:
-        return function(*python_value(arguments), **python_value(keywords))
+        try:
+            return function(*python_value(arguments), **python_value(keywords))
+        except (AttributeError, TypeError):
+            if arguments:
+                refuse_wrong_object(function, arguments[0])
+            raise
 
     return converting

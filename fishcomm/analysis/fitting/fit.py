@@ -274,6 +274,8 @@ def _on_predation(scores: Mapping[str, Mapping[str, float]]) -> list[str]:
     if "without" not in scores:
         return ["Predation is on, as there are diets to fit."]
     together, alone = scores["with"], scores["without"]
+    if not (together["chosen"] or together["converged"]):
+        return ["Predation is off, as the fit with it did not converge. That is no evidence against predation."]
     return [
         f"Predation is {'on' if together['chosen'] else 'off'}. It changes the log evidence by "
         f"{together['log_evidence'] - alone['log_evidence']:+.1f}, and the RMSE of the fitted log indices from "

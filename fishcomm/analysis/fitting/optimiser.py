@@ -49,7 +49,7 @@ def optimise(posterior: Posterior, x: Floats, held: Held | None, progress: Progr
         gains = np.array([block.gain for block in laplace.blocks])
         shared_step, shared_gain = laplace.shared_step() if gains.max() < NEARLY_SETTLED else (x, 0.0)
         settled = gains[posterior.unknowns.block_of(np.arange(len(posterior.unknowns.abundance)))] < TOLERANCE
-        progress(f"iteration {iteration}: {settled.sum()} of {len(settled)} species have settled")
+        progress(f"iteration {iteration}: {settled.sum()} of {len(settled)} species have converged")
         unsettled = [name for name, gain in zip(names, gains, strict=True) if gain >= TOLERANCE or rounds < ROUNDS]
         unsettled += ["the shared parameters"] * (shared_gain >= TOLERANCE)
         if not unsettled or iteration == most_iterations:

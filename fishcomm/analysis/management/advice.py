@@ -1,6 +1,6 @@
 """The defaults of an evaluation: each stock's Blim, and the ICES advice rule at its FMSY."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
 import attrs
@@ -11,7 +11,8 @@ from fishcomm.analysis.management.futures import Past, lived, projection, withou
 from fishcomm.analysis.management.strategies import Strategy
 from fishcomm.community.controls import Control, NoisyEstimate, Quota
 from fishcomm.community.fleet import Fleet
-from fishcomm.community.harvest_rules import HarvestRule, Observed
+from fishcomm.community.harvest_rules import ConstantCatch, Escapement, HarvestRule, Observed
+from fishcomm.engine.labelled import Variable
 from fishcomm.processes.effort import unfished
 from fishcomm.processes.fishing import Fishing
 from fishcomm.scenario.scenario import Scenario
@@ -21,6 +22,7 @@ from fishcomm.support.errors import InputError, shortened_list
 BLIM_PROPORTION = 0.2
 TRIGGER_OVER_BLIM = 1.4
 UNFISHED_YEARS = 60
+NEGLIGIBLE_PROPORTION = 1e-4  # of SSB; tonnes taken for g give about 1e-6
 ASSUMED = {"recruitment_sd": 0.3, "assessment": NoisyEstimate(cv=0.2, lag=1), "implementation_cv": 0.1}
 
 
@@ -82,6 +84,28 @@ def rules_at_fmsy(model: Scenario, blim: Mapping[str, float], notes: list[str], 
         HarvestRule(species=name, f_target=f, b_trigger=TRIGGER_OVER_BLIM * blim[name], b_limit=blim[name])
         for name, f in fmsy.items()
     ]
+
+
+def amounts_in_tonnes(
+    strategies: Mapping[str, Strategy], blim: Mapping[str, float], variables: Mapping[str, Variable]
+) -> Iterator[str]:
+    """Yield a warning if a Blim, or a weight in a rule, is so small beside the stock that it may be in tonnes."""
+    names, ssb = variables["species"].data.tolist(), variables["ssb"].data
+    first_ssb = dict(zip(names, np.nan_to_num(ssb[..., 0, :]).reshape(-1, len(names)).max(axis=0), strict=True))
+    amounts = [("blim", species, grams) for species, grams in blim.items()]
+    for rule in (rule for each in strategies.values() for control in each.controls for rule in control.rules):
+        if isinstance(rule, HarvestRule | ConstantCatch | Escapement):
+            weights = [field.name for field in attrs.fields(type(rule)) if field.metadata.get("unit") in ("g", "g/yr")]
+            amounts += [(name, rule.species, getattr(rule, name)) for name in weights]
+    if small := dict.fromkeys(
+        f"{name} of {species} ({grams:,.0f} g)"
+        for name, species, grams in amounts
+        if 0 < grams < NEGLIGIBLE_PROPORTION * first_ssb.get(species, 0.0)
+    ):
+        yield (
+            f"These are below {NEGLIGIBLE_PROPORTION:.2%} of the stock's SSB: {shortened_list(small, 8)}. "
+            "Weights are in g: multiply tonnes by 1e6."
+        )
 
 
 def needs_fmsy(control: Control) -> bool:

@@ -192,6 +192,7 @@ def run_plan(plan: Plan, *, workers: int | None = None, cluster: Any = None, **o
     )
     variables["description"] = Variable(("strategy",), np.array([each.describe() for each in strategies.values()]))
     notes += _shortfalls(variables)
+    warn(*advice.amounts_in_tonnes(strategies, settings.blim, variables))
     about = attrs.evolve(
         base.about,
         notes=tuple(dict.fromkeys([*base.about.notes, *notes])),

@@ -70,7 +70,7 @@ class SpeciesBuilder:
             warn(*contradictory_sizes(row, table, each.length_weight))
         warn(*impossible_efficiencies({s.name: getattr(s.growth, "reproductive_efficiency", None) for s in species}))
         if unused := self.unused_columns(table):
-            hint = " If m is natural mortality, head it M." * (table.headers.get(f"{MIZER}m") in unused)
+            hint = other_meanings(table, unused)
             notes.append(f"{table.source}: these columns of mizer's are not used here: {', '.join(unused)}.{hint}")
         for column, meaning in NOT_MODELLED.items():
             if species_text := shortened_list([row.name for row in table.rows if row.values.get(MIZER + column)], 5):
@@ -145,6 +145,15 @@ class SpeciesBuilder:
         return row_fields
 
 
+def other_meanings(table: SpeciesTable, unused: list[str]) -> str:
+    """Advice on those unused columns of mizer's whose headers often mean something else."""
+    advice = {
+        f"{MIZER}m": " If m is natural mortality, head it M.",
+        f"{GEAR}L50": " If L50 is the length at maturity, head it Lmat; if it is the length at capture, Lc.",
+    }
+    return "".join(text for target, text in advice.items() if table.headers.get(target) in unused)
+
+
 def _check_traits(traits: Mapping[str, Mapping[str, Any]], names: list[str]) -> None:
     """Refuse unknown species and unknown fields under `traits`."""
     fields, problems = [*attrs.fields_dict(Species), "asymptotic_length", "asymptotic_weight"], Problems()
@@ -155,13 +164,13 @@ def _check_traits(traits: Mapping[str, Mapping[str, Any]], names: list[str]) -> 
             problems.add(f"traits: {unknown('species', name, names)}")
         else:
             for field in (field for field in overrides if field not in fields):
-                path = _path_of_column(field)
+                path = path_of_column(field)
                 fix = f"A table's {field} is traits.{name}.{path} here." if path else suggest(field, fields)
                 problems.add(f"traits.{name}.{field} is not a known key. {fix}")
     problems.raise_any()
 
 
-def _path_of_column(header: str) -> str | None:
+def path_of_column(header: str) -> str | None:
     """The dotted path of the field that a column header stands for, or None."""
     column_and_unit = species_vocabulary().find(header)
     if column_and_unit is None or header == "M":

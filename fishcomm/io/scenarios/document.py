@@ -53,6 +53,11 @@ def parse_toml(path: Path, notes: list[str]) -> Document:
         raise InputError(
             f"{path} is a table, not a scenario. To make one from species: fishcomm new DIR --species FILE"
         )
+    if path.suffix.lower() in (".rds", ".rda", ".rdata"):
+        raise InputError(
+            f"{path} is a file of R's, not a scenario. To import a mizer model: fishcomm import mizer --model FILE "
+            "--out DIR, or fishcomm.import_mizer(model=FILE)."
+        )
     text = decode(read_bytes(path), str(path), notes)
     try:
         document = tomllib.loads(text)

@@ -151,6 +151,11 @@ def is_catch_header(header: str) -> bool:
     return bool(CATCH_HEADER.fullmatch(header)) or any(name_key(header) in names for names in LABEL_HEADERS.values())
 
 
+def has_catch_unit(header: str) -> bool:
+    """Whether a header is a name with a unit of weight, as in `cod (t)`."""
+    return bool(_species_column(0, header).unit)
+
+
 def _catch_columns(table: Table, labels: dict[str, int], notes: list[str]) -> list[_CatchColumn]:
     others = other_columns(table, labels)
     if "year" in labels and "species" in labels:

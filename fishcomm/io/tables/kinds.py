@@ -7,7 +7,7 @@ from typing import Any
 from fishcomm.analysis.fitting.data import of_species
 from fishcomm.io.tables import environment as environment_table
 from fishcomm.io.tables import gears as gear_table
-from fishcomm.io.tables.catch import CATCH_HEADER, catches_by_fleet, catches_of, is_catch_header
+from fishcomm.io.tables.catch import CATCH_HEADER, catches_by_fleet, catches_of, has_catch_unit, is_catch_header
 from fishcomm.io.tables.cells import as_text, is_number, name_key
 from fishcomm.io.tables.headers import Vocabulary, read_cells
 from fishcomm.io.tables.pairs import effort_with_gaps, read_interaction
@@ -64,7 +64,7 @@ def kind_of(source: Source) -> str:
 
 
 def _kind_of_matrix(table: Table, is_known: Callable[[str], bool]) -> str | None:
-    """The kind of a table with one column for each species or fleet ("interaction" or "effort"), or None."""
+    """The kind of a table with a column for each species or fleet ("interaction", "effort" or "catch"), or None."""
     names = _column_names(table)
     row_labels = {name_key(as_text(cell)) for row in table.rows for cell in row.cells if not is_number(cell)}
     if name_key(table.headers[0]) not in YEAR_HEADERS and {as_text(row.cells[0]) for row in table.rows} == set(names):
@@ -78,7 +78,7 @@ def _kind_of_matrix(table: Table, is_known: Callable[[str], bool]) -> str | None
         not table.headers[0] and all(text.isdecimal() for text in first_cells) and int(first_cells[0][:9]) > 1
     )
     if starts_with_years or any(name_key(header) in YEAR_HEADERS for header in table.headers):
-        return "effort"
+        return "catch" if all(map(has_catch_unit, names)) else "effort"
     return "interaction" if len(names) == len(table.rows) and all(map(is_number, first_cells)) else None
 
 

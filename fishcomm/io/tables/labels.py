@@ -25,7 +25,9 @@ class Names:
             names = list(dict.fromkeys(self._spellings.values())) if self._known is None else self._known
             matched = match_names([text], names, self._source, self._notes)
             if self._known is not None and not matched:
-                self._refusals[text] = f"{place}: there is no species {text!r}. {suggest(text, self._known)}"
+                is_sum = name_key(text) in ("total", "sum", "all")
+                fix = "If it is the sum of the species, remove it." if is_sum else suggest(text, self._known)
+                self._refusals[text] = f"{place}: there is no species {text!r}. {fix}"
             self._spellings[text] = matched.get(text, text)
         if text in self._refusals:
             raise InputError(self._refusals[text])

@@ -84,6 +84,7 @@ def weight_spectrum(
     return figure
 
 
+@python_arguments
 def feeding_level(result: Result, *, species: Names = None, ax: Axes | None = None) -> Figure:
     """Plot the feeding level in the last time step: consumption as a proportion of maximum consumption, by size.
 

@@ -16,10 +16,12 @@ from fishcomm.report.plots.lines import label_of
 from fishcomm.report.plots.palette import Palette
 from fishcomm.report.plots.species import SpeciesSelection
 from fishcomm.support.arrays import Floats
+from fishcomm.support.scalars import python_arguments
 
 MAX_SLICES = 10
 
 
+@python_arguments
 def species_shares(result: Result, variable: str = "abundance", *, ax: Axes | None = None) -> Figure:
     """Plot the species composition: each species' percentage of the mean over the scenario's averaging years.
 
@@ -81,6 +83,7 @@ def species_shares(result: Result, variable: str = "abundance", *, ax: Axes | No
     return style.figure_of(ax)
 
 
+@python_arguments
 def size_group_shares(
     result: Result, variable: str = "abundance", *, species: Names = None, ax: Axes | None = None
 ) -> Figure:
@@ -128,6 +131,7 @@ def size_group_shares(
     return style.figure_of(ax)
 
 
+@python_arguments
 def size_group_pie(
     result: Result, variable: str = "abundance", *, species: Names = None, ax: Axes | None = None
 ) -> Figure:
@@ -184,6 +188,7 @@ def size_group_pie(
     return style.figure_of(ax)
 
 
+@python_arguments
 def species_by_size(result: Result, species: str, variable: str = "abundance") -> Figure:
     """Plot one species' mean, minimum and maximum in each size group, beside its size composition.
 

@@ -13,6 +13,7 @@ from fishcomm.report.plots.panels import year_panels
 from fishcomm.report.units import Unit, count_unit, weight_unit
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.errors import InputError, unknown
+from fishcomm.support.scalars import python_arguments
 
 HEADINGS = {
     "ssb": "SSB",
@@ -25,6 +26,7 @@ FITTED, FORECAST = style.colour_of(0), style.colour_of(6)
 HEADROOM = 3.0  # an axis ends at this many times the highest estimate, however high the upper limit
 
 
+@python_arguments
 def fit_stocks(fit: Fit, variable: str = "ssb") -> Figure:
     """Plot each stock's fitted history with its 90% interval.
 
@@ -58,6 +60,7 @@ def fit_stocks(fit: Fit, variable: str = "ssb") -> Figure:
     return style.figure_of(panels[0])
 
 
+@python_arguments
 def fit_indices(fit: Fit) -> Figure:
     """Plot each survey's index with the model's, and the interval that should hold 90% of the observations.
 
@@ -90,6 +93,7 @@ def fit_indices(fit: Fit) -> Figure:
     return style.figure_of(panels[0])
 
 
+@python_arguments
 def fit_residuals(fit: Fit) -> Figure:
     """Plot the log of each observed index over the model's, in standard deviations.
 

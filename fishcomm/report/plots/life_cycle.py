@@ -17,6 +17,7 @@ from fishcomm.report.plots import style
 from fishcomm.report.plots.palette import Palette
 from fishcomm.support.arrays import Floats, Ints
 from fishcomm.support.errors import InputError
+from fishcomm.support.scalars import python_arguments
 
 MAX_GROUPS = 12  # with more, a diagram keeps only the main arrows of this many groups
 MIN_MATURE = 0.05  # a smooth maturity ogive is above zero even for larvae
@@ -28,6 +29,7 @@ ARROWS: dict[str, dict[str, Any]] = {
 GROWTH, PREDATION, OFFSPRING = ARROWS
 
 
+@python_arguments
 def size_groups_by_age(
     source: Community | Result, *, species: str | list[str] | None = None, ax: Axes | None = None
 ) -> Figure:
@@ -92,6 +94,7 @@ def size_groups_by_age(
     return style.figure_of(ax)
 
 
+@python_arguments
 def life_cycle(source: Community | Result, species: str, *, ax: Axes | None = None) -> Figure:
     """Draw one species' life cycle: its size groups, joined by growth, cannibalism and the production of offspring.
 

@@ -82,6 +82,7 @@ def life_history_policy(result: Result, condition: float = 1.0) -> Figure:
     return style.figure_of(upper)
 
 
+@python_arguments
 def habitat_through_year(result: Result, *, ax: Axes | None = None) -> Figure:
     """Plot the survivors' mean habitat by date, with a line for each year of life that starts at a dot.
 

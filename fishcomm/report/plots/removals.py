@@ -22,6 +22,7 @@ from fishcomm.support.errors import unknown
 from fishcomm.support.scalars import python_arguments
 
 
+@python_arguments
 def catch_by_fleet(result: Result, *, species: Names = None, ax: Axes | None = None) -> Figure:
     """Plot each species' catch in the last year that was run, divided among the fleets.
 

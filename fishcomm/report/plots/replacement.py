@@ -92,6 +92,7 @@ def replacement_curves(
     return line_plot(x, lines, (habitat or "").capitalize(), LINF, label, log=log, ax=ax)
 
 
+@python_arguments
 def life_table_curves(
     result: Result,
     variable: str = "natural_mortality",
