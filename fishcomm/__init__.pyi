@@ -127,6 +127,8 @@ from .engine.update_rules import Enter as Enter
 from .engine.update_rules import MoveUp as MoveUp
 from .engine.update_rules import Publish as Publish
 from .engine.upwind_scheme import ImplicitSweep as ImplicitSweep
+from .explorer.launch import Explorer as Explorer
+from .explorer.launch import explore as explore
 from .io.importers.importing import import_lemans as import_lemans
 from .io.importers.importing import import_mizer as import_mizer
 from .io.results import open_result as open_result
