@@ -54,6 +54,7 @@ nav:
       - tutorial.md
   - How to:
       - parameters.md
+      - explore.md
       - foods.md
       - food-web.md
       - year-classes.md

@@ -22,7 +22,7 @@ WIRING = re.compile(
 """Members that serve other parts of fishcomm, and are no promise to users."""
 GIVEN_BY_FISHCOMM = (
     "State", "Contributions", "Result", "Sweep", "Ensemble", "Sensitivity", "Comparison", "ReferencePoints",
-    "GridError", "Calibration", "Tuning", "Cycle",
+    "GridError", "Calibration", "Tuning", "Cycle", "Explorer",
     "History", "Fish", "Situation", "Cohort", "mortality.Fit", "mortality.Prior",
     "mortality.Diagnostics", "mortality.FTest", "mortality.GroupComparison", "Fit", "FitObjective", "Hindcast",
 )  # fmt: skip

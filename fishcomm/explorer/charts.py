@@ -22,6 +22,7 @@ class Charts:
 
     def __init__(self, view: View, labels: Sequence[str], prey_labels: Mapping[str, str], by_weight: bool) -> None:
         self._labels, self._prey_labels = list(labels), prey_labels
+        self._spectrum_floor = 1e-22 if by_weight else 1e-11
         self.amounts = ColumnDataSource(name="amounts")
         self._sources = {name: ColumnDataSource(name=name) for name in ("spectrum", "growth", "diet", "histories")}
         self.by_species = [self._amount_plot(name, curves.y_label) for name, curves in view.histories.items()]
@@ -53,13 +54,14 @@ class Charts:
                 f"{name}_change": list(map(change_text, values, before)),
             }
         self.amounts.data = amounts
-        spectra, growth = (now.spectrum, baseline.spectrum), (now.growth, baseline.growth)
-        self._sources["spectrum"].data = _pair(spectra, chosen, log=True)
-        self._sources["growth"].data = _pair(growth, chosen, log=False)
-        self._sources["diet"].data = self._diet(now, baseline, chosen)
         has_years = len(now.histories["biomass"].x) > 1
-        for plot in self.through_time:
-            plot.visible = has_years
+        for name, points, lines in zip(now.amounts, self.by_species, self.through_time, strict=True):
+            points.visible = bool(np.isfinite(amounts[f"{name}_right"]).any())  # an unfished sea has no yield
+            lines.visible = has_years and bool((now.histories[name].y > 0).any())
+        spectra, growth = (now.spectrum, baseline.spectrum), (now.growth, baseline.growth)
+        self._sources["spectrum"].data = _pair(spectra, chosen, self._spectrum_floor)
+        self._sources["growth"].data = _pair(growth, chosen)
+        self._sources["diet"].data = self._diet(now, baseline, chosen)
         if has_years:
             self._sources["histories"].data = self._histories(now, baseline, chosen)
 
@@ -169,13 +171,16 @@ def _on_log_axis(values: Floats) -> Floats:
     return np.where(values > 0, np.maximum(values, LOG_FLOOR * np.nanmax(values, initial=0.0)), np.nan)
 
 
-def _pair(curves: Sequence[Curves], chosen: int, *, log: bool) -> dict[str, Any]:
-    """Columns of the present and baseline curves, padded to one length as their size classes may differ."""
+def _pair(curves: Sequence[Curves], chosen: int, floor: float | None = None) -> dict[str, Any]:
+    """Columns of the present and baseline curves, padded to one length as their size classes may differ.
+
+    With a `floor` they are spectra, which have a total, and leave out classes below that proportion of their peak.
+    """
     columns = {}
     for suffix, each in zip(("", "_baseline"), curves, strict=True):
         columns |= {f"x{suffix}": each.x, f"chosen{suffix}": each.y[chosen]}
-        if log:  # a spectrum: leave out the classes that are all but empty
+        if floor:
             lines = {f"chosen{suffix}": each.y[chosen], f"total{suffix}": np.nansum(each.y, axis=0)}
-            columns |= {name: np.where(y > 1e-20 * np.nanmax(y), y, np.nan) for name, y in lines.items()}
+            columns |= {name: np.where(y > floor * np.nanmax(y), y, np.nan) for name, y in lines.items()}
     size = max(len(each.x) for each in curves)
     return {name: np.append(values, np.full(size - len(values), np.nan)) for name, values in columns.items()}

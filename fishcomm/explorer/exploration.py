@@ -46,6 +46,7 @@ class Solution:
     result: Result
     view: View | None
     warnings: tuple[str, ...]
+    start: Result | None = None  # the equilibrium from which a projection began
 
 
 @attrs.frozen(eq=False)
@@ -92,7 +93,8 @@ class Exploration:
                 baseline = self._solve(attrs.evolve(settings, overrides=settings.baseline), None)
             if settings.overrides == settings.baseline:
                 return State(settings, baseline, baseline)
-            return State(settings, self._solve(settings, state.now.result if same_mode else None), baseline)
+            start = baseline.start or (state.now.result if same_mode else None)
+            return State(settings, self._solve(settings, start), baseline)
         except Exception as error:  # a user's own process may raise anything
             return attrs.evolve(state, problem=message_of(error))
 
@@ -158,18 +160,19 @@ class Exploration:
             return {**settings.overrides, "solver": "time-stepping", "years": PROJECTION_YEARS}
         return {**settings.overrides, **({} if settings.mode == self.modes[0] else {"solver": "steady-state"})}
 
-    def _solve(self, settings: Settings, last: Result | None) -> Solution:
+    def _solve(self, settings: Settings, start: Result | None) -> Solution:
+        """`start` is an equilibrium's first guess, or the baseline's equilibrium if a projection has it already."""
         with _recorded_warnings() as found:
             changed = self.scenario_at(settings)
             if settings.mode == EQUILIBRIUM:
-                result = _equilibrium(changed, last)
+                result = _equilibrium(changed, start)
             elif self._is_projection(settings):
-                start = _equilibrium(self.scenario_at(Settings(EQUILIBRIUM, settings.baseline)), None)
+                start = start or _equilibrium(self.scenario_at(Settings(EQUILIBRIUM, settings.baseline)), None)
                 result = run_unreviewed(changed, start=start)
             else:
                 result = run_unreviewed(changed)
             view = View.of(result) if "numbers" in result else None
-        return Solution(result, view, tuple(dict.fromkeys(found)))
+        return Solution(result, view, tuple(dict.fromkeys(found)), start if self._is_projection(settings) else None)
 
 
 def message_of(error: Exception) -> str:

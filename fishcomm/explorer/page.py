@@ -57,7 +57,7 @@ class Page:
         self._parameters = adjustable(exploration.scenario)
         self._sliders: dict[str, tuple[Slider, models.Slider]] = {}
         self._drawn = threading.Event()
-        self._message = _text("message", height=40, styles={"overflow-y": "auto"})
+        self._message = _text("message", styles={"min-height": "40px"})
         self._answer = _text("answer", visible=False)
         self._tables = _text("indicators"), _text("species table")
         scenario, view = exploration.scenario, state.now.view
@@ -204,7 +204,7 @@ class Page:
 
     def _later(self, update: Callable[[], None]) -> None:
         """Have the server's thread make a change to the page, unless its tab has been closed."""
-        if self._document.session_context:
+        if self._document.session_context and not self._worker.closed:
             self._document.add_next_tick_callback(update)
 
     # Showing a state.

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import attrs
 
 from fishcomm.community.fleet import Fleet
+from fishcomm.processes.effort import fishing_processes
 from fishcomm.scenario.paths import SOLVER_KEYS, split_path
 from fishcomm.scenario.scenario import Scenario
 from fishcomm.solvers.steady_state import SteadyState
@@ -33,11 +34,13 @@ class Slider:
     low: float
     high: float
     scaled: Mapping[str, float] = attrs.field(factory=dict)
+    is_whole: bool = False
 
     @property
     def step(self) -> float:
         """A power of ten that divides the range into 100 to 1,000 steps."""
-        return 10.0 ** math.floor(math.log10((self.high - self.low) / 100))
+        step = 10.0 ** math.floor(math.log10((self.high - self.low) / 100))
+        return max(step, 1.0) if self.is_whole else step
 
 
 def overrides_of(sliders: Iterable[Slider], values: Mapping[str, float]) -> dict[str, float]:
@@ -66,7 +69,8 @@ def parameter_slider(parameters: "pd.DataFrame", key: str, title: str = "", mult
     value, unit = float(row["value"]), row["unit"]
     low, high = sorted((0.0, multiple * value)) if value else (-1.0, 1.0)
     title = title or key + f" ({unit})" * bool(unit)
-    return Slider(key, title, value, max(low, float(row["minimum"])), min(high, float(row["maximum"])))
+    low, high = max(low, float(row["minimum"])), min(high, float(row["maximum"]))
+    return Slider(key, title, value, low, high, is_whole="whole" in row["range"])
 
 
 def fishing_sliders(scenario: Scenario, parameters: "pd.DataFrame") -> list[Slider]:
@@ -74,6 +78,8 @@ def fishing_sliders(scenario: Scenario, parameters: "pd.DataFrame") -> list[Slid
     fleets, sliders = scenario.community.fleets, []
     if "fishing.effort" in parameters.index and len(fleets) != 1:
         sliders.append(parameter_slider(parameters, "fishing.effort", "All fleets: effort", MAX_EFFORT))
+    elif not fleets and fishing_processes(scenario.scheduler):  # setting it adds a fleet
+        sliders.append(Slider("fishing.effort", "F on all mature fish (1/yr)", 0.0, 0.0, 1.0))
     paths = {key: split_path(key) for key in parameters.index if key.startswith("fishing.fleets.")}
     for fleet in fleets:
         sliders += _fleet_sliders(fleet, {k: p[3:] for k, p in paths.items() if p[2] == fleet.name}, parameters)

@@ -12,7 +12,7 @@ class Worker:
     def __init__(self) -> None:
         self._waiting: dict[str, Job] = {}
         self._changed = threading.Condition()
-        self._closed = False
+        self.closed = False
         threading.Thread(target=self._work, name="fishcomm explore: worker", daemon=True).start()
 
     def submit(self, kind: str, job: Job) -> None:
@@ -28,17 +28,17 @@ class Worker:
     def close(self) -> None:
         """Drop the waiting jobs, and end the thread after the present one."""
         with self._changed:
-            self._closed = True
+            self.closed = True
             self._changed.notify_all()
 
     def _is_wanted(self) -> bool:
-        return self._closed or bool(self._waiting)
+        return self.closed or bool(self._waiting)
 
     def _work(self) -> None:
         while True:
             with self._changed:
                 self._changed.wait_for(self._is_wanted)
-                if self._closed:
+                if self.closed:
                     return
                 job = self._waiting.pop(next(iter(self._waiting)))
             job()
