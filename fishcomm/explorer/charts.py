@@ -176,7 +176,7 @@ def _pair(curves: Sequence[Curves], chosen: int, floor: float | None = None) -> 
 
     With a `floor` they are spectra, which have a total, and leave out classes below that proportion of their peak.
     """
-    columns = {}
+    columns = dict[str, Floats]()
     for suffix, each in zip(("", "_baseline"), curves, strict=True):
         columns |= {f"x{suffix}": each.x, f"chosen{suffix}": each.y[chosen]}
         if floor:

@@ -35,7 +35,7 @@ def listen(port: int) -> list[socket.socket]:
         raise InputError(f"Port {port} {reason}. Choose another, or leave the port out to get a free one.") from None
 
 
-class _LocalApplication(BokehTornado):
+class _LocalApplication(BokehTornado):  # type: ignore[misc]
     """Bokeh's application, which refuses any request for another host or from another site's page."""
 
     def __init__(self, application: Application, port: int) -> None:
