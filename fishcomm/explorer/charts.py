@@ -7,6 +7,8 @@ import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool, Legend, LegendItem, Range1d, TapTool
 from bokeh.plotting import figure
 
+from fishcomm.analysis.lengths import has_weight_classes, is_size_structured
+from fishcomm.engine.result import Result
 from fishcomm.explorer.tables import change_text, number_text
 from fishcomm.explorer.view import Curves, View
 from fishcomm.report.plots.style import COLOURS, FAINT, INK, MUTED, NEUTRAL
@@ -14,13 +16,15 @@ from fishcomm.support.arrays import Floats
 
 NOW, HEIGHT, ROW_HEIGHT = COLOURS[0], 270, 17  # the colour of the present state, and heights in pixels
 MAX_PREY = 8
+OFF_SCALE = " (below the scale)"
 LOG_FLOOR = 1e-6  # a log axis of amounts stops at this proportion of the largest
 
 
 class Charts:
     """The plots of a community against its baseline. `amounts` has a row for each species, which a tap selects."""
 
-    def __init__(self, view: View, labels: Sequence[str], prey_labels: Mapping[str, str], by_weight: bool) -> None:
+    def __init__(self, view: View, labels: Sequence[str], prey_labels: Mapping[str, str], result: Result) -> None:
+        by_weight = has_weight_classes(result)
         self._labels, self._prey_labels = list(labels), prey_labels
         self._spectrum_floor = 1e-22 if by_weight else 1e-11
         self.amounts = ColumnDataSource(name="amounts")
@@ -33,6 +37,9 @@ class Charts:
         growth = _plot("Growth of the chosen species", view.growth)
         self._compare(spectrum, "spectrum", {"total": ("all species", INK), "chosen": ("chosen species", NOW)})
         self._compare(growth, "growth", {"chosen": ("chosen species", NOW)})
+        if not is_size_structured(result):  # age classes leave gaps, between which a line alone would not show
+            for column, colour in (("total", INK), ("chosen", NOW)):
+                spectrum.scatter("x", column, source=self._sources["spectrum"], color=colour, size=5)
         self.of_chosen = [spectrum, growth, self._diet_plot()]
 
     def show(self, now: View, baseline: View, chosen: int) -> None:
@@ -42,16 +49,20 @@ class Charts:
         for name, values in now.amounts.items():
             before = baseline.amounts[name]
             drawn = _on_log_axis(np.array([values, before]))
-            right = np.fmax(*drawn)
-            span = np.fmax.reduce(right) / np.fmin.reduce(drawn, axis=None)
+            right, least = np.fmax(*drawn), np.fmin.reduce(drawn, axis=None)
+            too_small = np.isnan(drawn[0]) & (values > 0)
+            changes = list(map(change_text, values, before))
+            right[too_small & np.isnan(right)] = least
             amounts |= {
                 name: drawn[0],
                 f"{name}_baseline": drawn[1],
                 f"{name}_right": right,
-                f"{name}_margin": right * max(span, 2) ** 0.25,
+                f"{name}_margin": right * np.fmax(np.fmax.reduce(right) / least, 2) ** 0.25,
                 f"{name}_text": _texts(values),
                 f"{name}_baseline_text": _texts(before),
-                f"{name}_change": list(map(change_text, values, before)),
+                f"{name}_change": [
+                    f"{text}{OFF_SCALE * off}" for text, off in zip(changes, too_small.tolist(), strict=True)
+                ],
             }
         self.amounts.data = amounts
         has_years = len(now.histories["biomass"].x) > 1
@@ -167,8 +178,8 @@ def _texts(values: Floats) -> list[str]:
 
 
 def _on_log_axis(values: Floats) -> Floats:
-    """The values with 0 left out, and with the smallest raised to the axis' floor."""
-    return np.where(values > 0, np.maximum(values, LOG_FLOOR * np.nanmax(values, initial=0.0)), np.nan)
+    """The values without those that are too small for the axis."""
+    return np.where(values > LOG_FLOOR * np.nanmax(values, initial=0.0), values, np.nan)
 
 
 def _pair(curves: Sequence[Curves], chosen: int, floor: float | None = None) -> dict[str, Any]:

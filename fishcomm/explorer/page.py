@@ -11,7 +11,6 @@ import attrs
 from bokeh import models
 from bokeh.document import Document
 
-from fishcomm.analysis.lengths import has_weight_classes
 from fishcomm.explorer.charts import Charts
 from fishcomm.explorer.exploration import Exploration, State, message_of
 from fishcomm.explorer.sliders import Slider, adjustable, fishing_sliders, overrides_of, parameter_slider
@@ -32,7 +31,8 @@ TEMPLATE = """
 """
 TEXT_STYLE = f"""
 :host {{ color: {INK}; }} .bk-clearfix {{ width: 100%; overflow-wrap: anywhere; }}
-h1 {{ font-size: 19px; margin: 0; }} p {{ margin: 0 0 2px; }} pre {{ overflow: auto; max-height: 22em; margin: 0; }}
+h1 {{ font-size: 19px; margin: 0; }} p {{ margin: 0 0 2px; }}
+pre {{ overflow: auto; max-height: 30em; margin: 0; }}
 .note {{ color: {MUTED}; }} .problem {{ color: {COLOURS[2]}; font-weight: bold; }}
 table {{ border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }}
 td, th {{ padding: 2px 5px; border-bottom: 1px solid {FAINT}; text-align: right; overflow-wrap: normal; }}
@@ -65,7 +65,7 @@ class Page:
         self._charts = None
         if view:
             prey_labels = dict(zip(scenario.community.names, self._labels, strict=True))
-            self._charts = Charts(view, self._labels, prey_labels, has_weight_classes(state.now.result))
+            self._charts = Charts(view, self._labels, prey_labels, state.now.result)
             self._charts.amounts.selected.on_change("indices", self._tapped)
         self._root = self._layout()
         self._root.js_on_change("tags", models.CustomJS(args={"drawn": self._message}, code=ACKNOWLEDGE))

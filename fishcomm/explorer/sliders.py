@@ -57,8 +57,8 @@ def overrides_of(sliders: Iterable[Slider], values: Mapping[str, float]) -> dict
 def adjustable(scenario: Scenario) -> "pd.DataFrame":
     """The parameters that a slider can set: those that are finite, without the numerical settings of a run."""
     table = scenario.parameters()
-    left_out = NUMERICAL_SETTINGS if isinstance(scenario.solver, SteadyState | TimeStepping) else ()
-    return table[[math.isfinite(v) and key.split(".")[0] not in left_out for key, v in table["value"].items()]]
+    left_out = NUMERICAL_SETTINGS if _has_usual_solver(scenario) else ()
+    return table[[math.isfinite(v) and str(key).split(".")[0] not in left_out for key, v in table["value"].items()]]
 
 
 def parameter_slider(parameters: "pd.DataFrame", key: str, title: str = "", multiple: float = MAX_OTHER) -> Slider:
@@ -78,7 +78,7 @@ def fishing_sliders(scenario: Scenario, parameters: "pd.DataFrame") -> list[Slid
     fleets, sliders = scenario.community.fleets, []
     if "fishing.effort" in parameters.index and len(fleets) != 1:
         sliders.append(parameter_slider(parameters, "fishing.effort", "All fleets: effort", MAX_EFFORT))
-    elif not fleets and fishing_processes(scenario.scheduler):  # setting it adds a fleet
+    elif not fleets and fishing_processes(scenario.scheduler) and _has_usual_solver(scenario):  # this adds a fleet
         sliders.append(Slider("fishing.effort", "F on all mature fish (1/yr)", 0.0, 0.0, 1.0))
     paths = {key: split_path(key) for key in parameters.index if key.startswith("fishing.fleets.")}
     for fleet in fleets:
@@ -96,12 +96,16 @@ def _fleet_sliders(fleet: Fleet, paths: Mapping[str, tuple[str, ...]], parameter
     for role, found in keys.items():
         title, multiple = f"{fleet.name}: {role}", MAX_EFFORT if role == "effort" else MAX_OTHER
         if len(found) == 1:
-            unit = MESH_FIELDS[paths[found[0]][-1]] if role == "mesh size" else parameters.at[found[0], "unit"]
+            unit = MESH_FIELDS[paths[found[0]][-1]] if role == "mesh size" else str(parameters.at[found[0], "unit"])
             sliders.append(parameter_slider(parameters, found[0], title + f" ({unit})" * bool(unit), multiple))
         elif found:  # by year or by species
             scaled = {key: float(value) for key, value in zip(found, parameters.loc[found, "value"], strict=True)}
             sliders.append(Slider(title, f"{title} (factor)", 1.0, 0.0, multiple, scaled))
     return sliders
+
+
+def _has_usual_solver(scenario: Scenario) -> bool:
+    return isinstance(scenario.solver, SteadyState | TimeStepping)
 
 
 def _uses_effort(fleet: Fleet) -> bool:

@@ -14,7 +14,7 @@ from fishcomm.engine.labelled import Variable
 from fishcomm.engine.result import Result
 from fishcomm.engine.yearly_series import every_year
 from fishcomm.report.tables.summary import HEADLINE_INDICATORS, WEIGHT_INDICATORS
-from fishcomm.report.units import as_drawn, plot_unit
+from fishcomm.report.units import ARBITRARY, as_drawn, has_arbitrary_units, plot_unit
 from fishcomm.support.arrays import Floats
 
 MAX_AGE = 20.0  # years, on a growth curve
@@ -77,13 +77,13 @@ class View:
 
 def _spectrum(result: Result) -> Curves:
     """The final number density, per g in weight classes and otherwise per cm."""
-    numbers = result.array("numbers")[-1]
+    numbers, note = result.array("numbers")[-1], f" ({ARBITRARY})" * has_arbitrary_units(result)
     if has_weight_classes(result):
         width = result.array("size_upper") - result.array("size_lower")
-        return Curves(result.community.grid.size, numbers / width, "Weight (g)", "Fish per g")
+        return Curves(result.community.grid.size, numbers / width, "Weight (g)", f"Fish per g{note}")
     lengths = Lengths.of(result)
     by_class = np.array([lengths.only([index]).by_class(numbers[[index]]) for index in range(len(numbers))])
-    return Curves(lengths.midpoints, by_class / np.diff(lengths.edges), "Length (cm)", "Fish per cm")
+    return Curves(lengths.midpoints, by_class / np.diff(lengths.edges), "Length (cm)", f"Fish per cm{note}")
 
 
 def _growth(result: Result) -> Curves:
