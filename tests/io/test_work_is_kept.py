@@ -125,7 +125,7 @@ def test_a_plot_that_fails_is_left_out_with_a_warning(tmp_path, monkeypatch):
         assert "broken" in picture("Biomass", "", broken).problem
     monkeypatch.setattr("fishcomm.report.plots.mortality.mortality_estimates", broken)
     assert main(["mortality", "--tmax", "10", "--out", str(tmp_path)]) == 0
-    assert set(contents(tmp_path)) == {"mortality.csv", "summary.json"}
+    assert set(contents(tmp_path)) == {"mortality.csv", "report.html", "summary.json"}
 
 
 @pytest.mark.parametrize("part", ["biomass", "species", "inputs"])

@@ -207,7 +207,7 @@ def _answer(sweep: Sweep) -> list[str]:
         values, label = sweep.array(name), with_unit(in_words(name), "")
         if values.dtype.kind not in "fi" or np.isnan(values).all():
             continue
-        if np.nanmin(values) == np.nanmax(values):
+        if len({amount(find(values), columns[name][1]) for find in (np.nanmin, np.nanmax)}) == 1:
             sentences.append(f"{label} is {amount(np.nanmax(values), columns[name][1])} throughout.")
         else:
             low, high = (extreme(name, find(values)) for find in (np.nanargmin, np.nanargmax))
