@@ -82,8 +82,7 @@ def picture(title: str, caption: str, draw: Callable[[], Figure | Chart]) -> Pic
         try:
             drawn = draw()
             if isinstance(drawn, Chart):
-                wide = len({series.panel for series in drawn.series}) > 2
-                return Picture(title, f"{caption} {drawn.note}".strip(), chart=as_json(drawn), wide=wide)
+                return Picture(title, f"{caption} {drawn.note}".strip(), chart=as_json(drawn), wide=drawn.is_wide)
             return Picture(title, caption, address=_data_address(drawn))
         except InputError as error:
             return Picture(title, caption, problem=str(error))

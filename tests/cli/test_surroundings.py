@@ -44,7 +44,7 @@ def test_a_run_in_an_ascii_locale_with_odd_plot_settings(tmp_path):
     process = command("run", "pope-key", "--out", "blåhvilling", folder=tmp_path, environment=environment)
     assert process.returncode == 0, process.stderr
     assert process.stdout.isascii()
-    assert "image/svg+xml" in (tmp_path / "blåhvilling" / "report.html").read_text("utf-8")
+    assert 'class="chart"' in (tmp_path / "blåhvilling" / "report.html").read_text("utf-8")
 
 
 def test_a_report_ignores_the_users_plot_settings_and_a_plot_ignores_tex():

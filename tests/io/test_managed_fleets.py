@@ -238,8 +238,9 @@ def test_tables_and_files_show_the_fleets(loaded, result, tmp_path):
         assert text in str(loaded)
     figures = {entry.title: entry for entry in figures_for(result)}
     assert {"Landings", "Discards"} < figures.keys()
-    np.testing.assert_allclose(figures["Profit"].draw(result).axes[0].lines[0].get_ydata(), fleets.profit)
-    sole_targets = figures["Catch against quota"].draw(result).axes[0].lines[3].get_ydata()
+    np.testing.assert_allclose(figures["Profit"].draw(result).series[0].y, fleets.profit)
+    quotas = figures["Catch against quota"].draw(result).series
+    (sole_targets,) = (series.y for series in quotas if (series.panel, series.kind) == ("sole", "rings"))
     np.testing.assert_allclose(sole_targets, sole.target_g / 1e6)
 
 

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import attrs
 
-Kind = Literal["line", "points", "bars", "area", "heat", "level", "links"]
+Kind = Literal["line", "points", "rings", "bars", "area", "heat", "level", "links"]
 
 
 @attrs.frozen(eq=False)
@@ -16,6 +16,7 @@ class Series:
 
     - "line", with a band from `low` to `high` if they are given;
     - "points", such as observations, with whiskers from `low` to `high`, and larger where `value` is;
+    - "rings", which are hollow points, so that a point within one shows;
     - "bars", which stack within a panel, and lie level if `y` holds names;
     - "area", which stack within a panel, on the same `x`;
     - "heat", a cell at each pair of `x` and `y`, darker where `value` is larger;
@@ -56,4 +57,11 @@ class Chart:
     headroom: float | None = None  # a linear y axis ends at this many times the highest y, however high a band is
     from_zero: bool = True  # whether a linear axis of amounts includes 0
     choice: str = "Species"
+    choose_rows: bool = False  # whether the choice is among the names on the y axis
     note: str = ""  # follows the caption
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether the chart needs the whole width of a page, for its panels or for the names along it."""
+        across = {name for series in self.series for name in series.x if isinstance(name, str)}
+        return len({series.panel for series in self.series}) > 2 or len(across) > 20

@@ -43,6 +43,7 @@ def as_json(chart: Chart) -> str:
         "named": {axis: _holds_names(chart, axis) for axis in "xy"},
         "fromZero": chart.from_zero,
         "choice": chart.choice,
+        "chooseRows": chart.choose_rows,
     }
     return json.dumps(plain, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
 

@@ -11,6 +11,7 @@ from fishcomm.engine.result import Result
 from fishcomm.io.csv_out import write_csv
 from fishcomm.io.results import RESULT_FILE, write_result
 from fishcomm.report.document import Page, Picture, Section, picture
+from fishcomm.report.outputs.result_answer import answer
 from fishcomm.report.outputs.result_figures import figures_for
 from fishcomm.report.tables.fleets import fleet_columns, has_fleet_details
 from fishcomm.report.tables.inputs import describe_inputs
@@ -51,15 +52,18 @@ def page(result: Result) -> Page:
         "Seed": result.seed,
         "fishcomm": result.version,
     }
+    sentences, key_figures = answer(result)
     return Page(
         title=about.heading,
+        answer=sentences,
+        key_figures=key_figures,
         description=about.description,
         source=about.source,
         facts=[(name, str(value)) for name, value in facts.items() if value is not None],
         notes=[*about.notes, *[ARBITRARY_NOTE] * about.arbitrary_units],
         sections=[
-            _section("Summary", summary_tables, result),
             *(Section(title, pictures=section_pictures) for title, section_pictures in pictures.items()),
+            _section("Summary", summary_tables, result),
             _section("Inputs", lambda result: describe_inputs(plain_inputs(result), about), result),
         ],
     )

@@ -95,14 +95,19 @@ def _percent_of_total(amounts: Floats) -> list[float | None]:
     return [float(f"{100 * amount / amounts[-1]:.3g}") if amounts[-1] > 0 else None for amount in amounts]
 
 
-def _equilibrium_note(findings: Mapping[str, Any]) -> str:
-    """Sentences on the equilibrium's stability, its extinct species and the solver's residual."""
+def stability_in_words(findings: Mapping[str, Any]) -> str:
     stability = "Stability was not checked."
     if findings["stable"] is not None:
         stability = "The equilibrium is " + ("stable" if findings["stable"] else "unstable, so it would not persist")
         if findings["growth_factor"] is not None:
             stability += f": a small perturbation is multiplied by {format_value(findings['growth_factor'])} a year"
         stability += f", with a period of {findings['period_years']:.1f} years." if findings["period_years"] else "."
+    return stability
+
+
+def _equilibrium_note(findings: Mapping[str, Any]) -> str:
+    """Sentences on the equilibrium's stability, its extinct species and the solver's residual."""
+    stability = stability_in_words(findings)
     extinct = (
         f"Extinct: {', '.join(findings['lost_species'])}." if findings["lost_species"] else "No species is extinct."
     )

@@ -1,27 +1,43 @@
 // Hands each chart of a report to BokehJS. The data are from charts/encoding.py. Users' text is only ever set as text.
 "use strict";
-const DASHES = [[], [8, 3], [2, 3], [9, 3, 2, 3], [4, 4]], MOST_PANELS = 12, GREY = "#c9cfd5";
+const DASHES = [[], [8, 3], [2, 3], [9, 3, 2, 3], [4, 4]], MOST_PANELS = 12, MOST_LINKS = 60, GREY = "#c9cfd5";
 const unique = (values) => [...new Set(values)];
 const largest = (values) => values.reduce((most, value) => (value > most ? value : most), -Infinity);
-const number = (value, digits = 4) =>
-  value && (Math.abs(value) < 1e-3 || Math.abs(value) >= 1e7)
+const needsPower = (value) => value !== 0 && (Math.abs(value) < 1e-3 || Math.abs(value) >= 1e7);
+const number = (value, digits = 4, asPower = needsPower(value)) =>
+  asPower && value
     ? Number(value.toPrecision(digits)).toExponential().replace("e+", "e")
     : value.toLocaleString("en", { maximumSignificantDigits: digits, useGrouping: Math.abs(value) >= 1e4 });
+const short = (name) => (name.length > 26 ? `${name.slice(0, 14)}…${name.slice(-11)}` : name);
 
 function add(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
 
+// A function that gives the ends of the bar or cell around a position: halfway to its neighbours.
+function extents(chart, at, axis) {
+  const sorted = unique(at[axis]).filter((value) => !isNaN(value)).sort((a, b) => a - b);
+  return (value) => {
+    if (chart.named[axis] || sorted.length < 2) return [value - 0.5, value + 0.5];
+    const i = sorted.indexOf(value), [before, after] = [sorted[i - 1], sorted[i + 1]];
+    if (chart.log[axis]) return [Math.sqrt(value * (before ?? value ** 2 / after)), Math.sqrt(value * (after ?? value ** 2 / before))];
+    return [(value + (before ?? 2 * value - after)) / 2, (value + (after ?? 2 * value - before)) / 2];
+  };
+}
+
 // Sort the series of a panel into rows for Bokeh's glyphs. If a series is chosen, the others are grey.
 function glyphRows(chart, series, chosen, names) {
-  const rows = { patches: [], quad: [], multi_line: [], hspan: [], vspan: [], scatter: [], targets: [] };
+  const rows = { hstrip: [], patches: [], quad: [], multi_line: [], hspan: [], vspan: [], rings: [], scatter: [], targets: [] };
   const [along, amount] = chart.named.y && !chart.named.x ? ["y", "x"] : ["x", "y"], stack = new Map();
   const place = (axis, value) =>
     value === null || (chart.log[axis] && !(value > 0)) ? NaN : chart.named[axis] ? names[axis].indexOf(value) + 0.5 : value;
   const most = (kind) => largest(series.flatMap((s) => (s.kind === kind && s.value) || [])) || 1;
   const top = { heat: most("heat"), links: most("links"), points: most("points") };
+  const hasLinks = series.some((s) => s.kind === "links"), row = chart.chooseRows ? names.y.indexOf(chosen) : -1;
+  const weakest = series.flatMap((s) => (s.kind === "links" ? s.value : [])).sort((a, b) => b - a)[2 * MOST_LINKS - 1] ?? 0;
+  if (row >= 0) rows.hstrip.push({ y0: row, y1: row + 1, color: "#ffe9b0" });
   for (const s of series) {
-    const faded = chosen !== null && s.name !== chosen, color = faded ? GREY : s.colour;
+    const faded = chosen !== null && !chart.chooseRows && s.name !== chosen, color = faded ? GREY : s.colour;
     const put = (glyph, row) => rows[glyph][faded ? "unshift" : "push"]({ color, alpha: 1, ...row });
     const stroke = (xs, ys, more) => put("multi_line", { xs, ys, line_width: faded ? 1 : 2, line_dash: [], ...more });
     const at = { x: s.x.map((x) => place("x", x)), y: s.y.map((y) => place("y", y)) };
@@ -32,7 +48,7 @@ function glyphRows(chart, series, chosen, names) {
         (chart.label[key] && `${chart.label[key]}: `) + (chart.named[key] ? chart.texts[s[key][i]] : number(s[key][i], 6))),
       s.low?.[i] != null && s.high?.[i] != null && `Range: ${number(s.low[i])} to ${number(s.high[i])}`,
     ].filter(Boolean).join("\n");
-    const target = (i, x, y) => faded && s.kind !== "points" || rows.targets.push({ x, y, text: text(i) });
+    const target = (i, x, y) => faded || rows.targets.push({ x, y, text: text(i) });
     const band = (low, high, alpha) => {
       const known = at.x.map((_, i) => i).filter((i) => !isNaN(at.x[i] + low[i] + high[i])), back = [...known].reverse();
       put("patches", { xs: [...known, ...back].map((i) => at.x[i]), ys: [...known.map((i) => low[i]), ...back.map((i) => high[i])], alpha });
@@ -54,20 +70,23 @@ function glyphRows(chart, series, chosen, names) {
       band(base, end, 1 - 0.18 * s.dash);
       at.x.forEach((x, i) => s.y[i] && target(i, x, (base[i] + end[i]) / 2));
     } else if (s.kind === "links") {
-      for (let i = 0; i < at.x.length && !faded; i += 2) {
-        stroke(at.x.slice(i, i + 2), at.y.slice(i, i + 2), { line_width: 0.5 + 5 * share(i), alpha: 0.45 });
+      for (let i = 0; i < at.x.length; i += 2) {
+        if (chosen === null ? s.value[i] < weakest : faded && s.x[i + 1] !== chosen) continue;
+        stroke(at.x.slice(i, i + 2), at.y.slice(i, i + 2), { line_width: 1 + 6 * share(i), alpha: 0.6, color: s.colour });
+        const about = `${chart.texts[s.labels?.[i] ?? s.name]}\n${chart.label.value}: ${number(s.value[i])}`;
+        for (const t of [0.2, 0.35, 0.5, 0.65, 0.8])
+          rows.targets.push({ x: at.x[i] + t * (at.x[i + 1] - at.x[i]), y: at.y[i] + t * (at.y[i + 1] - at.y[i]), text: about });
       }
     } else {
-      const gap = (axis) => (chart.named[axis] || unique(at[axis]).length < 2 ? 1
-        : -largest(unique(at[axis]).sort((a, b) => a - b).map((value, i, all) => all[i - 1] - value)));
-      const half = { x: gap("x") / 2, y: gap("y") / 2 };
+      const extent = { x: extents(chart, at, "x"), y: extents(chart, at, "y") };
       at.x.forEach((x, i) => {
         const y = at.y[i], position = at[along][i];
-        if (s.kind === "points") put("scatter", { x, y, size: s.value ? 6 + 18 * share(i) : 7, text: text(i) });
-        if (s.kind === "heat" && s.value[i] !== null)
-          put("quad", { left: x - half.x, right: x + half.x, bottom: y - half.y, top: y + half.y, alpha: share(i), text: text(i) });
+        const [[left, right], [bottom, top]] = [extent.x(x), extent.y(y)], [from, to] = extent[along](position);
+        if (s.kind === "points") put("scatter", { x, y, size: s.value ? 6 + 18 * share(i) : hasLinks ? 12 : 7, text: text(i), color: hasLinks ? s.colour : color });
+        if (s.kind === "rings") put("rings", { x, y, size: 11, text: text(i) });
+        if (s.kind === "heat" && s.value[i] !== null) put("quad", { left, right, bottom, top, alpha: share(i), text: text(i) });
         if (s.kind === "bars") {
-          const box = { [along]: [position - 0.8 * half[along], position + 0.8 * half[along]], [amount]: [base[i], end[i]] };
+          const box = { [along]: [0.9 * from + 0.1 * to, 0.1 * from + 0.9 * to], [amount]: [base[i], end[i]] };
           put("quad", { left: box.x[0], right: box.x[1], bottom: box.y[0], top: box.y[1], alpha: 1 - 0.18 * s.dash, text: text(i) });
         }
         if (low && high) {
@@ -103,9 +122,9 @@ function drawPanel(holder, chart, series, chosen, small) {
     const positional = { hspan: [{ field: "y" }], vspan: [{ field: "x" }] }[glyph] ?? [];
     return plot[glyph](...positional, { ...Object.fromEntries(fields), ...fixed, source });
   };
-  const fixed = { patches: { line_color: null }, quad: { line_color: null }, targets: { size: 14, alpha: 0 } }, hovered = [];
+  const fixed = { patches: { line_color: null }, quad: { line_color: null }, rings: { fill_alpha: 0, line_width: 1.5 }, targets: { size: 14, alpha: 0 } }, hovered = [];
   for (const [glyph, data] of Object.entries(rows).filter(([, data]) => data.length)) {
-    const renderer = draw(glyph === "targets" ? "scatter" : glyph, data, fixed[glyph]);
+    const renderer = draw(["targets", "rings"].includes(glyph) ? "scatter" : glyph, data, fixed[glyph]);
     if ("text" in data[0]) hovered.push(renderer);
   }
   plot.add_tools(new Bokeh.HoverTool({ renderers: hovered, limit: 2, sort_by: "$distance", tooltips: '<div style="white-space: pre-line; max-width: 16rem">@text</div>' }));
@@ -114,11 +133,13 @@ function drawPanel(holder, chart, series, chosen, small) {
     const floor = largest(amounts) * 1e-16; // a series that dwindles for ever must not flatten the others
     if (chart.log[amount] && amounts.some((value) => value > 0 && value < floor)) range.setv({ start: floor, end: floor * 5e16 });
     if (!chart.log[amount] && chart.fromZero && !amounts.some((value) => value < 0))
-      draw("scatter", [{ ...(rows.targets[0] ?? rows.scatter[0] ?? { x: rows.quad[0]?.left, y: rows.quad[0]?.top }), [amount]: 0 }], { alpha: 0 });
+      draw("scatter", [{ ...(rows.targets[0] ?? rows.scatter[0] ?? rows.rings[0] ?? { x: rows.quad[0]?.left, y: rows.quad[0]?.top }), [amount]: 0 }], { alpha: 0 });
   }
+  if (series.some((s) => s.kind === "heat")) plot.center.forEach((grid) => (grid.visible = false));
+  if (chart.named.x && !small) holder.style.minWidth = `${13 * names.x.length + (chart.named.y ? 170 : 60)}px`;
   for (const [name, axis] of [["x", plot.below[0]], ["y", plot.left[0]]]) {
     axis.setv({ minor_tick_line_color: null, axis_line_color: "#5f6b76", major_tick_line_color: "#5f6b76", formatter: chart.named[name] ? axis.formatter : new Bokeh.BasicTickFormatter() });
-    axis.formatter.doFormat = (ticks) => ticks.map((tick) => (chart.named[name] ? (tick.length > 26 ? `${tick.slice(0, 14)}…${tick.slice(-11)}` : tick) : number(tick, 8)));
+    axis.formatter.doFormat = (ticks) => ticks.map((tick) => (chart.named[name] ? short(tick) : number(tick, 8, ticks.some(needsPower))));
     if (!chart.named[name]) axis.ticker.desired_num_ticks = small ? 3 : 5;
     else if (name === "x" && names.x.length > 3) axis.major_label_orientation = "vertical";
     if (name === "x" && !chart.named.x && !chart.log.x && !chart.named.y && names.x.every(Number.isInteger)) axis.ticker.min_interval = 1;
@@ -142,7 +163,7 @@ function download(chart, title) {
 function setUp(figure) {
   const chart = JSON.parse(figure.querySelector("script").textContent), area = figure.querySelector(".chart");
   const panels = unique(chart.series.map((s) => s.panel)), byPanel = panels.length > 1;
-  const choices = byPanel ? panels : unique(chart.series.filter((s) => s.kind !== "level").map((s) => s.name));
+  const choices = byPanel ? panels : chart.chooseRows ? unique(chart.series.flatMap((s) => s.y)) : unique(chart.series.filter((s) => s.kind !== "level").map((s) => s.name));
   const controls = add(area, "div", { className: "controls" }), label = add(controls, "label", { textContent: `${chart.choice} `, hidden: choices.length < 2 });
   const select = add(label, "select"), crowded = byPanel && panels.length > MOST_PANELS;
   select.add(new Option(crowded ? `First ${MOST_PANELS} of ${panels.length}` : "All", "some"));
@@ -168,19 +189,19 @@ function setUp(figure) {
     views.splice(0).forEach((view) => view.then((drawn) => drawn.remove()));
     grid.replaceChildren();
     legend.replaceChildren();
-    grid.className = shown.length > 1 ? "panels" : "";
+    grid.className = shown.length > 1 ? "panels" : "single";
     for (const panel of shown) {
       const cell = add(grid, "div"), series = chart.series.filter((s) => s.panel === panel);
       add(cell, "h4", { textContent: chart.texts[panel] });
       const holder = add(cell, "div", { className: "plot", draw: () => drawPanel(holder, chart, series, byPanel ? null : chosen, shown.length > 1) });
       watcher.observe(holder);
     }
-    const keyed = new Map(chart.series.filter((s) => shown.includes(s.panel) && s.name !== s.panel && s.kind !== "heat" && chart.texts[s.name]).reverse().map((s) => [s.name, s]));
+    const keyed = new Map(chart.series.filter((s) => shown.includes(s.panel) && s.name !== s.panel && s.kind !== "heat" && s.name !== (chart.named.x ? s.x[0] : null) && chart.texts[s.name]).reverse().map((s) => [s.name, s]));
     for (const s of keyed.size > 1 || byPanel ? [...keyed.values()].sort((a, b) => chart.series.indexOf(a) - chart.series.indexOf(b)) : []) {
-      const entry = add(legend, "span", { className: byPanel || chosen === null || chosen === s.name ? "" : "faded" });
+      const entry = add(legend, "span", { className: byPanel || chart.chooseRows || chosen === null || chosen === s.name ? "" : "faded" });
       add(entry, "i", { className: `${s.kind} dash-${s.dash}` }).style.color = s.colour;
       entry.append(chart.texts[s.name]);
-      if (!byPanel && choices.includes(s.name)) entry.onclick = () => choose(chart.choice, chosen === s.name ? null : chart.texts[s.name]);
+      if (!byPanel && !chart.chooseRows && choices.includes(s.name)) entry.onclick = () => choose(chart.choice, chosen === s.name ? null : chart.texts[s.name]);
     }
   }
   select.onchange = () => (select.value === "all" ? draw() : choose(chart.choice, chart.texts[select.value] ?? null));
@@ -192,6 +213,6 @@ function setUp(figure) {
 }
 
 // What is chosen in one chart is chosen in all that offer it.
-Bokeh.set_log_level("warn");
+Bokeh.logger.set_level("warn");
 const followers = [...document.querySelectorAll("figure:has(.chart)")].map(setUp);
 const choose = (choice, text) => followers.forEach((follow) => follow(choice, text));
