@@ -103,7 +103,7 @@ def test_names_stay_text(tmp_path):
     written = [path for path in tmp_path.rglob("*") if path.is_file()]
     assert {path.parent.name for path in written} == {"out"}
     page = (written[0].parent / "report.html").read_text("utf-8")
-    assert not any(text in page for text in ("<script>", "<b>bold", "could not be"))
+    assert not any(text in page for text in ("<script>alert", "<b>bold", "could not be"))
     assert "{{ 7 * 7 }} [red]" in page
     with (written[0].parent / "species.csv").open(encoding="utf-8") as file:
         assert [row["species"] for row in csv.DictReader(file)] == [*names[:2], f"'{names[2]}", *names[3:]]

@@ -37,4 +37,4 @@ def test_a_reopened_result_has_the_same_tables_with_every_label(result, tmp_path
     tables = {table.title: table.rows for table in describe_inputs(plain_inputs(again), again.about)}
     assert ["mortality.predator_range.capacity", "11", "m² per unit of light"] in tables["Forager: pearlside"]
     assert [row[0] for row in tables["Where the values come from"]] == list(result.about.labels)
-    assert "Habitat through the year" in result_page(again).html()
+    assert "Habitat through life" in result_page(again).html()

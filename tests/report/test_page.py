@@ -132,7 +132,7 @@ def test_observations_are_drawn_with_the_fish_that_they_count(years):
     values = {each.name: each.y if years else each.x[[list(each.y).index("cod")]] for each in reversed(series)}
     assert list(values["Observed"]) == [3]
     large_fish = result.array("numbers")[:, 0, 1:].sum(axis=1)
-    np.testing.assert_allclose(values["cod" if years else "Model"], large_fish * 50 / 1e6)
+    np.testing.assert_allclose(values["Model"], large_fish * 50 / 1e6)
 
 
 def test_a_chart_says_when_it_leaves_species_out(result, monkeypatch):

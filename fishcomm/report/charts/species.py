@@ -45,8 +45,10 @@ class ChartedSpecies:
         lines = []
         for index, label in self.labels.items():
             end = np.flatnonzero(np.isfinite(values[index])).max(initial=-1) + 1
-            line = self.series(self.names[index], x[:end], values[index][:end])
-            lines.append(attrs.evolve(line, panel=label, dash=0, colour=style.COLOURS[0]) if in_panels else line)
+            points = x[:end], values[index][:end]
+            lines.append(
+                Series("Model", *points, panel=label) if in_panels else self.series(self.names[index], *points)
+            )
         return lines
 
     @property

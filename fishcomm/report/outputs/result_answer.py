@@ -1,6 +1,6 @@
 """The sentences and key figures with which the report of a run opens."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from fishcomm.analysis.summary import summarise
@@ -47,7 +47,7 @@ def _community(result: Result, summary: Mapping[str, Any]) -> Answer:
         sentences.append(stability_in_words(findings))
         lost = [palette.label(name) for name in findings["lost_species"]]
     else:
-        sentences += _changes(result, summary)
+        sentences += _change(result)
         biomass = result.array("biomass")
         is_lost = biomass.any(axis=0) & (biomass[-1] == 0)
         lost = [palette.label(name) for name in result.array("species")[is_lost].tolist()]
@@ -55,13 +55,12 @@ def _community(result: Result, summary: Mapping[str, Any]) -> Answer:
     return sentences, [*figures.items(), ("Species", f"{count - len(lost)} of {count}" if lost else str(count))]
 
 
-def _changes(result: Result, summary: Mapping[str, Any]) -> Iterator[str]:
+def _change(result: Result) -> list[str]:
     years, biomass = result.array("year"), result.array("biomass").sum(axis=1)
-    if len(years) > 1 and biomass[0] > 0:
-        ratio = format_value(float(biomass[-1] / biomass[0]), 3)
-        yield f"The biomass in year {years[-1]} is {ratio} times that in year {years[0]}."
-    if period := summary["main_period_years"]:
-        yield f"Total abundance varies with a dominant period of {period:.1f} years."
+    if len(years) == 1 or not biomass[0]:
+        return []
+    ratio = format_value(float(biomass[-1]) / float(biomass[0]), 3)
+    return [f"The biomass in year {years[-1]} is {ratio} times that in year {years[0]}."]
 
 
 def _replacement(result: Result) -> Answer:

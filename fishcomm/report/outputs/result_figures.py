@@ -6,7 +6,7 @@ from functools import partial
 import attrs
 from matplotlib.figure import Figure
 
-from fishcomm.analysis.indicators import flow_rows
+from fishcomm.analysis.indicators import flow_rows, last_flow_row
 from fishcomm.analysis.lengths import has_weight_classes, is_size_structured
 from fishcomm.engine.result import Result
 from fishcomm.report.charts import by_size, food_web, life_cycle, stocks
@@ -54,7 +54,8 @@ def _has_run(result: Result) -> bool:
 
 
 def _has_predation(result: Result) -> bool:
-    return bool((result.array("eaten") > 0).any())
+    """Whether any fish was eaten in the last year that was run."""
+    return _has_run(result) and bool((result.array("eaten")[last_flow_row(result)] > 0).any())
 
 
 def _has_diets(result: Result) -> bool:
@@ -84,7 +85,7 @@ COMMUNITY_VARIABLES = ("year", "numbers")
 FIGURES = [
     _life_history("Through life", "Means over the fish that are alive at each age.", life_cycle.through_life),
     _life_history(
-        "Habitat",
+        "Habitat through life",
         "The survivors' mean habitat, numbered in the environment's order.",
         life_cycle.habitat_through_life,
     ),
@@ -204,7 +205,7 @@ FIGURES = [
         "Each species' catch in the last year, by the fleet that took it.",
         (*COMMUNITY_VARIABLES, "fleet_catch"),
         stocks.catch_by_fleet,
-        lambda result: bool((result.array("fleet_catch") > 0).any()),
+        lambda result: _has_run(result) and bool((result.array("fleet_catch")[last_flow_row(result)] > 0).any()),
     ),
     Entry(
         "Composition",

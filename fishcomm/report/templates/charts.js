@@ -1,11 +1,11 @@
 // Hands each chart of a report to BokehJS. The data are from charts/encoding.py. Users' text is only ever set as text.
 "use strict";
-const DASHES = [[], [8, 3], [2, 3], [9, 3, 2, 3], [4, 4]], MOST_PANELS = 12, MOST_LINKS = 60, GREY = "#c9cfd5";
+const DASHES = [[], [8, 3], [2, 3], [9, 3, 2, 3], [4, 4]], MOST_PANELS = 12, MOST_LINKS = 60, MOST_KEYS = 24, GREY = "#c9cfd5";
 const unique = (values) => [...new Set(values)];
 const largest = (values) => values.reduce((most, value) => (value > most ? value : most), -Infinity);
 const needsPower = (value) => value !== 0 && (Math.abs(value) < 1e-3 || Math.abs(value) >= 1e7);
 const number = (value, digits = 4, asPower = needsPower(value)) =>
-  asPower && value
+  asPower && value !== 0 && value !== 1
     ? Number(value.toPrecision(digits)).toExponential().replace("e+", "e")
     : value.toLocaleString("en", { maximumSignificantDigits: digits, useGrouping: Math.abs(value) >= 1e4 });
 const short = (name) => (name.length > 26 ? `${name.slice(0, 14)}…${name.slice(-11)}` : name);
@@ -39,7 +39,7 @@ function glyphRows(chart, series, chosen, names) {
   for (const s of series) {
     const faded = chosen !== null && !chart.chooseRows && s.name !== chosen, color = faded ? GREY : s.colour;
     const put = (glyph, row) => rows[glyph][faded ? "unshift" : "push"]({ color, alpha: 1, ...row });
-    const stroke = (xs, ys, more) => put("multi_line", { xs, ys, line_width: faded ? 1 : 2, line_dash: [], ...more });
+    const stroke = (xs, ys, more) => put("multi_line", { xs, ys, line_width: faded ? 1 : s.name === chosen ? 3 : 2, line_dash: [], ...more });
     const at = { x: s.x.map((x) => place("x", x)), y: s.y.map((y) => place("y", y)) };
     const share = (i) => Math.sqrt(Math.max(s.value[i], 0) / top[s.kind]);
     const text = (i) => [
@@ -108,6 +108,10 @@ function drawPanel(holder, chart, series, chosen, small) {
   }
   const ceiling = chart.headroom * largest(series.flatMap((s) => s.y));
   if (ceiling > 0 && series.some((s) => s.high?.some((value) => value > ceiling))) options.y_range = [0, ceiling];
+  // On a log axis, a series that dwindles for ever must not flatten the others.
+  const amounts = series.flatMap((s) => [...s[amount], ...(s.low ?? [])]), most = largest(series.flatMap((s) => [...s[amount], ...(s.high ?? [])]));
+  const floor = Math.min(most * 1e-18, ...series.map((s) => largest(s[amount]) * 1e-3).filter((peak) => peak > 0));
+  if (chart.log[amount] && amounts.some((value) => value > 0 && value < floor)) options[`${amount}_range`] = new Bokeh.Range1d({ start: floor, end: 5 * most });
   const plot = Bokeh.Plotting.figure({
     ...options, tools: "box_zoom,pan,reset", sizing_mode: "stretch_width", toolbar_location: small ? null : "above",
     frame_height: chart.named.y ? Math.max(120, 17 * names.y.length) : small ? 140 : 290, outline_line_color: null, min_border_right: 16,
@@ -128,14 +132,11 @@ function drawPanel(holder, chart, series, chosen, small) {
     if ("text" in data[0]) hovered.push(renderer);
   }
   plot.add_tools(new Bokeh.HoverTool({ renderers: hovered, limit: 2, sort_by: "$distance", tooltips: '<div style="white-space: pre-line; max-width: 16rem">@text</div>' }));
-  const amounts = series.flatMap((s) => [...s[amount], ...(s.low ?? [])]), range = plot[`${amount}_range`];
-  if (!chart.named[amount] && !series.some((s) => s.kind === "heat")) {
-    const floor = largest(amounts) * 1e-16; // a series that dwindles for ever must not flatten the others
-    if (chart.log[amount] && amounts.some((value) => value > 0 && value < floor)) range.setv({ start: floor, end: floor * 5e16 });
-    if (!chart.log[amount] && chart.fromZero && !amounts.some((value) => value < 0))
-      draw("scatter", [{ ...(rows.targets[0] ?? rows.scatter[0] ?? rows.rings[0] ?? { x: rows.quad[0]?.left, y: rows.quad[0]?.top }), [amount]: 0 }], { alpha: 0 });
-  }
   if (series.some((s) => s.kind === "heat")) plot.center.forEach((grid) => (grid.visible = false));
+  else if (chart.fromZero && !chart.named[amount] && !chart.log[amount]) {
+    const anywhere = [...rows.targets, ...rows.scatter, ...rows.rings].find((row) => !isNaN(row.x + row.y));
+    if (anywhere) draw("scatter", [{ ...anywhere, [amount]: 0 }], { alpha: 0 }); // unseen, to bring 0 into the range
+  }
   if (chart.named.x && !small) holder.style.minWidth = `${13 * names.x.length + (chart.named.y ? 170 : 60)}px`;
   for (const [name, axis] of [["x", plot.below[0]], ["y", plot.left[0]]]) {
     axis.setv({ minor_tick_line_color: null, axis_line_color: "#5f6b76", major_tick_line_color: "#5f6b76", formatter: chart.named[name] ? axis.formatter : new Bokeh.BasicTickFormatter() });
@@ -174,7 +175,8 @@ function setUp(figure) {
   add(area, "p", { className: "axis", textContent: chart.label.y });
   const grid = add(area, "div");
   add(area, "p", { className: "axis across", textContent: chart.label.x });
-  const legend = add(area, "div", { className: "legend" });
+  const folder = add(area, "details"), summary = add(folder, "summary", { textContent: "Legend" });
+  const legend = add(folder, "div", { className: "legend" });
   let views = [];
   const watcher = new IntersectionObserver((entries) => {
     for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
@@ -193,11 +195,14 @@ function setUp(figure) {
     for (const panel of shown) {
       const cell = add(grid, "div"), series = chart.series.filter((s) => s.panel === panel);
       add(cell, "h4", { textContent: chart.texts[panel] });
-      const holder = add(cell, "div", { className: "plot", draw: () => drawPanel(holder, chart, series, byPanel ? null : chosen, shown.length > 1) });
+      const holder = add(cell, "div", { className: "plot", draw: async () => drawPanel(holder, chart, series, byPanel ? null : chosen, shown.length > 1) });
       watcher.observe(holder);
     }
-    const keyed = new Map(chart.series.filter((s) => shown.includes(s.panel) && s.name !== s.panel && s.kind !== "heat" && s.name !== (chart.named.x ? s.x[0] : null) && chart.texts[s.name]).reverse().map((s) => [s.name, s]));
-    for (const s of keyed.size > 1 || byPanel ? [...keyed.values()].sort((a, b) => chart.series.indexOf(a) - chart.series.indexOf(b)) : []) {
+    const visible = chart.series.filter((s) => shown.includes(s.panel) && s.kind !== "heat" && chart.texts[s.name]);
+    const isNamed = (s) => (s.name === s.panel && visible.filter((other) => other.panel === s.panel).length === 1) || (chart.named.x && s.name === s.x[0]);
+    const keys = visible.filter((s) => !isNamed(s)).filter((s, i, all) => all.findIndex((other) => other.name === s.name) === i);
+    folder.open = summary.hidden = keys.length <= MOST_KEYS;
+    for (const s of keys.length > 1 || byPanel ? keys : []) {
       const entry = add(legend, "span", { className: byPanel || chart.chooseRows || chosen === null || chosen === s.name ? "" : "faded" });
       add(entry, "i", { className: `${s.kind} dash-${s.dash}` }).style.color = s.colour;
       entry.append(chart.texts[s.name]);
