@@ -16,7 +16,7 @@ from fishcomm.report.outputs.result import page as result_page
 from fishcomm.report.outputs.result_figures import figures_for
 from fishcomm.report.tables.inputs import describe_inputs
 from fishcomm.report.tables.summary import summary_tables
-from fishcomm.scenario.inputs import plain_inputs
+from fishcomm.scenario.inputs import Unavailable, plain_inputs
 
 MARKUP = "<script>$x^$ & 鱈</script>"
 
@@ -133,6 +133,12 @@ def test_observations_are_drawn_with_the_fish_that_they_count(years):
     assert list(values["Observed"]) == [3]
     large_fish = result.array("numbers")[:, 0, 1:].sum(axis=1)
     np.testing.assert_allclose(values["Model"], large_fish * 50 / 1e6)
+
+
+def test_a_community_that_cannot_be_rebuilt_keeps_its_observations():
+    result = run(extras={"ssb_observed": 2e6})
+    stored = attrs.evolve(result, community=Unavailable(plain_inputs(result)["community"], "A part is unknown."))
+    assert stocks.by_species(stored, "ssb").series[-1].y == [2]
 
 
 def test_a_chart_says_when_it_leaves_species_out(result, monkeypatch):

@@ -11,6 +11,7 @@ from fishcomm.report.charts.species import ALL_SPECIES, ChartedSpecies
 from fishcomm.report.plots import amounts, style
 from fishcomm.report.plots.lines import label_of
 from fishcomm.report.units import as_drawn, plot_unit
+from fishcomm.scenario.inputs import Unavailable
 from fishcomm.scenario.observed import OBSERVED
 from fishcomm.support.arrays import Floats
 
@@ -21,8 +22,9 @@ def by_species(result: Result, variable: str) -> Chart:
     """A variable through time, or as a row for each species if only one year has it."""
     values, years = amounts.by_species(result, variable), result.array("year")
     label, species = label_of(result.variables[variable], result), ChartedSpecies.of(result, len(years))
-    observed, note = _observed(result, variable), species.note
-    if variable == "biomass" and (cutoffs := _cutoffs(result)).any():
+    observed, note = _extra(result, OBSERVATIONS.get(variable, "")) / plot_unit(result).size, species.note
+    cutoffs = np.where(np.isnan(observed), 0.0, np.nan_to_num(_extra(result, "biomass_cutoff")))
+    if variable == "biomass" and cutoffs.any():
         weight = np.nan_to_num(result.array("weight"))
         values = (result.array("numbers") * weight * (weight >= cutoffs[:, None])).sum(axis=2) / plot_unit(result).size
         note += " Where an observation counts only the fish above a cutoff weight, so does the model's value."
@@ -46,16 +48,14 @@ def by_species(result: Result, variable: str) -> Chart:
     return Chart(series=series, x_label="Year", y_label=label, log_y=log, note=note.strip())
 
 
-def _observed(result: Result, variable: str) -> Floats:
-    """Each species' observed amount in the unit of the axis, or NaN."""
-    members = getattr(result.community, "species", ())
-    grams = [each.extras.get(OBSERVATIONS.get(variable), np.nan) for each in members]
-    return np.array(grams or [np.nan] * len(result.array("species"))) / plot_unit(result).size
-
-
-def _cutoffs(result: Result) -> Floats:
-    members = getattr(result.community, "species", ())
-    return np.array([each.extras.get("biomass_cutoff", 0.0) * ("biomass_observed" in each.extras) for each in members])
+def _extra(result: Result, name: str) -> Floats:
+    """One of the extras of each species, or NaN. A stored community that cannot be rebuilt still has them."""
+    community = result.community
+    if isinstance(community, Unavailable):
+        extras = [each.get("extras") or {} for each in community.plain["species"]]
+    else:
+        extras = [each.extras for each in community.species]
+    return np.array([each.get(name, np.nan) for each in extras], dtype=float)
 
 
 def catch_against_target(result: Result) -> Chart:
