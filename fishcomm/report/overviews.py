@@ -7,7 +7,6 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
-import numpy as np
 from matplotlib.figure import Figure
 
 from fishcomm.analysis.fitting.fit import Fit
@@ -16,20 +15,20 @@ from fishcomm.analysis.management.performance import statistics
 from fishcomm.community.community import Community
 from fishcomm.engine.process import name_of
 from fishcomm.engine.result import Result
+from fishcomm.report.outputs.evaluation import answer as evaluation_answer
+from fishcomm.report.outputs.fit import answer as fit_answer
 from fishcomm.report.plots import style
 from fishcomm.report.plots.fit import fit_stocks
-from fishcomm.report.plots.management import ACCEPTED_RISK, trade_offs
+from fishcomm.report.plots.management import trade_offs
 from fishcomm.report.plots.time_series import through_time
 from fishcomm.report.tables.text import format_value
 from fishcomm.report.units import weight_unit
+from fishcomm.report.wording import counted, listed
 from fishcomm.scenario.scenario import Scenario
 from fishcomm.solvers.steady_state import SteadyState
 from fishcomm.solvers.time_stepping import TimeStepping
-from fishcomm.support.errors import shortened_list
 
-MAX_NAMES = 6  # in a sentence
 LINEAR_RANGE = 30  # stocks that differ by a larger factor are drawn on a log scale
-ENOUGH_MEMBERS = 100  # to estimate a risk of 5% with a standard error of about 2%
 MAX_PANELS = 12  # a fit of more stocks has no plot
 
 
@@ -48,8 +47,8 @@ def overview_of(subject: object) -> Overview | None:
 
 
 def _community(community: Community) -> Overview:
-    fleets = shortened_list((fleet.name for fleet in community.fleets), MAX_NAMES)
-    names = shortened_list(community.names, MAX_NAMES)
+    fleets = listed(fleet.name for fleet in community.fleets)
+    names = listed(community.names)
     return Overview(f"Species, in {community.stages} classes: {names}. Fleets: {fleets or 'none'}.")
 
 
@@ -57,7 +56,7 @@ def _scenario(scenario: Scenario) -> Overview:
     solver = scenario.solver
     task = f"uses the solver {type(solver).__name__}"
     if isinstance(solver, TimeStepping):
-        task = f"projects {solver.years} year{'s' * (solver.years != 1)}, from year {solver.first_year}"
+        task = f"projects {counted(solver.years, 'year')}, from year {solver.first_year}"
     elif isinstance(solver, SteadyState):
         task = "finds the equilibrium"
     processes = ", ".join(name_of(each) for phase in scenario.scheduler.phases for each in phase.processes)
@@ -80,7 +79,7 @@ def _result(result: Result) -> Overview | None:
     if (total := biomass[-1].sum()) > 0:
         answer += f" The largest stock is {names[biomass[-1].argmax()]}, with {biomass[-1].max() / total:.0%} of it."
     extinct = equilibrium["lost_species"] if equilibrium else names[biomass[-1] == 0].tolist()
-    answer += f" No fish are left of {shortened_list(extinct, MAX_NAMES)}." * bool(extinct)
+    answer += f" No fish are left of {listed(extinct)}." * bool(extinct)
     drawn = style.largest(biomass.mean(axis=0), len(style.COLOURS))
     peaks = biomass[:, drawn].max(axis=0)
     log = bool(peaks.max() > LINEAR_RANGE * peaks.min())
@@ -89,31 +88,14 @@ def _result(result: Result) -> Overview | None:
 
 
 def _fit(fit: Fit) -> Overview:
-    years, ssb, names = fit.array("year"), fit.array("ssb"), fit.array("species")
-    low = names[ssb[-1] < ssb.mean(axis=0)].tolist()
-    answer = (
-        f"In {years[-1]}, SSB is below its mean since {years[0]} in {len(low)} of {len(names)} stocks"
-        f"{': ' * bool(low)}{shortened_list(low, MAX_NAMES)}."
-    )
-    if not fit.converged:
-        answer = "The fit did not converge. This is what it had found when it stopped; do not rely on it."
-    if len(names) > MAX_PANELS:
-        return Overview(answer, caption=f"fc.plots.fit_stocks(fit) draws the history of the {len(names)} stocks.")
+    answer, count = " ".join(fit_answer(fit)), len(fit.array("species"))
+    if count > MAX_PANELS:
+        return Overview(answer, caption=f"fc.plots.fit_stocks(fit) draws the history of the {count} stocks.")
     return Overview(answer, _image(lambda: fit_stocks(fit)), "The bands are 90% intervals.")
 
 
 def _evaluation(evaluation: Evaluation) -> Overview:
-    found, strategies = statistics(evaluation, evaluation.period), evaluation.array("strategy")
-    risk = found["prob3"].data.reshape(len(strategies), -1).max(axis=1)  # over the species and any operating models
-    landings = found["total_landings"].data.reshape(len(strategies), -1).mean(axis=1)
-    safe = shortened_list(strategies[risk <= ACCEPTED_RISK].tolist(), MAX_NAMES)
-    limit = f"every stock's annual risk of falling below Blim at {ACCEPTED_RISK:.0%} or less"
-    answer = f"These strategies keep {limit}: {safe}." if safe else f"No strategy keeps {limit}."
-    if len(strategies) > 1 and np.isfinite(landings).any():
-        answer += f" Mean landings are highest under: {strategies[np.nanargmax(landings)]}."
-    if (members := len(evaluation.array("member"))) < ENOUGH_MEMBERS:
-        answer += f" The risks are rough: use {ENOUGH_MEMBERS} members or more, not {members}."
-    answer += f" Failed runs, which are left out: {len(evaluation.failures):,}." * bool(evaluation.failures)
+    answer = " ".join(evaluation_answer(evaluation, statistics(evaluation, evaluation.period)))
     caption = "The dotted line is the accepted risk. The bars reach two Monte Carlo standard errors each way."
     return Overview(answer, _image(lambda: trade_offs(evaluation)), caption)
 

@@ -66,7 +66,9 @@ def test_an_evaluation_names_the_strategies_that_are_safe():
     ssb = fc.load_scenario("pope-key").run().dataset.ssb[0].to_series()
     strategies = {"as now": None, "<b>hard": {"fishing.effort": 1.5}}
     html = fc.evaluate("pope-key", strategies, members=2, years=3, blim=(0.9 * ssb).to_dict())._repr_html_()
-    assert "at 5% or less: as now. Mean landings are highest under: &lt;b&gt;hard." in html
+    answer, _ = html.split("<img", 1)
+    assert "5% are: “as now”." in answer
+    assert "“&lt;b&gt;hard”" in answer
 
 
 def test_a_species_repr_rebuilds_it():

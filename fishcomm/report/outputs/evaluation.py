@@ -63,7 +63,7 @@ def page(evaluation: Evaluation) -> Page:
     strategies = zip(evaluation.array("strategy").tolist(), evaluation.array("description").tolist(), strict=True)
     return Page(
         title=f"Management strategies: {about.heading}",
-        answer=_answer(evaluation, found),
+        answer=answer(evaluation, found),
         key_figures=_key_figures(evaluation, found),
         description=about.description,
         facts=[
@@ -232,7 +232,7 @@ def _key_figures(evaluation: Evaluation, found: Statistics) -> list[tuple[str, s
     ]
 
 
-def _answer(evaluation: Evaluation, found: Statistics) -> list[str]:
+def answer(evaluation: Evaluation, found: Statistics) -> list[str]:
     """Which strategy lands most, and which are precautionary. A strategy's risk is its highest in any model."""
     names, members = evaluation.array("strategy").tolist(), len(evaluation.array("member"))
     species = species_labels(evaluation, evaluation.array("species").tolist())

@@ -102,7 +102,7 @@ def page(fit: Fit) -> Page:
     predation, (forecast, outlook) = predation_tables(fit), _forecast(fit)
     return Page(
         title=about.heading,
-        answer=[*_answer(fit), *filter(None, [outlook]), NOT_AN_ASSESSMENT],
+        answer=[*answer(fit), *filter(None, [outlook]), NOT_AN_ASSESSMENT],
         key_figures=_key_figures(fit),
         source=about.source,
         facts=[
@@ -155,10 +155,10 @@ def _outlook(fit: Fit, runs: Ensemble) -> str:
     )
 
 
-def _answer(fit: Fit) -> list[str]:
+def answer(fit: Fit) -> list[str]:
     """The state of the stocks in the last year, against their own history."""
     if not fit.converged:
-        return ["The fit did not converge. This page shows what it had found when it stopped; do not rely on it."]
+        return ["The fit did not converge. This is what it had found when it stopped; do not rely on it."]
     years, ssb, f = fit.array("year"), fit.array("ssb"), fit.array("f")
     names, levels = stock_titles(fit), ratio(ssb[-1], ssb.mean(axis=0))
     low = [f"{names[i]} (at {levels[i]:.0%})" for i in np.argsort(levels) if levels[i] < 1]
