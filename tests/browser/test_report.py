@@ -3,6 +3,7 @@
 import csv
 
 import pytest
+from playwright.sync_api import expect
 
 import fishcomm as fc
 from fishcomm.report.outputs.result import page as result_page
@@ -89,4 +90,10 @@ def test_any_of_45_species_can_be_found_on_a_phone_in_a_small_file(page, tmp_pat
     links = [text.splitlines()[0].split(" eats ") for text in texts if " eats " in text]
     assert links
     assert all(rarest in link for link in links)
+
+    figure = chart(page, "Diet by size")
+    figure.locator("select").scroll_into_view_if_needed()
+    figure.locator("select").select_option("some")  # every chart above grows, and the reader keeps their place
+    figure.locator(".plot.drawn").first.wait_for()
+    expect(figure.locator("select")).to_be_in_viewport()
     assert page.evaluate("document.documentElement.scrollWidth") == 390

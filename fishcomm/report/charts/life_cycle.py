@@ -35,8 +35,8 @@ def life_table(result: Result, variable: str, label: str) -> Chart:
 
 def through_life(result: Result) -> Chart:
     series = [
-        Series(label, result.array("age"), factor * result.array(name), panel=label, colour=style.COLOURS[0])
-        for _, label, name, factor, _ in PANELS
+        Series(label, result.array("age"), factor * result.array(name), panel=title.partition(". ")[2])
+        for title, label, name, factor, _ in PANELS
     ]
     return Chart(series=series, x_label=AGE_LABEL, choice="Quantity")
 

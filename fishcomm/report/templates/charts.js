@@ -32,7 +32,9 @@ function glyphRows(chart, series, chosen, names) {
   const place = (axis, value) =>
     value === null || (chart.log[axis] && !(value > 0)) ? NaN : chart.named[axis] ? names[axis].indexOf(value) + 0.5 : value;
   const most = (kind) => largest(series.flatMap((s) => (s.kind === kind && s.value) || [])) || 1;
-  const top = { heat: most("heat"), links: most("links"), points: most("points") };
+  const touchesChosen = (s, i) => chosen === null || s.name === chosen || s.x[i | 1] === chosen;
+  const widest = largest(series.flatMap((s) => (s.kind === "links" ? s.value.filter((_, i) => touchesChosen(s, i)) : [])));
+  const top = { heat: most("heat"), links: widest, points: most("points") };
   const hasLinks = series.some((s) => s.kind === "links"), row = chart.chooseRows ? names.y.indexOf(chosen) : -1;
   const weakest = series.flatMap((s) => (s.kind === "links" ? s.value : [])).sort((a, b) => b - a)[2 * MOST_LINKS - 1] ?? 0;
   if (row >= 0) rows.hstrip.push({ y0: row, y1: row + 1, color: "#ffe9b0" });
@@ -71,7 +73,7 @@ function glyphRows(chart, series, chosen, names) {
       at.x.forEach((x, i) => s.y[i] && target(i, x, (base[i] + end[i]) / 2));
     } else if (s.kind === "links") {
       for (let i = 0; i < at.x.length; i += 2) {
-        if (chosen === null ? s.value[i] < weakest : faded && s.x[i + 1] !== chosen) continue;
+        if (chosen === null ? s.value[i] < weakest : !touchesChosen(s, i)) continue;
         stroke(at.x.slice(i, i + 2), at.y.slice(i, i + 2), { line_width: 1 + 6 * share(i), alpha: 0.6, color: s.colour });
         const about = `${chart.texts[s.labels?.[i] ?? s.name]}\n${chart.label.value}: ${number(s.value[i])}`;
         for (const t of [0.2, 0.35, 0.5, 0.65, 0.8])
@@ -141,8 +143,10 @@ function drawPanel(holder, chart, series, chosen, small) {
   for (const [name, axis] of [["x", plot.below[0]], ["y", plot.left[0]]]) {
     axis.setv({ minor_tick_line_color: null, axis_line_color: "#5f6b76", major_tick_line_color: "#5f6b76", formatter: chart.named[name] ? axis.formatter : new Bokeh.BasicTickFormatter() });
     axis.formatter.doFormat = (ticks) => ticks.map((tick) => (chart.named[name] ? short(tick) : number(tick, 8, ticks.some(needsPower))));
-    if (!chart.named[name]) axis.ticker.desired_num_ticks = small ? 3 : 5;
-    else if (name === "x" && names.x.length > 3) axis.major_label_orientation = "vertical";
+    if (!chart.named[name]) {
+      axis.ticker.desired_num_ticks = small ? 3 : 5;
+      axis.major_label_policy = new Bokeh.NoOverlap({ min_distance: 6 });
+    } else if (name === "x" && names.x.length > 3) axis.major_label_orientation = "vertical";
     if (name === "x" && !chart.named.x && !chart.log.x && !chart.named.y && names.x.every(Number.isInteger)) axis.ticker.min_interval = 1;
   }
   return Bokeh.Plotting.show(plot, holder);
