@@ -17,12 +17,11 @@ from fishcomm.engine.process import name_of
 from fishcomm.engine.result import Result
 from fishcomm.report.outputs.evaluation import answer as evaluation_answer
 from fishcomm.report.outputs.fit import answer as fit_answer
+from fishcomm.report.outputs.result_answer import answer as result_answer
 from fishcomm.report.plots import style
 from fishcomm.report.plots.fit import fit_stocks
 from fishcomm.report.plots.management import trade_offs
 from fishcomm.report.plots.time_series import through_time
-from fishcomm.report.tables.text import format_value
-from fishcomm.report.units import weight_unit
 from fishcomm.report.wording import counted, listed
 from fishcomm.scenario.scenario import Scenario
 from fishcomm.solvers.steady_state import SteadyState
@@ -65,21 +64,10 @@ def _scenario(scenario: Scenario) -> Overview:
 
 
 def _result(result: Result) -> Overview | None:
+    answer = " ".join(result_answer(result)[0])
     if "numbers" not in result:
-        return None
-    biomass, years, names = result.array("biomass"), result.array("year"), result.array("species")
-    unit = weight_unit(biomass.sum(axis=1), result)
-    first, last = (f"{format_value(biomass[row].sum() / unit.size, 3)} {unit.name}" for row in (0, -1))
-    if equilibrium := result.findings.get("steady_state"):
-        answer = f"Total biomass at equilibrium is {first}."
-        answer += " The equilibrium is unstable, so it would not persist." * (equilibrium["stable"] is False)
-        biomass = biomass[:1]
-    else:
-        answer = f"Total biomass is {first} in year {years[0]}, and {last} in year {years[-1]}."
-    if (total := biomass[-1].sum()) > 0:
-        answer += f" The largest stock is {names[biomass[-1].argmax()]}, with {biomass[-1].max() / total:.0%} of it."
-    extinct = equilibrium["lost_species"] if equilibrium else names[biomass[-1] == 0].tolist()
-    answer += f" No fish are left of {listed(extinct)}." * bool(extinct)
+        return Overview(answer) if answer else None
+    biomass, names = result.array("biomass"), result.array("species")
     drawn = style.largest(biomass.mean(axis=0), len(style.COLOURS))
     peaks = biomass[:, drawn].max(axis=0)
     log = bool(peaks.max() > LINEAR_RANGE * peaks.min())

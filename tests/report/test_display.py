@@ -43,7 +43,8 @@ def test_a_result_leads_with_its_biomass_and_a_plot():
         biomass={"pike": 5e6, "perch": 15e6},
     )
     answer, rest = lake.run()._repr_html_().split("<img", 1)
-    assert "Total biomass at equilibrium is 20 t. The largest stock is perch, with 75% of it." in answer
+    assert "is 20 t." in answer
+    assert "75%, is that of perch" in answer
     assert all(str(escape(note)) in rest for note in lake.about.notes)
 
 

@@ -57,7 +57,7 @@ def test_yearly_ricker_recruitment_and_its_eigenvalue_in_closed_form(slope, stab
 
 
 def test_newfoundlands_cycle_is_not_passed_off_as_steady():
-    with pytest.warns(fc.FishcommWarning, match="unstable"):
+    with pytest.warns(fc.FishcommWarning, match=r"unstable: a perturbation grows by [\d.]+% a year"):
         found = fc.load_scenario("newfoundland", {"solver": "steady-state"}).run().findings["steady_state"]
     assert found["stable"] is False
 
