@@ -70,4 +70,4 @@ def _side_by_side(names: Sequence[str], given: tuple[str, Floats], model: tuple[
         Series(model[0], model[1], names, kind="points" if repeated else "bars"),
         Series(given[0], given[1], names, kind="points", colour=style.INK),
     ]
-    return Chart(series=series, x_label=label, choice="Values")
+    return Chart(series=series, x_label=label, choose_rows=True)

@@ -16,7 +16,7 @@ def bands(members: Ensemble, variable: str) -> Chart:
     if len(years) == 1:
         low, _, median, _, high = quantiles_of(values[:, 0])
         points = Series("Median", median, names, low=low, high=high, kind="points")
-        return Chart(series=[points], x_label=label, log_x=bool((low > 0).all()))
+        return Chart(series=[points], x_label=label, log_x=bool((low > 0).all()), choose_rows=True)
     quantiles = quantiles_of(np.dstack([values.sum(axis=2), values])).transpose(2, 0, 1)
     series = [
         Series("Median", years, median, low=low, high=high, panel=name)
@@ -29,7 +29,7 @@ def risks(members: Ensemble) -> Chart:
     years, names, risk = members.array("year"), _labels(members), 100 * risk_array(members, members.risk_below)
     label = f"Probability of SSB below {100 * members.risk_below:g}% of unfished (%)"
     if len(years) == 1:
-        return Chart(series=[Series("Risk", risk[0], names, kind="bars")], x_label=label)
+        return Chart(series=[Series("Risk", risk[0], names, kind="bars")], x_label=label, choose_rows=True)
     order = np.argsort(-np.nan_to_num(risk).mean(axis=0), kind="stable")
     return Chart(
         series=[Series("Risk", years, risk[:, i], panel=names[i]) for i in order], x_label="Year", y_label=label

@@ -14,14 +14,16 @@ from fishcomm.report.plots.mortality import variable_label
 
 
 def estimates(stocks: Mapping[str, Mapping[str, Estimate]]) -> Chart:
-    """Each method's M and the pooled prior, with a panel for each stock."""
-    series = []
-    for stock, by_method in stocks.items():
-        for family in dict.fromkeys(ESTIMATORS[name].family for name in by_method):
-            own = {name: each for name, each in by_method.items() if ESTIMATORS[name].family == family}
-            series.append(_points(family, own, stock))
-        series.append(_points("pooled prior", {"pooled prior": pooled_prior(by_method)}, stock, style.INK))
-    return Chart(series=series, x_label="M (1/yr)", choice="Stock" if len(stocks) > 1 else "Based on")
+    """Each method's M: by stock if there are several, or else by what the method is based on, with the pooled prior."""
+    if len(stocks) > 1:
+        return Chart(series=[_points(*item) for item in stocks.items()], x_label="M (1/yr)", choice="Stock")
+    (by_method,) = stocks.values()
+    series = [
+        _points(family, {name: each for name, each in by_method.items() if ESTIMATORS[name].family == family})
+        for family in dict.fromkeys(ESTIMATORS[name].family for name in by_method)
+    ]
+    series.append(_points("pooled prior", {"pooled prior": pooled_prior(by_method)}, style.INK))
+    return Chart(series=series, x_label="M (1/yr)", choice="Based on")
 
 
 def priors(stocks: Mapping[str, Mapping[str, Estimate]]) -> Chart:
@@ -50,6 +52,6 @@ def residuals(fit: Fit) -> Chart:
     )
 
 
-def _points(name: str, rows: Mapping[str, Estimate], panel: str = "", colour: str = "") -> Series:
+def _points(name: str, rows: Mapping[str, Estimate], colour: str = "") -> Series:
     m, low, high = np.array([[each.m, each.low, each.high] for each in rows.values()], dtype=float).T
-    return Series(name, m, list(rows), low=low, high=high, kind="points", panel=panel, colour=colour)
+    return Series(name, m, list(rows), low=low, high=high, kind="points", colour=colour)

@@ -25,9 +25,8 @@ def total_yield(found: ReferencePoints) -> Chart:
     x, y = _through(effort, found.array(found._yield_name).sum(axis=1) / unit.size, at, msy)
     series += [Series("Total", x, y, colour=style.INK), Series(peak, [at], [msy], kind="points", colour=PEAK)]
     if "mey_effort" in found:
-        series.append(
-            Series("MEY", found.array("mey_effort")[None], [found.array("mey_catch").sum() / unit.size], kind="points")
-        )
+        mey = found.array("mey_catch").sum() / unit.size
+        series.append(Series("MEY", found.array("mey_effort")[None], [mey], kind="points", colour=style.INK))
     series.append(_current_effort(found))
     return Chart(series=series, x_label=EFFORT_AXIS, y_label=unit.label(yield_label(found)), choice="Curve")
 
@@ -61,8 +60,14 @@ def profits(found: ReferencePoints) -> Chart:
     series = [Series("Revenue", effort, profit + cost), Series("Cost", effort, cost)]
     series += [Series("Profit", effort, profit, colour=style.INK), _current_effort(found)]
     series += [
-        Series(name, found.array(f"{point}_effort")[None], found.array(f"{point}_profit")[None], kind="points")
-        for name, point in (("Multispecies MSY", "community_msy"), ("MEY", "mey"))
+        Series(
+            name,
+            found.array(f"{point}_effort")[None],
+            found.array(f"{point}_profit")[None],
+            kind="points",
+            colour=colour,
+        )
+        for name, point, colour in (("Multispecies MSY", "community_msy", PEAK), ("MEY", "mey", style.INK))
     ]
     return Chart(series=series, x_label=EFFORT_AXIS, y_label="Value (currency/yr)", choice="Curve")
 
@@ -70,7 +75,7 @@ def profits(found: ReferencePoints) -> Chart:
 def efforts(found: ReferencePoints) -> Chart:
     series = [Series(name, values, _labels(found), kind="points") for name, values in efforts_by_species(found).items()]
     edge = Series("Limit of the effort range", found.array("effort")[-1:], [], kind="level", colour=style.INK, dash=2)
-    return Chart(series=[*series, _current_effort(found), edge], x_label=EFFORT_AXIS, choice="Reference point")
+    return Chart(series=[*series, _current_effort(found), edge], x_label=EFFORT_AXIS, choose_rows=True)
 
 
 def changes(compared: Comparison, quantity: str) -> Chart:
@@ -85,7 +90,12 @@ def changes(compared: Comparison, quantity: str) -> Chart:
             for model, values in zip(models, relative, strict=True)
         ]
         series.append(Series("No change", [0], [], kind="level", colour=style.MUTED))
-    return Chart(series=series, x_label="Change (%)", choice="Model")
+    return Chart(
+        series=series,
+        x_label="Change (%)",
+        choice="Indicator" if quantity == "indicators" else "Species",
+        choose_rows=True,
+    )
 
 
 def _through(x: Floats, y: Floats, at: float, peak: float) -> tuple[Floats, Floats]:

@@ -45,4 +45,4 @@ def grid_errors(estimate: GridError, quantity: str) -> Chart:
     ]
     limits = [-100 * estimate.tolerance, 100 * estimate.tolerance]
     series.append(Series("Tolerance", limits, [], kind="level", colour=style.MUTED))
-    return Chart(series=series, x_label="Estimated error (%)", choice="Error")
+    return Chart(series=series, x_label="Estimated error (%)", choose_rows=True)

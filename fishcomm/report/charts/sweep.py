@@ -30,9 +30,11 @@ def by_species(sweep: Sweep, variable: str, at: Mapping[str, Any]) -> Chart:
 
 
 def by_size(sweep: Sweep, variable: str, at: Mapping[str, Any], *, log: bool) -> Chart:
-    """A variable against size, with a line for each value of the one free parameter."""
-    data = select(sweep, variable, at).transpose()
-    return _chart(sweep, {"": data}, label_of(sweep.variables[variable], sweep), "Run", log=log)
+    """A variable against size, with a line for each run. Named size groups have a line each instead."""
+    data, label = select(sweep, variable, at), label_of(sweep.variables[variable], sweep)
+    if data[data.dims[-1]].dtype.kind in "UO":
+        return _chart(sweep, {"": data}, label, "Group", log=log)
+    return _chart(sweep, {"": data.transpose()}, label, "Run", log=log)
 
 
 def _chart(sweep: Sweep, panels: Mapping[str, Any], label: str, choice: str, *, log: bool = False) -> Chart:
