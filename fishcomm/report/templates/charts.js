@@ -101,6 +101,16 @@ function glyphRows(chart, series, chosen, names) {
   return rows;
 }
 
+// Over less than two powers of ten, Bokeh's ticks are linear and crowd at one end. Put them at 1, 2 and 5 instead.
+function spreadTicks(ticker) {
+  const usual = ticker.get_ticks_no_defaults.bind(ticker);
+  ticker.get_ticks_no_defaults = (low, high, ...rest) => {
+    const decade = 10 ** Math.floor(Math.log10(low));
+    const major = [1, 2, 5, 10, 20, 50, 100, 200, 500].map((step) => step * decade).filter((tick) => low <= tick && tick <= high);
+    return high < 100 * low && major.length > 1 ? { major, minor: [] } : usual(low, high, ...rest);
+  };
+}
+
 function drawPanel(holder, chart, series, chosen, small) {
   const names = { x: unique(series.flatMap((s) => s.x)), y: unique(series.flatMap((s) => s.y)).reverse() };
   const amount = chart.named.y ? "x" : "y", rows = glyphRows(chart, series, chosen, names), options = {};
@@ -145,6 +155,7 @@ function drawPanel(holder, chart, series, chosen, small) {
     axis.formatter.doFormat = (ticks) => ticks.map((tick) => (chart.named[name] ? short(tick) : number(tick, 8, ticks.some(needsPower))));
     if (!chart.named[name]) {
       axis.ticker.desired_num_ticks = small ? 3 : 5;
+      if (chart.log[name]) spreadTicks(axis.ticker);
       axis.major_label_policy = new Bokeh.NoOverlap({ min_distance: 6 });
     } else if (name === "x" && names.x.length > 3) axis.major_label_orientation = "vertical";
     if (name === "x" && !chart.named.x && !chart.log.x && !chart.named.y && names.x.every(Number.isInteger)) axis.ticker.min_interval = 1;
