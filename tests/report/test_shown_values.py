@@ -63,11 +63,13 @@ def test_a_sweep_draws_each_size_class_that_has_fish(swept):
     assert all(len(line.get_xdata()) == 3 for line in lines)
 
 
-def test_a_report_draws_stocks_on_log_axes_and_rates_that_may_be_zero_on_linear_ones(swept, monkeypatch):
-    monkeypatch.setattr(sweep_report, "picture", lambda title, caption, draw: (draw.args[-1], draw))
-    draw = dict(sweep_report._pictures(swept))
-    scales = {name: draw[name]().axes[0].get_yscale() for name in ("biomass", "ssb", "catch")}
-    assert scales == {"biomass": "log", "ssb": "log", "catch": "linear"}
+def test_a_report_gives_each_stock_its_own_panel_and_the_spectrum_a_log_axis(swept, monkeypatch):
+    monkeypatch.setattr(sweep_report, "picture", lambda title, caption, draw: (title.partition(" (")[0], draw()))
+    charts = dict(sweep_report._pictures(swept))
+    assert [series.panel for series in charts["Biomass"].series] == swept.array("species").tolist()
+    drawn = np.column_stack([series.y for series in charts["Biomass"].series])
+    assert_allclose(drawn * GRAMS["t"], swept.array("biomass"))
+    assert [title for title, chart in charts.items() if chart.log_y] == ["Size spectrum"]
 
 
 @pytest.mark.filterwarnings("ignore:A grid of")
