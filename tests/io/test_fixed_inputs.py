@@ -19,6 +19,7 @@ from fishcomm.io.checkpoint import CheckpointFolder
 from fishcomm.io.digest import digest
 from fishcomm.io.scenarios.copy import copy_scenario
 from fishcomm.io.scenarios.document import merged
+from fishcomm.io.scenarios.fitted import tables_beside
 from fishcomm.io.scenarios.shipped import shipped_scenarios
 from fishcomm.io.scenarios.write import write_scenario
 
@@ -45,7 +46,8 @@ def folder(tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", shipped_scenarios())
 def test_a_loaded_scenario_is_rebuilt_and_saved_without_its_files(name, tmp_path):
     copy_scenario(name, tmp_path / "copy")
-    tables = {path.read_bytes() for path in (tmp_path / "copy").glob("*.csv")}
+    fitted_to = tables_beside(tmp_path / "copy/scenario.toml") or ()  # a fit's data, which its scenario does not read
+    tables = {path.read_bytes() for path in (tmp_path / "copy").glob("*.csv") if path not in fitted_to}
     scenario = fc.load_scenario(tmp_path / "copy")
     shutil.rmtree(tmp_path / "copy")
     assert scenario.with_overrides({"title": "Rebuilt"}) == scenario

@@ -79,7 +79,7 @@ def mortality_by_cause(result: Result) -> Chart:
 def growth_curves(result: Result) -> Chart:
     growth = growth_arrays(result, MAX_AGE)
     ages, length, observed = (growth[name].data[..., ::4] for name in ("age", "length", "observed_length"))
-    species, has_curve = ChartedSpecies.of(result, 2 * len(ages)), (observed > 0).any(axis=1)
+    species, has_curve = ChartedSpecies.of(result, 2 * len(ages)), np.asarray((observed > 0).any(axis=1))
     series = species.lines(ages, length, in_panels=species.would_tangle or bool(has_curve.any()))
     series += [
         Series("von Bertalanffy curve", ages, observed[index], panel=panel, colour=style.INK, dash=2)
