@@ -84,6 +84,7 @@ def mortality(
     from fishcomm.io.tables.stocks import cm_in, length_type_of, read_stocks
     from fishcomm.report.folder import as_json
     from fishcomm.report.outputs import mortality as output
+    from fishcomm.report.tables.mortality import estimates_table
 
     cm_per_unit = cm_in(length_unit or "cm")
     stock_inputs = {
@@ -113,7 +114,7 @@ def mortality(
         json_data = {name: output.plain_estimates(estimates, prior=prior) for name, estimates in stocks.items()}
         print_result(as_json(json_data if file else json_data["The stock"]))
     else:
-        print_text_tables(output.estimates_table(name, estimates) for name, estimates in stocks.items())
+        print_text_tables(estimates_table(name, estimates) for name, estimates in stocks.items())
 
 
 def _refuse_misplaced(options: dict[str, object]) -> None:
@@ -172,6 +173,7 @@ def _refit(
     from fishcomm.report.folder import as_json
     from fishcomm.report.outputs import mortality as output
     from fishcomm.report.outputs.regression_tests import tests_table
+    from fishcomm.report.tables.mortality import fit_table
 
     fits = {name: fit for model in models for name, fit in refit_groups(model, stocks, by).items()}
     if select:
@@ -181,4 +183,4 @@ def _refit(
     if json:
         print_result(as_json({name: output.plain_fit(fit) for name, fit in fits.items()}))
     else:
-        print_text_tables(table(name, fit) for name, fit in fits.items() for table in (output.fit_table, tests_table))
+        print_text_tables(table(name, fit) for name, fit in fits.items() for table in (fit_table, tests_table))

@@ -1,4 +1,4 @@
-"""Estimates of M and refits, as tables, JSON and a folder."""
+"""Estimates of M and refits, as JSON and a folder."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -6,17 +6,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fishcomm.analysis.mortality.regression import Fit
-from fishcomm.biology.estimators.catalogue import ESTIMATORS
-from fishcomm.biology.estimators.estimator import Estimate
-from fishcomm.biology.estimators.prior import ASSUMED_SD_LOG, pooled_prior
+from fishcomm.biology.estimators.prior import pooled_prior
 from fishcomm.io.csv_out import write_csv
 from fishcomm.report.outputs.regression_tests import plain_tests
-from fishcomm.report.tables.text import TextTable
+from fishcomm.report.tables.mortality import Estimates
 
 if TYPE_CHECKING:
     from fishcomm.report.document import Page
 
-Estimates = Mapping[str, Estimate]
 PLOT_DPI = 130
 
 
@@ -43,38 +40,6 @@ def plain_fit(fit: Fit) -> dict[str, Any]:
         "coefficients": coefficients,
         "tests": plain_tests(fit),
     }
-
-
-def estimates_table(stock: str, estimates: Estimates) -> TextTable:
-    prior = pooled_prior(estimates)
-    rows = [
-        (name, *_cells(estimate), ESTIMATORS[name].family, ESTIMATORS[name].only_for, ESTIMATORS[name].citation)
-        for name, estimate in estimates.items()
-    ]
-    note = f"The prior is lognormal with an SD of ln M of {prior.sd_log:.2f}, from {', '.join(prior.weights)}."
-    if prior.assumed:
-        note += f" An SD of {ASSUMED_SD_LOG} is assumed for {', '.join(prior.assumed)}."
-    return TextTable(
-        title=f"{stock}: total M per year, with 95% prediction intervals",
-        headers=("Method", "M", "Low", "High", "Based on", "Only for", "Source"),
-        rows=(*rows, ("pooled prior", *_cells(prior), "", "", "")),
-        numeric=(False, True, True, True, False, False, False),
-        note=note,
-    )
-
-
-def fit_table(name: str, fit: Fit) -> TextTable:
-    rows = tuple(
-        (label, fit.model.terms.get(label, "intercept"), *(f"{x:.5g}" for x in (value, *fit.intervals[label])))
-        for label, value in fit.coefficients.items()
-    )
-    return TextTable(
-        title=f"{name}, with 95% confidence intervals",
-        headers=("Coefficient", "Term", "Value", "Low", "High"),
-        rows=rows,
-        numeric=(False, False, True, True, True),
-        note=f"n = {fit.n}. On {fit.model.scale}, R² = {fit.r_squared:.4f} and RMSE = {fit.rmse:.4g}.",
-    )
 
 
 def save_estimates(folder: Path, stocks: Mapping[str, Estimates]) -> list[str]:
@@ -151,7 +116,3 @@ def _save(
         return summary
 
     return list(write_folder(folder, write_data, {**figures, **report_drawing(page)})["files"])
-
-
-def _cells(estimate: Estimate) -> list[str]:
-    return ["" if value is None else f"{value:.3f}" for value in (estimate.m, estimate.low, estimate.high)]

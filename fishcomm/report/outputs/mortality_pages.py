@@ -7,8 +7,8 @@ from fishcomm.analysis.mortality.regression import Fit
 from fishcomm.biology.estimators.prior import pooled_prior
 from fishcomm.report.charts import estimators as charts
 from fishcomm.report.document import Page, Section, picture
-from fishcomm.report.outputs.mortality import Estimates, estimates_table, fit_table
 from fishcomm.report.outputs.regression_tests import tests_table
+from fishcomm.report.tables.mortality import Estimates, estimates_table, fit_table
 from fishcomm.report.wording import MAX_NAMED, counted, number
 from fishcomm.support.version import VERSION
 
