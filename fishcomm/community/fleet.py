@@ -34,18 +34,22 @@ def as_curves(value: Any) -> Any:
     return None if value is None else as_curve(value)
 
 
-def _as_catches(value: Any) -> Any:
+def as_series(value: Any, subject: str = "A series") -> Any:
     """Copy a mapping of mappings, or a DataFrame with a column for each species. NaN is a year with no record."""
 
     def by_year(series: Any) -> Any:
         if not hasattr(series, "items"):
-            return series
-        pairs = [(python_value(year), python_value(catch)) for year, catch in series.items()]
+            return python_value(series)
+        pairs = [(python_value(year), python_value(number)) for year, number in series.items()]
         if len(dict(pairs)) < len(pairs):
-            raise InputError("A fleet's catch has a year twice. Give one value for each species and year.")
-        return {year: catch for year, catch in pairs if not (isinstance(catch, float) and math.isnan(catch))}
+            raise InputError(f"{subject} has a year twice. Give one value for each species and year.")
+        return {year: number for year, number in pairs if not (isinstance(number, float) and math.isnan(number))}
 
-    return {python_value(name): by_year(series) for name, series in value.items()} if hasattr(value, "items") else value
+    return {python_value(k): by_year(v) for k, v in value.items()} if hasattr(value, "items") else python_value(value)
+
+
+def _as_catches(value: Any) -> Any:
+    return as_series(value, "A fleet's catch")
 
 
 def check_curves(owner: object, roles: Iterable[str]) -> None:

@@ -25,3 +25,8 @@ def read_only(array: Floats) -> Floats:
     view = array.view()
     view.flags.writeable = False
     return view
+
+
+def ratio(values: Floats, base: Floats) -> Floats:
+    """NaN where the base is 0."""
+    return np.asarray(values / np.where(base > 0, base, np.nan))

@@ -1,6 +1,5 @@
 """The observations that a scenario is fitted to."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,27 +7,13 @@ import attrs
 
 from fishcomm.analysis.fitting.compositions import Diet, SizeComposition
 from fishcomm.analysis.fitting.priors import LogNormalPrior
-from fishcomm.biology.curves import as_curve, check_curve
+from fishcomm.biology.curves import check_curve
 from fishcomm.biology.fish import Curve
+from fishcomm.community.fleet import as_curves, as_series
 from fishcomm.support.errors import InputError, located
 from fishcomm.support.fields import INTEGER, NON_NEGATIVE, POSITIVE, PROPORTION, Range, label, quantities, quantity
-from fishcomm.support.scalars import python_value
 
 Series = Mapping[str, Mapping[int, float]]  # by species, and then by year
-
-
-def as_series(value: Any) -> Any:
-    """Copy a mapping of mappings, or a DataFrame with a column for each species. NaN is a year with no record."""
-
-    def by_year(series: Any) -> Any:
-        if not hasattr(series, "items"):
-            return python_value(series)
-        pairs = [(python_value(year), python_value(number)) for year, number in series.items()]
-        if len(dict(pairs)) < len(pairs):
-            raise InputError("A series has a year twice. Give one value for each species and year.")
-        return {year: number for year, number in pairs if not (isinstance(number, float) and math.isnan(number))}
-
-    return {python_value(k): by_year(v) for k, v in value.items()} if hasattr(value, "items") else python_value(value)
 
 
 def check_series(field: str, series: Any, allowed: Range) -> None:
@@ -48,10 +33,6 @@ def of_species(value: Any, species: str, default: Any = None) -> Any:
 
 def _series() -> Any:
     return attrs.field(converter=as_series)
-
-
-def _as_curves(value: Any) -> Any:
-    return {name: as_curve(each) for name, each in value.items()} if hasattr(value, "items") else as_curve(value)
 
 
 @attrs.frozen(repr=False)
@@ -97,7 +78,7 @@ class Survey:
     index: Series = _series()
     time: float | Mapping[str, float] = quantities("", PROPORTION, default=0.0)
     cv: float | Mapping[str, Any] | None = attrs.field(default=None, converter=as_series)
-    selectivity: Curve | Mapping[str, Curve] | None = attrs.field(default=None, converter=_as_curves)
+    selectivity: Curve | Mapping[str, Curve] | None = attrs.field(default=None, converter=as_curves)
     first_age: float | Mapping[str, float] = quantities("yr", NON_NEGATIVE, default=0.0)
     catchability: float | LogNormalPrior | Mapping[str, float | LogNormalPrior] | None = None
     unit: str = ""

@@ -70,7 +70,7 @@ def _log_quantities(posterior: Posterior, full: Trajectory, vectors: Floats, sum
     gear, count = full.model.gear, stocks.shape[-1] // 2
     partial_f = np.array(list(map(posterior.reconstruction.effort, vectors)))
     partial_f *= gear.fully_selected[gear.periods_of(posterior.history.years)]
-    q = posterior.surveys.log_catchability(surveyed, posterior.variance()[posterior.rows_of[posterior.surveys]])
+    q = posterior.surveys.log_catchability(surveyed, posterior.survey_variance())
     f, index = partial_f @ np.eye(count)[gear.species], surveyed * np.exp(q)[:, None]
     return np.log(np.concatenate([stocks[..., ::2], stocks[..., 1::2], sums[..., -count:], f, index], axis=-1) + TINY)
 
@@ -115,22 +115,16 @@ def _catches(posterior: Posterior, full: Trajectory) -> dict[str, Variable]:
 
 def _indices(posterior: Posterior, fitted: Floats, log_error: Floats) -> dict[str, Variable]:
     """The limits are those of a new observation, so they include the survey's own error."""
-    series, observed, variance = posterior.history.series, np.full_like(fitted, np.nan), np.zeros_like(fitted)
+    series, observed, variance = posterior.history.series, posterior.history.observed_indices(), np.zeros_like(fitted)
     for place, each in enumerate(series):
-        observed[each.at, place], variance[:, place] = each.values, each.variance.mean()
+        variance[:, place] = each.variance.mean()
         variance[each.at, place] = each.variance
-        variance[:, place] += posterior.sd_of("survey", f"{each.name} in {each.survey.name}") ** 2
-    q_variance = 1 / posterior.surveys.precision(posterior.variance()[posterior.rows_of[posterior.surveys]])
-    labels = {
-        "series": [f"{each.name} in {each.survey.name}" for each in series],
-        "series_species": [each.name for each in series],
-        "series_survey": [each.survey.name for each in series],
-        "series_unit": [each.survey.unit for each in series],
-    }
+        variance[:, place] += posterior.sd_of("survey", each.label) ** 2
+    q_variance = 1 / posterior.surveys.precision(posterior.survey_variance())
     index = Variable(BY_SERIES, fitted, "", "the model's survey index")
     residual = np.log(observed / fitted) / np.sqrt(variance)
     return (
-        {name: Variable(("series",), np.array(values)) for name, values in labels.items()}
+        posterior.history.series_labels()
         | _with_limits("index", index, np.sqrt(log_error**2 + q_variance + variance))
         | {"observed_index": Variable(BY_SERIES, observed, "", "the survey's index")}
         | {"residual": Variable(BY_SERIES, residual, "", "log of observed over fitted, in standard deviations")}

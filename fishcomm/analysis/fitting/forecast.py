@@ -133,6 +133,7 @@ def linear_changes(laplace: Laplace, departures: Floats, quantity: Callable[[Tra
     own, none = departures.copy(), np.zeros_like(laplace.x)
     own[:, laplace.shared] = 0.0
     changes = np.array(list(map(held, own))) - held(none)
+    unchanged = coupled(none) if len(laplace.shared) else 0.0
     for place in laplace.shared:  # such a parameter acts through predation, which cannot be held for it
-        changes += np.multiply.outer(departures[:, place], coupled(np.arange(len(none)) == place) - coupled(none))
+        changes += np.multiply.outer(departures[:, place], coupled(np.arange(len(none)) == place) - unchanged)
     return np.asarray(changes)

@@ -11,6 +11,7 @@ from fishcomm.analysis.fitting.data import Catches, Data, Survey
 from fishcomm.analysis.fitting.default_model import default_fleet
 from fishcomm.community.community import Community
 from fishcomm.community.fleet import Fleet
+from fishcomm.engine.labelled import Variable
 from fishcomm.engine.layout import Layout
 from fishcomm.engine.process import draws_by_chance, name_of
 from fishcomm.processes.fishing import Fishing
@@ -36,6 +37,10 @@ class IndexSeries:
     at: Ints
     values: Floats
     variance: Floats  # of the log index, from sampling
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} in {self.survey.name}"
 
 
 @attrs.frozen(slots=False)
@@ -83,6 +88,23 @@ class SeaHistory:
     @property
     def estimates_f(self) -> Flags:
         return np.asarray(np.isnan(self.given_effort))
+
+    def observed_indices(self) -> Floats:
+        """`[year, series]`, with NaN for a zero or a blank."""
+        observed = np.full((len(self.years), len(self.series)), np.nan)
+        for place, each in enumerate(self.series):
+            observed[each.at, place] = each.values
+        return observed
+
+    def series_labels(self) -> dict[str, Variable]:
+        """The coordinate `series`, and each one's species, survey and unit."""
+        labels = {
+            "series": [each.label for each in self.series],
+            "series_species": [each.name for each in self.series],
+            "series_survey": [each.survey.name for each in self.series],
+            "series_unit": [each.survey.unit for each in self.series],
+        }
+        return {name: Variable(("series",), np.array(values)) for name, values in labels.items()}
 
 
 def history_of(scenario: Scenario, data: Sequence[Data], last_year: int | None = None) -> SeaHistory:

@@ -64,6 +64,9 @@ class Posterior:
         variance[catches] = np.maximum(variance[catches], self.least_catch_sd**2)
         return np.asarray(variance)
 
+    def survey_variance(self) -> Floats:
+        return self.variance()[self.rows_of[self.surveys]]
+
     def sd_of(self, kind: str, name: str) -> float:
         return float(self.sds[self.groups.index((kind, name))])
 

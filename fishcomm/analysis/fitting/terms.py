@@ -88,7 +88,7 @@ class SurveyTerm:
         self.rows: list[Row] = []
         entries: list[tuple[int, int, float]] = []  # series, year and log value
         for place, each in enumerate(self._series):
-            group = ("survey", f"{each.name} in {each.survey.name}")
+            group = ("survey", each.label)
             self.rows += [Row(each.species, variance, group) for variance in each.variance]
             entries += [(place, at, math.log(value)) for at, value in zip(each.at, each.values, strict=True)]
             if (q := of_species(each.survey.catchability, each.name)) is not None:

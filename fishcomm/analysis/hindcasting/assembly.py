@@ -19,23 +19,9 @@ Outcomes = Mapping[Refit, Outcome]
 BY_APPROACH = ("approach", "cut", "lead", "series")
 
 
-def observed_indices(history: SeaHistory) -> Floats:
-    """`[year, series]`, with NaN for a zero or a blank."""
-    observed = np.full((len(history.years), len(history.series)), np.nan)
-    for place, each in enumerate(history.series):
-        observed[each.at, place] = each.values
-    return observed
-
-
 def assembled(history: SeaHistory, cuts: Sequence[int], horizon: int, outcomes: Outcomes) -> Hindcast:
-    series, observed = history.series, observed_indices(history)
-    names = [f"{each.name} in {each.survey.name}" for each in series]
-    labels = {
-        "series": names,
-        "series_species": [each.name for each in series],
-        "series_survey": [each.survey.name for each in series],
-        "series_unit": [each.survey.unit for each in series],
-    }
+    series, observed = history.series, history.observed_indices()
+    names = [each.label for each in series]
     held_out, last_index, baselines = _without_model(observed, np.array(cuts) - history.years[0] + 1, horizon)
     by_approach = _of_fits(outcomes, cuts, names, horizon) | baselines
     forecast, low, high = np.exp(np.stack(list(by_approach.values()), axis=1))
@@ -45,7 +31,7 @@ def assembled(history: SeaHistory, cuts: Sequence[int], horizon: int, outcomes: 
         "lead": Variable(("lead",), np.arange(1, horizon + 1), "yr", "years after the cut"),
         "year": Variable(("year",), history.years, "yr"),
         "species": Variable(("species",), np.array(history.parts.community.names)),
-        **{name: Variable(("series",), np.array(values)) for name, values in labels.items()},
+        **history.series_labels(),
         "observed_index": Variable(("year", "series"), observed, "", "the survey's index"),
         "held_out": Variable(BY_APPROACH[1:], held_out, "", "the indices that are scored"),
         "last_index": Variable(("cut", "series"), last_index, "", "the last index up to the cut"),

@@ -11,7 +11,7 @@ from fishcomm.analysis.fitting.inputs import fit_inputs
 from fishcomm.analysis.fitting.optimiser import MOST_ITERATIONS, Progress
 from fishcomm.analysis.fitting.priors import Priors, YearlyVariation
 from fishcomm.analysis.fitting.search import FitSettings
-from fishcomm.analysis.hindcasting.assembly import assembled, observed_indices
+from fishcomm.analysis.hindcasting.assembly import assembled
 from fishcomm.analysis.hindcasting.cuts import chosen_cuts
 from fishcomm.analysis.hindcasting.refits import WAYS, Refit, RefitJob
 from fishcomm.analysis.hindcasting.result import Hindcast
@@ -96,7 +96,7 @@ def hindcast(
             "scenario or the species that it was fitted from."
         )
     history = history_of(inputs.starting_scenario(), inputs.data)
-    years = chosen_cuts(cuts, horizon, history.years, np.log(observed_indices(history)))
+    years = chosen_cuts(cuts, horizon, history.years, np.log(history.observed_indices()))
     refits = [Refit(int(history.years[-1])), *(Refit(cut, way) for cut in reversed(years) for way in WAYS)]
     outcomes: dict[Refit, Outcome] = {}
     for refit, outcome in _as_finished(RefitJob(inputs, settings, history.fleets, horizon, members), refits, workers):

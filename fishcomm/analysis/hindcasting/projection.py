@@ -30,7 +30,7 @@ LAST_FITTED = -2  # the place, among a trajectory's states, of the start of its 
 
 def log_catchability(posterior: Posterior, trajectory: Trajectory) -> Floats:
     surveys = posterior.surveys
-    variance = posterior.variance()[posterior.rows_of[surveys]]
+    variance = posterior.survey_variance()
     return np.asarray(surveys.log_catchability(trajectory.sums[None, :, posterior.sums_of[surveys]], variance)[0])
 
 
@@ -65,10 +65,10 @@ class Projection:
             run = self._run(x, seed)
             run.model.numbers[:] *= np.exp(changes[seed, count:]).reshape(run.model.numbers.shape)
             logs[seed] += self._log_surveyed(run, x)
-        variance = 1 / posterior.surveys.precision(posterior.variance()[posterior.rows_of[posterior.surveys]])
+        variance = 1 / posterior.surveys.precision(posterior.survey_variance())
         for place, each in enumerate(posterior.history.series):
             variance[place] += each.variance.mean()
-            variance[place] += posterior.sd_of("survey", f"{each.name} in {each.survey.name}") ** 2
+            variance[place] += posterior.sd_of("survey", each.label) ** 2
         return mixture_quantiles(logs, np.sqrt(variance), LIMITS)
 
     @cached_property

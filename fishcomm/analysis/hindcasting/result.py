@@ -9,7 +9,7 @@ import numpy as np
 from fishcomm.analysis.hindcasting.baselines import PERSISTENCE
 from fishcomm.engine.labelled import LabelledArrays
 from fishcomm.engine.result import About
-from fishcomm.support.arrays import Floats
+from fishcomm.support.arrays import Floats, ratio
 from fishcomm.support.errors import unknown
 
 if TYPE_CHECKING:
@@ -101,7 +101,7 @@ class Hindcast(LabelledArrays):
         import pandas as pd
 
         rows = np.searchsorted(self.array("year"), self.array("cut"))
-        ratios = _divided(self.array("retrospective_ssb")[np.arange(len(rows)), rows], self.array("ssb")[rows])
+        ratios = ratio(self.array("retrospective_ssb")[np.arange(len(rows)), rows], self.array("ssb")[rows])
         return pd.Series(_mean(ratios - 1, [0]), pd.Index(self.array("species"), name="species"), name="mohns_rho")
 
     def _scores(self, observed: Floats) -> dict[str, Any]:
@@ -114,8 +114,8 @@ class Hindcast(LabelledArrays):
         inside = np.where(np.isnan(low), np.nan, (low <= observed) & (observed <= high)) + where_made
         return {
             "rmse": rmse,
-            "ratio": _divided(rmse, to_beat),
-            "mase": _divided(_mean(abs(errors), [1, 2, 3]), _mean(abs(naive), [1, 2, 3])),
+            "ratio": ratio(rmse, to_beat),
+            "mase": ratio(_mean(abs(errors), [1, 2, 3]), _mean(abs(naive), [1, 2, 3])),
             "coverage": _mean(inside, [1, 2, 3]),
             "observations": np.isfinite(errors).sum(axis=(1, 2, 3)),
         }
@@ -124,10 +124,6 @@ class Hindcast(LabelledArrays):
         return ["series_species", "series_survey", "series_unit"]
 
 
-def _divided(top: Floats, bottom: Floats) -> Floats:
-    return np.asarray(top / np.where(bottom > 0, bottom, np.nan))
-
-
 def _mean(values: Floats, axes: Sequence[int]) -> Floats:
     """The mean of the values that are not NaN, or NaN if there are none."""
-    return _divided(np.nansum(values, axis=tuple(axes)), (~np.isnan(values)).sum(axis=tuple(axes)))
+    return ratio(np.nansum(values, axis=tuple(axes)), (~np.isnan(values)).sum(axis=tuple(axes)))

@@ -22,13 +22,13 @@ from fishcomm.report.tables.fit import (
     estimates_tables,
     forecast_table,
     predation_tables,
-    ratio,
     stocks_table,
     surveys_table,
 )
 from fishcomm.report.tables.text import TextTable
 from fishcomm.report.units import weight_unit
 from fishcomm.report.wording import amount, counted
+from fishcomm.support.arrays import ratio
 from fishcomm.support.errors import ConvergenceError, InputError, shortened_list
 from fishcomm.support.version import VERSION
 

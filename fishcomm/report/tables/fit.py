@@ -9,7 +9,7 @@ from fishcomm.analysis.fitting.fit import Fit
 from fishcomm.report.names import species_labels
 from fishcomm.report.tables.text import TextTable, text_table
 from fishcomm.report.units import weight_unit
-from fishcomm.support.arrays import Floats
+from fishcomm.support.arrays import Floats, ratio
 
 NOT_AN_ASSESSMENT = "This is not an official assessment, and not advice."
 
@@ -117,11 +117,6 @@ def estimates_tables(fit: Fit) -> list[TextTable]:
             "Yearly variation", ["kind", "of", "SD of the log"], fit.variation().round(2).itertuples(index=False)
         ),
     ]
-
-
-def ratio(values: Floats, base: Floats) -> Floats:
-    """NaN where the base is 0."""
-    return np.asarray(values / np.where(base > 0, base, np.nan))
 
 
 def _by_species(fit: Fit, title: str, columns: dict[str, Floats], note: str) -> TextTable:
